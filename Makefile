@@ -1,0 +1,105 @@
+# make            the library, the command and the experiments, in build/
+# make test       the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize/
+# make lint       clang-format, clang-tidy, shellcheck, and gcc's warnings as errors
+# make bench      the benchmark (docs/performance.md)
+# make install, uninstall (PREFIX, DESTDIR), dist, deb
+
+VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' core/palwave.h)
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
+BUILD ?= build$(if $(SANITIZE),/sanitize)
+CFLAGS ?= -O2 -g
+
+# OpenBLAS's OpenMP build runs single-threaded inside a parallel loop. Its pthread build, which
+# Debian prefers when both are installed, would oversubscribe the cores.
+BLAS_DIR := $(firstword $(wildcard /usr/lib/$(shell $(CC) -print-multiarch 2>/dev/null)/openblas-openmp /usr/lib/*/openblas-openmp))
+BLAS_PKG := PKG_CONFIG_PATH="$(BLAS_DIR)/pkgconfig:$$PKG_CONFIG_PATH" pkg-config
+comma := ,
+BLAS_LIBS := $(shell $(BLAS_PKG) --libs openblas 2>/dev/null) $(if $(BLAS_DIR),-Wl$(comma)-rpath$(comma)$(BLAS_DIR))
+BLAS_FLAGS := $(patsubst -I%,-isystem %,$(shell $(BLAS_PKG) --cflags openblas 2>/dev/null))
+
+# OpenBLAS stands before GSL so that its CBLAS is the one used. Members left out of an initialiser
+# are zero by design.
+CORE_LIBS := -lzmumps_seq -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
+CLI_LIBS := -linih -lmuparser -lcjson -ldl
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
+SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
+INCLUDES := -Icore -Ireference -Isupport -Icli -Iexperiments -Itests
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
+
+objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(wildcard $(1)))
+CORE := $(call objects,core/*.c)
+SHARED := $(call objects,reference/*.c support/*.c experiments/common/*.c) $(BUILD)/objects/embedded.o \
+          $(filter-out %/main.o,$(call objects,cli/*.c))
+EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
+BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
+TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
+EMBEDDED := plots/style.gp $(wildcard cli/*.gp experiments/*.gp reference/*.csv)
+DIGESTED := $(sort $(wildcard core/* reference/*.[ch] support/*.[ch] experiments/*.c experiments/common/*))
+LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
+
+.PHONY: all product test lint format bench clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: product $(EXPERIMENTS)
+product: $(BUILD)/palwave $(LIBRARIES)
+
+# The core and the reference each see their own headers only.
+$(BUILD)/objects/core/%.o $(BUILD)/objects/reference/%.o: INCLUDES :=
+$(BUILD)/objects/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@
+
+$(BUILD)/objects/embedded.o: support/embed.sh $(EMBEDDED) $(DIGESTED)
+	@mkdir -p $(@D)
+	@sh support/embed.sh "$$(cat $(DIGESTED) | sha256sum | cut -c1-16)" $(EMBEDDED) >$(@:.o=.c)
+	$(COMPILE) -c $(@:.o=.c) -o $@
+
+$(BUILD)/internal.a: $(CORE) $(SHARED)
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+# One object in which only the public names are global, as in the shared library.
+$(BUILD)/libpalwave.a: $(CORE)
+	$(LD) -r $^ -o $(BUILD)/objects/libpalwave.o
+	objcopy --localize-hidden -w -L '.gomp*' $(BUILD)/objects/libpalwave.o
+	$(AR) rcs $@ $(BUILD)/objects/libpalwave.o
+
+$(BUILD)/libpalwave.so.$(VERSION): $(CORE) packaging/exports.map
+	$(LINK) -shared -Wl,-soname,libpalwave.so.$(MAJOR),--version-script,packaging/exports.map $(CORE) $(CORE_LIBS) -o $@
+
+PROGRAM = $(LINK) $^ $(CLI_LIBS) $(CORE_LIBS) -o $@
+$(BUILD)/palwave: $(BUILD)/objects/cli/main.o $(BUILD)/internal.a
+	$(PROGRAM)
+$(EXPERIMENTS): $(BUILD)/%: $(BUILD)/objects/experiments/%.o $(BUILD)/internal.a
+	$(PROGRAM)
+$(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/bench/%.o $(BUILD)/internal.a
+	$(PROGRAM)
+$(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common/*.c) $(BUILD)/internal.a
+	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
+$(BUILD)/test_faults: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
+
+test: $(TESTS) $(BUILD)/palwave $(EXPERIMENTS)
+	@tests/run.sh $(BUILD)
+
+C_FILES := $(wildcard */*.c */common/*.c examples/*/*.c)
+H_FILES := $(wildcard */*.h */common/*.h)
+SCRIPTS := run_all.sh .ci/run $(wildcard */*.sh examples/*/*.sh examples/*/*.sbatch)
+format:
+	clang-format -i $(C_FILES) $(H_FILES)
+lint:
+	clang-format --dry-run --Werror $(C_FILES) $(H_FILES)
+	shellcheck $(SCRIPTS)
+	gcc $(LANGUAGE) $(WARNINGS) -Werror $(INCLUDES) -fsyntax-only $(C_FILES)
+	printf '%s\n' $(C_FILES) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES)
+
+bench: $(BENCHMARKS) all
+	bench/run.sh
+
+clean:
+	rm -rf build
+
+include packaging/install.mk
+-include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d)

@@ -1,0 +1,147 @@
+#include "basis.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+/* Newton's method on the recurrence. GSL's rules are not used: they allocate, and so may call the
+ * host's error handler, which aborts by default. */
+void gauss_legendre(int count, double *node, double *weight) {
+  for (int i = 0; i < (count + 1) / 2; i++) {
+    long double x = cos(M_PI * (i + 0.75) / (count + 0.5)), slope = 1;
+    for (int step = 0; step < 10; step++) {
+      long double p = x, before = 1;
+      for (int j = 1; j < count; j++) {
+        long double next = ((2 * j + 1) * x * p - j * before) / (j + 1);
+        before = p;
+        p = next;
+      }
+      slope = count * (x * p - before) / (x * x - 1);
+      x -= p / slope;
+      if (fabsl(p / slope) < 1e-18L)
+        break;
+    }
+    node[i] = (double)((1 - x) / 2);
+    node[count - 1 - i] = (double)((1 + x) / 2);
+    weight[i] = weight[count - 1 - i] = (double)(1 / ((1 - x * x) * slope * slope));
+  }
+}
+
+void legendre(int degree, double x, double *value) {
+  value[0] = 1;
+  for (int j = 0; j < degree; j++)
+    value[j + 1] = ((2 * j + 1) * (2 * x - 1) * value[j] - (j ? j * value[j - 1] : 0)) / (j + 1);
+}
+
+void lobatto(int degree, double x, double *value, double *slope) {
+  value[0] = 1 - x, slope[0] = -1;
+  value[1] = x, slope[1] = 1;
+  double before = 1, p = 2 * x - 1;
+  for (int j = 2; j <= degree; j++) {
+    double next = ((2 * j - 1) * (2 * x - 1) * p - (j - 1) * before) / j, root = sqrt(2 * j - 1);
+    value[j] = (next - before) / (2 * root);
+    slope[j] = root * p;
+    before = p;
+    p = next;
+  }
+}
+
+/* Golub-Welsch nodes, one Newton step, and weights from the Christoffel sum. */
+bool gauss_laguerre(int count, double *node, double *weight) {
+  for (int i = 0; i < count; i++)
+    node[i] = 2 * i + 1, weight[i] = i + 1;
+  if (LAPACKE_dsterf_work(count, node, weight))
+    return false;
+  for (int i = 0; i < count; i++)
+    for (int pass = 0; pass < 2; pass++) {
+      long double x = node[i], before = 0, p = expl(-x / 2), sum = 0;
+      for (int j = 0; j < count; j++) {
+        long double next = ((2 * j + 1 - x) * p - j * before) / (j + 1);
+        sum += p * p;
+        before = p;
+        p = next;
+      }
+      weight[i] = (double)(1 / sum);
+      if (pass == 0)
+        node[i] = (double)(x - x * p / (count * (p - before)));
+    }
+  return true;
+}
+
+void laguerre(int degree, double x, double *value, double *slope) {
+  double before = 0, p = exp(-x / 2);
+  for (int j = 0; j <= degree; j++) {
+    value[j] = p - before;
+    slope[j] = -(p + before) / 2;
+    double next = ((2 * j + 1 - x) * p - j * before) / (j + 1);
+    before = p;
+    p = next;
+  }
+}
+
+/* The mass matrix of the lobatto() bubbles of one parity is tridiagonal; its eigenvectors mix them
+ * into the eigenfunctions. */
+static bool mix_bubbles(basis *self, int parity) {
+  enum { HALF = MAX_DEGREE / 2 };
+  double diagonal[HALF], beside[HALF], vectors[HALF * HALF], work[2 * HALF];
+  int count = (self->degree - parity) / 2;
+  for (int i = 0; i < count; i++) {
+    double j = 2 + parity + 2 * i;
+    diagonal[i] = -0.5 / ((2 * j + 1) * (2 * j - 3)); /* negated, to sort by falling mass */
+    beside[i] = 0.25 / ((2 * j + 1) * sqrt((2 * j - 1) * (2 * j + 3)));
+  }
+  if (count > 0 &&
+      LAPACKE_dstev_work(LAPACK_COL_MAJOR, 'V', count, diagonal, beside, vectors, count, work))
+    return false;
+  for (int j = 0; j < count; j++)
+    for (int i = 0; i < count; i++)
+      self->mix[2 + parity + 2 * i + self->size * (2 + parity + 2 * j)] =
+          vectors[i + count * j] / sqrt(sqrt(-diagonal[j])); /* stiffness x mass = 1 */
+  return true;
+}
+
+pal_status basis_create(pool *memory, int degree, basis *self, pal_error *error) {
+  if (degree < 2 || degree > MAX_DEGREE)
+    return REFUSE(error, "", "the element degree must be from 2 to %d, not %d", MAX_DEGREE, degree);
+  int size = degree + 1, Q = degree + 4;
+  *self = (basis){.degree = degree, .size = size, .Q = Q};
+  self->mix = NEW(memory, double, size *size);
+  self->value = NEW(memory, double, size *Q);
+  self->slope = NEW(memory, double, size *Q);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  self->mix[0] = self->mix[size + 1] = 1;
+  if (!mix_bubbles(self, 0) || !mix_bubbles(self, 1))
+    return FAIL(error, PAL_FAILED, "LAPACK could not diagonalise the basis of degree %d", degree);
+  gauss_legendre(Q, self->node, self->weight);
+  for (int q = 0; q < Q; q++)
+    basis_at(self, self->node[q], self->value + size * q, self->slope + size * q);
+  return PAL_OK;
+}
+
+void basis_at(const basis *self, double x, double *value, double *slope) {
+  double plain[MAX_DEGREE + 1], plain_slope[MAX_DEGREE + 1];
+  lobatto(self->degree, x, plain, plain_slope);
+  for (int j = 0; j < self->size; j++) {
+    const double *column = self->mix + self->size * j;
+    double sum = 0, slope_sum = 0;
+    for (int i = j % 2; i < self->size; i += 2) {
+      sum += column[i] * plain[i];
+      slope_sum += column[i] * plain_slope[i];
+    }
+    value[j] = sum;
+    if (slope)
+      slope[j] = slope_sum;
+  }
+}
+
+void tensor_apply(const double *M, bool transposed, int rows, int columns, int waves, const cx *in,
+                  cx *work, cx *out) {
+  int reals = 2 * waves, stride = transposed ? columns : rows;
+  enum CBLAS_TRANSPOSE turn = transposed ? CblasNoTrans : CblasTrans;
+  cblas_dgemm(CblasColMajor, CblasNoTrans, turn, reals * columns, rows, columns, 1,
+              (const double *)in, reals * columns, M, stride, 0, (double *)work, reals * columns);
+  for (long i = 0; i < rows; i++)
+    cblas_dgemm(CblasColMajor, CblasNoTrans, turn, reals, rows, columns, 1,
+                (const double *)(work + i * columns * waves), reals, M, stride, 0,
+                (double *)(out + i * rows * waves), reals);
+}

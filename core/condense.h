@@ -1,0 +1,39 @@
+/* Static condensation of one element. Its unknowns are ordered hidden first, then kept. Vectors
+ * hold all waves for each unknown together: v[unknown * waves + wave]. */
+#ifndef PAL_CONDENSE_H
+#define PAL_CONDENSE_H
+
+#include "base.h"
+
+typedef struct {
+  pool memory;
+  int hidden, kept;
+  bool is_complex; /* the type of the three matrices */
+  double *schur;   /* kept x kept */
+  double *lift;    /* kept x hidden: the transpose of inverse(A_hh) A_hk */
+  double *factor;  /* hidden x hidden: only for an element with a load */
+  int *pivot;
+} condensed;
+
+/* Each takes `hidden` and `kept` from self and overwrites A.
+ *
+ * The real one reads the lower triangle of a symmetric A and uses Cholesky's method, so the caller
+ * must keep every mode that is near resonance. It returns PAL_INACCURATE, having stored nothing,
+ * if A_hh is not safely definite: if a diagonal entry of the Schur complement grows far past its
+ * `scale`. */
+pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded,
+                         pal_error *error);
+pal_status condense_complex(condensed *self, cx *A, bool loaded, pal_error *error);
+
+/* Moves the hidden part of a load onto the kept part. A must have been symmetric. */
+void condensed_reduce(const condensed *self, int waves, cx *load);
+
+/* Fills in the hidden part of u from the kept part. If `loaded`, the hidden part holds the load. */
+void condensed_recover(const condensed *self, int waves, bool loaded, cx *u);
+
+static inline cx condensed_entry(const condensed *self, int row, int column) {
+  int at = row + self->kept * column;
+  return self->is_complex ? ((const cx *)self->schur)[at] : self->schur[at];
+}
+
+#endif

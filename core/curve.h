@@ -1,0 +1,84 @@
+/* Closed, piecewise smooth curves, counter-clockwise, with a parameter of period 2 pi. */
+#ifndef PAL_CURVE_H
+#define PAL_CURVE_H
+
+#include "base.h"
+
+enum { CURVE_TERMS = 33, MAX_VERTICES = 2000 };
+
+/* A Chebyshev series on [start, end]. Two terms make a straight edge. */
+typedef struct {
+  double start, end;
+  bool corner; /* the curve is not smooth at `start` */
+  int terms;
+  cx series[CURVE_TERMS];
+} curve_piece;
+
+typedef struct {
+  double t;
+  cx point, tangent;
+  double angle; /* about the star point, rising from sample to sample */
+} curve_sample;
+
+typedef struct {
+  int count; /* no pieces: an ellipse */
+  curve_piece *pieces;
+  cx half_axes, shift;
+  double noise; /* a bound on the distance to the curve that was asked for */
+  /* Dense, through every corner on both sides; the last is the first, one period later. */
+  int sample_count;
+  curve_sample *samples;
+  cx star; /* set by curve_set_star, with the next two */
+  double near_radius, far_radius;
+} curve;
+
+/* `center` is where a radius formula or an ellipse is centred, and is subtracted from a curve or a
+ * polygon: the result is relative to it. Errors name `subject`. */
+pal_status curve_create(pool *memory, const pal_shape *shape, cx center, const char *subject,
+                        curve *self, pal_error *error);
+pal_status curve_circle(pool *memory, double radius, curve *self, pal_error *error);
+bool shape_given(const pal_shape *shape);
+
+/* The pieces of a radius formula or a closed curve, to round-off, with its corners found. */
+pal_status curve_fit(pool *memory, const pal_shape *shape, cx center, const char *subject,
+                     curve *self, pal_error *error);
+
+void curve_move(curve *self, cx by);
+
+/* tangent, the derivative by t, may be NULL. At a corner it is that of the side nearer `toward`. */
+cx curve_at_side(const curve *self, double t, double toward, cx *tangent);
+cx curve_at(const curve *self, double t, cx *tangent);
+bool curve_is_straight(const curve *self, double t);
+bool curve_has_corners(const curve *self);
+bool curve_is_circle(const curve *self); /* about the origin */
+
+/* The angle by which the tangent turns left at the start of a piece. */
+double curve_turn(const curve *self, int piece);
+
+/* The largest distance of a sample from a point. */
+double curve_reach(const curve *self, cx from);
+
+/* The point of the curve nearest to x. */
+cx curve_nearest(const curve *self, cx x);
+
+/* Star shape (star.c). */
+
+/* The least cosine between the outward normal and the ray from x: positive if x sees all of it. */
+double curve_view(const curve *self, cx x);
+
+/* A point that sees all of the curve, `wish` if that will do; or the reason why there is none. */
+pal_status curve_find_star(const curve *self, cx wish, const char *subject, cx *star,
+                           pal_error *error);
+void curve_set_star(curve *self, cx star);
+
+/* Where the ray from the star point at this angle meets the curve. The parameter rises by one
+ * period with each turn of the angle. */
+double curve_ray(const curve *self, double angle);
+
+/* |x - star| over the curve's radius on the same ray: under 1 inside. */
+double curve_level(const curve *self, cx x);
+
+/* curve_level(self, x) < level, without the search where the answer is plain. */
+bool curve_encloses(const curve *self, cx x, double level);
+
+#endif

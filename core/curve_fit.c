@@ -1,0 +1,149 @@
+/* Piecewise Chebyshev approximation of a user's curve. It supplies the derivative that a formula
+ * lacks, and it finds the corners: bisection piles up where the curve is not smooth. */
+#include "curve.h"
+
+enum { DEGREE = CURVE_TERMS - 1, MAX_PIECES = 4096, MAX_BREAKS = 256 };
+
+/* The fit starts here, so that no bisection lands on a corner at a round fraction of pi. */
+static const double START = 0.1234567;
+static const double NARROW = 1e-4, NARROWEST = 1e-14;
+
+typedef struct {
+  const pal_shape *shape;
+  cx center;
+  const char *subject;
+  pal_error *error;
+  double tolerance, size;
+  double cosine[2 * DEGREE];
+  int count, capacity;
+  curve_piece *pieces;
+  pool *memory;
+} fitter;
+
+static pal_status sample(const fitter *fit, double t, cx *point) {
+  const pal_shape *shape = fit->shape;
+  t = t > TWO_PI ? t - TWO_PI : t;
+  if (shape->curve) {
+    *point = from_point(shape->curve(t, shape->context)) - fit->center;
+    return is_finite(*point)
+               ? PAL_OK
+               : REFUSE(fit->error, fit->subject, "the curve is not finite at t = %g", t);
+  }
+  double radius = shape->radius(t, shape->context);
+  *point = radius * cis(t);
+  if (!isfinite(radius))
+    return REFUSE(fit->error, fit->subject, "the radius is not finite at theta = %g", t);
+  if (radius <= 0)
+    return REFUSE(fit->error, fit->subject,
+                  "the radius is not positive at every angle: it is %g at theta = %g", radius, t);
+  return PAL_OK;
+}
+
+static pal_status append(fitter *fit, const curve_piece *piece) {
+  if (fit->count == MAX_PIECES)
+    return REFUSE(fit->error, fit->subject, "the curve is too rough to follow near parameter %g",
+                  fmod(piece->start, TWO_PI));
+  fit->pieces = pool_grow(fit->memory, fit->pieces, fit->count, &fit->capacity, sizeof *piece);
+  if (!fit->pieces)
+    return NO_MEMORY(fit->error);
+  fit->pieces[fit->count++] = *piece;
+  return PAL_OK;
+}
+
+static pal_status bisect(fitter *fit, double start, double end, bool corner) {
+  cx value[CURVE_TERMS];
+  curve_piece piece = {start, end, corner, CURVE_TERMS, {0}};
+  for (int i = 0; i <= DEGREE; i++)
+    if (sample(fit, start + (end - start) * (1 + fit->cosine[i]) / 2, value + i))
+      return PAL_BAD_INPUT;
+  for (int j = 0; j <= DEGREE; j++) {
+    for (int i = 1; i <= DEGREE; i++)
+      piece.series[j] +=
+          (value[i] - value[0]) * fit->cosine[i * j % (2 * DEGREE)] / (i < DEGREE ? 1 : 2);
+    piece.series[j] *= (j % DEGREE ? 2.0 : 1.0) / DEGREE;
+  }
+  piece.series[0] += value[0];
+  /* The parameter itself is rounded, which shows where the curve moves fast. */
+  double speed = cabs(piece.series[1]) / fmax(end - start, 1e-3);
+  double tolerance = fit->tolerance + 1e-15 * speed;
+  while (piece.terms > 2 && cabs(piece.series[piece.terms - 1]) <= tolerance)
+    piece.terms--;
+  if (piece.terms <= CURVE_TERMS - 6) {
+    piece.terms += piece.terms > 2 ? 2 : 0;
+    return append(fit, &piece);
+  }
+  if (end - start > NARROWEST) {
+    pal_status status = bisect(fit, start, (start + end) / 2, corner);
+    return status ? status : bisect(fit, (start + end) / 2, end, false);
+  }
+  if (cabs(value[0] - value[DEGREE]) > 1e-10 * fit->size + 100 * fit->tolerance)
+    return REFUSE(fit->error, fit->subject, "the curve jumps, or moves infinitely fast, at %g",
+                  fmod(start, TWO_PI));
+  piece.terms = 2;
+  return append(fit, &piece);
+}
+
+static double width(const curve_piece *piece) {
+  return piece->end - piece->start;
+}
+
+/* One break in the narrowest piece of each run of narrow ones. A break that is within its piece's
+ * width of a multiple of pi/360 is put there, since formulas have their corners at such angles. */
+static int find_breaks(const fitter *fit, double *breaks) {
+  int count = 0;
+  for (int i = 0; i < fit->count && count <= MAX_BREAKS; i++) {
+    const curve_piece *narrowest = NULL;
+    for (; i < fit->count && width(fit->pieces + i) < NARROW; i++)
+      if (!narrowest || width(fit->pieces + i) < width(narrowest))
+        narrowest = fit->pieces + i;
+    if (!narrowest)
+      continue;
+    double t = (narrowest->start + narrowest->end) / 2, tidy = M_PI * round(t * 360 / M_PI) / 360;
+    breaks[count++] = fabs(t - tidy) < 2 * width(narrowest) ? tidy : t;
+  }
+  return count;
+}
+
+pal_status curve_fit(pool *memory, const pal_shape *shape, cx center, const char *subject,
+                     curve *self, pal_error *error) {
+  fitter fit = {shape, center, subject, error, .memory = memory};
+  for (int i = 0; i < 2 * DEGREE; i++)
+    fit.cosine[i] = cos(M_PI * i / DEGREE);
+  enum { SURVEY = 720 };
+  cx first = 0, point = 0;
+  double magnitude = 0;
+  for (int i = 0; i <= SURVEY; i++) {
+    if (sample(&fit, TWO_PI * i / SURVEY, &point))
+      return PAL_BAD_INPUT;
+    first = i ? first : point;
+    fit.size = fmax(fit.size, cabs(point - first));
+    magnitude = fmax(magnitude, cabs(point) + (shape->curve ? cabs(center) : 0));
+  }
+  fit.tolerance = 6e-16 * magnitude;
+  self->noise = 2 * fit.tolerance;
+  if (!(fit.size > 1e4 * fit.tolerance))
+    return REFUSE(error, subject, "the curve is a single point");
+  if (cabs(point - first) > 1e-12 * fit.size + 100 * fit.tolerance)
+    return REFUSE(error, subject, "the curve does not close: its ends, at 0 and 2 pi, are %g apart",
+                  cabs(point - first));
+
+  pal_status status = PAL_OK;
+  for (int i = 0; i < 8 && !status; i++)
+    status = bisect(&fit, START + TWO_PI * i / 8, START + TWO_PI * (i + 1) / 8, false);
+  double breaks[MAX_BREAKS + 2];
+  int count = status ? 0 : find_breaks(&fit, breaks);
+  if (count > MAX_BREAKS)
+    return REFUSE(error, subject, "the curve has more than %d corners: give it as a polygon",
+                  MAX_BREAKS);
+  if (count) {
+    fit.count = 0;
+    fit.tolerance *= 8; /* a corner is placed only so well */
+    self->noise = 2 * fit.tolerance;
+    breaks[count] = breaks[0] + TWO_PI;
+    for (int i = 0; i < count && !status; i++)
+      status = bisect(&fit, breaks[i], breaks[i + 1], true);
+  }
+  self->count = fit.count;
+  self->pieces = fit.pieces;
+  return status;
+}

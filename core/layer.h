@@ -1,0 +1,111 @@
+/* An absorbing layer as a 1-D object. The waveguide, the disk and the 2-D solver all consume it.
+ *
+ * A round layer is the scaling x~ = s(xi) Gamma(t), s = 1 + z, of its inner boundary Gamma. A flat
+ * one, in the waveguide, is x~ = L + z(xi). The field is u = w v with v in the layer's basis and
+ * w = amplitude(xi) exp(i k |Gamma(t)| phase(xi)). */
+#ifndef PAL_LAYER_H
+#define PAL_LAYER_H
+
+#include "base.h"
+
+enum { MAX_LAYER_DEGREE = 200 };
+
+typedef struct layer layer;
+
+/* d* are derivatives by xi. */
+typedef struct {
+  cx z, dz;
+  double amplitude, damplitude, phase, dphase;
+} layer_point;
+
+typedef enum {
+  LAYER_FREE_END,   /* polynomials on [0, 1] */
+  LAYER_CLOSED_END, /* polynomials on [0, 1] that vanish at 1 */
+  LAYER_HALF_LINE   /* Laguerre functions on [0, inf) */
+} layer_space;
+
+typedef struct {
+  const char *name;
+  layer_space space;
+  layer_point (*at)(const layer *self, double xi);
+  bool slope_only; /* `at` gives dz alone, and z is found by quadrature */
+} layer_kind;
+
+extern const layer_kind layer_pal, layer_pml, layer_pmlinf, layer_laguerre, layer_custom;
+
+struct layer {
+  const layer_kind *kind;
+  double order;     /* the n of PML_n */
+  double thickness; /* rho - 1; d when flat */
+  double sigma0, sigma1;
+  int degree;
+  const pal_stretch *stretch; /* layer_custom only, with its parameters */
+  double parameters[PAL_MAX_PARAMETERS];
+  bool flat; /* this and kR are set by the solver that takes the layer */
+  double kR;
+};
+
+/* Sets kind and order from "pal", "pml2", ... */
+pal_status layer_named(const char *name, layer *self, pal_error *error);
+void layer_name(const layer *self, char *name, size_t size);
+
+/* Unknowns along one ray, without the one on the interface. */
+int layer_unknowns(const layer *self);
+void layer_set_unknowns(layer *self, int unknowns);
+
+/* The basis of v at xi: layer_unknowns() + 1 values. Only the first is nonzero at xi = 0. */
+void layer_basis(const layer *self, double xi, double *value, double *slope);
+
+/* The layer at its quadrature points. */
+typedef struct {
+  layer description;
+  int size, Q;
+  double *weight;
+  layer_point *at;
+  double *table[2]; /* size x Q: amplitude times the basis, and its derivative */
+  bool has_phase;   /* without a phase the form is symmetric */
+  double tilt;      /* the largest argument of z */
+  cx *work;
+} layer_table;
+
+pal_status layer_tabulate(pool *memory, const layer *description, bool flat, double kR,
+                          layer_table *self, pal_error *error);
+
+/* The form is a sum of products radial(xi) angular(t) D(amplitude v) D(amplitude phi), in which
+ * each D is one of 1, d/dxi and d/dt. A term is a pair of the parts below: the trial function's and
+ * the test function's. */
+typedef enum {
+  PART_XI,       /* u_xi = d/dxi + ... */
+  PART_XI_PHASE, /*        ... i k |Gamma| dphase */
+  PART_T,        /* u_t = d/dt + ... */
+  PART_T_PHASE,  /*        ... i k |Gamma|' phase */
+  PART_VALUE     /* u */
+} layer_part;
+
+typedef struct {
+  layer_part test, trial;
+} layer_term;
+
+enum { MAX_LAYER_TERMS = 17 };
+
+int layer_terms(bool has_phase, layer_term *terms);
+cx layer_radial_factor(layer_term term, const layer_point *at, bool flat);
+cx layer_angular_factor(layer_term term, double k, cx gamma, cx tangent);
+
+/* matrix[test + size trial] += scale * the term's radial integral. */
+void layer_add_radial(const layer_table *self, layer_term term, cx scale, cx *matrix);
+
+/* The layer's matrix for the mode exp(i m t), or sin(m y), is base + m^2 transverse. */
+typedef struct {
+  int size;
+  cx *base, *transverse, *work;
+  int *pivot;
+} layer_modes;
+
+pal_status layer_modes_create(pool *memory, const layer *description, bool flat, double kR,
+                              layer_modes *self, pal_error *error);
+
+/* The discrete Dirichlet-to-Neumann symbol: -R1 u_r / u, or -u_x / u. NaN if singular. */
+cx layer_symbol(const layer_modes *self, double m);
+
+#endif

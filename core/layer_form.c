@@ -1,0 +1,96 @@
+/* The Helmholtz form in a layer. With J = Gamma x Gamma', it is the integral over xi and t of
+ *
+ *   (s/s') |Gamma'|^2/J u_xi psi*_xi - (Gamma.Gamma')/J (u_xi psi*_t + u_t psi*_xi)
+ *     + (s'/s) |Gamma|^2/J u_t psi*_t - k^2 s s' J u psi*.
+ *
+ * A flat layer is the case of the unit circle with s = 1 and s' = z'. */
+#include "layer.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+static bool along_xi(layer_part part) {
+  return part == PART_XI || part == PART_XI_PHASE;
+}
+
+static bool from_phase(layer_part part) {
+  return part == PART_XI_PHASE || part == PART_T_PHASE;
+}
+
+int layer_terms(bool has_phase, layer_term *terms) {
+  int count = 0;
+  for (layer_part test = PART_XI; test < PART_VALUE; test++)
+    for (layer_part trial = PART_XI; trial < PART_VALUE; trial++)
+      if (has_phase || (!from_phase(test) && !from_phase(trial)))
+        terms[count++] = (layer_term){test, trial};
+  terms[count++] = (layer_term){PART_VALUE, PART_VALUE};
+  return count;
+}
+
+cx layer_radial_factor(layer_term term, const layer_point *at, bool flat) {
+  cx s = flat ? 1 : 1 + at->z;
+  if (term.test == PART_VALUE)
+    return s * at->dz;
+  const double part[] = {1, at->dphase, 1, at->phase};
+  const int radial = along_xi(term.test) + along_xi(term.trial);
+  return part[term.test] * part[term.trial] * (radial == 2 ? s / at->dz : radial ? 1 : at->dz / s);
+}
+
+cx layer_angular_factor(layer_term term, double k, cx gamma, cx tangent) {
+  double J = cross(gamma, tangent), R = cabs(gamma), skew = dot(gamma, tangent);
+  if (term.test == PART_VALUE)
+    return -k * k * J;
+  const cx part[] = {1, I * k * R, 1, I * k * skew / R};
+  const double metric[] = {R * R, -skew, norm2(tangent)};
+  return conj(part[term.test]) * part[term.trial] *
+         metric[along_xi(term.test) + along_xi(term.trial)] / J;
+}
+
+void layer_add_radial(const layer_table *self, layer_term term, cx scale, cx *matrix) {
+  int n = self->size;
+  const double *test = self->table[term.test == PART_XI];
+  for (int q = 0; q < self->Q; q++) {
+    cx factor =
+        scale * self->weight[q] * layer_radial_factor(term, self->at + q, self->description.flat);
+    for (int i = 0; i < n; i++)
+      self->work[i + n * q] = factor * test[i + n * q];
+  }
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * n, n, self->Q, 1, (double *)self->work,
+              2 * n, self->table[term.trial == PART_XI], n, 1, (double *)matrix, 2 * n);
+}
+
+pal_status layer_modes_create(pool *memory, const layer *description, bool flat, double kR,
+                              layer_modes *self, pal_error *error) {
+  layer_table table;
+  pal_status status = layer_tabulate(memory, description, flat, kR, &table, error);
+  if (status)
+    return status;
+  int n = table.size;
+  *self = (layer_modes){n, NEW(memory, cx, n * n), NEW(memory, cx, n * n), NEW(memory, cx, n * n),
+                        NEW(memory, int, n)};
+  if (memory->failed)
+    return NO_MEMORY(error);
+  layer_term terms[MAX_LAYER_TERMS];
+  for (int i = layer_terms(table.has_phase, terms); i-- > 0;) {
+    cx scale = layer_angular_factor(terms[i], kR, 1, I); /* zero for all terms odd in m */
+    if (scale != 0)
+      layer_add_radial(&table, terms[i], scale,
+                       terms[i].test == PART_T ? self->transverse : self->base);
+  }
+  return PAL_OK;
+}
+
+cx layer_symbol(const layer_modes *self, double m) {
+  int n = self->size;
+  cx *A = self->work;
+  for (int i = 0; i < n * n; i++)
+    A[i] = self->base[i] + m * m * self->transverse[i];
+  if (n > 1 &&
+      (LAPACKE_zgetf2_work(LAPACK_COL_MAJOR, n - 1, n - 1, A + n + 1, n, self->pivot) ||
+       LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n - 1, 1, A + n + 1, n, self->pivot, A + 1, n)))
+    return NAN;
+  cx symbol = A[0];
+  for (int j = 1; j < n; j++)
+    symbol -= A[n * j] * A[j];
+  return symbol;
+}

@@ -1,0 +1,10 @@
+/* Complex-scaled infinite elements (Nannen and Wess): z = thickness (sigma1 + i sigma0) xi on the
+ * half line. */
+#include "layer.h"
+
+static layer_point at(const layer *self, double xi) {
+  cx alpha = self->thickness * CMPLX(self->sigma1, self->sigma0);
+  return (layer_point){alpha * xi, alpha, .amplitude = 1};
+}
+
+const layer_kind layer_laguerre = {"laguerre", LAYER_HALF_LINE, at, false};

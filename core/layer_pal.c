@@ -1,0 +1,19 @@
+/* The perfect absorbing layer (Yang, Wang and Gao, sections 2.2 and 4):
+ * z = (sigma1 + i sigma0) T with T = thickness xi / (1 - xi). */
+#include "layer.h"
+
+static layer_point at(const layer *self, double xi) {
+  cx alpha = CMPLX(self->sigma1, self->sigma0);
+  double T = self->thickness * xi / (1 - xi), dT = self->thickness / ((1 - xi) * (1 - xi));
+  if (self->flat) /* no phase is taken out: it would make the evanescent modes oscillate */
+    return (layer_point){alpha * T, alpha * dT, .amplitude = 1 - xi, .damplitude = -1};
+  double t = 1 / (1 + self->sigma1 * T), amplitude = t * sqrt(t);
+  return (layer_point){.z = alpha * T,
+                       .dz = alpha * dT,
+                       .amplitude = amplitude,
+                       .damplitude = -1.5 * self->sigma1 * t * dT * amplitude,
+                       .phase = self->sigma1 * T,
+                       .dphase = self->sigma1 * dT};
+}
+
+const layer_kind layer_pal = {"pal", LAYER_FREE_END, at, false};

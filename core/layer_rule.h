@@ -1,0 +1,39 @@
+/* Choosing a layer for a tolerance, and telling when a star-shaped one is unsafe. */
+#ifndef PAL_LAYER_RULE_H
+#define PAL_LAYER_RULE_H
+
+#include "curve.h"
+#include "layer.h"
+
+typedef struct {
+  bool flat;
+  double k;
+  double inner, outer; /* round: the radii of all sources, and of the layer; flat: 0 and L */
+  int modes;           /* flat: the highest mode at the inlet */
+  double tilt;         /* the largest argument that z may have; 0: no limit */
+  double tolerance;
+  layer wish; /* members that are zero are to be chosen */
+} layer_request;
+
+static inline bool layer_is_wished(const layer *wish) {
+  return wish->kind || wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0 ||
+         wish->degree;
+}
+
+/* The layer with the fewest unknowns whose reflection, for outgoing modes of equal size at `inner`,
+ * is within the tolerance; or the best that was found. */
+pal_status layer_choose(const layer_request *request, layer *result, pal_error *error);
+
+/* The field in the layer is the continuation of the outgoing field to the points s Gamma(t). It is
+ * singular where s Gamma, read as a product of complex numbers, meets a source. So the half-lines
+ * that leave the rim at the angle +-arg z to the radius must miss every source. This is the least
+ * angle at which one meets one of the points. */
+double layer_critical_tilt(const curve *rim, int count, const cx *points);
+
+/* Convergence slows as the tilt nears the critical one, and fails past it. */
+#define SAFE_TILT_SHARE 0.7
+
+/* Writes a warning, and returns true, if the tilt is not safe. */
+bool layer_tilt_warning(double tilt, double critical, char *text, size_t size);
+
+#endif

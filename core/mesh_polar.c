@@ -1,0 +1,76 @@
+/* The polar mesh: one patch for each sector of each band, cut into rings. */
+#include "mesh.h"
+
+static double fraction(const polar_plan *plan, int band, int ring) {
+  return plan->fractions[band] ? plan->fractions[band][ring] : (double)ring / plan->rings[band];
+}
+
+static patch make_patch(const region *where, int band, const double *angles) {
+  patch p = {.in_body = where->has_obstacle && band == 0};
+  for (int side = band ? 0 : 1; side < 2; side++) {
+    const curve *c = where->curves[band + side - 1];
+    p.side[side] = (arc){c, curve_ray(c, angles[0]), curve_ray(c, angles[1])};
+    p.corner[side] = arc_at(p.side + side, 0, NULL);
+    p.corner[side + 2] = arc_at(p.side + side, 1, NULL);
+  }
+  return p;
+}
+
+pal_status mesh_polar(pool *memory, const region *where, const polar_plan *plan, mesh *self,
+                      pal_error *error) {
+  int sectors = plan->sectors, first = where->filled ? 0 : 1, rings = 0;
+  if (sectors < 3)
+    return REFUSE(error, "", "a polar mesh needs at least 3 sectors");
+  for (int band = first; band < where->count; band++)
+    rings += plan->rings[band];
+  *self = (mesh){.obstacle = where->has_obstacle ? where->curves[0] : NULL,
+                 .rim = where->curves[where->count - 1],
+                 .patches = NEW(memory, patch, (long)sectors * where->count),
+                 .elements = NEW(memory, element, (long)sectors * rings)};
+  if (memory->failed)
+    return NO_MEMORY(error);
+  int innermost = where->filled ? 1 : sectors; /* vertices on the first level */
+  self->vertex_count = innermost + sectors * rings;
+  for (int band = first, level = 0; band < where->count; level += plan->rings[band++])
+    for (int j = 0; j < sectors; j++) {
+      for (int ring = 0; ring < plan->rings[band]; ring++) {
+        element *e = self->elements + self->element_count++;
+        *e = (element){self->patch_count, fraction(plan, band, ring),
+                       fraction(plan, band, ring + 1)};
+        for (int corner = 0; corner < 4; corner++) {
+          int at = level + ring + corner % 2, around = (j + corner / 2) % sectors;
+          e->vertex[corner] = at ? innermost + (at - 1) * sectors + around : around % innermost;
+        }
+      }
+      self->patches[self->patch_count++] = make_patch(where, band, plan->angles + j);
+    }
+  return mesh_finish(memory, self, error);
+}
+
+pal_status mesh_even(pool *memory, const region *where, int sectors, int rings, mesh *self,
+                     pal_error *error) {
+  const curve *rim = where->curves[where->count - 1];
+  double *angles = NEW(memory, double, sectors + 1), *corner = NEW(memory, double, rim->count + 2);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  int corners = 0;
+  for (int i = 0; i < rim->count; i++)
+    if (rim->pieces[i].corner) {
+      double angle = carg(curve_at(rim, rim->pieces[i].start, NULL));
+      corner[corners] = corners && angle < corner[0] ? angle + TWO_PI : angle;
+      corners++;
+    }
+  corners = imax(corners, 1);
+  corner[corners] = corner[0] + TWO_PI;
+  if (sectors < corners)
+    return REFUSE(error, "", "%d sectors cannot fit a layer with %d corners", sectors, corners);
+  for (int i = 0, start = 0; i < corners; i++) {
+    double share = round(sectors * (corner[i + 1] - corner[0]) / TWO_PI);
+    int end = (int)clamp(share, start + 1, sectors - (corners - 1 - i));
+    for (int j = start; j <= end; j++)
+      angles[j] = corner[i] + (corner[i + 1] - corner[i]) * (j - start) / (end - start);
+    start = end;
+  }
+  return mesh_polar(memory, where, &(polar_plan){sectors, angles, {rings, rings, rings}}, self,
+                    error);
+}

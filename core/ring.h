@@ -1,0 +1,21 @@
+/* The ring of layer elements: one on each side of the mesh that lies on the rim. */
+#ifndef PAL_RING_H
+#define PAL_RING_H
+
+#include "layer.h"
+#include "skeleton.h"
+
+typedef struct {
+  layer_table table;
+  int count;
+  condensed *matrices; /* congruent elements share the first one's, and leave their own empty */
+  block *blocks;
+  int *position; /* of radial function a and angular function b, at a * size + b */
+  int dof_count; /* the interior's, then those on the rays from the rim's vertices */
+} ring;
+
+pal_status ring_create(pool *memory, const interior *inside, const layer *absorber, ring *self,
+                       pal_error *error);
+void ring_free(ring *self);
+
+#endif

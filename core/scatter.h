@@ -1,0 +1,80 @@
+/* The 2-D spectral-element solver: an interior and a layer, factored once; and its solutions.
+ * Points are relative to the mesh's origin. Each *_free copes with a half-built or zeroed object.
+ */
+#ifndef PAL_SCATTER_H
+#define PAL_SCATTER_H
+
+#include "ring.h"
+
+typedef struct {
+  pool memory;
+  const interior *inside; /* must outlive it */
+  ring ring;
+  skeleton *skeleton;
+  bool *fixed; /* the dofs on a soft obstacle */
+} scatterer;
+
+pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,
+                            pal_error *error);
+void scatterer_free(scatterer *self);
+long scatterer_unknowns(const scatterer *self);
+
+typedef struct {
+  pool memory;
+  const scatterer *system; /* must outlive it */
+  int count;
+  wave *waves;
+  cx *u; /* the skeleton's dofs: u[dof * count + wave] */
+} field;
+
+pal_status field_solve(const scatterer *system, const wave *waves, int count, field *self,
+                       pal_error *error);
+void field_free(field *self);
+
+/* Some of a field's waves. Results are values[point * count + wave - first]. */
+typedef struct {
+  const field *of;
+  int first, count;
+} field_view;
+
+static inline field_view all_waves(const field *self) {
+  return (field_view){self, 0, self->count};
+}
+
+/* In the mesh (field.c). */
+
+/* Puts an element's coefficients, [a][b][wave], in buffers->values. */
+void field_coefficients(field_view view, int element, const element_buffers *buffers);
+
+/* Values at sites, NaN at a site that is nowhere; or, if `along` is not NULL, derivatives along
+ * those unit vectors. */
+pal_status field_at_sites(field_view view, long count, const site *sites, const cx *along,
+                          cx *values, pal_error *error);
+
+/* Values at points anywhere: NaN inside an impenetrable obstacle. Beyond the rim they are good to
+ * `tolerance` if all scattering happens within `radius` of the origin. */
+pal_status field_at_points(field_view view, double radius, double tolerance, long count,
+                           const cx *points, cx *values, pal_error *error);
+
+/* v = u / w at points of a layer that is drawn with its thickness; other values are left alone. */
+pal_status field_in_layer(const field *self, int wave, long count, const cx *points, cx *values,
+                          pal_error *error);
+
+/* Beyond the mesh (exterior.c). */
+
+pal_status field_outside(field_view view, double radius, double tolerance, long count,
+                         const cx *points, cx *values, pal_error *error);
+
+/* Far-field pattern = sum over |m| <= modes of series[(m + modes) * count + wave] exp(i m theta).
+ */
+typedef struct {
+  int modes, count;
+  cx *series;
+} far_field;
+
+pal_status far_field_create(pool *memory, const field *of, double radius, far_field *self,
+                            pal_error *error);
+pal_status far_field_at(const far_field *self, long count, const double *angles, cx *values,
+                        pal_error *error);
+
+#endif

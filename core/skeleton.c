@@ -1,0 +1,163 @@
+/* Sequential MUMPS, with elemental input. */
+#include "skeleton.h"
+
+#include <pthread.h>
+#include <zmumps_c.h>
+
+enum { MUMPS_INIT = -1, MUMPS_END = -2, MUMPS_ANALYSE = 1, MUMPS_FACTOR = 2, MUMPS_SOLVE = 3 };
+enum { USE_COMM_WORLD = -987654 };
+#define ICNTL(i) icntl[(i)-1]
+#define INFOG(i) infog[(i)-1]
+
+struct skeleton {
+  pool memory;
+  ZMUMPS_STRUC_C mumps;
+  bool started;
+  int dof_count;
+  int *unknown; /* of each dof, counted from 1; 0 if it is fixed */
+};
+
+/* MUMPS keeps state in Fortran modules, so only one call may run at a time. This lock is the
+ * library's only global. */
+static pthread_mutex_t mumps_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static pal_status run(skeleton *self, int job, pal_error *error) {
+  self->mumps.job = job;
+  pthread_mutex_lock(&mumps_lock);
+  zmumps_c(&self->mumps);
+  pthread_mutex_unlock(&mumps_lock);
+  int code = self->mumps.INFOG(1);
+  if (code == -5 || code == -7 || code == -13)
+    return NO_MEMORY(error);
+  if (code == -6 || code == -10)
+    return FAIL(error, PAL_FAILED, "the discrete problem is singular");
+  return code < 0 ? FAIL(error, PAL_FAILED, "MUMPS failed with code %d", code) : PAL_OK;
+}
+
+/* Lists a block's distinct unknowns, and gives each of its rows a slot among them, or -1. `seen`
+ * has a zero for each unknown, before and after. */
+static int list_unknowns(const skeleton *self, const block *part, int *seen, int *list, int *slot) {
+  int count = 0;
+  for (int i = 0; i < part->matrix->kept; i++) {
+    int unknown = part->place.dof[i] < 0 ? 0 : self->unknown[part->place.dof[i]];
+    if (unknown && !seen[unknown]) {
+      list[count++] = unknown;
+      seen[unknown] = count;
+    }
+    slot[i] = seen[unknown] - 1;
+  }
+  for (int i = 0; i < count; i++)
+    seen[list[i]] = 0;
+  return count;
+}
+
+/* By columns; only the lower triangle, packed, if symmetric. */
+static void write_block(const block *part, const int *slot, int n, bool symmetric, cx *values) {
+  const double *sign = part->place.sign;
+  for (int j = 0; j < part->matrix->kept; j++) {
+    int column = slot[j], first = symmetric ? column : 0;
+    if (column < 0)
+      continue;
+    cx *out = values + column * n - (symmetric ? column * (column + 1) / 2 : 0);
+    for (int i = 0; i < part->matrix->kept; i++)
+      if (slot[i] >= first)
+        out[slot[i]] += sign[i] * sign[j] * condensed_entry(part->matrix, i, j);
+  }
+}
+
+pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
+                           bool symmetric, skeleton **result, pal_error *error) {
+  pal_status status;
+  pool memory = {0}, scratch = {0};
+  skeleton *self = *result = NEW(&memory, skeleton, 1);
+  CHECK_POOL(&memory, error);
+  self->memory = memory;
+  self->dof_count = dof_count;
+  long rows = 0;
+  for (int b = 0; b < block_count; b++)
+    rows += blocks[b].matrix->kept;
+  self->unknown = NEW(&self->memory, int, dof_count);
+  int *start = NEW(&self->memory, int, block_count + 1), *list = NEW(&self->memory, int, rows);
+  int *seen = NEW(&scratch, int, dof_count + 1), *slots = NEW(&scratch, int, rows);
+  long *first_row = NEW(&scratch, long, block_count + 1);
+  long *first_value = NEW(&scratch, long, block_count + 1);
+  CHECK_POOL(&self->memory, error);
+  CHECK_POOL(&scratch, error);
+
+  int unknowns = 0;
+  for (int dof = 0; dof < dof_count; dof++)
+    self->unknown[dof] = fixed[dof] ? 0 : ++unknowns;
+  start[0] = 1;
+  for (int b = 0; b < block_count; b++) {
+    long n = list_unknowns(self, blocks + b, seen, list + start[b] - 1, slots + first_row[b]);
+    start[b + 1] = start[b] + (int)n;
+    first_row[b + 1] = first_row[b] + blocks[b].matrix->kept;
+    first_value[b + 1] = first_value[b] + (symmetric ? n * (n + 1) / 2 : n * n);
+  }
+  cx *values = NEW(&scratch, cx, first_value[block_count]);
+  CHECK_POOL(&scratch, error);
+#pragma omp parallel for schedule(dynamic, 4)
+  for (int b = 0; b < block_count; b++)
+    write_block(blocks + b, slots + first_row[b], start[b + 1] - start[b], symmetric,
+                values + first_value[b]);
+
+  ZMUMPS_STRUC_C *mumps = &self->mumps;
+  mumps->sym = symmetric ? 2 : 0;
+  mumps->par = 1;
+  mumps->comm_fortran = USE_COMM_WORLD;
+  TRY(run(self, MUMPS_INIT, error));
+  self->started = true;
+  mumps->ICNTL(1) = mumps->ICNTL(2) = mumps->ICNTL(3) = mumps->ICNTL(4) = 0; /* silence */
+  mumps->ICNTL(5) = 1;                                                       /* elemental input */
+  mumps->ICNTL(7) = 0;                                                       /* AMD ordering */
+  mumps->ICNTL(8) = 0; /* the bases are well scaled as they are */
+  mumps->n = unknowns;
+  mumps->nelt = block_count;
+  mumps->eltptr = start;
+  mumps->eltvar = list;
+  mumps->a_elt = (ZMUMPS_COMPLEX *)values;
+  TRY(run(self, MUMPS_ANALYSE, error));
+  for (int slack = 20; slack < 2000; slack *= 3) { /* pivoting may need more room than foreseen */
+    mumps->ICNTL(14) = slack;
+    status = run(self, MUMPS_FACTOR, error);
+    if (mumps->INFOG(1) != -8 && mumps->INFOG(1) != -9)
+      break;
+  }
+  mumps->a_elt = NULL;
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+pal_status skeleton_solve(skeleton *self, int waves, cx *u, pal_error *error) {
+  enum { BATCH = 64 };
+  pal_status status;
+  pool memory = {0};
+  long n = self->mumps.n;
+  cx *columns = NEW_RAW(&memory, cx, n * imin(waves, BATCH));
+  CHECK_POOL(&memory, error);
+  for (int first = 0; first < waves; first += BATCH) {
+    int count = imin(BATCH, waves - first);
+    for (long dof = 0; dof < self->dof_count; dof++)
+      for (int w = 0; w < count && self->unknown[dof]; w++)
+        columns[self->unknown[dof] - 1 + n * w] = u[dof * waves + first + w];
+    self->mumps.rhs = (ZMUMPS_COMPLEX *)columns;
+    self->mumps.nrhs = self->mumps.ICNTL(27) = count;
+    self->mumps.lrhs = (int)n;
+    TRY(run(self, MUMPS_SOLVE, error));
+    for (long dof = 0; dof < self->dof_count; dof++)
+      for (int w = 0; w < count && self->unknown[dof]; w++)
+        u[dof * waves + first + w] = columns[self->unknown[dof] - 1 + n * w];
+  }
+done:
+  pool_free(&memory);
+  return status;
+}
+
+void skeleton_free(skeleton *self) {
+  if (!self)
+    return;
+  if (self->started)
+    run(self, MUMPS_END, NULL);
+  pool_free(&self->memory);
+}

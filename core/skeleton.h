@@ -1,0 +1,23 @@
+/* The sparse direct solver for the dofs that condensation leaves. */
+#ifndef PAL_SKELETON_H
+#define PAL_SKELETON_H
+
+#include "interior.h"
+
+/* The Schur complement of one element. A dof may occur in it twice. */
+typedef struct {
+  const condensed *matrix;
+  placement place;
+} block;
+
+typedef struct skeleton skeleton;
+
+/* Factors the sum of the blocks, without the rows and columns of the dofs that are `fixed`. */
+pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
+                           bool symmetric, skeleton **self, pal_error *error);
+
+/* Turns loads into solutions, u[dof * waves + wave], and leaves the fixed dofs alone. */
+pal_status skeleton_solve(skeleton *self, int waves, cx *u, pal_error *error);
+void skeleton_free(skeleton *self);
+
+#endif

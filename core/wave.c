@@ -1,0 +1,60 @@
+#include "wave.h"
+
+/* The C library's Bessel functions: unlike GSL's they cannot call an error handler, and they leave
+ * the reference solutions, which use GSL's, independent. */
+static cx hankel0(double x) {
+  return CMPLX(j0(x), y0(x));
+}
+
+static cx hankel1(double x) {
+  return CMPLX(j1(x), y1(x));
+}
+
+wave wave_create(const pal_wave *given, double k, cx origin) {
+  cx direction = cis(given->angle);
+  return (wave){given->kind, direction, cis(k * dot(direction, origin)),
+                from_point(given->source) - origin};
+}
+
+cx wave_at(const wave *self, double k, cx x, cx along, cx *slope) {
+  cx value = 0, derivative = 0;
+  if (self->kind == PAL_PLANE_WAVE) {
+    value = self->amplitude * cis(k * dot(self->direction, x));
+    derivative = k * dot(self->direction, along) * CMPLX(-cimag(value), creal(value));
+  } else if (self->kind == PAL_POINT_SOURCE) {
+    double r = cabs(x - self->source);
+    value = 0.25 * I * hankel0(k * r);
+    if (slope)
+      derivative = -0.25 * I * k * dot(x - self->source, along) / r * hankel1(k * r);
+  }
+  if (slope)
+    *slope = derivative;
+  return value;
+}
+
+/* Upward recurrence is stable, since Y_m dominates. */
+static cx next_ratio(double x, int m, cx before) {
+  return 2 * m / x - conj(before) / norm2(before);
+}
+
+cx hankel_ratios(double x, int count, cx *ratio) {
+  cx first = hankel0(x);
+  for (int m = 0; m < count; m++)
+    ratio[m] = m ? next_ratio(x, m, ratio[m - 1]) : hankel1(x) / first;
+  return first;
+}
+
+int modes_needed(double kR0, double kR1, double tolerance, int most) {
+  bool far = isinf(kR1);
+  cx inner, outer = 1, first = hankel_ratios(kR0, 1, &inner);
+  double size = far ? 1 : cabs(hankel_ratios(kR1, 1, &outer) / first);
+  int m = 1;
+  for (; m < most; m++) {
+    size *= sqrt(norm2(outer) / norm2(inner));
+    if (m > kR0 && size < tolerance)
+      break;
+    inner = next_ratio(kR0, m, inner);
+    outer = far ? 1 : next_ratio(kR1, m, outer);
+  }
+  return m;
+}

@@ -1,0 +1,26 @@
+/* Incident waves, and Hankel functions of the first kind. */
+#ifndef PAL_WAVE_H
+#define PAL_WAVE_H
+
+#include "base.h"
+
+/* A pal_wave, relative to a mesh's origin. */
+typedef struct {
+  pal_wave_kind kind;
+  cx direction, amplitude; /* of a plane wave */
+  cx source;
+} wave;
+
+wave wave_create(const pal_wave *given, double k, cx origin);
+
+/* The value at x, and, unless `slope` is NULL, the derivative along the unit vector `along`. */
+cx wave_at(const wave *self, double k, cx x, cx along, cx *slope);
+
+/* H_0(x), and ratio[m] = H_{m+1}(x) / H_m(x) for m < count. H_m itself would overflow. */
+cx hankel_ratios(double x, int count, cx *ratio);
+
+/* The first m above kR0 at which |H_m(kR1) / H_m(kR0)| < tolerance, and at most `most`. With
+ * kR1 infinite, at which |H_0(kR0) / H_m(kR0)| is. */
+int modes_needed(double kR0, double kR1, double tolerance, int most);
+
+#endif
