@@ -1,0 +1,86 @@
+/* Right answers that use no absorbing layer and no code of the core. Conventions are those of
+ * core/palwave.h; points are complex numbers. The caller turns GSL's error handler off. A function
+ * that cannot answer returns NaN, NULL or false. */
+#ifndef REFERENCE_H
+#define REFERENCE_H
+
+#include <complex.h>
+#include <stdbool.h>
+
+typedef enum { REF_SOFT, REF_HARD, REF_IMPEDANCE, REF_PENETRABLE } ref_boundary;
+
+typedef struct {
+  double k;
+  ref_boundary boundary;
+  double complex impedance, n;
+  double angle; /* of the plane wave, unless from_point */
+  bool from_point;
+  double complex source;
+} ref_problem;
+
+/* Bessel functions (bessel.c). */
+
+double complex ref_hankel(int order, double x); /* order 0 or 1 */
+
+/* J_m(x) and H_m(x) for m = 0, ..., last >= 1; long double, for its range. J may be NULL. */
+void ref_bessel(double x, int last, long double *J, long double complex *H);
+
+/* z J_m'(z) / J_m(z) */
+double complex ref_bessel_slope(int m, double complex z);
+
+/* The waveguide 0 < y < pi (waveguide.c). */
+
+/* exp(i sqrt(k^2 - l^2) x) */
+double complex ref_guide_mode(double k, int l, double x);
+
+/* The paper's Theorem 1: a PML that ends at the complex coordinate `end` has the error R_l(x) times
+ * mode l. The imaginary part of `end` may be infinite. Then an evanescent R_l has no limit, and
+ * this is its centre. */
+double complex ref_guide_reflection(double k, int l, double complex end, double x);
+
+/* That theorem's lower and upper bounds on |R_l(x)|. */
+void ref_guide_bounds(double k, int l, double complex end, double x, double bounds[2]);
+
+/* Series for round scatterers about the origin (series.c). */
+
+typedef struct ref_series ref_series;
+
+/* Modes |m| <= modes; 0 takes all that matter. */
+ref_series *ref_disk(const ref_problem *problem, double radius, int modes);
+
+/* A medium n(r), which is 1 beyond `radius`. */
+ref_series *ref_radial_medium(const ref_problem *problem, double (*n)(double r, void *context),
+                              void *context, double radius);
+
+/* At r >= radius, the scattered field is the sum over m of values[|m|] exp(i m (theta -
+ * direction)), where direction is the plane wave's or the source's. */
+bool ref_series_modes(const ref_series *self, double r, double complex *values);
+double complex ref_series_field(const ref_series *self, double complex x);
+double complex ref_series_far(const ref_series *self, double theta);
+void ref_series_free(ref_series *self);
+
+/* Boundary integral equations (boundary.c, nystrom.c, potential.c). */
+
+/* A smooth counter-clockwise curve of period 2 pi, or else a counter-clockwise polygon. */
+typedef struct {
+  double complex (*at)(double t, const void *context);
+  const void *context;
+  int vertex_count;
+  const double complex *vertices;
+} ref_curve;
+
+typedef struct ref_nystrom ref_nystrom;
+
+/* With about `points` points. A penetrable body's n must be real and positive. Convergence is
+ * spectral on smooth curves and of high algebraic order on polygons. */
+ref_nystrom *ref_nystrom_solve(const ref_problem *problem, const ref_curve *curve, int points);
+
+/* Prepares for points much nearer to a smooth curve than its nodes are to each other. */
+bool ref_nystrom_approach(ref_nystrom *self, const ref_curve *curve);
+
+/* The scattered field outside the obstacle. NaN if x is too near the boundary for full accuracy. */
+double complex ref_nystrom_field(const ref_nystrom *self, double complex x);
+double complex ref_nystrom_far(const ref_nystrom *self, double theta);
+void ref_nystrom_free(ref_nystrom *self);
+
+#endif
