@@ -1,0 +1,33 @@
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
+
+#include "problem.h"
+
+/* Each takes the arguments after its name, and returns the exit status. */
+int command_solve(int argc, char **argv);
+int command_race(int argc, char **argv);
+
+/* What `solve` writes into the open output (results.c, pictures.c). */
+
+typedef struct {
+  const problem_file *file;
+  const pal_solver *solver;
+  double seconds;
+  const char *advice; /* why the tolerance was missed, or NULL */
+} solution;
+
+void write_probes(const solution *self);
+void write_far_field(const solution *self);
+void write_summary(const solution *self);
+
+/* False if gnuplot is missing; the data and scripts are written all the same. */
+bool write_pictures(const solution *self);
+
+/* The far field of every wave in `count` evenly spaced directions. */
+pal_complex *far_field_round(pool *memory, const solution *self, int count);
+
+/* The scattered power of each wave (for a plane wave, the cross-section), and the extinction
+ * cross-section, which is NaN unless a plane wave alone drives the field. */
+void cross_sections(const solution *self, double *scattering, double *extinction);
+
+#endif

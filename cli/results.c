@@ -1,0 +1,181 @@
+/* The tables and the summary of a solution. */
+#include "commands.h"
+#include "output.h"
+
+#include <cjson/cJSON.h>
+
+enum { FORMAT_VERSION = 1 };
+
+static void print_row(FILE *file, int wave, int count, const double *numbers) {
+  fprintf(file, "%d", wave);
+  for (int i = 0; i < count; i++)
+    if (isfinite(numbers[i]))
+      fprintf(file, ",%.17g", numbers[i]);
+    else
+      fputs(",NaN", file);
+  fputc('\n', file);
+}
+
+void write_probes(const solution *self) {
+  pool memory = {0};
+  pal_error error;
+  const problem_file *problem = self->file;
+  long W = problem->wave_count, count = problem->probe_count, warnings = 0;
+  pal_complex *scattered = TAKE(&memory, pal_complex, W * count),
+              *total = TAKE(&memory, pal_complex, W * count);
+  pal_status status = pal_field(self->solver, 0, (size_t)W, problem->probes, (size_t)count,
+                                scattered, total, &error);
+  must(problem_blame(problem, status, &error), &error);
+  FILE *file = output_file("probes.csv");
+  fputs("wave,x,y,scattered_re,scattered_im,total_re,total_im\n", file);
+  for (int w = 0; w < W; w++)
+    for (long i = 0; i < count; i++) {
+      pal_point x = problem->probes[i];
+      pal_complex s = scattered[i * W + w], t = total[i * W + w];
+      print_row(file, w, 6, (double[]){x.x, x.y, s.re, s.im, t.re, t.im});
+      if (isnan(s.re) && w == 0 && ++warnings <= 5)
+        warn("the probe at (%g, %g) lies %s, and gets NaN", x.x, x.y,
+             is_waveguide(problem) ? "outside the waveguide" : "inside the obstacle");
+      else if (!isnan(s.re) && !isfinite(t.re) && ++warnings <= 5)
+        warn("the probe at (%g, %g) lies on a source, so its total field is NaN", x.x, x.y);
+    }
+  if (warnings > 5)
+    warn("so do %ld more probes", warnings - 5);
+  output_close(file);
+  pool_free(&memory);
+}
+
+pal_complex *far_field_round(pool *memory, const solution *self, int count) {
+  pal_error error;
+  double *angles = TAKE(memory, double, count);
+  pal_complex *values = TAKE(memory, pal_complex, (long)count * self->file->wave_count);
+  for (int i = 0; i < count; i++)
+    angles[i] = TWO_PI * i / count;
+  must(pal_far_field(self->solver, angles, (size_t)count, values, &error), &error);
+  return values;
+}
+
+void write_far_field(const solution *self) {
+  pool memory = {0};
+  int W = self->file->wave_count, count = self->file->directions;
+  const pal_complex *values = far_field_round(&memory, self, count);
+  FILE *file = output_file("far_field.csv");
+  fputs("wave,theta,re,im\n", file);
+  for (int w = 0; w < W; w++)
+    for (int i = 0; i < count; i++)
+      print_row(file, w, 3,
+                (double[]){TWO_PI * i / count, values[i * W + w].re, values[i * W + w].im});
+  output_close(file);
+  pool_free(&memory);
+}
+
+void cross_sections(const solution *self, double *scattering, double *extinction) {
+  pool memory = {0};
+  pal_error error;
+  const problem_file *problem = self->file;
+  /* |far field|^2 has about 2 kR modes, so the trapezoidal rule is exact with a few more points. */
+  double k = problem->problem.k, kR = k * pal_get_report(self->solver)->radius;
+  int W = problem->wave_count, count = (int)(2 * kR + 24 * cbrt(kR) + 32);
+  const pal_complex *values = far_field_round(&memory, self, count);
+  pal_complex *forward = TAKE(&memory, pal_complex, W);
+  for (int w = 0; w < W; w++) {
+    scattering[w] = 0;
+    for (long i = 0; i < count; i++)
+      scattering[w] += norm2(from_public(values[i * W + w])) * TWO_PI / count;
+    extinction[w] = NAN;
+    if (problem->waves[w].kind != PAL_PLANE_WAVE || problem->problem.f.at)
+      continue;
+    must(pal_far_field(self->solver, &problem->waves[w].angle, 1, forward, &error), &error);
+    extinction[w] = -sqrt(8 * M_PI / k) *
+                    creal(cis(M_PI / 4) * from_public(forward[w])); /* the optical theorem */
+  }
+  pool_free(&memory);
+}
+
+static void add_number(cJSON *object, const char *name, double value) {
+  got(cJSON_AddNumberToObject(object, name, value));
+}
+
+static void add_text(cJSON *object, const char *name, const char *text) {
+  got(text && *text ? cJSON_AddStringToObject(object, name, text)
+                    : cJSON_AddNullToObject(object, name));
+}
+
+static void add_point(cJSON *object, const char *name, pal_point point) {
+  got(cJSON_AddItemToObject(object, name,
+                            got(cJSON_CreateDoubleArray((double[]){point.x, point.y}, 2)))
+          ? object
+          : NULL);
+}
+
+static void add_waves(cJSON *root, const solution *self) {
+  static const char *const kinds[] = {"plane", "point", "none"};
+  pool memory = {0};
+  int W = self->file->wave_count;
+  double *scattering = TAKE(&memory, double, W), *extinction = TAKE(&memory, double, W);
+  bool exterior = !is_waveguide(self->file);
+  if (exterior)
+    cross_sections(self, scattering, extinction);
+  cJSON *waves = got(cJSON_AddArrayToObject(root, "waves"));
+  cJSON *sections = got(cJSON_AddArrayToObject(root, "cross_sections"));
+  for (int w = 0; w < W; w++) {
+    const pal_wave *given = self->file->waves + w;
+    cJSON *item = got(cJSON_CreateObject());
+    cJSON_AddItemToArray(waves, item);
+    add_number(item, "wave", w);
+    add_text(item, "kind", kinds[given->kind]);
+    if (given->kind == PAL_PLANE_WAVE)
+      add_number(item, "angle", given->angle);
+    if (given->kind == PAL_POINT_SOURCE)
+      add_point(item, "source", given->source);
+    if (!exterior)
+      continue;
+    cJSON_AddItemToArray(sections, item = got(cJSON_CreateObject()));
+    add_number(item, "wave", w);
+    add_number(item, "scattering", scattering[w]);
+    add_number(item, "extinction", extinction[w]);
+    add_number(item, "absorption", extinction[w] - scattering[w]);
+  }
+  pool_free(&memory);
+}
+
+void write_summary(const solution *self) {
+  const pal_report *report = pal_get_report(self->solver);
+  cJSON *root = got(cJSON_CreateObject());
+  add_number(root, "format_version", FORMAT_VERSION);
+  add_text(root, "palwave_version", pal_version());
+  add_number(root, "k", self->file->problem.k);
+  add_number(root, "tolerance", report->tolerance);
+  add_number(root, "error_estimate", report->error_estimate);
+  got(cJSON_AddBoolToObject(root, "tolerance_reached", !self->advice));
+  add_text(root, "advice", self->advice);
+  add_text(root, "warning", report->warning);
+  add_number(root, "unknowns", (double)report->unknowns);
+  add_number(root, "seconds", self->seconds);
+  if (!is_waveguide(self->file)) {
+    cJSON *mesh = got(cJSON_AddObjectToObject(root, "mesh"));
+    add_number(mesh, "elements", (double)report->elements);
+    add_number(mesh, "degree", report->degree);
+    add_point(mesh, "center", report->center);
+    add_number(mesh, "scatterer_radius", report->radius);
+    add_number(mesh, "radius", report->layer_radius);
+  }
+  cJSON *layer = got(cJSON_AddObjectToObject(root, "layer"));
+  add_text(layer, "kind", report->layer.kind);
+  add_number(layer, "thickness", report->layer.thickness);
+  add_number(layer, "sigma0", report->layer.sigma0);
+  add_number(layer, "sigma1", report->layer.sigma1);
+  add_number(layer, "degree", report->layer.degree);
+  add_waves(root, self);
+  cJSON *input = got(cJSON_AddObjectToObject(root, "problem"));
+  const settings *given = &self->file->settings;
+  for (int i = 0; i < given->count; i++)
+    if (given->items[i].value)
+      add_text(input, given->items[i].name, given->items[i].value);
+  char *text = got(cJSON_Print(root));
+  FILE *file = output_file("summary.json");
+  fprintf(file, "%s\n", text);
+  output_close(file);
+  cJSON_free(text);
+  cJSON_Delete(root);
+}

@@ -1,0 +1,42 @@
+/* A folder of results, written whole or not at all. Files are made in a hidden staging folder, and
+ * replace the earlier results only in output_commit. One output may be open at a time. Every
+ * failure is fatal, and leaves the earlier results as they were. */
+#ifndef OUTPUT_H
+#define OUTPUT_H
+
+#include "program.h"
+
+/* Checks that the folder can be written. */
+void output_open(const char *folder);
+
+FILE *output_file(const char *name);
+void output_close(FILE *file);
+void output_text(const char *name, const char *text);
+
+/* For a file that another process will make in the staging folder: returns its path. */
+const char *output_reserve(const char *name);
+const char *output_stage(void);
+
+/* That process, to be stopped with this one; 0 when it has ended. */
+void output_set_child(int pid);
+
+/* `outdated` lists, up to a NULL, files of an earlier run that go if this one has not made them.
+ * Other files in the folder are left alone. */
+void output_commit(const char *const *outdated);
+
+/* Pictures (picture.c). */
+
+/* Starts NAME.gp, a script that runs from any folder; the caller may then print variables to it. */
+FILE *picture_start(const char *name);
+
+/* Appends the embedded `body`, and runs gnuplot to make NAME.png and, if `pdf`, NAME.pdf. Returns
+ * false if gnuplot is not installed. */
+bool picture_draw(FILE *script, const char *name, const char *body, bool pdf);
+
+/* Prints text as a gnuplot string, in which nothing is expanded or run. */
+void picture_string(FILE *script, const char *text);
+
+/* The real parts of values[row * columns + column], as a CSV matrix for `with image`. */
+void picture_matrix(const char *name, int rows, int columns, const cx *values);
+
+#endif

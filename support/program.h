@@ -1,0 +1,38 @@
+/* What the programs share. Unlike the library, they print and exit. */
+#ifndef PROGRAM_H
+#define PROGRAM_H
+
+#include "base.h"
+
+#include <stdio.h>
+
+enum { EXIT_BAD_INPUT = 2, EXIT_INACCURATE = 3 };
+
+/* Names the program in messages, and turns GSL's aborting error handler off. */
+void program_start(const char *name);
+
+_Noreturn void die(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Dies with the library's message unless status is PAL_OK. */
+void must(pal_status status, const pal_error *error);
+
+/* Dies if the pointer is NULL. */
+void *got(void *pointer);
+#define TAKE(memory, type, count) ((type *)got(NEW(memory, type, count)))
+
+char *format_text(pool *memory, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Whether argv[*index] is the flag, as "--flag value" or "--flag=value"; moves past its value. */
+bool take_flag(int argc, char **argv, int *index, const char *flag, const char **value);
+
+/* Wall-clock seconds since some fixed moment. */
+double seconds_now(void);
+
+/* The text of a source file that was compiled in, by its path in the source tree. */
+const char *embedded_file(const char *path);
+
+/* Changes whenever a source that could change a result does. */
+extern const char source_digest[];
+
+#endif
