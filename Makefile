@@ -24,7 +24,7 @@ CLI_LIBS := -linih -lmuparser -lcjson -ldl
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-INCLUDES := -Icore -Ireference -Isupport -Icli -Iexperiments -Itests
+INCLUDES := -Icore -Ireference -Isupport -Icli -Iexperiments/common -Itests/common
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 

@@ -1,6 +1,7 @@
 /* Pictures and the VTK file of a solution's first wave. */
 #include "commands.h"
 #include "output.h"
+#include "shapes.h"
 
 #include <endian.h>
 #include <stdint.h>
@@ -67,20 +68,15 @@ static void write_vtk(const raster *grid) {
 
 static bool write_obstacle(const problem_file *problem) {
   const pal_shape *shape = &problem->problem.obstacle;
-  int count = shape->vertices                                           ? (int)shape->vertex_count
-              : shape->radius || shape->curve || shape->half_axes.x > 0 ? 1440
-                                                                        : 0;
-  if (!count)
+  if (!shape_given(shape))
     return false;
+  int count = shape->vertices ? (int)shape->vertex_count : 1440;
+  cx center = shape->curve ? 0 : from_point(problem->center);
   FILE *file = output_file("field_obstacle.csv");
   fputs("x,y\n", file);
   for (int i = 0; i <= count; i++) {
-    double t = TWO_PI * (i % count) / count;
     cx x = shape->vertices ? from_point(shape->vertices[i % count])
-           : shape->curve  ? from_point(shape->curve(t, shape->context))
-                           : from_point(problem->center) +
-                                cis(t) * (shape->radius ? shape->radius(t, shape->context)
-                                                        : shape->half_axes.x);
+                           : center + shape_at(TWO_PI * i / count, shape);
     fprintf(file, "%.12g,%.12g\n", creal(x), cimag(x));
   }
   output_close(file);

@@ -1,6 +1,6 @@
 #include "problem.h"
 
-#include "curve.h"
+#include "shapes.h"
 
 #include <ctype.h>
 
@@ -258,11 +258,7 @@ static pal_shape read_layer_shape(reader *r, const setting *item) {
   double a = size[0], b = size[!circle];
   if (!(a > 0 && b > 0))
     COMPLAIN(r, item, "the layer's sizes must be positive");
-  if (!rectangle)
-    return (pal_shape){.half_axes = {a, b}};
-  pal_point *corners = TAKE(r->memory, pal_point, 4);
-  COPY(corners, ((pal_point[]){{a, b}, {-a, b}, {-a, -b}, {a, -b}}), 4);
-  return (pal_shape){.vertices = corners, .vertex_count = 4};
+  return rectangle ? rectangle_shape(r->memory, a, b) : (pal_shape){.half_axes = {a, b}};
 }
 
 static void read_layer(reader *r) {

@@ -93,7 +93,8 @@ typedef struct {
 pal_status mesh_polar(pool *memory, const region *where, const polar_plan *plan, mesh *self,
                       pal_error *error);
 
-/* Sectors as even as the rim's corners allow, and `rings` even rings in each band. */
+/* Sectors as even as the corners allow, which only one curve may have, and `rings` even rings in
+ * each band. */
 pal_status mesh_even(pool *memory, const region *where, int sectors, int rings, mesh *self,
                      pal_error *error);
 

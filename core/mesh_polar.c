@@ -49,21 +49,25 @@ pal_status mesh_polar(pool *memory, const region *where, const polar_plan *plan,
 
 pal_status mesh_even(pool *memory, const region *where, int sectors, int rings, mesh *self,
                      pal_error *error) {
-  const curve *rim = where->curves[where->count - 1];
-  double *angles = NEW(memory, double, sectors + 1), *corner = NEW(memory, double, rim->count + 2);
+  const curve *cornered = where->curves[0];
+  for (int i = 1; i < where->count; i++)
+    if (curve_has_corners(where->curves[i]))
+      cornered = where->curves[i];
+  double *angles = NEW(memory, double, sectors + 1),
+         *corner = NEW(memory, double, cornered->count + 2);
   if (memory->failed)
     return NO_MEMORY(error);
   int corners = 0;
-  for (int i = 0; i < rim->count; i++)
-    if (rim->pieces[i].corner) {
-      double angle = carg(curve_at(rim, rim->pieces[i].start, NULL));
+  for (int i = 0; i < cornered->count; i++)
+    if (cornered->pieces[i].corner) {
+      double angle = carg(curve_at(cornered, cornered->pieces[i].start, NULL));
       corner[corners] = corners && angle < corner[0] ? angle + TWO_PI : angle;
       corners++;
     }
   corners = imax(corners, 1);
   corner[corners] = corner[0] + TWO_PI;
   if (sectors < corners)
-    return REFUSE(error, "", "%d sectors cannot fit a layer with %d corners", sectors, corners);
+    return REFUSE(error, "", "%d sectors cannot fit a curve with %d corners", sectors, corners);
   for (int i = 0, start = 0; i < corners; i++) {
     double share = round(sectors * (corner[i + 1] - corner[0]) / TWO_PI);
     int end = (int)clamp(share, start + 1, sectors - (corners - 1 - i));

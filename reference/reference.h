@@ -34,8 +34,8 @@ double complex ref_bessel_slope(int m, double complex z);
 double complex ref_guide_mode(double k, int l, double x);
 
 /* The paper's Theorem 1: a PML that ends at the complex coordinate `end` has the error R_l(x) times
- * mode l. The imaginary part of `end` may be infinite. Then an evanescent R_l has no limit, and
- * this is its centre. */
+ * mode l. The imaginary part of `end` may be infinite. Then an evanescent R_l has no limit, only
+ * bounds. */
 double complex ref_guide_reflection(double k, int l, double complex end, double x);
 
 /* That theorem's lower and upper bounds on |R_l(x)|. */

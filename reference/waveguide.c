@@ -17,7 +17,7 @@ double complex ref_guide_reflection(double k, int l, double complex end, double 
   if (k == l)
     return unbounded ? 0 : x / end;
   if (unbounded)
-    return l < k ? 0 : exp(-2 * cimag(kl) * (creal(end) - x)) * -expm1(-2 * cimag(kl) * x);
+    return l < k ? 0 : NAN;
   return cexp(2 * I * kl * (end - x)) * (1 - cexp(2 * I * kl * x)) / (1 - cexp(2 * I * kl * end));
 }
 

@@ -72,6 +72,13 @@ bool take_flag(int argc, char **argv, int *index, const char *flag, const char *
   return true;
 }
 
+double largest_difference(int count, const cx *a, const cx *b) {
+  double largest = 0;
+  for (int i = 0; i < count; i++)
+    largest = worse(largest, cabs(a[i] - b[i]));
+  return largest;
+}
+
 double seconds_now(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);

@@ -26,6 +26,9 @@ char *format_text(pool *memory, const char *format, ...) __attribute__((format(p
 /* Whether argv[*index] is the flag, as "--flag value" or "--flag=value"; moves past its value. */
 bool take_flag(int argc, char **argv, int *index, const char *flag, const char **value);
 
+/* The largest |a[i] - b[i]|; NaN if any is. */
+double largest_difference(int count, const cx *a, const cx *b);
+
 /* Wall-clock seconds since some fixed moment. */
 double seconds_now(void);
 

@@ -1,0 +1,38 @@
+#include "commands.h"
+
+static const char USAGE[] =
+    "Usage: palwave solve PROBLEM.ini [--set section.key=value]... [--out DIR] [--no-plots]\n"
+    "       palwave race [--layer LAYER.ini|LAYER.so]... [--track NAME]... [--out DIR]\n"
+    "       palwave --version | --help\n"
+    "\n"
+    "solve   Solves a 2-D Helmholtz problem to its tolerance. DIR is results by default.\n"
+    "        --set overrides a key of the file; with an empty value it takes the key out.\n"
+    "race    Tunes absorbing layers with one optimiser and ranks them. DIR is plots/race by\n"
+    "        default. Tracks: disk, high_frequency, low_frequency, waveguide, cutoff, grazing,\n"
+    "        rectangle.\n"
+    "\n"
+    "A problem file:   [wave]\n"
+    "                  k = 30\n"
+    "                  [obstacle]\n"
+    "                  radius = 0.5 + 0.25*cos(2*theta)\n"
+    "\n"
+    "Exit status: 0 done; 2 bad input; 3 results written, but the tolerance was not reached;\n"
+    "1 anything else. All keys are in `man palwave`.\n";
+
+int main(int argc, char **argv) {
+  program_start("palwave");
+  for (int i = 1; i < argc; i++) {
+    if (!strcmp(argv[i], "--help") || !strcmp(argv[i], "-h"))
+      return fputs(USAGE, stdout) < 0;
+    if (!strcmp(argv[i], "--version"))
+      return printf("palwave %s\n", pal_version()) < 0;
+  }
+  if (argc > 1 && !strcmp(argv[1], "solve"))
+    return command_solve(argc - 2, argv + 2);
+  if (argc > 1 && !strcmp(argv[1], "race"))
+    return command_race(argc - 2, argv + 2);
+  if (argc > 1)
+    die(EXIT_BAD_INPUT, "unknown command '%s': use solve or race, or see --help", argv[1]);
+  fputs(USAGE, stderr);
+  return EXIT_BAD_INPUT;
+}

@@ -1,0 +1,88 @@
+/* Where the star-shaped PAL converges: a spiky and a long obstacle, in layers that fit ever more
+ * closely, over sigma0 / sigma1. The rule under test is layer_critical_tilt. */
+#include "experiment.h"
+#include "layer_rule.h"
+#include "scatter.h"
+#include "scene.h"
+#include "shapes.h"
+
+enum { POINTS = 200 };
+
+/* One obstacle in one layer. The error is the largest on the layer's inner boundary. */
+static void scan(experiment *run, FILE *file, const char *label, const pal_problem *problem,
+                 const flag *tilts, int N) {
+  pool memory = {0};
+  scene setting;
+  plan chosen;
+  interior inside;
+  const double angle = M_PI / 4;
+  const wave incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, problem->k, 0);
+  RUN(run, scene_create(&memory, problem, &setting, &run->error));
+  RUN(run, plan_create(&setting, &incident, 1, 0, &chosen, &run->error));
+  RUN(run, interior_create(&chosen.mesh, &setting.equation, chosen.degree, &inside, &run->error));
+  cx points[POINTS];
+  double slope = 0; /* the largest |R1' / R1| */
+  for (int i = 0; i < POINTS; i++)
+    points[i] = curve_at(&setting.rim, TWO_PI * i / POINTS, NULL);
+  for (const curve_sample *s = setting.rim.samples;
+       s < setting.rim.samples + setting.rim.sample_count; s++)
+    slope = fmax(slope, fabs(dot(s->point, s->tangent) / cross(s->point, s->tangent)));
+  const cx *exact = reference_field(&memory, &(ref_problem){problem->k, .angle = angle},
+                                    &problem->obstacle, POINTS, points, 1e-10);
+
+  double(*errors)[2] = got(pool_take(&memory, tilts->count, sizeof *errors, true));
+#pragma omp parallel for schedule(dynamic)
+  for (int job = 0; job < 2 * tilts->count; job++) {
+    const double tilt = tilts->values[job / 2] * M_PI / 180;
+    const layer pal = {&layer_pal, 0, 6 / problem->k, sin(tilt), cos(tilt), job % 2 ? N : N / 2};
+    scatterer system;
+    field solution;
+    pal_error error;
+    cx values[POINTS];
+    must(scatterer_create(&inside, &pal, &system, &error), &error);
+    must(field_solve(&system, &incident, 1, &solution, &error), &error);
+    must(
+        field_at_points(all_waves(&solution), setting.radius, 1e-8, POINTS, points, values, &error),
+        &error);
+    errors[job / 2][job % 2] = largest_difference(POINTS, values, exact);
+    field_free(&solution);
+    scatterer_free(&system);
+  }
+  for (int i = 0; i < tilts->count; i++) {
+    double tilt = tilts->values[i], critical = fmin(90, setting.critical_tilt * 180 / M_PI);
+    fprintf(file, "%s,%g,%.4g,%.4g,%.4g,%.4g,%.3e,%.3e\n", label, tilt, tan(tilt * M_PI / 180),
+            critical, atan(1 / slope) * 180 / M_PI, tilt * M_PI / 180 / setting.critical_tilt,
+            errors[i][0], errors[i][1]);
+  }
+  interior_free(&inside);
+  pool_free(&chosen.memory);
+  pool_free(&memory);
+}
+
+int main(int argc, char **argv) {
+  flag flags[] = {{"--k", "the wavenumber", "10", 1, 40, 1},
+                  {"--tilt", "atan(sigma0 / sigma1), in degrees", "15:10:85", 1, 89, 90},
+                  {"--N", "the layer's degree; half of it runs too", "24", 2, 60, 1, true},
+                  {0}};
+  experiment run = experiment_start("limits", flags, argc, argv);
+  static const double gaps[] = {0.06, 0.1, 0.17, 0.3, 0.5};
+
+  FILE *file = output_file("errors.csv");
+  fputs("shape,gap,tilt,ratio,critical_tilt,elliptic_tilt,share,half_degree,pointwise\n", file);
+  for (int i = 0; i < 2 * COUNT(gaps); i++) {
+    bool spiky = i < COUNT(gaps);
+    double gap = gaps[i % COUNT(gaps)], scale = 1 + gap / 0.35;
+    pal_problem problem = pal_problem_default();
+    problem.k = *flags[0].values;
+    problem.tolerance = 1e-7;
+    problem.obstacle = spiky ? (pal_shape){hexagonal_star} : (pal_shape){.half_axes = {1.3, 0.15}};
+    problem.layer_shape = spiky ? (pal_shape){hexagonal_star, .context = &scale}
+                                : rectangle_shape(&run.memory, 1.3 + gap, 0.15 + gap);
+    scan(&run, file, format_text(&run.memory, "%s,%g", spiky ? "star" : "ellipse", gap), &problem,
+         flags + 1, (int)*flags[2].values);
+  }
+  output_close(file);
+  fprintf(run.script, "N = %g; k = %g; safe = %g\n", *flags[2].values, *flags[0].values,
+          SAFE_TILT_SHARE);
+  return experiment_finish(&run, run.name);
+}

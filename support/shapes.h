@@ -1,0 +1,31 @@
+/* Shapes, for the core and for the reference solver alike. */
+#ifndef SHAPES_H
+#define SHAPES_H
+
+#include "mesh.h"
+#include "program.h"
+#include "reference.h"
+
+/* The radius formulas of the paper's section 5. The context is NULL, or points to a factor. */
+double hexagonal_star(double theta, void *scale);
+double peanut(double theta, void *scale);
+
+pal_shape rectangle_shape(pool *memory, double a, double b);
+
+/* The point at t of a pal_shape that is not a polygon, about the origin. */
+cx shape_at(double t, const void *shape);
+
+/* A curve that is star-shaped about the origin. */
+const curve *star_curve(pool *memory, const pal_shape *shape);
+
+/* The same shape for the reference solver; `shape` must outlive it. */
+ref_curve reference_curve(pool *memory, const pal_shape *shape);
+
+/* The scattered field by boundary integrals. Dies unless two resolutions agree to `accuracy`. */
+cx *reference_field(pool *memory, const ref_problem *problem, const pal_shape *obstacle, int count,
+                    const cx *points, double accuracy);
+
+/* Rows of x,y along a curve scaled by `scale`, and then a blank line. */
+void print_curve(FILE *file, const curve *c, double scale);
+
+#endif

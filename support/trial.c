@@ -1,0 +1,124 @@
+#include "trial.h"
+
+#include "reference.h"
+
+#include <cblas.h>
+
+trial_errors trial_measure(const trial_grid *grid, const cx *errors) {
+  pool memory = {0};
+  long n = grid->modes + 1, positions = grid->positions;
+  cx *by_mode = got(NEW_RAW(&memory, cx, n * positions)),
+     *sum = got(NEW_RAW(&memory, cx, positions * grid->angles));
+  trial_errors squares = {0, 0};
+  for (long i = 0; i < positions; i++)
+    for (long m = 0; m < n; m++) {
+      by_mode[i + positions * m] = errors[m + n * i];
+      squares.modal = worse(squares.modal, norm2(errors[m + n * i]));
+    }
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * grid->positions, grid->angles, (int)n, 1,
+              (double *)by_mode, 2 * grid->positions, grid->table, grid->angles, 0, (double *)sum,
+              2 * grid->positions);
+  for (long i = 0; i < positions * grid->angles; i++)
+    squares.pointwise = worse(squares.pointwise, norm2(sum[i]));
+  pool_free(&memory);
+  return (trial_errors){sqrt(squares.modal), sqrt(squares.pointwise)};
+}
+
+static trial_errors against_exact(const trial_grid *grid, cx *values) {
+  for (long i = 0; i < (grid->modes + 1L) * grid->positions; i++)
+    values[i] -= grid->exact[i];
+  return trial_measure(grid, values);
+}
+
+/* Angles cover [0, pi]. */
+static trial_grid grid_create(pool *memory, int modes, int positions, double from, double to,
+                              int angles, bool sines) {
+  trial_grid self = {modes,
+                     positions,
+                     angles,
+                     TAKE(memory, double, positions),
+                     TAKE(memory, cx, (modes + 1L) * positions),
+                     TAKE(memory, double, (modes + 1L) * angles)};
+  for (int i = 0; i < positions; i++)
+    self.position[i] = to - (to - from) * (positions - 1 - i) / (positions - 1);
+  for (long m = 0; m <= modes; m++)
+    for (long j = 0; j < angles; j++) {
+      double phase = M_PI * (double)(m * j) / (angles - 1);
+      self.table[j + angles * m] = sines ? sin(phase) : m ? 2 * cos(phase) : 1;
+    }
+  return self;
+}
+
+/* Graf's addition theorem gives the source's modes; all data are scaled to a unit peak. */
+static void add_source(disk_trial *self, double k, double R1, double source) {
+  pool memory = {0};
+  int modes = self->grid.modes;
+  long double *J = TAKE(&memory, long double, modes + 2);
+  long double complex *H = TAKE(&memory, long double complex, modes + 2);
+  ref_bessel(k * source, modes + 1, J, H);
+  ref_bessel(k * R1, modes + 1, NULL, H);
+  double scale = 4 / cabs(ref_hankel(0, k * (R1 - source)));
+  for (int m = 0; m <= modes; m++) {
+    self->data[m].value = (cx)(0.25 * I * scale * J[m] * H[m]);
+    self->data[m].flux = (cx)(0.25 * I * scale * J[m] * (m * H[m] - k * R1 * H[m + 1]));
+  }
+  for (long i = 0; i < (modes + 1L) * self->grid.positions; i++)
+    self->grid.exact[i] *= scale;
+  pool_free(&memory);
+}
+
+disk_trial disk_trial_create(pool *memory, double k, double R1, double source, int modes,
+                             int degree, int radii) {
+  pal_error error;
+  disk_trial self = {grid_create(memory, modes, radii, 1, R1, imax(65, 2 * modes + 1), false),
+                     .data = TAKE(memory, disk_data, modes + 1)};
+  ref_series *series =
+      got(ref_disk(&(ref_problem){k, .from_point = source > 0, .source = source}, 1, modes));
+  for (long i = 0; i < radii; i++)
+    if (!ref_series_modes(series, self.grid.position[i], self.grid.exact + (modes + 1) * i))
+      die(1, "out of memory");
+  ref_series_free(series);
+  if (source > 0)
+    add_source(&self, k, R1, source);
+  for (int m = 0; m <= modes; m++)
+    self.data[m].boundary = self.grid.exact[m];
+  must(disk_create(memory,
+                   &(disk_problem){k, 1, R1, PAL_SOFT, 0, degree, modes, radii, self.grid.position},
+                   &self.solver, &error),
+       &error);
+  return self;
+}
+
+pal_status disk_trial_run(const disk_trial *self, const layer *absorber, trial_errors *result,
+                          pal_error *error) {
+  pool memory = {0};
+  cx *values = got(NEW_RAW(&memory, cx, (self->grid.modes + 1L) * self->grid.positions));
+  pal_status status = disk_solve(&self->solver, absorber, self->data, values, error);
+  if (!status)
+    *result = against_exact(&self->grid, values);
+  pool_free(&memory);
+  return status;
+}
+
+guide_trial guide_trial_create(pool *memory, double k, double L, int modes, const cx *inlet,
+                               int positions) {
+  guide_trial self = {grid_create(memory, modes, positions, 0, L, 12 * modes + 1, true), k, L,
+                      inlet};
+  for (int i = 0; i < positions; i++)
+    for (int l = 1; l <= modes; l++)
+      self.grid.exact[l + (modes + 1) * i] = inlet[l] * ref_guide_mode(k, l, self.grid.position[i]);
+  return self;
+}
+
+pal_status guide_trial_run(const guide_trial *self, const layer *absorber, trial_errors *result,
+                           pal_error *error) {
+  pool memory = {0};
+  const trial_grid *grid = &self->grid;
+  cx *values = TAKE(&memory, cx, (grid->modes + 1L) * grid->positions);
+  pal_status status = waveguide_solve(self->k, self->L, absorber, grid->modes, self->inlet,
+                                      grid->positions, grid->position, values, error);
+  if (!status)
+    *result = against_exact(grid, values);
+  pool_free(&memory);
+  return status;
+}
