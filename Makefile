@@ -36,10 +36,10 @@ EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c)
 BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 EMBEDDED := plots/style.gp $(wildcard cli/*.gp experiments/*.gp reference/*.csv)
-DIGESTED := $(sort $(wildcard core/* reference/*.[ch] support/*.[ch] experiments/*.c experiments/common/*))
+DIGESTED := $(sort $(wildcard core/* reference/*.[ch] support/*.[ch] cli/race*.[ch] experiments/*.c experiments/common/*))
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
-.PHONY: all product test lint format bench clean
+.PHONY: all product test lint format benchmarks bench clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -95,7 +95,8 @@ lint:
 	gcc $(LANGUAGE) $(WARNINGS) -Werror $(INCLUDES) -fsyntax-only $(C_FILES)
 	printf '%s\n' $(C_FILES) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES)
 
-bench: $(BENCHMARKS) all
+benchmarks: $(BENCHMARKS)
+bench: benchmarks all
 	bench/run.sh
 
 clean:

@@ -93,8 +93,7 @@ int command_solve(int argc, char **argv) {
   if (plots)
     show_progress("drawing", &start);
   if (plots && !write_pictures(&result))
-    warn("gnuplot is not installed, so no picture was drawn; the scripts and their data were "
-         "written");
+    warn(NO_GNUPLOT);
   write_summary(&result);
   output_commit(RESULTS);
   print_summary(&result, folder);

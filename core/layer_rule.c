@@ -239,6 +239,11 @@ pal_status layer_choose(const layer_request *request, layer *result, pal_error *
   return PAL_OK;
 }
 
+layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt) {
+  return (layer_request){false, k, level * rim->far_radius, rim->far_radius,
+                         .tilt = curve_is_circle(rim) ? 0 : fmin(1, 0.6 * critical_tilt)};
+}
+
 double layer_critical_tilt(const curve *rim, int count, const cx *points) {
   double least = 0; /* the cotangent */
   for (const curve_sample *s = rim->samples; s < rim->samples + rim->sample_count; s++)

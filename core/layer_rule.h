@@ -15,6 +15,9 @@ typedef struct {
   layer wish; /* members that are zero are to be chosen */
 } layer_request;
 
+/* For a layer on any rim, with all sources within `level` times it. */
+layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt);
+
 static inline bool layer_is_wished(const layer *wish) {
   return wish->kind || wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0 ||
          wish->degree;

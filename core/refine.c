@@ -36,15 +36,13 @@ static const layer *layer_of(const level *self) {
 static pal_status choose_layer(const refiner *self, layer wish, double tolerance, layer *result,
                                pal_error *error) {
   const scene *setting = self->setting;
-  double outer = self->plan.mesh.rim->far_radius;
-  layer_request request = {false,
-                           setting->problem->k,
-                           setting->has_rim ? setting->level * outer : setting->radius,
-                           outer,
-                           .tolerance = fmax(tolerance, 3e-14),
-                           .wish = wish};
-  if (!curve_is_circle(self->plan.mesh.rim))
-    request.tilt = fmin(1, 0.6 * setting->critical_tilt);
+  const curve *rim = self->plan.mesh.rim;
+  layer_request request =
+      layer_request_for(setting->problem->k, rim,
+                        setting->has_rim ? setting->level : setting->radius / rim->far_radius,
+                        setting->critical_tilt);
+  request.tolerance = fmax(tolerance, 3e-14);
+  request.wish = wish;
   return layer_choose(&request, result, error);
 }
 

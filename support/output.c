@@ -164,6 +164,13 @@ void output_text(const char *name, const char *text) {
   output_close(file);
 }
 
+void output_stamp(bool standard) {
+  FILE *file = output_file("run.csv");
+  fprintf(file, "source_digest,parameters\n%s,%s\n", source_digest,
+          standard ? "standard" : "changed");
+  output_close(file);
+}
+
 static const char *name_of(int index) {
   return strrchr(out.paths[index], '/') + 1;
 }

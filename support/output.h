@@ -13,6 +13,9 @@ FILE *output_file(const char *name);
 void output_close(FILE *file);
 void output_text(const char *name, const char *text);
 
+/* run.csv, by which check_claims tells current results of the standard run from others. */
+void output_stamp(bool standard);
+
 /* For a file that another process will make in the staging folder: returns its path. */
 const char *output_reserve(const char *name);
 const char *output_stage(void);
@@ -33,8 +36,8 @@ FILE *picture_start(const char *name);
  * false if gnuplot is not installed. */
 bool picture_draw(FILE *script, const char *name, const char *body, bool pdf);
 
-/* Prints text as a gnuplot string, in which nothing is expanded or run. */
-void picture_string(FILE *script, const char *text);
+#define NO_GNUPLOT                                                                                 \
+  "gnuplot is not installed, so no picture was drawn; the scripts and their data were written"
 
 /* The real parts of values[row * columns + column], as a CSV matrix for `with image`. */
 void picture_matrix(const char *name, int rows, int columns, const cx *values);

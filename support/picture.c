@@ -24,16 +24,6 @@ FILE *picture_start(const char *name) {
   return script;
 }
 
-void picture_string(FILE *script, const char *text) {
-  fputc('"', script);
-  for (const unsigned char *c = (const unsigned char *)text; *c; c++)
-    if (*c < ' ' || strchr("\"'\\`@$#;{}", *c))
-      fprintf(script, "\\%03o", *c);
-    else
-      fputc(*c, script);
-  fputc('"', script);
-}
-
 void picture_matrix(const char *name, int rows, int columns, const cx *values) {
   FILE *file = output_file(name);
   for (long i = 0; i < (long)rows * columns; i++) {

@@ -79,6 +79,13 @@ double largest_difference(int count, const cx *a, const cx *b) {
   return largest;
 }
 
+double relative_difference(int count, const cx *a, const cx *exact) {
+  double size = 0;
+  for (int i = 0; i < count; i++)
+    size = worse(size, cabs(exact[i]));
+  return largest_difference(count, a, exact) / size;
+}
+
 double seconds_now(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);

@@ -29,6 +29,9 @@ bool take_flag(int argc, char **argv, int *index, const char *flag, const char *
 /* The largest |a[i] - b[i]|; NaN if any is. */
 double largest_difference(int count, const cx *a, const cx *b);
 
+/* That, over the largest |exact[i]|: the norm of the tolerance. */
+double relative_difference(int count, const cx *a, const cx *exact);
+
 /* Wall-clock seconds since some fixed moment. */
 double seconds_now(void);
 

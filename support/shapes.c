@@ -8,6 +8,11 @@ double peanut(double theta, void *scale) {
   return (scale ? *(double *)scale : 1) * (0.5 + 0.25 * sin(2 * (theta + M_PI / 4)));
 }
 
+pal_point kite(double t, void *unused) {
+  (void)unused;
+  return (pal_point){cos(t) + 0.65 * cos(2 * t) - 0.65, 1.5 * sin(t)};
+}
+
 pal_shape rectangle_shape(pool *memory, double a, double b) {
   pal_point *corners = TAKE(memory, pal_point, 4);
   for (int i = 0; i < 4; i++)

@@ -10,6 +10,9 @@
 double hexagonal_star(double theta, void *scale);
 double peanut(double theta, void *scale);
 
+/* The kite of Colton and Kress. */
+pal_point kite(double t, void *unused);
+
 pal_shape rectangle_shape(pool *memory, double a, double b);
 
 /* The point at t of a pal_shape that is not a polygon, about the origin. */

@@ -84,8 +84,7 @@ int experiment_finish(experiment *self, const char *body) {
   pool *memory = &self->memory;
   if (!picture_draw(self->script, self->name, format_text(memory, "experiments/%s.gp", body), true))
     die(EXIT_FAILURE, "gnuplot is not installed (Debian: gnuplot-nox); nothing was written");
-  output_text("run.csv", format_text(memory, "source_digest,parameters\n%s,%s\n", source_digest,
-                                     self->as_paper ? "paper" : "changed"));
+  output_stamp(self->as_paper);
   output_commit(NULL);
   if (!self->folder) {
     output_open("paper_figures");

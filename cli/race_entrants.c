@@ -1,0 +1,186 @@
+/* Every entrant's parameters are lengths in units of 1/k, so that one range suits all tracks. */
+#include "race.h"
+
+#include <ctype.h>
+#include <dlfcn.h>
+
+#define RANGE 1e-3, 1e3
+
+void entrant_built_in(int index, entrant *self) {
+  /* Untuned: for the PAL, the paper's rule (see entrant_untuned); for PML_n, one wavelength and a
+   * reflection of 1e-8 head on; for PML_inf, the rule of its authors. */
+  static const entrant all[BUILT_IN_ENTRANTS] = {
+      {{&layer_pal}, {"pal", NULL, NULL, 2, {{"real", 10, RANGE}, {"imag", 10, RANGE}}}},
+      {{&layer_pml, 0}, {"pml0", NULL, NULL, 2, {{"width", TWO_PI, RANGE}, {"imag", 9.2, RANGE}}}},
+      {{&layer_pml, 1},
+       {"pml1",
+        NULL,
+        NULL,
+        3,
+        {{"width", TWO_PI, RANGE}, {"imag", 18.4, RANGE}, {"real", 0, RANGE}}}},
+      {{&layer_pml, 2},
+       {"pml2",
+        NULL,
+        NULL,
+        3,
+        {{"width", TWO_PI, RANGE}, {"imag", 27.6, RANGE}, {"real", 0, RANGE}}}},
+      {{&layer_pmlinf},
+       {"pmlinf",
+        NULL,
+        NULL,
+        3,
+        {{"width", TWO_PI, RANGE}, {"imag", 1, RANGE}, {"real", 0, RANGE}}}},
+      {{&layer_laguerre},
+       {"laguerre", NULL, NULL, 2, {{"real", 0.2, RANGE}, {"imag", 0.5, RANGE}}}}};
+  *self = all[index];
+}
+
+void entrant_untuned(const entrant *self, const track *course, double *parameters) {
+  /* sigma0 = sigma1 = 1 and d = 10 / (k R1) make both of the PAL's k d = 10 / R1. */
+  for (size_t i = 0; i < self->stretch.parameter_count; i++)
+    parameters[i] =
+        self->stretch.parameters[i].value / (self->model.kind == &layer_pal ? course->R1 : 1);
+}
+
+layer entrant_layer(const entrant *self, const track *course, const double *parameters,
+                    int unknowns) {
+  layer result = self->model;
+  layer_set_unknowns(&result, unknowns);
+  if (result.stretch) {
+    COPY(result.parameters, parameters, self->stretch.parameter_count);
+    return result;
+  }
+  result.thickness = parameters[0] / (course->request.k * course->R1);
+  result.sigma0 = parameters[1] / parameters[0];
+  result.sigma1 = self->stretch.parameter_count == 3       ? parameters[2] / parameters[0]
+                  : result.kind->space == LAYER_CLOSED_END ? 0
+                                                           : 1;
+  return result;
+}
+
+void entrant_describe(const entrant *self, const double *parameters, char *text) {
+  *text = 0;
+  for (size_t i = 0; i < self->stretch.parameter_count; i++)
+    text += sprintf(text, "%s%.40s=%.6g", i ? " " : "", self->stretch.parameters[i].name,
+                    parameters[i]);
+}
+
+static pal_complex formula_slope(double xi, double kR, const double *parameters, void *context) {
+  entrant *self = context;
+  self->slope.variables[0] = xi;
+  self->slope.variables[1] = kR;
+  COPY(self->slope.variables + 2, parameters, self->stretch.parameter_count);
+  return to_public(formula_value(&self->slope));
+}
+
+/* Names go into tables, pages and scripts, so they hold nothing that any of those would act on. */
+static bool is_name_letter(char c) {
+  return isalnum((unsigned char)c) || (c & 0x80) || strchr("_-.", c);
+}
+
+static bool is_name(const char *text) {
+  const char *end = text;
+  while (end && *end && is_name_letter(*end))
+    end++;
+  return end && !*end && end > text && end - text <= 40 && !strchr("-.", *text);
+}
+
+static const char *name_from_path(pool *memory, const char *path) {
+  const char *file = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+  char *name = format_text(memory, "%.*s", (int)strcspn(file, "."), file);
+  for (char *c = name; *c; c++)
+    if (!is_name_letter(*c))
+      *c = '_';
+  return is_name(name) ? name : "own";
+}
+
+static pal_status check_stretch(pool *memory, entrant *self, pal_error *error) {
+  pal_stretch *stretch = &self->stretch;
+  self->model = (layer){&layer_custom, .stretch = stretch};
+  stretch->name = stretch->name ? stretch->name : name_from_path(memory, self->path);
+  if (!is_name(stretch->name))
+    return REFUSE(error, "", "a layer's name has up to 40 letters, digits, '_', '-' and '.'");
+  if (!stretch->slope || stretch->parameter_count > PAL_MAX_PARAMETERS)
+    return REFUSE(error, "", "a layer needs a slope, and at most %d parameters",
+                  PAL_MAX_PARAMETERS);
+  for (size_t i = 0; i < stretch->parameter_count; i++) {
+    double low = stretch->parameters[i].low, high = stretch->parameters[i].high;
+    if (!is_name(stretch->parameters[i].name))
+      return REFUSE(error, "", "parameter %zu needs a name of letters, digits and '_'", i + 1);
+    if (!(low <= high && isfinite(high - low + stretch->parameters[i].value)))
+      return REFUSE(error, "", "the range of %s must be finite and rise, not run from %g to %g",
+                    stretch->parameters[i].name, low, high);
+  }
+  return PAL_OK;
+}
+
+static pal_status read_parameter(pool *memory, const setting *item, pal_stretch *stretch,
+                                 pal_error *error) {
+  const char *name = strchr(item->name, '.') + 1;
+  static const char *const taken[] = {"xi", "kr", "i", "pi", "deg"};
+  bool usable =
+      islower((unsigned char)*name) && !name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")];
+  for (int i = 0; i < COUNT(taken); i++)
+    usable &= strcmp(name, taken[i]) != 0;
+  if (!usable)
+    return REFUSE(error, "",
+                  "'%.40s' cannot name a parameter: use letters, digits and '_', and not xi, kR, "
+                  "i, pi or deg",
+                  name);
+  if (stretch->parameter_count == PAL_MAX_PARAMETERS)
+    return REFUSE(error, "", "a layer may have at most %d parameters", PAL_MAX_PARAMETERS);
+  double *numbers;
+  int count;
+  if (read_numbers(memory, item->value, 100, &numbers, &count, error))
+    return PAL_BAD_INPUT;
+  if ((count != 1 && count != 3) || item->semicolon)
+    return REFUSE(error, "", "expected '%s = value, lowest, highest', or a value alone", name);
+  size_t i = stretch->parameter_count++;
+  stretch->parameters[i].name = name;
+  stretch->parameters[i].value = numbers[0];
+  stretch->parameters[i].low = numbers[count / 2];
+  stretch->parameters[i].high = numbers[count - 1];
+  return PAL_OK;
+}
+
+pal_status entrant_parse(pool *memory, const char *path, const char *text, entrant *self,
+                         pal_error *error) {
+  static const char *const keys[] = {"layer.name", "layer.slope", "parameters.*", NULL};
+  const char *variables[MAX_VARIABLES + 1] = {"xi", "kr"};
+  pal_status status;
+  settings file;
+  *self = (entrant){.stretch = {NULL, formula_slope, self}, .path = path};
+  TRY(settings_parse(memory, path, text, &file, error));
+  TRY(settings_check(&file, keys, error));
+  for (int i = 0; i < file.count; i++)
+    if (!strncmp(file.items[i].name, "parameters.", 11)) {
+      TRY(blame(read_parameter(memory, file.items + i, &self->stretch, error), file.items[i].where,
+                error));
+      variables[1 + self->stretch.parameter_count] = file.items[i].name + 11;
+    }
+  const setting *name = settings_find(&file, "layer.name"),
+                *slope = settings_find(&file, "layer.slope");
+  if (!slope)
+    TRY(REFUSE(error, "", "%s: [layer] needs a slope, a formula in xi", path));
+  TRY(blame(formula_compile(slope->value, variables, true, &self->slope, error), slope->where,
+            error));
+  self->stretch.name = name ? name->value : NULL;
+  TRY(blame(check_stretch(memory, self, error), path, error));
+  self->path = slope->where;
+done:
+  return status;
+}
+
+pal_status entrant_load(pool *memory, const char *path, entrant *self, pal_error *error) {
+  char *text;
+  *self = (entrant){.path = path};
+  if (strlen(path) < 3 || strcmp(path + strlen(path) - 3, ".so") != 0)
+    return text_read(memory, path, &text, error) ? PAL_BAD_INPUT
+                                                 : entrant_parse(memory, path, text, self, error);
+  void *library = dlopen(format_text(memory, "%s%s", *path == '/' ? "" : "./", path), RTLD_NOW);
+  const pal_stretch *stretch = library ? dlsym(library, "palwave_layer") : NULL;
+  if (!stretch)
+    return REFUSE(error, "", "cannot load a layer: %s", dlerror());
+  self->stretch = *stretch;
+  return blame(check_stretch(memory, self, error), path, error);
+}

@@ -1,0 +1,104 @@
+/* The race's tables and pictures. */
+#include "output.h"
+#include "race.h"
+
+/* The fewest unknowns with which any tuned entrant reaches a level; 0 if none does. */
+static int best_needs(const heat *self, int entrants, double level) {
+  int best = 0;
+  for (int e = 0; e < entrants; e++) {
+    int needs = race_tuned_needs(self->scores[e], level);
+    best = needs && (!best || needs < best) ? needs : best;
+  }
+  return best;
+}
+
+static void print_count(FILE *file, int unknowns) {
+  fprintf(file, unknowns ? ",%d" : ",NaN", unknowns);
+}
+
+static void write_tables(int heat_count, const heat *heats, int name_count,
+                         const char *const *names) {
+  FILE *race = output_file("race.csv"), *board = output_file("leaderboard.csv"),
+       *rule = output_file("auto.csv");
+  fputs("track,layer,unknowns,pointwise,parameters,off_by_2,untuned\n", race);
+  fputs("track,layer,level,unknowns\n", board);
+  fputs("track,tolerance,layer,pointwise,unknowns,best_tuned,allowed,paper_rule\n", rule);
+  for (const heat *h = heats; h < heats + heat_count; h++) {
+    for (int e = 0; e < name_count; e++) {
+      for (int size = 0; size < SIZES; size++) {
+        const score *s = h->scores[e] + size;
+        fprintf(race, "%s,%s,%d,%.3e,%s,%.3e,%.3e\n", h->track, names[e], (size + 1) * SIZE_STEP,
+                s->tuned, s->parameters, s->off_by_2, s->untuned);
+      }
+      for (int i = 0; i < LEVELS; i++) {
+        fprintf(board, "%s,%s,%g", h->track, names[e], LEVEL[i]);
+        print_count(board, race_tuned_needs(h->scores[e], LEVEL[i]));
+        fputc('\n', board);
+      }
+    }
+    for (int i = 0; i < LEVELS; i++) {
+      char name[16];
+      const int best = best_needs(h, name_count - 1, LEVEL[i]);
+      layer_name(&h->rule[i].choice, name, sizeof name);
+      fprintf(rule, "%s,%g,%s,%.3e", h->track, LEVEL[i], name, h->rule[i].pointwise);
+      print_count(rule, layer_unknowns(&h->rule[i].choice));
+      print_count(rule, best);
+      print_count(rule, best ? imax(best + 4, 3 * best / 2) : 0);
+      print_count(rule, h->rule[i].paper_rule);
+      fputc('\n', rule);
+    }
+  }
+  output_close(race);
+  output_close(board);
+  output_close(rule);
+}
+
+void print_leaderboard(FILE *file, int heat_count, const heat *heats, int name_count,
+                       const char *const *names) {
+  fprintf(file,
+          "Unknowns needed for a pointwise error of 1e-4 / 1e-8 / 1e-12, in steps of %d. "
+          "A dash: more than %d.\n\n| %-14s |",
+          SIZE_STEP, SIZES * SIZE_STEP, "track");
+  for (int e = 0; e < name_count; e++)
+    fprintf(file, " `%s`%*s |", names[e], imax(0, 8 - (int)strlen(names[e])), "");
+  fputs("\n|----------------|", file);
+  for (int e = 0; e < name_count; e++)
+    fputs("------------|", file);
+  for (const heat *h = heats; h < heats + heat_count; h++) {
+    fprintf(file, "\n| %-14s |", h->track);
+    for (int e = 0; e < name_count; e++) {
+      int width = 0;
+      for (int i = 0; i < LEVELS; i++) {
+        const int needs = race_tuned_needs(h->scores[e], LEVEL[i]);
+        width += fprintf(file, needs ? "%c%d" : "%c-", i ? '/' : ' ', needs);
+      }
+      fprintf(file, "%*s|", imax(12, 4 + (int)strlen(names[e])) - width, "");
+    }
+  }
+  fputc('\n', file);
+}
+
+static bool draw(const char *name, const char *body, const char *tracks, const char *layers) {
+  FILE *script = picture_start(name);
+  fprintf(script, "tracks = '%s'\nlayers = '%s'\nbuilt_in = %d\n", tracks, layers,
+          BUILT_IN_ENTRANTS);
+  return picture_draw(script, name, body, true);
+}
+
+bool write_race(int heat_count, const heat *heats, int name_count, const char *const *names) {
+  pool memory = {0};
+  const char *tracks = "", *layers = "";
+  write_tables(heat_count, heats, name_count, names);
+  FILE *page = output_file("leaderboard.md");
+  print_leaderboard(page, heat_count, heats, name_count, names);
+  output_close(page);
+  for (int e = 0; e < name_count; e++)
+    layers = format_text(&memory, "%s%s%s", layers, e ? " " : "", names[e]);
+  for (int i = 0; i < heat_count; i++) {
+    tracks = format_text(&memory, "%s%s%s", tracks, i ? " " : "", heats[i].track);
+    draw(heats[i].track, "cli/race.gp", heats[i].track, layers);
+  }
+  bool drawn = draw("race", "cli/race.gp", tracks, layers);
+  pool_free(&memory);
+  return drawn;
+}

@@ -1,0 +1,229 @@
+/* One optimiser for all. The error has many local minima, so it samples the whole range first, and
+ * then runs Nelder and Mead's method from the best samples. Nothing in it is random. */
+#include "race.h"
+
+#include <gsl/gsl_multimin.h>
+#include <gsl/gsl_qrng.h>
+#include <stdlib.h>
+
+enum { STARTS = 4 };
+/* Errors count as equal below this, so that round-off does not steer the search. */
+static const double FLOOR = 1e-13;
+
+/* Parameters in [0, 1] over their ranges: by logarithms where the range is positive. */
+typedef struct {
+  double at[PAL_MAX_PARAMETERS];
+  double error;
+} probe;
+
+typedef struct {
+  const entrant *who;
+  const track *course;
+  size_t count;
+  int unknowns, left;
+  probe best;
+  pal_status status;
+  pal_error *cause;
+} search;
+
+static void to_parameters(const search *self, const double *at, double *parameters) {
+  for (size_t i = 0; i < self->count; i++) {
+    double low = self->who->stretch.parameters[i].low, high = self->who->stretch.parameters[i].high;
+    double share = clamp(at[i], 0, 1);
+    parameters[i] = low > 0 ? low * pow(high / low, share) : low + (high - low) * share;
+  }
+}
+
+static probe from_parameters(const search *self, const double *parameters) {
+  probe result = {{0}};
+  for (size_t i = 0; i < self->count; i++) {
+    double low = self->who->stretch.parameters[i].low, high = self->who->stretch.parameters[i].high;
+    double value = clamp(parameters[i], low, high);
+    if (high > low)
+      result.at[i] = low > 0 ? log(value / low) / log(high / low) : (value - low) / (high - low);
+  }
+  return result;
+}
+
+static double measure(search *self, const double *parameters) {
+  double error = NAN;
+  if (self->status)
+    return NAN;
+  const layer absorber = entrant_layer(self->who, self->course, parameters, self->unknowns);
+  self->status = self->course->run(self->course->trial, &absorber, &error, self->cause);
+  if (self->status) {
+    char values[PARAMETER_TEXT];
+    pal_error inner = *self->cause;
+    entrant_describe(self->who, parameters, values);
+    set_error(self->cause, "", "%s: %s%s%s",
+              self->who->path ? self->who->path : self->who->stretch.name,
+              self->who->slope.misused_unit ? MISUSED_UNIT : inner.message,
+              *values ? ", with " : "", values);
+  }
+  return error;
+}
+
+static probe try_at(search *self, probe point) {
+  double parameters[PAL_MAX_PARAMETERS];
+  to_parameters(self, point.at, parameters);
+  point.error = self->left-- > 0 ? measure(self, parameters) : NAN;
+  point.error = point.error < 1e100 ? fmax(point.error, FLOOR) : 1e100;
+  if (point.error < self->best.error)
+    self->best = point;
+  return point;
+}
+
+static double objective(const gsl_vector *x, void *context) {
+  search *self = context;
+  probe point = {{0}};
+  double outside = 0;
+  for (size_t i = 0; i < self->count; i++) {
+    point.at[i] = clamp(gsl_vector_get(x, i), 0, 1);
+    outside += fabs(point.at[i] - gsl_vector_get(x, i));
+  }
+  return log(try_at(self, point).error) + outside;
+}
+
+static void descend(search *self, probe from, double width, int evaluations) {
+  double steps[PAL_MAX_PARAMETERS];
+  for (size_t i = 0; i < self->count; i++)
+    steps[i] = from.at[i] < 0.5 ? width : -width;
+  gsl_vector_view x = gsl_vector_view_array(from.at, self->count);
+  gsl_vector_view step = gsl_vector_view_array(steps, self->count);
+  gsl_multimin_function function = {objective, self->count, self};
+  gsl_multimin_fminimizer *simplex =
+      got(gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, self->count));
+  int end = imax(0, self->left - evaluations);
+  int failed = gsl_multimin_fminimizer_set(simplex, &function, &x.vector, &step.vector);
+  while (!failed && self->left > end && self->best.error > FLOOR &&
+         gsl_multimin_fminimizer_size(simplex) > 3e-4)
+    failed = gsl_multimin_fminimizer_iterate(simplex);
+  gsl_multimin_fminimizer_free(simplex);
+}
+
+/* Keeps the best few, in order. */
+static void rank(probe *starts, probe point) {
+  for (int i = 0; i < STARTS; i++)
+    if (point.error < starts[i].error) {
+      probe displaced = starts[i];
+      starts[i] = point;
+      point = displaced;
+    }
+}
+
+/* `known` holds the untuned parameters, and the best for the size before. */
+static void optimise(search *self, const probe known[2], gsl_qrng *halton) {
+  const int budget = self->left = self->course->budget;
+  probe starts[STARTS];
+  for (int i = 0; i < STARTS; i++)
+    starts[i] = self->best = (probe){.error = INFINITY};
+  rank(starts, try_at(self, known[0]));
+  if (!halton)
+    return;
+  rank(starts, try_at(self, known[1]));
+  /* The sequence runs on from size to size. Every third sample lies near the last best. */
+  for (int i = 0; i < 0.35 * budget; i++) {
+    probe point = {{0}};
+    gsl_qrng_get(halton, point.at);
+    for (size_t j = 0; i % 3 == 2 && j < self->count; j++)
+      point.at[j] = clamp(known[1].at[j] + 0.25 * (point.at[j] - 0.5), 0, 1);
+    rank(starts, try_at(self, point));
+  }
+  for (int i = 0; i < STARTS && self->best.error > FLOOR; i++)
+    descend(self, starts[i], 0.05, budget / 8);
+  for (int i = 0; self->left > 0 && self->best.error > FLOOR; i++)
+    descend(self, self->best, i % 2 ? 0.06 : 0.015, self->left);
+}
+
+/* The worst error with any one parameter doubled or halved, within its range. */
+static double off_by_2(search *self, const double *best) {
+  double worst = self->count ? 0 : self->best.error;
+  for (size_t i = 0; i < 2 * self->count; i++) {
+    double parameters[PAL_MAX_PARAMETERS];
+    COPY(parameters, best, self->count);
+    parameters[i / 2] *= i % 2 ? 2 : 0.5;
+    to_parameters(self, from_parameters(self, parameters).at, parameters);
+    worst = worse(worst, measure(self, parameters));
+  }
+  return worst;
+}
+
+pal_status race_tune(const entrant *who, const track *course, score scores[SIZES],
+                     pal_error *error) {
+  search self = {who, course, who->stretch.parameter_count, .cause = error};
+  gsl_qrng *halton = self.count ? got(gsl_qrng_alloc(gsl_qrng_halton, (unsigned)self.count)) : NULL;
+  double untuned[PAL_MAX_PARAMETERS], best[PAL_MAX_PARAMETERS];
+  entrant_untuned(who, course, untuned);
+  probe known[2] = {from_parameters(&self, untuned), from_parameters(&self, untuned)};
+  for (int size = 0; size < SIZES && !self.status; size++) {
+    self.unknowns = (size + 1) * SIZE_STEP;
+    scores[size].untuned = measure(&self, untuned);
+    optimise(&self, known, halton);
+    known[1] = self.best;
+    to_parameters(&self, self.best.at, best);
+    scores[size].tuned = measure(&self, best);
+    scores[size].off_by_2 = off_by_2(&self, best);
+    entrant_describe(who, best, scores[size].parameters);
+  }
+  gsl_qrng_free(halton);
+  return self.status;
+}
+
+static double run(const track *course, const layer *absorber) {
+  pal_error error;
+  double pointwise;
+  must(course->run(course->trial, absorber, &pointwise, &error), &error);
+  return pointwise;
+}
+
+layer race_choose(const track *course, double tolerance, double *pointwise) {
+  pal_error error;
+  layer choice;
+  layer_request request = course->request;
+  request.tolerance = tolerance;
+  must(layer_choose(&request, &choice, &error), &error);
+  if (pointwise)
+    *pointwise = run(course, &choice);
+  return choice;
+}
+
+void race_auto(const track *course, score scores[SIZES]) {
+  layer choices[SIZES];
+  for (int digits = 1, fits = 1; digits <= 13 && fits; digits++) {
+    const layer choice = race_choose(course, pow(10, -digits), NULL);
+    fits = layer_unknowns(&choice) <= SIZES * SIZE_STEP;
+    for (int size = 0; size < SIZES; size++)
+      if (digits == 1 || layer_unknowns(&choice) <= (size + 1) * SIZE_STEP)
+        choices[size] = choice;
+  }
+  for (int size = 0; size < SIZES; size++) {
+    layer *choice = choices + size;
+    char name[16];
+    layer_set_unknowns(choice, (size + 1) * SIZE_STEP);
+    layer_name(choice, name, sizeof name);
+    const double error = run(course, choice);
+    scores[size] = (score){error, NAN, error};
+    snprintf(scores[size].parameters, PARAMETER_TEXT,
+             "kind=%s thickness=%.6g sigma0=%.6g sigma1=%.6g", name, choice->thickness,
+             choice->sigma0, choice->sigma1);
+  }
+}
+
+int race_untuned_needs(const entrant *who, const track *course, double level) {
+  double parameters[PAL_MAX_PARAMETERS];
+  entrant_untuned(who, course, parameters);
+  int low = 0, high = 65; /* by bisection */
+  while (high - low > 1) {
+    const int middle = (low + high) / 2;
+    const layer absorber = entrant_layer(who, course, parameters, middle);
+    *(run(course, &absorber) <= level ? &high : &low) = middle;
+  }
+  return high % 65;
+}
+
+int race_tuned_needs(const score scores[SIZES], double level) {
+  for (int size = 0; size < SIZES; size++)
+    if (scores[size].tuned <= level)
+      return (size + 1) * SIZE_STEP;
+  return 0;
+}
