@@ -10,7 +10,8 @@ static pal_status allocate(condensed *self, bool loaded, pal_error *error) {
   long width = self->is_complex ? 2 : 1, h = self->hidden, r = self->kept;
   self->schur = NEW_RAW(&self->memory, double, width *r *r);
   self->lift = NEW_RAW(&self->memory, double, width *r *h);
-  self->factor = loaded ? NEW_RAW(&self->memory, double, width *h *h) : NULL;
+  self->factor =
+      loaded ? NEW_RAW(&self->memory, double, self->is_complex ? 2 * h *h : h *(h + 1) / 2) : NULL;
   self->pivot = self->is_complex ? NEW_RAW(&self->memory, int, h) : NULL;
   return self->memory.failed ? NO_MEMORY(error) : PAL_OK;
 }
@@ -36,23 +37,26 @@ pal_status condense_real(condensed *self, double *A, const double *scale, bool l
   for (int j = 0; j < r; j++)
     for (int i = j; i < r; i++)
       self->schur[i + r * j] = self->schur[j + r * i] = corner[i + n * j];
-  for (long j = 0; j < h; j++) {
+  for (long j = 0; j < h; j++)
     COPY(self->lift + r * j, below + n * j, r);
-    if (loaded)
-      COPY(self->factor + h * j + j, A + n * j + j, h - j);
-  }
+  if (loaded && h > 0)
+    LAPACKE_dtrttf_work(LAPACK_COL_MAJOR, 'N', 'L', h, A, n, self->factor);
   return PAL_OK;
 }
 
-pal_status condense_complex(condensed *self, cx *A, bool loaded, pal_error *error) {
+pal_status condense_complex(condensed *self, cx *A, int blocks, bool loaded, pal_error *error) {
   int h = self->hidden, r = self->kept, n = h + r;
   cx *right = A + (long)n * h;
   self->is_complex = true;
   if (allocate(self, loaded, error))
     return PAL_NO_MEMORY;
-  if (h > 0 && (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, h, h, A, n, self->pivot) ||
-                LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', h, r, A, n, self->pivot, right, n)))
-    return FAIL(error, PAL_FAILED, "the interior of an element is singular");
+  for (int first = 0, size = h / blocks; first < h; first += size) {
+    cx *block = A + (n + 1L) * first;
+    if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, size, block, n, self->pivot) ||
+        LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, r, block, n, self->pivot, right + first,
+                            n))
+      return FAIL(error, PAL_FAILED, "the interior of an element is singular");
+  }
   cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, r, r, h, &(cx){-1}, A + h, n, right, n,
               &(cx){1}, right + h, n);
   for (long j = 0; j < r; j++) {
@@ -95,8 +99,8 @@ static void solve_hidden(const condensed *self, int waves, cx *u) {
     return;
   }
   for (int pass = 0; pass < 2; pass++)
-    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, pass ? CblasNoTrans : CblasTrans,
-                CblasNonUnit, 2 * waves, h, 1, self->factor, h, (double *)u, 2 * waves);
+    LAPACKE_dtfsm_work(LAPACK_COL_MAJOR, 'N', 'R', 'L', pass ? 'N' : 'T', 'N', 2 * waves, h, 1,
+                       self->factor, (double *)u, 2 * waves);
 }
 
 void condensed_recover(const condensed *self, int waves, bool loaded, cx *u) {

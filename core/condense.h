@@ -11,7 +11,7 @@ typedef struct {
   bool is_complex; /* the type of the three matrices */
   double *schur;   /* kept x kept */
   double *lift;    /* kept x hidden: the transpose of inverse(A_hh) A_hk */
-  double *factor;  /* hidden x hidden: only for an element with a load */
+  double *factor;  /* of A_hh, if there is a load; a real one in rectangular full packed form */
   int *pivot;
 } condensed;
 
@@ -23,7 +23,8 @@ typedef struct {
  * `scale`. */
 pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded,
                          pal_error *error);
-pal_status condense_complex(condensed *self, cx *A, bool loaded, pal_error *error);
+/* A_hh may be block diagonal, with `blocks` equal blocks; an element with a load has one. */
+pal_status condense_complex(condensed *self, cx *A, int blocks, bool loaded, pal_error *error);
 
 /* Moves the hidden part of a load onto the kept part. A must have been symmetric. */
 void condensed_reduce(const condensed *self, int waves, cx *load);

@@ -113,7 +113,7 @@ static pal_status condense_lossy(const interior *self, interior_element *e,
       for (long i = j; i < nn; i++)
         A[j + nn * i] = A[i + nn * j] += (part ? I : 1) * room->A[i + nn * j];
   }
-  pal_status status = A ? condense_complex(&e->matrix, A, true, error) : NO_MEMORY(error);
+  pal_status status = A ? condense_complex(&e->matrix, A, 1, true, error) : NO_MEMORY(error);
   pool_free(&memory);
   return status;
 }

@@ -82,20 +82,9 @@ typedef struct {
   bool filled;       /* mesh inside curves[0] too */
 } region;
 
-/* Sectors and rings about the origin, which is the star point of every curve. */
-typedef struct {
-  int sectors;
-  const double *angles;                /* sectors + 1, rising by 2 pi in all */
-  int rings[MAX_CURVES];               /* in the band just inside each curve */
-  const double *fractions[MAX_CURVES]; /* rings + 1, from 0 to 1; NULL: evenly spaced */
-} polar_plan;
-
-pal_status mesh_polar(pool *memory, const region *where, const polar_plan *plan, mesh *self,
+/* A polar mesh about the origin, which is the star point of every curve: sectors as even as the
+ * corners allow, which only one curve may have, and `rings` even rings in each band. */
+pal_status mesh_polar(pool *memory, const region *where, int sectors, int rings, mesh *self,
                       pal_error *error);
-
-/* Sectors as even as the corners allow, which only one curve may have, and `rings` even rings in
- * each band. */
-pal_status mesh_even(pool *memory, const region *where, int sectors, int rings, mesh *self,
-                     pal_error *error);
 
 #endif

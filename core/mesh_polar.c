@@ -1,10 +1,6 @@
 /* The polar mesh: one patch for each sector of each band, cut into rings. */
 #include "mesh.h"
 
-static double fraction(const polar_plan *plan, int band, int ring) {
-  return plan->fractions[band] ? plan->fractions[band][ring] : (double)ring / plan->rings[band];
-}
-
 static patch make_patch(const region *where, int band, const double *angles) {
   patch p = {.in_body = where->has_obstacle && band == 0};
   for (int side = band ? 0 : 1; side < 2; side++) {
@@ -16,13 +12,9 @@ static patch make_patch(const region *where, int band, const double *angles) {
   return p;
 }
 
-pal_status mesh_polar(pool *memory, const region *where, const polar_plan *plan, mesh *self,
-                      pal_error *error) {
-  int sectors = plan->sectors, first = where->filled ? 0 : 1, rings = 0;
-  if (sectors < 3)
-    return REFUSE(error, "", "a polar mesh needs at least 3 sectors");
-  for (int band = first; band < where->count; band++)
-    rings += plan->rings[band];
+static pal_status fill(pool *memory, const region *where, int sectors, const double *angles,
+                       int per_band, mesh *self, pal_error *error) {
+  int first = where->filled ? 0 : 1, rings = per_band * (where->count - first);
   *self = (mesh){.obstacle = where->has_obstacle ? where->curves[0] : NULL,
                  .rim = where->curves[where->count - 1],
                  .patches = NEW(memory, patch, (long)sectors * where->count),
@@ -31,24 +23,23 @@ pal_status mesh_polar(pool *memory, const region *where, const polar_plan *plan,
     return NO_MEMORY(error);
   int innermost = where->filled ? 1 : sectors; /* vertices on the first level */
   self->vertex_count = innermost + sectors * rings;
-  for (int band = first, level = 0; band < where->count; level += plan->rings[band++])
+  for (int band = first, level = 0; band < where->count; band++, level += per_band)
     for (int j = 0; j < sectors; j++) {
-      for (int ring = 0; ring < plan->rings[band]; ring++) {
+      for (int ring = 0; ring < per_band; ring++) {
         element *e = self->elements + self->element_count++;
-        *e = (element){self->patch_count, fraction(plan, band, ring),
-                       fraction(plan, band, ring + 1)};
+        *e = (element){self->patch_count, (double)ring / per_band, (ring + 1.0) / per_band};
         for (int corner = 0; corner < 4; corner++) {
           int at = level + ring + corner % 2, around = (j + corner / 2) % sectors;
           e->vertex[corner] = at ? innermost + (at - 1) * sectors + around : around % innermost;
         }
       }
-      self->patches[self->patch_count++] = make_patch(where, band, plan->angles + j);
+      self->patches[self->patch_count++] = make_patch(where, band, angles + j);
     }
   return mesh_finish(memory, self, error);
 }
 
-pal_status mesh_even(pool *memory, const region *where, int sectors, int rings, mesh *self,
-                     pal_error *error) {
+pal_status mesh_polar(pool *memory, const region *where, int sectors, int rings, mesh *self,
+                      pal_error *error) {
   const curve *cornered = where->curves[0];
   for (int i = 1; i < where->count; i++)
     if (curve_has_corners(where->curves[i]))
@@ -66,8 +57,8 @@ pal_status mesh_even(pool *memory, const region *where, int sectors, int rings, 
     }
   corners = imax(corners, 1);
   corner[corners] = corner[0] + TWO_PI;
-  if (sectors < corners)
-    return REFUSE(error, "", "%d sectors cannot fit a curve with %d corners", sectors, corners);
+  if (sectors < imax(3, corners))
+    return REFUSE(error, "", "this polar mesh needs at least %d sectors", imax(3, corners));
   for (int i = 0, start = 0; i < corners; i++) {
     double share = round(sectors * (corner[i + 1] - corner[0]) / TWO_PI);
     int end = (int)clamp(share, start + 1, sectors - (corners - 1 - i));
@@ -75,6 +66,5 @@ pal_status mesh_even(pool *memory, const region *where, int sectors, int rings, 
       angles[j] = corner[i] + (corner[i + 1] - corner[i]) * (j - start) / (end - start);
     start = end;
   }
-  return mesh_polar(memory, where, &(polar_plan){sectors, angles, {rings, rings, rings}}, self,
-                    error);
+  return fill(memory, where, sectors, angles, rings, self, error);
 }

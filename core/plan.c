@@ -145,7 +145,7 @@ pal_status plan_create(const scene *setting, const wave *waves, int count, int d
                          .corner_tolerance = tolerance * pow(10, -depth)};
   /* A round layer with a gap. At low frequency no layer does well, so the mesh grows to kR = 2. */
   if (!setting->has_rim)
-    TRY(curve_circle(&self->memory, fmax(R + clamp(0.6 * size, 0.03 * R, 0.4 * R), 2 / k),
+    TRY(curve_circle(&self->memory, fmax(R + clamp(0.45 * size, 0.03 * R, 0.4 * R), 2 / k),
                      &self->circle, error));
   const curve *rim = setting->has_rim ? &setting->rim : &self->circle;
   region *where = &self->where;
@@ -173,7 +173,9 @@ pal_status plan_create(const scene *setting, const wave *waves, int count, int d
     TRY(medium_add_features(&setting->medium, R, self->degree, tolerance, &self->sizes,
                             &self->roughness, error));
   CHECK_POOL(&self->memory, error);
-  TRY(mesh_automatic(&self->memory, where, &self->sizes, &self->mesh, error));
+  TRY(mesh_rays(&self->memory, where, &self->sizes, &self->mesh, error));
+  if (!self->mesh.element_count)
+    TRY(mesh_triangles(&self->memory, where, &self->sizes, &self->mesh, error));
   TRY(check_memory(setting, self->mesh.element_count, self->degree + 2, count, error));
 done:
   return status;

@@ -73,7 +73,8 @@ static pal_status condense_element(const ring *self, const interior *inside, con
           column[self->position[a * n + b]] = work[b + n * (d + n * a)];
     }
   }
-  TRY(condense_complex(matrix, A, false, error));
+  /* On a round rim the angular bubbles, being eigenfunctions, do not couple. */
+  TRY(condense_complex(matrix, A, curve_is_circle(inside->mesh->rim) ? n - 2 : 1, false, error));
 done:
   pool_free(&memory);
   return status;
@@ -86,7 +87,7 @@ static void order_functions(int n, int m, int *position) {
     for (int b = 0; b < n; b++)
       position[a * n + b] = a == 0  ? hidden + b
                             : b < 2 ? hidden + n + b * (m - 1) + a - 1
-                                    : (a - 1) * (n - 2) + b - 2;
+                                    : (b - 2) * (m - 1) + a - 1;
 }
 
 static void place_element(ring *self, const interior *inside, int index, int *first_on_ray) {
@@ -145,8 +146,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
         (block){self->matrices + models[model], {dofs + (long)kept * i, signs + (long)kept * i}};
     place_element(self, inside, i, first_on_ray);
   }
-  /* A lone matrix is left to the threads of the BLAS. */
-#pragma omp parallel for schedule(dynamic) if (distinct > 1)
+#pragma omp parallel for schedule(dynamic)
   for (int j = 0; j < distinct; j++) {
     pal_error cause;
     pal_status outcome = condense_element(self, inside, &form, outlines + models[j],

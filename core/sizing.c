@@ -1,10 +1,10 @@
 #include "sizing.h"
 
-/* An element GROWTH times as long as its distance from a singularity gains a factor of about 3.5
+/* An element GROWTH times as long as its distance from a singularity gains a factor of about 4
  * with each degree. */
-static const double GROWTH = 1.2;
+static const double GROWTH = 1;
 /* Element size over the radius of curvature. */
-static const double BEND = 1.5;
+static const double BEND = 1.1;
 
 double sizing_at(const sizing *self, cx x, bool in_body) {
   double size = in_body ? self->in_body : self->outside;

@@ -36,9 +36,10 @@ double corner_strength(const curve *obstacle, int piece, pal_boundary boundary, 
 int corner_rings(const sizing *self, const curve *obstacle, int piece, double size);
 #define CORNER_RATIO 0.3
 
-/* A polar mesh where that is valid and the smaller, and otherwise triangles. */
-pal_status mesh_automatic(pool *memory, const region *where, const sizing *sizes, mesh *self,
-                          pal_error *error);
+/* mesh_rays takes smooth curves that are star-shaped about the origin. It leaves the mesh without
+ * elements if they are not, or if its mesh would be invalid or larger than one of triangles. */
+pal_status mesh_rays(pool *memory, const region *where, const sizing *sizes, mesh *self,
+                     pal_error *error);
 pal_status mesh_triangles(pool *memory, const region *where, const sizing *sizes, mesh *self,
                           pal_error *error);
 
