@@ -1,5 +1,6 @@
 # make            the library, the command and the experiments, in build/
 # make test       the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize/
+# make fuzz       the file readers under libFuzzer, for FUZZ_SECONDS
 # make lint       clang-format, clang-tidy, shellcheck, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
@@ -39,7 +40,7 @@ EMBEDDED := plots/style.gp $(wildcard cli/*.gp experiments/*.gp reference/*.csv)
 DIGESTED := $(sort $(wildcard core/* reference/*.[ch] support/*.[ch] cli/race*.[ch] experiments/*.c experiments/common/*))
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
-.PHONY: all product test lint format benchmarks bench clean
+.PHONY: all product test fuzz lint format benchmarks bench clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -79,10 +80,19 @@ $(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/bench/%.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common/*.c) $(BUILD)/internal.a
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
-$(BUILD)/test_faults: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
+$(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 
 test: $(TESTS) $(BUILD)/palwave $(EXPERIMENTS)
 	@tests/run.sh $(BUILD)
+
+FUZZ_SECONDS ?= 60
+fuzz:
+	$(MAKE) CC=clang SANITIZE=1 BUILD=build/fuzz CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' build/fuzz/fuzzer
+	mkdir -p build/fuzz/corpus
+	build/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=1000 -timeout=30 \
+	  -artifact_prefix=build/fuzz/ build/fuzz/corpus examples tests/cases/bad
+$(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
+	$(PROGRAM) -fsanitize=fuzzer
 
 C_FILES := $(wildcard */*.c */common/*.c examples/*/*.c)
 H_FILES := $(wildcard */*.h */common/*.h)

@@ -79,6 +79,14 @@ int race_untuned_needs(const entrant *who, const track *course, double level);
 /* The least size that reaches an error, in unknowns; 0 if none does. */
 int race_tuned_needs(const score scores[SIZES], double level);
 
+/* The same, for the best of several entrants. */
+int race_best_needs(int entrants, const score scores[][SIZES], double level);
+
+/* The unknowns that the library's rule should stay within, given that best. */
+static inline int race_allowance(int best) {
+  return best ? imax(best + 4, 3 * best / 2) : 0;
+}
+
 /* Results (race_results.c). */
 
 enum { MAX_ENTRANTS = 16 };

@@ -2,16 +2,6 @@
 #include "output.h"
 #include "race.h"
 
-/* The fewest unknowns with which any tuned entrant reaches a level; 0 if none does. */
-static int best_needs(const heat *self, int entrants, double level) {
-  int best = 0;
-  for (int e = 0; e < entrants; e++) {
-    int needs = race_tuned_needs(self->scores[e], level);
-    best = needs && (!best || needs < best) ? needs : best;
-  }
-  return best;
-}
-
 static void print_count(FILE *file, int unknowns) {
   fprintf(file, unknowns ? ",%d" : ",NaN", unknowns);
 }
@@ -38,12 +28,12 @@ static void write_tables(int heat_count, const heat *heats, int name_count,
     }
     for (int i = 0; i < LEVELS; i++) {
       char name[16];
-      const int best = best_needs(h, name_count - 1, LEVEL[i]);
+      const int best = race_best_needs(name_count - 1, h->scores, LEVEL[i]);
       layer_name(&h->rule[i].choice, name, sizeof name);
       fprintf(rule, "%s,%g,%s,%.3e", h->track, LEVEL[i], name, h->rule[i].pointwise);
       print_count(rule, layer_unknowns(&h->rule[i].choice));
       print_count(rule, best);
-      print_count(rule, best ? imax(best + 4, 3 * best / 2) : 0);
+      print_count(rule, race_allowance(best));
       print_count(rule, h->rule[i].paper_rule);
       fputc('\n', rule);
     }

@@ -5,7 +5,7 @@
 #include "shapes.h"
 #include "trial.h"
 
-enum { MODAL_BUDGET = 400, PLANE_BUDGET = 130 };
+enum { MODAL_BUDGET = 400, PLANE_BUDGET = 100 };
 
 const char *const TRACK_NAMES[] = {"disk",   "high_frequency", "low_frequency", "waveguide",
                                    "cutoff", "grazing",        "rectangle",     NULL};
@@ -25,7 +25,8 @@ track disk_track(pool *memory, double k, double R1, double source) {
   disk_trial *trial = TAKE(memory, disk_trial, 1);
   *trial = disk_trial_create(memory, k, R1, source, modes,
                              (int)(30 + (R1 - 1) * (k + 0.25 * modes)), (int)(6 + k * (R1 - 1)));
-  return (track){NULL, {false, k, inner, R1}, R1, MODAL_BUDGET, run_disk, trial};
+  return (track){
+      NULL, {false, k, inner, R1, .smooth = source > 0 ? 0 : 1}, R1, MODAL_BUDGET, run_disk, trial};
 }
 
 static pal_status run_guide(const void *trial, const layer *absorber, double *pointwise,
@@ -46,7 +47,7 @@ track guide_track(pool *memory, double k, double L, int modes) {
   return (track){NULL, {true, k, 0, L, modes}, 1, MODAL_BUDGET, run_guide, trial};
 }
 
-enum { SECTORS = 8, ALONG = 12, SITES = 2 * SECTORS * ALONG };
+enum { SECTORS = 12, ALONG = 8, SITES = 2 * SECTORS * ALONG };
 
 typedef struct {
   mesh grid;
@@ -85,9 +86,9 @@ static track rectangle_track(pool *memory) {
   const curve *rim = star_curve(memory, &box);
   pal_error error;
   plane_trial *self = TAKE(memory, plane_trial, 1);
-  must(mesh_even(memory, &(region){2, {disk_edge, rim}, true}, SECTORS, 1, &self->grid, &error),
+  must(mesh_polar(memory, &(region){2, {disk_edge, rim}, true}, SECTORS, 1, &self->grid, &error),
        &error);
-  must(interior_create(&self->grid, &(equation){k}, 18, &self->inside, &error), &error);
+  must(interior_create(&self->grid, &(equation){k}, 16, &self->inside, &error), &error);
   self->incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, k, 0);
   ref_series *series = got(ref_disk(&(ref_problem){k, .angle = angle}, 1, 0));
   cx points[SITES], unused;

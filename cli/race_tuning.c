@@ -227,3 +227,12 @@ int race_tuned_needs(const score scores[SIZES], double level) {
       return (size + 1) * SIZE_STEP;
   return 0;
 }
+
+int race_best_needs(int entrants, const score scores[][SIZES], double level) {
+  int best = 0;
+  for (int e = 0; e < entrants; e++) {
+    const int needs = race_tuned_needs(scores[e], level);
+    best = needs && (!best || needs < best) ? needs : best;
+  }
+  return best;
+}

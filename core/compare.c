@@ -61,8 +61,8 @@ static pal_status compare_fields(const field *fields[2], double *peaks, pal_erro
   return status;
 }
 
-pal_status level_compare(const level *coarse, const level *fine, difference *result,
-                         pal_error *error) {
+pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
+                         difference *result, pal_error *error) {
   pal_status status;
   pool memory = {0};
   int W = fine->field.count, directions = 3 * fine->far.modes;
@@ -77,9 +77,18 @@ pal_status level_compare(const level *coarse, const level *fine, difference *res
     angles[i] = TWO_PI * i / directions;
   TRY(far_field_at(&coarse->far, directions, angles, values, error));
   TRY(far_field_at(&fine->far, directions, angles, values + (long)directions * W, error));
-  CLEAR(peaks, PEAKS * W);
-  track(directions, W, values, values + (long)directions * W, peaks, peaks + W);
-  result->far = worst_ratio(W, peaks + W, peaks);
+  double *modulus = peaks + W * SMOOTH, *gap = peaks + W * CORNERS;
+  CLEAR(modulus, 2 * W);
+  track(directions, W, values, values + (long)directions * W, modulus, gap);
+  /* A source need not radiate, and then its far field has no size of its own. */
+  const double nothing = setting->problem->f.at ? fmin(setting->problem->tolerance, 1e-6) : 0;
+  result->silent = false;
+  for (int w = 0; w < W; w++)
+    if (modulus[w] < nothing * nothing * peaks[w] * setting->radius) {
+      modulus[w] = peaks[w] * setting->radius;
+      result->silent = true;
+    }
+  result->far = worst_ratio(W, gap, modulus);
 done:
   pool_free(&memory);
   return status;

@@ -31,33 +31,53 @@ static int sample_modes(int first, double turning, int last, int *modes) {
   return count;
 }
 
-static pal_status model_create(const layer_request *request, model *self, pal_error *error) {
-  double k = request->k, gap = request->outer - request->inner;
-  double reach = -log(0.1 * request->tolerance) / gap;
-  int modes[SAMPLES];
-  int last = request->flat
-                 ? (int)fmin(request->modes, ceil(hypot(k, reach)))
-                 : modes_needed(k * request->inner, k * request->outer, request->tolerance, 100000);
-  *self = (model){request, request->flat ? k : k * request->outer};
-  self->count = sample_modes(request->flat, self->kR, last, modes);
+/* |H_m(to) / H_m(from)| for each sampled mode. False if memory runs out. */
+static bool mode_decays(const model *self, double from, double to, double *decay, cx *symbol) {
   pool memory = {0};
+  const int last = (int)self->mode[self->count - 1];
   cx *inner = NEW(&memory, cx, last + 1), *outer = NEW(&memory, cx, last + 1);
-  bool failed = memory.failed;
-  double size = request->flat || failed ? 1
-                                        : cabs(hankel_ratios(self->kR, last + 1, outer) /
-                                               hankel_ratios(k * request->inner, last + 1, inner));
-  for (int i = 0, m = 0; i < self->count && !failed; i++) {
-    for (; !request->flat && m < modes[i]; m++)
+  const bool good = !memory.failed;
+  double size =
+      good ? cabs(hankel_ratios(to, last + 1, outer) / hankel_ratios(from, last + 1, inner)) : 0;
+  for (int i = 0, m = 0; i < self->count && good; i++) {
+    for (; m < self->mode[i]; m++)
       size *= sqrt(norm2(outer[m]) / norm2(inner[m]));
-    cx symbol = request->flat ? waveguide_exact_symbol(k, modes[i]) : self->kR * outer[m] - m;
-    double least = request->flat ? 1 / gap : 1 / log(request->outer / request->inner);
-    self->mode[i] = modes[i];
-    self->symbol[i] = symbol;
-    self->weight[i] = (request->flat ? exp(-creal(symbol) * gap) : size) /
-                      (cabs(symbol) + fmax(cabs(symbol), fmin(least, 1)));
+    decay[i] = size;
+    if (symbol)
+      symbol[i] = to * outer[m] - m;
   }
   pool_free(&memory);
-  return failed ? NO_MEMORY(error) : PAL_OK;
+  return good;
+}
+
+static pal_status model_create(const layer_request *request, model *self, pal_error *error) {
+  const double k = request->k, kR0 = k * request->inner, gap = request->outer - request->inner;
+  int modes[SAMPLES];
+  int last = request->flat
+                 ? (int)fmin(request->modes, ceil(hypot(k, log(0.1 * request->tolerance) / gap)))
+                 : modes_needed(kR0, k * request->outer, request->tolerance, 100000);
+  *self = (model){request, request->flat ? k : k * request->outer};
+  self->count = sample_modes(request->flat, self->kR, last, modes);
+  for (int i = 0; i < self->count; i++) {
+    self->mode[i] = modes[i];
+    self->symbol[i] = waveguide_exact_symbol(k, modes[i]);
+    self->weight[i] = exp(-creal(self->symbol[i]) * gap);
+  }
+  const bool smooth = !request->flat && request->smooth > 0;
+  double from_inside[SAMPLES];
+  if ((!request->flat && !mode_decays(self, kR0, self->kR, self->weight, self->symbol)) ||
+      (smooth && !mode_decays(self, fmax(1e-4, 1 - request->smooth) * kR0, kR0, from_inside, NULL)))
+    return NO_MEMORY(error);
+  const double least = fmin(1, request->flat ? 1 / gap : 1 / log(request->outer / request->inner));
+  for (int i = 0; i < self->count; i++) {
+    /* In a smooth field a mode is as large as an incident wave, or the singularities inside, can
+     * make it; and the errors of a few modes add up. */
+    const double incident = modes[i] <= kR0 ? 1 : cbrt(1 + kR0) * fabs(jn(modes[i], kR0));
+    if (smooth)
+      self->weight[i] *= 6 * fmax(incident, from_inside[i]);
+    self->weight[i] /= cabs(self->symbol[i]) + fmax(cabs(self->symbol[i]), least);
+  }
+  return PAL_OK;
 }
 
 /* With constant coefficients, N Laguerre unknowns reflect ((1 - 2 symbol alpha) / (1 + 2 symbol
@@ -138,17 +158,22 @@ static layer rescaled(const layer *from, const layer *wish, double real, double 
 
 /* Compass search, until the tolerance is met. */
 static void improve(search *self, double step, int budget) {
-  static const int moves[][2] = {{1, 1}, {-1, -1}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}};
+  static const int moves[][3] = {{1, 1}, {-1, -1}, {1, 0},    {-1, 0},
+                                 {0, 1}, {0, -1},  {0, 0, 1}, {0, 0, -1}};
   const layer_request *request = self->model->request;
+  /* The last two moves change how gently a PML of our own choosing starts. */
+  const int count = COUNT(moves) - (!request->wish.kind && self->best.kind == &layer_pml ? 0 : 2);
   for (int move = 0, misses = 0; budget-- > 0 && step > 0.04 && self->error > request->tolerance;) {
     layer next = rescaled(&self->best, &request->wish, exp(step * moves[move][0]),
                           exp(step * moves[move][1]));
+    const double gentler = exp(step * moves[move][2]);
+    next.thickness /= gentler, next.sigma0 *= gentler, next.sigma1 *= gentler;
     if (try_layer(self, &next)) {
       misses = 0;
       continue;
     }
-    move = (move + 1) % COUNT(moves);
-    if (++misses == COUNT(moves))
+    move = (move + 1) % count;
+    if (++misses == count)
       misses = 0, step /= 2;
   }
 }
@@ -171,6 +196,22 @@ static layer first_guess(const layer_request *request, layer kind, cx alpha) {
     kind.thickness /= kind.sigma1;
   }
   return kind;
+}
+
+/* From a layer that meets the tolerance, takes away unknowns while it can be retuned to meet it. */
+static void economise(search *self, int budget) {
+  const layer_request *request = self->model->request;
+  for (search next = *self; next.error <= request->tolerance;) {
+    *self = next;
+    if (request->wish.degree || layer_unknowns(&next.best) == 1)
+      return;
+    layer smaller = next.best;
+    smaller.degree--;
+    next.error = INFINITY;
+    try_layer(&next, &smaller);
+    improve(&next, 0.3, smaller.stretch ? 0 : budget);
+    self->status = next.status;
+  }
 }
 
 static pal_status choose_within(const model *m, layer kind, int most, search *best,
@@ -208,7 +249,9 @@ static pal_status choose_within(const model *m, layer kind, int most, search *be
   }
   if (now.error <= request->tolerance || !best->best.kind)
     *best = now;
-  return PAL_OK;
+  if (request->smooth > 0 && best->model)
+    economise(best, predicted ? 12 : 120);
+  return best->status;
 }
 
 pal_status layer_choose(const layer_request *request, layer *result, pal_error *error) {
@@ -236,12 +279,31 @@ pal_status layer_choose(const layer_request *request, layer *result, pal_error *
       best = rival;
   }
   *result = best.best;
+  /* The model is of a round layer. Any other converges more slowly. */
+  if (!wish->degree)
+    result->degree =
+        imin(MOST_UNKNOWNS, (int)ceil(result->degree * (1 + fmin(1, request->oblong))));
   return PAL_OK;
 }
 
 layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt) {
-  return (layer_request){false, k, level * rim->far_radius, rim->far_radius,
-                         .tilt = curve_is_circle(rim) ? 0 : fmin(1, 0.6 * critical_tilt)};
+  layer_request self = {false, k, level * rim->far_radius, rim->far_radius};
+  if (!curve_is_circle(rim)) {
+    self.tilt = fmin(1, 0.6 * critical_tilt);
+    self.oblong = rim->far_radius / rim->near_radius - 1;
+  }
+  return self;
+}
+
+double layer_singular_radius(const curve *obstacle) {
+  double most = 0;
+  for (const curve_sample *s = obstacle->samples;
+       s + 1 < obstacle->samples + obstacle->sample_count; s++) {
+    const double turn = carg(s[1].tangent * conj(s->tangent)), r = cabs(s->point);
+    const double bend = turn > 1e-9 ? cabs(s[1].point - s->point) / (2 * sin(turn / 2)) : 0;
+    most = fmax(most, r * (r - bend));
+  }
+  return sqrt(most);
 }
 
 double layer_critical_tilt(const curve *rim, int count, const cx *points) {

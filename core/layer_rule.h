@@ -11,6 +11,8 @@ typedef struct {
   double inner, outer; /* round: the radii of all sources, and of the layer; flat: 0 and L */
   int modes;           /* flat: the highest mode at the inlet */
   double tilt;         /* the largest argument that z may have; 0: no limit */
+  double smooth;       /* round: the field continues this far inside `inner`, as a share of it */
+  double oblong;       /* the rim's largest radius over its least, less 1 */
   double tolerance;
   layer wish; /* members that are zero are to be chosen */
 } layer_request;
@@ -23,9 +25,14 @@ static inline bool layer_is_wished(const layer *wish) {
          wish->degree;
 }
 
-/* The layer with the fewest unknowns whose reflection, for outgoing modes of equal size at `inner`,
- * is within the tolerance; or the best that was found. */
+/* The layer with the fewest unknowns whose reflection is within the tolerance, or the best that was
+ * found. Unless the field is `smooth`, all outgoing modes are taken to be of one size at `inner`.
+ */
 pal_status layer_choose(const layer_request *request, layer *result, pal_error *error);
+
+/* How near the origin the singularities of a field scattered by this curve lie. Exact for an
+ * ellipse, where they are at the foci; otherwise a guess from the curvature. */
+double layer_singular_radius(const curve *obstacle);
 
 /* The field in the layer is the continuation of the outgoing field to the points s Gamma(t). It is
  * singular where s Gamma, read as a product of complex numbers, meets a source. So the half-lines

@@ -1,5 +1,6 @@
 /* From a tolerance to a first mesh and degree. They are guesses: the error estimate has the last
  * word (refine.c). */
+#include "layer_rule.h"
 #include "scene.h"
 
 #include <stdio.h>
@@ -89,6 +90,18 @@ static feature source_feature(const scene *setting, const wave *source, bool in_
                    contrast > 0 ? scale * sqrt(problem->tolerance / contrast) : 0};
 }
 
+/* A point source has an image inside the obstacle. */
+static double smoothness(const scene *setting, const wave *waves, int count) {
+  if (!setting->has_obstacle || setting->has_rim || setting->medium.count ||
+      setting->problem->boundary == PAL_PENETRABLE)
+    return 0;
+  double share = layer_singular_radius(&setting->obstacle) / setting->radius;
+  for (int i = 0; i < count; i++)
+    if (waves[i].kind == PAL_POINT_SOURCE)
+      share = fmax(share, setting->radius / cabs(waves[i].source));
+  return fmax(0, 1 - share);
+}
+
 bool plan_suits(const plan *self, const scene *setting, const wave *waves, int count) {
   for (int i = 0; i < 2 * count; i++) {
     feature wish = source_feature(setting, waves + i / 2, i % 2);
@@ -134,7 +147,7 @@ pal_status plan_create(const scene *setting, const wave *waves, int count, int d
   const pal_problem *problem = setting->problem;
   double k = problem->k, R = setting->radius, tolerance = problem->tolerance;
   bool penetrable = setting->has_obstacle && problem->boundary == PAL_PENETRABLE;
-  *self = (plan){.degree = choose_degree(setting)};
+  *self = (plan){.degree = choose_degree(setting), .smooth = smoothness(setting, waves, count)};
   double size = phase_per_element(self->degree, 0.3 * tolerance) / k;
   double index = penetrable ? fmax(1, cabs(from_public(problem->obstacle_n))) : 1;
   self->sizes = (sizing){&self->memory,

@@ -33,8 +33,8 @@ static const layer *layer_of(const level *self) {
   return &self->system.ring.table.description;
 }
 
-static pal_status choose_layer(const refiner *self, layer wish, double tolerance, layer *result,
-                               pal_error *error) {
+static pal_status choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
+                               layer *result, pal_error *error) {
   const scene *setting = self->setting;
   const curve *rim = self->plan.mesh.rim;
   layer_request request =
@@ -43,6 +43,7 @@ static pal_status choose_layer(const refiner *self, layer wish, double tolerance
                         setting->critical_tilt);
   request.tolerance = fmax(tolerance, 3e-14);
   request.wish = wish;
+  request.smooth = smooth;
   return layer_choose(&request, result, error);
 }
 
@@ -65,15 +66,16 @@ static pal_status build(refiner *self, level *target, int degree, const level *b
   int above_plan = degree - self->plan.degree;
   layer absorber;
   level_free(target);
+  /* Only the first solution may count on the field being smooth: its check must not. */
   pal_status status = choose_layer(self, (layer){&layer_laguerre},
                                    0.1 * self->setting->problem->tolerance * pow(GAIN, -above_plan),
-                                   &absorber, error);
+                                   above_plan ? 0 : self->plan.smooth, &absorber, error);
   if (status)
     return status;
-  /* The model is of a round layer. Any other converges more slowly, at a rate not known. */
+  /* A layer that is not round converges at a rate not known, so its check steps further. */
   bool round = curve_is_circle(self->plan.mesh.rim);
   if (!round)
-    absorber.degree = imin(TOP_LAYER_UNKNOWNS, (int)(absorber.degree * pow(1.1, above_plan + 2)));
+    absorber.degree = imin(TOP_LAYER_UNKNOWNS, (int)(absorber.degree * pow(1.1, above_plan)));
   if (below)
     absorber.degree = imax(absorber.degree,
                            layer_of(below)->degree + (round ? 1 : 2 + layer_of(below)->degree / 4));
@@ -131,7 +133,10 @@ static pal_status converge(refiner *self, const wave *waves, int count, double t
     int degree = self->fine->inside.basis.degree, coarse_degree = self->coarse->inside.basis.degree;
     TRY(solve(self, self->coarse, waves, count, error));
     TRY(solve(self, self->fine, waves, count, error));
-    TRY(level_compare(self->coarse, self->fine, &d, error));
+    TRY(level_compare(self->setting, self->coarse, self->fine, &d, error));
+    snprintf(self->warning, sizeof self->warning, "%s",
+             d.silent ? "the far field vanishes, so its error is measured against the field's size"
+                      : "");
     /* At a corner the error falls only like degree^(-2 exponent), with exponent >= 1/2. */
     double smooth = worse(d.field, d.far),
            corners = d.corners * fmax(1, 1.2 * coarse_degree / (degree - coarse_degree));
@@ -180,13 +185,13 @@ static pal_status apply_wish(refiner *self, const wave *waves, int count, double
   level *own = self->result = self->storage + 2;
   layer absorber = *layer_of(own);
   if (!own->system.skeleton)
-    TRY(choose_layer(self, self->wish, 0.2 * target, &absorber, error));
+    TRY(choose_layer(self, self->wish, 0.2 * target, self->plan.smooth, &absorber, error));
   for (double before = INFINITY;; before = *gap) {
     difference d;
     if (!own->system.skeleton)
       TRY(factor(self, own, &self->fine->inside, &absorber, error));
     TRY(solve(self, own, waves, count, error));
-    TRY(level_compare(own, self->fine, &d, error));
+    TRY(level_compare(self->setting, own, self->fine, &d, error));
     *gap = worse(worse(d.field, d.far), d.corners);
     if (*gap <= target || self->wish.degree || !(*gap < 0.7 * before) ||
         absorber.degree >= TOP_LAYER_UNKNOWNS)

@@ -18,11 +18,12 @@ typedef struct {
 typedef struct {
   double field, far;
   double corners; /* in the elements at singular corners, which are not part of `field` */
+  bool silent;    /* some wave's far field vanishes, and was measured against its field */
 } difference;
 
 /* The levels share a mesh. */
-pal_status level_compare(const level *coarse, const level *fine, difference *result,
-                         pal_error *error);
+pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
+                         difference *result, pal_error *error);
 
 /* Zero it to start; it must not be moved. */
 typedef struct {

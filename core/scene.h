@@ -33,6 +33,7 @@ typedef struct {
   curve circle; /* the rim, unless the user gave one */
   region where;
   mesh mesh;
+  double smooth;    /* see layer_request */
   double roughness; /* see medium_add_features */
 } plan;
 

@@ -85,7 +85,7 @@ int experiment_finish(experiment *self, const char *body) {
   if (!picture_draw(self->script, self->name, format_text(memory, "experiments/%s.gp", body), true))
     die(EXIT_FAILURE, "gnuplot is not installed (Debian: gnuplot-nox); nothing was written");
   output_stamp(self->as_paper);
-  output_commit(NULL);
+  output_commit((const char *[]){self->folder ? NULL : "run.txt", NULL});
   if (!self->folder) {
     output_open("paper_figures");
     for (int i = 0; i < 2; i++) {

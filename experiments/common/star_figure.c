@@ -65,8 +65,8 @@ static cx *independent_solution(experiment *run, const setting *self, double ang
   interior inside;
   double R = 1.15 * self->rim->far_radius;
   RUN(run, curve_circle(&run->memory, R, &circle, &run->error));
-  RUN(run, mesh_even(&run->memory, &(region){3, {self->obstacle, self->rim, &circle}, true}, 32, 3,
-                     &grid, &run->error));
+  RUN(run, mesh_polar(&run->memory, &(region){3, {self->obstacle, self->rim, &circle}, true}, 32, 3,
+                      &grid, &run->error));
   RUN(run, interior_create(&grid, &self->equation, (int)clamp(12 + 0.4 * k, 20, 40), &inside,
                            &run->error));
   cx *values =
@@ -89,8 +89,8 @@ int star_figure_main(const star_figure *figure, int argc, char **argv) {
                   {k, PAL_SOFT, .medium = figure->n ? index_at : NULL, .context = &self},
                   wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, k, 0)};
   mesh grid;
-  RUN(&run, mesh_even(&run.memory, &(region){2, {self.obstacle, self.rim}, true}, figure->sectors,
-                      RINGS, &grid, &run.error));
+  RUN(&run, mesh_polar(&run.memory, &(region){2, {self.obstacle, self.rim}, true}, figure->sectors,
+                       RINGS, &grid, &run.error));
   choose_points(&run.memory, &grid, &self);
   const cx *independent = independent_solution(&run, &self, angle);
 

@@ -1,0 +1,27 @@
+/* Time and memory, as every benchmark measures them. */
+#ifndef MEASURE_H
+#define MEASURE_H
+
+#include "program.h"
+
+#include <sys/resource.h>
+
+/* The least time of at least three runs, and of as many as fit in two seconds. */
+static inline double best_seconds(void (*run)(void *context), void *context) {
+  double best = INFINITY, first = seconds_now();
+  for (int runs = 0; runs < 3 || seconds_now() < first + 2; runs++) {
+    double start = seconds_now();
+    run(context);
+    best = fmin(best, seconds_now() - start);
+  }
+  return best;
+}
+
+/* The peak resident size of this process. */
+static inline double peak_megabytes(void) {
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  return (double)usage.ru_maxrss * 1024 / 1e6;
+}
+
+#endif

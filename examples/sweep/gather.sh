@@ -1,0 +1,26 @@
+#!/bin/sh
+# Gathers a sweep's finished points into DIR/spectrum.csv and DIR/spectrum.png: gather.sh DIR
+set -eu
+export LC_ALL=C
+script=$(cd "$(dirname "$0")" && pwd)/spectrum.gp
+cd -- "$1"
+set -- k_*/summary.json
+[ -e "$1" ] || {
+  echo "gather.sh: no point is finished" >&2
+  exit 1
+}
+trap 'rm -f .rows .spectrum.csv .spectrum.png' EXIT
+
+# summary.json has one member on each line.
+printf '%s\n' "$@" | xargs awk -F '[":,\t]+' '
+  { value[$2] = $3 == "null" ? "NaN" : $3 }
+  $2 == "absorption" {
+    print value["k"] "," value["wave"] "," value["scattering"] "," value["extinction"] "," \
+      value["error_estimate"] "," value["tolerance_reached"]
+  }' >.rows
+echo k,wave,scattering,extinction,error_estimate,tolerance_reached >.spectrum.csv
+sort -t, -k1,1g -k2,2n .rows >>.spectrum.csv
+mv .spectrum.csv spectrum.csv
+gnuplot <"$script" >.spectrum.png
+mv .spectrum.png spectrum.png
+echo "gathered $# points into spectrum.csv and spectrum.png"

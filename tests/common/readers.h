@@ -1,0 +1,52 @@
+/* The property that the tests and the fuzzer ask of any file. */
+#ifndef READERS_H
+#define READERS_H
+
+#include "problem.h"
+#include "race.h"
+
+static inline bool is_answer(pal_status status, const pal_error *cause) {
+  return status == PAL_OK || (status == PAL_BAD_INPUT && *cause->message);
+}
+
+static inline bool checks_problem(const pal_problem *problem) {
+  pal_error cause = {0};
+  pal_solver *solver;
+  const pal_status status = pal_create(problem, &solver, &cause);
+  pal_free(solver);
+  return is_answer(status, &cause);
+}
+
+/* Whether each reader, and the library after it, takes the bytes or refuses them with a message. */
+static inline bool readers_cope(const char *bytes, size_t size) {
+  pool scratch = {0};
+  pal_error cause = {0};
+  char *text;
+  pal_status status = text_decode(&scratch, bytes, size, &text, &cause);
+  bool good = is_answer(status, &cause);
+  if (!status) {
+    problem_file file = {0};
+    status = settings_parse(&scratch, "p.ini", text, &file.settings, &cause);
+    if (!status) {
+      settings_remove(&file.settings, "obstacle.file"); /* so that no other file is opened */
+      status = problem_read(&file, &cause);
+    }
+    good &= status ? is_answer(status, &cause) : checks_problem(&file.problem);
+    problem_free(&file);
+
+    entrant own;
+    good &= is_answer(entrant_parse(&scratch, "l.ini", text, &own, &cause), &cause);
+    formula_free(&own.slope);
+
+    pal_point *points;
+    int count;
+    status = outline_parse(&scratch, "o.csv", text, &points, &count, &cause);
+    const pal_problem polygon = {sizeof polygon, 1,
+                                 .obstacle = {.vertices = points, .vertex_count = (size_t)count}};
+    good &= status ? is_answer(status, &cause) : checks_problem(&polygon);
+  }
+  pool_free(&scratch);
+  return good;
+}
+
+#endif

@@ -1,0 +1,83 @@
+/* Each of the library's allocations fails in turn. The Makefile wraps malloc and calloc for this.
+ */
+#include "harness.h"
+
+#include <stdatomic.h>
+
+static atomic_long countdown = -1;
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names. */
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+
+void *__wrap_malloc(size_t size) {
+  return countdown-- == 0 ? NULL : __real_malloc(size);
+}
+
+void *__wrap_calloc(size_t count, size_t size) {
+  return countdown-- == 0 ? NULL : __real_calloc(count, size);
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+static pal_complex bump(double x, double y, void *unused) {
+  (void)unused;
+  return (pal_complex){1 + exp(-20 * (x * x + y * y)), 0};
+}
+
+static pal_complex inlet(double x, double y, void *unused) {
+  (void)x, (void)unused;
+  return (pal_complex){sin(y), 0};
+}
+
+static pal_status attempt(const pal_problem *problem, pal_complex *values) {
+  pal_solver *solver;
+  const pal_point points[] = {{0.9, 0.3}, {9, 1}};
+  pal_status status = pal_create(problem, &solver, &error);
+  if (!status)
+    status =
+        pal_solve(solver, &(pal_wave){problem->inlet.at ? PAL_NO_WAVE : PAL_PLANE_WAVE}, 1, &error);
+  if (!status)
+    status = pal_field(solver, 0, 1, points, 2, values, NULL, &error);
+  if (!status && !problem->inlet.at)
+    status = pal_far_field(solver, &(double){1}, 1, values + 2, &error);
+  pal_free(solver);
+  return status;
+}
+
+START_TEST(a_failed_allocation_is_reported) {
+  pal_problem problem = pal_problem_default();
+  problem.k = 2.5;
+  problem.tolerance = 1e-2;
+  if (_i == 0)
+    problem.obstacle.radius = peanut, problem.boundary = PAL_IMPEDANCE;
+  if (_i == 1)
+    problem.obstacle = rectangle_shape(memory, 0.5, 0.4),
+    problem.layer_shape.half_axes = (pal_point){1.4, 1.2};
+  if (_i == 2)
+    problem.n.at = bump, problem.extent = 1, problem.layer.kind = "laguerre";
+  if (_i == 3)
+    problem.inlet.at = inlet, problem.waveguide_length = 1, problem.layer.kind = "laguerre";
+  pal_complex right[3] = {{0}}, values[3] = {{0}};
+  OK(attempt(&problem, right));
+  countdown = -1;
+  OK(attempt(&problem, right));
+  const long total = -1 - countdown;
+  int failures = 0;
+  for (long which = 0; which < total; which += 1 + (which > 80) * total / 90) {
+    countdown = which;
+    const pal_status status = attempt(&problem, values);
+    countdown = -1;
+    failures += status != PAL_OK;
+    if (status == PAL_OK) /* a thread that had no work may go without its room */
+      BELOW(largest_difference(3, (cx *)values, (cx *)right), 1e-10);
+    else
+      ck_assert_msg(status == PAL_NO_MEMORY && strstr(error.message, "out of memory"),
+                    "allocation %ld: %s", which, error.message);
+  }
+  ABOVE(failures, 10);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, a_failed_allocation_is_reported, 0, 4);
+}

@@ -1,0 +1,173 @@
+/* Files as people save them. */
+#include "harness.h"
+#include "readers.h"
+
+#include <iconv.h>
+
+static const char CLEAN[] =
+    "[wave]\nk = 2.5\nangle = 0, pi/3\n[obstacle]\nradius = 1 + 0.1*cos(theta)^2\n"
+    "boundary = impedance\nimpedance = 0.5+0.2i\n[output]\nprobes = 2 -1, 3 0.5\n";
+
+static pal_status read_problem(const char *bytes, size_t size, problem_file *file) {
+  char *text;
+  *file = (problem_file){0};
+  pal_status status = text_decode(memory, bytes, size, &text, &error);
+  if (!status)
+    status = settings_parse(memory, "p.ini", text, &file->settings, &error);
+  return status ? status : problem_read(file, &error);
+}
+
+static void expect_clean(const char *bytes, size_t size) {
+  problem_file file;
+  OK(read_problem(bytes, size, &file));
+  const pal_problem *p = &file.problem;
+  ck_assert(p->k == 2.5 && p->boundary == PAL_IMPEDANCE && file.wave_count == 2 &&
+            file.probe_count == 2);
+  CLOSE(file.waves[1].angle, M_PI / 3, 1e-15);
+  CLOSE(from_public(p->impedance), 0.5 + 0.2 * I, 1e-15);
+  CLOSE(p->obstacle.radius(1, p->obstacle.context), 1 + 0.1 * cos(1) * cos(1), 1e-15);
+  ck_assert(from_point(file.probes[0]) == 2 - I && from_point(file.probes[1]) == 3 + 0.5 * I);
+  problem_free(&file);
+}
+
+static const char *const SPELLINGS[] = {
+    CLEAN,
+    "\xEF\xBB\xBF[Wave]\r\nK=2.5\r\nANGLE=0.0,60deg\r\n\r\n[ OBSTACLE "
+    "]\r\nRadius=1+0.1*COS(Theta)**2\r\n"
+    "Boundary=Impedance\r\nimpedance=0.5 + 0.2*i\r\n[output]\r\nprobes=2 -1,3 0.5",
+    "# caf\xE9\r  [wave] ; note\r\tk = \"5/2\"\r  angle = 0:pi/3:1.1 # two\r[obstacle]\r"
+    "  radius = '1 + 0.1*cos (theta)^2'\r  boundary = \"impedance\"\r  impedance = "
+    "0.5+0.2j\r[output]\r"
+    "probes = 2 -1,\r    3 1/2,\r",
+    "[wave]\nfrequency = 2.5\nspeed = 2*π\nangle = 0°, 60°\n[obstacle]\nradius = “1 + "
+    "0.1*cos(θ)²”\n"
+    "boundary = impedance\nimpedance = 0.5+0.2i\n[output]\nprobes = 2\xC2\xA0−1, 3 0.5\n"};
+
+START_TEST(spellings_read_the_same) {
+  expect_clean(SPELLINGS[_i], strlen(SPELLINGS[_i]));
+}
+END_TEST
+
+static const char *const ENCODINGS[] = {"UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32"};
+
+START_TEST(encodings_read_the_same) {
+  char bytes[4 * sizeof CLEAN + 4], *from = (char *)CLEAN, *to = bytes;
+  size_t left = strlen(CLEAN), room = sizeof bytes;
+  iconv_t encoder = iconv_open(ENCODINGS[_i], "UTF-8");
+  ck_assert(iconv(encoder, &from, &left, &to, &room) == 0);
+  iconv_close(encoder);
+  expect_clean(bytes, (size_t)(to - bytes));
+}
+END_TEST
+
+START_TEST(a_long_line_is_read_whole) {
+  const char *text = "[wave]\nk = 1\n[output]\nprobes = 0 0";
+  for (int i = 1; i < 1000; i++)
+    text = format_text(memory, "%s, %d 0.25", text, i);
+  problem_file file;
+  OK(read_problem(text, strlen(text), &file));
+  ck_assert(file.probe_count == 1000 && file.probes[999].x == 999);
+  problem_free(&file);
+}
+END_TEST
+
+static const char *const BAD_FILES[][2] = {
+    {"", "wavenumber is missing"},
+    {"[wave]\nk = 1,5", "p.ini:2: a comma"},
+    {"[wave]\nk = 1\nangle = 0,5", "p.ini:3: '0,5' is ambiguous"},
+    {"[wave]\nk = 1\nangle = 0; 1; 2", "p.ini:3: ';' starts a comment"},
+    {"[wave]\nk = 1\nk = 2", "p.ini:3: wave.k is set twice"},
+    {"[wave]\nk = 1/0", "p.ini:2: '1/0' is not finite"},
+    {"[wave]\nk = 0", "p.ini:2: k must be positive"},
+    {"[wave]\nk = 2pi", "p.ini:2: cannot read"},
+    {"[wave]\nk = 1\nangel = 1", "p.ini:3: unknown key 'angel'; the nearest is angle"},
+    {"[wave]\nk = 1\n[obstacel]\nradius = 1", "the nearest is obstacle"},
+    {"[wave]\nk = 1\nradius = 1", "belongs in [obstacle]"},
+    {"[wave]\nk = 1\nangle = 0:1e-9:1", "limit"},
+    {"[wave]\nk = 1\n[obstacle]\nx = cos(t)", "p.ini:4: obstacle.x needs obstacle.y"},
+    {"[wave]\nk = 1\n[obstacle]\nradius = 1\nn = 2", "needs boundary = penetrable"},
+    {"[wave]\nk = 1\n[output]\nprobes = 1,5 2,5", "points are written"},
+    {"[wave]\nk 1", "p.ini:2: expected [section] or key = value"}};
+
+START_TEST(bad_files_name_line_and_cause) {
+  problem_file file;
+  REFUSED(read_problem(BAD_FILES[_i][0], strlen(BAD_FILES[_i][0]), &file), BAD_FILES[_i][1]);
+  problem_free(&file);
+}
+END_TEST
+
+static const char *const OUTLINES[] = {
+    "0.5,-1\n1.25,2\n-3,0.75\n",
+    "x;y\n0,5;-1\n1,25;2\n-3;0,75",
+    "Wing section 12\n\nX (m)\tY (m)\n0.5\t-1\n\n1.25\t2\n-3\t0.75\n\n",
+    "\"x\",\"y\"\n\"0,5\",\"-1\"\n\"1,25\",\"2\"\n\"-3\",\"0,75\"\n,\n",
+    "# outline\n  5e-1   -1\n 1.25 2.0\n-3 .75\n",
+    "id,y,x\n1,-1,0.5\n2,2,1.25\n3,0.75,-3\n"};
+
+START_TEST(outlines_read_the_same) {
+  pal_point *points;
+  int count;
+  OK(outline_parse(memory, "o.csv", format_text(memory, "%s", OUTLINES[_i]), &points, &count,
+                   &error));
+  ck_assert_int_eq(count, 3);
+  BELOW(largest_difference(3, (cx *)points, (cx[]){0.5 - I, 1.25 + 2 * I, -3 + 0.75 * I}), 0);
+}
+END_TEST
+
+static const char *const BAD_OUTLINES[][2] = {
+    {"0,5,1,5\n1,5,2,5\n3,5,0,5", "o.csv:1: expected two columns"},
+    {"1,000;2\n3;4\n5;0", "o.csv:1: numbers such as 1,234 are ambiguous"},
+    {"0,5;1\n1.5;2\n3;0", "o.csv:2: the numbers mix"},
+    {"0,0\n1,nan\n1,1\n0,1", "o.csv:2: y is 'nan'"},
+    {"0,0\n1,0\nend of part\n1,1", "o.csv:3"},
+    {"x,y\n0,0\n1,1", "at least 3 rows"}};
+
+START_TEST(doubtful_outlines_are_refused) {
+  pal_point *points;
+  int count;
+  REFUSED(outline_parse(memory, "o.csv", format_text(memory, "%s", BAD_OUTLINES[_i][0]), &points,
+                        &count, &error),
+          BAD_OUTLINES[_i][1]);
+}
+END_TEST
+
+START_TEST(printed_numbers_read_back_exactly) {
+  uint64_t seed = 7;
+  for (int trial = 0; trial < 300; trial++) {
+    const double x = draw(&seed, -1, 1) * pow(10, trial % 40 - 20), y = draw(&seed, -9, 9);
+    pal_point *points;
+    int count;
+    OK(read_points(memory, format_text(memory, "%.17g %.17g", x, y), 1, &points, &count, &error));
+    ck_assert(count == 1 && points->x == x && points->y == y);
+  }
+}
+END_TEST
+
+/* A quick, seeded cousin of tests/fuzz.c. */
+START_TEST(damaged_files_are_read_or_refused) {
+  static const char marks[] = "[]=;#,:\"'()*^-. \t\n\r0e9i\xFF\xC2";
+  uint64_t seed = (uint64_t)_i;
+  for (int trial = 0; trial < 400; trial++) {
+    char *text = format_text(
+        memory, "%s", _i < COUNT(SPELLINGS) ? SPELLINGS[_i] : OUTLINES[_i - COUNT(SPELLINGS)]);
+    const size_t size = strlen(text);
+    for (int edit = 0; edit <= trial % 4; edit++) {
+      const char mark = marks[(int)draw(&seed, 0, sizeof marks)];
+      text[(int)draw(&seed, 0, (double)size)] = mark;
+    }
+    ck_assert_msg(readers_cope(text, size), "%s", text);
+  }
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD_EACH(tests, spellings_read_the_same, SPELLINGS);
+  ADD_EACH(tests, encodings_read_the_same, ENCODINGS);
+  tcase_add_test(tests, a_long_line_is_read_whole);
+  ADD_EACH(tests, bad_files_name_line_and_cause, BAD_FILES);
+  ADD_EACH(tests, outlines_read_the_same, OUTLINES);
+  ADD_EACH(tests, doubtful_outlines_are_refused, BAD_OUTLINES);
+  tcase_add_test(tests, printed_numbers_read_back_exactly);
+  tcase_add_loop_test(tests, damaged_files_are_read_or_refused, 0,
+                      COUNT(SPELLINGS) + COUNT(OUTLINES));
+}

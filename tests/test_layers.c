@@ -1,0 +1,183 @@
+/* The layers against the paper's theorems, in the waveguide and on the disk. */
+#include "harness.h"
+#include "trial.h"
+
+#include <gsl/gsl_sf_bessel.h>
+
+typedef struct {
+  double value, r, theta; /* and its derivatives */
+} jet;
+
+typedef struct {
+  double k, R1, dR1, xi;
+  layer pal;
+} place;
+
+/* The integrand of the paper's coefficient theorem, by its own notation. */
+static cx theorem_integrand(const place *at, jet v, jet phi) {
+  const double k = at->k, R1 = at->R1, dR1 = at->dR1, rho = 1 + at->pal.thickness,
+               s1 = at->pal.sigma1;
+  const double r = R1 * (1 + (rho - 1) * at->xi), R2 = rho * R1;
+  const double below = R1 * (R2 - r) + s1 * (rho - 1) * R1 * (r - R1);
+  const double t = R1 * (R2 - r) / below, tau = (rho - 1) * R1 * R1 * (r - R1) / below;
+  const double g1 = pow((rho - 1) * R1 * R1 / below, 2);
+  const double g2 = (1 - rho) * R1 * R1 * dR1 * (R1 * (R2 - r) + r * (r - R1)) / (below * below);
+  const cx a = CMPLX(s1, at->pal.sigma0), b = R1 + (a - s1) * tau, mixed = dR1 * t * t + a * g2,
+           sum = t + a * tau / R1;
+  const cx n =
+      k * k * (b * s1 * s1 / a - a * b + s1 * s1 * dR1 * dR1 * t * t / (a * b)) * g1 / r +
+      9 * g1 * s1 * s1 * t * t / (4 * r * R1 * R1) * (b / a + dR1 * dR1 / (a * b) * sum * sum);
+  const cx B11 = b * t * t / (a * g1 * r) * (t * t + mixed * mixed / (b * b)),
+           B12 = -mixed * t * t / b, B22 = a * g1 * r * t * t / b;
+  cx total = B11 * v.r * phi.r + B12 * (v.r * phi.theta + v.theta * phi.r) / r +
+             B22 * v.theta * phi.theta / (r * r) + n * v.value * phi.value;
+  for (int sign = 1; sign >= -1; sign -= 2) { /* p, then q */
+    const cx ik = sign * k * I, inner = 1.5 * sum / R1 + ik;
+    const cx p1 = -b * s1 / (a * r) * (1.5 * t / R1 + ik) * t * t -
+                  dR1 * s1 / (r * a * b) * inner * mixed * t * t;
+    const cx p2 = dR1 * g1 * s1 / b * inner * t * t;
+    const jet moved = sign > 0 ? v : phi, still = sign > 0 ? phi : v;
+    total += (p1 * moved.r + p2 * moved.theta / r) * still.value;
+  }
+  return total * r * R1 * (rho - 1); /* dx dy over dxi dtheta */
+}
+
+static double part_of(const place *at, const layer_point *point, layer_part part, jet v) {
+  const double along_ray = v.r * at->R1 * at->pal.thickness;
+  const double along_rim = v.theta + v.r * at->dR1 * (1 + at->pal.thickness * at->xi);
+  return part == PART_XI  ? point->amplitude * along_ray + point->damplitude * v.value
+         : part == PART_T ? point->amplitude * along_rim
+                          : point->amplitude * v.value;
+}
+
+START_TEST(the_form_equals_the_coefficient_theorem) {
+  uint64_t seed = 1;
+  for (int trial = 0; trial < 500; trial++) {
+    double u[13];
+    for (int i = 0; i < COUNT(u); i++)
+      u[i] = draw(&seed, 0.02, 0.98);
+    const place at = {
+        30 * u[0], 0.3 + u[1], 4 * u[2] - 2, u[3], {&layer_pal, 0, u[4], 3 * u[5], 3 * u[6]}};
+    const jet v = {u[7], 9 * u[8] - 4, 9 * u[9] - 4}, phi = {u[10], 9 * u[11] - 4, 9 * u[12] - 4};
+    const layer_point point = layer_pal.at(&at.pal, at.xi);
+    layer_term terms[MAX_LAYER_TERMS];
+    cx sum = 0;
+    double size = 0;
+    for (int i = layer_terms(true, terms); i-- > 0;) {
+      const cx term = layer_radial_factor(terms[i], &point, false) *
+                      layer_angular_factor(terms[i], at.k, at.R1 * cis(trial),
+                                           CMPLX(at.dR1, at.R1) * cis(trial)) *
+                      part_of(&at, &point, terms[i].trial, v) *
+                      part_of(&at, &point, terms[i].test, phi);
+      sum += term;
+      size += cabs(term);
+    }
+    CLOSE(sum, theorem_integrand(&at, v, phi), 1e-12 * size);
+  }
+}
+END_TEST
+
+/* Propagating, cut-off and evanescent modes, for whole and fractional n. */
+START_TEST(the_waveguide_pml_has_the_error_of_theorem_1) {
+  static const double orders[] = {0, 1, 2, 3.5};
+  const double k = _i % 2 ? 3 : 3.4, L = 1, d = 0.4, x[] = {0.3, 1};
+  const layer pml = {&layer_pml, orders[_i / 2], d, 2, 0, 60};
+  const cx inlet[] = {0, 1, 1, 1, 1, 1}, end = L + d + I * pml.sigma0 * d / (pml.order + 1);
+  cx values[2][6];
+  OK(waveguide_solve(k, L, &pml, 5, inlet, 2, x, *values, &error));
+  for (int i = 0; i < 2; i++)
+    for (int l = 1; l <= 5; l++) {
+      const cx mode = ref_guide_mode(k, l, x[i]),
+               reflection = ref_guide_reflection(k, l, end, x[i]);
+      ABOVE(cabs(reflection), 1e-5);
+      CLOSE(mode - values[i][l], reflection * mode, 1e-11);
+    }
+}
+END_TEST
+
+static const struct {
+  layer absorber;
+  double bound;
+} LAYERS[] = {
+    {{&layer_pal, 0, 0.5, 1, 1, 50}, 1e-11},   {{&layer_pml, 0, 4, 0.6, 0, 50}, 1e-9},
+    {{&layer_pml, 1, 2, 2.4, 2, 50}, 1e-9},    {{&layer_pml, 2, 1, 7, 9, 50}, 1e-9},
+    {{&layer_pmlinf, 0, 4, 0.3, 0, 90}, 1e-5}, {{&layer_laguerre, 0, 0.05, 1, 1, 30}, 1e-11}};
+
+START_TEST(every_layer_closes_the_waveguide) {
+  const cx inlet[] = {0, 1, 0, 0, I, 0, 0, 0, 0, 0, 0, 0, -1};
+  const guide_trial trial = guide_trial_create(memory, 10.5, 0.3, 12, inlet, 5);
+  trial_errors found;
+  OK(guide_trial_run(&trial, &LAYERS[_i].absorber, &found, &error));
+  BELOW(found.pointwise, LAYERS[_i].bound);
+}
+END_TEST
+
+START_TEST(every_layer_closes_the_disk) {
+  const disk_trial trial = disk_trial_create(memory, 6, 1.5, 0, 30, 30, 9);
+  trial_errors found;
+  OK(disk_trial_run(&trial, &LAYERS[_i].absorber, &found, &error));
+  BELOW(found.pointwise, LAYERS[_i].bound);
+}
+END_TEST
+
+/* The data of a plane wave's mode m are i^m J_m(kr). k = 2 pi makes the annulus nearly resonate. */
+START_TEST(the_disk_takes_each_boundary_condition) {
+  enum { MODES = 12 };
+  const double k = TWO_PI, radii[] = {1.2, 1.5};
+  const cx impedance = _i == PAL_IMPEDANCE ? 0.5 + 0.2 * I : 0;
+  disk solver;
+  disk_data data[MODES + 1];
+  cx values[2][MODES + 1], exact[MODES + 1];
+  for (int m = 0; m <= MODES; m++) {
+    const double J = gsl_sf_bessel_Jn(m, k), slope = m * J - k * gsl_sf_bessel_Jn(m + 1, k);
+    data[m] = (disk_data){-cpow(I, m) * (_i == PAL_SOFT ? J : slope + I * k * impedance * J)};
+  }
+  OK(disk_create(memory,
+                 &(disk_problem){k, 1, 1.5, (pal_boundary)_i, impedance, 30, MODES, 2, radii},
+                 &solver, &error));
+  OK(disk_solve(&solver, &LAYERS[0].absorber, data, *values, &error));
+  ref_series *series = ref_disk(&(ref_problem){k, (ref_boundary)_i, impedance}, 1, MODES);
+  ck_assert(ref_series_modes(series, radii[0], exact));
+  BELOW(largest_difference(MODES + 1, values[0], exact), 1e-11);
+  ref_series_free(series);
+}
+END_TEST
+
+/* Mode 0 of the annulus 1 < r < 1.5 has a Dirichlet eigenvalue where this vanishes. */
+static double annulus_determinant(double k) {
+  return j0(k) * y0(1.5 * k) - j0(1.5 * k) * y0(k);
+}
+
+START_TEST(the_disk_is_accurate_at_an_eigenvalue_of_its_annulus) {
+  double low = 6, high = 6.5;
+  ck_assert(annulus_determinant(low) * annulus_determinant(high) < 0);
+  for (int step = 0; step < 60; step++)
+    *(annulus_determinant(low) * annulus_determinant((low + high) / 2) > 0 ? &low : &high) =
+        (low + high) / 2;
+  const disk_trial trial = disk_trial_create(memory, low, 1.5, 0, 30, 30, 9);
+  trial_errors found;
+  OK(disk_trial_run(&trial, &LAYERS[0].absorber, &found, &error));
+  BELOW(found.pointwise, 1e-11);
+}
+END_TEST
+
+START_TEST(layers_are_named) {
+  layer named = {0};
+  char name[16];
+  OK(layer_named("PML2.5", &named, &error));
+  layer_name(&named, name, sizeof name);
+  ck_assert_str_eq(name, "pml2.5");
+  REFUSED(layer_named("pml", &named, &error), "unknown layer");
+  REFUSED(layer_named("pml-1", &named, &error), "unknown layer");
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  tcase_add_test(tests, the_form_equals_the_coefficient_theorem);
+  tcase_add_loop_test(tests, the_waveguide_pml_has_the_error_of_theorem_1, 0, 8);
+  ADD_EACH(tests, every_layer_closes_the_waveguide, LAYERS);
+  ADD_EACH(tests, every_layer_closes_the_disk, LAYERS);
+  tcase_add_loop_test(tests, the_disk_takes_each_boundary_condition, PAL_SOFT, PAL_PENETRABLE);
+  tcase_add_test(tests, the_disk_is_accurate_at_an_eigenvalue_of_its_annulus);
+  tcase_add_test(tests, layers_are_named);
+}

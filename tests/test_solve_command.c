@@ -1,0 +1,152 @@
+/* `palwave solve`, as a user runs it. */
+#include "harness.h"
+
+#include <cjson/cJSON.h>
+
+static const char *const CASES[] = {"disk_in_metres",     "disk_low_frequency", "gaussian_bump",
+                                    "gaussian_source",    "kite_hard",          "kite_soft",
+                                    "peanut_impedance",   "peanut_near_source", "square_soft",
+                                    "trefoil_penetrable", "waveguide_cutoff"};
+
+static double summary_number(const char *folder, const char *name) {
+  cJSON *summary = cJSON_Parse(read_text(scratch(format_text(memory, "%s/summary.json", folder))));
+  const double value = cJSON_GetNumberValue(cJSON_GetObjectItem(summary, name));
+  cJSON_Delete(summary);
+  return value;
+}
+
+/* Over the largest modulus in the file, which is stricter than the tolerance's own norm. */
+static double file_error(const char *path, const char *exact_path, const char *prefix) {
+  const csv found = read_table(path), exact = read_table(exact_path);
+  ck_assert_int_eq(found.rows, exact.rows);
+  double worst = 0, size = 0;
+  for (int i = 0; i < exact.rows; i++) {
+    worst = worse(worst, cabs(complex_cell(&found, i, prefix) - complex_cell(&exact, i, prefix)));
+    size = worse(size, cabs(complex_cell(&exact, i, prefix)));
+  }
+  return worst / size;
+}
+
+START_TEST(each_case_meets_its_tolerance) {
+  EXITS(0, "palwave solve \"$TOP\"/tests/cases/%s/problem.ini --out o --no-plots", CASES[_i]);
+  const double bound =
+      fmin(summary_number("o", "tolerance"), 3 * summary_number("o", "error_estimate") + 1e-12);
+  BELOW(file_error(scratch("o/probes.csv"),
+                   format_text(memory, "tests/cases/%s/probes.csv", CASES[_i]), "scattered_"),
+        bound);
+  if (!strstr(CASES[_i], "waveguide"))
+    BELOW(file_error(scratch("o/far_field.csv"),
+                     format_text(memory, "tests/cases/%s/far_field.csv", CASES[_i]), ""),
+          bound);
+}
+END_TEST
+
+static const char *const BAD_CASES[][2] = {
+    {"bow_tie.ini:5", "crosses itself"},
+    {"layer_cuts_obstacle.ini:7", "the layer cuts the obstacle"},
+    {"misspelt_key.ini:6", "the nearest is boundary"},
+    {"negative_k.ini:3", "k must be positive"},
+    {"negative_radius.ini:5", "positive"},
+    {"source_inside.ini:4", "inside the obstacle"},
+    {"too_large.ini:3", "too large for memory: it needs about"}};
+
+START_TEST(each_bad_case_is_refused) {
+  const char *where = BAD_CASES[_i][0];
+  EXITS(2, "palwave solve \"$TOP\"/tests/cases/bad/%.*s --out o", (int)strcspn(where, ":"), where);
+  HAS(printed, where);
+  HAS(printed, BAD_CASES[_i][1]);
+  EXITS(0, "test -z \"$(ls -A)\"");
+}
+END_TEST
+
+static const char DISK[] =
+    "[wave]\nk = 3\nangle = 0, 1\nsource = 0 4\n[obstacle]\nradius = 1\n"
+    "[solver]\ntolerance = 1e-6\n[output]\nprobes = 2 0, 0.2 0\nfar_field = 4\n";
+
+START_TEST(results_have_the_promised_form) {
+  write_scratch("p.ini", DISK);
+  EXITS(0, "palwave solve p.ini");
+  HAS(printed, "error estimate");
+  HAS(printed, "(0.2, 0) lies inside the obstacle");
+  EXITS(0, "cd results && head -qn1 probes.csv far_field.csv field.vtk && test -s field.png -a -s "
+           "far_field.png");
+  ck_assert_str_eq(printed, "wave,x,y,scattered_re,scattered_im,total_re,total_im\nwave,theta,re,"
+                            "im\n# vtk DataFile Version 3.0\n");
+  const csv probes = read_table(scratch("results/probes.csv"));
+  ck_assert(probes.rows == 6 && isnan(csv_number(&probes, 1, "total_re")));
+  CLOSE(complex_cell(&probes, 2, "total_") - complex_cell(&probes, 2, "scattered_"),
+        cis(6 * cos(1)), 1e-14);
+  CLOSE(complex_cell(&probes, 4, "total_") - complex_cell(&probes, 4, "scattered_"),
+        0.25 * I * ref_hankel(0, 3 * sqrt(20)), 1e-14);
+  ck_assert(summary_number("results", "format_version") == 1 &&
+            summary_number("results", "unknowns") > 0);
+  EXITS(0, "rm results/field.png && gnuplot results/field.gp && test -s results/field.png");
+  EXITS(0, "palwave solve p.ini --no-plots >/dev/null 2>&1 && LC_ALL=C ls results");
+  ck_assert_str_eq(printed, "far_field.csv\nprobes.csv\nsummary.json\n");
+}
+END_TEST
+
+START_TEST(the_cross_section_is_that_of_the_series) {
+  write_scratch("p.ini", DISK);
+  EXITS(0, "palwave solve p.ini --no-plots");
+  double exact = 0;
+  for (int m = -30; m <= 30; m++)
+    exact += 4.0 / 3 * pow(jn(m, 3), 2) / (pow(jn(m, 3), 2) + pow(yn(m, 3), 2));
+  cJSON *summary = cJSON_Parse(read_text(scratch("results/summary.json")));
+  const cJSON *second = cJSON_GetArrayItem(cJSON_GetObjectItem(summary, "cross_sections"), 1);
+  CLOSE(cJSON_GetNumberValue(cJSON_GetObjectItem(second, "scattering")), exact, 1e-5);
+  CLOSE(cJSON_GetNumberValue(cJSON_GetObjectItem(second, "extinction")), exact, 1e-5);
+  cJSON_Delete(summary);
+}
+END_TEST
+
+START_TEST(a_missed_tolerance_exits_3_with_results) {
+  write_scratch("p.ini", DISK);
+  EXITS(3, "palwave solve p.ini --no-plots --set layer.kind=pml1 --set layer.degree=3");
+  HAS(printed, "raise its degree");
+  ABOVE(summary_number("results", "error_estimate"), 1e-6);
+}
+END_TEST
+
+/* The other direction, a repeated last point, and a path relative to the problem file. */
+START_TEST(an_outline_file_is_its_polygon) {
+  EXITS(0, "mkdir in && sed 's/^vertices.*/file = square.csv/' "
+           "\"$TOP\"/tests/cases/square_soft/problem.ini >in/p.ini");
+  write_scratch("in/square.csv",
+                "x;y\r\n0,5;0,5\r\n0,5;-0,5\r\n-0,5;-0,5\r\n-0,5;0,5\r\n0,5;0,5\r\n");
+  EXITS(0, "palwave solve in/p.ini --no-plots --set solver.tolerance=1e-4");
+  BELOW(file_error(scratch("results/far_field.csv"), "tests/cases/square_soft/far_field.csv", ""),
+        1e-4);
+}
+END_TEST
+
+static const char *const BAD_COMMANDS[][2] = {
+    {"", "Usage"},
+    {"solv", "unknown command"},
+    {"solve", "needs a problem file"},
+    {"solve absent.ini", "absent.ini"},
+    {"solve p.ini --fast", "--fast"},
+    {"solve p.ini --out", "needs a value"},
+    {"solve p.ini --set k=2", "section.key=value"},
+    {"solve p.ini --set 'obstacle.radius=sqrt(cos(theta))'", "not finite"},
+    {"solve p.ini --set 'medium.n=1+exp(-x^2-y^2)' --set 'layer.shape=circle 2'",
+     "the layer cuts the medium"},
+    {"solve p.ini --set obstacle.radius= --set 'obstacle.x=cos(t)' --set 'obstacle.y=sin(2*t)'",
+     "crosses itself"}};
+
+START_TEST(bad_commands_exit_2) {
+  write_scratch("p.ini", DISK);
+  EXITS(2, "palwave %s", BAD_COMMANDS[_i][0]);
+  HAS(printed, BAD_COMMANDS[_i][1]);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD_EACH(tests, each_case_meets_its_tolerance, CASES);
+  ADD_EACH(tests, each_bad_case_is_refused, BAD_CASES);
+  tcase_add_test(tests, results_have_the_promised_form);
+  tcase_add_test(tests, the_cross_section_is_that_of_the_series);
+  tcase_add_test(tests, a_missed_tolerance_exits_3_with_results);
+  tcase_add_test(tests, an_outline_file_is_its_polygon);
+  ADD_EACH(tests, bad_commands_exit_2, BAD_COMMANDS);
+}
