@@ -134,7 +134,7 @@ def scattered_field(case: Case, rim: float, settings: Settings) -> ng.GridFuncti
     slope = complex(settings.real, settings.imag) / settings.width
     scale = (rim + slope * (r - rim)) / r
     radial = ng.OuterProduct(x, x) / (x * x)
-    metric = (scale / slope * radial + slope / scale * (ng.Id(2) - radial))
+    metric = scale / slope * radial + slope / scale * (ng.Id(2) - radial)
     air, pml = ng.dx("air", bonus_intorder=2), ng.dx("pml", bonus_intorder=2)
     form = ng.BilinearForm(space, symmetric=True, condense=True)
     form += (ng.grad(u) * ng.grad(v) - mass * u * v) * air

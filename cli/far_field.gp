@@ -2,7 +2,7 @@ set title sprintf('Far field, k = %g', k)
 set xlabel 'direction (degrees)'; set ylabel 'modulus of the far field'
 set xrange [0:360]; set xtics 45
 set yrange [0:1.05 * top]
-set grid lc rgb '#DDDDDD' dt 1
+set grid lt 1 lw 0.6 lc rgb '#DDDDDD'
 set key outside right top
 array colour[3] = [blue, red, green]
 do for [format in formats] {

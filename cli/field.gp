@@ -12,7 +12,7 @@ do for [format in formats] {
     eval panel((i - 0.85) / n, (i - 0.2) / n, 0.12, 0.91)
     set title sprintf('Re of the %s field, k = %g%s', word(parts, i), k, n > 1 ? ', wave 0' : '')
     set cbrange [-limit[i]:limit[i]]
-    plot 'field_'.word(parts, i).'.csv' matrix using (x0 + $1 * dx):(y0 + $2 * dy):3 with image, \
+    plot 'field_'.word(parts, i).'.csv' nonuniform matrix with image, \
       for [j = 1:(obstacle eq 'solid')] 'field_obstacle.csv' using 'x':'y' with filledcurves closed fc rgb obstacle_colour, \
       for [j = 1:(obstacle ne 'none')] 'field_obstacle.csv' using 'x':'y' with lines lc rgb 'black'
   }

@@ -100,9 +100,11 @@ static bool draw_field(const solution *self) {
   int count = grid.columns * grid.rows;
   pal_wave_kind kind = self->file->waves->kind;
   write_vtk(&grid);
-  picture_matrix("field_total.csv", grid.rows, grid.columns, (cx *)grid.total);
+  const cx corner = from_point(grid.corner), step = from_point(grid.step);
+  picture_matrix("field_total.csv", grid.rows, grid.columns, corner, step, (cx *)grid.total);
   if (kind != PAL_NO_WAVE)
-    picture_matrix("field_scattered.csv", grid.rows, grid.columns, (cx *)grid.scattered);
+    picture_matrix("field_scattered.csv", grid.rows, grid.columns, corner, step,
+                   (cx *)grid.scattered);
   bool obstacle = write_obstacle(self->file);
   FILE *script = picture_start("field");
   fprintf(script,

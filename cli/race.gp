@@ -1,8 +1,8 @@
 # One track: tuned, off by a factor 2, and untuned. Several: each of them tuned.
 one = words(tracks) == 1
 panels = one ? 3 : words(tracks); across = panels > 4 ? 4 : panels
-rows = (panels + across - 1) / across; count = words(layers)
-width = 3 * across + 0.3; height = 3.1 * rows + 0.3 * ((count + across) / (across + 1)) + 0.25
+rows = (panels + across - 1) / across; count = words(layers); key_rows = (count + 2 * across - 1) / (2 * across)
+width = 3 * across + 0.3; height = 3.1 * rows + 0.2 * key_rows + 0.1
 pick(track, layer, value) = strcol('track') eq track && strcol('layer') eq layer ? column(value) : NaN
 own(e) = e > built_in && e < count
 eval error_axis
@@ -18,7 +18,7 @@ do for [format in formats] {
     eval panel(left, left + 2.3 / width, top - 2.1 / height, top)
     set title track.(one ? ': '.word('tuned "a factor 2 off" untuned', i + 1) : '') noenhanced offset 0, -0.4
     set ylabel i % across ? '' : 'pointwise error'
-    if (i == 0) { set key at screen 0.5, 0.01 center bottom horizontal maxcolumns across + 1 Left reverse noenhanced } else { unset key }
+    if (i == 0) { eval legend(0.5, key_rows); set key noenhanced } else { unset key }
     plot for [e = 1:count - (value eq 'off_by_2')] 'race.csv' using 'unknowns':(pick(track, word(layers, e), value)) \
       with linespoints lc rgb layer_colour(word(layers, e)) lw 1.2 dt 1 + own(e) ps 0.8 \
       pt (own(e) ? 4 + 2 * ((e - built_in - 1) % 6) : layer_point(word(layers, e))) title word(layers, e)

@@ -47,7 +47,7 @@ track guide_track(pool *memory, double k, double L, int modes) {
   return (track){NULL, {true, k, 0, L, modes}, 1, MODAL_BUDGET, run_guide, trial};
 }
 
-enum { SECTORS = 12, ALONG = 8, SITES = 2 * SECTORS * ALONG };
+enum { SECTORS = 16, RINGS = 2, ALONG = 8, SITES = RINGS * SECTORS * ALONG };
 
 typedef struct {
   mesh grid;
@@ -86,15 +86,16 @@ static track rectangle_track(pool *memory) {
   const curve *rim = star_curve(memory, &box);
   pal_error error;
   plane_trial *self = TAKE(memory, plane_trial, 1);
-  must(mesh_polar(memory, &(region){2, {disk_edge, rim}, true}, SECTORS, 1, &self->grid, &error),
-       &error);
+  must(
+      mesh_polar(memory, &(region){2, {disk_edge, rim}, true}, SECTORS, RINGS, &self->grid, &error),
+      &error);
   must(interior_create(&self->grid, &(equation){k}, 16, &self->inside, &error), &error);
   self->incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, k, 0);
   ref_series *series = got(ref_disk(&(ref_problem){k, .angle = angle}, 1, 0));
   cx points[SITES], unused;
   for (int i = 0; i < SITES; i++) { /* half way out, and on the rim */
     site *at = self->sites + i;
-    *at = (site){i / (2 * ALONG), i % 2 ? 1 : 0.5, (double)(i / 2 % ALONG) / ALONG};
+    *at = (site){i / ALONG, 1, (double)(i % ALONG) / ALONG};
     mesh_map(&self->grid, at->element, 1, &at->u, 1, &at->v, points + i, &unused, &unused);
     self->exact[i] = ref_series_field(series, points[i]);
     points[i] /= cabs(points[i]);

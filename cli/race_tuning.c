@@ -199,13 +199,15 @@ void race_auto(const track *course, score scores[SIZES]) {
   for (int size = 0; size < SIZES; size++) {
     layer *choice = choices + size;
     char name[16];
-    layer_set_unknowns(choice, (size + 1) * SIZE_STEP);
+    /* Only Laguerre elements are sure to gain from the unknowns left over. */
+    if (choice->kind == &layer_laguerre || layer_unknowns(choice) > (size + 1) * SIZE_STEP)
+      layer_set_unknowns(choice, (size + 1) * SIZE_STEP);
     layer_name(choice, name, sizeof name);
     const double error = run(course, choice);
     scores[size] = (score){error, NAN, error};
     snprintf(scores[size].parameters, PARAMETER_TEXT,
-             "kind=%s thickness=%.6g sigma0=%.6g sigma1=%.6g", name, choice->thickness,
-             choice->sigma0, choice->sigma1);
+             "kind=%s degree=%d thickness=%.6g sigma0=%.6g sigma1=%.6g", name, choice->degree,
+             choice->thickness, choice->sigma0, choice->sigma1);
   }
 }
 

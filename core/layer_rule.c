@@ -220,7 +220,8 @@ static pal_status choose_within(const model *m, layer kind, int most, search *be
   cx alpha;
   int unknowns = (int)clamp(ceil(laguerre_estimate(m, &alpha)), 1, 24);
   bool predicted = kind.kind == &layer_laguerre && (request->flat || m->kR >= 1);
-  search now = {m, kind.stretch ? kind : first_guess(request, kind, alpha), .cause = error};
+  search now = {m, kind.stretch ? kind : first_guess(request, kind, alpha), INFINITY,
+                .cause = error};
   *best = (search){.error = INFINITY};
   for (unknowns = predicted ? unknowns : 2; unknowns <= most; unknowns += 1 + unknowns / 12) {
     layer start = now.best;
@@ -249,7 +250,7 @@ static pal_status choose_within(const model *m, layer kind, int most, search *be
   }
   if (now.error <= request->tolerance || !best->best.kind)
     *best = now;
-  if (request->smooth > 0 && best->model)
+  if (request->smooth > 0)
     economise(best, predicted ? 12 : 120);
   return best->status;
 }
@@ -274,8 +275,7 @@ pal_status layer_choose(const layer_request *request, layer *result, pal_error *
     if ((status = choose_within(&m, rivals[i], met ? layer_unknowns(&best.best) - 1 : 48, &rival,
                                 error)))
       return status;
-    if (rival.best.kind && rival.model &&
-        (rival.error <= request->tolerance || rival.error < best.error))
+    if (rival.error <= request->tolerance || rival.error < best.error)
       best = rival;
   }
   *result = best.best;
@@ -307,22 +307,24 @@ double layer_singular_radius(const curve *obstacle) {
 }
 
 double layer_critical_tilt(const curve *rim, int count, const cx *points) {
-  double least = 0; /* the cotangent */
+  if (curve_is_circle(rim))
+    return INFINITY;
+  double most = -INFINITY; /* the cotangent */
   for (const curve_sample *s = rim->samples; s < rim->samples + rim->sample_count; s++)
     for (int i = 0; i < count; i++) {
       cx ray = points[i] - s->point;
-      least = fmax(least, dot(ray, s->point) / fabs(cross(ray, s->point)));
+      most = fmax(most, dot(ray, s->point) / fabs(cross(ray, s->point)));
     }
-  return least > 0 ? atan(1 / least) : INFINITY;
+  return M_PI / 2 - atan(most);
 }
 
 bool layer_tilt_warning(double tilt, double critical, char *text, size_t size) {
   if (tilt <= SAFE_TILT_SHARE * critical)
     return false;
   snprintf(text, size,
-           "the layer fits too closely for its sigma0/sigma1 of %.3g, and will %s: keep that ratio "
+           "the layer fits too closely for its sigma0/sigma1 of %.3g, and %s: keep that ratio "
            "under %.2g, or use a rounder layer or a wider gap",
-           tan(tilt), tilt < critical ? "converge slowly" : "not converge",
+           tan(tilt), tilt < critical ? "will converge slowly" : "may not converge",
            tan(SAFE_TILT_SHARE * critical));
   return true;
 }

@@ -37,10 +37,10 @@ double layer_singular_radius(const curve *obstacle);
 /* The field in the layer is the continuation of the outgoing field to the points s Gamma(t). It is
  * singular where s Gamma, read as a product of complex numbers, meets a source. So the half-lines
  * that leave the rim at the angle +-arg z to the radius must miss every source. This is the least
- * angle at which one meets one of the points. */
+ * angle at which one meets one of the points; infinite for a circle, whose modes never meet one. */
 double layer_critical_tilt(const curve *rim, int count, const cx *points);
 
-/* Convergence slows as the tilt nears the critical one, and fails past it. */
+/* Convergence slows as the tilt nears the critical one, and may fail past it. */
 #define SAFE_TILT_SHARE 0.7
 
 /* Writes a warning, and returns true, if the tilt is not safe. */

@@ -6,7 +6,7 @@
 
 enum { MODES = 30, COLUMNS = 240, ROWS = 420 };
 
-static void write_field(const char *name, pool *memory, const cx *modes) {
+static void write_field(const char *name, pool *memory, double length, const cx *modes) {
   cx *values = TAKE(memory, cx, ROWS * COLUMNS);
   for (int row = 0; row < ROWS; row++)
     for (int l = 1; l <= MODES; l++) {
@@ -14,7 +14,8 @@ static void write_field(const char *name, pool *memory, const cx *modes) {
       for (int i = 0; i < COLUMNS; i++)
         values[row * COLUMNS + i] += modes[l + (MODES + 1) * i] * across;
     }
-  picture_matrix(name, ROWS, COLUMNS, values);
+  const cx step = CMPLX(length / COLUMNS, M_PI / ROWS);
+  picture_matrix(name, ROWS, COLUMNS, step / 2, step, values);
 }
 
 int main(int argc, char **argv) {
@@ -30,11 +31,10 @@ int main(int argc, char **argv) {
     for (int l = 1; l <= MODES; l++)
       modes[l + (MODES + 1) * i] = inlet[l] * ref_guide_mode(k, l, shown * x[i] / L);
   }
-  write_field("exact.csv", &run.memory, modes);
+  write_field("exact.csv", &run.memory, shown, modes);
   RUN(&run, waveguide_solve(k, L, &pal, MODES, inlet, COLUMNS, x, modes, &run.error));
-  write_field("computed.csv", &run.memory, modes);
+  write_field("computed.csv", &run.memory, L, modes);
 
-  fprintf(run.script, "L = %g; d = %g; shown = %g; columns = %d; rows = %d\n", L, d, shown, COLUMNS,
-          ROWS);
+  fprintf(run.script, "L = %g; d = %g; shown = %g\n", L, d, shown);
   return experiment_finish(&run, run.name);
 }

@@ -17,21 +17,21 @@ do for [format in formats] {
   set arrow 1 from 0, 0 to shown + 0.3, 0 arrowstyle 1
   set arrow 2 from 0, pi to shown + 0.3, pi arrowstyle 1
   set arrow 3 from shown + 0.05, pi / 2 to shown + 0.38, pi / 2 filled front lw 1.5
-  set label 1 'U = g(y)' at -0.13, 0.25 * pi center rotate
+  set label 1 'U = g(y)' at -0.17, 0.2 * pi center rotate
   set label 2 'U = 0' at shown / 2, -0.13 center
-  plot 'exact.csv' matrix using (shown * ($1 + 0.5) / columns):(pi * ($2 + 0.5) / rows):3 with image
+  plot 'exact.csv' nonuniform matrix with image
 
   eval panel(0.52, 0.87, 0.14, 0.88)
   set title '(b) closed by a layer of thickness d'
   set xtics ('0' 0, 'L' L, 'L + d' L + d)
-  set colorbox user origin 0.82, 0.14 size 0.02, 0.74
+  set colorbox user origin 0.87, 0.14 size 0.02, 0.74
   set arrow 1 from 0, 0 to L + d, 0 arrowstyle 1
   set arrow 2 from 0, pi to L + d, pi arrowstyle 1
   unset arrow 3
   set object 1 rectangle from L, 0 to L + d, pi fc rgb layer_tint fs solid border lc rgb 'black'
   set label 1 'layer Ω_d' at L + d / 2, pi / 2 center rotate front
-  set label 2 'Ω' at L / 2, -0.13 center
-  plot 'computed.csv' matrix using (L * ($1 + 0.5) / columns):(pi * ($2 + 0.5) / rows):3 with image
+  set label 2 'Ω' at L / 2.0, -0.13 center
+  plot 'computed.csv' nonuniform matrix with image
   unset object 1; unset label 1
   unset multiplot
 }

@@ -10,7 +10,7 @@ do for [format in formats] {
     at = L * i / 2.0
     eval panel(0.5 * i - 0.42, 0.5 * i - 0.02, 0.29, 0.91)
     set title sprintf('(%s) x = %s,  k = %g,  d = %g', word('a b', i), word('L/2 L', i), k, d)
-    if (i == 1) { set key at screen 0.5, 0.02 center bottom horizontal maxcolumns 3 Left reverse } else { unset key }
+    if (i == 1) { eval legend(0.5, 2) } else { unset key }
     plot 'errors.csv' using 'y':(pick('pmlinf', 10, at, 'bound_low')):(pick('pmlinf', 10, at, 'bound_high')) \
         with filledcurves fc rgb '#D9F0E9' title 'bounds for PML_∞', \
       for [layer in 'pml2 pmlinf'] for [j = 1:2] 'errors.csv' using 'y':(pick(layer, 10**j, at, 'pointwise')) \

@@ -10,7 +10,7 @@ do for [format in formats] {
     d = word(thicknesses, i)
     eval panel((i - 0.82) / n, (i - 0.04) / n, 0.27, 0.92)
     set title sprintf('(%s) d = %s,  k = %g', 'abcdef'[i:i], d, k)
-    if (i == 1) { set key at screen 0.5, 0.02 center bottom horizontal maxcolumns 3 Left reverse } else { unset key }
+    if (i == 1) { eval legend(0.5, 2) } else { unset key }
     plot for [layer in 'pal pal_as_printed pml1 pmlinf'] 'errors.csv' using 'N':(pick(layer, d, 'pointwise')) \
         with linespoints lc rgb layer_colour(layer) pt layer_point(layer) ps (layer eq 'pml1' ? 1.1 : 0.8) title layer_title(layer), \
       'errors.csv' using 'N':(pick('pml1', d, 'theorem_high')) with lines dt 2 lc rgb 'black' title 'Theorem 1, PML_1', \

@@ -7,8 +7,8 @@ do for [format in formats] {
   set xlabel 'x'; set ylabel 'y'
   set label 1 'D' at -0.45, 0 center front
   set label 2 'Ω' at 0, 0.6 center front
-  set label 3 'layer' at 0, -1.1 center front
   do for [i = 1:2] {
+    set label 3 'layer' at 0, i == 1 ? -1.06 : -1.17 center front
     eval panel(0.37 * i - 0.31, 0.37 * i - 0.01, 0.17, 0.87)
     data = word('rectangle ellipse', i).'.csv'
     set title i == 1 ? '(a) rectangular layer, in four patches' : '(b) elliptical layer'
@@ -18,7 +18,7 @@ do for [format in formats] {
       '' index 0:(i == 1 ? 3 : 2) with lines lc rgb 'black', \
       '' index 4 with lines lw 1.5 lc rgb red, \
       '' index 5 using 1:2 with points pt 7 ps 0.7 lc rgb red, \
-      '' index 5 every ::0::0 using 1:2:3 with labels right offset -0.4, 0.6, \
+      '' index 5 every ::0::0 using 1:2:3 with labels right offset -0.3, -1.7, \
       '' index 5 every ::1::1 using 1:2:3 with labels left offset 0.6, 0.2
   }
   unset label

@@ -12,7 +12,7 @@ do for [format in formats] {
     top = 1 - (0.35 + 2.9 * (i / 3)) / height
     eval panel(i % 3 / 3.0 + 0.075, i % 3 / 3.0 + 0.32, top - 2.0 / height, top)
     set title sprintf('(%s) k = %s', 'abcdefghijkl'[i + 1:i + 1], k) offset 0, -0.4
-    if (i == 0) { set key at screen 0.5, 0.01 center bottom horizontal maxcolumns 3 Left reverse } else { unset key }
+    if (i == 0) { eval legend(0.5, 3) } else { unset key }
     plot for [layer in 'pal pml1 pmlinf'] 'errors.csv' using 'N':(pick(layer, k, 'modal')) with linespoints \
         lc rgb layer_colour(layer) pt layer_point(layer) ps 0.7 title layer_title(layer).', modal', \
       for [layer in 'pal pml1 pmlinf'] 'errors.csv' using 'N':(pick(layer, k, 'pointwise')) with lines dt 2 \

@@ -49,7 +49,7 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
     scatterer_free(&system);
   }
   for (int i = 0; i < tilts->count; i++) {
-    double tilt = tilts->values[i], critical = fmin(90, setting.critical_tilt * 180 / M_PI);
+    double tilt = tilts->values[i], critical = setting.critical_tilt * 180 / M_PI;
     fprintf(file, "%s,%g,%.4g,%.4g,%.4g,%.4g,%.3e,%.3e\n", label, tilt, tan(tilt * M_PI / 180),
             critical, atan(1 / slope) * 180 / M_PI, tilt * M_PI / 180 / setting.critical_tilt,
             errors[i][0], errors[i][1]);

@@ -12,7 +12,7 @@ do for [format in formats] {
     shape = word('star ellipse', i)
     eval panel(0.29 * i - 0.225, 0.29 * i, 0.25, 0.9)
     set title i == 1 ? '(a) star in a larger star' : '(b) thin ellipse in a rectangle'
-    if (i == 1) { unset colorbox; set key at screen 0.32, 0.03 center bottom horizontal maxcolumns 3 Left reverse } \
+    if (i == 1) { unset colorbox; eval legend(0.32, 1) } \
     else { set colorbox user origin 0.59, 0.25 size 0.012, 0.65; unset key }
     plot 'errors.csv' using 'gap':(only('shape', shape, 'tilt')):(log10(column('pointwise'))) \
         with points pt 5 ps 3.2 lc palette notitle, \
@@ -26,7 +26,7 @@ do for [format in formats] {
   set xrange [0:*]; set xtics autofreq; set yrange [*:*]; set ytics autofreq
   set title sprintf('(c) all runs, k = %g', k)
   set xlabel 'tilt / critical tilt'; set ylabel sprintf('largest error on the layer, N = %d', N)
-  set key at screen 0.86, 0.03 center bottom horizontal maxcolumns 2
+  eval legend(0.86, 1)
   set arrow 1 from 1, graph 0 to 1, graph 1 nohead lw 2 lc rgb 'black'
   set arrow 2 from safe, graph 0 to safe, graph 1 nohead lw 1.5 dt 2 lc rgb blue
   plot 'errors.csv' using 'share':(only('shape', 'star', 'pointwise')) pt 7 ps 0.7 lc rgb red title 'star', \

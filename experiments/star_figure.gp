@@ -14,7 +14,7 @@ do for [format in formats] {
     set title '(a) the index n(x)'
     eval sequential
     set cbrange [1:*]; set cbtics 1
-    plot 'index.csv' matrix using (x_of($1)):(y_of($2)):3 with image, \
+    plot 'index.csv' nonuniform matrix with image, \
       'mesh.csv' index 2 with filledcurves closed fc rgb obstacle_colour, \
       '' index 0:2 with lines lc rgb 'black'
   } else {
@@ -29,25 +29,25 @@ do for [format in formats] {
   set title '(b) Re u in Ω and Re v in the layer, N = 15'
   eval diverging
   set cbrange [-top:top]; set cbtics 0.5
-  plot 'field.csv' matrix using (x_of($1)):(y_of($2)):3 with image, \
+  plot 'field.csv' nonuniform matrix with image, \
     'mesh.csv' index 2 with filledcurves closed fc rgb obstacle_colour, \
     '' index 0:2 with lines lc rgb 'black'
 
   set size noratio
-  eval panel(0.08, 0.32, 0.95 / height, 3.05 / height)
+  eval panel(0.08, 0.32, 1.02 / height, 3.05 / height)
   set title '(c) error against N'
   eval error_axis
   set xrange [*:*]; set yrange [1e-14:1]; set xtics autofreq; set ytics 1e-14, 100
   set xlabel 'degree N in the layer'; set ylabel 'largest error in Ω'
-  set key at screen 0.2, 0.03 / height center bottom horizontal maxcolumns 1 Left reverse
+  eval legend(0.2, 2)
   plot 'errors.csv' using 'N':(column('self') > 0 ? column('self') : NaN) with linespoints pt 7 ps 0.7 lc rgb blue title 'against N = 35', \
     '' using 'N':'independent' with linespoints pt 4 ps 1.2 dt 2 lc rgb red title 'against an independent solution'
 
   eval plain_axis
-  set yrange [-top:top]; set ylabel 'Re u, Re v'; set xtics 1
+  set yrange [-1.05 * top:1.05 * top]; set ylabel 'Re u, Re v'; set xtics 1
   do for [i = 1:2] {
     axis = word('x y', i); low = value(axis.'_low'); high = value(axis.'_high')
-    eval panel(0.08 + 0.33 * i, 0.32 + 0.335 * i, 0.95 / height, 3.05 / height)
+    eval panel(0.08 + 0.33 * i, 0.32 + 0.335 * i, 1.02 / height, 3.05 / height)
     set title sprintf('(%s) along the %s axis', word('d e', i), axis)
     set xrange [rho * low:rho * high]; set xlabel axis
     set xtics high > 1.2 ? 1 : 0.5
@@ -55,7 +55,7 @@ do for [format in formats] {
     set object 2 rectangle from high, graph 0 to rho * high, graph 1 behind fc rgb layer_tint fs solid noborder
     set object 3 rectangle from value(axis.'_obstacle_low'), graph 0 to value(axis.'_obstacle_high'), graph 1 \
       behind fc rgb '#DDDDDD' fs solid noborder
-    if (i == 1) { set key at screen 0.7, 0.12 / height center bottom horizontal maxcolumns 2 } else { unset key }
+    if (i == 1) { eval legend(0.7, 2) } else { unset key }
     plot for [part = 0:1] 'profile_'.axis.'.csv' using 'position':(column('in_layer') == part ? column('re') : NaN) \
       with lines lw 1.2 lc rgb (part ? red : blue) title part ? 'Re v in the layer' : 'Re u in Ω'
   }

@@ -30,7 +30,10 @@ figure(format, w, h) = (format eq 'png' ? \
 panel(l, r, b, t) = sprintf("set lmargin at screen %g; set rmargin at screen %g; \
 set bmargin at screen %g; set tmargin at screen %g", l, r, b, t)
 
-error_axis = "set logscale y; set format y '10^{%T}'; unset mytics; set grid ytics lc rgb '#DDDDDD' dt 1"
+# A legend in so many rows, at the foot of the picture, centred on x.
+legend(x, rows) = sprintf("set key at screen %g, 0.012 center bottom vertical maxrows %d Left reverse width 1", x, rows)
+
+error_axis = "set logscale y; set format y '10^{%T}'; unset mytics; set grid ytics lt 1 lw 0.6 lc rgb '#DDDDDD'"
 plain_axis = "unset logscale y; set format y '%h'; unset grid; set ytics autofreq"
 diverging = "set palette defined (0 '#053061', 1 '#4393C3', 2 '#F7F7F7', 3 '#D6604D', 4 '#67001F')"
 sequential = "set palette defined (0 '#FFFFE5', 1 '#FEE391', 2 '#FE9929', 3 '#CC4C02', 4 '#662506')"

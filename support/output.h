@@ -39,7 +39,8 @@ bool picture_draw(FILE *script, const char *name, const char *body, bool pdf);
 #define NO_GNUPLOT                                                                                 \
   "gnuplot is not installed, so no picture was drawn; the scripts and their data were written"
 
-/* The real parts of values[row * columns + column], as a CSV matrix for `with image`. */
-void picture_matrix(const char *name, int rows, int columns, const cx *values);
+/* The real parts of values[row * columns + column], as a gnuplot `nonuniform matrix`: the first row
+ * holds x and the first column y. `corner` is the first pixel's centre. */
+void picture_matrix(const char *name, int rows, int columns, cx corner, cx step, const cx *values);
 
 #endif

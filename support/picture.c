@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <spawn.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -24,16 +25,25 @@ FILE *picture_start(const char *name) {
   return script;
 }
 
-void picture_matrix(const char *name, int rows, int columns, const cx *values) {
+void picture_matrix(const char *name, int rows, int columns, cx corner, cx step, const cx *values) {
   FILE *file = output_file(name);
-  for (long i = 0; i < (long)rows * columns; i++) {
-    char end = (i + 1) % columns ? ',' : '\n';
-    if (isfinite(creal(values[i])))
-      fprintf(file, "%.4g%c", creal(values[i]), end);
-    else
-      fprintf(file, "NaN%c", end);
+  fprintf(file, "%d", columns);
+  for (int i = 0; i < columns; i++)
+    fprintf(file, ",%.12g", creal(corner) + i * creal(step));
+  for (int row = 0; row < rows; row++) {
+    fprintf(file, "\n%.12g", cimag(corner) + row * cimag(step));
+    for (int i = 0; i < columns; i++, values++)
+      fprintf(file, isfinite(creal(*values)) ? ",%.4g" : ",NaN", creal(*values));
   }
+  fputc('\n', file);
   output_close(file);
+}
+
+/* gnuplot warns of every NaN in an image, so its messages are shown only if it fails. */
+static void relay(int messages) {
+  char text[2048];
+  const ssize_t size = pread(messages, text, sizeof text, 0);
+  fwrite(text, 1, size > 0 ? (size_t)size : 0, stderr);
 }
 
 /* gnuplot does not report a full disk, so look for the picture's closing mark. */
@@ -54,26 +64,32 @@ bool picture_draw(FILE *script, const char *name, const char *body, bool pdf) {
   const char *png_path = output_reserve(format_text(&memory, "%s.png", name));
   const char *pdf_path = pdf ? output_reserve(format_text(&memory, "%s.pdf", name)) : NULL;
   char *arguments[] = {"gnuplot", "--default-settings", format_text(&memory, "%s.gp", name), NULL};
+  setenv("LC_ALL", "C.UTF-8", 1); /* the scripts are UTF-8, whatever the user's locale */
   posix_spawn_file_actions_t actions;
   pid_t child = 0;
+  const int messages = memfd_create("gnuplot", MFD_CLOEXEC);
   int status = 0, failure = posix_spawn_file_actions_init(&actions);
   if (!failure) {
     posix_spawn_file_actions_addchdir_np(&actions, output_stage());
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    if (messages >= 0)
+      posix_spawn_file_actions_adddup2(&actions, messages, STDERR_FILENO);
     failure = posix_spawnp(&child, "gnuplot", &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
   }
   pool_free(&memory);
-  if (failure == ENOENT)
-    return false;
-  if (failure)
+  if (failure && failure != ENOENT)
     die(EXIT_FAILURE, "cannot start gnuplot: %s", strerror(failure));
   output_set_child(child);
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+  while (!failure && waitpid(child, &status, 0) < 0 && errno == EINTR)
     continue;
   output_set_child(0);
-  if (status || !is_whole(png_path, "IEND") || (pdf && !is_whole(pdf_path, "%%EOF")))
+  if (!failure &&
+      (status || !is_whole(png_path, "IEND") || (pdf && !is_whole(pdf_path, "%%EOF")))) {
+    relay(messages);
     die(EXIT_FAILURE,
         "gnuplot could not draw %s (is the disk full?); any earlier results are untouched", name);
-  return true;
+  }
+  close(messages);
+  return !failure;
 }

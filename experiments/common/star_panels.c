@@ -90,14 +90,14 @@ void write_star_panels(experiment *run, const star_figure *figure, const field *
     for (int i = 0; i < columns; i++)
       points[row * columns + i] = step * CMPLX(i - (columns - 1) / 2.0, row - (rows - 1) / 2.0);
   cx *values = sample(run, solution, rows * columns, points);
-  picture_matrix("field.csv", rows, columns, values);
+  picture_matrix("field.csv", rows, columns, *points, step * (1 + I), values);
   for (int i = 0; i < rows * columns; i++) {
     top = fmax(top, fabs(creal(values[i])));
     if (figure->n && !isnan(creal(values[i])))
       values[i] = curve_encloses(grid->rim, points[i], 1) ? figure->n(points[i]) : 1;
   }
   if (figure->n)
-    picture_matrix("index.csv", rows, columns, values);
+    picture_matrix("index.csv", rows, columns, *points, step * (1 + I), values);
   write_mesh(grid, figure->rho);
   write_profile(run, solution, figure->rho, 'x');
   write_profile(run, solution, figure->rho, 'y');

@@ -1,0 +1,83 @@
+#!/usr/bin/env bash
+# Installs the committed tree in two ways, deletes the checkout, and uses what is left: a Debian
+# package made from the tarball, and `make install` from a clone built with clang.
+# The package is unpacked into a scratch folder; INSTALL_FOR_REAL=1 has apt install and remove it.
+set -euo pipefail
+top=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+trap 'echo "installed.sh: line $LINENO failed" >&2' ERR
+set -E
+cd "$work"
+
+# Arguments: the prefix, and the library folder. pkg-config's flags may hold escaped spaces.
+use() (
+  export PATH=$1/bin:$PATH PKG_CONFIG_PATH=$2/pkgconfig LD_LIBRARY_PATH=$2
+  examples=$1/share/palwave/examples
+  cd "$(mktemp -d -p "$work")"
+  [[ $(palwave --version) == "palwave $(pkg-config --modversion palwave)" ]]
+  [[ $(nm -D --defined-only "$2/libpalwave.so" | grep -cv ' pal_\| A ') == 0 ]]
+  [[ $(nm -g --defined-only "$2/libpalwave.a" | grep ' [A-Z] ' | grep -cv ' pal_') == 0 ]]
+  man --warnings -l "$1"/share/man/man1/palwave.1* 2>warnings | grep -c 'far_field' >/dev/null
+  [[ ! -s warnings ]]
+
+  pkg-config --cflags --libs palwave | xargs cc "$examples/scatter.c" -o shared -lm
+  pkg-config --cflags --libs palwave | xargs c++ -Wall -Wextra -Werror -x c++ "$examples/scatter.c" -o plus
+  pkg-config --cflags --libs --static palwave | sed 's/-lpalwave/-l:libpalwave.a/' | xargs cc "$examples/scatter.c" -o static
+  ./shared >/dev/null
+  ./plus >/dev/null
+  LD_LIBRARY_PATH='' ./static >/dev/null
+
+  for problem in "$examples"/*.ini; do
+    palwave solve "$problem" --out result >/dev/null
+    [[ -s result/field.png ]]
+  done
+  palwave race --layer "$examples/layers/pml2.ini" --track disk --out race >/dev/null
+  grep -q '^disk,quadratic,24,' race/race.csv
+)
+
+# A sweep that stops early and resumes; and the batch script under a stand-in for Slurm's variables.
+sweep() (
+  export PATH=$1/bin:$PATH
+  cd "$1/share/palwave/examples/sweep"
+  out="$work/it's a {} \`sweep\`"
+  ./sweep.sh ../peanut.ini 1 0.5 2 "$out" >/dev/null
+  touch "$work/before"
+  mkdir "$out/.k_2.5.palwave-killed"
+  ./sweep.sh ../peanut.ini 1 0.5 4 "$out" >/dev/null
+  [[ $(find "$out" -name summary.json -newer "$work/before" | wc -l) == 4 && -s $out/spectrum.png ]]
+  for task in 0 1 2; do
+    SLURM_ARRAY_TASK_ID=$task SLURM_ARRAY_TASK_COUNT=3 ./sweep.sbatch ../peanut.ini 1 0.5 4 "$work/array" >/dev/null
+  done
+  ./gather.sh "$work/array" >/dev/null
+  [[ $(wc -l <"$out/spectrum.csv") == 8 ]]
+  cmp "$out/spectrum.csv" "$work/array/spectrum.csv"
+)
+
+git clone -q "file://$top" clone
+make -s -C clone dist >/dev/null
+tar xf clone/build/palwave-*.tar.gz
+prefix="$work/my prefix"
+make -s -C clone -j"$(nproc)" CC=clang CFLAGS='-O2 -Werror' install PREFIX="$prefix"
+make -s -C palwave-*/ -j"$(nproc)" deb >/dev/null
+mv palwave-*/build/palwave_*.deb package.deb
+rm -rf clone palwave-*/
+
+use "$prefix" "$prefix/lib"
+sweep "$prefix"
+make -s -C "$top" uninstall PREFIX="$prefix"
+[[ -z $(find "$prefix" ! -type d) ]]
+echo "From a clone: installed, used and uninstalled."
+
+libdir=/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)
+dpkg-deb -f package.deb Depends | grep -q 'libmumps-seq.*gnuplot'
+if [[ -n ${INSTALL_FOR_REAL:-} ]]; then
+  apt-get install -y -qq --no-install-recommends ./package.deb >/dev/null
+  use /usr "$libdir"
+  apt-get remove -y -qq palwave >/dev/null
+else
+  apt-get install --simulate -qq ./package.deb >/dev/null
+  dpkg-deb -x package.deb root
+  PKG_CONFIG_SYSROOT_DIR=$work/root use "$work/root/usr" "$work/root$libdir"
+fi
+echo "From the package: installed and used."
