@@ -170,7 +170,7 @@ def solve(case: Case, settings: Settings) -> Complex:
         ring = rim - 0.05 * settings.gap / k
         top = int(k * ring + 8 * (k * ring) ** (1 / 3) + 12 * bool(case.outline))
         modes = np.fft.fftfreq(2 * top + 1, 1 / (2 * top + 1)).round()
-        samples = at(case.center + ring * np.exp(2j * math.pi * modes / modes.size))
+        samples = at(np.asarray(case.center + ring * np.exp(2j * math.pi * modes / modes.size)))
         series = np.fft.fft(samples) / modes.size / hankel1(modes, k * ring)
         offsets = case.probes - case.center
         near = np.empty_like(offsets)

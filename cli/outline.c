@@ -33,7 +33,7 @@ static char find_separator(const char *line) {
     tab |= *c == '\t';
     blank |= *c == ' ' && c > line && c[-1] != ' ' && c[strspn(c, " ")];
   }
-  return list_comma ? ',' : tab ? '\t' : comma && !blank ? ',' : ' ';
+  return (char)(list_comma ? ',' : tab ? '\t' : comma && !blank ? ',' : ' ');
 }
 
 static row split_row(char *line) {

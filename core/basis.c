@@ -119,7 +119,7 @@ pal_status basis_create(pool *memory, int degree, basis *self, pal_error *error)
 }
 
 void basis_at(const basis *self, double x, double *value, double *slope) {
-  double plain[MAX_DEGREE + 1], plain_slope[MAX_DEGREE + 1];
+  double plain[MAX_DEGREE + 1] = {0}, plain_slope[MAX_DEGREE + 1] = {0};
   lobatto(self->degree, x, plain, plain_slope);
   for (int j = 0; j < self->size; j++) {
     const double *column = self->mix + self->size * j;

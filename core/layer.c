@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <strings.h>
 
-static const layer_kind *const named_kinds[] = {&layer_pal, &layer_pmlinf, &layer_laguerre};
+static const layer_kind *const named_kinds[] = {&layer_pal, &layer_pmlinf, &layer_laguerre, NULL};
 
 /* Digits with at most one point. strtod would follow the host's locale. */
 static bool read_order(const char *text, double *order) {
@@ -28,7 +28,7 @@ static bool read_order(const char *text, double *order) {
 }
 
 pal_status layer_named(const char *name, layer *self, pal_error *error) {
-  for (int i = 0; i < COUNT(named_kinds); i++)
+  for (int i = 0; named_kinds[i]; i++)
     if (!strcasecmp(name, named_kinds[i]->name)) {
       self->kind = named_kinds[i];
       return PAL_OK;

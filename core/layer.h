@@ -39,10 +39,10 @@ struct layer {
   double thickness; /* rho - 1; d when flat */
   double sigma0, sigma1;
   int degree;
-  const pal_stretch *stretch; /* layer_custom only, with its parameters */
-  double parameters[PAL_MAX_PARAMETERS];
   bool flat; /* this and kR are set by the solver that takes the layer */
   double kR;
+  const pal_stretch *stretch; /* layer_custom only, with its parameters */
+  double parameters[PAL_MAX_PARAMETERS];
 };
 
 /* Sets kind and order from "pal", "pml2", ... */

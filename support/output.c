@@ -46,8 +46,8 @@ static void interrupted(int number) {
   if (out.committing)
     return;
   discard();
-  if (out.stage && write(STDERR_FILENO, message, sizeof message - 1) < 0)
-    errno = 0;
+  if (out.stage)
+    (void)!write(STDERR_FILENO, message, sizeof message - 1);
   signal(number, SIG_DFL);
   raise(number);
 }

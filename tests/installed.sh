@@ -2,6 +2,7 @@
 # Installs the committed tree in two ways, deletes the checkout, and uses what is left: a Debian
 # package made from the tarball, and `make install` from a clone built with clang.
 # The package is unpacked into a scratch folder; INSTALL_FOR_REAL=1 has apt install and remove it.
+# shellcheck disable=SC2030,SC2031 # each use has its own PATH
 set -euo pipefail
 top=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)

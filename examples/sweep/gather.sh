@@ -12,6 +12,7 @@ set -- k_*/summary.json
 trap 'rm -f .rows .spectrum.csv .spectrum.png' EXIT
 
 # summary.json has one member on each line.
+# shellcheck disable=SC2016
 printf '%s\n' "$@" | xargs awk -F '[":,\t]+' '
   { value[$2] = $3 == "null" ? "NaN" : $3 }
   $2 == "absorption" {
