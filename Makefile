@@ -83,7 +83,7 @@ $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common/*.c
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 
 test: $(TESTS) $(BUILD)/palwave $(EXPERIMENTS)
-	@tests/run.sh $(BUILD)
+	@$(if $(SANITIZE),UNDER_SANITIZERS=1) tests/run.sh $(BUILD)
 
 FUZZ_SECONDS ?= 60
 fuzz:

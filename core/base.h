@@ -51,6 +51,12 @@ void set_error(pal_error *error, const char *subject, const char *format, ...)
   } while (0)
 #define CHECK_POOL(memory, error) TRY((memory)->failed ? NO_MEMORY(error) : PAL_OK)
 
+/* The address space that OpenBLAS and the threads reserve, in bytes. OpenBLAS retries for ever if
+ * it is denied. */
+static inline double reserved_address_space(int threads) {
+  return 1e8 + 3.4e8 * threads;
+}
+
 /* Keeps the first failure among the threads of a parallel loop. */
 void share_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause);
 

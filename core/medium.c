@@ -99,10 +99,10 @@ static pal_status find(pool *memory, medium *self, int fineness, pal_error *erro
     const medium_sample *s = self->samples + i;
     int which = s->size[0] > self->negligible * self->peak[0] ? 0 : 1;
     if (cabs(s->x) > outer / 2 && cabs(s->x - self->origin) > outer / 2)
-      return REFUSE(error, SUBJECTS[which],
-                    "%s does not fall to %d far away, at (%g, %g): give "
-                    "the medium's extent",
-                    NAMES[which], !which, creal(s->x), cimag(s->x));
+      return REFUSE(
+          error, SUBJECTS[which],
+          "%s does not fall to %d within 3000 wavelengths, at (%g, %g): give the medium's extent",
+          NAMES[which], !which, creal(s->x), cimag(s->x));
   }
   return status;
 }

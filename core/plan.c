@@ -3,6 +3,7 @@
 #include "layer_rule.h"
 #include "scene.h"
 
+#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -12,7 +13,7 @@ static double available_memory(void) {
   double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
   struct rlimit limit;
   if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY)
-    bytes = fmin(bytes, (double)limit.rlim_cur);
+    bytes = clamp((double)limit.rlim_cur - reserved_address_space(omp_get_max_threads()), 0, bytes);
   const char *groups[] = {"/sys/fs/cgroup/memory.max",
                           "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
   for (int i = 0; i < COUNT(groups); i++) {
@@ -32,7 +33,7 @@ pal_status check_memory(const scene *setting, double elements, int degree, int w
   bool loaded =
       setting->medium.count || (setting->has_obstacle && problem->boundary == PAL_PENETRABLE);
   double p = degree, kept = 4.5 * p, hidden = (p - 1) * (p - 1);
-  double condensed_bytes = 8 * hidden * (kept + (loaded ? 0.8 * hidden : 0)) + 8 * kept * kept;
+  double condensed_bytes = 8 * hidden * (kept + (loaded ? 0.5 * hidden : 0)) + 8 * kept * kept;
   double skeleton_bytes = 8 * kept * kept * (1 + 0.25 * log2(elements + 1)) + 16 * 3 * p * waves;
   double need = 1.8 * elements * (condensed_bytes + skeleton_bytes) + 300 * p * p * waves;
   double limit = problem->memory_limit > 0 ? problem->memory_limit : available_memory();
@@ -189,7 +190,7 @@ pal_status plan_create(const scene *setting, const wave *waves, int count, int d
   TRY(mesh_rays(&self->memory, where, &self->sizes, &self->mesh, error));
   if (!self->mesh.element_count)
     TRY(mesh_triangles(&self->memory, where, &self->sizes, &self->mesh, error));
-  TRY(check_memory(setting, self->mesh.element_count, self->degree + 2, count, error));
+  TRY(check_memory(setting, plan_size(self), self->degree + 2, count, error));
 done:
   return status;
 }

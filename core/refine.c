@@ -162,7 +162,7 @@ static pal_status converge(refiner *self, const wave *waves, int count, double t
      */
     int step = STEP + (next > self->plan.degree + STEP) + (next > self->plan.degree + 4 * STEP);
     *cause = "a finer solution would not fit in memory";
-    if (check_memory(self->setting, self->plan.mesh.element_count, next + step, count, NULL))
+    if (check_memory(self->setting, plan_size(&self->plan), next + step, count, NULL))
       break;
     if (next > degree) {
       TRY(build_pair(self, next, step, error));
@@ -213,8 +213,8 @@ pal_status refiner_solve(refiner *self, const wave *waves, int count, pal_error 
   if (!self->fine || !plan_suits(&self->plan, self->setting, waves, count))
     TRY(start(self, waves, count, 0, error));
   else
-    TRY(check_memory(self->setting, self->plan.mesh.element_count, self->fine->inside.basis.degree,
-                     count, error));
+    TRY(check_memory(self->setting, plan_size(&self->plan), self->fine->inside.basis.degree, count,
+                     error));
   double common = common_error(self, waves, count), roughness = self->plan.roughness;
   double room = fmax(tolerance - common - roughness, 0.2 * fmax(tolerance, common + roughness));
   TRY(converge(self, waves, count, chosen ? room / 2 : room, &gap, &cause, error));

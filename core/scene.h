@@ -44,6 +44,11 @@ pal_status plan_create(const scene *setting, const wave *waves, int count, int d
 /* Whether the mesh is fine enough near these waves' sources. */
 bool plan_suits(const plan *self, const scene *setting, const wave *waves, int count);
 
+/* Elements, for check_memory. One of the layer takes about as much as two others. */
+static inline double plan_size(const plan *self) {
+  return self->mesh.element_count + 2.0 * self->mesh.rim_count;
+}
+
 /* Refuses, with the estimate, a pair of solves that would not fit in memory. */
 pal_status check_memory(const scene *setting, double elements, int degree, int waves,
                         pal_error *error);

@@ -1,14 +1,39 @@
 #include "program.h"
 
 #include <gsl/gsl_errno.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <time.h>
+#include <unistd.h>
 
 extern const char *const embedded_files[]; /* path, text, path, text, ..., NULL: see embed.sh */
 
 static const char *program_name = "palwave";
+
+/* Runs before any library starts, since OpenBLAS would hang in its own start. */
+static void check_address_space(int argc, char **argv, char **environment) {
+  (void)argc;
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_AS, &limit) || limit.rlim_cur == RLIM_INFINITY)
+    return;
+  cpu_set_t cores;
+  int threads = sched_getaffinity(0, sizeof cores, &cores) ? 1 : CPU_COUNT(&cores);
+  for (; *environment; environment++)
+    if (!strncmp(*environment, "OMP_NUM_THREADS=", 16))
+      threads = imax(1, (int)strtol(*environment + 16, NULL, 10));
+  if ((double)limit.rlim_cur >= reserved_address_space(threads))
+    return;
+  dprintf(STDERR_FILENO,
+          "%s: out of memory: OpenBLAS needs %.0f MB of address space on %d threads, and `ulimit "
+          "-v` allows %.0f MB; raise that, or lower OMP_NUM_THREADS\n",
+          argv[0], reserved_address_space(threads) / 1e6, threads, (double)limit.rlim_cur / 1e6);
+  _exit(EXIT_FAILURE);
+}
+__attribute__((section(".preinit_array"),
+               used)) static void (*const at_load)(int, char **, char **) = check_address_space;
 
 void program_start(const char *name) {
   program_name = name;

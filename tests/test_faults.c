@@ -22,6 +22,16 @@ START_TEST(a_full_disk_loses_nothing) {
 }
 END_TEST
 
+/* Too little for OpenBLAS, and then too little for the problem. ASan itself needs terabytes. */
+START_TEST(a_memory_limit_gives_a_message) {
+  solve_once();
+  EXITS(_i ? 2 : 1, "ulimit -v %d; OMP_NUM_THREADS=1 palwave solve p.ini --out o --set wave.k=900",
+        _i ? 460000 : 200000);
+  HAS(printed, _i ? "too large for memory" : "out of memory");
+  expect_untouched();
+}
+END_TEST
+
 START_TEST(an_unwritable_folder_is_named) {
   solve_once();
   EXITS(1, "palwave solve p.ini --out p.ini/o");
@@ -108,6 +118,8 @@ END_TEST
 
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, a_full_disk_loses_nothing, 0, 2);
+  if (!getenv("UNDER_SANITIZERS"))
+    tcase_add_loop_test(tests, a_memory_limit_gives_a_message, 0, 2);
   tcase_add_test(tests, an_unwritable_folder_is_named);
   tcase_add_test(tests, without_gnuplot_the_numbers_are_written);
   tcase_add_test(tests, a_failing_gnuplot_loses_nothing);
