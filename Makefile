@@ -3,6 +3,7 @@
 # make fuzz       the file readers under libFuzzer, for FUZZ_SECONDS
 # make lint       clang-format, clang-tidy, shellcheck, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
+# make sweep      the error estimate on random problems (docs/accuracy.md)
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
 
 VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' core/palwave.h)
@@ -40,7 +41,7 @@ EMBEDDED := plots/style.gp $(wildcard cli/*.gp experiments/*.gp reference/*.csv)
 DIGESTED := $(sort $(wildcard core/* reference/*.[ch] support/*.[ch] cli/race*.[ch] experiments/*.c experiments/common/*))
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
-.PHONY: all product test fuzz lint format benchmarks bench clean
+.PHONY: all product test fuzz lint format benchmarks bench sweep clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -108,6 +109,9 @@ lint:
 benchmarks: $(BENCHMARKS)
 bench: benchmarks all
 	bench/run.sh
+
+sweep: $(BUILD)/bench_sweep
+	bench/sweep.sh
 
 clean:
 	rm -rf build

@@ -92,10 +92,19 @@ static void read_header(const row *cells, table *seen) {
     seen->x = x, seen->y = y, seen->columns = column;
 }
 
+/* A spreadsheet's "#N/A", "#DIV/0!" or "####" starts no comment, since a number follows it. */
+static bool is_comment(const char *line) {
+  line += strspn(line, " \t");
+  const size_t word = strcspn(line, ",;| \t");
+  const char *next = line + word + strspn(line + word, ",;| \t\"+-.");
+  return *line == '#' && !(word > 2 && strcspn(line, "123456789") >= word &&
+                           !islower((unsigned char)line[2]) && isdigit((unsigned char)*next));
+}
+
 /* *is_point stays false for a blank row, and for a title or header above the first point. */
 static pal_status read_row(char *line, bool started, table *seen, pal_point *point, bool *is_point,
                            pal_error *error) {
-  bool comment = line[strspn(line, " \t")] == '#';
+  bool comment = is_comment(line);
   row cells = split_row(line);
   int filled[MAX_COLUMNS], count = 0, numbers = 0;
   for (int i = 0; i < cells.count; i++)
@@ -104,7 +113,8 @@ static pal_status read_row(char *line, bool started, table *seen, pal_point *poi
       filled[count++] = i;
       numbers += read_cell(cells.cell[i], &(table){0}, &unused);
     }
-  bool numeric_start = count && strchr("0123456789+-.", *cells.cell[filled[0]]);
+  bool numeric_start =
+      count && isdigit((unsigned char)cells.cell[filled[0]][strspn(cells.cell[filled[0]], "+-.")]);
   bool is_text = !numbers ? !(numeric_start && count == 2)
                           : !numeric_start && seen->x < 0 && cells.separator == ' ';
   if (!started && (comment || is_text))

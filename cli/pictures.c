@@ -12,12 +12,25 @@ typedef struct {
   pal_complex *scattered, *total;
 } raster;
 
+/* Beyond a layer that is not round the field is costly, so the picture keeps to that layer. */
+static pal_point half_window(const pal_shape *layer, double radius) {
+  if (!shape_given(layer) || (layer->half_axes.x > 0 && layer->half_axes.x == layer->half_axes.y))
+    return (pal_point){1.7 * radius, 1.7 * radius};
+  pal_point half = {0, 0};
+  for (size_t i = 0; i < 360; i++) {
+    const cx x = layer->vertices ? from_point(layer->vertices[i % layer->vertex_count])
+                                 : shape_at(TWO_PI * (double)i / 360, layer);
+    half = (pal_point){fmax(half.x, fabs(creal(x))), fmax(half.y, fabs(cimag(x)))};
+  }
+  return half;
+}
+
 static raster sample_field(pool *memory, const solution *self) {
   const pal_report *report = pal_get_report(self->solver);
   const pal_problem *problem = &self->file->problem;
-  double half = 1.7 * report->radius;
-  pal_point size = {2 * half, 2 * half};
-  raster grid = {.corner = {report->center.x - half, report->center.y - half}};
+  const pal_point half = half_window(&problem->layer_shape, report->radius);
+  pal_point size = {2 * half.x, 2 * half.y};
+  raster grid = {.corner = {report->center.x - half.x, report->center.y - half.y}};
   if (is_waveguide(self->file))
     size = (pal_point){problem->waveguide_length, M_PI}, grid.corner = (pal_point){0, 0};
   /* Twelve points to a wavelength, within reason. */

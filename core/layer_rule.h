@@ -17,9 +17,6 @@ typedef struct {
   layer wish; /* members that are zero are to be chosen */
 } layer_request;
 
-/* For a layer on any rim, with all sources within `level` times it. */
-layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt);
-
 static inline bool layer_is_wished(const layer *wish) {
   return wish->kind || wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0 ||
          wish->degree;
@@ -29,6 +26,11 @@ static inline bool layer_is_wished(const layer *wish) {
  * found. Unless the field is `smooth`, all outgoing modes are taken to be of one size at `inner`.
  */
 pal_status layer_choose(const layer_request *request, layer *result, pal_error *error);
+
+/* From the geometry (layer_geometry.c). */
+
+/* For a layer on any rim, with all sources within `level` times it. */
+layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt);
 
 /* How near the origin the singularities of a field scattered by this curve lie. Exact for an
  * ellipse, where they are at the foci; otherwise a guess from the curvature. */

@@ -37,13 +37,13 @@ static pal_status choose_layer(const refiner *self, layer wish, double tolerance
                                layer *result, pal_error *error) {
   const scene *setting = self->setting;
   const curve *rim = self->plan.mesh.rim;
+  /* However small the scatterer, the far field is as wrong as the low modes are on the rim. */
+  const double reach = setting->has_rim ? setting->level : setting->radius / rim->far_radius;
   layer_request request =
-      layer_request_for(setting->problem->k, rim,
-                        setting->has_rim ? setting->level : setting->radius / rim->far_radius,
-                        setting->critical_tilt);
+      layer_request_for(setting->problem->k, rim, fmax(reach, 0.6), setting->critical_tilt);
   request.tolerance = fmax(tolerance, 3e-14);
   request.wish = wish;
-  request.smooth = smooth;
+  request.smooth = reach < 0.6 ? 0 : smooth;
   return layer_choose(&request, result, error);
 }
 
@@ -60,6 +60,11 @@ static pal_status factor(refiner *self, level *target, const interior *inside,
   return scatterer_create(inside, absorber, &target->system, error);
 }
 
+/* What the layer may reflect, beside elements of this degree. */
+static double layer_share(const refiner *self, int degree) {
+  return 0.1 * self->setting->problem->tolerance * pow(GAIN, self->plan.degree - degree);
+}
+
 /* `below` is the level that this one is to check, or NULL. */
 static pal_status build(refiner *self, level *target, int degree, const level *below,
                         pal_error *error) {
@@ -67,8 +72,7 @@ static pal_status build(refiner *self, level *target, int degree, const level *b
   layer absorber;
   level_free(target);
   /* Only the first solution may count on the field being smooth: its check must not. */
-  pal_status status = choose_layer(self, (layer){&layer_laguerre},
-                                   0.1 * self->setting->problem->tolerance * pow(GAIN, -above_plan),
+  pal_status status = choose_layer(self, (layer){&layer_laguerre}, layer_share(self, degree),
                                    above_plan ? 0 : self->plan.smooth, &absorber, error);
   if (status)
     return status;
@@ -140,7 +144,8 @@ static pal_status converge(refiner *self, const wave *waves, int count, double t
     /* At a corner the error falls only like degree^(-2 exponent), with exponent >= 1/2. */
     double smooth = worse(d.field, d.far),
            corners = d.corners * fmax(1, 1.2 * coarse_degree / (degree - coarse_degree));
-    *gap = worse(smooth, corners);
+    /* Two layers can reflect alike by chance, so the finer one's share is added. */
+    *gap = worse(smooth, corners) + layer_share(self, degree);
     if (!isfinite(*gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
     stalls = *gap < best / 2 ? 0 : stalls + 1;

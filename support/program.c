@@ -41,11 +41,24 @@ void program_start(const char *name) {
   signal(SIGXFSZ, SIG_IGN); /* a file-size limit then shows as a failed write */
 }
 
+/* Messages quote parts of users' text, so a character that was cut in two is left out. */
 static void say(const char *label, const char *format, va_list arguments) {
+  char text[8192], *out = text;
+  vsnprintf(text, sizeof text, format, arguments);
+  for (const char *c = text; *c;) {
+    const int lead = (unsigned char)*c, wanted = lead < 0xC0   ? 1
+                                                 : lead < 0xE0 ? 2
+                                                 : lead < 0xF0 ? 3
+                                                               : 4;
+    int size = 1;
+    while (size < wanted && (c[size] & 0xC0) == 0x80)
+      size++;
+    if (size == wanted)
+      out = (char *)memmove(out, c, (size_t)size) + size;
+    c += size;
+  }
   fflush(stdout);
-  fprintf(stderr, "%s: %s", program_name, label);
-  vfprintf(stderr, format, arguments);
-  fputc('\n', stderr);
+  fprintf(stderr, "%s: %s%.*s\n", program_name, label, (int)(out - text), text);
 }
 
 void die(int status, const char *format, ...) {

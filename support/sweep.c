@@ -184,14 +184,18 @@ sweep_result sweep_run(uint64_t seed, double top_kR, double top_digits) {
                          self.exact.from_point ? "point" : "plane", self.exact.k,
                          pow(10, -floor(draw(&seed, 2, top_digits + 1)))};
   solve_placed(&self, &result, values);
-  solve_exactly(&self, 1, exact);
+  /* Past some resolution the reference gains only round-off, so its closest pair counts. */
+  solve_exactly(&self, 0.7, exact);
   result.reference_error = INFINITY;
-  for (int step = 1; step < 4 && !(result.reference_error < 0.1 * result.estimate); step++) {
+  result.error = NAN;
+  for (int step = 0; step < 4 && !(result.reference_error < 0.1 * result.estimate); step++) {
     COPY(rough, exact, VALUES);
     solve_exactly(&self, pow(1.45, step), exact);
-    result.reference_error = error_of(rough, exact);
+    if (error_of(rough, exact) < result.reference_error) {
+      result.reference_error = error_of(rough, exact);
+      result.error = error_of(values, exact);
+    }
   }
-  result.error = error_of(values, exact);
   return result;
 }
 

@@ -101,8 +101,8 @@ static const char *const OUTLINES[] = {
     "x;y\n0,5;-1\n1,25;2\n-3;0,75",
     "Wing section 12\n\nX (m)\tY (m)\n0.5\t-1\n\n1.25\t2\n-3\t0.75\n\n",
     "\"x\",\"y\"\n\"0,5\",\"-1\"\n\"1,25\",\"2\"\n\"-3\",\"0,75\"\n,\n",
-    "# outline\n  5e-1   -1\n 1.25 2.0\n-3 .75\n",
-    "id,y,x\n1,-1,0.5\n2,2,1.25\n3,0.75,-3\n"};
+    "# outline 2\n  5e-1   -1\n#7 8\n 1.25 2.0\n-3 .75\n",
+    "id,y,x\n-,-,-\n1,-1,0.5\n2,2,1.25\n3,0.75,-3\n"};
 
 START_TEST(outlines_read_the_same) {
   pal_point *points;
@@ -120,6 +120,8 @@ static const char *const BAD_OUTLINES[][2] = {
     {"0,5;1\n1.5;2\n3;0", "o.csv:2: the numbers mix"},
     {"0,0\n1,nan\n1,1\n0,1", "o.csv:2: y is 'nan'"},
     {"0,0\n1,0\nend of part\n1,1", "o.csv:3"},
+    {"0,0\n1,0\n#DIV/0!,-1\n1,1", "o.csv:3: x is '#DIV/0!'"},
+    {"x;y\n#N/A;2\n0;0\n1;0\n1;1", "o.csv:2"},
     {"x,y\n0,0\n1,1", "at least 3 rows"}};
 
 START_TEST(doubtful_outlines_are_refused) {

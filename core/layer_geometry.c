@@ -1,0 +1,47 @@
+/* What the shapes of the obstacle and the rim mean for a layer. */
+#include "layer_rule.h"
+
+#include <stdio.h>
+
+layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt) {
+  layer_request self = {false, k, level * rim->far_radius, rim->far_radius};
+  if (!curve_is_circle(rim)) {
+    self.tilt = fmin(1, 0.6 * critical_tilt);
+    self.oblong = rim->far_radius / rim->near_radius - 1;
+  }
+  return self;
+}
+
+double layer_singular_radius(const curve *obstacle) {
+  double most = 0;
+  for (const curve_sample *s = obstacle->samples;
+       s + 1 < obstacle->samples + obstacle->sample_count; s++) {
+    const double turn = carg(s[1].tangent * conj(s->tangent)), r = cabs(s->point);
+    const double bend = turn > 1e-9 ? cabs(s[1].point - s->point) / (2 * sin(turn / 2)) : 0;
+    most = fmax(most, r * (r - bend));
+  }
+  return sqrt(most);
+}
+
+double layer_critical_tilt(const curve *rim, int count, const cx *points) {
+  if (curve_is_circle(rim))
+    return INFINITY;
+  double most = -INFINITY; /* the cotangent */
+  for (const curve_sample *s = rim->samples; s < rim->samples + rim->sample_count; s++)
+    for (int i = 0; i < count; i++) {
+      cx ray = points[i] - s->point;
+      most = fmax(most, dot(ray, s->point) / fabs(cross(ray, s->point)));
+    }
+  return M_PI / 2 - atan(most);
+}
+
+bool layer_tilt_warning(double tilt, double critical, char *text, size_t size) {
+  if (tilt <= SAFE_TILT_SHARE * critical)
+    return false;
+  snprintf(text, size,
+           "the layer fits too closely for its sigma0/sigma1 of %.3g, and %s: keep that ratio "
+           "under %.2g, or use a rounder layer or a wider gap",
+           tan(tilt), tilt < critical ? "will converge slowly" : "may not converge",
+           tan(SAFE_TILT_SHARE * critical));
+  return true;
+}
