@@ -1,11 +1,11 @@
 # Draws from the data beside it. Run: gnuplot bench.gp
 load 'style.gp'
-name = 'bench'
+name = 'bench'; format = 'png'
 stats 'growth.csv' using 'k':'seconds' every ::0::0 name 'time' nooutput
 stats 'growth.csv' using 'k':'megabytes' every ::0::0 name 'room' nooutput
 k0 = time_min_x
 solvers = 'palwave ngsolve nystrom'; array colour[3] = [blue, red, green]
-eval figure('png', 10.5, 3.7)
+eval figure(format, 10.5, 3.7)
 set multiplot
 set logscale y; set grid ytics lt 1 lw 0.6 lc rgb '#DDDDDD'
 

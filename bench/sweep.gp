@@ -1,7 +1,7 @@
 # Draws from the data beside it. Run: gnuplot sweep.gp
 load 'style.gp'
-name = 'sweep'
-eval figure('png', 6, 4.6)
+name = 'sweep'; format = 'png'
+eval figure(format, 6, 4.6)
 eval error_axis
 set logscale x; set format x '10^{%T}'; unset mxtics
 set xrange [1e-13:1e-2]; set yrange [1e-15:1e-1]; set xtics 1e-12, 100; set ytics 1e-14, 100

@@ -152,6 +152,8 @@ static double invert(const patch *p, cx target, double *u, double *v) {
   for (int step = 0; step < 30; step++) {
     cx x, x_u, x_v;
     patch_map(p, 0, 1, 1, u, 1, v, &x, &x_u, &x_v);
+    if (step > 20) /* the map's own round-off may be larger */
+      enough *= 2;
     if (step > 0 && norm2(target - x) <= enough * enough)
       return fmax(fmax(-*u, *u - 1), (triangle ? *u : 1) * fmax(-*v, *v - 1));
     double J = cross(x_u, x_v), du = cross(target - x, x_v) / J, dv = cross(x_u, target - x) / J;

@@ -81,6 +81,13 @@ START_TEST(the_estimate_is_honest_on_random_problems) {
 }
 END_TEST
 
+/* One of its probes lies where the element map's round-off stalls Newton's method. */
+START_TEST(a_probe_is_found_despite_round_off) {
+  const sweep_result result = sweep_run(3301, 60, 11);
+  BELOW(result.error, result.tolerance);
+}
+END_TEST
+
 START_TEST(the_ends_of_the_range_are_met) {
   static const double ends[][2] = {
       {1e-3, 1e-11}, {1e-3, 1e-2}, {200, 1e-2}, {200, 1e-6}, {20, 1e-11}};
@@ -283,6 +290,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, the_estimate_is_honest_on_random_problems, 0, 24);
+  tcase_add_test(tests, a_probe_is_found_despite_round_off);
   tcase_add_loop_test(tests, the_ends_of_the_range_are_met, 0, 5);
   tcase_add_loop_test(tests, sources_may_be_near_or_far, 0, 2);
   tcase_add_test(tests, a_source_a_hair_from_the_wall_is_resolved);
