@@ -1,4 +1,5 @@
 /* The layers against the paper's theorems, in the waveguide and on the disk. */
+#include "basis.h"
 #include "harness.h"
 #include "trial.h"
 
@@ -161,6 +162,26 @@ START_TEST(the_disk_is_accurate_at_an_eigenvalue_of_its_annulus) {
 }
 END_TEST
 
+/* The rational coefficient s'/s against the highest function, beside a rule of 400 points. */
+START_TEST(the_quadrature_resolves_the_coefficients) {
+  enum { FINE = 400 };
+  const layer pal = {&layer_pal, 0, 0.2, 1, 1, 10};
+  const layer_term term = {PART_T, PART_T};
+  layer_table table;
+  OK(layer_tabulate(memory, &pal, false, 10, &table, &error));
+  cx *matrix = TAKE(memory, cx, table.size * table.size), sum = 0;
+  layer_add_radial(&table, term, 1, matrix);
+  double node[FINE], weight[FINE], value[11], slope[11];
+  gauss_legendre(FINE, node, weight);
+  for (int q = 0; q < FINE; q++) {
+    const layer_point at = layer_pal.at(&pal, node[q]);
+    layer_basis(&pal, node[q], value, slope);
+    sum += weight[q] * at.dz / (1 + at.z) * pow(at.amplitude * value[10], 2);
+  }
+  CLOSE(matrix[table.size * table.size - 1], sum, 1e-12 * cabs(sum));
+}
+END_TEST
+
 START_TEST(layers_are_named) {
   layer named = {0};
   char name[16];
@@ -179,5 +200,6 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, every_layer_closes_the_disk, LAYERS);
   tcase_add_loop_test(tests, the_disk_takes_each_boundary_condition, PAL_SOFT, PAL_PENETRABLE);
   tcase_add_test(tests, the_disk_is_accurate_at_an_eigenvalue_of_its_annulus);
+  tcase_add_test(tests, the_quadrature_resolves_the_coefficients);
   tcase_add_test(tests, layers_are_named);
 }

@@ -98,6 +98,27 @@ START_TEST(the_ends_of_the_range_are_met) {
 }
 END_TEST
 
+/* Zero at a whispering-gallery resonance of mode m in the unit disk with n = 4. */
+static double gallery_mismatch(int m, double k) {
+  return creal(ref_bessel_slope(m, 2 * k)) - (m - k * yn(m + 1, k) / yn(m, k));
+}
+
+/* The resonance magnifies the error, so that the first mesh and degree fall short. */
+START_TEST(a_sharp_resonance_is_refined) {
+  const int m = 12 + 4 * _i;
+  double low = 0.5 * m, high = low;
+  while (gallery_mismatch(m, high) > 0)
+    low = high, high += 0.01;
+  for (int step = 0; step < 50; step++)
+    *(gallery_mismatch(m, (low + high) / 2) > 0 ? &low : &high) = (low + high) / 2;
+  job self = disk_job(low, 1e-3);
+  self.problem.boundary = PAL_PENETRABLE;
+  self.problem.obstacle_n.re = 4;
+  OK(outcome(&self));
+  BELOW(disk_error(&self), fmin(1e-3, 3 * self.estimate));
+}
+END_TEST
+
 START_TEST(sources_may_be_near_or_far) {
   job self = disk_job(5, 1e-7);
   self.wave = (pal_wave){PAL_POINT_SOURCE, .source = {0, _i ? 1e5 : 1.1}};
@@ -292,6 +313,7 @@ void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, the_estimate_is_honest_on_random_problems, 0, 24);
   tcase_add_test(tests, a_probe_is_found_despite_round_off);
   tcase_add_loop_test(tests, the_ends_of_the_range_are_met, 0, 5);
+  tcase_add_loop_test(tests, a_sharp_resonance_is_refined, 0, 3);
   tcase_add_loop_test(tests, sources_may_be_near_or_far, 0, 2);
   tcase_add_test(tests, a_source_a_hair_from_the_wall_is_resolved);
   tcase_add_loop_test(tests, a_manufactured_solution_is_recovered, 0, 2);
