@@ -21,7 +21,7 @@ static struct {
   bool beside; /* the stage is next to the folder, not in it */
   int lock;
   const char *paths[MAX_FILES];
-  atomic_int count, child;
+  atomic_int count, children[OUTPUT_CHILDREN];
   atomic_bool committing;
 } out;
 
@@ -32,8 +32,9 @@ static _Noreturn void cannot(const char *action) {
 
 /* Safe in a signal handler. */
 static void discard(void) {
-  if (out.child > 0 && !kill(out.child, SIGKILL))
-    waitpid(out.child, NULL, 0);
+  for (int i = 0; i < OUTPUT_CHILDREN; i++)
+    if (out.children[i] > 0 && !kill(out.children[i], SIGKILL))
+      waitpid(out.children[i], NULL, 0);
   for (int i = 0; out.stage && i < out.count; i++)
     unlink(out.paths[i]);
   if (out.stage)
@@ -130,8 +131,8 @@ const char *output_stage(void) {
   return out.stage;
 }
 
-void output_set_child(int pid) {
-  out.child = pid;
+void output_set_child(int slot, int pid) {
+  out.children[slot] = pid;
 }
 
 const char *output_reserve(const char *name) {

@@ -20,8 +20,9 @@ void output_stamp(bool standard);
 const char *output_reserve(const char *name);
 const char *output_stage(void);
 
-/* That process, to be stopped with this one; 0 when it has ended. */
-void output_set_child(int pid);
+/* Such a process, to be stopped with this one; 0 when it has ended. */
+enum { OUTPUT_CHILDREN = 2 };
+void output_set_child(int slot, int pid);
 
 /* `outdated` lists, up to a NULL, files of an earlier run that go if this one has not made them.
  * Other files in the folder are left alone. */

@@ -57,18 +57,17 @@ static bool is_whole(const char *path, const char *mark) {
   return whole;
 }
 
-bool picture_draw(FILE *script, const char *name, const char *body, bool pdf) {
-  pool memory = {0};
-  fprintf(script, "formats = '%s'\n\n%s", pdf ? "png pdf" : "png", embedded_file(body));
-  output_close(script);
-  const char *png_path = output_reserve(format_text(&memory, "%s.png", name));
-  const char *pdf_path = pdf ? output_reserve(format_text(&memory, "%s.pdf", name)) : NULL;
-  char *arguments[] = {"gnuplot", "--default-settings", format_text(&memory, "%s.gp", name), NULL};
-  setenv("LC_ALL", "C.UTF-8", 1); /* the scripts are UTF-8, whatever the user's locale */
+/* 0 if gnuplot is not installed. */
+static pid_t start_gnuplot(pool *memory, const char *name, const char *format, int messages) {
+  char *arguments[] = {"gnuplot",
+                       "--default-settings",
+                       "-e",
+                       format_text(memory, "formats = '%s'", format),
+                       format_text(memory, "%s.gp", name),
+                       NULL};
   posix_spawn_file_actions_t actions;
   pid_t child = 0;
-  const int messages = memfd_create("gnuplot", MFD_CLOEXEC);
-  int status = 0, failure = posix_spawn_file_actions_init(&actions);
+  int failure = posix_spawn_file_actions_init(&actions);
   if (!failure) {
     posix_spawn_file_actions_addchdir_np(&actions, output_stage());
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
@@ -77,19 +76,37 @@ bool picture_draw(FILE *script, const char *name, const char *body, bool pdf) {
     failure = posix_spawnp(&child, "gnuplot", &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
   }
-  pool_free(&memory);
   if (failure && failure != ENOENT)
     die(EXIT_FAILURE, "cannot start gnuplot: %s", strerror(failure));
-  output_set_child(child);
-  while (!failure && waitpid(child, &status, 0) < 0 && errno == EINTR)
-    continue;
-  output_set_child(0);
-  if (!failure &&
-      (status || !is_whole(png_path, "IEND") || (pdf && !is_whole(pdf_path, "%%EOF")))) {
-    relay(messages);
-    die(EXIT_FAILURE,
-        "gnuplot could not draw %s (is the disk full?); any earlier results are untouched", name);
+  return failure ? 0 : child;
+}
+
+bool picture_draw(FILE *script, const char *name, const char *body, bool pdf) {
+  static const char *const formats[OUTPUT_CHILDREN][2] = {{"png", "IEND"}, {"pdf", "%%EOF"}};
+  pool memory = {0};
+  fprintf(script, "if (!exists('formats')) { formats = '%s' }\n\n%s", pdf ? "png pdf" : "png",
+          embedded_file(body));
+  output_close(script);
+  setenv("LC_ALL", "C.UTF-8", 1); /* the scripts are UTF-8, whatever the user's locale */
+  const int messages = memfd_create("gnuplot", MFD_CLOEXEC);
+  const char *paths[OUTPUT_CHILDREN] = {NULL};
+  pid_t children[OUTPUT_CHILDREN] = {0};
+  for (int i = 0; i <= pdf; i++) {
+    paths[i] = output_reserve(format_text(&memory, "%s.%s", name, formats[i][0]));
+    output_set_child(i, children[i] = start_gnuplot(&memory, name, formats[i][0], messages));
+  }
+  pool_free(&memory);
+  for (int i = 0; i < OUTPUT_CHILDREN && children[i]; i++) {
+    int status = 0;
+    while (waitpid(children[i], &status, 0) < 0 && errno == EINTR)
+      continue;
+    output_set_child(i, 0);
+    if (status || !is_whole(paths[i], formats[i][1])) {
+      relay(messages);
+      die(EXIT_FAILURE,
+          "gnuplot could not draw %s (is the disk full?); any earlier results are untouched", name);
+    }
   }
   close(messages);
-  return !failure;
+  return children[0];
 }

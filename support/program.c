@@ -1,6 +1,7 @@
 #include "program.h"
 
 #include <gsl/gsl_errno.h>
+#include <malloc.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -38,6 +39,9 @@ __attribute__((section(".preinit_array"),
 void program_start(const char *name) {
   program_name = name;
   gsl_set_error_handler_off();
+  /* Freed matrices are kept for the next: mapping them anew costs up to a quarter of a run. */
+  mallopt(M_MMAP_THRESHOLD, 256 << 20);
+  mallopt(M_TRIM_THRESHOLD, 512 << 20);
   signal(SIGXFSZ, SIG_IGN); /* a file-size limit then shows as a failed write */
 }
 

@@ -8,7 +8,7 @@
 
 enum { EXIT_BAD_INPUT = 2, EXIT_INACCURATE = 3 };
 
-/* Names the program in messages, and turns GSL's aborting error handler off. */
+/* Names the program in messages, turns GSL's aborting error handler off, and tunes malloc. */
 void program_start(const char *name);
 
 _Noreturn void die(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
