@@ -40,10 +40,11 @@ for k in 20 30 50 70 100 140 200; do
 done
 
 build/bench_kernels | tee "$work/ratios.csv"
-for threads in 1 2; do
-  OMP_NUM_THREADS=$threads command time -a -o "$work/threads" -f %e build/fig5_2_star_in_circle --out "$work/figure"
+for threads in 1 2 1 2 1 2; do
+  OMP_NUM_THREADS=$threads command time -a -o "$work/threads" -f "$threads %e" build/fig5_2_star_in_circle --out "$work/figure"
 done
-awk '{ print "fig5_2_seconds_on_" NR "," $1; t[NR] = $1 } END { printf "fig5_2_speedup,%.2f\n", t[1] / t[2] }' \
+awk '!t[$1] || $2 < t[$1] { t[$1] = $2 }
+  END { printf "fig5_2_seconds_on_1,%s\nfig5_2_seconds_on_2,%s\nfig5_2_speedup,%.2f\n", t[1], t[2], t[1] / t[2] }' \
   "$work/threads" | tee -a "$work/ratios.csv"
 
 cp plots/style.gp bench/bench.gp "$work"

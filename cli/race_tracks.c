@@ -5,7 +5,7 @@
 #include "shapes.h"
 #include "trial.h"
 
-enum { MODAL_BUDGET = 400, PLANE_BUDGET = 100 };
+enum { MODAL_BUDGET = 400, PLANE_BUDGET = 72 };
 
 const char *const TRACK_NAMES[] = {"disk",   "high_frequency", "low_frequency", "waveguide",
                                    "cutoff", "grazing",        "rectangle",     NULL};

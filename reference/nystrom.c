@@ -42,6 +42,22 @@ static void fill_pair(const ref_grid *grid, double k, const double *log_weight, 
   }
 }
 
+/* Near a corner the rule misses the peak of the double layer's kernel. Laplace's kernel has the
+ * same peak and integrates to -1/2, so what the rule misses of that goes on the diagonal. */
+static void mend_double_layer(const ref_grid *grid, double complex *K) {
+  long n = grid->count;
+#pragma omp parallel for
+  for (long i = 0; i < n; i++) {
+    const ref_node *a = grid->nodes + i;
+    double sum = ref_outward(a->bend, a) / (2 * creal(a->tangent * conj(a->tangent)));
+    for (const ref_node *b = grid->nodes; b < grid->nodes + n; b++) {
+      double complex gap = (a->anchor - b->anchor) + (a->offset - b->offset);
+      sum += b == a ? 0 : ref_outward(gap, b) / creal(gap * conj(gap));
+    }
+    K[i + n * i] -= 0.5 + sum / (double)n;
+  }
+}
+
 static bool fill_operators(const ref_grid *grid, double k, const operators *ops) {
   int n = grid->count;
   /* Kress's weights for log(4 sin^2), less what the trapezoidal rule gives it off the diagonal. */
@@ -62,6 +78,8 @@ static bool fill_operators(const ref_grid *grid, double k, const operators *ops)
       for (long i = j; i < n; i++)
         fill_pair(grid, k, log_weight, i, j, ops);
   }
+  if (!ops->all && grid->nodes->bend == 0)
+    mend_double_layer(grid, ops->K);
   if (ops->all) { /* Maue's identity: T = d/dt S d/dt + k^2 nu.S nu */
     double *derivative = (double *)ops->work[0];
     for (int j = 0; j < n; j++)

@@ -86,8 +86,9 @@ static bool medium_condition(int m, const void *context, double complex pair[2])
   body medium = *(const body *)context;
   medium.m = m;
   gsl_odeiv2_system system = {radial_equation, NULL, 2, &medium};
+  const double slope = fmin(1, pow(medium.problem->k * medium.radius, 2)); /* the size of w_s */
   gsl_odeiv2_driver *driver =
-      gsl_odeiv2_driver_alloc_y_new(&system, gsl_odeiv2_step_rk8pd, 1e-3, 1e-16, 1e-15);
+      gsl_odeiv2_driver_alloc_y_new(&system, gsl_odeiv2_step_rk8pd, 1e-3, 1e-16 * slope, 1e-15);
   double s = log(1e-9 * fmin(medium.radius, 1 / medium.problem->k)), w[] = {1, 0};
   bool good = driver;
   for (int leg = 1; good && leg <= LEGS; leg++) { /* rescaled as it goes, since w falls fast */

@@ -131,6 +131,29 @@ START_TEST(a_constant_radial_medium_is_a_penetrable_disk) {
 }
 END_TEST
 
+/* At low frequency a weak medium scatters 1e-8 of the wave: this is relative to that. */
+START_TEST(a_faint_medium_keeps_its_digits) {
+  double n = 1.02;
+  const ref_problem problem = {1e-3, REF_PENETRABLE, 0, n};
+  ref_series *medium = ref_radial_medium(&problem, constant, &n, 1),
+             *disk = ref_disk(&problem, 1, 0);
+  CLOSE(ref_series_far(medium, 1) / ref_series_far(disk, 1), 1, 1e-10);
+  ref_series_free(medium);
+  ref_series_free(disk);
+}
+END_TEST
+
+START_TEST(a_sharp_corner_converges) {
+  const pal_shape wedge = {.vertices = (pal_point[]){{1, 0}, {-0.5, 0.3}, {-0.4, -0.2}},
+                           .vertex_count = 3};
+  ref_nystrom *rough = integrals(&(ref_problem){3}, &wedge, 600),
+              *fine = integrals(&(ref_problem){3}, &wedge, 850);
+  CLOSE(ref_nystrom_far(rough, 1), ref_nystrom_far(fine, 1), 1e-10);
+  ref_nystrom_free(rough);
+  ref_nystrom_free(fine);
+}
+END_TEST
+
 START_TEST(theorem_1_lies_within_its_bounds) {
   uint64_t seed = (uint64_t)_i;
   for (int trial = 0; trial < 200; trial++) {
@@ -162,6 +185,8 @@ void add_tests(TCase *tests) {
   tcase_add_test(tests, published_values);
   tcase_add_loop_test(tests, integrals_match_series_at_interior_resonances, 0, 16);
   tcase_add_test(tests, a_constant_radial_medium_is_a_penetrable_disk);
+  tcase_add_test(tests, a_faint_medium_keeps_its_digits);
+  tcase_add_test(tests, a_sharp_corner_converges);
   tcase_add_loop_test(tests, theorem_1_lies_within_its_bounds, 0, 3);
   tcase_add_test(tests, theorem_1_is_continuous_at_a_cut_off);
 }
