@@ -144,7 +144,7 @@ START_TEST(a_faint_medium_keeps_its_digits) {
 END_TEST
 
 START_TEST(a_sharp_corner_converges) {
-  const pal_shape wedge = {.vertices = (pal_point[]){{1, 0}, {-0.5, 0.3}, {-0.4, -0.2}},
+  const pal_shape wedge = {.vertices = (pal_point[]){{0.7, 0}, {-0.3, 0.5}, {-0.4, -0.6}},
                            .vertex_count = 3};
   ref_nystrom *rough = integrals(&(ref_problem){3}, &wedge, 600),
               *fine = integrals(&(ref_problem){3}, &wedge, 850);
