@@ -17,8 +17,8 @@ use() (
   examples=$1/share/palwave/examples
   cd "$(mktemp -d -p "$work")"
   [[ $(palwave --version) == "palwave $(pkg-config --modversion palwave)" ]]
-  [[ $(nm -D --defined-only "$2/libpalwave.so" | grep -cv ' pal_\| A ') == 0 ]]
-  [[ $(nm -g --defined-only "$2/libpalwave.a" | grep ' [A-Z] ' | grep -cv ' pal_') == 0 ]]
+  [[ -z $(nm -D --defined-only "$2/libpalwave.so" | awk '$2 != "A" && $3 !~ /^pal_/') ]]
+  [[ -z $(nm -g --defined-only "$2/libpalwave.a" | awk 'NF == 3 && $3 !~ /^pal_/') ]]
   man --warnings -l "$1"/share/man/man1/palwave.1* 2>warnings | grep -c 'far_field' >/dev/null
   [[ ! -s warnings ]]
 
