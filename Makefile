@@ -65,7 +65,7 @@ $(BUILD)/internal.a: $(CORE) $(SHARED)
 
 # One object in which only the public names are global, as in the shared library.
 $(BUILD)/libpalwave.a: $(CORE)
-	$(LD) -r $^ -o $(BUILD)/objects/libpalwave.o
+	$(LD) -r -d $^ -o $(BUILD)/objects/libpalwave.o
 	objcopy --localize-hidden -w -L '.gomp*' $(BUILD)/objects/libpalwave.o
 	$(AR) rcs $@ $(BUILD)/objects/libpalwave.o
 
