@@ -11,7 +11,7 @@ trap 'echo "installed.sh: line $LINENO failed" >&2' ERR
 set -E
 cd "$work"
 
-# Arguments: the prefix, and the library folder. pkg-config's flags may hold escaped spaces.
+# Arguments: the prefix, the library folder, and its compiler. pkg-config's flags may hold escaped spaces.
 use() (
   export PATH=$1/bin:$PATH PKG_CONFIG_PATH=$2/pkgconfig LD_LIBRARY_PATH=$2
   examples=$1/share/palwave/examples
@@ -24,7 +24,7 @@ use() (
 
   pkg-config --cflags --libs palwave | xargs cc "$examples/scatter.c" -o shared -lm
   pkg-config --cflags --libs palwave | xargs c++ -Wall -Wextra -Werror -x c++ "$examples/scatter.c" -o plus
-  pkg-config --cflags --libs --static palwave | sed 's/-lpalwave/-l:libpalwave.a/' | xargs cc "$examples/scatter.c" -o static
+  pkg-config --cflags --libs --static palwave | sed 's/-lpalwave/-l:libpalwave.a/' | xargs "$3" "$examples/scatter.c" -o static
   ./shared >/dev/null
   ./plus >/dev/null
   LD_LIBRARY_PATH='' ./static >/dev/null
@@ -64,7 +64,7 @@ make -s -C palwave-*/ -j"$(nproc)" deb >/dev/null
 mv palwave-*/build/palwave_*.deb package.deb
 rm -rf clone palwave-*/
 
-use "$prefix" "$prefix/lib"
+use "$prefix" "$prefix/lib" clang
 sweep "$prefix"
 make -s -C "$top" uninstall PREFIX="$prefix"
 [[ -z $(find "$prefix" ! -type d) ]]
@@ -74,11 +74,11 @@ libdir=/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)
 dpkg-deb -f package.deb Depends | grep -q 'libmumps-seq.*gnuplot'
 if [[ -n ${INSTALL_FOR_REAL:-} ]]; then
   apt-get install -y -qq --no-install-recommends ./package.deb >/dev/null
-  use /usr "$libdir"
+  use /usr "$libdir" cc
   apt-get remove -y -qq palwave >/dev/null
 else
   apt-get install --simulate -qq ./package.deb >/dev/null
   dpkg-deb -x package.deb root
-  PKG_CONFIG_SYSROOT_DIR=$work/root use "$work/root/usr" "$work/root$libdir"
+  PKG_CONFIG_SYSROOT_DIR=$work/root use "$work/root/usr" "$work/root$libdir" cc
 fi
 echo "From the package: installed and used."
