@@ -36,7 +36,7 @@ Maintainer: ${MAINTAINER:-The palwave project <palwave@localhost>}
 Section: science
 Priority: optional
 Installed-Size: $(du -sk $root/usr | cut -f1)
-Depends: ${depends#shlibs:Depends=}, gnuplot-nox | gnuplot, fonts-dejavu-core
+Depends: ${depends#shlibs:Depends=}, libopenblas0-openmp, gnuplot-nox | gnuplot, fonts-dejavu-core
 Suggests: parallel, pkgconf
 Description: 2-D Helmholtz problems, solved to a stated tolerance
  A spectral-element solver for time-harmonic scattering with an error estimate,
