@@ -56,9 +56,10 @@ pal_status model_create(const layer_request *request, model *self, pal_error *er
   for (int i = 0; i < self->count; i++) {
     /* In a smooth field a mode is as large as an incident wave, or the singularities inside, can
      * make it; and the errors of a few modes add up. */
-    const double incident = modes[i] <= kR0 ? 1 : cbrt(1 + kR0) * fabs(jn(modes[i], kR0));
-    if (smooth)
+    if (smooth) {
+      const double incident = modes[i] <= kR0 ? 1 : cbrt(1 + kR0) * fabs(jn(modes[i], kR0));
       self->weight[i] *= 6 * fmax(incident, from_inside[i]);
+    }
     self->weight[i] /= cabs(self->symbol[i]) + fmax(cabs(self->symbol[i]), least);
   }
   return PAL_OK;
