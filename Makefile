@@ -6,7 +6,10 @@
 # make sweep      the error estimate on random problems (docs/accuracy.md)
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
 
-VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' core/palwave.h)
+# files(FOLDERS, ENDING): in those folders and their subfolders.
+files = $(sort $(wildcard $(1:%=%/*$(2)) $(1:%=%/*/*$(2))))
+HEADER := $(wildcard */palwave.h)
+VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' $(HEADER))
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 BUILD ?= build$(if $(SANITIZE),/sanitize)
 CFLAGS ?= -O2 -g
@@ -26,19 +29,22 @@ CLI_LIBS := -linih -lmuparser -lcjson -ldl
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-INCLUDES := -Icore -Ireference -Isupport -Icli -Iexperiments/common -Itests/common
+FOLDERS := include core solver reference support verify race cli experiments bench tests examples
+C_FILES := $(call files,$(FOLDERS),.c)
+H_FILES := $(call files,$(FOLDERS),.h)
+INCLUDES := $(addprefix -I,$(sort $(dir $(H_FILES))))
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
-objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(wildcard $(1)))
-CORE := $(call objects,core/*.c)
-SHARED := $(call objects,reference/*.c support/*.c experiments/common/*.c) $(BUILD)/objects/embedded.o \
-          $(filter-out %/main.o,$(call objects,cli/*.c))
+objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
+LIBRARY := $(call objects,core solver)
+SHARED := $(call objects,reference support verify race experiments/common tests/random) \
+          $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
-EMBEDDED := plots/style.gp $(wildcard cli/*.gp experiments/*.gp reference/*.csv)
-DIGESTED := $(sort $(wildcard core/* reference/*.[ch] support/*.[ch] cli/race*.[ch] experiments/*.c experiments/common/*))
+EMBEDDED := plots/style.gp $(call files,cli race experiments,.gp) $(wildcard reference/*.csv)
+DIGESTED := $(call files,include core solver reference support verify race experiments,.[ch])
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
 .PHONY: all product test fuzz lint format benchmarks bench sweep clean
@@ -48,8 +54,6 @@ LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 all: product $(EXPERIMENTS)
 product: $(BUILD)/palwave $(LIBRARIES)
 
-# The core and the reference each see their own headers only.
-$(BUILD)/objects/core/%.o $(BUILD)/objects/reference/%.o: INCLUDES :=
 $(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@
@@ -59,18 +63,18 @@ $(BUILD)/objects/embedded.o: support/embed.sh $(EMBEDDED) $(DIGESTED)
 	@sh support/embed.sh "$$(cat $(DIGESTED) | sha256sum | cut -c1-16)" $(EMBEDDED) >$(@:.o=.c)
 	$(COMPILE) -c $(@:.o=.c) -o $@
 
-$(BUILD)/internal.a: $(CORE) $(SHARED)
+$(BUILD)/internal.a: $(LIBRARY) $(SHARED)
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
 # One object in which only the public names are global, as in the shared library.
-$(BUILD)/libpalwave.a: $(CORE)
+$(BUILD)/libpalwave.a: $(LIBRARY)
 	$(LD) -r -d $^ -o $(BUILD)/objects/libpalwave.o
 	objcopy --localize-hidden -w -L '.gomp*' $(BUILD)/objects/libpalwave.o
 	$(AR) rcs $@ $(BUILD)/objects/libpalwave.o
 
-$(BUILD)/libpalwave.so.$(VERSION): $(CORE) packaging/exports.map
-	$(LINK) -shared -Wl,-soname,libpalwave.so.$(MAJOR),--version-script,packaging/exports.map $(CORE) $(CORE_LIBS) -o $@
+$(BUILD)/libpalwave.so.$(VERSION): $(LIBRARY) packaging/exports.map
+	$(LINK) -shared -Wl,-soname,libpalwave.so.$(MAJOR),--version-script,packaging/exports.map $(LIBRARY) $(CORE_LIBS) -o $@
 
 PROGRAM = $(LINK) $^ $(CLI_LIBS) $(CORE_LIBS) -o $@
 $(BUILD)/palwave: $(BUILD)/objects/cli/main.o $(BUILD)/internal.a
@@ -79,7 +83,7 @@ $(EXPERIMENTS): $(BUILD)/%: $(BUILD)/objects/experiments/%.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/bench/%.o $(BUILD)/internal.a
 	$(PROGRAM)
-$(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common/*.c) $(BUILD)/internal.a
+$(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(BUILD)/internal.a
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 
@@ -95,8 +99,6 @@ fuzz:
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
-C_FILES := $(wildcard */*.c */common/*.c examples/*/*.c)
-H_FILES := $(wildcard */*.h */common/*.h)
 SCRIPTS := run_all.sh .ci/run $(wildcard */*.sh examples/*/*.sh examples/*/*.sbatch)
 format:
 	clang-format -i $(C_FILES) $(H_FILES)

@@ -132,7 +132,7 @@ static bool draw_field(const solution *self) {
                                                            : "solid",
           is_waveguide(self->file));
   pool_free(&memory);
-  return picture_draw(script, "field", "cli/field.gp", false);
+  return picture_draw(script, "field", "field.gp", false);
 }
 
 static void draw_far_field(const solution *self) {
@@ -159,7 +159,7 @@ static void draw_far_field(const solution *self) {
   FILE *script = picture_start("far_field");
   fprintf(script, "k = %.6g; waves = %d; top = %.6g\n", self->file->problem.k, shown,
           top > 0 ? top : 1);
-  picture_draw(script, "far_field", "cli/far_field.gp", false);
+  picture_draw(script, "far_field", "far_field.gp", false);
   pool_free(&memory);
 }
 

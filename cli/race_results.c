@@ -86,9 +86,9 @@ bool write_race(int heat_count, const heat *heats, int name_count, const char *c
     layers = format_text(&memory, "%s%s%s", layers, e ? " " : "", names[e]);
   for (int i = 0; i < heat_count; i++) {
     tracks = format_text(&memory, "%s%s%s", tracks, i ? " " : "", heats[i].track);
-    draw(heats[i].track, "cli/race.gp", heats[i].track, layers);
+    draw(heats[i].track, "race.gp", heats[i].track, layers);
   }
-  bool drawn = draw("race", "cli/race.gp", tracks, layers);
+  bool drawn = draw("race", "race.gp", tracks, layers);
   pool_free(&memory);
   return drawn;
 }

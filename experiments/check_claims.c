@@ -47,7 +47,7 @@ int main(int argc, char **argv) {
   csv claims, figures;
   if (!csv_read(&memory, list, &claims) || claims.rows < 1)
     die(EXIT_FAILURE, "%s is missing, empty or damaged", list);
-  csv_parse(&memory, embedded_file("reference/figures.csv"), &figures);
+  csv_parse(&memory, embedded_file("figures.csv"), &figures);
 
   for (int row = 0; row < figures.rows; row++) {
     const char *name = csv_text(&figures, row, "experiment");

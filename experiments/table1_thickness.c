@@ -20,7 +20,7 @@ int main(int argc, char **argv) {
                   {0}};
   experiment run = experiment_start("table1_thickness", flags, argc, argv);
   csv claims;
-  csv_parse(&run.memory, embedded_file("reference/claims.csv"), &claims);
+  csv_parse(&run.memory, embedded_file("claims.csv"), &claims);
 
   FILE *file = output_file("errors.csv");
   fputs("k,d,N,modal,pointwise,paper\n", file);

@@ -5,7 +5,7 @@ set -eu
 printf 'const char source_digest[] = "%s";\nconst char *const embedded_files[] = {\n' "$1"
 shift
 for file in "$@"; do
-  printf '"%s",\n' "$file"
+  printf '"%s",\n' "${file##*/}"
   od -An -v -to1 "$file" | sed 's/ /\\/g; s/.*/"&"/'
   echo ,
 done

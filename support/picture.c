@@ -12,7 +12,7 @@
 
 FILE *picture_start(const char *name) {
   char file[128];
-  output_text("style.gp", embedded_file("plots/style.gp"));
+  output_text("style.gp", embedded_file("style.gp"));
   snprintf(file, sizeof file, "%s.gp", name);
   FILE *script = output_file(file);
   fprintf(script,

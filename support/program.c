@@ -10,7 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
-extern const char *const embedded_files[]; /* path, text, path, text, ..., NULL: see embed.sh */
+extern const char *const embedded_files[]; /* name, text, name, text, ..., NULL: see embed.sh */
 
 static const char *program_name = "palwave";
 
@@ -134,9 +134,9 @@ double seconds_now(void) {
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-const char *embedded_file(const char *path) {
+const char *embedded_file(const char *name) {
   for (const char *const *entry = embedded_files; *entry; entry += 2)
-    if (!strcmp(*entry, path))
+    if (!strcmp(*entry, name))
       return entry[1];
-  die(EXIT_FAILURE, "%s was not compiled in", path);
+  die(EXIT_FAILURE, "%s was not compiled in", name);
 }

@@ -35,8 +35,8 @@ double relative_difference(int count, const cx *a, const cx *exact);
 /* Wall-clock seconds since some fixed moment. */
 double seconds_now(void);
 
-/* The text of a source file that was compiled in, by its path in the source tree. */
-const char *embedded_file(const char *path);
+/* The text of a source file that was compiled in, by its name without the folder. */
+const char *embedded_file(const char *name);
 
 /* Changes whenever a source that could change a result does. */
 extern const char source_digest[];

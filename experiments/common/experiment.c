@@ -7,7 +7,7 @@
 
 static _Noreturn void show_help(experiment *self, const flag *flags) {
   csv captions;
-  csv_parse(&self->memory, embedded_file("reference/figures.csv"), &captions);
+  csv_parse(&self->memory, embedded_file("figures.csv"), &captions);
   printf("Usage: %s [FLAG VALUE]... [--out DIR]\n\n", self->name);
   for (int row = 0; row < captions.rows; row++)
     if (!strcmp(csv_text(&captions, row, "experiment"), self->name))
@@ -82,7 +82,7 @@ void copy_to_output(const char *path, const char *name) {
 
 int experiment_finish(experiment *self, const char *body) {
   pool *memory = &self->memory;
-  if (!picture_draw(self->script, self->name, format_text(memory, "experiments/%s.gp", body), true))
+  if (!picture_draw(self->script, self->name, format_text(memory, "%s.gp", body), true))
     die(EXIT_FAILURE, "gnuplot is not installed (Debian: gnuplot-nox); nothing was written");
   output_stamp(self->as_paper);
   output_commit((const char *[]){self->folder ? NULL : "run.txt", NULL});
