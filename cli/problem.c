@@ -1,5 +1,6 @@
 #include "problem.h"
 
+#include "outline.h"
 #include "shapes.h"
 
 #include <ctype.h>

@@ -2,8 +2,10 @@
 #ifndef CLI_RACE_H
 #define CLI_RACE_H
 
-#include "input.h"
+#include "formula.h"
 #include "layer_rule.h"
+#include "settings.h"
+#include "values.h"
 
 /* Tracks (race_tracks.c). */
 

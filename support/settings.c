@@ -1,5 +1,5 @@
 /* INI files, through inih. */
-#include "input.h"
+#include "settings.h"
 
 #include <ctype.h>
 #include <ini.h>

@@ -1,4 +1,4 @@
-#include "input.h"
+#include "text.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,4 +1,5 @@
-#include "input.h"
+#include "values.h"
+#include "formula.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "experiment.h"
 
 #include "csv.h"
-#include "input.h"
+#include "values.h"
 
 #include <stdlib.h>
 

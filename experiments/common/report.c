@@ -1,7 +1,7 @@
 /* The verdicts, as a table and as a page that GitHub shows. */
 #include "claims.h"
 #include "experiment.h"
-#include "input.h"
+#include "text.h"
 
 static const char *verdict_of(const csv *claims, int row, const finding *found) {
   return found->problem ? "not reproduced" : csv_text(claims, row, "verdict");

@@ -4,9 +4,9 @@
 #define HARNESS_H
 
 #include "csv.h"
-#include "input.h"
 #include "shapes.h"
 #include "sweep.h"
+#include "text.h"
 
 #include <check.h>
 #include <stdlib.h>

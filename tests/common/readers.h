@@ -2,6 +2,7 @@
 #ifndef READERS_H
 #define READERS_H
 
+#include "outline.h"
 #include "problem.h"
 #include "race.h"
 
