@@ -1,7 +1,8 @@
 /* Pictures and the VTK file of a solution's first wave. */
 #include "commands.h"
+#include "curve.h"
 #include "output.h"
-#include "shapes.h"
+#include "shape.h"
 
 #include <endian.h>
 #include <stdint.h>

@@ -1,7 +1,8 @@
 #include "problem.h"
 
+#include "curve.h"
 #include "outline.h"
-#include "shapes.h"
+#include "shape.h"
 
 #include <ctype.h>
 

@@ -13,26 +13,12 @@ pal_point kite(double t, void *unused) {
   return (pal_point){cos(t) + 0.65 * cos(2 * t) - 0.65, 1.5 * sin(t)};
 }
 
-pal_shape rectangle_shape(pool *memory, double a, double b) {
-  pal_point *corners = TAKE(memory, pal_point, 4);
-  for (int i = 0; i < 4; i++)
-    corners[i] = (pal_point){i % 3 ? -a : a, i / 2 ? -b : b};
-  return (pal_shape){.vertices = corners, .vertex_count = 4};
-}
-
 const curve *star_curve(pool *memory, const pal_shape *shape) {
   pal_error error;
   curve *result = TAKE(memory, curve, 1);
   must(curve_create(memory, shape, 0, "", result, &error), &error);
   curve_set_star(result, 0);
   return result;
-}
-
-cx shape_at(double t, const void *context) {
-  const pal_shape *shape = context;
-  return shape->radius  ? shape->radius(t, shape->context) * cis(t)
-         : shape->curve ? from_point(shape->curve(t, shape->context))
-                        : CMPLX(shape->half_axes.x * cos(t), shape->half_axes.y * sin(t));
 }
 
 ref_curve reference_curve(pool *memory, const pal_shape *shape) {

@@ -3,8 +3,8 @@
 #define SHAPES_H
 
 #include "mesh.h"
-#include "program.h"
 #include "reference.h"
+#include "shape.h"
 
 /* The radius formulas of the paper's section 5. The context is NULL, or points to a factor. */
 double hexagonal_star(double theta, void *scale);
@@ -12,11 +12,6 @@ double peanut(double theta, void *scale);
 
 /* The kite of Colton and Kress. */
 pal_point kite(double t, void *unused);
-
-pal_shape rectangle_shape(pool *memory, double a, double b);
-
-/* The point at t of a pal_shape that is not a polygon, about the origin. */
-cx shape_at(double t, const void *shape);
 
 /* A curve that is star-shaped about the origin. */
 const curve *star_curve(pool *memory, const pal_shape *shape);
