@@ -41,9 +41,7 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
     cx values[POINTS];
     must(scatterer_create(&inside, &pal, &system, &error), &error);
     must(field_solve(&system, &incident, 1, &solution, &error), &error);
-    must(
-        field_at_points(all_waves(&solution), setting.radius, 1e-8, POINTS, points, values, &error),
-        &error);
+    must(field_at_points(all_waves(&solution), POINTS, points, values, &error), &error);
     errors[job / 2][job % 2] = largest_difference(POINTS, values, exact);
     field_free(&solution);
     scatterer_free(&system);

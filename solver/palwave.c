@@ -201,8 +201,8 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
   }
   const field *solution = is_guide(self) ? NULL : &self->refiner.result->field;
   if (solution)
-    TRY(field_at_points((field_view){solution, (int)first_wave, (int)W}, self->setting.radius,
-                        1e-3 * self->problem.tolerance, count, local, values, error));
+    TRY(field_anywhere((field_view){solution, (int)first_wave, (int)W}, self->setting.radius,
+                       1e-3 * self->problem.tolerance, count, local, values, error));
   for (long i = 0; i < count * W; i++) {
     cx value = solution ? values[i] : guide_at(&self->guide, local[i]);
     if (scattered)

@@ -1,7 +1,7 @@
 /* The 2-D spectral-element solver, on meshes and with layers that the tests choose. */
+#include "exterior.h"
 #include "harness.h"
 #include "layer_rule.h"
-#include "scatter.h"
 
 #include <lapacke.h>
 #include <omp.h>
@@ -35,8 +35,8 @@ static void solve(model *self, equation problem, int degree, const layer *absorb
   OK(interior_create(&self->grid, &problem, degree, &self->inside, &error));
   OK(scatterer_create(&self->inside, absorber, &self->system, &error));
   OK(field_solve(&self->system, &incident, 1, &self->solution, &error));
-  OK(field_at_points(all_waves(&self->solution), self->grid.obstacle->far_radius, 1e-14, POINTS,
-                     self->points, self->values, &error));
+  OK(field_anywhere(all_waves(&self->solution), self->grid.obstacle->far_radius, 1e-14, POINTS,
+                    self->points, self->values, &error));
 }
 
 static void release(model *self) {

@@ -90,29 +90,23 @@ done:
   return status;
 }
 
-pal_status field_at_points(field_view view, double radius, double tolerance, long count,
-                           const cx *points, cx *values, pal_error *error) {
+pal_status field_at_points(field_view view, long count, const cx *points, cx *values,
+                           pal_error *error) {
   const interior *inside = view.of->system->inside;
   const mesh *grid = inside->mesh;
   const curve *hole = inside->equation.boundary == PAL_PENETRABLE ? NULL : grid->obstacle;
-  /* A point on the wall, to round-off, is outside it. Right next to the rim Green's formula would
-   * cancel, so the polynomials are carried a little further. */
+  /* A point on the wall, to round-off, is outside it. */
   double wall = hole ? 1 - 1e-13 - 4 * hole->noise / hole->near_radius : 0;
-  double rim = 1 + (curve_is_circle(grid->rim) ? 1e-14 : 1e-6);
-  enum { BEYOND = -2 };
   pal_status status;
   pool memory = {0};
   site *sites = NEW(&memory, site, count);
   CHECK_POOL(&memory, error);
   site hint = {.element = -1};
-  long beyond = 0, lost = 0;
-#pragma omp parallel for schedule(dynamic, 1024) firstprivate(hint) reduction(+ : beyond, lost)
+  long lost = 0;
+#pragma omp parallel for schedule(dynamic, 1024) firstprivate(hint) reduction(+ : lost)
   for (long i = 0; i < count; i++) {
     sites[i].element = -1;
-    if (!curve_encloses(grid->rim, points[i], rim)) {
-      sites[i].element = BEYOND;
-      beyond++;
-    } else if (!hole || !curve_encloses(hole, points[i], wall)) {
+    if (!hole || !curve_encloses(hole, points[i], wall)) {
       hint = sites[i] = mesh_locate(grid, points[i], hint);
       lost += hint.element < 0;
     }
@@ -120,18 +114,6 @@ pal_status field_at_points(field_view view, double radius, double tolerance, lon
   if (lost)
     TRY(FAIL(error, PAL_FAILED, "%ld points could not be found in the mesh", lost));
   TRY(field_at_sites(view, count, sites, NULL, values, error));
-  if (!beyond)
-    goto done;
-
-  cx *outside = NEW(&memory, cx, beyond), *outside_values = NEW(&memory, cx, beyond * view.count);
-  CHECK_POOL(&memory, error);
-  for (long i = 0, j = 0; i < count; i++)
-    if (sites[i].element == BEYOND)
-      outside[j++] = points[i];
-  TRY(field_outside(view, radius, tolerance, beyond, outside, outside_values, error));
-  for (long i = 0, j = 0; i < count; i++)
-    if (sites[i].element == BEYOND)
-      COPY(values + i * view.count, outside_values + j++ * view.count, view.count);
 done:
   pool_free(&memory);
   return status;

@@ -51,30 +51,12 @@ void field_coefficients(field_view view, int element, const element_buffers *buf
 pal_status field_at_sites(field_view view, long count, const site *sites, const cx *along,
                           cx *values, pal_error *error);
 
-/* Values at points anywhere: NaN inside an impenetrable obstacle. Beyond the rim they are good to
- * `tolerance` if all scattering happens within `radius` of the origin. */
-pal_status field_at_points(field_view view, double radius, double tolerance, long count,
-                           const cx *points, cx *values, pal_error *error);
+/* Values at points within the rim, or a hair beyond it: NaN inside an impenetrable obstacle. */
+pal_status field_at_points(field_view view, long count, const cx *points, cx *values,
+                           pal_error *error);
 
 /* v = u / w at points of a layer that is drawn with its thickness; other values are left alone. */
 pal_status field_in_layer(const field *self, int wave, long count, const cx *points, cx *values,
                           pal_error *error);
-
-/* Beyond the mesh (exterior.c). */
-
-pal_status field_outside(field_view view, double radius, double tolerance, long count,
-                         const cx *points, cx *values, pal_error *error);
-
-/* Far-field pattern = sum over |m| <= modes of series[(m + modes) * count + wave] exp(i m theta).
- */
-typedef struct {
-  int modes, count;
-  cx *series;
-} far_field;
-
-pal_status far_field_create(pool *memory, const field *of, double radius, far_field *self,
-                            pal_error *error);
-pal_status far_field_at(const far_field *self, long count, const double *angles, cx *values,
-                        pal_error *error);
 
 #endif

@@ -45,8 +45,7 @@ static cx *solve(experiment *run, const setting *self, const interior *inside,
     RUN(run,
         field_at_sites(all_waves(&solution), self->count, self->sites, NULL, values, &run->error));
   else
-    RUN(run, field_at_points(all_waves(&solution), self->rim->far_radius, 1e-14, self->count,
-                             self->points, values, &run->error));
+    RUN(run, field_at_points(all_waves(&solution), self->count, self->points, values, &run->error));
   if (panels)
     write_star_panels(run, self->figure, &solution);
   field_free(&solution);

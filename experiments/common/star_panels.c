@@ -13,8 +13,7 @@ static cx *sample(experiment *run, const field *solution, int count, const cx *p
       index[inside] = i, inner[inside++] = points[i];
   }
   cx *found = TAKE(&run->memory, cx, inside);
-  RUN(run, field_at_points(all_waves(solution), rim->far_radius, 1e-8, inside, inner, found,
-                           &run->error));
+  RUN(run, field_at_points(all_waves(solution), inside, inner, found, &run->error));
   for (int i = 0; i < inside; i++)
     values[index[i]] = found[i];
   RUN(run, field_in_layer(solution, 0, count, points, values, &run->error));

@@ -1,7 +1,7 @@
 /* The field beyond the mesh, and the far field. Outside a circle the field is the sum of
  * c_m H_m(kr) / H_m(kR) exp(i m theta), with c_m its Fourier coefficients on that circle. A round
  * rim is such a circle. From any other rim, Green's formula carries the field out to one. */
-#include "scatter.h"
+#include "exterior.h"
 
 #include <cblas.h>
 
@@ -242,14 +242,40 @@ static pal_status expand(pool *memory, field_view view, double radius, double to
                                   self, error);
 }
 
-pal_status field_outside(field_view view, double radius, double tolerance, long count,
-                         const cx *points, cx *values, pal_error *error) {
+static pal_status field_outside(field_view view, double radius, double tolerance, long count,
+                                const cx *points, cx *values, pal_error *error) {
   pool memory = {0};
   rim_trace *trace;
   multipoles outer;
   pal_status status = expand(&memory, view, radius, tolerance, false, &trace, &outer, error);
   if (!status)
     status = evaluate(trace, &outer, view.count, count, points, values, error);
+  pool_free(&memory);
+  return status;
+}
+
+pal_status field_anywhere(field_view view, double radius, double tolerance, long count,
+                          const cx *points, cx *values, pal_error *error) {
+  const curve *rim = view.of->system->inside->mesh->rim;
+  /* Right next to the rim Green's formula would cancel, so the polynomials are carried further. */
+  const double level = 1 + (curve_is_circle(rim) ? 1e-14 : 1e-6);
+  pal_status status;
+  pool memory = {0};
+  long *origin = NEW(&memory, long, count), within = 0;
+  cx *sorted = NEW(&memory, cx, count), *found = NEW(&memory, cx, count * view.count);
+  CHECK_POOL(&memory, error);
+  for (long i = 0, beyond = count; i < count; i++) {
+    const long slot = curve_encloses(rim, points[i], level) ? within++ : --beyond;
+    origin[slot] = i;
+    sorted[slot] = points[i];
+  }
+  TRY(field_at_points(view, within, sorted, found, error));
+  if (within < count)
+    TRY(field_outside(view, radius, tolerance, count - within, sorted + within,
+                      found + within * view.count, error));
+  for (long i = 0; i < count; i++)
+    COPY(values + origin[i] * view.count, found + i * view.count, view.count);
+done:
   pool_free(&memory);
   return status;
 }

@@ -2,7 +2,7 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
-#include "scatter.h"
+#include "exterior.h"
 #include "scene.h"
 
 /* One discretisation, factored, with its solution for the current waves. */

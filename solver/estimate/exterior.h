@@ -1,0 +1,24 @@
+/* A solution beyond its mesh, and its far field. */
+#ifndef SOLVER_ESTIMATE_EXTERIOR_H
+#define SOLVER_ESTIMATE_EXTERIOR_H
+
+#include "scatter.h"
+
+/* Values at points anywhere: NaN inside an impenetrable obstacle. Beyond the rim they are good to
+ * `tolerance` if all scattering happens within `radius` of the origin. */
+pal_status field_anywhere(field_view view, double radius, double tolerance, long count,
+                          const cx *points, cx *values, pal_error *error);
+
+/* Far-field pattern = sum over |m| <= modes of series[(m + modes) * count + wave] exp(i m theta).
+ */
+typedef struct {
+  int modes, count;
+  cx *series;
+} far_field;
+
+pal_status far_field_create(pool *memory, const field *of, double radius, far_field *self,
+                            pal_error *error);
+pal_status far_field_at(const far_field *self, long count, const double *angles, cx *values,
+                        pal_error *error);
+
+#endif
