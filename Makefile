@@ -8,8 +8,7 @@
 
 # files(FOLDERS, ENDING): in those folders and their subfolders.
 files = $(sort $(wildcard $(1:%=%/*$(2)) $(1:%=%/*/*$(2))))
-HEADER := $(wildcard */palwave.h)
-VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' $(HEADER))
+VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' include/palwave.h)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 BUILD ?= build$(if $(SANITIZE),/sanitize)
 CFLAGS ?= -O2 -g
@@ -32,7 +31,7 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
 FOLDERS := include core solver reference support verify race cli experiments bench tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
-INCLUDES := $(addprefix -I,$(sort $(dir $(H_FILES))))
+INCLUDES := -I. -Iinclude
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 

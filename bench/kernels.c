@@ -1,7 +1,7 @@
 /* Ratios within one run: condensation against dgemm, and 360 incident waves against one. */
-#include "condense.h"
-#include "measure.h"
-#include "shapes.h"
+#include "bench/measure.h"
+#include "core/elements/condense.h"
+#include "verify/shapes.h"
 
 #include <cblas.h>
 #include <omp.h>

@@ -2,8 +2,8 @@
  * those of the best tuned entrant. Prints CSV.
  *
  *   bench_rule FIRST_SEED COUNT */
-#include "race.h"
-#include "sweep.h"
+#include "race/race.h"
+#include "tests/random/sweep.h"
 
 #include <stdlib.h>
 

@@ -4,9 +4,9 @@
  *   bench_solve CASE palwave|nystrom FILE prints a row of times.csv, with errors against that FILE
  *
  * A case is a shape and k: peanut_k30, kite_k20, gaussian_k40. */
-#include "csv.h"
-#include "measure.h"
-#include "shapes.h"
+#include "bench/measure.h"
+#include "support/csv.h"
+#include "verify/shapes.h"
 
 #include <stdlib.h>
 

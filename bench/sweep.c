@@ -1,7 +1,7 @@
 /* The error estimate against the true error, on random problems. Prints CSV.
  *
  *   bench_sweep FIRST_SEED COUNT TOP_KR */
-#include "sweep.h"
+#include "tests/random/sweep.h"
 
 #include <stdlib.h>
 

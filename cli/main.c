@@ -1,4 +1,4 @@
-#include "commands.h"
+#include "cli/commands.h"
 
 static const char USAGE[] =
     "Usage: palwave solve PROBLEM.ini [--set section.key=value]... [--out DIR] [--no-plots]\n"

@@ -1,6 +1,6 @@
 /* A table of vertices, as people and spreadsheets save it. */
-#include "outline.h"
-#include "curve.h"
+#include "cli/outline.h"
+#include "core/geometry/curve.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* Pictures and the VTK file of a solution's first wave. */
-#include "commands.h"
-#include "curve.h"
-#include "output.h"
-#include "shape.h"
+#include "cli/commands.h"
+#include "core/geometry/curve.h"
+#include "support/output.h"
+#include "support/shape.h"
 
 #include <endian.h>
 #include <stdint.h>

@@ -1,8 +1,8 @@
-#include "problem.h"
+#include "cli/problem.h"
 
-#include "curve.h"
-#include "outline.h"
-#include "shape.h"
+#include "cli/outline.h"
+#include "core/geometry/curve.h"
+#include "support/shape.h"
 
 #include <ctype.h>
 

@@ -2,9 +2,9 @@
 #ifndef CLI_PROBLEM_H
 #define CLI_PROBLEM_H
 
-#include "formula.h"
-#include "settings.h"
-#include "values.h"
+#include "support/formula.h"
+#include "support/settings.h"
+#include "support/values.h"
 
 enum { OBSTACLE_RADIUS, CURVE_X, CURVE_Y, MEDIUM_N, MEDIUM_F, INLET, LAYER_RADIUS, FORMULAS };
 

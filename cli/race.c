@@ -1,8 +1,8 @@
 /* palwave race */
-#include "race.h"
+#include "race/race.h"
 
-#include "commands.h"
-#include "output.h"
+#include "cli/commands.h"
+#include "support/output.h"
 
 #include <stdlib.h>
 

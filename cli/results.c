@@ -1,6 +1,6 @@
 /* The tables and the summary of a solution. */
-#include "commands.h"
-#include "output.h"
+#include "cli/commands.h"
+#include "support/output.h"
 
 #include <cjson/cJSON.h>
 

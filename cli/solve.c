@@ -1,6 +1,6 @@
 /* palwave solve */
-#include "commands.h"
-#include "output.h"
+#include "cli/commands.h"
+#include "support/output.h"
 
 static const char *const RESULTS[] = {"probes.csv",
                                       "far_field.csv",

@@ -1,8 +1,8 @@
 /* Figure 2.1: the semi-infinite waveguide, and the same closed by a layer. Both show the wave of
  * Figure 2.3's inlet: exact on the left, and computed with the PAL on the right. */
-#include "experiment.h"
-#include "reference.h"
-#include "waveguide.h"
+#include "core/modal/waveguide.h"
+#include "experiments/common/experiment.h"
+#include "reference/reference.h"
 
 enum { MODES = 30, COLUMNS = 240, ROWS = 420 };
 

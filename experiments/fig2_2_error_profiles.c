@@ -1,8 +1,8 @@
 /* Figure 2.2: the error of PML_2 and PML_inf across the guide, from Theorem 1, for the inlet
  * sum of i^l J_l(k) sin(l y). As Im S_d grows, PML_inf's evanescent R_l circle without a limit: the
  * curve is for the layer cut one rounding unit before its end, and the bounds hold for any cut. */
-#include "experiment.h"
-#include "reference.h"
+#include "experiments/common/experiment.h"
+#include "reference/reference.h"
 
 #include <float.h>
 

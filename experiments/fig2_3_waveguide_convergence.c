@@ -1,9 +1,9 @@
 /* Figure 2.3: the largest error in the guide against the layer's degree, for the inlet
  * sin(5y) - sin(30y). The paper prints the PAL's stretch with a factor 1/k that its figure cannot
  * have had (docs/errata.md), so both forms run. */
-#include "experiment.h"
-#include "reference.h"
-#include "trial.h"
+#include "experiments/common/experiment.h"
+#include "reference/reference.h"
+#include "verify/trial.h"
 
 enum { MODES = 30 };
 

@@ -1,8 +1,8 @@
 /* Figure 3.1: a rectangular and an elliptical layer, and the compression of a ray into the layer.
  */
-#include "experiment.h"
-#include "layer.h"
-#include "shapes.h"
+#include "core/layers/layer.h"
+#include "experiments/common/experiment.h"
+#include "verify/shapes.h"
 
 int main(int argc, char **argv) {
   experiment run = experiment_start("fig3_1_layers", NULL, argc, argv);

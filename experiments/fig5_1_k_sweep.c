@@ -1,6 +1,6 @@
 /* Figure 5.1: PAL, PML_1 and PML_inf on the soft disk, with the paper's parameters. */
-#include "experiment.h"
-#include "paper_disk.h"
+#include "experiments/common/experiment.h"
+#include "experiments/common/paper_disk.h"
 
 /* The paper's values for k = 50, 100, ..., 300; for other k, sigma0 k is interpolated. */
 static double pml1_sigma0(double k) {

@@ -1,5 +1,5 @@
 /* Figure 5.2: the hexagonal star inside a circular layer. */
-#include "star_figure.h"
+#include "experiments/common/star_figure.h"
 
 int main(int argc, char **argv) {
   const star_figure figure = {.name = "fig5_2_star_in_circle",

@@ -1,5 +1,5 @@
 /* Figure 5.3: the hexagonal star inside a layer of its own shape. */
-#include "star_figure.h"
+#include "experiments/common/star_figure.h"
 
 int main(int argc, char **argv) {
   double scale = 2.6;

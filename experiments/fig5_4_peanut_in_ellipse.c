@@ -1,5 +1,5 @@
 /* Figure 5.4: the peanut inside an elliptical layer. */
-#include "star_figure.h"
+#include "experiments/common/star_figure.h"
 
 int main(int argc, char **argv) {
   const star_figure figure = {.name = "fig5_4_peanut_in_ellipse",

@@ -1,5 +1,5 @@
 /* Figure 5.5: the peanut inside a rectangular layer. */
-#include "star_figure.h"
+#include "experiments/common/star_figure.h"
 
 int main(int argc, char **argv) {
   const star_figure figure = {.name = "fig5_5_peanut_in_rectangle",

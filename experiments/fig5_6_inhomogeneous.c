@@ -1,5 +1,5 @@
 /* Figure 5.6: Figure 5.5 with a Gaussian bump in the index. */
-#include "star_figure.h"
+#include "experiments/common/star_figure.h"
 
 /* The paper gives no values for its height, width or place: these are our choice. */
 static double bump(cx x) {

@@ -1,7 +1,7 @@
 /* Table 1: the PAL's error on the soft disk against its thickness, beside the printed values. */
-#include "csv.h"
-#include "experiment.h"
-#include "paper_disk.h"
+#include "experiments/common/experiment.h"
+#include "experiments/common/paper_disk.h"
+#include "support/csv.h"
 
 /* NaN for a cell that the paper does not have. */
 static double printed_value(const csv *claims, double k, double d, int N) {

@@ -15,7 +15,7 @@ install uninstall: export to_lib := $(value DESTDIR)$(LIBDIR)
 
 install: product
 	install -Dm755 $(BUILD)/palwave "$$to/bin/palwave"
-	install -Dm644 $(HEADER) "$$to/include/palwave.h"
+	install -Dm644 include/palwave.h "$$to/include/palwave.h"
 	install -Dm644 -t "$$to_lib" $(LIBRARIES)
 	ln -sf libpalwave.so.$(VERSION) "$$to_lib/libpalwave.so.$(MAJOR)"
 	ln -sf libpalwave.so.$(MAJOR) "$$to_lib/libpalwave.so"

@@ -2,10 +2,10 @@
 #ifndef CLI_RACE_H
 #define CLI_RACE_H
 
-#include "formula.h"
-#include "layer_rule.h"
-#include "settings.h"
-#include "values.h"
+#include "solver/choice/layer_rule.h"
+#include "support/formula.h"
+#include "support/settings.h"
+#include "support/values.h"
 
 /* Tracks (race_tracks.c). */
 

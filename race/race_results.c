@@ -1,6 +1,6 @@
 /* The race's tables and pictures. */
-#include "output.h"
-#include "race.h"
+#include "race/race.h"
+#include "support/output.h"
 
 static void print_count(FILE *file, int unknowns) {
   fprintf(file, unknowns ? ",%d" : ",NaN", unknowns);

@@ -1,9 +1,9 @@
 /* Each track has broad-band data, so that no layer can win by fitting one mode. The interior is
  * resolved far better than any layer, and the error is the largest in it. */
-#include "race.h"
-#include "scatter.h"
-#include "shapes.h"
-#include "trial.h"
+#include "core/elements/scatter.h"
+#include "race/race.h"
+#include "verify/shapes.h"
+#include "verify/trial.h"
 
 enum { MODAL_BUDGET = 400, PLANE_BUDGET = 72 };
 

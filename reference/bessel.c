@@ -1,4 +1,4 @@
-#include "reference.h"
+#include "reference/reference.h"
 
 #include <gsl/gsl_sf_bessel.h>
 #include <math.h>

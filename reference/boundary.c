@@ -1,5 +1,5 @@
 /* Nodes on a boundary, and trigonometric interpolation between grids. */
-#include "nystrom.h"
+#include "reference/nystrom.h"
 
 #include <gsl/gsl_fft_complex.h>
 #include <math.h>

@@ -2,7 +2,7 @@
  * and Electromagnetic Scattering Theory", section 3.5). An impenetrable body takes the combined
  * potential D - i eta S and a penetrable one Mueller's equations, so that no interior resonance
  * makes the system singular. The grid has an odd number of points, and so no ambiguous top mode. */
-#include "nystrom.h"
+#include "reference/nystrom.h"
 
 #include <cblas.h>
 #include <gsl/gsl_math.h>

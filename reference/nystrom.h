@@ -2,7 +2,7 @@
 #ifndef REFERENCE_NYSTROM_H
 #define REFERENCE_NYSTROM_H
 
-#include "reference.h"
+#include "reference/reference.h"
 
 /* The point is anchor + offset: two points near one corner then subtract without cancellation. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* The field of a solved boundary integral equation. */
-#include "nystrom.h"
+#include "reference/nystrom.h"
 
 #include <math.h>
 

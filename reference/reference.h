@@ -1,5 +1,5 @@
 /* Right answers that use no absorbing layer and no code of the core. Conventions are those of
- * core/palwave.h; points are complex numbers. The caller turns GSL's error handler off. A function
+ * palwave.h; points are complex numbers. The caller turns GSL's error handler off. A function
  * that cannot answer returns NaN, NULL or false. */
 #ifndef REFERENCE_H
 #define REFERENCE_H

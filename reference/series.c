@@ -1,5 +1,5 @@
 /* Separation of variables. Each scatterer says what r u_r / u must be on its circle. */
-#include "reference.h"
+#include "reference/reference.h"
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_odeiv2.h>

@@ -1,6 +1,6 @@
 /* The public interface. */
-#include "guide.h"
-#include "refine.h"
+#include "solver/estimate/guide.h"
+#include "solver/estimate/refine.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "csv.h"
+#include "support/csv.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef CSV_H
 #define CSV_H
 
-#include "program.h"
+#include "support/program.h"
 
 typedef struct {
   int columns, rows; /* rows: without the header */

@@ -1,6 +1,6 @@
 /* Formulas, through muparser. It computes with real numbers only, so i is a variable: a formula
  * that is at most quadratic in it is known from three values. */
-#include "formula.h"
+#include "support/formula.h"
 
 #include <ctype.h>
 #include <muParserDLL.h>

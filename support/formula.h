@@ -2,7 +2,7 @@
 #ifndef SUPPORT_FORMULA_H
 #define SUPPORT_FORMULA_H
 
-#include "text.h"
+#include "support/text.h"
 
 enum { MAX_VARIABLES = 2 + PAL_MAX_PARAMETERS };
 

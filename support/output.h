@@ -4,7 +4,7 @@
 #ifndef OUTPUT_H
 #define OUTPUT_H
 
-#include "program.h"
+#include "support/program.h"
 
 /* Checks that the folder can be written. */
 void output_open(const char *folder);

@@ -1,6 +1,6 @@
 /* Drawing with gnuplot. It is started without a shell, inside the staging folder, on scripts that
  * name no path: so no user's path is ever read as code. */
-#include "output.h"
+#include "support/output.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,7 +2,7 @@
 #ifndef PROGRAM_H
 #define PROGRAM_H
 
-#include "base.h"
+#include "core/base/base.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* INI files, through inih. */
-#include "settings.h"
+#include "support/settings.h"
 
 #include <ctype.h>
 #include <ini.h>

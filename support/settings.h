@@ -2,7 +2,7 @@
 #ifndef SUPPORT_SETTINGS_H
 #define SUPPORT_SETTINGS_H
 
-#include "text.h"
+#include "support/text.h"
 
 typedef struct {
   const char *name;  /* "section.key", in lower case; "section" for a header */

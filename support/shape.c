@@ -1,4 +1,4 @@
-#include "shape.h"
+#include "support/shape.h"
 
 pal_shape rectangle_shape(pool *memory, double a, double b) {
   pal_point *corners = TAKE(memory, pal_point, 4);

@@ -2,7 +2,7 @@
 #ifndef SUPPORT_SHAPE_H
 #define SUPPORT_SHAPE_H
 
-#include "program.h"
+#include "support/program.h"
 
 pal_shape rectangle_shape(pool *memory, double a, double b);
 

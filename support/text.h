@@ -3,7 +3,7 @@
 #ifndef SUPPORT_TEXT_H
 #define SUPPORT_TEXT_H
 
-#include "program.h"
+#include "support/program.h"
 
 enum { MAX_FILE_BYTES = 4 << 20 };
 

@@ -1,5 +1,5 @@
-#include "values.h"
-#include "formula.h"
+#include "support/values.h"
+#include "support/formula.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef SUPPORT_VALUES_H
 #define SUPPORT_VALUES_H
 
-#include "text.h"
+#include "support/text.h"
 
 pal_status read_complex(const char *text, cx *value, pal_error *error);
 pal_status read_number(const char *text, double *value, pal_error *error);

@@ -1,5 +1,5 @@
 /* The libFuzzer target for the file readers: `make fuzz`. */
-#include "readers.h"
+#include "tests/common/readers.h"
 
 #include <stdint.h>
 #include <stdlib.h>

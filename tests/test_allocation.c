@@ -1,6 +1,6 @@
 /* Each of the library's allocations fails in turn. The Makefile wraps malloc and calloc for this.
  */
-#include "harness.h"
+#include "tests/common/harness.h"
 
 #include <stdatomic.h>
 

@@ -1,7 +1,7 @@
 /* The 2-D spectral-element solver, on meshes and with layers that the tests choose. */
-#include "exterior.h"
-#include "harness.h"
-#include "layer_rule.h"
+#include "solver/choice/layer_rule.h"
+#include "solver/estimate/exterior.h"
+#include "tests/common/harness.h"
 
 #include <lapacke.h>
 #include <omp.h>

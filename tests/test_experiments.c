@@ -1,5 +1,5 @@
 /* The experiments' flags, and the proof that the claims check can fail. */
-#include "harness.h"
+#include "tests/common/harness.h"
 
 #define FIGURE "fig2_3_waveguide_convergence"
 #define DATA "plots/" FIGURE "/errors.csv"

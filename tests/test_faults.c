@@ -1,5 +1,5 @@
 /* Faults of the machine, and awkward names: results stay whole, and messages clear. */
-#include "harness.h"
+#include "tests/common/harness.h"
 
 /* Leaves results in o, and a copy of them in kept. */
 static void solve_once(void) {

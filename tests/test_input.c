@@ -1,6 +1,6 @@
 /* Files as people save them. */
-#include "harness.h"
-#include "readers.h"
+#include "tests/common/harness.h"
+#include "tests/common/readers.h"
 
 #include <iconv.h>
 

@@ -1,7 +1,7 @@
 /* The layers against the paper's theorems, in the waveguide and on the disk. */
-#include "basis.h"
-#include "harness.h"
-#include "trial.h"
+#include "core/base/basis.h"
+#include "tests/common/harness.h"
+#include "verify/trial.h"
 
 #include <gsl/gsl_sf_bessel.h>
 

@@ -1,5 +1,5 @@
 /* The public interface: solving to a tolerance. */
-#include "harness.h"
+#include "tests/common/harness.h"
 
 #include <pthread.h>
 

@@ -1,6 +1,6 @@
 /* The race, and the rule that came from it. */
-#include "harness.h"
-#include "race.h"
+#include "race/race.h"
+#include "tests/common/harness.h"
 
 static track quick_disk(void) {
   track course = track_named(memory, "disk");
@@ -72,7 +72,8 @@ START_TEST(a_bad_layer_is_refused_with_its_cause) {
 END_TEST
 
 START_TEST(a_layer_enters_from_c) {
-  EXITS(0, "cc -shared -fPIC -I\"$TOP\"/core \"$TOP\"/examples/layers/exponential.c -o own.so -lm");
+  EXITS(0,
+        "cc -shared -fPIC -I\"$TOP\"/include \"$TOP\"/examples/layers/exponential.c -o own.so -lm");
   EXITS(0, "palwave race --layer own.so --track disk --out o && test -s o/disk.png -a -s "
            "o/leaderboard.csv");
   HAS(printed, "exponential");

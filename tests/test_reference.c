@@ -1,5 +1,5 @@
 /* The reference solutions, against stored answers, published values and each other. */
-#include "harness.h"
+#include "tests/common/harness.h"
 
 #include <gsl/gsl_sf_bessel.h>
 

@@ -1,5 +1,5 @@
 /* `palwave solve`, as a user runs it. */
-#include "harness.h"
+#include "tests/common/harness.h"
 
 #include <cjson/cJSON.h>
 

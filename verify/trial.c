@@ -1,6 +1,6 @@
-#include "trial.h"
+#include "verify/trial.h"
 
-#include "reference.h"
+#include "reference/reference.h"
 
 #include <cblas.h>
 

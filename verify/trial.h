@@ -3,9 +3,9 @@
 #ifndef TRIAL_H
 #define TRIAL_H
 
-#include "disk.h"
-#include "program.h"
-#include "waveguide.h"
+#include "core/modal/disk.h"
+#include "core/modal/waveguide.h"
+#include "support/program.h"
 
 typedef struct {
   double modal;     /* the largest error of one mode */

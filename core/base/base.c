@@ -1,4 +1,4 @@
-#include "base.h"
+#include "core/base/base.h"
 
 #include <stdarg.h>
 #include <stdint.h>

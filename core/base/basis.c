@@ -1,4 +1,4 @@
-#include "basis.h"
+#include "core/base/basis.h"
 
 #include <cblas.h>
 #include <lapacke.h>

@@ -2,7 +2,7 @@
 #ifndef PAL_BASIS_H
 #define PAL_BASIS_H
 
-#include "base.h"
+#include "core/base/base.h"
 
 enum { MAX_DEGREE = 48, MAX_NODES = MAX_DEGREE + 8 };
 

@@ -2,7 +2,7 @@
 #ifndef PAL_WAVE_H
 #define PAL_WAVE_H
 
-#include "base.h"
+#include "core/base/base.h"
 
 /* A pal_wave, relative to a mesh's origin. */
 typedef struct {

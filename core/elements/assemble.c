@@ -1,6 +1,6 @@
 /* Element matrices by sum factorisation: the sum over v, then the sum over u, each as matrix
  * products. That is O(p^5) work in place of O(p^6). */
-#include "interior.h"
+#include "core/elements/interior.h"
 
 #include <cblas.h>
 

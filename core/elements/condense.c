@@ -1,4 +1,4 @@
-#include "condense.h"
+#include "core/elements/condense.h"
 
 #include <cblas.h>
 #include <lapacke.h>

@@ -3,7 +3,7 @@
 #ifndef PAL_CONDENSE_H
 #define PAL_CONDENSE_H
 
-#include "base.h"
+#include "core/base/base.h"
 
 typedef struct {
   pool memory;

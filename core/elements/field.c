@@ -1,5 +1,5 @@
 /* Evaluating a solution in the mesh and in the layer. */
-#include "scatter.h"
+#include "core/elements/scatter.h"
 
 #include <cblas.h>
 

@@ -1,4 +1,4 @@
-#include "interior.h"
+#include "core/elements/interior.h"
 
 /* One thread's room for one element. */
 typedef struct {

@@ -6,10 +6,10 @@
 #ifndef PAL_INTERIOR_H
 #define PAL_INTERIOR_H
 
-#include "basis.h"
-#include "condense.h"
-#include "mesh.h"
-#include "wave.h"
+#include "core/base/basis.h"
+#include "core/base/wave.h"
+#include "core/elements/condense.h"
+#include "core/geometry/mesh.h"
 
 typedef struct {
   double k;

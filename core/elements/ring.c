@@ -1,5 +1,5 @@
 /* A layer element's matrix is a short sum of Kronecker products, radial by angular. */
-#include "ring.h"
+#include "core/elements/ring.h"
 
 #include <cblas.h>
 

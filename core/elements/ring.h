@@ -2,8 +2,8 @@
 #ifndef PAL_RING_H
 #define PAL_RING_H
 
-#include "layer.h"
-#include "skeleton.h"
+#include "core/elements/skeleton.h"
+#include "core/layers/layer.h"
 
 typedef struct {
   layer_table table;

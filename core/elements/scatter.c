@@ -1,5 +1,5 @@
 /* Boundary conditions, loads and the skeleton solve. */
-#include "scatter.h"
+#include "core/elements/scatter.h"
 
 #include <cblas.h>
 

@@ -4,7 +4,7 @@
 #ifndef PAL_SCATTER_H
 #define PAL_SCATTER_H
 
-#include "ring.h"
+#include "core/elements/ring.h"
 
 typedef struct {
   pool memory;

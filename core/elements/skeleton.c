@@ -1,5 +1,5 @@
 /* Sequential MUMPS, with elemental input. */
-#include "skeleton.h"
+#include "core/elements/skeleton.h"
 
 #include <pthread.h>
 #include <zmumps_c.h>

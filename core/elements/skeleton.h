@@ -2,7 +2,7 @@
 #ifndef PAL_SKELETON_H
 #define PAL_SKELETON_H
 
-#include "interior.h"
+#include "core/elements/interior.h"
 
 /* The Schur complement of one element. A dof may occur in it twice. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* Making and evaluating curves. */
-#include "curve.h"
+#include "core/geometry/curve.h"
 
 bool shape_given(const pal_shape *shape) {
   return shape->radius || shape->curve || shape->vertices || shape->vertex_count ||

@@ -2,7 +2,7 @@
 #ifndef PAL_CURVE_H
 #define PAL_CURVE_H
 
-#include "base.h"
+#include "core/base/base.h"
 
 enum { CURVE_TERMS = 33, MAX_VERTICES = 2000 };
 

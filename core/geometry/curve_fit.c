@@ -1,6 +1,6 @@
 /* Piecewise Chebyshev approximation of a user's curve. It supplies the derivative that a formula
  * lacks, and it finds the corners: bisection piles up where the curve is not smooth. */
-#include "curve.h"
+#include "core/geometry/curve.h"
 
 enum { DEGREE = CURVE_TERMS - 1, MAX_PIECES = 4096, MAX_BREAKS = 256 };
 

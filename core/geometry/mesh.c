@@ -1,5 +1,5 @@
 /* Geometry and topology of a mesh, whichever generator made it. */
-#include "mesh.h"
+#include "core/geometry/mesh.h"
 
 #include <stdlib.h>
 

@@ -6,7 +6,7 @@
 #ifndef PAL_MESH_H
 #define PAL_MESH_H
 
-#include "curve.h"
+#include "core/geometry/curve.h"
 
 /* Part of a curve, traversed evenly in its parameter. No curve: a straight side. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* The polar mesh: one patch for each sector of each band, cut into rings. */
-#include "mesh.h"
+#include "core/geometry/mesh.h"
 
 static patch make_patch(const region *where, int band, const double *angles) {
   patch p = {.in_body = where->has_obstacle && band == 0};

@@ -1,5 +1,5 @@
 /* Curves seen from a point that sees all of them. */
-#include "curve.h"
+#include "core/geometry/curve.h"
 
 double curve_view(const curve *self, cx x) {
   double least = 1, turn = 0;

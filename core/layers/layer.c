@@ -1,7 +1,7 @@
 /* Names, bases and quadrature of layers. */
-#include "layer.h"
+#include "core/layers/layer.h"
 
-#include "basis.h"
+#include "core/base/basis.h"
 
 #include <stdio.h>
 #include <strings.h>

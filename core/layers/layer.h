@@ -6,7 +6,7 @@
 #ifndef PAL_LAYER_H
 #define PAL_LAYER_H
 
-#include "base.h"
+#include "core/base/base.h"
 
 enum { MAX_LAYER_DEGREE = 200 };
 

@@ -1,5 +1,5 @@
 /* A user's layer, given by a pal_stretch. */
-#include "layer.h"
+#include "core/layers/layer.h"
 
 static layer_point at(const layer *self, double xi) {
   pal_complex slope = self->stretch->slope(xi, self->kR, self->parameters, self->stretch->context);

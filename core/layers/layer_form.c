@@ -4,7 +4,7 @@
  *     + (s'/s) |Gamma|^2/J u_t psi*_t - k^2 s s' J u psi*.
  *
  * A flat layer is the case of the unit circle with s = 1 and s' = z'. */
-#include "layer.h"
+#include "core/layers/layer.h"
 
 #include <cblas.h>
 #include <lapacke.h>

@@ -1,6 +1,6 @@
 /* Complex-scaled infinite elements (Nannen and Wess): z = thickness (sigma1 + i sigma0) xi on the
  * half line. */
-#include "layer.h"
+#include "core/layers/layer.h"
 
 static layer_point at(const layer *self, double xi) {
   cx alpha = self->thickness * CMPLX(self->sigma1, self->sigma0);

@@ -1,6 +1,6 @@
 /* The perfect absorbing layer (Yang, Wang and Gao, sections 2.2 and 4):
  * z = (sigma1 + i sigma0) T with T = thickness xi / (1 - xi). */
-#include "layer.h"
+#include "core/layers/layer.h"
 
 static layer_point at(const layer *self, double xi) {
   cx alpha = CMPLX(self->sigma1, self->sigma0);

@@ -1,6 +1,6 @@
 /* Perfectly matched layers: dz = thickness (1 + (sigma1 + i sigma0) profile(xi)). The classical
  * ones have sigma1 = 0. */
-#include "layer.h"
+#include "core/layers/layer.h"
 
 static layer_point stretch(const layer *self, double xi, double profile, double integral) {
   cx sigma = CMPLX(self->sigma1, self->sigma0);

@@ -1,6 +1,6 @@
-#include "disk.h"
+#include "core/modal/disk.h"
 
-#include "basis.h"
+#include "core/base/basis.h"
 
 #include <cblas.h>
 #include <lapacke.h>

@@ -2,7 +2,7 @@
 #ifndef PAL_DISK_H
 #define PAL_DISK_H
 
-#include "layer.h"
+#include "core/layers/layer.h"
 
 typedef struct {
   double k, R0, R1;

@@ -1,4 +1,4 @@
-#include "waveguide.h"
+#include "core/modal/waveguide.h"
 
 cx waveguide_exact_symbol(double k, int l) {
   double square = (l - k) * (l + k);

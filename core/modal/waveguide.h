@@ -3,7 +3,7 @@
 #ifndef PAL_WAVEGUIDE_H
 #define PAL_WAVEGUIDE_H
 
-#include "layer.h"
+#include "core/layers/layer.h"
 
 /* The symbol of no reflection: -i sqrt(k^2 - l^2), with a real part that is not negative. */
 cx waveguide_exact_symbol(double k, int l);

@@ -1,4 +1,4 @@
-#include "claims.h"
+#include "experiments/common/claims.h"
 
 #include <stdlib.h>
 

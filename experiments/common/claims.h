@@ -2,7 +2,7 @@
 #ifndef CLAIMS_H
 #define CLAIMS_H
 
-#include "csv.h"
+#include "support/csv.h"
 
 typedef struct {
   const char *experiment;

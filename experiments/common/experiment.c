@@ -1,7 +1,7 @@
-#include "experiment.h"
+#include "experiments/common/experiment.h"
 
-#include "csv.h"
-#include "values.h"
+#include "support/csv.h"
+#include "support/values.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef EXPERIMENT_H
 #define EXPERIMENT_H
 
-#include "output.h"
+#include "support/output.h"
 
 typedef struct {
   const char *name, *help;

@@ -2,7 +2,7 @@
 #ifndef PAPER_DISK_H
 #define PAPER_DISK_H
 
-#include "trial.h"
+#include "verify/trial.h"
 
 #define PAPER_R1 2.0
 

@@ -1,4 +1,4 @@
-#include "star_figure.h"
+#include "experiments/common/star_figure.h"
 
 enum { RINGS = 4, FINEST = 35, PICTURED = 15, ALONG = 3, AROUND = 4 };
 

@@ -2,9 +2,9 @@
 #ifndef STAR_FIGURE_H
 #define STAR_FIGURE_H
 
-#include "experiment.h"
-#include "scatter.h"
-#include "shapes.h"
+#include "core/elements/scatter.h"
+#include "experiments/common/experiment.h"
+#include "verify/shapes.h"
 
 typedef struct {
   const char *name;

@@ -1,4 +1,4 @@
-#include "star_figure.h"
+#include "experiments/common/star_figure.h"
 
 enum { PIXELS = 640, PROFILE_POINTS = 1201, SIDE_POINTS = 9 };
 

@@ -1,5 +1,5 @@
 /* What the shapes of the obstacle and the rim mean for a layer. */
-#include "layer_rule.h"
+#include "solver/choice/layer_rule.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
-#include "layer_model.h"
+#include "solver/choice/layer_model.h"
 
-#include "wave.h"
-#include "waveguide.h"
+#include "core/base/wave.h"
+#include "core/modal/waveguide.h"
 
 /* Modes crowd towards the turning point, where the symbol is smallest. */
 static int sample_modes(int first, double turning, int last, int *modes) {

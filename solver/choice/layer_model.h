@@ -2,7 +2,7 @@
 #ifndef PAL_LAYER_MODEL_H
 #define PAL_LAYER_MODEL_H
 
-#include "layer_rule.h"
+#include "solver/choice/layer_rule.h"
 
 enum { SAMPLES = 24 };
 

@@ -1,7 +1,7 @@
 /* The rule is drawn from the race (docs/race.md): Laguerre elements need the fewest unknowns except
  * where the symbols span many scales, at low frequency and near a cut-off. Parameters and degree
  * come from a search on the model. */
-#include "layer_model.h"
+#include "solver/choice/layer_model.h"
 
 enum { MOST_UNKNOWNS = 96 };
 

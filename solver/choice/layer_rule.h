@@ -2,8 +2,8 @@
 #ifndef PAL_LAYER_RULE_H
 #define PAL_LAYER_RULE_H
 
-#include "curve.h"
-#include "layer.h"
+#include "core/geometry/curve.h"
+#include "core/layers/layer.h"
 
 typedef struct {
   bool flat;

@@ -1,5 +1,5 @@
 /* The difference of two solutions, on a Chebyshev grid in every element and round the far field. */
-#include "refine.h"
+#include "solver/estimate/refine.h"
 
 /* For each wave: the squared modulus, then the squared differences. */
 enum { MODULUS, SMOOTH, CORNERS, PEAKS };

@@ -1,7 +1,7 @@
 /* The field beyond the mesh, and the far field. Outside a circle the field is the sum of
  * c_m H_m(kr) / H_m(kR) exp(i m theta), with c_m its Fourier coefficients on that circle. A round
  * rim is such a circle. From any other rim, Green's formula carries the field out to one. */
-#include "exterior.h"
+#include "solver/estimate/exterior.h"
 
 #include <cblas.h>
 

@@ -2,7 +2,7 @@
 #ifndef SOLVER_ESTIMATE_EXTERIOR_H
 #define SOLVER_ESTIMATE_EXTERIOR_H
 
-#include "scatter.h"
+#include "core/elements/scatter.h"
 
 /* Values at points anywhere: NaN inside an impenetrable obstacle. Beyond the rim they are good to
  * `tolerance` if all scattering happens within `radius` of the origin. */

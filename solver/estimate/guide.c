@@ -1,6 +1,6 @@
-#include "guide.h"
+#include "solver/estimate/guide.h"
 
-#include "layer_rule.h"
+#include "solver/choice/layer_rule.h"
 
 #include <gsl/gsl_fft_complex.h>
 

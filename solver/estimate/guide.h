@@ -2,7 +2,7 @@
 #ifndef PAL_GUIDE_H
 #define PAL_GUIDE_H
 
-#include "waveguide.h"
+#include "core/modal/waveguide.h"
 
 /* The inlet is split into the straight line through its values at the walls, and a sine series of
  * the rest. */

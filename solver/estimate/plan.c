@@ -1,7 +1,7 @@
 /* From a tolerance to a first mesh and degree. They are guesses: the error estimate has the last
  * word (refine.c). */
-#include "layer_rule.h"
-#include "scene.h"
+#include "solver/choice/layer_rule.h"
+#include "solver/scene/scene.h"
 
 #include <omp.h>
 #include <stdio.h>

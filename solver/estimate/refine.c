@@ -1,9 +1,9 @@
 /* Two solutions that differ in the elements' degree and in the layer estimate the error of the
  * coarser; the finer is returned. Both are refined until they agree. A layer that the user chose is
  * then measured against that solution. */
-#include "refine.h"
+#include "solver/estimate/refine.h"
 
-#include "layer_rule.h"
+#include "solver/choice/layer_rule.h"
 
 #include <stdio.h>
 

@@ -2,8 +2,8 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
-#include "exterior.h"
-#include "scene.h"
+#include "solver/estimate/exterior.h"
+#include "solver/scene/scene.h"
 
 /* One discretisation, factored, with its solution for the current waves. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "delaunay.h"
+#include "solver/meshing/delaunay.h"
 
 static const double BOX = 1 << 28; /* keeps the in-circle determinant within 128 bits */
 

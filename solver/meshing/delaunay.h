@@ -3,7 +3,7 @@
 #ifndef PAL_DELAUNAY_H
 #define PAL_DELAUNAY_H
 
-#include "base.h"
+#include "core/base/base.h"
 
 typedef struct {
   int vertex[3]; /* counter-clockwise */

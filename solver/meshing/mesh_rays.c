@@ -1,6 +1,6 @@
 /* A mesh between rays that run outward. Each ray is cut as the wanted sizes ask. A sector is filled
  * with quadrilaterals, and with a triangle for each cut that one of its rays has more. */
-#include "sizing.h"
+#include "solver/meshing/sizing.h"
 
 enum { MAX_RAYS = 4096, MAX_STEPS = 4096 };
 

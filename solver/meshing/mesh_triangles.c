@@ -1,6 +1,6 @@
 /* Elements from a triangulation. Each triangle is a patch; one at a singular corner has its apex
  * there, and is cut into rings that shrink geometrically towards it. */
-#include "triangulation.h"
+#include "solver/meshing/triangulation.h"
 
 typedef struct {
   const triangulation *source;

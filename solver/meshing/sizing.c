@@ -1,4 +1,4 @@
-#include "sizing.h"
+#include "solver/meshing/sizing.h"
 
 /* An element GROWTH times as long as its distance from a singularity gains a factor of about 4
  * with each degree. */

@@ -2,7 +2,7 @@
 #ifndef PAL_SIZING_H
 #define PAL_SIZING_H
 
-#include "mesh.h"
+#include "core/geometry/mesh.h"
 
 /* Elements are at most `size` within `radius` of a point, and may grow with the distance beyond. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "triangulation.h"
+#include "solver/meshing/triangulation.h"
 
 enum { MAX_POINTS = 40000, BOX_POINTS = 4 };
 static const double DEGREE = M_PI / 180;

@@ -2,8 +2,8 @@
 #ifndef PAL_TRIANGULATION_H
 #define PAL_TRIANGULATION_H
 
-#include "delaunay.h"
-#include "sizing.h"
+#include "solver/meshing/delaunay.h"
+#include "solver/meshing/sizing.h"
 
 typedef struct {
   cx x;

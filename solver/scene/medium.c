@@ -1,5 +1,5 @@
 /* Finding the medium by sampling. */
-#include "medium.h"
+#include "solver/scene/medium.h"
 
 static const char *const NAMES[] = {"n", "f"}, *const SUBJECTS[] = {"medium.n", "medium.f"};
 

@@ -2,7 +2,7 @@
 #ifndef PAL_MEDIUM_H
 #define PAL_MEDIUM_H
 
-#include "sizing.h"
+#include "solver/meshing/sizing.h"
 
 typedef struct {
   cx x;

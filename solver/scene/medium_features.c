@@ -1,6 +1,6 @@
 /* How finely a medium must be meshed: a quadtree, split until a polynomial resolves each cell. */
-#include "basis.h"
-#include "medium.h"
+#include "core/base/basis.h"
+#include "solver/scene/medium.h"
 
 enum { MOST_CELLS = 6000 };
 

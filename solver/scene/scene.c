@@ -1,6 +1,6 @@
-#include "scene.h"
+#include "solver/scene/scene.h"
 
-#include "layer_rule.h"
+#include "solver/choice/layer_rule.h"
 
 static pal_status scene_medium(const void *context, cx x, cx *n, cx *f, pal_error *error) {
   const medium *m = context;

@@ -2,9 +2,9 @@
 #ifndef PAL_SCENE_H
 #define PAL_SCENE_H
 
-#include "interior.h"
-#include "layer.h"
-#include "medium.h"
+#include "core/elements/interior.h"
+#include "core/layers/layer.h"
+#include "solver/scene/medium.h"
 
 /* Points into itself, so it must not be moved. */
 typedef struct {

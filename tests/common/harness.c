@@ -1,4 +1,4 @@
-#include "harness.h"
+#include "tests/common/harness.h"
 
 #include <libgen.h>
 #include <stdarg.h>

@@ -2,9 +2,9 @@
 #ifndef READERS_H
 #define READERS_H
 
-#include "outline.h"
-#include "problem.h"
-#include "race.h"
+#include "cli/outline.h"
+#include "cli/problem.h"
+#include "race/race.h"
 
 static inline bool is_answer(pal_status status, const pal_error *cause) {
   return status == PAL_OK || (status == PAL_BAD_INPUT && *cause->message);

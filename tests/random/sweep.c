@@ -1,6 +1,6 @@
-#include "sweep.h"
+#include "tests/random/sweep.h"
 
-#include "shapes.h"
+#include "verify/shapes.h"
 
 enum { NEAR = 96, DIRECTIONS = 90, VALUES = NEAR + DIRECTIONS, TERMS = 5, MOST_VERTICES = 7 };
 typedef enum { DISK, ELLIPSE, BLOB, KITE, POLYGON, MEDIUM } shape_kind;

@@ -2,7 +2,7 @@
 #ifndef SWEEP_H
 #define SWEEP_H
 
-#include "program.h"
+#include "support/program.h"
 
 #include <stdint.h>
 
