@@ -1,5 +1,5 @@
 # make            the library, the command and the experiments, in build/
-# make test       the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize/
+# make test       the tests, or with T=NAME one program of them; with SANITIZE=1, under ASan and UBSan in build/sanitize/
 # make fuzz       the file readers under libFuzzer, for FUZZ_SECONDS
 # make lint       clang-format, clang-tidy, shellcheck, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
@@ -86,8 +86,10 @@ $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 
-test: $(TESTS) $(BUILD)/palwave $(EXPERIMENTS)
-	@$(if $(SANITIZE),UNDER_SANITIZERS=1) tests/run.sh $(BUILD)
+# T=NAME runs tests/test_NAME.c alone, and ONLY=WORD just the tests with that word in their names.
+CHOSEN := $(if $(T),$(T:%=$(BUILD)/test_%),$(TESTS))
+test: $(CHOSEN) $(BUILD)/palwave $(if $(filter %/test_experiments %/test_faults,$(CHOSEN)),$(EXPERIMENTS))
+	@$(if $(SANITIZE),UNDER_SANITIZERS=1) ONLY='$(ONLY)' tests/run.sh $(CHOSEN)
 
 FUZZ_SECONDS ?= 60
 fuzz:

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Runs the test programs of a build folder, and totals them: run.sh BUILD
+# Runs test programs and totals them: run.sh PROGRAM...
 set -u
 passed=0 failed=0
-for source in tests/test_*.c; do
-  name=$(basename "$source" .c) SECONDS=0
-  report=$("$1/$name" 2>&1)
+for program in "$@"; do
+  name=${program##*/} SECONDS=0
+  report=$("$program" 2>&1)
   status=$?
   read -r checks failures errors < <(
     sed -n 's/.*Checks: \([0-9]*\), Failures: \([0-9]*\), Errors: \([0-9]*\).*/\1 \2 \3/p' <<<"$report"
@@ -14,7 +14,7 @@ for source in tests/test_*.c; do
   ((status == 0)) || echo "$report"
   passed=$((passed + checks - bad))
   failed=$((failed + (status != 0 && bad == 0 ? 1 : bad)))
-  printf '%-16s %4d checks, %d failed, %3d s\n' "$name" "$checks" "$bad" $SECONDS
+  printf '%-20s %4d checks, %d failed, %3d s\n' "$name" "$checks" "$bad" $SECONDS
 done
 echo "$passed passed, $failed failed"
 ((failed == 0))

@@ -79,5 +79,5 @@ START_TEST(a_failed_allocation_is_reported) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, a_failed_allocation_is_reported, 0, 4);
+  add_test(tests, a_failed_allocation_is_reported, 0, 4);
 }

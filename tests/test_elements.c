@@ -210,11 +210,11 @@ START_TEST(the_critical_tilt_follows_the_geometry) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, every_shape_and_condition_agrees_with_the_series, 0, 20);
-  tcase_add_loop_test(tests, every_layer_closes_the_plane, 0, 6);
-  tcase_add_loop_test(tests, a_source_inside_any_obstacle_is_recovered, 0, 12);
-  tcase_add_loop_test(tests, a_resonance_of_an_element_costs_no_digits, 0, 3);
-  tcase_add_test(tests, the_decay_bound_holds);
-  tcase_add_test(tests, threads_change_only_round_off);
-  tcase_add_test(tests, the_critical_tilt_follows_the_geometry);
+  add_test(tests, every_shape_and_condition_agrees_with_the_series, 0, 20);
+  add_test(tests, every_layer_closes_the_plane, 0, 6);
+  add_test(tests, a_source_inside_any_obstacle_is_recovered, 0, 12);
+  add_test(tests, a_resonance_of_an_element_costs_no_digits, 0, 3);
+  ADD(tests, the_decay_bound_holds);
+  ADD(tests, threads_change_only_round_off);
+  ADD(tests, the_critical_tilt_follows_the_geometry);
 }

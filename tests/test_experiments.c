@@ -83,9 +83,9 @@ START_TEST(a_bad_flag_exits_2) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_test(tests, the_claims_check_fails_on_damaged_data);
-  tcase_add_test(tests, the_report_shows_a_failure);
-  tcase_add_test(tests, a_stall_fails_a_claim_of_decay);
+  ADD(tests, the_claims_check_fails_on_damaged_data);
+  ADD(tests, the_report_shows_a_failure);
+  ADD(tests, a_stall_fails_a_claim_of_decay);
   ADD_EACH(tests, a_rerun_keeps_to_its_folder, RERUNS);
   ADD_EACH(tests, a_bad_flag_exits_2, BAD_FLAGS);
 }

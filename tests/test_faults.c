@@ -117,15 +117,15 @@ START_TEST(a_decimal_comma_locale_changes_nothing) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, a_full_disk_loses_nothing, 0, 2);
+  add_test(tests, a_full_disk_loses_nothing, 0, 2);
   if (!getenv("UNDER_SANITIZERS"))
-    tcase_add_loop_test(tests, a_memory_limit_gives_a_message, 0, 2);
-  tcase_add_test(tests, an_unwritable_folder_is_named);
-  tcase_add_test(tests, without_gnuplot_the_numbers_are_written);
-  tcase_add_test(tests, a_failing_gnuplot_loses_nothing);
-  tcase_add_test(tests, sigint_loses_nothing);
-  tcase_add_test(tests, sigkill_loses_nothing);
-  tcase_add_test(tests, other_files_in_the_folder_stay);
-  tcase_add_test(tests, awkward_paths_stay_text);
-  tcase_add_test(tests, a_decimal_comma_locale_changes_nothing);
+    add_test(tests, a_memory_limit_gives_a_message, 0, 2);
+  ADD(tests, an_unwritable_folder_is_named);
+  ADD(tests, without_gnuplot_the_numbers_are_written);
+  ADD(tests, a_failing_gnuplot_loses_nothing);
+  ADD(tests, sigint_loses_nothing);
+  ADD(tests, sigkill_loses_nothing);
+  ADD(tests, other_files_in_the_folder_stay);
+  ADD(tests, awkward_paths_stay_text);
+  ADD(tests, a_decimal_comma_locale_changes_nothing);
 }

@@ -165,11 +165,10 @@ END_TEST
 void add_tests(TCase *tests) {
   ADD_EACH(tests, spellings_read_the_same, SPELLINGS);
   ADD_EACH(tests, encodings_read_the_same, ENCODINGS);
-  tcase_add_test(tests, a_long_line_is_read_whole);
+  ADD(tests, a_long_line_is_read_whole);
   ADD_EACH(tests, bad_files_name_line_and_cause, BAD_FILES);
   ADD_EACH(tests, outlines_read_the_same, OUTLINES);
   ADD_EACH(tests, doubtful_outlines_are_refused, BAD_OUTLINES);
-  tcase_add_test(tests, printed_numbers_read_back_exactly);
-  tcase_add_loop_test(tests, damaged_files_are_read_or_refused, 0,
-                      COUNT(SPELLINGS) + COUNT(OUTLINES));
+  ADD(tests, printed_numbers_read_back_exactly);
+  add_test(tests, damaged_files_are_read_or_refused, 0, COUNT(SPELLINGS) + COUNT(OUTLINES));
 }

@@ -194,12 +194,12 @@ START_TEST(layers_are_named) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_test(tests, the_form_equals_the_coefficient_theorem);
-  tcase_add_loop_test(tests, the_waveguide_pml_has_the_error_of_theorem_1, 0, 8);
+  ADD(tests, the_form_equals_the_coefficient_theorem);
+  add_test(tests, the_waveguide_pml_has_the_error_of_theorem_1, 0, 8);
   ADD_EACH(tests, every_layer_closes_the_waveguide, LAYERS);
   ADD_EACH(tests, every_layer_closes_the_disk, LAYERS);
-  tcase_add_loop_test(tests, the_disk_takes_each_boundary_condition, PAL_SOFT, PAL_PENETRABLE);
-  tcase_add_test(tests, the_disk_is_accurate_at_an_eigenvalue_of_its_annulus);
-  tcase_add_test(tests, the_quadrature_resolves_the_coefficients);
-  tcase_add_test(tests, layers_are_named);
+  add_test(tests, the_disk_takes_each_boundary_condition, PAL_SOFT, PAL_PENETRABLE);
+  ADD(tests, the_disk_is_accurate_at_an_eigenvalue_of_its_annulus);
+  ADD(tests, the_quadrature_resolves_the_coefficients);
+  ADD(tests, layers_are_named);
 }

@@ -310,19 +310,19 @@ START_TEST(bad_problems_are_refused) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, the_estimate_is_honest_on_random_problems, 0, 24);
-  tcase_add_test(tests, a_probe_is_found_despite_round_off);
-  tcase_add_loop_test(tests, the_ends_of_the_range_are_met, 0, 5);
-  tcase_add_loop_test(tests, a_sharp_resonance_is_refined, 0, 3);
-  tcase_add_loop_test(tests, sources_may_be_near_or_far, 0, 2);
-  tcase_add_test(tests, a_source_a_hair_from_the_wall_is_resolved);
-  tcase_add_loop_test(tests, a_manufactured_solution_is_recovered, 0, 2);
-  tcase_add_loop_test(tests, a_reentrant_corner_meets_the_tolerance, PAL_SOFT, PAL_IMPEDANCE);
-  tcase_add_loop_test(tests, a_named_layer_is_tuned_to_the_tolerance, 0, 6);
-  tcase_add_loop_test(tests, a_bad_layer_is_reported, 0, 2);
-  tcase_add_test(tests, an_unsafe_tilt_draws_a_warning);
-  tcase_add_test(tests, waves_share_a_factorisation);
-  tcase_add_test(tests, two_threads_solve_their_own_problems);
-  tcase_add_loop_test(tests, the_waveguide_knows_its_error, 0, 3);
-  tcase_add_test(tests, bad_problems_are_refused);
+  add_test(tests, the_estimate_is_honest_on_random_problems, 0, 24);
+  ADD(tests, a_probe_is_found_despite_round_off);
+  add_test(tests, the_ends_of_the_range_are_met, 0, 5);
+  add_test(tests, a_sharp_resonance_is_refined, 0, 3);
+  add_test(tests, sources_may_be_near_or_far, 0, 2);
+  ADD(tests, a_source_a_hair_from_the_wall_is_resolved);
+  add_test(tests, a_manufactured_solution_is_recovered, 0, 2);
+  add_test(tests, a_reentrant_corner_meets_the_tolerance, PAL_SOFT, PAL_IMPEDANCE);
+  add_test(tests, a_named_layer_is_tuned_to_the_tolerance, 0, 6);
+  add_test(tests, a_bad_layer_is_reported, 0, 2);
+  ADD(tests, an_unsafe_tilt_draws_a_warning);
+  ADD(tests, waves_share_a_factorisation);
+  ADD(tests, two_threads_solve_their_own_problems);
+  add_test(tests, the_waveguide_knows_its_error, 0, 3);
+  ADD(tests, bad_problems_are_refused);
 }

@@ -86,9 +86,9 @@ START_TEST(a_layer_enters_from_c) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_test(tests, pml2_as_a_file_is_the_built_in);
-  tcase_add_test(tests, tuning_repeats_and_helps);
-  tcase_add_loop_test(tests, the_rule_predicts_its_error_elsewhere, 0, 8);
+  ADD(tests, pml2_as_a_file_is_the_built_in);
+  ADD(tests, tuning_repeats_and_helps);
+  add_test(tests, the_rule_predicts_its_error_elsewhere, 0, 8);
   ADD_EACH(tests, a_bad_layer_is_refused_with_its_cause, BAD_LAYERS);
-  tcase_add_test(tests, a_layer_enters_from_c);
+  ADD(tests, a_layer_enters_from_c);
 }

@@ -181,12 +181,12 @@ END_TEST
 
 void add_tests(TCase *tests) {
   ADD_EACH(tests, integrals_match_the_cases, CASES);
-  tcase_add_loop_test(tests, series_match_the_cases, 0, 3);
-  tcase_add_test(tests, published_values);
-  tcase_add_loop_test(tests, integrals_match_series_at_interior_resonances, 0, 16);
-  tcase_add_test(tests, a_constant_radial_medium_is_a_penetrable_disk);
-  tcase_add_test(tests, a_faint_medium_keeps_its_digits);
-  tcase_add_test(tests, a_sharp_corner_converges);
-  tcase_add_loop_test(tests, theorem_1_lies_within_its_bounds, 0, 3);
-  tcase_add_test(tests, theorem_1_is_continuous_at_a_cut_off);
+  add_test(tests, series_match_the_cases, 0, 3);
+  ADD(tests, published_values);
+  add_test(tests, integrals_match_series_at_interior_resonances, 0, 16);
+  ADD(tests, a_constant_radial_medium_is_a_penetrable_disk);
+  ADD(tests, a_faint_medium_keeps_its_digits);
+  ADD(tests, a_sharp_corner_converges);
+  add_test(tests, theorem_1_lies_within_its_bounds, 0, 3);
+  ADD(tests, theorem_1_is_continuous_at_a_cut_off);
 }

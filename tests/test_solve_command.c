@@ -144,9 +144,9 @@ END_TEST
 void add_tests(TCase *tests) {
   ADD_EACH(tests, each_case_meets_its_tolerance, CASES);
   ADD_EACH(tests, each_bad_case_is_refused, BAD_CASES);
-  tcase_add_test(tests, results_have_the_promised_form);
-  tcase_add_test(tests, the_cross_section_is_that_of_the_series);
-  tcase_add_test(tests, a_missed_tolerance_exits_3_with_results);
-  tcase_add_test(tests, an_outline_file_is_its_polygon);
+  ADD(tests, results_have_the_promised_form);
+  ADD(tests, the_cross_section_is_that_of_the_series);
+  ADD(tests, a_missed_tolerance_exits_3_with_results);
+  ADD(tests, an_outline_file_is_its_polygon);
   ADD_EACH(tests, bad_commands_exit_2, BAD_COMMANDS);
 }

@@ -53,6 +53,12 @@ int shell(const char *format, ...) {
   return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
 }
 
+void add_test(TCase *tests, const TTest *test, int first, int end) {
+  const char *word = getenv("ONLY");
+  if (!word || strstr(test->name, word))
+    tcase_add_loop_test(tests, test, first, end);
+}
+
 static void set_up(void) {
   folder = got(mkdtemp(format_text(memory, "%s/XXXXXX", root)));
 }

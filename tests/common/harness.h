@@ -13,7 +13,12 @@
 
 /* Each test program defines this. */
 void add_tests(TCase *tests);
-#define ADD_EACH(tests, test, table) tcase_add_loop_test(tests, test, 0, COUNT(table))
+
+/* Adds a test, to run for _i from `first` to end - 1, unless $ONLY is set and is not in its name.
+ */
+void add_test(TCase *tests, const TTest *test, int first, int end);
+#define ADD(tests, test) add_test(tests, test, 0, 1)
+#define ADD_EACH(tests, test, table) add_test(tests, test, 0, COUNT(table))
 
 /* Of the running test. The pool is freed after it. */
 extern pool *const memory;
