@@ -1,7 +1,7 @@
 # make            the library, the command and the experiments, in build/
 # make test       the tests, or with T=NAME one program of them; with SANITIZE=1, under ASan and UBSan in build/sanitize/
 # make fuzz       the file readers under libFuzzer, for FUZZ_SECONDS
-# make lint       clang-format, clang-tidy, shellcheck, and gcc's warnings as errors
+# make lint       clang-format, clang-tidy, shellcheck, the direction of includes, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
 # make sweep      the error estimate on random problems (docs/accuracy.md)
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
@@ -100,12 +100,13 @@ fuzz:
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
-SCRIPTS := run_all.sh .ci/run $(wildcard */*.sh examples/*/*.sh examples/*/*.sbatch)
+SCRIPTS := run_all.sh $(wildcard .ci/*) $(wildcard */*.sh examples/*/*.sh examples/*/*.sbatch)
 format:
 	clang-format -i $(C_FILES) $(H_FILES)
 lint:
 	clang-format --dry-run --Werror $(C_FILES) $(H_FILES)
 	shellcheck $(SCRIPTS)
+	.ci/includes $(C_FILES) $(H_FILES)
 	gcc $(LANGUAGE) $(WARNINGS) -Werror $(INCLUDES) -fsyntax-only $(C_FILES)
 	printf '%s\n' $(C_FILES) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES)
 
