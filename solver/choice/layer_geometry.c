@@ -3,10 +3,17 @@
 
 #include <stdio.h>
 
+/* The tilt, in radians, that the rule may use on a rim that is not round: a chosen margin under
+ * SAFE_TILT_SHARE of the critical tilt, and a chosen cap. */
+static const double OWN_TILT_SHARE = 0.6, MOST_OWN_TILT = 1;
+
+/* A curve that turns less between samples, in radians, is straight or concave. */
+static const double LEAST_TURN = 1e-9;
+
 layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt) {
-  layer_request self = {false, k, level * rim->far_radius, rim->far_radius};
+  layer_request self = {.k = k, .inner = level * rim->far_radius, .outer = rim->far_radius};
   if (!curve_is_circle(rim)) {
-    self.tilt = fmin(1, 0.6 * critical_tilt);
+    self.tilt = fmin(MOST_OWN_TILT, OWN_TILT_SHARE * critical_tilt);
     self.oblong = rim->far_radius / rim->near_radius - 1;
   }
   return self;
@@ -17,7 +24,8 @@ double layer_singular_radius(const curve *obstacle) {
   for (const curve_sample *s = obstacle->samples;
        s + 1 < obstacle->samples + obstacle->sample_count; s++) {
     const double turn = carg(s[1].tangent * conj(s->tangent)), r = cabs(s->point);
-    const double bend = turn > 1e-9 ? cabs(s[1].point - s->point) / (2 * sin(turn / 2)) : 0;
+    /* The radius of curvature. At an ellipse's tip, r (r - bend) = a^2 - b^2. */
+    const double bend = turn > LEAST_TURN ? cabs(s[1].point - s->point) / (2 * sin(turn / 2)) : 0;
     most = fmax(most, r * (r - bend));
   }
   return sqrt(most);

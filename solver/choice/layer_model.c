@@ -3,19 +3,40 @@
 #include "core/base/wave.h"
 #include "core/modal/waveguide.h"
 
-/* Modes crowd towards the turning point, where the symbol is smallest. */
-static int sample_modes(int first, double turning, int last, int *modes) {
-  int count = 0, below = (int)clamp(floor(turning), first, last), half = SAMPLES / 2;
-  for (int i = 0; i < SAMPLES; i++) {
-    int m = i < half ? below + 1 - (int)round(pow(below - first + 1, (half - 1.0 - i) / (half - 1)))
-                     : below + (int)round(pow(imax(last - below, 1), (i - half) / (half - 1.0)));
-    if (m <= last && (!count || m > modes[count - 1]))
-      modes[count++] = m;
-  }
-  return count;
+/* Ends the search for the last mode when the gap is next to nothing. */
+enum { MOST_MODES = 100000 };
+
+/* A guide's mode is left out once the gap alone damps it to this share of the tolerance. */
+static const double NEGLIGIBLE_SHARE = 0.1;
+
+/* In a smooth field the errors of a few modes add up. Fitted to the race's tracks. */
+static const double MODES_THAT_ADD = 6;
+
+/* The least radius of a singularity, over `inner`: Hankel functions are infinite at 0. */
+static const double LEAST_SINGULAR_RADIUS = 1e-4;
+
+/* Term i of the `count` that grow geometrically from 1 to `last`, rounded. */
+static int geometric(int i, int count, int last) {
+  return (int)round(pow(last, i / (count - 1.0)));
 }
 
-/* |H_m(to) / H_m(from)| for each sampled mode. False if memory runs out. */
+static void add_mode(model *self, int m) {
+  if (!self->count || m > self->mode[self->count - 1])
+    self->mode[self->count++] = m;
+}
+
+/* Half of the samples propagate and half are evanescent. Both crowd towards the turning point
+ * m = kR, where the symbol is smallest. */
+static void sample_modes(model *self, int first, int last) {
+  const int turning = (int)clamp(floor(self->kR), first, last), half = SAMPLES / 2;
+  for (int i = half - 1; i >= 0; i--)
+    add_mode(self, turning + 1 - geometric(i, half, turning + 1 - first));
+  for (int i = 0; i < half && turning < last; i++)
+    add_mode(self, turning + geometric(i, half, last - turning));
+}
+
+/* |H_m(to) / H_m(from)| for each sampled mode, and its symbol at `to` unless that is NULL.
+ * False if memory runs out. */
 static bool mode_decays(const model *self, double from, double to, double *decay, cx *symbol) {
   pool memory = {0};
   const int last = (int)self->mode[self->count - 1];
@@ -34,61 +55,102 @@ static bool mode_decays(const model *self, double from, double to, double *decay
   return good;
 }
 
-pal_status model_create(const layer_request *request, model *self, pal_error *error) {
-  const double k = request->k, kR0 = k * request->inner, gap = request->outer - request->inner;
-  int modes[SAMPLES];
-  int last = request->flat
-                 ? (int)fmin(request->modes, ceil(hypot(k, log(0.1 * request->tolerance) / gap)))
-                 : modes_needed(kR0, k * request->outer, request->tolerance, 100000);
-  *self = (model){request, request->flat ? k : k * request->outer};
-  self->count = sample_modes(request->flat, self->kR, last, modes);
+/* The modes that reach the layer, their exact symbols, and as weights their sizes there. */
+static void flat_modes(model *self) {
+  const layer_request *request = self->request;
+  const double gap = request->outer - request->inner;
+  const double steepest_decay = log(NEGLIGIBLE_SHARE * request->tolerance) / gap;
+  self->kR = request->k;
+  sample_modes(self, 1, (int)fmin(request->modes, ceil(hypot(request->k, steepest_decay))));
   for (int i = 0; i < self->count; i++) {
-    self->mode[i] = modes[i];
-    self->symbol[i] = waveguide_exact_symbol(k, modes[i]);
+    self->symbol[i] = waveguide_exact_symbol(request->k, (int)self->mode[i]);
     self->weight[i] = exp(-creal(self->symbol[i]) * gap);
   }
-  const bool smooth = !request->flat && request->smooth > 0;
-  double from_inside[SAMPLES];
-  if ((!request->flat && !mode_decays(self, kR0, self->kR, self->weight, self->symbol)) ||
-      (smooth && !mode_decays(self, fmax(1e-4, 1 - request->smooth) * kR0, kR0, from_inside, NULL)))
-    return NO_MEMORY(error);
-  const double least = fmin(1, request->flat ? 1 / gap : 1 / log(request->outer / request->inner));
-  for (int i = 0; i < self->count; i++) {
-    /* In a smooth field a mode is as large as an incident wave, or the singularities inside, can
-     * make it; and the errors of a few modes add up. */
-    if (smooth) {
-      const double incident = modes[i] <= kR0 ? 1 : cbrt(1 + kR0) * fabs(jn(modes[i], kR0));
-      self->weight[i] *= 6 * fmax(incident, from_inside[i]);
-    }
-    self->weight[i] /= cabs(self->symbol[i]) + fmax(cabs(self->symbol[i]), least);
+}
+
+/* The size of mode m in an incident wave. J_m(kR) is of order kR^(-1/3) at the turning point, so
+ * the two branches are of one size there. */
+static double incident_size(int m, double kR) {
+  return m <= kR ? 1 : cbrt(1 + kR) * fabs(jn(m, kR));
+}
+
+/* As flat_modes. False if memory runs out. */
+static bool round_modes(model *self) {
+  const layer_request *request = self->request;
+  const double kR0 = request->k * request->inner;
+  self->kR = request->k * request->outer;
+  sample_modes(self, 0, modes_needed(kR0, self->kR, request->tolerance, MOST_MODES));
+  if (!mode_decays(self, kR0, self->kR, self->weight, self->symbol))
+    return false;
+  if (request->smooth > 0) {
+    /* A mode is only as large as an incident wave, or the singularities inside, can make it. */
+    const double singular = fmax(LEAST_SINGULAR_RADIUS, 1 - request->smooth);
+    double from_inside[SAMPLES];
+    if (!mode_decays(self, singular * kR0, kR0, from_inside, NULL))
+      return false;
+    for (int i = 0; i < self->count; i++)
+      self->weight[i] *=
+          MODES_THAT_ADD * fmax(incident_size((int)self->mode[i], kR0), from_inside[i]);
   }
+  return true;
+}
+
+pal_status model_create(const layer_request *request, model *self, pal_error *error) {
+  *self = (model){.request = request};
+  if (request->flat)
+    flat_modes(self);
+  else if (!round_modes(self))
+    return NO_MEMORY(error);
+  /* An error e in the symbol reflects e / (2 |symbol|) of the mode. As the symbol vanishes the mode
+   * becomes linear in x, or log r, and that levels off at e times the gap: here at e or more. */
+  const double gap =
+      request->flat ? request->outer - request->inner : log(request->outer / request->inner);
+  const double least = fmin(1, 1 / gap);
+  for (int i = 0; i < self->count; i++)
+    self->weight[i] /= cabs(self->symbol[i]) + fmax(cabs(self->symbol[i]), least);
   return PAL_OK;
 }
 
+/* The grid of alpha; coarse, since the rule's search corrects it. Its arguments, in steps of
+ * ANGLE_STEP radians, keep clear of 0 and pi/2, where one kind of mode is not absorbed at all. */
+enum { SCALES_PER_E_FOLD = 6, FIRST_ANGLE = 2, LAST_ANGLE = 11 };
+static const double ANGLE_STEP = 0.125;
+
 /* With constant coefficients, N Laguerre unknowns reflect ((1 - 2 symbol alpha) / (1 + 2 symbol
- * alpha))^(2N + 2). The N that this asks for, with the best alpha on a grid. */
+ * alpha))^(2N + 2). The N + 1 that damps each mode by exp(-need); gives up on reaching `enough`. */
+static double laguerre_size(const model *self, const double *need, cx alpha, double enough) {
+  double size = 0;
+  for (int i = 0; i < self->count && size < enough; i++)
+    if (need[i] > 0) {
+      const cx match = 2 * self->symbol[i] * alpha;
+      size = fmax(size, need[i] / log(norm2(1 + match) / norm2(1 - match)));
+    }
+  return size;
+}
+
+/* A mode is absorbed best by |alpha| = 1 / (2 |symbol|), so the grid spans those. */
 double laguerre_estimate(const model *self, cx *best_alpha) {
-  double best = INFINITY, tilt = self->request->tilt > 0 ? self->request->tilt : M_PI,
-         need[SAMPLES];
-  double smallest = INFINITY, largest = 0;
+  const double most_tilt = self->request->tilt > 0 ? self->request->tilt : M_PI;
+  double need[SAMPLES], smallest = INFINITY, largest = 0, best = INFINITY;
   for (int i = 0; i < self->count; i++) {
-    need[i] = log(2 * self->weight[i] * cabs(self->symbol[i]) / self->request->tolerance);
-    if (self->symbol[i] != 0)
-      smallest = fmin(smallest, cabs(self->symbol[i])),
-      largest = fmax(largest, cabs(self->symbol[i]));
+    const double modulus = cabs(self->symbol[i]);
+    need[i] = log(2 * self->weight[i] * modulus / self->request->tolerance);
+    if (modulus != 0) {
+      smallest = fmin(smallest, modulus);
+      largest = fmax(largest, modulus);
+    }
   }
-  *best_alpha = cis(fmin(tilt, M_PI / 4)) / (2 * self->kR);
-  int steps = largest > 0 ? (int)(6 * log(largest / smallest)) : -1;
-  for (int step = 0; step <= steps; step++)
-    for (int j = 2; j <= 11; j++) {
-      cx alpha = cis(fmin(tilt, j * 0.125)) * exp(step / 6.0) / (2 * largest);
-      double N = 0;
-      for (int i = 0; i < self->count && N < best; i++)
-        if (need[i] > 0)
-          N = fmax(N, need[i] / log(norm2(1 + 2 * self->symbol[i] * alpha) /
-                                    norm2(1 - 2 * self->symbol[i] * alpha)));
-      if (N < best)
-        best = N, *best_alpha = alpha;
+  *best_alpha = cis(fmin(most_tilt, M_PI / 4)) / (2 * self->kR); /* if the grid finds none */
+  const int scales = largest > 0 ? 1 + (int)(SCALES_PER_E_FOLD * log(largest / smallest)) : 0;
+  for (int scale = 0; scale < scales; scale++)
+    for (int angle = FIRST_ANGLE; angle <= LAST_ANGLE; angle++) {
+      const cx direction = cis(fmin(most_tilt, angle * ANGLE_STEP));
+      const cx alpha = direction * exp((double)scale / SCALES_PER_E_FOLD) / (2 * largest);
+      const double size = laguerre_size(self, need, alpha, best);
+      if (size < best) {
+        best = size;
+        *best_alpha = alpha;
+      }
     }
   return isfinite(best) ? best - 1 : 1;
 }

@@ -4,15 +4,16 @@
 
 #include "solver/choice/layer_rule.h"
 
+/* A search tries hundreds of layers, and each mode costs it a dense solve for every one. */
 enum { SAMPLES = 24 };
 
 typedef struct {
   const layer_request *request;
-  double kR;
+  double kR; /* k outer; k when flat */
   int count;
   double mode[SAMPLES];
   double weight[SAMPLES]; /* the error of the field over that of the symbol */
-  cx symbol[SAMPLES];
+  cx symbol[SAMPLES];     /* exact */
 } model;
 
 pal_status model_create(const layer_request *request, model *self, pal_error *error);

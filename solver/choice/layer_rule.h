@@ -42,7 +42,8 @@ double layer_singular_radius(const curve *obstacle);
  * angle at which one meets one of the points; infinite for a circle, whose modes never meet one. */
 double layer_critical_tilt(const curve *rim, int count, const cx *points);
 
-/* Convergence slows as the tilt nears the critical one, and may fail past it. */
+/* Convergence slows as the tilt nears the critical one, and may fail past it. Fitted to the
+ * runs of experiments/limits.c, of which all under this share converge (docs/errata.md). */
 #define SAFE_TILT_SHARE 0.7
 
 /* Writes a warning, and returns true, if the tilt is not safe. */
