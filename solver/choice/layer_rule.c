@@ -1,184 +1,190 @@
 /* The rule is drawn from the race (docs/race.md): Laguerre elements need the fewest unknowns except
  * where the symbols span many scales, at low frequency and near a cut-off. Parameters and degree
  * come from a search on the model. */
-#include "solver/choice/layer_model.h"
+#include "solver/choice/layer_search.h"
 
-enum { MOST_UNKNOWNS = 96 };
+/* All constants here are fitted: to the race's tracks, for few unknowns from a short search. */
 
-/* A search over those of thickness, sigma0 and sigma1 that the request leaves open. */
+/* Sizes, in unknowns along a ray. */
+enum {
+  MOST_UNKNOWNS = 96,
+  MOST_RIVAL_UNKNOWNS = 48, /* when Laguerre elements have missed the tolerance */
+  MOST_PREDICTED = 24,      /* a search starts no higher, whatever laguerre_estimate says */
+  FEWEST_UNPREDICTED = 2,
+  GROWTH_DIVISOR = 12, /* a size grows by 1, and by itself over this */
+  PATIENCE = 8         /* sizes are tried to twice the last that gained, and this many more */
+};
+
+/* A larger layer has gained if its error is under this share of the best so far. */
+static const double GAIN = 0.8;
+
+/* A predicted layer that misses by a larger factor needs more unknowns, and is not worth tuning. */
+static const double WITHIN_REACH = 30;
+
+/* Under this kR the symbols span many scales, and the coefficients are far from constant. */
+static const double LOW_FREQUENCY = 1;
+
+/* The first guess at a PAL's thickness (sigma1 + i sigma0), over Laguerre's alpha. */
+static const double PAL_SCALE = 10;
+
+/* The first guess at sigma1 for a PML of our own choosing: its slope grows by about this factor. */
+static const double GENTLE_START = 100;
+
+/* A rim that is not round multiplies the degree by 1 + oblong, with oblong at most this. */
+static const double MOST_OBLONG = 1;
+
+/* Layers to try at each size, on the way up to the tolerance and on the way back down. Few will do
+ * from a predicted start. */
 typedef struct {
-  const model *model;
-  layer best;
-  double error;
-  pal_status status;
-  pal_error *cause;
-} search;
+  int up, down;
+} budget;
+static const budget PREDICTED_BUDGET = {.up = 8, .down = 12}, FULL_BUDGET = {.up = 40, .down = 120};
 
-static double steepest(const layer *self) {
-  return atan2(self->sigma0,
-               self->sigma1 + (self->kind == &layer_pml || self->kind == &layer_pmlinf));
+static bool low_frequency(const model *m) {
+  return !m->request->flat && m->kR < LOW_FREQUENCY;
 }
 
-static bool try_layer(search *self, const layer *candidate) {
-  const layer_request *request = self->model->request;
-  if (self->status || (isfinite(self->error) && request->tilt > 0 &&
-                       steepest(candidate) > fmax(request->tilt, steepest(&self->best)) + 1e-12))
-    return false;
-  pool memory = {0};
-  layer_modes closure;
-  double error = 0;
-  self->status =
-      layer_modes_create(&memory, candidate, request->flat, self->model->kR, &closure, self->cause);
-  for (int i = 0; !self->status && i < self->model->count && error < self->error; i++)
-    error =
-        worse(error, self->model->weight[i] * cabs(layer_symbol(&closure, self->model->mode[i]) -
-                                                   self->model->symbol[i]));
-  pool_free(&memory);
-  if (self->status || !(error < self->error))
-    return false;
-  self->best = *candidate;
-  self->error = error;
-  return true;
+/* Laguerre's scale alpha, carried over to any kind. A wave that crosses a stretch z and returns is
+ * damped by exp(-2 symbol z), and alpha is about 1 / (2 symbol): hence the PML's. */
+static cx guessed_stretch(const layer_kind *kind, cx alpha, double tolerance) {
+  if (kind == &layer_laguerre)
+    return alpha;
+  return alpha * (kind->space == LAYER_CLOSED_END ? -log(tolerance) : PAL_SCALE);
 }
 
-/* Multiplies the real and the imaginary part of the stretch, as far as the request allows. */
-static layer rescaled(const layer *from, const layer *wish, double real, double imaginary) {
-  layer result = *from;
-  if (wish->thickness == 0)
-    result.thickness *= real, imaginary /= real;
-  else if (wish->sigma1 == 0)
-    result.sigma1 *= real;
-  if (wish->sigma0 == 0)
-    result.sigma0 *= imaginary;
-  return result;
+/* The thickness at which a wished sigma gives its part of the stretch. */
+static double guessed_thickness(const layer *wish, bool pml, cx stretch) {
+  if (wish->thickness != 0)
+    return wish->thickness;
+  if (!pml && wish->sigma0 != 0)
+    return cimag(stretch) / wish->sigma0;
+  if (!pml && wish->sigma1 != 0)
+    return creal(stretch) / wish->sigma1;
+  return creal(stretch);
 }
 
-/* Compass search, until the tolerance is met. */
-static void improve(search *self, double step, int budget) {
-  static const int moves[][3] = {{1, 1}, {-1, -1}, {1, 0},    {-1, 0},
-                                 {0, 1}, {0, -1},  {0, 0, 1}, {0, 0, -1}};
-  const layer_request *request = self->model->request;
-  /* The last two moves change how gently a PML of our own choosing starts. */
-  const int count = COUNT(moves) - (!request->wish.kind && self->best.kind == &layer_pml ? 0 : 2);
-  for (int move = 0, misses = 0; budget-- > 0 && step > 0.04 && self->error > request->tolerance;) {
-    layer next = rescaled(&self->best, &request->wish, exp(step * moves[move][0]),
-                          exp(step * moves[move][1]));
-    const double gentler = exp(step * moves[move][2]);
-    next.thickness /= gentler, next.sigma0 *= gentler, next.sigma1 *= gentler;
-    if (try_layer(self, &next)) {
-      misses = 0;
-      continue;
-    }
-    move = (move + 1) % count;
-    if (++misses == count)
-      misses = 0, step /= 2;
-  }
-}
-
-/* Laguerre's scale alpha, carried over to any kind. */
-static layer first_guess(const layer_request *request, layer kind, cx alpha) {
+/* Fills in what the wish leaves open, aiming at thickness (sigma1 + i sigma0) = stretch. A PML
+ * takes the real part from its thickness alone. */
+static layer first_guess(const layer_request *request, layer guess, cx alpha) {
   const layer *wish = &request->wish;
-  bool pml = kind.kind->space == LAYER_CLOSED_END;
-  if (kind.kind != &layer_laguerre)
-    alpha *= pml ? -log(request->tolerance) : 10;
-  kind.thickness = wish->thickness != 0        ? wish->thickness
-                   : wish->sigma0 != 0 && !pml ? cimag(alpha) / wish->sigma0
-                   : wish->sigma1 != 0 && !pml ? creal(alpha) / wish->sigma1
-                                               : creal(alpha);
-  kind.sigma0 = wish->sigma0 != 0 ? wish->sigma0 : cimag(alpha) / kind.thickness;
-  kind.sigma1 = wish->sigma1 != 0 || pml ? wish->sigma1 : creal(alpha) / kind.thickness;
-  if (!wish->kind && pml) { /* a complex stretch that starts gently */
-    kind.sigma1 = 100;
-    kind.sigma0 *= kind.sigma1;
-    kind.thickness /= kind.sigma1;
+  const bool pml = guess.kind->space == LAYER_CLOSED_END;
+  const cx stretch = guessed_stretch(guess.kind, alpha, request->tolerance);
+  guess.thickness = guessed_thickness(wish, pml, stretch);
+  guess.sigma0 = wish->sigma0;
+  guess.sigma1 = wish->sigma1;
+  if (guess.sigma0 == 0)
+    guess.sigma0 = cimag(stretch) / guess.thickness;
+  if (guess.sigma1 == 0 && !pml)
+    guess.sigma1 = creal(stretch) / guess.thickness;
+  if (!wish->kind && pml) {
+    guess.sigma1 = GENTLE_START;
+    guess.sigma0 *= GENTLE_START;
+    guess.thickness /= GENTLE_START;
   }
-  return kind;
+  return guess;
+}
+
+/* Gives the search's layer this size, unless the degree is wished, and tunes it. */
+static void tune(search *self, int unknowns, bool predicted) {
+  const layer_request *request = self->model->request;
+  layer start = self->best;
+  layer_set_unknowns(&start, unknowns);
+  if (request->wish.degree)
+    start.degree = request->wish.degree;
+  search_restart(self, start);
+  if (start.stretch) /* a user's stretch has nothing for us to tune */
+    return;
+  if (!predicted) {
+    search_scan(self, start);
+    search_improve(self, FULL_BUDGET.up);
+  } else if (self->error <= WITHIN_REACH * request->tolerance || unknowns >= MOST_PREDICTED) {
+    search_improve(self, PREDICTED_BUDGET.up);
+  }
 }
 
 /* From a layer that meets the tolerance, takes away unknowns while it can be retuned to meet it. */
-static void economise(search *self, int budget) {
-  const layer_request *request = self->model->request;
-  for (search next = *self; next.error <= request->tolerance;) {
-    *self = next;
-    if (request->wish.degree || layer_unknowns(&next.best) == 1)
-      return;
-    layer smaller = next.best;
+static void economise(search *self, bool predicted) {
+  const bool fixed = self->model->request->wish.degree;
+  while (!fixed && search_met(self) && layer_unknowns(&self->best) > 1) {
+    search next = *self;
+    layer smaller = self->best;
     smaller.degree--;
-    next.error = INFINITY;
-    try_layer(&next, &smaller);
-    improve(&next, 0.3, smaller.stretch ? 0 : budget);
+    search_restart(&next, smaller);
+    if (!smaller.stretch)
+      search_improve(&next, predicted ? PREDICTED_BUDGET.down : FULL_BUDGET.down);
     self->status = next.status;
+    if (!search_met(&next))
+      return;
+    *self = next;
   }
 }
 
+/* The smallest layer of this kind that meets the tolerance with at most `most` unknowns; failing
+ * that, the last that gained. */
 static pal_status choose_within(const model *m, layer kind, int most, search *best,
                                 pal_error *error) {
   const layer_request *request = m->request;
   cx alpha;
-  int unknowns = (int)clamp(ceil(laguerre_estimate(m, &alpha)), 1, 24);
-  bool predicted = kind.kind == &layer_laguerre && (request->flat || m->kR >= 1);
-  search now = {m, kind.stretch ? kind : first_guess(request, kind, alpha), INFINITY,
-                .cause = error};
+  const double estimate = laguerre_estimate(m, &alpha);
+  const bool predicted = kind.kind == &layer_laguerre && !low_frequency(m);
+  const int fewest = predicted ? (int)clamp(ceil(estimate), 1, MOST_PREDICTED) : FEWEST_UNPREDICTED;
+  search now = {.model = m, .best = kind, .error = INFINITY, .cause = error};
+  if (!kind.stretch)
+    now.best = first_guess(request, kind, alpha);
   *best = (search){.error = INFINITY};
-  for (unknowns = predicted ? unknowns : 2; unknowns <= most; unknowns += 1 + unknowns / 12) {
-    layer start = now.best;
-    layer_set_unknowns(&start, unknowns);
-    start.degree = request->wish.degree ? request->wish.degree : start.degree;
-    now.error = INFINITY;
-    try_layer(&now, &start);
-    for (int i = 0; i < 25 && !predicted && !kind.stretch && now.error > request->tolerance; i++) {
-      static const double spread[] = {0.2, 0.5, 1, 2, 5};
-      layer next = rescaled(&start, &request->wish, spread[i % 5], spread[i / 5]);
-      try_layer(&now, &next);
-    }
-    if (!kind.stretch)
-      improve(&now, 0.3,
-              predicted && now.error > 30 * request->tolerance && unknowns < 24 ? 0
-              : predicted                                                       ? 8
-                                                                                : 40);
+  for (int unknowns = fewest; unknowns <= most; unknowns += 1 + unknowns / GROWTH_DIVISOR) {
+    tune(&now, unknowns, predicted);
     if (now.status)
       return now.status;
-    if (!(now.error >= 0.8 * best->error))
+    if (search_met(&now) || now.error < GAIN * best->error)
       *best = now;
-    /* Round-off, or the layer's own reflection, has been reached. */
-    if (now.error <= request->tolerance || request->wish.degree ||
-        unknowns > 2 * layer_unknowns(&best->best) + 8)
+    if (search_met(&now) || request->wish.degree)
       break;
+    if (unknowns > 2 * layer_unknowns(&best->best) + PATIENCE)
+      break; /* round-off, or the layer's own reflection, has been reached */
   }
-  if (now.error <= request->tolerance || !best->best.kind)
+  if (!best->best.kind)
     *best = now;
   if (request->smooth > 0)
-    economise(best, predicted ? 12 : 120);
+    economise(best, predicted);
   return best->status;
+}
+
+/* Replaces the best by a PML_2 or a PAL that meets the tolerance with fewer unknowns, or, where it
+ * is not met, comes nearer. */
+static pal_status try_rivals(const model *m, search *best, pal_error *error) {
+  const layer rivals[] = {{.kind = &layer_pml, .order = 2}, {.kind = &layer_pal}};
+  for (int i = 0; i < COUNT(rivals); i++) {
+    const int most = search_met(best) ? layer_unknowns(&best->best) - 1 : MOST_RIVAL_UNKNOWNS;
+    search rival;
+    pal_status status = choose_within(m, rivals[i], most, &rival, error);
+    if (status)
+      return status;
+    if (search_met(&rival) || rival.error < best->error)
+      *best = rival;
+  }
+  return PAL_OK;
 }
 
 pal_status layer_choose(const layer_request *request, layer *result, pal_error *error) {
   const layer *wish = &request->wish;
-  model m;
-  search best, rival;
+  const bool has_parameters = wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0;
+  const bool any_kind = !wish->kind && !has_parameters;
   layer kind = *wish;
-  /* Parameters without a kind are the paper's, so they mean its layer. */
-  if (!kind.kind)
-    kind.kind = wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0 ? &layer_pal
-                                                                               : &layer_laguerre;
-  pal_status status = model_create(request, &m, error);
-  if (status || (status = choose_within(&m, kind, MOST_UNKNOWNS, &best, error)))
-    return status;
-  const layer rivals[] = {{&layer_pml, 2}, {&layer_pal}};
-  for (int i = 0; i < COUNT(rivals) && !wish->kind && kind.kind == &layer_laguerre &&
-                  (request->flat || m.kR < 1);
-       i++) {
-    bool met = best.error <= request->tolerance;
-    if ((status = choose_within(&m, rivals[i], met ? layer_unknowns(&best.best) - 1 : 48, &rival,
-                                error)))
-      return status;
-    if (rival.error <= request->tolerance || rival.error < best.error)
-      best = rival;
-  }
+  if (!kind.kind) /* parameters without a kind are the paper's, so they mean its layer */
+    kind.kind = has_parameters ? &layer_pal : &layer_laguerre;
+  pal_status status;
+  model m;
+  search best;
+  TRY(model_create(request, &m, error));
+  TRY(choose_within(&m, kind, MOST_UNKNOWNS, &best, error));
+  if (any_kind && (request->flat || low_frequency(&m)))
+    TRY(try_rivals(&m, &best, error));
   *result = best.best;
-  /* The model is of a round layer. Any other converges more slowly. */
-  if (!wish->degree)
-    result->degree =
-        imin(MOST_UNKNOWNS, (int)ceil(result->degree * (1 + fmin(1, request->oblong))));
-  return PAL_OK;
+  if (!wish->degree) { /* the model is of a round layer, and any other converges more slowly */
+    const double slower = 1 + fmin(MOST_OBLONG, request->oblong);
+    result->degree = imin(MOST_UNKNOWNS, (int)ceil(result->degree * slower));
+  }
+done:
+  return status;
 }

@@ -1,0 +1,106 @@
+#include "solver/choice/layer_search.h"
+
+/* The scan's factors, and the compass's steps in the logarithm of a parameter: three lengths, each
+ * half the last. Fitted to the race's tracks. */
+static const double SCAN_FACTORS[] = {0.2, 0.5, 1, 2, 5};
+static const double FIRST_STEP = 0.3, LEAST_STEP = 0.04;
+
+/* Scaling a layer moves its tilt by round-off, which must not count as steeper. */
+static const double TILT_ROUND_OFF = 1e-12;
+
+/* About the largest argument of z. A PML's slope has a real part of 1 besides sigma1. */
+static double steepest(const layer *self) {
+  const bool pml = self->kind == &layer_pml || self->kind == &layer_pmlinf;
+  return atan2(self->sigma0, self->sigma1 + pml);
+}
+
+/* A search may start past the request's tilt, but then grows no steeper. */
+static bool too_steep(const search *self, const layer *candidate) {
+  const double limit = self->model->request->tilt;
+  if (!(limit > 0) || !isfinite(self->error))
+    return false;
+  return steepest(candidate) > fmax(limit, steepest(&self->best)) + TILT_ROUND_OFF;
+}
+
+/* Keeps the candidate, and returns true, if it is better than the best. */
+static bool try_layer(search *self, const layer *candidate) {
+  const model *m = self->model;
+  if (self->status || too_steep(self, candidate))
+    return false;
+  pool memory = {0};
+  layer_modes closure;
+  double error = 0;
+  self->status =
+      layer_modes_create(&memory, candidate, m->request->flat, m->kR, &closure, self->cause);
+  for (int i = 0; !self->status && i < m->count && error < self->error; i++)
+    error = worse(error, m->weight[i] * cabs(layer_symbol(&closure, m->mode[i]) - m->symbol[i]));
+  pool_free(&memory);
+  if (self->status || !(error < self->error))
+    return false;
+  self->best = *candidate;
+  self->error = error;
+  return true;
+}
+
+void search_restart(search *self, layer start) {
+  self->error = INFINITY;
+  try_layer(self, &start);
+}
+
+/* Multiplies the real and the imaginary part of the stretch, as far as the request allows. */
+static layer rescaled(const layer *from, const layer *wish, double real, double imaginary) {
+  layer result = *from;
+  if (wish->thickness == 0) {
+    result.thickness *= real;
+    imaginary /= real;
+  } else if (wish->sigma1 == 0) {
+    result.sigma1 *= real;
+  }
+  if (wish->sigma0 == 0)
+    result.sigma0 *= imaginary;
+  return result;
+}
+
+void search_scan(search *self, layer middle) {
+  for (int j = 0; j < COUNT(SCAN_FACTORS); j++)
+    for (int i = 0; i < COUNT(SCAN_FACTORS) && !search_met(self); i++) {
+      layer next = rescaled(&middle, &self->model->request->wish, SCAN_FACTORS[i], SCAN_FACTORS[j]);
+      try_layer(self, &next);
+    }
+}
+
+/* A direction of the compass. A gentler PML has a smaller slope at the rim, and the same beyond. */
+typedef struct {
+  int real, imaginary, gentler;
+} move;
+
+static layer moved(const search *self, move way, double step) {
+  layer result = rescaled(&self->best, &self->model->request->wish, exp(step * way.real),
+                          exp(step * way.imaginary));
+  const double gentler = exp(step * way.gentler);
+  result.thickness /= gentler;
+  result.sigma0 *= gentler;
+  result.sigma1 *= gentler;
+  return result;
+}
+
+void search_improve(search *self, int budget) {
+  static const move moves[] = {{1, 1}, {-1, -1}, {1, 0},         {-1, 0},
+                               {0, 1}, {0, -1},  {.gentler = 1}, {.gentler = -1}};
+  /* The last two moves are for a PML of our own choosing. */
+  const bool own_pml = !self->model->request->wish.kind && self->best.kind == &layer_pml;
+  const int count = own_pml ? COUNT(moves) : COUNT(moves) - 2;
+  double step = FIRST_STEP;
+  for (int way = 0, misses = 0; budget > 0 && step > LEAST_STEP && !search_met(self); budget--) {
+    layer next = moved(self, moves[way], step);
+    if (try_layer(self, &next)) {
+      misses = 0;
+      continue;
+    }
+    way = (way + 1) % count;
+    if (++misses == count) {
+      misses = 0;
+      step /= 2;
+    }
+  }
+}
