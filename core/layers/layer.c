@@ -6,6 +6,10 @@
 #include <stdio.h>
 #include <strings.h>
 
+/* Gauss points beyond the degree. A chosen margin, and wide because the coefficients are rational,
+ * with poles near the ends. */
+enum { EXTRA_POINTS = 30 };
+
 static const layer_kind *const named_kinds[] = {&layer_pal, &layer_pmlinf, &layer_laguerre, NULL};
 
 /* Digits with at most one point. strtod would follow the host's locale. */
@@ -64,6 +68,7 @@ void layer_basis(const layer *self, double xi, double *value, double *slope) {
   }
   double all[MAX_LAYER_DEGREE + 1], all_slopes[MAX_LAYER_DEGREE + 1];
   lobatto(self->degree, xi, all, all_slopes);
+  /* A closed end leaves out function 1, the only one that is nonzero at xi = 1. */
   int unknowns = layer_unknowns(self), skip = self->degree - unknowns;
   for (int j = 0; j <= unknowns; j++) {
     value[j] = all[j ? j + skip : 0];
@@ -101,7 +106,7 @@ static pal_status check_slope(cx dz, double xi, pal_error *error) {
 
 /* z from dz, by a Gauss rule between each point and the next. */
 static pal_status integrate_slope(layer_table *self, const double *xi, pal_error *error) {
-  enum { POINTS = 12 };
+  enum { POINTS = 12 }; /* chosen: these intervals are short, so a smooth slope needs few */
   double node[POINTS], weight[POINTS];
   gauss_legendre(POINTS, node, weight);
   cx z = 0;
@@ -125,8 +130,7 @@ pal_status layer_tabulate(pool *memory, const layer *description, bool flat, dou
                           layer_table *self, pal_error *error) {
   if (check_parameters(description, error))
     return PAL_BAD_INPUT;
-  /* The coefficients are rational, with poles near the ends: hence so many points. */
-  int size = layer_unknowns(description) + 1, Q = description->degree + 30;
+  int size = layer_unknowns(description) + 1, Q = description->degree + EXTRA_POINTS;
   *self = (layer_table){.description = *description, .size = size, .Q = Q};
   layer *own = &self->description;
   own->flat = flat;

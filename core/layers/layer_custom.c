@@ -6,4 +6,5 @@ static layer_point at(const layer *self, double xi) {
   return (layer_point){.dz = from_public(slope) / self->kR, .amplitude = 1};
 }
 
-const layer_kind layer_custom = {"custom", LAYER_CLOSED_END, at, true};
+const layer_kind layer_custom = {
+    .name = "custom", .space = LAYER_CLOSED_END, .at = at, .slope_only = true};

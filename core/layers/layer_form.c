@@ -33,7 +33,9 @@ cx layer_radial_factor(layer_term term, const layer_point *at, bool flat) {
     return s * at->dz;
   const double part[] = {1, at->dphase, 1, at->phase};
   const int radial = along_xi(term.test) + along_xi(term.trial);
-  return part[term.test] * part[term.trial] * (radial == 2 ? s / at->dz : radial ? 1 : at->dz / s);
+  if (radial == 1)
+    return part[term.test] * part[term.trial];
+  return part[term.test] * part[term.trial] * (radial == 2 ? s / at->dz : at->dz / s);
 }
 
 cx layer_angular_factor(layer_term term, double k, cx gamma, cx tangent) {
@@ -66,8 +68,11 @@ pal_status layer_modes_create(pool *memory, const layer *description, bool flat,
   if (status)
     return status;
   int n = table.size;
-  *self = (layer_modes){n, NEW(memory, cx, n * n), NEW(memory, cx, n * n), NEW(memory, cx, n * n),
-                        NEW(memory, int, n)};
+  *self = (layer_modes){.size = n,
+                        .base = NEW(memory, cx, n * n),
+                        .transverse = NEW(memory, cx, n * n),
+                        .work = NEW(memory, cx, n * n),
+                        .pivot = NEW(memory, int, n)};
   if (memory->failed)
     return NO_MEMORY(error);
   layer_term terms[MAX_LAYER_TERMS];

@@ -4,7 +4,7 @@
 
 static layer_point at(const layer *self, double xi) {
   cx alpha = self->thickness * CMPLX(self->sigma1, self->sigma0);
-  return (layer_point){alpha * xi, alpha, .amplitude = 1};
+  return (layer_point){.z = alpha * xi, .dz = alpha, .amplitude = 1};
 }
 
-const layer_kind layer_laguerre = {"laguerre", LAYER_HALF_LINE, at, false};
+const layer_kind layer_laguerre = {.name = "laguerre", .space = LAYER_HALF_LINE, .at = at};

@@ -6,7 +6,7 @@ static layer_point at(const layer *self, double xi) {
   cx alpha = CMPLX(self->sigma1, self->sigma0);
   double T = self->thickness * xi / (1 - xi), dT = self->thickness / ((1 - xi) * (1 - xi));
   if (self->flat) /* no phase is taken out: it would make the evanescent modes oscillate */
-    return (layer_point){alpha * T, alpha * dT, .amplitude = 1 - xi, .damplitude = -1};
+    return (layer_point){.z = alpha * T, .dz = alpha * dT, .amplitude = 1 - xi, .damplitude = -1};
   double t = 1 / (1 + self->sigma1 * T), amplitude = t * sqrt(t);
   return (layer_point){.z = alpha * T,
                        .dz = alpha * dT,
@@ -16,4 +16,4 @@ static layer_point at(const layer *self, double xi) {
                        .dphase = self->sigma1 * dT};
 }
 
-const layer_kind layer_pal = {"pal", LAYER_FREE_END, at, false};
+const layer_kind layer_pal = {.name = "pal", .space = LAYER_FREE_END, .at = at};

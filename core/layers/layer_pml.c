@@ -4,8 +4,9 @@
 
 static layer_point stretch(const layer *self, double xi, double profile, double integral) {
   cx sigma = CMPLX(self->sigma1, self->sigma0);
-  return (layer_point){self->thickness * (xi + sigma * integral),
-                       self->thickness * (1 + sigma * profile), .amplitude = 1};
+  return (layer_point){.z = self->thickness * (xi + sigma * integral),
+                       .dz = self->thickness * (1 + sigma * profile),
+                       .amplitude = 1};
 }
 
 static layer_point power(const layer *self, double xi) {
@@ -18,5 +19,5 @@ static layer_point unbounded(const layer *self, double xi) {
   return stretch(self, xi, 1 / (1 - xi), -log1p(-xi));
 }
 
-const layer_kind layer_pml = {"pml", LAYER_CLOSED_END, power, false};
-const layer_kind layer_pmlinf = {"pmlinf", LAYER_CLOSED_END, unbounded, false};
+const layer_kind layer_pml = {.name = "pml", .space = LAYER_CLOSED_END, .at = power};
+const layer_kind layer_pmlinf = {.name = "pmlinf", .space = LAYER_CLOSED_END, .at = unbounded};

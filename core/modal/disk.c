@@ -13,6 +13,10 @@ typedef struct {
   double *sample; /* size x count: the basis at the wanted radii */
 } annulus;
 
+/* A band holds the products of the basis with r, which reach 4 from the diagonal, and then as many
+ * Legendre coefficients of 1/r as they need to fall by exp(-40) = 4e-18. */
+enum { LEAST_BAND = 4, BAND_E_FOLDS = 40 };
+
 static cx robin(const disk_problem *problem) {
   return 1 - I * problem->k * problem->R1;
 }
@@ -20,11 +24,15 @@ static cx robin(const disk_problem *problem) {
 static pal_status assemble_annulus(pool *memory, const disk_problem *problem, annulus *self,
                                    pal_error *error) {
   double R0 = problem->R0, width = problem->R1 - R0, k = problem->k;
-  /* The Legendre coefficients of 1/r fall by this factor, to 1e-17 within the band. */
+  /* The Legendre coefficients of 1/r fall by this factor. */
   double decay = (sqrt(problem->R1) + sqrt(R0)) / (sqrt(problem->R1) - sqrt(R0));
-  int n = problem->degree + 1, band = (int)fmin(n - 1, 4 + 40 / log(decay)), Q = n + band;
-  *self = (annulus){n, band, NEW(memory, double, n *n), NEW(memory, double, n *n),
-                    NEW(memory, double, (long)n * problem->count)};
+  int n = problem->degree + 1, band = (int)fmin(n - 1, LEAST_BAND + BAND_E_FOLDS / log(decay));
+  int Q = n + band;
+  *self = (annulus){.size = n,
+                    .band = band,
+                    .base = NEW(memory, double, n *n),
+                    .transverse = NEW(memory, double, n *n),
+                    .sample = NEW(memory, double, (long)n * problem->count)};
   double *node = NEW(memory, double, Q), *weight = NEW(memory, double, Q);
   double *value = NEW(memory, double, n), *slope = NEW(memory, double, n);
   if (memory->failed)
@@ -47,6 +55,7 @@ static pal_status assemble_annulus(pool *memory, const disk_problem *problem, an
   return PAL_OK;
 }
 
+/* Unknowns 0 and 1 are the values at R0 and R1. The two columns of u answer unit data at each. */
 static pal_status solve_mode(disk *self, const annulus *ring, int m, pal_error *error) {
   const disk_problem *problem = &self->problem;
   int n = ring->size, band = ring->band, rows = 3 * band + 1;
@@ -93,7 +102,9 @@ pal_status disk_create(pool *memory, const disk_problem *problem, disk *self, pa
   pool scratch = {0};
   annulus ring;
   long values = (long)(problem->modes + 1) * problem->count;
-  *self = (disk){*problem, NEW(memory, cx, values), NEW(memory, cx, values)};
+  *self = (disk){.problem = *problem,
+                 .from_data = NEW(memory, cx, values),
+                 .from_flux = NEW(memory, cx, values)};
   CHECK_POOL(memory, error);
   TRY(assemble_annulus(&scratch, problem, &ring, error));
 #pragma omp parallel for schedule(dynamic, 8)

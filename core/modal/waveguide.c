@@ -7,9 +7,11 @@ cx waveguide_exact_symbol(double k, int l) {
 
 /* exp(-g y) (cosh(g y) + symbol sinh(g y) / g), which is finite for large g and at cut-off. */
 static cx standing_part(cx g, cx symbol, double y) {
-  cx sinh_part = g == 0          ? y
-                 : cimag(g) == 0 ? -expm1(-2 * creal(g) * y) / (2 * g)
-                                 : cexp(-g * y) * sin(cimag(g) * y) / cimag(g);
+  cx sinh_part = y; /* at cut-off */
+  if (cimag(g) != 0)
+    sinh_part = cexp(-g * y) * sin(cimag(g) * y) / cimag(g);
+  else if (g != 0)
+    sinh_part = -expm1(-2 * creal(g) * y) / (2 * g);
   return 1 + (symbol - g) * sinh_part;
 }
 
