@@ -5,7 +5,21 @@
 #include "verify/shapes.h"
 #include "verify/trial.h"
 
+/* The tuner's trials at each size. A 2-D solve costs far more than a modal one. */
 enum { MODAL_BUDGET = 400, PLANE_BUDGET = 72 };
+
+/* A disk's series stops where a mode is this small: a source's at the layer, and a plane wave's on
+ * the disk. The solver and the exact answer are cut alike. */
+static const double SOURCE_CUT = 1e-13, PLANE_WAVE_CUT = 1e-15;
+enum { MOST_MODES = 2000 };
+
+/* The annulus's degree has one for each radian of phase across it, a share for the steep decay of
+ * the high modes, and a base. Chosen to resolve the tracks to about 1e-13. */
+enum { BASE_DEGREE = 30 };
+static const double DEGREE_PER_MODE = 0.25;
+
+/* Where errors are sampled: a disk has one more radius for each radian of phase. */
+enum { BASE_RADII = 6, GUIDE_POSITIONS = 9 };
 
 const char *const TRACK_NAMES[] = {"disk",   "high_frequency", "low_frequency", "waveguide",
                                    "cutoff", "grazing",        "rectangle",     NULL};
@@ -19,14 +33,20 @@ static pal_status run_disk(const void *trial, const layer *absorber, double *poi
 }
 
 track disk_track(pool *memory, double k, double R1, double source) {
-  double inner = fmax(1, source);
-  int modes = source > 0 ? modes_needed(k * source, k * R1, 1e-13, 2000)
-                         : modes_needed(k, INFINITY, 1e-15, 2000);
+  const bool plane_wave = !(source > 0);
+  const int modes = plane_wave ? modes_needed(k, INFINITY, PLANE_WAVE_CUT, MOST_MODES)
+                               : modes_needed(k * source, k * R1, SOURCE_CUT, MOST_MODES);
+  const int degree = (int)(BASE_DEGREE + (R1 - 1) * (k + DEGREE_PER_MODE * modes));
+  const int radii = (int)(BASE_RADII + k * (R1 - 1));
   disk_trial *trial = TAKE(memory, disk_trial, 1);
-  *trial = disk_trial_create(memory, k, R1, source, modes,
-                             (int)(30 + (R1 - 1) * (k + 0.25 * modes)), (int)(6 + k * (R1 - 1)));
+  *trial = disk_trial_create(memory, k, R1, source, modes, degree, radii);
+  /* What a disk scatters from a plane wave continues smoothly right to its centre. */
   return (track){
-      NULL, {false, k, inner, R1, .smooth = source > 0 ? 0 : 1}, R1, MODAL_BUDGET, run_disk, trial};
+      .request = {.k = k, .inner = fmax(1, source), .outer = R1, .smooth = plane_wave ? 1 : 0},
+      .R1 = R1,
+      .budget = MODAL_BUDGET,
+      .run = run_disk,
+      .trial = trial};
 }
 
 static pal_status run_guide(const void *trial, const layer *absorber, double *pointwise,
@@ -43,10 +63,15 @@ track guide_track(pool *memory, double k, double L, int modes) {
   for (int l = 1; l <= modes; l++)
     inlet[l] = cis(M_PI * l * l / (2 * modes)) / sqrt(modes);
   guide_trial *trial = TAKE(memory, guide_trial, 1);
-  *trial = guide_trial_create(memory, k, L, modes, inlet, 9);
-  return (track){NULL, {true, k, 0, L, modes}, 1, MODAL_BUDGET, run_guide, trial};
+  *trial = guide_trial_create(memory, k, L, modes, inlet, GUIDE_POSITIONS);
+  return (track){.request = {.flat = true, .k = k, .outer = L, .modes = modes},
+                 .R1 = 1,
+                 .budget = MODAL_BUDGET,
+                 .run = run_guide,
+                 .trial = trial};
 }
 
+/* The rectangle's mesh. Errors are sampled at ALONG sites on each element's outer side. */
 enum { SECTORS = 16, RINGS = 2, ALONG = 8, SITES = RINGS * SECTORS * ALONG };
 
 typedef struct {
@@ -91,7 +116,7 @@ static track rectangle_track(pool *memory) {
       &error);
   must(interior_create(&self->grid, &(equation){k}, 16, &self->inside, &error), &error);
   self->incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, k, 0);
-  ref_series *series = got(ref_disk(&(ref_problem){k, .angle = angle}, 1, 0));
+  ref_series *series = got(ref_disk(&(ref_problem){.k = k, .angle = angle}, 1, 0));
   cx points[SITES], unused;
   for (int i = 0; i < SITES; i++) { /* half way out, and on the rim */
     site *at = self->sites + i;
@@ -101,24 +126,31 @@ static track rectangle_track(pool *memory) {
     points[i] /= cabs(points[i]);
   }
   ref_series_free(series);
-  return (track){
-      NULL,
-      layer_request_for(k, rim, 1 / rim->near_radius, layer_critical_tilt(rim, SITES, points)),
-      rim->far_radius,
-      PLANE_BUDGET,
-      run_plane,
-      self,
-      release_plane};
+  const double critical_tilt = layer_critical_tilt(rim, SITES, points);
+  return (track){.request = layer_request_for(k, rim, 1 / rim->near_radius, critical_tilt),
+                 .R1 = rim->far_radius,
+                 .budget = PLANE_BUDGET,
+                 .run = run_plane,
+                 .trial = self,
+                 .release = release_plane};
 }
 
 track track_named(pool *memory, const char *name) {
-  track self = !strcmp(name, "disk")             ? disk_track(memory, 10, 2, 0)
-               : !strcmp(name, "high_frequency") ? disk_track(memory, 150, 1.05, 0)
-               : !strcmp(name, "low_frequency")  ? disk_track(memory, 0.01, 2, 0)
-               : !strcmp(name, "waveguide")      ? guide_track(memory, 15.5, 0.25, 40)
-               : !strcmp(name, "cutoff")         ? guide_track(memory, 10.0005, 0.25, 40)
-               : !strcmp(name, "grazing")        ? disk_track(memory, 10, 2, 1.8)
-                                                 : rectangle_track(memory);
+  track self;
+  if (!strcmp(name, "disk"))
+    self = disk_track(memory, 10, 2, 0);
+  else if (!strcmp(name, "high_frequency"))
+    self = disk_track(memory, 150, 1.05, 0);
+  else if (!strcmp(name, "low_frequency"))
+    self = disk_track(memory, 0.01, 2, 0);
+  else if (!strcmp(name, "waveguide"))
+    self = guide_track(memory, 15.5, 0.25, 40);
+  else if (!strcmp(name, "cutoff"))
+    self = guide_track(memory, 10.0005, 0.25, 40);
+  else if (!strcmp(name, "grazing"))
+    self = disk_track(memory, 10, 2, 1.8);
+  else
+    self = rectangle_track(memory);
   self.name = name;
   return self;
 }

@@ -25,28 +25,46 @@ ref_curve reference_curve(pool *memory, const pal_shape *shape) {
   cx *vertices = TAKE(memory, cx, (long)shape->vertex_count);
   for (size_t i = 0; i < shape->vertex_count; i++)
     vertices[i] = from_point(shape->vertices[i]);
-  return (ref_curve){shape->vertices ? NULL : shape_at, shape, (int)shape->vertex_count, vertices};
+  return (ref_curve){.at = shape->vertices ? NULL : shape_at,
+                     .context = shape,
+                     .vertex_count = (int)shape->vertex_count,
+                     .vertices = vertices};
+}
+
+/* The reference's nodes, chosen for shapes of the paper's size. They are not taken on trust: about
+ * CHECKED points are computed again with FINER times as many. */
+enum { LEAST_NODES = 400, NODES_PER_K = 6, CHECKED = 50 };
+static const double FINER = 1.3;
+
+static ref_nystrom *reference_solution(const ref_problem *problem, const ref_curve *boundary,
+                                       double nodes) {
+  ref_nystrom *solution = got(ref_nystrom_solve(problem, boundary, (int)nodes));
+  return got(ref_nystrom_approach(solution, boundary) ? solution : NULL);
 }
 
 cx *reference_field(pool *memory, const ref_problem *problem, const pal_shape *obstacle, int count,
                     const cx *points, double accuracy) {
-  enum { CHECKED = 50 };
+  const double nodes = LEAST_NODES + NODES_PER_K * problem->k;
   ref_curve boundary = reference_curve(memory, obstacle);
   cx *values = TAKE(memory, cx, count);
   double gap = 0;
-  for (int pass = 0; pass < 2; pass++) {
-    ref_nystrom *solution = got(
-        ref_nystrom_solve(problem, &boundary, (int)((pass ? 1.3 : 1) * (400 + 6 * problem->k))));
-    got(ref_nystrom_approach(solution, &boundary) ? solution : NULL);
-    int stride = pass ? 1 + count / CHECKED : 1;
+  ref_nystrom *solution = reference_solution(problem, &boundary, nodes);
 #pragma omp parallel for schedule(dynamic, 8) reduction(max : gap)
-    for (int i = 0; i < count; i += stride) {
-      cx value = ref_nystrom_field(solution, points[i]);
-      gap = fmax(gap, !is_finite(value) ? INFINITY : pass ? cabs(value - values[i]) : 0);
-      values[i] = value;
-    }
-    ref_nystrom_free(solution);
+  for (int i = 0; i < count; i++) {
+    values[i] = ref_nystrom_field(solution, points[i]);
+    if (!is_finite(values[i]))
+      gap = INFINITY;
   }
+  ref_nystrom_free(solution);
+
+  solution = reference_solution(problem, &boundary, FINER * nodes);
+#pragma omp parallel for schedule(dynamic, 8) reduction(max : gap)
+  for (int i = 0; i < count; i += 1 + count / CHECKED) {
+    const cx finer = ref_nystrom_field(solution, points[i]);
+    gap = fmax(gap, is_finite(finer) ? cabs(finer - values[i]) : INFINITY);
+    values[i] = finer;
+  }
+  ref_nystrom_free(solution);
   if (gap > accuracy)
     die(1, "the boundary-integral reference has not converged: two resolutions differ by %.1e",
         gap);

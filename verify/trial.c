@@ -4,6 +4,10 @@
 
 #include <cblas.h>
 
+/* Steps across [0, pi], chosen. In a period of the highest mode the disk has 4 or more, and the
+ * guide 24. */
+enum { DISK_STEPS_PER_MODE = 2, LEAST_DISK_STEPS = 64, GUIDE_STEPS_PER_MODE = 12 };
+
 trial_errors trial_measure(const trial_grid *grid, const cx *errors) {
   pool memory = {0};
   long n = grid->modes + 1, positions = grid->positions;
@@ -21,7 +25,7 @@ trial_errors trial_measure(const trial_grid *grid, const cx *errors) {
   for (long i = 0; i < positions * grid->angles; i++)
     squares.pointwise = worse(squares.pointwise, norm2(sum[i]));
   pool_free(&memory);
-  return (trial_errors){sqrt(squares.modal), sqrt(squares.pointwise)};
+  return (trial_errors){.modal = sqrt(squares.modal), .pointwise = sqrt(squares.pointwise)};
 }
 
 static trial_errors against_exact(const trial_grid *grid, cx *values) {
@@ -33,18 +37,19 @@ static trial_errors against_exact(const trial_grid *grid, cx *values) {
 /* Angles cover [0, pi]. */
 static trial_grid grid_create(pool *memory, int modes, int positions, double from, double to,
                               int angles, bool sines) {
-  trial_grid self = {modes,
-                     positions,
-                     angles,
-                     TAKE(memory, double, positions),
-                     TAKE(memory, cx, (modes + 1L) * positions),
-                     TAKE(memory, double, (modes + 1L) * angles)};
+  trial_grid self = {.modes = modes,
+                     .positions = positions,
+                     .angles = angles,
+                     .position = TAKE(memory, double, positions),
+                     .exact = TAKE(memory, cx, (modes + 1L) * positions),
+                     .table = TAKE(memory, double, (modes + 1L) * angles)};
   for (int i = 0; i < positions; i++)
     self.position[i] = to - (to - from) * (positions - 1 - i) / (positions - 1);
   for (long m = 0; m <= modes; m++)
     for (long j = 0; j < angles; j++) {
       double phase = M_PI * (double)(m * j) / (angles - 1);
-      self.table[j + angles * m] = sines ? sin(phase) : m ? 2 * cos(phase) : 1;
+      const double copies = m ? 2 : 1; /* on the disk, mode m stands for -m too */
+      self.table[j + angles * m] = sines ? sin(phase) : copies * cos(phase);
     }
   return self;
 }
@@ -70,10 +75,11 @@ static void add_source(disk_trial *self, double k, double R1, double source) {
 disk_trial disk_trial_create(pool *memory, double k, double R1, double source, int modes,
                              int degree, int radii) {
   pal_error error;
-  disk_trial self = {grid_create(memory, modes, radii, 1, R1, imax(65, 2 * modes + 1), false),
+  const int angles = 1 + imax(LEAST_DISK_STEPS, DISK_STEPS_PER_MODE * modes);
+  disk_trial self = {.grid = grid_create(memory, modes, radii, 1, R1, angles, false),
                      .data = TAKE(memory, disk_data, modes + 1)};
-  ref_series *series =
-      got(ref_disk(&(ref_problem){k, .from_point = source > 0, .source = source}, 1, modes));
+  const ref_problem exact = {.k = k, .from_point = source > 0, .source = source};
+  ref_series *series = got(ref_disk(&exact, 1, modes));
   for (long i = 0; i < radii; i++)
     if (!ref_series_modes(series, self.grid.position[i], self.grid.exact + (modes + 1) * i))
       die(1, "out of memory");
@@ -82,10 +88,15 @@ disk_trial disk_trial_create(pool *memory, double k, double R1, double source, i
     add_source(&self, k, R1, source);
   for (int m = 0; m <= modes; m++)
     self.data[m].boundary = self.grid.exact[m];
-  must(disk_create(memory,
-                   &(disk_problem){k, 1, R1, PAL_SOFT, 0, degree, modes, radii, self.grid.position},
-                   &self.solver, &error),
-       &error);
+  const disk_problem problem = {.k = k,
+                                .R0 = 1,
+                                .R1 = R1,
+                                .boundary = PAL_SOFT,
+                                .degree = degree,
+                                .modes = modes,
+                                .count = radii,
+                                .radii = self.grid.position};
+  must(disk_create(memory, &problem, &self.solver, &error), &error);
   return self;
 }
 
@@ -102,8 +113,11 @@ pal_status disk_trial_run(const disk_trial *self, const layer *absorber, trial_e
 
 guide_trial guide_trial_create(pool *memory, double k, double L, int modes, const cx *inlet,
                                int positions) {
-  guide_trial self = {grid_create(memory, modes, positions, 0, L, 12 * modes + 1, true), k, L,
-                      inlet};
+  const int angles = 1 + GUIDE_STEPS_PER_MODE * modes;
+  guide_trial self = {.grid = grid_create(memory, modes, positions, 0, L, angles, true),
+                      .k = k,
+                      .L = L,
+                      .inlet = inlet};
   for (int i = 0; i < positions; i++)
     for (int l = 1; l <= modes; l++)
       self.grid.exact[l + (modes + 1) * i] = inlet[l] * ref_guide_mode(k, l, self.grid.position[i]);
