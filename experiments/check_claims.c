@@ -31,7 +31,7 @@ int main(int argc, char **argv) {
   program_start("check_claims");
   pool memory = {0};
   const char *list = "reference/claims.csv", *plots = "plots", *folder = "paper_figures";
-  tally seen = {TAKE(&memory, const char *, argc)};
+  tally seen = {.names = TAKE(&memory, const char *, argc)};
   for (int i = 1; i < argc; i++) {
     if (take_flag(argc, argv, &i, "--claims", &list) ||
         take_flag(argc, argv, &i, "--plots", &plots) || take_flag(argc, argv, &i, "--out", &folder))

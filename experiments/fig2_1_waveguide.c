@@ -22,7 +22,7 @@ int main(int argc, char **argv) {
   experiment run = experiment_start("fig2_1_waveguide", NULL, argc, argv);
   const double k = 29.9, L = 1, d = 0.5, shown = 2;
   const cx inlet[MODES + 1] = {[5] = 1, [30] = -1};
-  const layer pal = {&layer_pal, .thickness = d, .sigma0 = 1, .sigma1 = 1, .degree = 40};
+  const layer pal = {.kind = &layer_pal, .thickness = d, .sigma0 = 1, .sigma1 = 1, .degree = 40};
 
   double x[COLUMNS];
   cx *modes = TAKE(&run.memory, cx, (MODES + 1) * COLUMNS);

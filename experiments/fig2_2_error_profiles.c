@@ -6,7 +6,8 @@
 
 #include <float.h>
 
-enum { POINTS = 400 };
+/* J_l(k) falls faster than exponentially past l = k, so the inlet is cut at 2 k, or LEAST_MODES. */
+enum { POINTS = 400, LEAST_MODES = 100 };
 
 static void profile(FILE *file, double k, int modes, const cx *inlet, const char *label, cx end,
                     double x) {
@@ -27,12 +28,13 @@ static void profile(FILE *file, double k, int modes, const cx *inlet, const char
 }
 
 int main(int argc, char **argv) {
-  flag flags[] = {{"--k", "the wavenumber", "9.99", 0.01, 200, 1},
-                  {"--d", "the layer's thickness", "0.1", 1e-4, 100, 1},
+  enum { WAVENUMBER, THICKNESS };
+  flag flags[] = {{"--k", "the wavenumber", "9.99", .low = 0.01, .high = 200, .most = 1},
+                  {"--d", "the layer's thickness", "0.1", .low = 1e-4, .high = 100, .most = 1},
                   {0}};
   experiment run = experiment_start("fig2_2_error_profiles", flags, argc, argv);
-  const double k = *flags[0].values, d = *flags[1].values, L = 1;
-  const int modes = imax(100, (int)(2 * k));
+  const double k = *flags[WAVENUMBER].values, d = *flags[THICKNESS].values, L = 1;
+  const int modes = imax(LEAST_MODES, (int)(2 * k));
 
   long double *J = TAKE(&run.memory, long double, modes + 1);
   cx *inlet = TAKE(&run.memory, cx, modes + 1), power = 1;
@@ -43,8 +45,9 @@ int main(int argc, char **argv) {
   FILE *file = output_file("errors.csv");
   fputs("layer,sigma0,x,y,pointwise,bound_low,bound_high\n", file);
   for (int unbounded = 0; unbounded < 2; unbounded++)
-    for (int ratio = 10; ratio <= 100; ratio *= 10) { /* sigma0 / k */
-      cx end = CMPLX(L + d, ratio * d * (unbounded ? -log(DBL_EPSILON) : 1.0 / 3));
+    for (int ratio = 10; ratio <= 100; ratio *= 10) {                  /* sigma0 / k */
+      const double integral = unbounded ? -log(DBL_EPSILON) : 1.0 / 3; /* of the profile */
+      cx end = CMPLX(L + d, ratio * d * integral);
       const char *label =
           format_text(&run.memory, "%s,%.10g", unbounded ? "pmlinf" : "pml2", ratio * k);
       profile(file, k, modes, inlet, label, end, L / 2);

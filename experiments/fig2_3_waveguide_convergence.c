@@ -5,7 +5,7 @@
 #include "reference/reference.h"
 #include "verify/trial.h"
 
-enum { MODES = 30 };
+enum { MODES = 30, POSITIONS = 401 };
 
 /* Theorem 1's error for a PML that ends at `end`; for an infinite end, its bounds. */
 static void theorem_levels(const guide_trial *trial, cx end, double levels[2]) {
@@ -27,34 +27,41 @@ static void theorem_levels(const guide_trial *trial, cx end, double levels[2]) {
 }
 
 int main(int argc, char **argv) {
-  flag flags[] = {{"--k", "the wavenumber", "29.9", 0.01, 1000, 1},
-                  {"--d", "the layer's thickness", "0.1,0.5", 1e-4, 100, 6},
-                  {"--N", "the layer's degree", "5:5:100", 1, MAX_LAYER_DEGREE, 200, true},
+  enum { WAVENUMBER, THICKNESS, DEGREE };
+  flag flags[] = {{"--k", "the wavenumber", "29.9", .low = 0.01, .high = 1000, .most = 1},
+                  {"--d", "the layer's thickness", "0.1,0.5", .low = 1e-4, .high = 100, .most = 6},
+                  {"--N", "the layer's degree", "5:5:100", .low = 1, .high = MAX_LAYER_DEGREE,
+                   .most = 200, .whole = true},
                   {0}};
   experiment run = experiment_start("fig2_3_waveguide_convergence", flags, argc, argv);
-  const double k = *flags[0].values, L = 1;
+  const double k = *flags[WAVENUMBER].values, L = 1;
   const cx inlet[MODES + 1] = {[5] = 1, [30] = -1};
-  const guide_trial trial = guide_trial_create(&run.memory, k, L, MODES, inlet, 401);
+  const guide_trial trial = guide_trial_create(&run.memory, k, L, MODES, inlet, POSITIONS);
 
   FILE *file = output_file("errors.csv");
   fputs("layer,d,N,pointwise,theorem_low,theorem_high\n", file);
-  for (int j = 0; j < flags[1].count; j++) {
-    const double d = flags[1].values[j];
+  for (int j = 0; j < flags[THICKNESS].count; j++) {
+    const double d = flags[THICKNESS].values[j], pml_sigma0 = 10;
     struct {
       const char *name;
       layer layer;
       cx end; /* of a PML */
-    } rivals[] = {{"pal", {&layer_pal, 0, d, 1, 1}},
-                  {"pal_as_printed", {&layer_pal, 0, d, 1 / k, 1}},
-                  {"pml1", {&layer_pml, 1, d, 10}, CMPLX(L + d, 10 * d / 2)},
-                  {"pmlinf", {&layer_pmlinf, 0, d, 10}, CMPLX(L + d, INFINITY)}};
+    } rivals[] = {
+        {"pal", {.kind = &layer_pal, .thickness = d, .sigma0 = 1, .sigma1 = 1}},
+        {"pal_as_printed", {.kind = &layer_pal, .thickness = d, .sigma0 = 1 / k, .sigma1 = 1}},
+        {"pml1",
+         {.kind = &layer_pml, .order = 1, .thickness = d, .sigma0 = pml_sigma0},
+         .end = CMPLX(L + d, pml_sigma0 * d / 2)},
+        {"pmlinf",
+         {.kind = &layer_pmlinf, .thickness = d, .sigma0 = pml_sigma0},
+         .end = CMPLX(L + d, INFINITY)}};
     for (int i = 0; i < COUNT(rivals); i++) {
       double levels[2] = {0, 0}; /* the PAL is exact */
       if (rivals[i].end != 0)
         theorem_levels(&trial, rivals[i].end, levels);
-      for (int n = 0; n < flags[2].count; n++) {
+      for (int n = 0; n < flags[DEGREE].count; n++) {
         trial_errors errors;
-        rivals[i].layer.degree = (int)flags[2].values[n];
+        rivals[i].layer.degree = (int)flags[DEGREE].values[n];
         RUN(&run, guide_trial_run(&trial, &rivals[i].layer, &errors, &run.error));
         fprintf(file, "%s,%.10g,%d,%.6e,%.6e,%.6e\n", rivals[i].name, d, rivals[i].layer.degree,
                 errors.pointwise, levels[0], levels[1]);
@@ -63,6 +70,6 @@ int main(int argc, char **argv) {
   }
   output_close(file);
   fprintf(run.script, "k = %g\n", k);
-  experiment_list(&run, "thicknesses", flags + 1);
+  experiment_list(&run, "thicknesses", flags + THICKNESS);
   return experiment_finish(&run, run.name);
 }

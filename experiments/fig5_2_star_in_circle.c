@@ -3,7 +3,7 @@
 
 int main(int argc, char **argv) {
   const star_figure figure = {.name = "fig5_2_star_in_circle",
-                              .obstacle = {hexagonal_star},
+                              .obstacle = {.radius = hexagonal_star},
                               .layer = {.half_axes = {1.3, 1.3}},
                               .rho = 1.55 / 1.3,
                               .angle = "0",

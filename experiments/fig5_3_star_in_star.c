@@ -4,8 +4,8 @@
 int main(int argc, char **argv) {
   double scale = 2.6;
   const star_figure figure = {.name = "fig5_3_star_in_star",
-                              .obstacle = {hexagonal_star},
-                              .layer = {hexagonal_star, .context = &scale},
+                              .obstacle = {.radius = hexagonal_star},
+                              .layer = {.radius = hexagonal_star, .context = &scale},
                               .rho = 3 / scale,
                               .angle = "pi/4",
                               .sectors = 50};

@@ -3,7 +3,7 @@
 
 int main(int argc, char **argv) {
   const star_figure figure = {.name = "fig5_5_peanut_in_rectangle",
-                              .obstacle = {peanut},
+                              .obstacle = {.radius = peanut},
                               .layer = PAPER_RECTANGLE,
                               .rho = 17.0 / 15,
                               .angle = "pi/3",

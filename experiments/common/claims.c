@@ -13,18 +13,27 @@ const char *results_problem(pool *memory, const char *plots, const char *experim
   return NULL;
 }
 
+/* One condition on a row's cell. What is not a number is compared as text. */
+static bool holds(const csv *data, int row, const char *column, char relation, const char *wanted) {
+  char *end;
+  const double bound = strtod(wanted, &end), value = csv_number(data, row, column);
+  if (*end)
+    return !strcmp(csv_text(data, row, column), wanted);
+  if (relation == '<')
+    return value <= bound;
+  if (relation == '>')
+    return value >= bound;
+  return value == bound;
+}
+
 /* `where` is a list such as "layer=pal;d=0.1;N>=80". */
 static bool selects(pool *memory, const char *where, const csv *data, int row) {
   char *rest = format_text(memory, "%s", where);
   for (char *column; (column = strsep(&rest, ";")) && *column;) {
-    char *sign = column + strcspn(column, "<>="), *end;
+    char *sign = column + strcspn(column, "<>=");
     const char relation = *sign, *wanted = sign + strspn(sign, "<>=");
     *sign = 0;
-    const double bound = strtod(wanted, &end), value = csv_number(data, row, column);
-    if (!(*end              ? !strcmp(csv_text(data, row, column), wanted)
-          : relation == '<' ? value <= bound
-          : relation == '>' ? value >= bound
-                            : value == bound))
+    if (!holds(data, row, column, relation, wanted))
       return false;
   }
   return true;
@@ -51,12 +60,16 @@ static double measure(pool *memory, const csv *claims, int claim, const csv *dat
   for (int row = 0; row < data->rows; row++) {
     if (!selects(memory, csv_text(claims, claim, "where"), data, row))
       continue;
-    const double now = what ? quantity(memory, what, data, row) : NAN,
-                 value = step ? now / before : now;
-    const double rank = least ? -value : each ? fabs(value - middle) : value;
+    const double now = what ? quantity(memory, what, data, row) : NAN;
+    const double value = step ? now / before : now;
+    double rank = least ? -value : value;
+    if (each)
+      rank = fabs(value - middle);
     sound &= isfinite(now) && (!step || now > 0);
-    if (rank > highest)
-      highest = rank, result = value;
+    if (rank > highest) {
+      highest = rank;
+      result = value;
+    }
     before = now;
     ++*rows;
   }
@@ -65,15 +78,17 @@ static double measure(pool *memory, const csv *claims, int claim, const csv *dat
 
 finding claim_check(pool *memory, const char *plots, const csv *claims, int row) {
   char *file = format_text(memory, "%s", csv_text(claims, row, "experiment"));
-  finding self = {strsep(&file, "/"), NAN};
+  finding self = {.experiment = strsep(&file, "/"), .measured = NAN};
   const char *path =
       format_text(memory, "%s/%s/%s", plots, self.experiment, file ? file : "errors.csv");
   if ((self.problem = results_problem(memory, plots, self.experiment)))
     return self;
   csv data;
   int rows = 0;
-  if (!csv_read(memory, path, &data))
-    return (finding){self.experiment, NAN, "missing: its data file is absent, empty or damaged"};
+  if (!csv_read(memory, path, &data)) {
+    self.problem = "missing: its data file is absent, empty or damaged";
+    return self;
+  }
   self.measured = measure(memory, claims, row, &data, &rows);
   if (rows != csv_number(claims, row, "rows"))
     self.problem = format_text(memory, "missing: the data have %d rows for it in place of %s", rows,

@@ -37,7 +37,7 @@ static void read_flag(experiment *self, flag *f, const char *text) {
 }
 
 experiment experiment_start(const char *name, flag *flags, int argc, char **argv) {
-  experiment self = {name, .as_paper = true};
+  experiment self = {.name = name, .as_paper = true};
   program_start(name);
   for (flag *f = flags; f && f->name; f++)
     read_flag(&self, f, f->paper);

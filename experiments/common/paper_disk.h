@@ -6,11 +6,18 @@
 
 #define PAPER_R1 2.0
 
-/* Past the paper's largest k, 500, N1 grows with k. Errors are sampled at ten radii to a wavelength
- * or more. */
+/* Past the paper's largest k, 500, N1 grows in proportion to k. */
+enum { PAPER_N1 = 300 };
+static const double N1_PER_K = 0.6;
+
+/* Errors are sampled at ten radii to a wavelength, 10 / (2 pi) to a unit of k, or more. */
+enum { LEAST_RADII = 100 };
+static const double RADII_PER_K = 1.6;
+
 static inline disk_trial paper_disk(pool *memory, double k) {
-  return disk_trial_create(memory, k, PAPER_R1, 0, (int)ceil(k * PAPER_R1),
-                           imax(300, (int)(0.6 * k)), imax(100, (int)(1.6 * k)));
+  const int modes = (int)ceil(k * PAPER_R1), degree = imax(PAPER_N1, (int)(N1_PER_K * k));
+  const int radii = imax(LEAST_RADII, (int)(RADII_PER_K * k));
+  return disk_trial_create(memory, k, PAPER_R1, 0, modes, degree, radii);
 }
 
 #endif
