@@ -140,6 +140,10 @@ static pal_status choose_within(const model *m, layer kind, int most, search *be
       *best = now;
     if (search_met(&now) || request->wish.degree)
       break;
+    if (!best->best.kind)
+      return REFUSE(error, "layer",
+                    "the layer's matrix is singular or not finite: its stretch is far too large or "
+                    "too small");
     if (unknowns > 2 * layer_unknowns(&best->best) + PATIENCE)
       break; /* round-off, or the layer's own reflection, has been reached */
   }
