@@ -85,6 +85,7 @@ $(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/bench/%.o $(BUILD)/internal.a
 $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(BUILD)/internal.a
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
+$(BUILD)/test_released: | $(BUILD)/libpalwave.so.$(VERSION)
 
 # T=NAME runs tests/test_NAME.c alone, and ONLY=WORD just the tests with that word in their names.
 CHOSEN := $(if $(T),$(T:%=$(BUILD)/test_%),$(TESTS))
@@ -100,7 +101,7 @@ fuzz:
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
-SCRIPTS := run_all.sh $(wildcard .ci/*) $(wildcard */*.sh examples/*/*.sh examples/*/*.sbatch)
+SCRIPTS := run_all.sh $(wildcard .ci/*) $(wildcard */*.sh tests/*/*.sh examples/*/*.sh examples/*/*.sbatch)
 format:
 	clang-format -i $(C_FILES) $(H_FILES)
 lint:

@@ -1,0 +1,194 @@
+/* palwave: 2-D Helmholtz problems, solved to a stated tolerance.
+ * SPDX-License-Identifier: GPL-3.0-or-later
+ *
+ * Conventions
+ *   time factor     exp(-i omega t)
+ *   equation        Laplace(u) + k^2 n u = f: n is the square of the refractive index
+ *   fields          total = incident + scattered
+ *   plane wave      exp(i k (x cos a + y sin a))
+ *   point source    (i/4) H0^(1)(k |x - x0|)
+ *   far field       scattered ~ exp(i k r) / sqrt(r) * far field, r measured from the origin
+ *   normal          nu points out of the obstacle
+ *   results         values[point * wave_count + wave]
+ *
+ * A member left at zero takes its default. The library never prints or exits. One solver belongs
+ * to one thread at a time, and calls its callbacks from that thread only; whatever a problem
+ * points to must outlive its solver. */
+#ifndef PALWAVE_H
+#define PALWAVE_H
+
+#include <stddef.h>
+
+#define PAL_VERSION "1.0.0"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+typedef enum {
+  PAL_OK = 0,
+  PAL_FAILED = 1,     /* a numerical step broke down */
+  PAL_BAD_INPUT = 2,  /* includes a problem past the limits */
+  PAL_INACCURATE = 3, /* there is a solution, but it misses the tolerance */
+  PAL_NO_MEMORY = 4
+} pal_status;
+
+/* Filled in by a call that does not return PAL_OK. Every call accepts NULL in its place. */
+typedef struct {
+  const char *subject; /* the problem-file section or key at fault ("wave.k"), or "" */
+  char message[504];
+} pal_error;
+
+typedef struct {
+  double re, im;
+} pal_complex;
+
+typedef struct {
+  double x, y;
+} pal_point;
+
+typedef struct {
+  pal_complex (*at)(double x, double y, void *context);
+  void *context;
+} pal_function;
+
+/* A closed curve, star-shaped about some point. Set one of the four forms, or none. */
+typedef struct {
+  double (*radius)(double theta, void *context); /* about the problem's centre */
+  pal_point (*curve)(double t, void *context);   /* t in [0, 2 pi], either direction */
+  void *context;
+  const pal_point *vertices; /* a polygon, either direction */
+  size_t vertex_count;
+  pal_point half_axes; /* an ellipse or circle about the problem's centre */
+} pal_shape;
+
+typedef enum {
+  PAL_SOFT,      /* u = 0 */
+  PAL_HARD,      /* du/dnu = 0 */
+  PAL_IMPEDANCE, /* du/dnu + i k impedance u = 0 */
+  PAL_PENETRABLE /* u and du/dnu are continuous */
+} pal_boundary;
+
+#define PAL_MAX_PARAMETERS 6
+
+/* A layer of your own: the complex coordinate x~(xi), xi in [0, 1], with u = 0 at xi = 1.
+ * `palwave race --layer FILE.so` enters the pal_stretch that FILE.so exports as `palwave_layer`. */
+typedef struct {
+  const char *name;
+  /* k dx~/dxi; neither part may be negative. kR is k times the layer's inner radius (in the
+   * waveguide, k). */
+  pal_complex (*slope)(double xi, double kR, const double *parameters, void *context);
+  void *context;
+  size_t parameter_count;
+  struct {
+    const char *name;
+    double value;     /* used by pal_solve, and in the race as the untuned choice */
+    double low, high; /* the race tunes within this range */
+  } parameters[PAL_MAX_PARAMETERS];
+} pal_stretch;
+
+typedef struct {
+  const char *kind;           /* "pal", "pml0", "pml1", ..., "pmlinf", "laguerre" */
+  const pal_stretch *stretch; /* in place of kind, thickness and sigmas */
+  double thickness, sigma0, sigma1;
+  int degree;
+} pal_layer;
+
+/* Start from `pal_problem problem = pal_problem_default();`. Later releases add members at the
+ * end only, and read `size` to tell which ones the caller knows. */
+typedef struct {
+  size_t size;
+  double k;
+  double tolerance; /* largest error of the scattered field over its largest modulus; 1e-8 */
+
+  pal_shape obstacle;
+  const pal_point *center; /* of `radius`, `half_axes` and the layer's shape */
+  pal_boundary boundary;
+  pal_complex impedance;
+  pal_complex obstacle_n; /* inside a penetrable body */
+
+  pal_function n, f;
+  double extent; /* n = 1 and f = 0 beyond this distance from the origin */
+
+  double waveguide_length; /* if positive: the guide x > 0, 0 < y < pi, with soft walls */
+  pal_function inlet;      /* u(0, y) */
+
+  pal_layer layer;       /* whatever is left out is chosen for the tolerance */
+  pal_shape layer_shape; /* the layer's inner boundary, relative to the centre */
+
+  double memory_limit; /* bytes; by default what the process may use */
+  void (*progress)(const char *message, void *context);
+  void *progress_context;
+} pal_problem;
+
+static inline pal_problem pal_problem_default(void) {
+#ifdef __cplusplus
+  pal_problem problem = pal_problem();
+#else
+  pal_problem problem = {0};
+#endif
+  problem.size = sizeof problem;
+  return problem;
+}
+
+typedef enum {
+  PAL_PLANE_WAVE,
+  PAL_POINT_SOURCE,
+  PAL_NO_WAVE /* f, or the waveguide's inlet, alone drives the field */
+} pal_wave_kind;
+
+typedef struct {
+  pal_wave_kind kind;
+  double angle;
+  pal_point source;
+} pal_wave;
+
+/* What the latest pal_solve chose and reached. Later releases add members at the end only. */
+typedef struct {
+  double error_estimate; /* in the tolerance's norm: the worst over waves, field and far field */
+  double tolerance;
+  size_t unknowns, elements;
+  int degree;
+  int factorisations; /* since pal_create */
+  pal_layer layer;    /* kind is "none" in a waveguide closed by its exact modal condition */
+  pal_point center;
+  double radius;       /* everything that scatters or radiates lies this near the centre */
+  double layer_radius; /* the largest distance from the centre to the layer */
+  const char *warning; /* or "" */
+} pal_report;
+
+typedef struct pal_solver pal_solver;
+
+/* The library's version, which may be later than the PAL_VERSION a program was built with. */
+const char *pal_version(void);
+
+/* Checks the problem. On failure *solver is NULL. */
+pal_status pal_create(const pal_problem *problem, pal_solver **solver, pal_error *error);
+
+/* Solves for all the waves, in place of those of an earlier call. The factorisation is kept, and
+ * made anew only if these waves need a finer one. After PAL_OK or PAL_INACCURATE the calls below
+ * have results. */
+pal_status pal_solve(pal_solver *solver, const pal_wave *waves, size_t wave_count,
+                     pal_error *error);
+
+/* The field of waves first_wave, ..., first_wave + wave_count - 1; either output may be NULL.
+ * A point inside an impenetrable obstacle, or outside the waveguide, gets NaN. */
+pal_status pal_field(const pal_solver *solver, size_t first_wave, size_t wave_count,
+                     const pal_point *points, size_t point_count, pal_complex *scattered,
+                     pal_complex *total, pal_error *error);
+
+/* The far field of every wave. */
+pal_status pal_far_field(const pal_solver *solver, const double *angles, size_t angle_count,
+                         pal_complex *values, pal_error *error);
+
+/* Owned by the solver. */
+const pal_report *pal_get_report(const pal_solver *solver);
+
+void pal_free(pal_solver *solver);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif
