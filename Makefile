@@ -1,6 +1,6 @@
 # make            the library, the command and the experiments, in build/
 # make test       the tests, or with T=NAME one program of them; with SANITIZE=1, under ASan and UBSan in build/sanitize/
-# make fuzz       the file readers under libFuzzer, for FUZZ_SECONDS
+# make fuzz       the file readers and formulas under libFuzzer, for FUZZ_SECONDS
 # make lint       clang-format, clang-tidy, shellcheck, the direction of includes, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
 # make sweep      the error estimate on random problems (docs/accuracy.md)
@@ -24,7 +24,7 @@ BLAS_FLAGS := $(patsubst -I%,-isystem %,$(shell $(BLAS_PKG) --cflags openblas 2>
 # OpenBLAS stands before GSL so that its CBLAS is the one used. Members left out of an initialiser
 # are zero by design.
 CORE_LIBS := -lzmumps_seq -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
-CLI_LIBS := -linih -lmuparser -lcjson -ldl
+CLI_LIBS := -linih -lcjson -ldl
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
@@ -86,6 +86,8 @@ $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 $(BUILD)/test_released: | $(BUILD)/libpalwave.so.$(VERSION)
+$(BUILD)/test_formula: TEST_LDFLAGS := -lmuparser
+$(BUILD)/test_formula: $(call objects,tests/oracle)
 
 # T=NAME runs tests/test_NAME.c alone, and ONLY=WORD just the tests with that word in their names.
 CHOSEN := $(if $(T),$(T:%=$(BUILD)/test_%),$(TESTS))
@@ -97,7 +99,7 @@ fuzz:
 	$(MAKE) CC=clang SANITIZE=1 BUILD=build/fuzz CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' build/fuzz/fuzzer
 	mkdir -p build/fuzz/corpus
 	build/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=1000 -timeout=30 \
-	  -artifact_prefix=build/fuzz/ build/fuzz/corpus examples tests/cases/bad
+	  -artifact_prefix=build/fuzz/ build/fuzz/corpus examples tests/cases/bad tests/cases/formulas
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 

@@ -99,37 +99,38 @@ static int points(reader *r, const char *name, int most, pal_point **list) {
   return count;
 }
 
-static formula *compile(reader *r, const setting *item, const char *text, int which) {
+static callback *compile(reader *r, const setting *item, const char *text, int which) {
   static const char *const variables[FORMULAS][3] = {{"theta"},  {"t"},      {"t"},    {"x", "y"},
                                                      {"x", "y"}, {"x", "y"}, {"theta"}};
   if (!item || r->status)
     return NULL;
-  formula *result = r->file->formulas + which;
+  callback *result = r->file->formulas + which;
   check(r, item,
-        formula_compile(text ? text : item->value, variables[which],
-                        which >= MEDIUM_N && which <= INLET, result, r->error));
+        formula_parse(r->memory, text ? text : item->value, variables[which], &result->parsed,
+                      r->error));
   return result;
 }
 
 static double radius_at(double theta, void *context) {
-  formula *f = context;
-  f->variables[0] = theta;
-  return creal(formula_value(f));
+  callback *f = context;
+  double value;
+  f->failed = formula_real(f->parsed, &theta, &value, &f->cause) != PAL_OK;
+  return value;
 }
 
 static pal_point curve_point(double t, void *context) {
-  return (pal_point){radius_at(t, context), radius_at(t, (formula *)context + 1)};
+  return (pal_point){radius_at(t, context), radius_at(t, (callback *)context + 1)};
 }
 
 static pal_complex function_at(double x, double y, void *context) {
-  formula *f = context;
-  f->variables[0] = x;
-  f->variables[1] = y;
-  return to_public(formula_value(f));
+  callback *f = context;
+  cx value;
+  f->failed = formula_finite(f->parsed, (double[]){x, y}, &value, &f->cause) != PAL_OK;
+  return to_public(value);
 }
 
 static pal_function function(reader *r, const char *name, int which) {
-  formula *f = compile(r, find(r, name), NULL, which);
+  callback *f = compile(r, find(r, name), NULL, which);
   return (pal_function){f ? function_at : NULL, f};
 }
 
@@ -321,17 +322,14 @@ pal_status problem_read(problem_file *self, pal_error *error) {
   return r.status;
 }
 
-void problem_free(problem_file *self) {
-  for (int i = 0; i < FORMULAS; i++)
-    formula_free(self->formulas + i);
-}
-
 pal_status problem_blame(const problem_file *self, pal_status status, pal_error *error) {
   if (status != PAL_BAD_INPUT)
     return status;
+  const pal_error refusal = *error;
   for (int i = 0; i < FORMULAS; i++)
-    if (self->formulas[i].misused_unit)
-      set_error(error, error->subject, MISUSED_UNIT);
+    if (self->formulas[i].failed && strstr(refusal.message, "not finite at"))
+      set_error(error, refusal.subject, "%s (%s)", refusal.message,
+                self->formulas[i].cause.message);
   /* The key itself, or else the first of its section that is set. */
   const char *subject = error->subject;
   const setting *item = strchr(subject, '.') ? settings_find(&self->settings, subject) : NULL;

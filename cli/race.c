@@ -123,8 +123,6 @@ int command_race(int argc, char **argv) {
   output_commit(outdated_files(&memory));
   print_leaderboard(stdout, count, heats, all->count + 1, all->names);
   printf("\nResults in %s\n", folder);
-  for (int e = 0; e < all->count; e++)
-    formula_free(&all->entrants[e].slope);
   pool_free(&memory);
   return 0;
 }

@@ -102,7 +102,6 @@ int command_solve(int argc, char **argv) {
   if (status)
     warn("%s", advice.message);
   pal_free(solver);
-  problem_free(&file);
   pool_free(&memory);
   return status ? EXIT_INACCURATE : 0;
 }

@@ -3,7 +3,7 @@
 #define CLI_RACE_H
 
 #include "solver/choice/layer_rule.h"
-#include "support/formula.h"
+#include "solver/formula/formula.h"
 #include "support/settings.h"
 #include "support/values.h"
 
@@ -35,14 +35,14 @@ typedef struct {
   layer model;         /* the kind */
   pal_stretch stretch; /* the name and parameters; and the slope, of a user's layer */
   const char *path;    /* of a user's layer */
-  formula slope;
+  const formula *slope;
 } entrant;
 
 enum { BUILT_IN_ENTRANTS = 6 };
 
 void entrant_built_in(int index, entrant *self);
 
-/* From an INI file or a shared object. The entrant needs formula_free even after a failure. */
+/* From an INI file or a shared object. */
 pal_status entrant_load(pool *memory, const char *path, entrant *self, pal_error *error);
 pal_status entrant_parse(pool *memory, const char *path, const char *text, entrant *self,
                          pal_error *error);

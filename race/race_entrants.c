@@ -6,6 +6,8 @@
 
 #define RANGE 1e-3, 1e3
 
+enum { MAX_VARIABLES = 2 + PAL_MAX_PARAMETERS }; /* xi, kR and the parameters */
+
 void entrant_built_in(int index, entrant *self) {
   /* Untuned: for the PAL, the paper's rule (see entrant_untuned); for PML_n, one wavelength and a
    * reflection of 1e-8 head on; for PML_inf, the rule of its authors. */
@@ -66,11 +68,10 @@ void entrant_describe(const entrant *self, const double *parameters, char *text)
 }
 
 static pal_complex formula_slope(double xi, double kR, const double *parameters, void *context) {
-  entrant *self = context;
-  self->slope.variables[0] = xi;
-  self->slope.variables[1] = kR;
-  COPY(self->slope.variables + 2, parameters, self->stretch.parameter_count);
-  return to_public(formula_value(&self->slope));
+  const entrant *self = context;
+  double variables[MAX_VARIABLES] = {xi, kR};
+  COPY(variables + 2, parameters, self->stretch.parameter_count);
+  return to_public(formula_value(self->slope, variables));
 }
 
 /* Names go into tables, pages and scripts, so they hold nothing that any of those would act on. */
@@ -162,7 +163,7 @@ pal_status entrant_parse(pool *memory, const char *path, const char *text, entra
                 *slope = settings_find(&file, "layer.slope");
   if (!slope)
     TRY(REFUSE(error, "", "%s: [layer] needs a slope, a formula in xi", path));
-  TRY(blame(formula_compile(slope->value, variables, true, &self->slope, error), slope->where,
+  TRY(blame(formula_parse(memory, slope->value, variables, &self->slope, error), slope->where,
             error));
   self->stretch.name = name ? name->value : NULL;
   TRY(blame(check_stretch(memory, self, error), path, error));

@@ -56,8 +56,7 @@ static double measure(search *self, const double *parameters) {
     pal_error inner = *self->cause;
     entrant_describe(self->who, parameters, values);
     set_error(self->cause, "", "%s: %s%s%s",
-              self->who->path ? self->who->path : self->who->stretch.name,
-              self->who->slope.misused_unit ? MISUSED_UNIT : inner.message,
+              self->who->path ? self->who->path : self->who->stretch.name, inner.message,
               *values ? ", with " : "", values);
   }
   return error;

@@ -1,33 +1,43 @@
 #include "support/values.h"
-#include "support/formula.h"
+
+#include "solver/formula/formula.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 
-static pal_status read_value(const char *text, bool may_be_complex, cx *value, pal_error *error) {
-  char *end;
-  formula expression = {0};
-  pal_status status = PAL_OK;
-  *value = strtod(text, &end);
-  if (end == text || *end || strpbrk(text, "xX")) {
-    status = formula_compile(text, NULL, may_be_complex, &expression, error);
-    *value = status ? 0 : formula_value(&expression);
-  }
-  if (!status && !is_finite(*value))
-    status = expression.misused_unit ? REFUSE(error, "", MISUSED_UNIT)
-                                     : REFUSE(error, "", "'%.60s' is not finite", text);
-  formula_free(&expression);
+pal_status read_complex(const char *text, cx *value, pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const formula *parsed;
+  *value = NAN;
+  TRY(formula_parse(&scratch, text, NULL, &parsed, error));
+  TRY(formula_finite(parsed, NULL, value, error));
+done:
+  pool_free(&scratch);
   return status;
 }
 
-pal_status read_complex(const char *text, cx *value, pal_error *error) {
-  return read_value(text, true, value, error);
+typedef struct {
+  double value;
+  formula_unit unit;
+} quantity;
+
+static pal_status read_quantity(const char *text, quantity *self, pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const formula *parsed;
+  *self = (quantity){NAN};
+  TRY(formula_parse(&scratch, text, NULL, &parsed, error));
+  self->unit = formula_unit_of(parsed);
+  TRY(formula_real(parsed, NULL, &self->value, error));
+done:
+  pool_free(&scratch);
+  return status;
 }
 
 pal_status read_number(const char *text, double *value, pal_error *error) {
-  cx number;
-  pal_status status = read_value(text, false, &number, error);
-  *value = creal(number);
+  quantity number;
+  const pal_status status = read_quantity(text, &number, error);
+  *value = number.value;
   return status;
 }
 
@@ -92,17 +102,45 @@ static bool has_doubtful_comma(const char *text) {
   return tight && !strchr(text, '.') && (tight == 1 || loose || strchr(text, ':'));
 }
 
-/* item = {first, step, last}; a single number is a range of one. */
-static pal_status read_range(char *text, double item[3], double *count, pal_error *error) {
-  int parts = 0;
-  for (char *rest = text; rest; parts++)
-    if (read_number(next_item(&rest, ':'), item + imin(parts, 2), error))
+/* A deg at the end of a range holds for all of it, as in 0:30:180deg. Beside it, a bare number
+ * below 1 could as well be in radians, and so could one that follows a deg. */
+static pal_status share_degrees(quantity parts[3], pal_error *error) {
+  const bool at_end = parts[2].unit == FORMULA_DEGREES;
+  const bool earlier = parts[0].unit == FORMULA_DEGREES || parts[1].unit == FORMULA_DEGREES;
+  const bool radians = parts[0].unit == FORMULA_RADIANS || parts[1].unit == FORMULA_RADIANS;
+  for (int i = 0; i < 3 && (at_end || earlier); i++) {
+    if (parts[i].unit != FORMULA_BARE || parts[i].value == 0)
+      continue;
+    if (earlier || radians || fabs(parts[i].value) < 1)
+      return REFUSE(error, "",
+                    "%g in this range could be degrees or radians: give each part its unit, as in "
+                    "10deg:0.5deg:20deg",
+                    parts[i].value);
+    parts[i] = (quantity){parts[i].value * (M_PI / 180), FORMULA_DEGREES};
+  }
+  return PAL_OK;
+}
+
+/* parts = {first, step, last}; a single number is a range of one. */
+static pal_status read_range(char *text, quantity parts[3], double *count, pal_error *error) {
+  int found = 0;
+  for (char *rest = text; rest; found++)
+    if (read_quantity(next_item(&rest, ':'), parts + imin(found, 2), error))
       return PAL_BAD_INPUT;
-  *count = parts == 1 ? 1 : floor((item[2] - item[0]) / item[1] + 1e-9) + 1;
-  if (parts != 1 && (parts != 3 || item[1] == 0 || !(*count >= 1)))
+  if (found == 3 && share_degrees(parts, error))
+    return PAL_BAD_INPUT;
+  const double first = parts[0].value, step = parts[1].value, last = parts[2].value;
+  *count = found == 1 ? 1 : floor((last - first) / step + 1e-9) + 1;
+  if (found != 1 && (found != 3 || step == 0 || !(*count >= 1)))
     return REFUSE(error, "",
                   "a range is first:step:last, with a step that leads from first to last");
   return PAL_OK;
+}
+
+/* In a list that holds degrees, as "0, 30, 60 deg" does, few would mean these as radians. */
+static bool looks_like_degrees(quantity number) {
+  const double size = fabs(number.value);
+  return number.unit == FORMULA_BARE && (size > TWO_PI || (size > 1 && size == floor(size)));
 }
 
 pal_status read_numbers(pool *memory, const char *text, int most, double **values, int *count,
@@ -114,8 +152,11 @@ pal_status read_numbers(pool *memory, const char *text, int most, double **value
                   text);
   *values = TAKE(memory, double, most);
   *count = 0;
+  bool has_degrees = false;
+  double doubtful = 0;
   for (char *rest = format_text(memory, "%s", text); rest;) {
-    double range[3] = {0}, items;
+    quantity range[3] = {0};
+    double items;
     char *item = next_item(&rest, ',');
     if (!*item && !rest && *count)
       break;
@@ -124,8 +165,17 @@ pal_status read_numbers(pool *memory, const char *text, int most, double **value
     if (*count + items > most)
       return REFUSE(error, "", "the list is longer than the limit of %d", most);
     for (int i = 0; i < (int)items; i++)
-      (*values)[(*count)++] = range[0] + i * range[1];
+      (*values)[(*count)++] = range[0].value + i * range[1].value;
+    for (int i = 0; i < COUNT(range); i++) {
+      has_degrees |= range[i].unit == FORMULA_DEGREES;
+      doubtful = looks_like_degrees(range[i]) ? range[i].value : doubtful;
+    }
   }
+  if (has_degrees && doubtful != 0)
+    return REFUSE(error, "",
+                  "%g in this list could be degrees or radians: give each angle its unit, as in "
+                  "30deg, 60deg",
+                  doubtful);
   return PAL_OK;
 }
 

@@ -1,4 +1,5 @@
-/* Numbers and lists from text. Every number may be a formula, and must be finite. */
+/* Numbers and lists from text. Every number may be a formula, and must be finite; and real,
+ * but for read_complex. */
 #ifndef SUPPORT_VALUES_H
 #define SUPPORT_VALUES_H
 

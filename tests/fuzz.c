@@ -1,4 +1,4 @@
-/* The libFuzzer target for the file readers: `make fuzz`. */
+/* The libFuzzer target for the file readers and for formulas: `make fuzz`. */
 #include "tests/common/readers.h"
 
 #include <stdint.h>

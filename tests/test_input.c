@@ -27,7 +27,6 @@ static void expect_clean(const char *bytes, size_t size) {
   CLOSE(from_public(p->impedance), 0.5 + 0.2 * I, 1e-15);
   CLOSE(p->obstacle.radius(1, p->obstacle.context), 1 + 0.1 * cos(1) * cos(1), 1e-15);
   ck_assert(from_point(file.probes[0]) == 2 - I && from_point(file.probes[1]) == 3 + 0.5 * I);
-  problem_free(&file);
 }
 
 static const char *const SPELLINGS[] = {
@@ -67,19 +66,25 @@ START_TEST(a_long_line_is_read_whole) {
   problem_file file;
   OK(read_problem(text, strlen(text), &file));
   ck_assert(file.probe_count == 1000 && file.probes[999].x == 999);
-  problem_free(&file);
 }
 END_TEST
 
 static const char *const BAD_FILES[][2] = {
     {"", "wavenumber is missing"},
-    {"[wave]\nk = 1,5", "p.ini:2: a comma"},
+    {"[wave]\nk = 1,5", "p.ini:2: cannot read '1«,»5' at column 2: a comma"},
     {"[wave]\nk = 1\nangle = 0,5", "p.ini:3: '0,5' is ambiguous"},
     {"[wave]\nk = 1\nangle = 0; 1; 2", "p.ini:3: ';' starts a comment"},
     {"[wave]\nk = 1\nk = 2", "p.ini:3: wave.k is set twice"},
-    {"[wave]\nk = 1/0", "p.ini:2: '1/0' is not finite"},
+    {"[wave]\nk = 1/0", "p.ini:2: the value is not finite, from '1«/»0'"},
     {"[wave]\nk = 0", "p.ini:2: k must be positive"},
     {"[wave]\nk = 2pi", "p.ini:2: cannot read"},
+    {"[wave]\nk = sqrt(-4)", "p.ini:2: the value must be real, but is 0+2i"},
+    {"[wave]\nk = 1\nangle = 0:30deg:180", "p.ini:3: 180 in this range could be degrees or"},
+    {"[wave]\nk = 1\nangle = 5:10deg:355deg", "5 in this range"},
+    {"[wave]\nk = 1\nangle = 0:0.1:90deg", "0.1 in this range"},
+    {"[wave]\nk = 1\nangle = pi/2:1:360deg", "1 in this range"},
+    {"[wave]\nk = 1\nangle = 0, 5, 10 deg", "5 in this list could be degrees or"},
+    {"[wave]\nk = 1\nangle = 0:10deg:20deg, 22.5", "22.5 in this list"},
     {"[wave]\nk = 1\nangel = 1", "p.ini:3: unknown key 'angel'; the nearest is angle"},
     {"[wave]\nk = 1\n[obstacel]\nradius = 1", "the nearest is obstacle"},
     {"[wave]\nk = 1\nradius = 1", "belongs in [obstacle]"},
@@ -92,7 +97,39 @@ static const char *const BAD_FILES[][2] = {
 START_TEST(bad_files_name_line_and_cause) {
   problem_file file;
   REFUSED(read_problem(BAD_FILES[_i][0], strlen(BAD_FILES[_i][0]), &file), BAD_FILES[_i][1]);
-  problem_free(&file);
+}
+END_TEST
+
+static const char *const ANGLES[] = {"0:30:90deg",
+                                     "0:60/2:90 °",
+                                     "0:30deg:90deg",
+                                     "0:pi/6:90deg",
+                                     "0:30deg:pi/2",
+                                     "0, 30:30:60deg, 180/2 deg",
+                                     "0, 0.5235987755982988, 60deg, acos(0)"};
+
+START_TEST(angles_read_the_same) {
+  double *angles;
+  int count;
+  OK(read_numbers(memory, ANGLES[_i], 10, &angles, &count, &error));
+  ck_assert_int_eq(count, 4);
+  for (int i = 0; i < count; i++)
+    CLOSE(angles[i], i * M_PI / 6, 1e-15);
+}
+END_TEST
+
+static const char *const BAD_VALUES[][2] = {
+    {"[obstacle]\nradius = sqrt(cos(theta))", "must be real, but is 0+"},
+    {"[obstacle]\nx = cos(t)\ny = exp(i*t)", "from 'exp(«i»*t)'"},
+    {"[medium]\nn = sqrt(x) < 1 ? 2 : 1", "this needs real values"}};
+
+START_TEST(a_formula_that_fails_later_names_its_cause) {
+  const char *text = format_text(memory, "[wave]\nk = 1\n%s", BAD_VALUES[_i][0]);
+  problem_file file;
+  pal_solver *solver;
+  OK(read_problem(text, strlen(text), &file));
+  REFUSED(problem_blame(&file, pal_create(&file.problem, &solver, &error), &error),
+          BAD_VALUES[_i][1]);
 }
 END_TEST
 
@@ -167,6 +204,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, encodings_read_the_same, ENCODINGS);
   ADD(tests, a_long_line_is_read_whole);
   ADD_EACH(tests, bad_files_name_line_and_cause, BAD_FILES);
+  ADD_EACH(tests, angles_read_the_same, ANGLES);
+  ADD_EACH(tests, a_formula_that_fails_later_names_its_cause, BAD_VALUES);
   ADD_EACH(tests, outlines_read_the_same, OUTLINES);
   ADD_EACH(tests, doubtful_outlines_are_refused, BAD_OUTLINES);
   ADD(tests, printed_numbers_read_back_exactly);

@@ -20,7 +20,6 @@ START_TEST(pml2_as_a_file_is_the_built_in) {
     CLOSE(scores[1][size].tuned, scores[0][size].tuned, 1e-3 * scores[0][size].tuned + 1e-13);
     CLOSE(scores[1][size].untuned, scores[0][size].untuned, 1e-12);
   }
-  formula_free(&both[1].slope);
 }
 END_TEST
 
@@ -56,9 +55,9 @@ static const char *const BAD_LAYERS[][2] = {
     {"slope = 1 - i*xi", "amplifies outgoing waves"},
     {"slope = i - 1", "amplifies evanescent waves"},
     {"slope = 1 + xi", "does not absorb"},
-    {"slope = 1 + i*sqrt(xi - 0.5)", "is not finite"},
+    {"slope = 1 + i*exp(1e4*xi)", "is not finite"},
     {"slope = 1 + i*sigma", "l.ini:2: cannot read"},
-    {"slope = exp(i*xi)", "i may only multiply"},
+    {"slope = max(1, i*xi)", "needs real values"},
     {"slope = 1 + i*a\n[parameters]\na = 1, 5, 2", "range of a"},
     {"name = `ls`\nslope = 1 + i", "a layer's name"},
     {"slop = 1", "the nearest is slope"}};

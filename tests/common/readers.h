@@ -18,6 +18,25 @@ static inline bool checks_problem(const pal_problem *problem) {
   return is_answer(status, &cause);
 }
 
+/* Whether the text is refused with a message, or has at each of a few points a value or a cause. */
+static inline bool formula_copes(pool *scratch, const char *text) {
+  static const char *const names[] = {"x", "y", NULL};
+  static const formula_definition definitions[] = {
+      {"r", "hypot(x, y)"}, {"theta", "atan2(y, x)"}, {"k", .value = 3}, {NULL}};
+  static const double points[][2] = {{0, 0}, {-0.7, 1.3}, {1e200, -2}};
+  const formula *parsed;
+  pal_error cause = {0};
+  const pal_status status = formula_parse_with(scratch, text, names, definitions, &parsed, &cause);
+  bool good = is_answer(status, &cause);
+  for (int i = 0; i < COUNT(points) && !status; i++) {
+    double real;
+    cause = (pal_error){0};
+    const pal_status found = formula_real(parsed, points[i], &real, &cause);
+    good &= found ? is_answer(found, &cause) : real == creal(formula_value(parsed, points[i]));
+  }
+  return good;
+}
+
 /* Whether each reader, and the library after it, takes the bytes or refuses them with a message. */
 static inline bool readers_cope(const char *bytes, size_t size) {
   pool scratch = {0};
@@ -25,6 +44,8 @@ static inline bool readers_cope(const char *bytes, size_t size) {
   char *text;
   pal_status status = text_decode(&scratch, bytes, size, &text, &cause);
   bool good = is_answer(status, &cause);
+  /* The library is given bytes that no one has decoded. */
+  good &= formula_copes(&scratch, format_text(&scratch, "%.*s", (int)size, bytes));
   if (!status) {
     problem_file file = {0};
     status = settings_parse(&scratch, "p.ini", text, &file.settings, &cause);
@@ -33,11 +54,9 @@ static inline bool readers_cope(const char *bytes, size_t size) {
       status = problem_read(&file, &cause);
     }
     good &= status ? is_answer(status, &cause) : checks_problem(&file.problem);
-    problem_free(&file);
 
     entrant own;
     good &= is_answer(entrant_parse(&scratch, "l.ini", text, &own, &cause), &cause);
-    formula_free(&own.slope);
 
     pal_point *points;
     int count;

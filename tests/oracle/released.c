@@ -1,6 +1,6 @@
 /* Formulas, through muparser. It computes with real numbers only, so i is a variable: a formula
  * that is at most quadratic in it is known from three values. */
-#include "support/formula.h"
+#include "tests/oracle/released.h"
 
 #include <ctype.h>
 #include <muParserDLL.h>
@@ -72,9 +72,9 @@ static pal_status respell(const char *c, char *out, bool *has_unit, pal_error *e
   return PAL_OK;
 }
 
-pal_status formula_compile(const char *text, const char *const *names, bool may_be_complex,
-                           formula *self, pal_error *error) {
-  *self = (formula){0};
+pal_status released_compile(const char *text, const char *const *names, bool may_be_complex,
+                            released *self, pal_error *error) {
+  *self = (released){0};
   if (strlen(text) > LONGEST)
     return REFUSE(error, "", "a formula may have at most %d characters", LONGEST);
   pal_status status;
@@ -109,12 +109,12 @@ done:
   return status;
 }
 
-static double with_unit(formula *self, double unit) {
+static double with_unit(released *self, double unit) {
   self->unit = unit;
   return mupEval(self->parser);
 }
 
-cx formula_value(formula *self) {
+cx released_value(released *self) {
   double constant = with_unit(self, 0);
   if (!self->is_complex)
     return constant;
@@ -128,7 +128,7 @@ cx formula_value(formula *self) {
   return CMPLX(constant - (fabs(square) > noise ? square : 0), linear);
 }
 
-void formula_free(formula *self) {
+void released_free(released *self) {
   if (self->parser)
     mupRelease(self->parser);
   self->parser = NULL;
