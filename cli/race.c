@@ -12,6 +12,13 @@ typedef struct {
   int count;
 } field_of_entrants;
 
+static int count_tracks(void) {
+  int count = 0;
+  while (TRACK_NAMES[count])
+    count++;
+  return count;
+}
+
 static bool is_listed(const char *name, int count, const char *const *list) {
   while (count > 0 && strcmp(list[count - 1], name) != 0)
     count--;
@@ -34,11 +41,10 @@ static void enter(pool *memory, const char *path, field_of_entrants *all) {
 }
 
 static void choose_track(pool *memory, const char *name, const char **chosen, int *count) {
-  int known = 0;
-  const char *list = "";
-  for (; TRACK_NAMES[known]; known++)
-    list = format_text(memory, "%s%s%s", list, known ? ", " : "", TRACK_NAMES[known]);
-  if (!is_listed(name, known, TRACK_NAMES))
+  const char *list = TRACK_NAMES[0];
+  for (int i = 1; i < count_tracks(); i++)
+    list = format_text(memory, "%s, %s", list, TRACK_NAMES[i]);
+  if (!is_listed(name, count_tracks(), TRACK_NAMES))
     die(EXIT_BAD_INPUT, "unknown track '%s': the tracks are %s", name, list);
   if (!is_listed(name, *count, chosen))
     chosen[(*count)++] = name;
@@ -77,7 +83,9 @@ static void run_heat(const field_of_entrants *all, heat *result) {
 /* Pictures of tracks that an earlier race ran, and this one does not. */
 static const char **outdated_files(pool *memory) {
   static const char *const endings[] = {"gp", "png", "pdf"};
-  const char **names = TAKE(memory, const char *, 64), **next = names;
+  /* There is room for the two of all tracks together, and for the closing NULL. */
+  const char **names = TAKE(memory, const char *, count_tracks() * COUNT(endings) + 3),
+             **next = names;
   for (const char *const *track_name = TRACK_NAMES; *track_name; track_name++)
     for (int i = 0; i < COUNT(endings); i++)
       *next++ = format_text(memory, "%s.%s", *track_name, endings[i]);
@@ -93,7 +101,7 @@ int command_race(int argc, char **argv) {
     entrant_built_in(all->count, all->entrants + all->count);
     all->names[all->count] = all->entrants[all->count].stretch.name;
   }
-  const char *folder = "plots/race", *value, *tracks[16];
+  const char *folder = "plots/race", *value, **tracks = TAKE(&memory, const char *, count_tracks());
   int count = 0;
   for (int i = 0; i < argc; i++) {
     if (take_flag(argc, argv, &i, "--layer", &value))
@@ -104,8 +112,10 @@ int command_race(int argc, char **argv) {
       die(EXIT_BAD_INPUT, "unexpected argument '%s': see --help", argv[i]);
   }
   const bool standard = !count && all->count == BUILT_IN_ENTRANTS;
-  for (bool every = !count; every && TRACK_NAMES[count]; count++)
-    tracks[count] = TRACK_NAMES[count];
+  if (!count) {
+    count = count_tracks();
+    COPY(tracks, TRACK_NAMES, count);
+  }
   all->names[all->count] = "auto";
   output_open(folder);
 

@@ -59,6 +59,8 @@ void entrant_describe(const entrant *self, const double *parameters, char *text)
 
 enum { SIZES = 6, SIZE_STEP = 4, LEVELS = 3 };
 static const double LEVEL[LEVELS] = {1e-4, 1e-8, 1e-12};
+/* Errors count as equal below this, so that round-off does not steer the search. */
+static const double ERROR_FLOOR = 1e-13;
 
 /* An entrant with (size + 1) SIZE_STEP unknowns. Errors are pointwise. */
 typedef struct {
@@ -75,7 +77,8 @@ layer race_choose(const track *course, double tolerance, double *pointwise);
 /* That choice as an entrant: for each size, the strictest tolerance that it can afford. */
 void race_auto(const track *course, score scores[SIZES]);
 
-/* The unknowns that an untuned entrant needs for an error; 0 if 64 are too few. */
+/* The unknowns that an untuned entrant needs for an error; 0 if MOST_UNTUNED are too few. */
+enum { MOST_UNTUNED = 64 };
 int race_untuned_needs(const entrant *who, const track *course, double level);
 
 /* The least size that reaches an error, in unknowns; 0 if none does. */
@@ -84,9 +87,10 @@ int race_tuned_needs(const score scores[SIZES], double level);
 /* The same, for the best of several entrants. */
 int race_best_needs(int entrants, const score scores[][SIZES], double level);
 
-/* The unknowns that the library's rule should stay within, given that best. */
+/* The unknowns that the library's rule should stay within, given that best: half as many again, or
+ * one step more, which is as finely as the best is known. */
 static inline int race_allowance(int best) {
-  return best ? imax(best + 4, 3 * best / 2) : 0;
+  return best ? imax(best + SIZE_STEP, 3 * best / 2) : 0;
 }
 
 /* Results (race_results.c). */

@@ -4,36 +4,56 @@
 #include <ctype.h>
 #include <dlfcn.h>
 
-#define RANGE 1e-3, 1e3
-
 enum { MAX_VARIABLES = 2 + PAL_MAX_PARAMETERS }; /* xi, kR and the parameters */
 
+/* A parameter with its untuned value. All have one range, three decades either side of 1/k. */
+#define TUNED(label, untuned)                                                                      \
+  { .name = (label), .value = (untuned), .low = 1e-3, .high = 1e3 }
+
+/* The paper's d = 10 / (k R1), with sigma0 = sigma1 = 1; see entrant_untuned. */
+#define PAL_LENGTH 10
+/* Our choice for every PML. */
+#define ONE_WAVELENGTH TWO_PI
+/* Our choice: PML_n reflects exp(-2 imag / (n + 1)) head on, and this makes that 1e-8. */
+#define PML0_IMAG 9.2
+#define PML1_IMAG 18.4
+#define PML2_IMAG 27.6
+/* The sigma0 = 1/k that the paper takes from Bermudez et al. for its Figure 5.1. */
+#define PMLINF_IMAG 1
+/* Our choice. With imag = 1/2 a wave that arrives head on decays as the basis does, like
+ * exp(-xi / 2). The real part, which damps evanescent waves, has no derivation. */
+#define LAGUERRE_REAL 0.2
+#define LAGUERRE_IMAG 0.5
+
 void entrant_built_in(int index, entrant *self) {
-  /* Untuned: for the PAL, the paper's rule (see entrant_untuned); for PML_n, one wavelength and a
-   * reflection of 1e-8 head on; for PML_inf, the rule of its authors. */
   static const entrant all[BUILT_IN_ENTRANTS] = {
-      {{&layer_pal}, {"pal", NULL, NULL, 2, {{"real", 10, RANGE}, {"imag", 10, RANGE}}}},
-      {{&layer_pml, 0}, {"pml0", NULL, NULL, 2, {{"width", TWO_PI, RANGE}, {"imag", 9.2, RANGE}}}},
-      {{&layer_pml, 1},
-       {"pml1",
-        NULL,
-        NULL,
-        3,
-        {{"width", TWO_PI, RANGE}, {"imag", 18.4, RANGE}, {"real", 0, RANGE}}}},
-      {{&layer_pml, 2},
-       {"pml2",
-        NULL,
-        NULL,
-        3,
-        {{"width", TWO_PI, RANGE}, {"imag", 27.6, RANGE}, {"real", 0, RANGE}}}},
-      {{&layer_pmlinf},
-       {"pmlinf",
-        NULL,
-        NULL,
-        3,
-        {{"width", TWO_PI, RANGE}, {"imag", 1, RANGE}, {"real", 0, RANGE}}}},
-      {{&layer_laguerre},
-       {"laguerre", NULL, NULL, 2, {{"real", 0.2, RANGE}, {"imag", 0.5, RANGE}}}}};
+      {.model = {.kind = &layer_pal},
+       .stretch = {.name = "pal",
+                   .parameter_count = 2,
+                   .parameters = {TUNED("real", PAL_LENGTH), TUNED("imag", PAL_LENGTH)}}},
+      {.model = {.kind = &layer_pml, .order = 0},
+       .stretch = {.name = "pml0",
+                   .parameter_count = 2,
+                   .parameters = {TUNED("width", ONE_WAVELENGTH), TUNED("imag", PML0_IMAG)}}},
+      {.model = {.kind = &layer_pml, .order = 1},
+       .stretch = {.name = "pml1",
+                   .parameter_count = 3,
+                   .parameters = {TUNED("width", ONE_WAVELENGTH), TUNED("imag", PML1_IMAG),
+                                  TUNED("real", 0)}}},
+      {.model = {.kind = &layer_pml, .order = 2},
+       .stretch = {.name = "pml2",
+                   .parameter_count = 3,
+                   .parameters = {TUNED("width", ONE_WAVELENGTH), TUNED("imag", PML2_IMAG),
+                                  TUNED("real", 0)}}},
+      {.model = {.kind = &layer_pmlinf},
+       .stretch = {.name = "pmlinf",
+                   .parameter_count = 3,
+                   .parameters = {TUNED("width", ONE_WAVELENGTH), TUNED("imag", PMLINF_IMAG),
+                                  TUNED("real", 0)}}},
+      {.model = {.kind = &layer_laguerre},
+       .stretch = {.name = "laguerre",
+                   .parameter_count = 2,
+                   .parameters = {TUNED("real", LAGUERRE_REAL), TUNED("imag", LAGUERRE_IMAG)}}}};
   *self = all[index];
 }
 

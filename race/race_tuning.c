@@ -6,9 +6,24 @@
 #include <gsl/gsl_qrng.h>
 #include <stdlib.h>
 
-enum { STARTS = 4 };
-/* Errors count as equal below this, so that round-off does not steer the search. */
-static const double FLOOR = 1e-13;
+/* The numbers that steer the search are our own choice, and the same for every entrant. Lengths are
+ * shares of a parameter's range. */
+
+/* Of the budget: this share samples, and each start's descent takes one part in START_PARTS. That
+ * leaves 15% to polish the best. */
+static const double SAMPLING_SHARE = 0.35;
+enum { STARTS = 4, START_PARTS = 8 };
+/* The best parameters move little from size to size, so every third sample lies in a box round the
+ * last best. */
+enum { NEAR_EVERY = 3 };
+static const double NEAR_BOX = 0.25;
+/* First simplices. From a start, one spans a factor 2 of a built-in range. Polishing takes a small
+ * one, to go deeper, and a large one, to leave a local minimum, by turns. */
+static const double START_SIMPLEX = 0.05, POLISH_SIMPLEX[] = {0.015, 0.06};
+/* A descent ends when it knows a built-in parameter to 0.4%. */
+static const double LEAST_SIMPLEX = 3e-4;
+/* Stands for an error that is not finite or was not measured, which GSL could not compare. */
+static const double LOST = 1e100;
 
 /* Parameters in [0, 1] over their ranges: by logarithms where the range is positive. */
 typedef struct {
@@ -35,7 +50,7 @@ static void to_parameters(const search *self, const double *at, double *paramete
 }
 
 static probe from_parameters(const search *self, const double *parameters) {
-  probe result = {{0}};
+  probe result = {0};
   for (size_t i = 0; i < self->count; i++) {
     double low = self->who->stretch.parameters[i].low, high = self->who->stretch.parameters[i].high;
     double value = clamp(parameters[i], low, high);
@@ -66,7 +81,7 @@ static probe try_at(search *self, probe point) {
   double parameters[PAL_MAX_PARAMETERS];
   to_parameters(self, point.at, parameters);
   point.error = self->left-- > 0 ? measure(self, parameters) : NAN;
-  point.error = point.error < 1e100 ? fmax(point.error, FLOOR) : 1e100;
+  point.error = point.error < LOST ? fmax(point.error, ERROR_FLOOR) : LOST;
   if (point.error < self->best.error)
     self->best = point;
   return point;
@@ -74,7 +89,7 @@ static probe try_at(search *self, probe point) {
 
 static double objective(const gsl_vector *x, void *context) {
   search *self = context;
-  probe point = {{0}};
+  probe point = {0};
   double outside = 0;
   for (size_t i = 0; i < self->count; i++) {
     point.at[i] = clamp(gsl_vector_get(x, i), 0, 1);
@@ -89,13 +104,13 @@ static void descend(search *self, probe from, double width, int evaluations) {
     steps[i] = from.at[i] < 0.5 ? width : -width;
   gsl_vector_view x = gsl_vector_view_array(from.at, self->count);
   gsl_vector_view step = gsl_vector_view_array(steps, self->count);
-  gsl_multimin_function function = {objective, self->count, self};
+  gsl_multimin_function function = {.f = objective, .n = self->count, .params = self};
   gsl_multimin_fminimizer *simplex =
       got(gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, self->count));
   int end = imax(0, self->left - evaluations);
   int failed = gsl_multimin_fminimizer_set(simplex, &function, &x.vector, &step.vector);
-  while (!failed && self->left > end && self->best.error > FLOOR &&
-         gsl_multimin_fminimizer_size(simplex) > 3e-4)
+  while (!failed && self->left > end && self->best.error > ERROR_FLOOR &&
+         gsl_multimin_fminimizer_size(simplex) > LEAST_SIMPLEX)
     failed = gsl_multimin_fminimizer_iterate(simplex);
   gsl_multimin_fminimizer_free(simplex);
 }
@@ -120,18 +135,19 @@ static void optimise(search *self, const probe known[2], gsl_qrng *halton) {
   if (!halton)
     return;
   rank(starts, try_at(self, known[1]));
-  /* The sequence runs on from size to size. Every third sample lies near the last best. */
-  for (int i = 0; i < 0.35 * budget; i++) {
-    probe point = {{0}};
+  /* The sequence runs on from size to size. */
+  for (int i = 0; i < SAMPLING_SHARE * budget; i++) {
+    probe point = {0};
     gsl_qrng_get(halton, point.at);
-    for (size_t j = 0; i % 3 == 2 && j < self->count; j++)
-      point.at[j] = clamp(known[1].at[j] + 0.25 * (point.at[j] - 0.5), 0, 1);
+    if ((i + 1) % NEAR_EVERY == 0)
+      for (size_t j = 0; j < self->count; j++)
+        point.at[j] = clamp(known[1].at[j] + NEAR_BOX * (point.at[j] - 0.5), 0, 1);
     rank(starts, try_at(self, point));
   }
-  for (int i = 0; i < STARTS && self->best.error > FLOOR; i++)
-    descend(self, starts[i], 0.05, budget / 8);
-  for (int i = 0; self->left > 0 && self->best.error > FLOOR; i++)
-    descend(self, self->best, i % 2 ? 0.06 : 0.015, self->left);
+  for (int i = 0; i < STARTS && self->best.error > ERROR_FLOOR; i++)
+    descend(self, starts[i], START_SIMPLEX, budget / START_PARTS);
+  for (int i = 0; self->left > 0 && self->best.error > ERROR_FLOOR; i++)
+    descend(self, self->best, POLISH_SIMPLEX[i % COUNT(POLISH_SIMPLEX)], self->left);
 }
 
 /* The worst error with any one parameter doubled or halved, within its range. */
@@ -149,7 +165,8 @@ static double off_by_2(search *self, const double *best) {
 
 pal_status race_tune(const entrant *who, const track *course, score scores[SIZES],
                      pal_error *error) {
-  search self = {who, course, who->stretch.parameter_count, .cause = error};
+  search self = {
+      .who = who, .course = course, .count = who->stretch.parameter_count, .cause = error};
   gsl_qrng *halton = self.count ? got(gsl_qrng_alloc(gsl_qrng_halton, (unsigned)self.count)) : NULL;
   double untuned[PAL_MAX_PARAMETERS], best[PAL_MAX_PARAMETERS];
   entrant_untuned(who, course, untuned);
@@ -187,8 +204,9 @@ layer race_choose(const track *course, double tolerance, double *pointwise) {
 }
 
 void race_auto(const track *course, score scores[SIZES]) {
+  enum { MOST_DIGITS = 13 }; /* those of ERROR_FLOOR */
   layer choices[SIZES];
-  for (int digits = 1, fits = 1; digits <= 13 && fits; digits++) {
+  for (int digits = 1, fits = 1; digits <= MOST_DIGITS && fits; digits++) {
     const layer choice = race_choose(course, pow(10, -digits), NULL);
     fits = layer_unknowns(&choice) <= SIZES * SIZE_STEP;
     for (int size = 0; size < SIZES; size++)
@@ -203,7 +221,7 @@ void race_auto(const track *course, score scores[SIZES]) {
       layer_set_unknowns(choice, (size + 1) * SIZE_STEP);
     layer_name(choice, name, sizeof name);
     const double error = run(course, choice);
-    scores[size] = (score){error, NAN, error};
+    scores[size] = (score){.tuned = error, .off_by_2 = NAN, .untuned = error};
     snprintf(scores[size].parameters, PARAMETER_TEXT,
              "kind=%s degree=%d thickness=%.6g sigma0=%.6g sigma1=%.6g", name, choice->degree,
              choice->thickness, choice->sigma0, choice->sigma1);
@@ -213,13 +231,16 @@ void race_auto(const track *course, score scores[SIZES]) {
 int race_untuned_needs(const entrant *who, const track *course, double level) {
   double parameters[PAL_MAX_PARAMETERS];
   entrant_untuned(who, course, parameters);
-  int low = 0, high = 65; /* by bisection */
+  int low = 0, high = MOST_UNTUNED + 1; /* by bisection */
   while (high - low > 1) {
     const int middle = (low + high) / 2;
     const layer absorber = entrant_layer(who, course, parameters, middle);
-    *(run(course, &absorber) <= level ? &high : &low) = middle;
+    if (run(course, &absorber) <= level)
+      high = middle;
+    else
+      low = middle;
   }
-  return high % 65;
+  return high <= MOST_UNTUNED ? high : 0;
 }
 
 int race_tuned_needs(const score scores[SIZES], double level) {
@@ -233,7 +254,8 @@ int race_best_needs(int entrants, const score scores[][SIZES], double level) {
   int best = 0;
   for (int e = 0; e < entrants; e++) {
     const int needs = race_tuned_needs(scores[e], level);
-    best = needs && (!best || needs < best) ? needs : best;
+    if (needs)
+      best = best ? imin(best, needs) : needs;
   }
   return best;
 }
