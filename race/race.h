@@ -111,5 +111,7 @@ typedef struct {
 bool write_race(int heat_count, const heat *heats, int name_count, const char *const *names);
 void print_leaderboard(FILE *file, int heat_count, const heat *heats, int name_count,
                        const char *const *names);
+void print_robustness(FILE *file, int heat_count, const heat *heats, int name_count,
+                      const char *const *names);
 
 #endif

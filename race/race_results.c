@@ -2,6 +2,8 @@
 #include "race/race.h"
 #include "support/output.h"
 
+#include <gsl/gsl_statistics_double.h>
+
 static void print_count(FILE *file, int unknowns) {
   fprintf(file, unknowns ? ",%d" : ",NaN", unknowns);
 }
@@ -47,7 +49,8 @@ void print_leaderboard(FILE *file, int heat_count, const heat *heats, int name_c
                        const char *const *names) {
   fprintf(file,
           "Unknowns needed for a pointwise error of 1e-4 / 1e-8 / 1e-12, in steps of %d. "
-          "A dash: more than %d.\n\n| %-14s |",
+          "A dash: more than %d.\nA difference of one step is within the tuner's noise.\n\n"
+          "| %-14s |",
           SIZE_STEP, SIZES * SIZE_STEP, "track");
   for (int e = 0; e < name_count; e++)
     fprintf(file, " `%s`%*s |", names[e], imax(0, 8 - (int)strlen(names[e])), "");
@@ -68,6 +71,37 @@ void print_leaderboard(FILE *file, int heat_count, const heat *heats, int name_c
   fputc('\n', file);
 }
 
+/* An error of 1 or more, or NaN, has none. */
+static double digits(double error) {
+  return error < 1 ? -log10(fmax(error, ERROR_FLOOR)) : 0;
+}
+
+void print_robustness(FILE *file, int heat_count, const heat *heats, int name_count,
+                      const char *const *names) {
+  enum {
+    UNKNOWNS = 12
+  }; /* enough to tell the entrants apart, too few for most to reach the floor */
+  pool memory = {0};
+  double *tuned = TAKE(&memory, double, heat_count), *off_by_2 = TAKE(&memory, double, heat_count),
+         *untuned = TAKE(&memory, double, heat_count);
+  fprintf(file,
+          "Correct digits with %d unknowns, as the median over the tracks.\n\n"
+          "| entrant | tuned | a factor 2 off | untuned |\n|---|---|---|---|\n",
+          UNKNOWNS);
+  for (int e = 0; e < name_count - 1; e++) { /* auto has no parameters to be off */
+    for (int i = 0; i < heat_count; i++) {
+      const score *s = &heats[i].scores[e][UNKNOWNS / SIZE_STEP - 1];
+      tuned[i] = digits(s->tuned);
+      off_by_2[i] = digits(s->off_by_2);
+      untuned[i] = digits(s->untuned);
+    }
+    const size_t count = (size_t)heat_count;
+    fprintf(file, "| `%s` | %.1f | %.1f | %.1f |\n", names[e], gsl_stats_median(tuned, 1, count),
+            gsl_stats_median(off_by_2, 1, count), gsl_stats_median(untuned, 1, count));
+  }
+  pool_free(&memory);
+}
+
 static bool draw(const char *name, const char *body, const char *tracks, const char *layers) {
   FILE *script = picture_start(name);
   fprintf(script, "tracks = '%s'\nlayers = '%s'\nbuilt_in = %d\n", tracks, layers,
@@ -81,6 +115,9 @@ bool write_race(int heat_count, const heat *heats, int name_count, const char *c
   write_tables(heat_count, heats, name_count, names);
   FILE *page = output_file("leaderboard.md");
   print_leaderboard(page, heat_count, heats, name_count, names);
+  output_close(page);
+  page = output_file("robustness.md");
+  print_robustness(page, heat_count, heats, name_count, names);
   output_close(page);
   for (int e = 0; e < name_count; e++)
     layers = format_text(&memory, "%s%s%s", layers, e ? " " : "", names[e]);

@@ -51,6 +51,23 @@ START_TEST(the_rule_predicts_its_error_elsewhere) {
 }
 END_TEST
 
+/* Errors under the floor count as the floor, and a layer that fails has no digits. */
+START_TEST(robustness_is_the_median_of_the_digits) {
+  const score at_12[] = {{.tuned = 1e-16, .off_by_2 = NAN, .untuned = 1e-2},
+                         {.tuned = 1e-4, .off_by_2 = 1e-5, .untuned = 1e-9},
+                         {.tuned = 1e-15, .off_by_2 = 50, .untuned = 1e-3}};
+  const char *const names[] = {"own", "auto"};
+  const char *const rows[] = {"| `own` | 8.5 | 2.5 | 5.5 |\n", "| `own` | 13.0 | 0.0 | 3.0 |\n"};
+  heat *heats = TAKE(memory, heat, COUNT(at_12));
+  for (int i = 0; i < COUNT(at_12); i++)
+    heats[i].scores[0][12 / SIZE_STEP - 1] = at_12[i];
+  FILE *file = got(fopen(scratch("table"), "w"));
+  print_robustness(file, 2 + _i, heats, COUNT(names), names);
+  ck_assert(!fclose(file));
+  ck_assert_str_eq(strstr(read_text(scratch("table")), "| `"), rows[_i]);
+}
+END_TEST
+
 static const char *const BAD_LAYERS[][2] = {
     {"slope = 1 - i*xi", "amplifies outgoing waves"},
     {"slope = i - 1", "amplifies evanescent waves"},
@@ -76,6 +93,7 @@ START_TEST(a_layer_enters_from_c) {
   EXITS(0, "palwave race --layer own.so --track disk --out o && test -s o/disk.png -a -s "
            "o/leaderboard.csv");
   HAS(printed, "exponential");
+  HAS(read_text(scratch("o/robustness.md")), "| `exponential` |");
   const csv table = read_table(scratch("o/race.csv"));
   ck_assert_int_eq(table.rows, SIZES * (BUILT_IN_ENTRANTS + 2));
   for (int row = SIZES - 1; row < table.rows; row += SIZES)
@@ -88,6 +106,7 @@ void add_tests(TCase *tests) {
   ADD(tests, pml2_as_a_file_is_the_built_in);
   ADD(tests, tuning_repeats_and_helps);
   add_test(tests, the_rule_predicts_its_error_elsewhere, 0, 8);
+  add_test(tests, robustness_is_the_median_of_the_digits, 0, 2);
   ADD_EACH(tests, a_bad_layer_is_refused_with_its_cause, BAD_LAYERS);
   ADD(tests, a_layer_enters_from_c);
 }

@@ -59,11 +59,14 @@ static void print_claims(FILE *page, const char *name, const csv *claims, const 
 
 /* `palwave race` writes only to its own folder. */
 static void add_race(pool *memory, FILE *page, const char *plots) {
-  char *board;
-  pal_error error;
-  must(text_read(memory, format_text(memory, "%s/race/leaderboard.md", plots), &board, &error),
-       &error);
-  fprintf(page, "\n%s", board);
+  static const char *const tables[] = {"leaderboard.md", "robustness.md"};
+  for (int i = 0; i < COUNT(tables); i++) {
+    char *table;
+    pal_error error;
+    must(text_read(memory, format_text(memory, "%s/race/%s", plots, tables[i]), &table, &error),
+         &error);
+    fprintf(page, "\n%s", table);
+  }
   copy_to_output(format_text(memory, "%s/race/race.png", plots), "race.png");
   copy_to_output(format_text(memory, "%s/race/race.pdf", plots), "race.pdf");
 }
