@@ -1,6 +1,28 @@
 #include "experiments/common/star_figure.h"
 
-enum { RINGS = 4, FINEST = 35, PICTURED = 15, ALONG = 3, AROUND = 4 };
+#include "reference/collocation.h"
+
+#include <stdlib.h>
+
+enum {
+  RINGS = 4,     /* of elements, between the obstacle and the layer */
+  FINEST = 35,   /* the layer's degree in the paper's own reference */
+  PICTURED = 15, /* and in the pictures of the field */
+  ALONG = 3,     /* points of each element where errors are measured: along a ray, */
+  AROUND = 4     /* and across the rays */
+};
+
+/* Two resolutions of the boundary integrals must agree to their round-off, which grows with k. */
+static const double INTEGRALS_GAP = 2e-12, INTEGRALS_GAP_PER_K = 2e-14;
+
+/* A collocation patch spans this many wavelengths at most, and is small enough for Figure 5.6's
+ * bump. Then the first two orders usually agree, and each step gains about a digit. */
+static const double PATCH_WAVELENGTHS = 1.6, LARGEST_PATCH = 0.25;
+enum { FIRST_ORDER = 16, ORDER_STEP = 2, LAST_ORDER = 24 };
+
+/* Two orders must agree to this, a twentieth of the claim's band. Above the paper's k it grows like
+ * k^4, which keeps k = 100 to a minute or so. */
+static const double COLLOCATION_GAP = 5e-10, PAPER_K = 30;
 
 typedef struct {
   const star_figure *figure;
@@ -27,8 +49,9 @@ static void choose_points(pool *memory, const mesh *grid, setting *self) {
   for (int i = 0; i < self->count; i++) {
     cx unused;
     site *at = self->sites + i;
-    *at = (site){i / (ALONG * AROUND), (i % ALONG + 1.0) / ALONG,
-                 (double)(i / ALONG % AROUND) / AROUND};
+    *at = (site){.element = i / (ALONG * AROUND),
+                 .u = (i % ALONG + 1.0) / ALONG,
+                 .v = (double)(i / ALONG % AROUND) / AROUND};
     mesh_map(grid, at->element, 1, &at->u, 1, &at->v, self->points + i, &unused, &unused);
   }
 }
@@ -41,11 +64,8 @@ static cx *solve(experiment *run, const setting *self, const interior *inside,
   cx *values = TAKE(&run->memory, cx, self->count);
   RUN(run, scatterer_create(inside, absorber, &system, &run->error));
   RUN(run, field_solve(&system, &self->wave, 1, &solution, &run->error));
-  if (inside->mesh->rim == self->rim)
-    RUN(run,
-        field_at_sites(all_waves(&solution), self->count, self->sites, NULL, values, &run->error));
-  else
-    RUN(run, field_at_points(all_waves(&solution), self->count, self->points, values, &run->error));
+  RUN(run,
+      field_at_sites(all_waves(&solution), self->count, self->sites, NULL, values, &run->error));
   if (panels)
     write_star_panels(run, self->figure, &solution);
   field_free(&solution);
@@ -53,57 +73,110 @@ static cx *solve(experiment *run, const setting *self, const interior *inside,
   return values;
 }
 
-/* Boundary integrals; or, for a medium, another mesh that reaches out to a round Laguerre layer. */
-static cx *independent_solution(experiment *run, const setting *self, double angle) {
-  double k = self->equation.k;
-  if (!self->figure->n)
-    return reference_field(&run->memory, &(ref_problem){k, .angle = angle}, &self->figure->obstacle,
-                           self->count, self->points, 2e-12 + 2e-14 * k);
-  curve circle;
-  mesh grid;
-  interior inside;
-  double R = 1.15 * self->rim->far_radius;
-  RUN(run, curve_circle(&run->memory, R, &circle, &run->error));
-  RUN(run, mesh_polar(&run->memory, &(region){3, {self->obstacle, self->rim, &circle}, true}, 32, 3,
-                      &grid, &run->error));
-  RUN(run, interior_create(&grid, &self->equation, (int)clamp(12 + 0.4 * k, 20, 40), &inside,
-                           &run->error));
-  cx *values =
-      solve(run, self, &inside, &(layer){&layer_laguerre, 0, 1 / (k * R), 0.6, 0.25, 24}, false);
-  interior_free(&inside);
-  return values;
+static double box_radius(double theta, void *context) {
+  const pal_point *half = context;
+  return fmin(half->x / fabs(cos(theta)), half->y / fabs(sin(theta)));
+}
+
+/* Raises the order until two agree, or dies. */
+static cx *collocation_field(pool *memory, const setting *self, double angle) {
+  const star_figure *figure = self->figure;
+  pal_point box = figure->n_box;
+  const double k = self->equation.k, corner = atan2(box.y, box.x);
+  const double corners[] = {-corner, corner, M_PI - corner, M_PI + corner};
+  const ref_medium medium = {.k = k,
+                             .angle = angle,
+                             .obstacle = {figure->obstacle.radius, figure->obstacle.context},
+                             .edge = {box_radius, &box},
+                             .corner_count = COUNT(corners),
+                             .corners = corners,
+                             .n = figure->n};
+  const double size = fmin(LARGEST_PATCH, PATCH_WAVELENGTHS * 2 * M_PI / k);
+  const double allowed = COLLOCATION_GAP * fmax(1, pow(k / PAPER_K, 4));
+  const cx *coarser = NULL;
+  double gap = INFINITY;
+  for (int order = FIRST_ORDER; order <= LAST_ORDER; order += ORDER_STEP) {
+    cx *values = TAKE(memory, cx, self->count);
+    if (!ref_collocation(&medium, size, order, self->count, self->points, values))
+      die(EXIT_FAILURE,
+          "the collocation reference failed: out of memory, or the obstacle leaves n_box");
+    if (coarser)
+      gap = largest_difference(self->count, values, coarser);
+    if (gap <= allowed)
+      return values;
+    coarser = values;
+  }
+  die(EXIT_FAILURE, "the collocation reference has not converged: two resolutions differ by %.1e",
+      gap);
+}
+
+/* With no layer and no code of the core: boundary integrals, or for a medium collocation. */
+static cx *independent_solution(pool *memory, const setting *self, double angle) {
+  if (self->figure->n)
+    return collocation_field(memory, self, angle);
+  const double k = self->equation.k;
+  return reference_field(memory, &(ref_problem){.k = k, .angle = angle}, &self->figure->obstacle,
+                         self->count, self->points, INTEGRALS_GAP + INTEGRALS_GAP_PER_K * k);
 }
 
 int star_figure_main(const star_figure *figure, int argc, char **argv) {
-  flag flags[] = {{"--k", "the wavenumber", "30", 0.1, 100, 1},
-                  {"--angle", "the plane wave's direction", figure->angle, -100, 100, 1},
-                  {"--N1", "the elements' degree", "35", 2, MAX_DEGREE, 1, true},
-                  {"--N", "the layer's degree", "5:5:35", 1, 60, 60, true},
+  enum { K, ANGLE, ELEMENT_DEGREE, LAYER_DEGREES };
+  flag flags[] = {[K] = {.name = "--k",
+                         .help = "the wavenumber",
+                         .paper = "30",
+                         .low = 0.1,
+                         .high = 100,
+                         .most = 1},
+                  [ANGLE] = {.name = "--angle",
+                             .help = "the plane wave's direction",
+                             .paper = figure->angle,
+                             .low = -100,
+                             .high = 100,
+                             .most = 1},
+                  [ELEMENT_DEGREE] = {.name = "--N1",
+                                      .help = "the elements' degree",
+                                      .paper = "35",
+                                      .low = 2,
+                                      .high = MAX_DEGREE,
+                                      .most = 1,
+                                      .whole = true},
+                  [LAYER_DEGREES] = {.name = "--N",
+                                     .help = "the layer's degree",
+                                     .paper = "5:5:35",
+                                     .low = 1,
+                                     .high = 60,
+                                     .most = 60,
+                                     .whole = true},
                   {0}};
   experiment run = experiment_start(figure->name, flags, argc, argv);
-  const double k = *flags[0].values, angle = *flags[1].values;
-  setting self = {figure,
-                  star_curve(&run.memory, &figure->obstacle),
-                  star_curve(&run.memory, &figure->layer),
-                  {k, PAL_SOFT, .medium = figure->n ? index_at : NULL, .context = &self},
-                  wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, k, 0)};
+  const double k = *flags[K].values, angle = *flags[ANGLE].values;
+  setting self = {.figure = figure,
+                  .obstacle = star_curve(&run.memory, &figure->obstacle),
+                  .rim = star_curve(&run.memory, &figure->layer),
+                  .equation = {.k = k,
+                               .boundary = PAL_SOFT,
+                               .medium = figure->n ? index_at : NULL,
+                               .context = &self},
+                  .wave = wave_create(&(pal_wave){.kind = PAL_PLANE_WAVE, .angle = angle}, k, 0)};
+  const region domain = {.count = 2, .curves = {self.obstacle, self.rim}, .has_obstacle = true};
   mesh grid;
-  RUN(&run, mesh_polar(&run.memory, &(region){2, {self.obstacle, self.rim}, true}, figure->sectors,
-                       RINGS, &grid, &run.error));
+  RUN(&run, mesh_polar(&run.memory, &domain, figure->sectors, RINGS, &grid, &run.error));
   choose_points(&run.memory, &grid, &self);
-  const cx *independent = independent_solution(&run, &self, angle);
+  const cx *independent = independent_solution(&run.memory, &self, angle);
 
   interior inside;
-  RUN(&run, interior_create(&grid, &self.equation, (int)*flags[2].values, &inside, &run.error));
-  layer pal = {&layer_pal, 0, figure->rho - 1, 1, 1, FINEST};
+  RUN(&run, interior_create(&grid, &self.equation, (int)*flags[ELEMENT_DEGREE].values, &inside,
+                            &run.error));
+  layer pal = {
+      .kind = &layer_pal, .thickness = figure->rho - 1, .sigma0 = 1, .sigma1 = 1, .degree = FINEST};
   const cx *finest = solve(&run, &self, &inside, &pal, false);
   pal.degree = PICTURED;
   const cx *pictured = solve(&run, &self, &inside, &pal, true);
 
   FILE *file = output_file("errors.csv");
   fputs("N,self,independent\n", file);
-  for (int i = 0; i < flags[3].count; i++) {
-    pal.degree = (int)flags[3].values[i];
+  for (int i = 0; i < flags[LAYER_DEGREES].count; i++) {
+    pal.degree = (int)flags[LAYER_DEGREES].values[i];
     const cx *values = pal.degree == FINEST     ? finest
                        : pal.degree == PICTURED ? pictured
                                                 : solve(&run, &self, &inside, &pal, false);

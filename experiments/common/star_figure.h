@@ -13,6 +13,7 @@ typedef struct {
   const char *angle; /* as it would be typed */
   int sectors;       /* each of four elements, and one in the layer */
   double (*n)(cx x); /* inside the layer; NULL for 1 */
+  pal_point n_box;   /* half-sides of a rectangle in the layer, beyond which that medium is 1 */
 } star_figure;
 
 /* The whole program. */
