@@ -25,6 +25,11 @@ double complex ref_hankel(int order, double x); /* order 0 or 1 */
 /* J_m(x) and H_m(x) for m = 0, ..., last >= 1; long double, for its range. J may be NULL. */
 void ref_bessel(double x, int last, long double *J, long double complex *H);
 
+/* These three take Im z >= 0. The first two give orders 0 and 1; J is derived from H. */
+void ref_hankel_pair(double complex z, double complex H[2]);
+void ref_bessel_pair(double complex z, const double complex H[2], double complex J[2]);
+void ref_bessel_complex(double complex z, int last, long double complex *J, long double complex *H);
+
 /* z J_m'(z) / J_m(z) */
 double complex ref_bessel_slope(int m, double complex z);
 
