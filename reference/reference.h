@@ -18,6 +18,18 @@ typedef struct {
   double complex source;
 } ref_problem;
 
+/* What fills a region. Waves in a penetrable one obey rho div(grad u / rho) + k^2 n u = f, where
+ * rho is the density, and u and (du/dnu) / rho are continuous. The others are solid. On an
+ * impedance wall du/dnu + i k impedance u = 0, with nu out of the solid, whatever it faces. */
+typedef struct {
+  ref_boundary boundary;
+  double complex impedance, n, density;
+} ref_material;
+
+/* The initialiser of the material outside everything, and of a hole. */
+#define REF_BACKGROUND                                                                             \
+  { .boundary = REF_PENETRABLE, .n = 1, .density = 1 }
+
 /* Bessel functions (bessel.c). */
 
 double complex ref_hankel(int order, double x); /* order 0 or 1 */
@@ -57,9 +69,20 @@ ref_series *ref_disk(const ref_problem *problem, double radius, int modes);
 ref_series *ref_radial_medium(const ref_problem *problem, double (*n)(double r, void *context),
                               void *context, double radius);
 
-/* At r >= radius, the scattered field is the sum over m of values[|m|] exp(i m (theta -
- * direction)), where direction is the plane wave's or the source's. */
+typedef struct {
+  double radius;
+  ref_material inside;
+} ref_shell;
+
+/* Concentric circles, from the innermost out. Of `wave`, only k and the incident wave are read. A
+ * source may lie in any penetrable ring, but not within 2% of a circle. */
+ref_series *ref_shells(const ref_problem *wave, const ref_shell *shells, int count);
+
+/* Beyond the last circle, the scattered field is the sum over m of values[|m|] exp(i m (theta -
+ * direction)), where direction is the plane wave's or the source's. A source must be there too. */
 bool ref_series_modes(const ref_series *self, double r, double complex *values);
+
+/* The total field less the incident wave of free space. NaN in a solid or a radial medium. */
 double complex ref_series_field(const ref_series *self, double complex x);
 double complex ref_series_far(const ref_series *self, double theta);
 void ref_series_free(ref_series *self);
