@@ -87,7 +87,7 @@ double complex ref_series_field(const ref_series *self, double complex x);
 double complex ref_series_far(const ref_series *self, double theta);
 void ref_series_free(ref_series *self);
 
-/* Boundary integral equations (boundary.c, nystrom.c, potential.c). */
+/* Boundary integral equations (nystrom.h lists the files). */
 
 /* A smooth counter-clockwise curve of period 2 pi, or else a counter-clockwise polygon. */
 typedef struct {
@@ -99,14 +99,34 @@ typedef struct {
 
 typedef struct ref_nystrom ref_nystrom;
 
-/* With about `points` points. A penetrable body's n must be real and positive. Convergence is
- * spectral on smooth curves and of high algebraic order on polygons. */
+/* One body, with about `points` points. Convergence is spectral on smooth curves and of high
+ * algebraic order on polygons. */
 ref_nystrom *ref_nystrom_solve(const ref_problem *problem, const ref_curve *curve, int points);
 
-/* Prepares for points much nearer to a smooth curve than its nodes are to each other. */
+typedef struct {
+  ref_curve curve; /* smooth, in either direction */
+  ref_material inside;
+  int points;
+} ref_body;
+
+/* Disjoint curves in any order, nested to any depth: the innermost one round a point gives its
+ * material. Of `wave`, only k and the incident wave are read. A source may lie in any penetrable
+ * region.
+ *
+ * The points must resolve the waves, and what narrow gaps and a near source do to the field. With
+ * loss they must also be at most half a skin depth, 0.5 / Im k, apart. The field on a curve is the
+ * last to converge. Nothing here estimates the error: compare two resolutions.
+ *
+ * NULL if curves cross, if a gap is too narrow (under about 1.3e-3 of the radius, or a fifteenth
+ * of the step between points), if the source lies in a solid or on a curve, or if 1024 samples do
+ * not resolve a curve. */
+ref_nystrom *ref_nystrom_scene(const ref_problem *wave, const ref_body *bodies, int count);
+
+/* Makes points near this smooth curve, one of those solved for, much cheaper to evaluate. */
 bool ref_nystrom_approach(ref_nystrom *self, const ref_curve *curve);
 
-/* The scattered field outside the obstacle. NaN if x is too near the boundary for full accuracy. */
+/* The total field less the incident wave of free space, in any region and on smooth curves. NaN in
+ * a solid, or too near a polygon for full accuracy. */
 double complex ref_nystrom_field(const ref_nystrom *self, double complex x);
 double complex ref_nystrom_far(const ref_nystrom *self, double theta);
 void ref_nystrom_free(ref_nystrom *self);
