@@ -26,7 +26,9 @@ static void condense(void *context) {
   condensed result = {.hidden = HIDDEN, .kept = KEPT};
   COPY(self->copy, self->matrix, SIZE * SIZE);
   const double start = seconds_now();
-  must(condense_real(&result, self->copy, self->scale, false, &error), &error);
+  bool stable;
+  must(condense_real(&result, self->copy, SIZE, self->scale, false, &stable, &error), &error);
+  must(stable ? PAL_OK : PAL_FAILED, &error);
   self->seconds = fmin(self->seconds, seconds_now() - start);
   pool_free(&result.memory);
 }

@@ -1,8 +1,8 @@
 /* Where the star-shaped PAL converges: a spiky and a long obstacle, in layers that fit ever more
  * closely, over sigma0 / sigma1. The rule under test is layer_critical_tilt. */
-#include "core/elements/scatter.h"
 #include "experiments/common/experiment.h"
 #include "solver/choice/layer_rule.h"
+#include "solver/field/locate.h"
 #include "solver/scene/scene.h"
 #include "verify/shapes.h"
 

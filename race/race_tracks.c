@@ -111,17 +111,17 @@ static track rectangle_track(pool *memory) {
   const curve *rim = star_curve(memory, &box);
   pal_error error;
   plane_trial *self = TAKE(memory, plane_trial, 1);
-  must(
-      mesh_polar(memory, &(region){2, {disk_edge, rim}, true}, SECTORS, RINGS, &self->grid, &error),
-      &error);
-  must(interior_create(&self->grid, &(equation){k}, 16, &self->inside, &error), &error);
+  must(mesh_polar(memory, disk_edge, rim, false, SECTORS, RINGS, &self->grid, &error), &error);
+  must(interior_create(&self->grid, &(equation){.k = k, .bodies = &SOFT_BODY}, 16, &self->inside,
+                       &error),
+       &error);
   self->incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, k, 0);
   ref_series *series = got(ref_disk(&(ref_problem){.k = k, .angle = angle}, 1, 0));
-  cx points[SITES], unused;
+  cx points[SITES];
   for (int i = 0; i < SITES; i++) { /* half way out, and on the rim */
     site *at = self->sites + i;
     *at = (site){i / ALONG, 1, (double)(i % ALONG) / ALONG};
-    mesh_map(&self->grid, at->element, 1, &at->u, 1, &at->v, points + i, &unused, &unused);
+    points[i] = mesh_point(&self->grid, *at);
     self->exact[i] = ref_series_field(series, points[i]);
     points[i] /= cabs(points[i]);
   }

@@ -148,7 +148,7 @@ static pal_status solve_exterior(pal_solver *self, const pal_wave *given, int co
   report->error_estimate = self->refiner.estimate;
   report->unknowns = (size_t)scatterer_unknowns(system);
   report->elements = (size_t)system->inside->mesh->element_count + (size_t)system->ring.count;
-  report->degree = system->inside->basis.degree;
+  report->degree = system->inside->elements->along[0]->size - 1;
   report->factorisations = self->refiner.factorisations;
   report->center = (pal_point){creal(self->setting.origin), cimag(self->setting.origin)};
   report->radius = self->setting.radius;
@@ -198,6 +198,10 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
     local[i] = from_point(points[i]) - self->setting.origin;
     if (!(cabs(local[i]) < 1e150))
       TRY(REFUSE(error, "output.probes", "point %ld is not finite, or beyond 1e150", i + 1));
+    /* A point on the wall, to round-off, is outside it. */
+    const curve *hole = self->setting.medium.hole;
+    if (hole && curve_encloses(hole, local[i], 1 - 1e-13 - 4 * hole->noise / hole->near_radius))
+      local[i] = NAN;
   }
   const field *solution = is_guide(self) ? NULL : &self->refiner.result->field;
   if (solution)

@@ -1,6 +1,6 @@
 /* The 2-D spectral-element solver, on meshes and with layers that the tests choose. */
 #include "solver/choice/layer_rule.h"
-#include "solver/estimate/exterior.h"
+#include "solver/field/exterior.h"
 #include "tests/common/harness.h"
 
 #include <lapacke.h>
@@ -11,6 +11,7 @@ static const pal_shape UNIT_DISK = {.half_axes = {1, 1}}, CIRCLE = {.half_axes =
 static const layer PAL = {&layer_pal, 0, 0.6, 1, 1, 24};
 
 typedef struct {
+  const curve *obstacle;
   mesh grid;
   interior inside;
   scatterer system;
@@ -21,11 +22,12 @@ typedef struct {
 static model *meshed(const pal_shape *obstacle, const pal_shape *rim, bool filled, int sectors,
                      int rings) {
   model *self = TAKE(memory, model, 1);
-  const region where = {2, {star_curve(memory, obstacle), star_curve(memory, rim)}, true, filled};
-  OK(mesh_polar(memory, &where, sectors, rings, &self->grid, &error));
+  self->obstacle = star_curve(memory, obstacle);
+  OK(mesh_polar(memory, self->obstacle, star_curve(memory, rim), filled, sectors, rings,
+                &self->grid, &error));
   for (int i = 0; i < POINTS; i++) /* from the obstacle to well beyond the layer */
     self->points[i] =
-        (1.001 + 0.002 * i * i) * curve_at(where.curves[0], fmod(2.4 * i, TWO_PI), NULL);
+        (1.001 + 0.002 * i * i) * curve_at(self->obstacle, fmod(2.4 * i, TWO_PI), NULL);
   return self;
 }
 
@@ -35,7 +37,7 @@ static void solve(model *self, equation problem, int degree, const layer *absorb
   OK(interior_create(&self->grid, &problem, degree, &self->inside, &error));
   OK(scatterer_create(&self->inside, absorber, &self->system, &error));
   OK(field_solve(&self->system, &incident, 1, &self->solution, &error));
-  OK(field_anywhere(all_waves(&self->solution), self->grid.obstacle->far_radius, 1e-14, POINTS,
+  OK(field_anywhere(all_waves(&self->solution), self->obstacle->far_radius, 1e-14, POINTS,
                     self->points, self->values, &error));
 }
 
@@ -53,8 +55,8 @@ static double disk_error(model *self, equation problem, int degree, const layer 
   solve(self, problem, degree, absorber, (pal_wave){PAL_PLANE_WAVE, angle});
   OK(far_field_create(memory, &self->solution, 1, &far, &error));
   OK(far_field_at(&far, COUNT(directions), directions, pattern, &error));
-  ref_series *series = ref_disk(&(ref_problem){problem.k, (ref_boundary)problem.boundary,
-                                               problem.impedance, problem.body_n, angle},
+  ref_series *series = ref_disk(&(ref_problem){problem.k, (ref_boundary)problem.bodies->boundary,
+                                               problem.bodies->impedance, problem.bodies->n, angle},
                                 1, 0);
   double worst = 0;
   for (int i = 0; i < POINTS; i++)
@@ -82,10 +84,11 @@ START_TEST(every_shape_and_condition_agrees_with_the_series) {
                             {blunt_star},
                             {.half_axes = {2.2, 1.7}},
                             rectangle_shape(memory, 2.1, 1.8)};
-  const equation problem = {4, (pal_boundary)(_i % 4), 0.5 + 0.2 * I,
-                            _i % 8 == 3 ? 2.25 + 0.4 * I : 2.25};
-  model *self = meshed(&UNIT_DISK, rims + _i / 4, problem.boundary == PAL_PENETRABLE,
-                       _i / 4 == 2 ? 24 : 12, 1);
+  const material body = {(pal_boundary)(_i % 4), 0.5 + 0.2 * I, _i % 8 == 3 ? 2.25 + 0.4 * I : 2.25,
+                         1};
+  const equation problem = {4, &body};
+  model *self =
+      meshed(&UNIT_DISK, rims + _i / 4, body.boundary == PAL_PENETRABLE, _i / 4 == 2 ? 24 : 12, 1);
   BELOW(disk_error(self, problem, 16, &PAL), 1e-7);
 }
 END_TEST
@@ -98,7 +101,7 @@ START_TEST(every_layer_closes_the_plane) {
                           {&layer_pmlinf, 0, 2, 0.3, 0, 40},
                           {&layer_laguerre, 0, 0.06, 1, 1, 20}};
   model *self = meshed(&UNIT_DISK, &(pal_shape){.half_axes = {2, 1.7}}, false, 8, 1);
-  BELOW(disk_error(self, (equation){4}, 16, layers + _i),
+  BELOW(disk_error(self, (equation){4, &SOFT_BODY}, 16, layers + _i),
         layers[_i].kind == &layer_pmlinf ? 1e-4 : 1e-7);
 }
 END_TEST
@@ -109,7 +112,7 @@ START_TEST(a_source_inside_any_obstacle_is_recovered) {
       {peanut}, {hexagonal_star}, {.half_axes = {0.9, 0.4}}, rectangle_shape(memory, 0.8, 0.5)};
   const cx source = 0.05 + 0.02 * I;
   model *self = meshed(obstacles + _i / 3, &CIRCLE, false, 24, 3);
-  solve(self, (equation){5, (pal_boundary)(_i % 3), 1}, 16, &PAL,
+  solve(self, (equation){5, &(material){(pal_boundary)(_i % 3), 1}}, 16, &PAL,
         (pal_wave){PAL_POINT_SOURCE, .source = {creal(source), cimag(source)}});
   for (int i = 0; i < POINTS; i++)
     CLOSE(self->values[i], -0.25 * I * ref_hankel(0, 5 * cabs(self->points[i] - source)), 1e-8);
@@ -149,7 +152,8 @@ START_TEST(a_resonance_of_an_element_costs_no_digits) {
   double k[3];
   model *self = meshed(&UNIT_DISK, &CIRCLE, false, 10, 1);
   element_resonances(self, 22, k);
-  BELOW(disk_error(self, (equation){k[_i]}, 22, &(layer){&layer_laguerre, 0, 0.04, 1, 0.6, 30}),
+  BELOW(disk_error(self, (equation){k[_i], &SOFT_BODY}, 22,
+                   &(layer){&layer_laguerre, 0, 0.04, 1, 0.6, 30}),
         1e-11);
 }
 END_TEST
@@ -160,7 +164,7 @@ START_TEST(the_decay_bound_holds) {
   enum { AROUND = 64 };
   const double k = 8, R1 = 1.6, d = 0.25;
   model *self = meshed(&UNIT_DISK, &CIRCLE, false, 12, 1);
-  solve(self, (equation){k}, 16, &(layer){&layer_pal, 0, d / R1, 1, 1, 40},
+  solve(self, (equation){k, &SOFT_BODY}, 16, &(layer){&layer_pal, 0, d / R1, 1, 1, 40},
         (pal_wave){PAL_PLANE_WAVE});
   double first = 0, over_printed = 0;
   for (int step = 0; step < 9; step++) {
@@ -187,7 +191,7 @@ START_TEST(threads_change_only_round_off) {
   for (int i = 0; i < 2; i++) {
     omp_set_num_threads(1 + 2 * i);
     runs[i] = meshed(&(pal_shape){peanut}, &(pal_shape){.half_axes = {1.5, 1}}, false, 12, 2);
-    solve(runs[i], (equation){10, PAL_HARD}, 12, &PAL, (pal_wave){PAL_PLANE_WAVE, 1});
+    solve(runs[i], (equation){10, &(material){PAL_HARD}}, 12, &PAL, (pal_wave){PAL_PLANE_WAVE, 1});
     release(runs[i]);
   }
   BELOW(largest_difference(POINTS, runs[0]->values, runs[1]->values), 1e-12);

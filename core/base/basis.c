@@ -83,7 +83,7 @@ void laguerre(int degree, double x, double *value, double *slope) {
 static bool mix_bubbles(basis *self, int parity) {
   enum { HALF = MAX_DEGREE / 2 };
   double diagonal[HALF], beside[HALF], vectors[HALF * HALF], work[2 * HALF];
-  int count = (self->degree - parity) / 2;
+  int count = (self->size - 1 - parity) / 2;
   for (int i = 0; i < count; i++) {
     double j = 2 + parity + 2 * i;
     diagonal[i] = -0.5 / ((2 * j + 1) * (2 * j - 3)); /* negated, to sort by falling mass */
@@ -99,49 +99,74 @@ static bool mix_bubbles(basis *self, int parity) {
   return true;
 }
 
+static void polynomials_at(const basis *self, double x, double *value, double *slope) {
+  double plain[MAX_DEGREE + 1] = {0}, plain_slope[MAX_DEGREE + 1] = {0};
+  lobatto(self->size - 1, x, plain, plain_slope);
+  for (int j = 0; j < self->size; j++) {
+    const double *column = self->mix + self->size * j;
+    value[j] = slope[j] = 0;
+    for (int i = j % 2; i < self->size; i += 2) {
+      value[j] += column[i] * plain[i];
+      slope[j] += column[i] * plain_slope[i];
+    }
+  }
+}
+
 pal_status basis_create(pool *memory, int degree, basis *self, pal_error *error) {
+  enum { SPARE_POINTS = 3 }; /* for the curved map and the medium */
   if (degree < 2 || degree > MAX_DEGREE)
     return REFUSE(error, "", "the element degree must be from 2 to %d, not %d", MAX_DEGREE, degree);
-  int size = degree + 1, Q = degree + 4;
-  *self = (basis){.degree = degree, .size = size, .Q = Q};
-  self->mix = NEW(memory, double, size *size);
-  self->value = NEW(memory, double, size *Q);
-  self->slope = NEW(memory, double, size *Q);
-  if (memory->failed)
+  const int size = degree + 1;
+  *self = (basis){.size = size, .Q = size + SPARE_POINTS, .at = polynomials_at};
+  if (!(self->mix = NEW(memory, double, size *size)))
     return NO_MEMORY(error);
   self->mix[0] = self->mix[size + 1] = 1;
   if (!mix_bubbles(self, 0) || !mix_bubbles(self, 1))
     return FAIL(error, PAL_FAILED, "LAPACK could not diagonalise the basis of degree %d", degree);
-  gauss_legendre(Q, self->node, self->weight);
-  for (int q = 0; q < Q; q++)
-    basis_at(self, self->node[q], self->value + size * q, self->slope + size * q);
+  gauss_legendre(self->Q, self->node, self->weight);
+  COPY(self->measure, self->weight, self->Q);
+  return basis_tabulate(memory, self, error);
+}
+
+pal_status basis_tabulate(pool *memory, basis *self, pal_error *error) {
+  self->value = NEW(memory, double, self->size * self->Q);
+  self->slope = NEW(memory, double, self->size * self->Q);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  for (int q = 0; q < self->Q; q++)
+    self->at(self, self->node[q], self->value + self->size * q, self->slope + self->size * q);
   return PAL_OK;
 }
 
-void basis_at(const basis *self, double x, double *value, double *slope) {
-  double plain[MAX_DEGREE + 1] = {0}, plain_slope[MAX_DEGREE + 1] = {0};
-  lobatto(self->degree, x, plain, plain_slope);
-  for (int j = 0; j < self->size; j++) {
-    const double *column = self->mix + self->size * j;
-    double sum = 0, slope_sum = 0;
-    for (int i = j % 2; i < self->size; i += 2) {
-      sum += column[i] * plain[i];
-      slope_sum += column[i] * plain_slope[i];
+void basis_fit(const basis *self, int columns, double *samples, double *coefficients) {
+  const int n = self->size;
+  double *rest = samples + 2 * columns, mass[MAX_SIZE] = {0};
+  for (int q = 0; q < self->Q; q++) {
+    const double *value = self->value + n * q;
+    for (int c = 0; c < columns; c++) {
+      const double ends = value[0] * samples[c] + value[1] * samples[columns + c];
+      rest[q * columns + c] = self->measure[q] * (rest[q * columns + c] - ends);
     }
-    value[j] = sum;
-    if (slope)
-      slope[j] = slope_sum;
+    for (int j = 2; j < n; j++)
+      mass[j] += self->measure[q] * value[j] * value[j];
   }
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, columns, n, self->Q, 1, rest, columns,
+              self->value, n, 0, coefficients, columns);
+  COPY(coefficients, samples, 2 * columns);
+  for (int j = 2; j < n; j++)
+    cblas_dscal(columns, 1 / mass[j], coefficients + j * columns, 1);
 }
 
-void tensor_apply(const double *M, bool transposed, int rows, int columns, int waves, const cx *in,
-                  cx *work, cx *out) {
-  int reals = 2 * waves, stride = transposed ? columns : rows;
-  enum CBLAS_TRANSPOSE turn = transposed ? CblasNoTrans : CblasTrans;
-  cblas_dgemm(CblasColMajor, CblasNoTrans, turn, reals * columns, rows, columns, 1,
-              (const double *)in, reals * columns, M, stride, 0, (double *)work, reals * columns);
-  for (long i = 0; i < rows; i++)
-    cblas_dgemm(CblasColMajor, CblasNoTrans, turn, reals, rows, columns, 1,
-                (const double *)(work + i * columns * waves), reals, M, stride, 0,
-                (double *)(out + i * rows * waves), reals);
+/* out (length x M.rows) = in (length x M.columns) times the transpose of M. */
+static void apply(matrix_view M, int length, const cx *in, cx *out) {
+  cblas_dgemm(CblasColMajor, CblasNoTrans, M.transposed ? CblasNoTrans : CblasTrans, 2 * length,
+              M.rows, M.columns, 1, (const double *)in, 2 * length, M.entries,
+              M.transposed ? M.columns : M.rows, 0, (double *)out, 2 * length);
+}
+
+void tensor_apply(matrix_view first, matrix_view second, int waves, const cx *in, cx *work,
+                  cx *out) {
+  apply(first, waves * second.columns, in, work);
+  for (long i = 0; i < first.rows; i++)
+    apply(second, waves, work + i * second.columns * waves, out + i * second.rows * waves);
 }

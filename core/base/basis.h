@@ -4,7 +4,8 @@
 
 #include "core/base/base.h"
 
-enum { MAX_DEGREE = 48, MAX_NODES = MAX_DEGREE + 8 };
+/* Polynomials go up to MAX_DEGREE. A basis of another kind may have up to MAX_SIZE functions. */
+enum { MAX_DEGREE = 48, MAX_SIZE = 100, MAX_NODES = MAX_SIZE + 12 };
 
 void gauss_legendre(int count, double *node, double *weight);
 
@@ -21,24 +22,39 @@ bool gauss_laguerre(int count, double *node, double *weight);
 /* exp(-x/2) (L_j - L_{j-1}) for j = 0, ..., degree. Only the first is nonzero at x = 0. */
 void laguerre(int degree, double x, double *value, double *slope);
 
-/* The basis of the 2-D elements: 1 - x, x, then the discrete Dirichlet eigenfunctions of -d2/dx2 by
- * rising frequency. They keep an element's few indefinite modes apart from the rest (condense.h).
- * Function j >= 2 has the parity of j about x = 1/2. */
-typedef struct {
-  int degree, size, Q; /* size = degree + 1 functions, Q Gauss points */
+/* One factor of an element's basis: a function that is 1 at x = 0, one that is 1 at x = 1, then
+ * bubbles, which vanish at both ends and are orthogonal. */
+typedef struct basis {
+  int size, Q; /* functions, and quadrature points */
   double node[MAX_NODES], weight[MAX_NODES];
-  double *mix;           /* size x size: the functions in terms of lobatto() */
+  double measure[MAX_NODES]; /* the weights in which the bubbles are orthogonal */
+  void (*at)(const struct basis *self, double x, double *value, double *slope);
+  double *mix;           /* what `at` needs */
   double *value, *slope; /* size x Q */
 } basis;
 
+/* Polynomials. The bubbles are the discrete Dirichlet eigenfunctions of -d2/dx2 by rising
+ * frequency, which keeps an element's few indefinite modes apart from the rest (condense.h).
+ * Function j >= 2 has the parity of j about x = 1/2. */
 pal_status basis_create(pool *memory, int degree, basis *self, pal_error *error);
 
-/* slope may be NULL. */
-void basis_at(const basis *self, double x, double *value, double *slope);
+/* Fills in `value` and `slope` from the other members. */
+pal_status basis_tabulate(pool *memory, basis *self, pal_error *error);
 
-/* out[i][j][w] = sum over a, b of M(i, a) M(j, b) in[a][b][w], for `waves` values of w. M is
- * rows x columns, and is stored transposed if `transposed`. work holds rows x columns x waves. */
-void tensor_apply(const double *M, bool transposed, int rows, int columns, int waves, const cx *in,
-                  cx *work, cx *out);
+/* The coefficients, [function][column], that match each column at both ends and fit it best
+ * between. samples[point][column] are at x = 0, x = 1 and then the nodes; they are overwritten. */
+void basis_fit(const basis *self, int columns, double *samples, double *coefficients);
+
+/* A matrix, stored by columns, or by rows if `transposed`. */
+typedef struct {
+  const double *entries;
+  int rows, columns;
+  bool transposed;
+} matrix_view;
+
+/* out[i][j][w] = sum over a, b of first(i, a) second(j, b) in[a][b][w], for `waves` values of w.
+ * work holds first.rows x second.columns x waves. */
+void tensor_apply(matrix_view first, matrix_view second, int waves, const cx *in, cx *work,
+                  cx *out);
 
 #endif

@@ -11,9 +11,16 @@ static cx hankel1(double x) {
 }
 
 wave wave_create(const pal_wave *given, double k, cx origin) {
-  cx direction = cis(given->angle);
-  return (wave){given->kind, direction, cis(k * dot(direction, origin)),
-                from_point(given->source) - origin};
+  return wave_about(&(wave){given->kind, 1, cis(given->angle), from_point(given->source)}, k,
+                    origin);
+}
+
+wave wave_about(const wave *self, double k, cx origin) {
+  wave result = *self;
+  result.source -= origin;
+  if (self->kind == PAL_PLANE_WAVE)
+    result.amplitude *= cis(k * dot(self->direction, origin));
+  return result;
 }
 
 cx wave_at(const wave *self, double k, cx x, cx along, cx *slope) {
@@ -23,9 +30,10 @@ cx wave_at(const wave *self, double k, cx x, cx along, cx *slope) {
     derivative = k * dot(self->direction, along) * CMPLX(-cimag(value), creal(value));
   } else if (self->kind == PAL_POINT_SOURCE) {
     double r = cabs(x - self->source);
-    value = 0.25 * I * hankel0(k * r);
+    value = 0.25 * I * self->amplitude * hankel0(k * r);
     if (slope)
-      derivative = -0.25 * I * k * dot(x - self->source, along) / r * hankel1(k * r);
+      derivative =
+          -0.25 * I * self->amplitude * k * dot((x - self->source) / r, along) * hankel1(k * r);
   }
   if (slope)
     *slope = derivative;

@@ -7,13 +7,15 @@
 /* A pal_wave, relative to a mesh's origin. */
 typedef struct {
   pal_wave_kind kind;
-  cx direction, amplitude; /* of a plane wave */
-  cx source;
+  cx amplitude, direction, source;
 } wave;
 
 wave wave_create(const pal_wave *given, double k, cx origin);
 
-/* The value at x, and, unless `slope` is NULL, the derivative along the unit vector `along`. */
+/* The same wave, relative to another origin. */
+wave wave_about(const wave *self, double k, cx origin);
+
+/* The value at x, and, unless `slope` is NULL, the derivative along the vector `along`. */
 cx wave_at(const wave *self, double k, cx x, cx along, cx *slope);
 
 /* H_0(x), and ratio[m] = H_{m+1}(x) / H_m(x) for m < count. H_m itself would overflow. */

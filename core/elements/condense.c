@@ -12,22 +12,30 @@ static pal_status allocate(condensed *self, bool loaded, pal_error *error) {
   self->lift = NEW_RAW(&self->memory, double, width *r *h);
   self->factor =
       loaded ? NEW_RAW(&self->memory, double, self->is_complex ? 2 * h *h : h *(h + 1) / 2) : NULL;
-  self->pivot = self->is_complex ? NEW_RAW(&self->memory, int, h) : NULL;
   return self->memory.failed ? NO_MEMORY(error) : PAL_OK;
 }
 
-pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded,
-                         pal_error *error) {
-  int h = self->hidden, r = self->kept, n = h + r;
+/* `step` is the distance between entries of the diagonal, each of which has `width` parts. */
+static bool has_grown(const condensed *self, const double *diagonal, long step, int width,
+                      const double *scale) {
+  for (int i = 0; scale && self->hidden && i < self->kept; i++)
+    for (int part = 0; part < width; part++)
+      if (!(fabs(diagonal[i * step * width + part]) <= MOST_GROWTH * scale[self->hidden + i]))
+        return true;
+  return false;
+}
+
+pal_status condense_real(condensed *self, double *A, int stride, const double *scale, bool loaded,
+                         bool *stable, pal_error *error) {
+  const int h = self->hidden, r = self->kept, n = stride;
   double *below = A + h, *corner = below + (long)n * h;
-  if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', h, A, n))
-    return PAL_INACCURATE;
+  if (!(*stable = !LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', h, A, n)))
+    return PAL_OK;
   cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, r, h, 1, A, n, below,
               n);
   cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, r, h, -1, below, n, 1, corner, n);
-  for (int i = 0; i < r && h > 0; i++)
-    if (!(fabs(corner[i + n * i]) <= MOST_GROWTH * scale[h + i]))
-      return PAL_INACCURATE;
+  if (!(*stable = !has_grown(self, corner, n + 1, 1, scale)))
+    return PAL_OK;
   cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, r, h, 1, A, n,
               below, n);
 
@@ -44,21 +52,27 @@ pal_status condense_real(condensed *self, double *A, const double *scale, bool l
   return PAL_OK;
 }
 
-pal_status condense_complex(condensed *self, cx *A, int blocks, bool loaded, pal_error *error) {
-  int h = self->hidden, r = self->kept, n = h + r;
+pal_status condense_complex(condensed *self, cx *A, int stride, int blocks, const double *scale,
+                            bool loaded, bool *stable, pal_error *error) {
+  const int h = self->hidden, r = self->kept, n = stride;
   cx *right = A + (long)n * h;
-  self->is_complex = true;
-  if (allocate(self, loaded, error))
-    return PAL_NO_MEMORY;
-  for (int first = 0, size = h / blocks; first < h; first += size) {
+  if (!(self->pivot = NEW_RAW(&self->memory, int, h)))
+    return NO_MEMORY(error);
+  *stable = true;
+  for (int first = 0, size = h / blocks; first < h && *stable; first += size) {
     cx *block = A + (n + 1L) * first;
-    if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, size, block, n, self->pivot) ||
-        LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, r, block, n, self->pivot, right + first,
-                            n))
-      return FAIL(error, PAL_FAILED, "the interior of an element is singular");
+    *stable = !LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, size, block, n, self->pivot) &&
+              !LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, r, block, n, self->pivot,
+                                   right + first, n);
   }
   cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, r, r, h, &(cx){-1}, A + h, n, right, n,
               &(cx){1}, right + h, n);
+  if (!(*stable = *stable && !has_grown(self, (double *)(right + h), n + 1, 2, scale)))
+    return PAL_OK;
+
+  self->is_complex = true;
+  if (allocate(self, loaded, error))
+    return PAL_NO_MEMORY;
   for (long j = 0; j < r; j++) {
     COPY((cx *)self->schur + r * j, right + h + n * j, r);
     for (long i = 0; i < h; i++)
@@ -69,21 +83,25 @@ pal_status condense_complex(condensed *self, cx *A, int blocks, bool loaded, pal
   return PAL_OK;
 }
 
-/* out = keep out - in lift, or with lift transposed. A real matrix acts on the real and imaginary
- * parts as on separate rows. */
-static void subtract_lift(const condensed *self, enum CBLAS_TRANSPOSE turn, int waves, const cx *in,
-                          double keep, cx *out) {
-  int r = self->kept, from = turn == CblasTrans ? self->hidden : r, to = r + self->hidden - from;
+/* out (waves x to) = keep out - in (waves x from) M, or with M transposed. M has `kept` rows. A
+ * real one acts on the real and imaginary parts as on separate rows. */
+static void subtract(const condensed *self, const double *M, enum CBLAS_TRANSPOSE turn, int waves,
+                     int from, const cx *in, double keep, int to, cx *out) {
   if (self->is_complex)
-    cblas_zgemm(CblasColMajor, CblasNoTrans, turn, waves, to, from, &(cx){-1}, in, waves,
-                self->lift, r, &(cx){keep}, out, waves);
+    cblas_zgemm(CblasColMajor, CblasNoTrans, turn, waves, to, from, &(cx){-1}, in, waves, M,
+                self->kept, &(cx){keep}, out, waves);
   else
     cblas_dgemm(CblasColMajor, CblasNoTrans, turn, 2 * waves, to, from, -1, (const double *)in,
-                2 * waves, self->lift, r, keep, (double *)out, 2 * waves);
+                2 * waves, M, self->kept, keep, (double *)out, 2 * waves);
+}
+
+void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load) {
+  subtract(self, self->schur, CblasNoTrans, waves, self->kept, u, 1, self->kept, load);
 }
 
 void condensed_reduce(const condensed *self, int waves, cx *load) {
-  subtract_lift(self, CblasTrans, waves, load, 1, load + (long)self->hidden * waves);
+  subtract(self, self->lift, CblasTrans, waves, self->hidden, load, 1, self->kept,
+           load + (long)self->hidden * waves);
 }
 
 static void solve_hidden(const condensed *self, int waves, cx *u) {
@@ -106,5 +124,6 @@ static void solve_hidden(const condensed *self, int waves, cx *u) {
 void condensed_recover(const condensed *self, int waves, bool loaded, cx *u) {
   if (loaded && self->hidden)
     solve_hidden(self, waves, u);
-  subtract_lift(self, CblasNoTrans, waves, u + (long)self->hidden * waves, loaded, u);
+  subtract(self, self->lift, CblasNoTrans, waves, self->kept, u + (long)self->hidden * waves,
+           loaded, self->hidden, u);
 }

@@ -15,16 +15,21 @@ typedef struct {
   int *pivot;
 } condensed;
 
-/* Each takes `hidden` and `kept` from self and overwrites A.
+/* Each takes `hidden` and `kept` from self, and overwrites A, whose columns are `stride` apart.
+ * *stable is false, and nothing is stored, if A_hh is near resonance: if a diagonal entry of the
+ * Schur complement grows far past its `scale`.
  *
- * The real one reads the lower triangle of a symmetric A and uses Cholesky's method, so the caller
- * must keep every mode that is near resonance. It returns PAL_INACCURATE, having stored nothing,
- * if A_hh is not safely definite: if a diagonal entry of the Schur complement grows far past its
- * `scale`. */
-pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded,
-                         pal_error *error);
-/* A_hh may be block diagonal, with `blocks` equal blocks; an element with a load has one. */
-pal_status condense_complex(condensed *self, cx *A, int blocks, bool loaded, pal_error *error);
+ * The real one reads the lower triangle of a symmetric A and uses Cholesky's method, so A_hh must
+ * be definite to be stable. */
+pal_status condense_real(condensed *self, double *A, int stride, const double *scale, bool loaded,
+                         bool *stable, pal_error *error);
+/* A_hh may be block diagonal, with `blocks` equal blocks; an element with a load has one. Without a
+ * scale, only a singular A_hh is not stable. */
+pal_status condense_complex(condensed *self, cx *A, int stride, int blocks, const double *scale,
+                            bool loaded, bool *stable, pal_error *error);
+
+/* load -= the Schur complement times u. It must be symmetric. */
+void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load);
 
 /* Moves the hidden part of a load onto the kept part. A must have been symmetric. */
 void condensed_reduce(const condensed *self, int waves, cx *load);

@@ -1,94 +1,100 @@
 /* The physical domain, assembled and condensed: once, for every layer and wave.
  *
- * The unknown is the scattered field. Its form is the integral of grad u . grad psi - k^2 n u psi,
- * and its load that of (k^2 (n - 1) incident - f) psi. Skeleton dofs are numbered vertices first,
- * then edges, then the bubbles that elements keep. */
+ * The unknown is the scattered field. With beta = 1 / density, its form is the integral of
+ * beta (grad u . grad psi - k^2 n u psi). Each element's is divided by one value of its beta.
+ * Skeleton dofs are numbered vertices first, then edges, then the bubbles that elements keep. */
 #ifndef PAL_INTERIOR_H
 #define PAL_INTERIOR_H
 
 #include "core/base/basis.h"
-#include "core/base/wave.h"
-#include "core/elements/condense.h"
+#include "core/elements/skeleton.h"
 #include "core/geometry/mesh.h"
 
 typedef struct {
+  pal_boundary boundary; /* a solid's condition, or PAL_PENETRABLE */
+  cx impedance, n, density;
+} material;
+
+static const material SOFT_BODY = {.boundary = PAL_SOFT};
+
+typedef struct {
+  cx n, density, f;
+} medium_value;
+
+typedef struct {
   double k;
-  pal_boundary boundary;
-  cx impedance, body_n;
-  /* Optional. Changes *n from 1 and *f from 0; is called from one thread. */
-  pal_status (*medium)(const void *context, cx x, cx *n, cx *f, pal_error *error);
+  const material *bodies; /* materials 1, 2, ... */
+  /* Optional, and called from the caller's thread only. The first changes the values at points of
+   * one element from the constants of the material that it is made of. The second can stop a long
+   * step. */
+  pal_status (*medium)(const void *context, int made_of, int count, const cx *x,
+                       medium_value *values, pal_error *error);
+  pal_status (*poll)(const void *context, pal_error *error);
   const void *context;
 } equation;
 
-/* Where an element's kept unknowns stand in the skeleton. */
+/* An element's basis (assemble.h). */
 typedef struct {
-  int *dof; /* -1: none */
-  double *sign;
-} placement;
+  const basis *along[2];
+  int twin; /* an element, itself at the latest, of the same shape, material and basis */
+} element_space;
 
 typedef struct {
-  condensed matrix;
-  int *order; /* the basis function, a * size + b, of each unknown; a is along u */
-  placement place;
-  cx *contrast, *source; /* Q x Q samples of n - 1 and f, or NULL where they vanish */
+  const basis *along[2];
+  condensed own; /* empty if it shares its twin's */
+  block block;   /* whose factor is the element's beta */
+  int *order;    /* the basis function of each unknown */
+  cx n;
+  /* At the quadrature points, or NULL where they vanish: with b = beta over the element's,
+   * b - 1, b n less the element's n, and b f. */
+  cx *ripple, *contrast, *source;
 } interior_element;
+
+typedef struct {
+  const basis *basis; /* the smaller of its two elements' */
+  int first;          /* the dof of its first bubble */
+  int element, side;  /* one of those that it bounds */
+  cx jump;            /* that element's beta less the other side's, which in a solid is 0 */
+  cx *robin;          /* on an impedance: i k beta impedance at the nodes */
+} interior_edge;
 
 typedef struct {
   pool memory;
   const mesh *mesh;
   equation equation;
-  basis basis;
   interior_element *elements;
-  int dof_count;
+  interior_edge *edges;
+  int dof_count, most_points; /* most_points: of an element's quadrature */
 } interior;
 
-/* The mesh must outlive it. interior_free copes with a half-built one. */
+/* With one degree throughout, or a space for each element. The mesh and the bases must outlive it.
+ * interior_free copes with a half-built one. */
 pal_status interior_create(const mesh *grid, const equation *problem, int degree, interior *self,
                            pal_error *error);
+pal_status interior_create_in(const mesh *grid, const equation *problem,
+                              const element_space *spaces, interior *self, pal_error *error);
 void interior_free(interior *self);
 
-/* The dof and sign of basis function `mode` on a side. */
-int interior_side_dof(const interior *self, int element, int side, int mode, double *sign);
-
 static inline bool element_is_loaded(const interior_element *self) {
-  return self->contrast || self->source;
+  return self->n != 1 || self->ripple || self->contrast || self->source;
 }
 
-/* Room for one element's values at Q x Q points, for each of `waves` waves. */
-typedef struct {
-  cx *values, *work, *ordered;
-} element_buffers;
+/* Numbering (dofs.c). */
 
-element_buffers element_buffers_create(pool *memory, const basis *functions, int waves);
+static inline const interior_edge *edge_on(const interior *self, int index, int side) {
+  return self->edges + self->mesh->elements[index].edge[side];
+}
 
-/* Puts an element's load, in its own order, in buffers->ordered. */
-void interior_load(const interior *self, int element, const wave *waves, int count,
-                   const element_buffers *buffers);
+/* Sets up the edges, and then places the elements. */
+pal_status interior_number(interior *self, pal_error *error);
 
-/* Sum factorisation (assemble.c). */
+/* The dof and sign of the edge's function `mode` on a side. */
+int interior_side_dof(const interior *self, int element, int side, int mode, double *sign);
 
-/* Products of two basis functions at the Gauss points, shared by all elements. */
-typedef struct {
-  double *pairs[4];   /* size^2 x Q: value-value, value-slope, slope-value, slope-slope */
-  double *halves;     /* size (size + 1) / 2 x 4 Q: the same, for a >= c only */
-  double *squares[2]; /* size x Q: value^2, slope^2 */
-} pair_tables;
-
-/* Q x Q coefficients, with the weights, of u_u psi_u, u_u psi_v + u_v psi_u, u_v psi_v and u psi.
- */
-typedef struct {
-  double *uu, *uv, *vv, *mass;
-} form_samples;
-
-pair_tables pair_tables_create(pool *memory, const basis *functions);
-long assemble_work_size(const basis *functions);
-
-/* The lower triangle of the form's matrix. Function a * size + b has row position[a * size + b]. */
-void assemble(const basis *functions, const pair_tables *tables, const form_samples *form,
-              const int *position, double *work, double *A);
-
-/* The diagonals of the stiffness (without uv) and mass parts, by function. */
-void assemble_diagonals(const basis *functions, const pair_tables *tables, const form_samples *form,
-                        double *work, double *stiffness, double *mass);
+/* Ties the bubbles of `own`, which holds the edge's basis, to the dofs of a side. Bubble j is in
+ * row rows[j stride]. Returns the number of ties, which is under SIDE_TIES. */
+enum { SIDE_TIES = MAX_DEGREE * MAX_DEGREE };
+int interior_tie_side(const interior *self, int element, int side, const basis *own,
+                      const int *rows, int stride, tie *ties);
 
 #endif

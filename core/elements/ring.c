@@ -7,9 +7,9 @@
 typedef struct {
   cx gamma[MAX_NODES], tangent[MAX_NODES];
   double orientation;
-} outline;
+} rim_samples;
 
-static void sample_outline(const basis *functions, const arc *along, outline *self) {
+static void sample_rim(const basis *functions, const arc *along, rim_samples *self) {
   self->orientation = along->to > along->from ? 1 : -1;
   for (int q = 0; q < functions->Q; q++) {
     self->gamma[q] = arc_at(along, functions->node[q], self->tangent + q);
@@ -18,7 +18,7 @@ static void sample_outline(const basis *functions, const arc *along, outline *se
 }
 
 /* Whether one is the other rotated, to round-off. */
-static bool congruent(const outline *a, const outline *b, int Q) {
+static bool congruent(const rim_samples *a, const rim_samples *b, int Q) {
   cx turn = b->gamma[0] / a->gamma[0];
   if (fabs(norm2(turn) - 1) > 1e-14)
     return false;
@@ -36,7 +36,7 @@ typedef struct {
 } expansion;
 
 /* angular[test + size trial], for one term. */
-static void angular_matrix(const basis *functions, const outline *rim, double k, layer_term term,
+static void angular_matrix(const basis *functions, const rim_samples *rim, double k, layer_term term,
                            cx *work, cx *angular) {
   int n = functions->size;
   const double *test = term.test == PART_T ? functions->slope : functions->value;
@@ -52,16 +52,17 @@ static void angular_matrix(const basis *functions, const outline *rim, double k,
 }
 
 static pal_status condense_element(const ring *self, const interior *inside, const expansion *form,
-                                   const outline *rim, condensed *matrix, pal_error *error) {
+                                   const rim_samples *rim, condensed *matrix, pal_error *error) {
   pal_status status;
   pool memory = {0};
-  int n = inside->basis.size, m = self->table.size;
+  int n = self->angular->size, m = self->table.size;
+  bool stable;
   long total = (long)n * m;
   cx *A = NEW_RAW(&memory, cx, total * total), *angular = NEW_RAW(&memory, cx, n * n * form->count);
-  cx *work = NEW_RAW(&memory, cx, n * imax(n * m, inside->basis.Q));
+  cx *work = NEW_RAW(&memory, cx, n * imax(n * m, self->angular->Q));
   CHECK_POOL(&memory, error);
   for (int t = 0; t < form->count; t++)
-    angular_matrix(&inside->basis, rim, inside->equation.k, form->terms[t], work,
+    angular_matrix(self->angular, rim, inside->equation.k, form->terms[t], work,
                    angular + n * n * t);
   for (int c = 0; c < m; c++) {
     cblas_zgemm(CblasColMajor, CblasNoTrans, CblasTrans, n * n, m, form->count, &(cx){1}, angular,
@@ -74,7 +75,10 @@ static pal_status condense_element(const ring *self, const interior *inside, con
     }
   }
   /* On a round rim the angular bubbles, being eigenfunctions, do not couple. */
-  TRY(condense_complex(matrix, A, curve_is_circle(inside->mesh->rim) ? n - 2 : 1, false, error));
+  const int blocks = curve_is_circle(inside->mesh->rim) ? n - 2 : 1;
+  TRY(condense_complex(matrix, A, (int)total, blocks, NULL, false, &stable, error));
+  if (!stable)
+    TRY(FAIL(error, PAL_FAILED, "the interior of a layer element is singular"));
 done:
   pool_free(&memory);
   return status;
@@ -90,23 +94,27 @@ static void order_functions(int n, int m, int *position) {
                                     : (b - 2) * (m - 1) + a - 1;
 }
 
-static void place_element(ring *self, const interior *inside, int index, int *first_on_ray) {
-  const boundary_side *side = inside->mesh->rims + index;
-  placement place = self->blocks[index].place;
-  int n = inside->basis.size, unknowns = self->table.size - 1;
-  for (int b = 0; b < n; b++)
-    place.dof[b] = interior_side_dof(inside, side->element, side->side, b, place.sign + b);
+/* `ties` is room. Returns their number. */
+static int tie_element(ring *self, const interior *inside, int index, int *first_on_ray,
+                       tie *ties) {
+  const rim_side *side = inside->mesh->rims + index;
+  const int n = self->angular->size, unknowns = self->table.size - 1;
+  int count = 0, rows[MAX_SIZE];
   for (int end = 0; end < 2; end++) {
-    int *first = first_on_ray + place.dof[end];
-    if (!*first) {
-      *first = self->dof_count;
+    double sign;
+    const int vertex = interior_side_dof(inside, side->element, side->side, end, &sign);
+    if (!first_on_ray[vertex]) {
+      first_on_ray[vertex] = self->dof_count;
       self->dof_count += unknowns;
     }
-    for (int a = 0; a < unknowns; a++) {
-      place.dof[n + end * unknowns + a] = *first + a;
-      place.sign[n + end * unknowns + a] = 1;
-    }
+    ties[count++] = (tie){end, vertex, 1};
+    for (int a = 0; a < unknowns; a++)
+      ties[count++] = (tie){n + end * unknowns + a, first_on_ray[vertex] + a, 1};
   }
+  for (int b = 0; b < n; b++)
+    rows[b] = b;
+  return count +
+         interior_tie_side(inside, side->element, side->side, self->angular, rows, 1, ties + count);
 }
 
 pal_status ring_create(pool *memory, const interior *inside, const layer *absorber, ring *self,
@@ -117,16 +125,19 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
   *self = (ring){.count = grid->rim_count, .dof_count = inside->dof_count};
   TRY(layer_tabulate(memory, absorber, false, inside->equation.k * grid->rim->far_radius,
                      &self->table, error));
-  int n = inside->basis.size, m = self->table.size, kept = n + 2 * (m - 1), distinct = 0;
+  self->angular = edge_on(inside, grid->rims->element, grid->rims->side)->basis;
+  for (const rim_side *side = grid->rims; side < grid->rims + self->count; side++)
+    if (edge_on(inside, side->element, side->side)->basis->size > self->angular->size)
+      self->angular = edge_on(inside, side->element, side->side)->basis;
+  int n = self->angular->size, m = self->table.size, kept = n + 2 * (m - 1), distinct = 0;
   expansion form = {.radial = NEW(&scratch, cx, m * m * MAX_LAYER_TERMS)};
-  outline *outlines = NEW(&scratch, outline, self->count);
+  rim_samples *sampled = NEW(&scratch, rim_samples, self->count);
   int *first_on_ray = NEW(&scratch, int, grid->vertex_count);
   int *models = NEW(&scratch, int, self->count);
   self->matrices = NEW(memory, condensed, self->count);
   self->blocks = NEW(memory, block, self->count);
   self->position = NEW(memory, int, n *m);
-  int *dofs = NEW(memory, int, (long)kept * self->count);
-  double *signs = NEW(memory, double, (long)kept * self->count);
+  tie *ties = NEW_RAW(&scratch, tie, SIDE_TIES + 2 * m);
   CHECK_POOL(memory, error);
   CHECK_POOL(&scratch, error);
 
@@ -135,21 +146,23 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
     layer_add_radial(&self->table, form.terms[t], 1, form.radial + m * m * t);
   order_functions(n, m, self->position);
   for (int i = 0; i < self->count; i++) {
-    sample_outline(&inside->basis, &grid->rims[i].arc, outlines + i);
+    sample_rim(self->angular, &grid->rims[i].arc, sampled + i);
     int model = 0;
-    while (model < distinct && !congruent(outlines + models[model], outlines + i, inside->basis.Q))
+    while (model < distinct && !congruent(sampled + models[model], sampled + i, self->angular->Q))
       model++;
     if (model == distinct)
       models[distinct++] = i;
     self->matrices[i] = (condensed){.hidden = n * m - kept, .kept = kept};
+    const int count = tie_element(self, inside, i, first_on_ray, ties);
     self->blocks[i] =
-        (block){self->matrices + models[model], {dofs + (long)kept * i, signs + (long)kept * i}};
-    place_element(self, inside, i, first_on_ray);
+        (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count)};
+    CHECK_POOL(memory, error);
+    COPY(self->blocks[i].ties, ties, count);
   }
 #pragma omp parallel for schedule(dynamic)
   for (int j = 0; j < distinct; j++) {
     pal_error cause;
-    pal_status outcome = condense_element(self, inside, &form, outlines + models[j],
+    pal_status outcome = condense_element(self, inside, &form, sampled + models[j],
                                           self->matrices + models[j], &cause);
     share_failure(&status, error, outcome, &cause);
   }

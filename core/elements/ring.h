@@ -2,11 +2,12 @@
 #ifndef PAL_RING_H
 #define PAL_RING_H
 
-#include "core/elements/skeleton.h"
+#include "core/elements/interior.h"
 #include "core/layers/layer.h"
 
 typedef struct {
   layer_table table;
+  const basis *angular; /* the largest of the edges on the rim */
   int count;
   condensed *matrices; /* congruent elements share the first one's, and leave their own empty */
   block *blocks;

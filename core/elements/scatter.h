@@ -4,6 +4,7 @@
 #ifndef PAL_SCATTER_H
 #define PAL_SCATTER_H
 
+#include "core/base/wave.h"
 #include "core/elements/ring.h"
 
 typedef struct {
@@ -11,7 +12,7 @@ typedef struct {
   const interior *inside; /* must outlive it */
   ring ring;
   skeleton *skeleton;
-  bool *fixed; /* the dofs on a soft obstacle */
+  bool *fixed; /* the dofs on soft walls */
 } scatterer;
 
 pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,
@@ -41,19 +42,36 @@ static inline field_view all_waves(const field *self) {
   return (field_view){self, 0, self->count};
 }
 
-/* In the mesh (field.c). */
+/* Loads (load.c). */
+
+/* Room for values at the points of any one element, for each of `waves` waves. */
+typedef struct {
+  cx *x, *x_u, *x_v; /* for one wave only */
+  cx *values, *work, *ordered;
+} element_buffers;
+
+element_buffers element_buffers_create(pool *memory, const interior *inside, int waves);
+
+/* Puts an element's load, over its beta and in its own order, in buffers->ordered. */
+void element_load(field_view view, int element, const element_buffers *buffers);
+
+/* Puts data for the functions of an edge in buffers->ordered: on a soft wall the coefficients of
+ * -incident, and otherwise the load. */
+void edge_data(field_view view, const interior_edge *edge, bool soft,
+               const element_buffers *buffers);
+
+/* Values (field.c). */
+
+/* The kept unknowns of a block, from all dofs or from just those that are marked. */
+void field_gather(field_view view, const block *part, const bool *only, cx *kept);
 
 /* Puts an element's coefficients, [a][b][wave], in buffers->values. */
 void field_coefficients(field_view view, int element, const element_buffers *buffers);
 
 /* Values at sites, NaN at a site that is nowhere; or, if `along` is not NULL, derivatives along
- * those unit vectors. */
+ * those vectors. */
 pal_status field_at_sites(field_view view, long count, const site *sites, const cx *along,
                           cx *values, pal_error *error);
-
-/* Values at points within the rim, or a hair beyond it: NaN inside an impenetrable obstacle. */
-pal_status field_at_points(field_view view, long count, const cx *points, cx *values,
-                           pal_error *error);
 
 /* v = u / w at points of a layer that is drawn with its thickness; other values are left alone. */
 pal_status field_in_layer(const field *self, int wave, long count, const cx *points, cx *values,

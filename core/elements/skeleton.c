@@ -1,6 +1,7 @@
 /* Sequential MUMPS, with elemental input. */
 #include "core/elements/skeleton.h"
 
+#include <omp.h>
 #include <pthread.h>
 #include <zmumps_c.h>
 
@@ -34,12 +35,12 @@ static pal_status run(skeleton *self, int job, pal_error *error) {
   return code < 0 ? FAIL(error, PAL_FAILED, "MUMPS failed with code %d", code) : PAL_OK;
 }
 
-/* Lists a block's distinct unknowns, and gives each of its rows a slot among them, or -1. `seen`
+/* Lists a block's distinct unknowns, and gives each of its ties a slot among them, or -1. `seen`
  * has a zero for each unknown, before and after. */
 static int list_unknowns(const skeleton *self, const block *part, int *seen, int *list, int *slot) {
   int count = 0;
-  for (int i = 0; i < part->matrix->kept; i++) {
-    int unknown = part->place.dof[i] < 0 ? 0 : self->unknown[part->place.dof[i]];
+  for (int i = 0; i < part->count; i++) {
+    const int unknown = self->unknown[part->ties[i].dof];
     if (unknown && !seen[unknown]) {
       list[count++] = unknown;
       seen[unknown] = count;
@@ -51,17 +52,23 @@ static int list_unknowns(const skeleton *self, const block *part, int *seen, int
   return count;
 }
 
-/* By columns; only the lower triangle, packed, if symmetric. */
-static void write_block(const block *part, const int *slot, int n, bool symmetric, cx *values) {
-  const double *sign = part->place.sign;
-  for (int j = 0; j < part->matrix->kept; j++) {
-    int column = slot[j], first = symmetric ? column : 0;
-    if (column < 0)
-      continue;
-    cx *out = values + column * n - (symmetric ? column * (column + 1) / 2 : 0);
-    for (int i = 0; i < part->matrix->kept; i++)
+/* By columns; only the lower triangle, packed, if symmetric. `column` is room for one of the block.
+ */
+static void write_block(const block *part, const int *slot, int n, bool symmetric, cx *column,
+                        cx *values) {
+  const tie *ties = part->ties;
+  for (int j = 0; j < part->count;) {
+    const int at = slot[j], first = symmetric ? at : 0;
+    CLEAR(column, part->matrix->kept);
+    for (; j < part->count && slot[j] == at; j++)
+      for (int i = 0; i < part->matrix->kept; i++)
+        column[i] += ties[j].weight * condensed_entry(part->matrix, i, ties[j].row);
+    for (int i = 0; i < part->matrix->kept && part->factor != 1; i++)
+      column[i] *= part->factor;
+    const int start = at * n - (symmetric ? at * (at + 1) / 2 : 0);
+    for (int i = 0; i < part->count && at >= 0; i++)
       if (slot[i] >= first)
-        out[slot[i]] += sign[i] * sign[j] * condensed_entry(part->matrix, i, j);
+        values[start + slot[i]] += ties[i].weight * column[ties[i].row];
   }
 }
 
@@ -73,9 +80,11 @@ pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, co
   CHECK_POOL(&memory, error);
   self->memory = memory;
   self->dof_count = dof_count;
-  long rows = 0;
-  for (int b = 0; b < block_count; b++)
-    rows += blocks[b].matrix->kept;
+  long rows = 0, widest = 0;
+  for (int b = 0; b < block_count; b++) {
+    rows += blocks[b].count;
+    widest = imax((int)widest, blocks[b].matrix->kept);
+  }
   self->unknown = NEW(&self->memory, int, dof_count);
   int *start = NEW(&self->memory, int, block_count + 1), *list = NEW(&self->memory, int, rows);
   int *seen = NEW(&scratch, int, dof_count + 1), *slots = NEW(&scratch, int, rows);
@@ -91,15 +100,16 @@ pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, co
   for (int b = 0; b < block_count; b++) {
     long n = list_unknowns(self, blocks + b, seen, list + start[b] - 1, slots + first_row[b]);
     start[b + 1] = start[b] + (int)n;
-    first_row[b + 1] = first_row[b] + blocks[b].matrix->kept;
+    first_row[b + 1] = first_row[b] + blocks[b].count;
     first_value[b + 1] = first_value[b] + (symmetric ? n * (n + 1) / 2 : n * n);
   }
   cx *values = NEW(&scratch, cx, first_value[block_count]);
+  cx *columns = NEW_RAW(&scratch, cx, widest * omp_get_max_threads());
   CHECK_POOL(&scratch, error);
 #pragma omp parallel for schedule(dynamic, 4)
   for (int b = 0; b < block_count; b++)
     write_block(blocks + b, slots + first_row[b], start[b + 1] - start[b], symmetric,
-                values + first_value[b]);
+                columns + widest * omp_get_thread_num(), values + first_value[b]);
 
   ZMUMPS_STRUC_C *mumps = &self->mumps;
   mumps->sym = symmetric ? 2 : 0;

@@ -2,12 +2,20 @@
 #ifndef PAL_SKELETON_H
 #define PAL_SKELETON_H
 
-#include "core/elements/interior.h"
+#include "core/elements/condense.h"
 
-/* The Schur complement of one element. A dof may occur in it twice. */
+/* Kept unknown `row` of an element has a term `weight` times the skeleton's `dof`. */
+typedef struct {
+  int row, dof;
+  double weight;
+} tie;
+
+/* `factor` times the Schur complement of one element, and its place in the skeleton. */
 typedef struct {
   const condensed *matrix;
-  placement place;
+  cx factor;
+  int count;
+  tie *ties;
 } block;
 
 typedef struct skeleton skeleton;

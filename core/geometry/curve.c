@@ -49,9 +49,20 @@ cx curve_at(const curve *self, double t, cx *tangent) {
   return curve_at_side(self, t, t, tangent);
 }
 
-bool curve_is_straight(const curve *self, double t) {
+bool curve_is_straight(const curve *self, double from, double to) {
+  const double inset = 1e-6 * (to - from); /* so that an end on a corner counts for this side */
   double periods;
-  return self->count && find_piece(self, t, &periods)->terms <= 2;
+  if (!self->count)
+    return false;
+  const curve_piece *piece = find_piece(self, from + inset, &periods);
+  return piece->terms <= 2 && piece == find_piece(self, to - inset, &periods);
+}
+
+double curve_next_knot(const curve *self, double t, int *terms) {
+  double periods = 0;
+  const curve_piece *piece = self->count ? find_piece(self, t, &periods) : NULL;
+  *terms = piece ? piece->terms : 0;
+  return piece ? fmax(t, piece->end + periods) : INFINITY;
 }
 
 bool curve_has_corners(const curve *self) {

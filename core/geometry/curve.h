@@ -48,7 +48,10 @@ void curve_move(curve *self, cx by);
 /* tangent, the derivative by t, may be NULL. At a corner it is that of the side nearer `toward`. */
 cx curve_at_side(const curve *self, double t, double toward, cx *tangent);
 cx curve_at(const curve *self, double t, cx *tangent);
-bool curve_is_straight(const curve *self, double t);
+bool curve_is_straight(const curve *self, double from, double to);
+
+/* The end of the piece that holds t, and its number of terms. An ellipse has no end, and none. */
+double curve_next_knot(const curve *self, double t, int *terms);
 bool curve_has_corners(const curve *self);
 bool curve_is_circle(const curve *self); /* about the origin */
 

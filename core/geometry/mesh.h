@@ -14,14 +14,17 @@ typedef struct {
   double from, to;
 } arc;
 
+/* Materials are numbered: 0 is the background. Past the rim lies the layer. */
+enum { BACKGROUND = 0, LAYER = -1 };
+
 /* The Gordon-Hall map of four sides. */
 typedef struct {
   cx corner[4];
   arc side[4];
-  bool in_body;     /* inside a penetrable obstacle */
-  int first, count; /* its elements, by rising u; set by mesh_finish, with the next two */
+  int material;
+  int beyond[4];    /* across each side: a solid material, LAYER, or 0 for more mesh */
+  int first, count; /* its elements, by rising u; set by mesh_finish, with the next */
   bool curved[4];
-  cx low, high; /* a bounding box */
 } patch;
 
 /* The strip u0 < u < u1 of a patch. */
@@ -29,23 +32,21 @@ typedef struct {
   int patch;
   double u0, u1;
   int vertex[4];
-  bool at_corner; /* touches a corner of the obstacle */
-  int edge[4];    /* set by mesh_finish; -1 for a side that is a point */
+  int edge[4]; /* set by mesh_finish; -1 for a side that is a point */
 } element;
 
-/* A side of an element that lies on the obstacle or on the rim. */
+/* A side of an element that lies on the rim. */
 typedef struct {
   int element, side;
   arc arc;
-} boundary_side;
+} rim_side;
 
 typedef struct {
-  const curve *obstacle; /* or NULL */
-  const curve *rim;      /* the layer's inner boundary, star-shaped about the origin */
-  int vertex_count, patch_count, element_count, edge_count, wall_count, rim_count;
+  const curve *rim; /* the layer's inner boundary, star-shaped about the origin */
+  int vertex_count, patch_count, element_count, edge_count, rim_count;
   patch *patches;
   element *elements;
-  boundary_side *walls, *rims;
+  rim_side *rims;
 } mesh;
 
 typedef struct {
@@ -55,36 +56,35 @@ typedef struct {
 
 static const int SIDE_CORNERS[4][2] = {{0, 2}, {1, 3}, {0, 1}, {2, 3}};
 
-/* For generators, which supply the curves, the vertex count, the patches and the elements. */
+/* For generators, which supply the rim, the vertex count, the patches and the elements. */
 pal_status mesh_finish(pool *memory, mesh *self, pal_error *error);
 
 /* The point at s in [0, 1], and the curve's own tangent there. */
 cx arc_at(const arc *self, double s, cx *tangent);
+bool arc_is_straight(const arc *self);
 
-/* Points and derivatives on a grid, at index i nv + j. nv is at most 64. */
-void mesh_map(const mesh *self, int element, int nu, const double *u, int nv, const double *v,
-              cx *x, cx *x_u, cx *x_v);
+/* Points and derivatives on a grid, at index i nv + j. The points are relative to corner 0, so that
+ * they keep their digits however near it they are. nv is at most MAX_NODES. */
+void patch_map(const patch *self, int nu, const double *u, int nv, const double *v, cx *x, cx *x_u,
+               cx *x_v);
 
-/* The least Jacobian is positive, as far as sampling shows. */
-bool mesh_is_valid(const mesh *self);
+/* The same for an element. Returns the corner. */
+cx mesh_map(const mesh *self, int element, int nu, const double *u, int nv, const double *v, cx *x,
+            cx *x_u, cx *x_v);
 
-/* For a point in the mesh, or just outside it. `hint` is a site nearby, or nowhere. */
-site mesh_locate(const mesh *self, cx x, site hint);
+/* Likewise at points of one side, with the outward normal times the speed. */
+cx mesh_map_side(const mesh *self, int element, int side, int count, const double *s, cx *x,
+                 cx *normal);
 
-/* The generators. Each meshes between curves that are nested, innermost first, and of which the
- * last is the rim. */
-enum { MAX_CURVES = 3 };
+cx mesh_point(const mesh *self, site at);
 
-typedef struct {
-  int count;
-  const curve *curves[MAX_CURVES];
-  bool has_obstacle; /* curves[0] is the obstacle */
-  bool filled;       /* mesh inside curves[0] too */
-} region;
+/* What lies across a side of an element, as in a patch. */
+int mesh_beyond(const mesh *self, int element, int side);
 
-/* A polar mesh about the origin, which is the star point of every curve: sectors as even as the
- * corners allow, which only one curve may have, and `rings` even rings in each band. */
-pal_status mesh_polar(pool *memory, const region *where, int sectors, int rings, mesh *self,
-                      pal_error *error);
+/* The paper's mesh, about the origin, which is the star point of both curves: sectors as even as
+ * the corners allow, which only one curve may have, each cut into `rings` even rings. The obstacle
+ * is material 1, and is meshed too if `filled`. */
+pal_status mesh_polar(pool *memory, const curve *obstacle, const curve *rim, bool filled,
+                      int sectors, int rings, mesh *self, pal_error *error);
 
 #endif

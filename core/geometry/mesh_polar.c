@@ -1,10 +1,11 @@
 /* The polar mesh: one patch for each sector of each band, cut into rings. */
 #include "core/geometry/mesh.h"
 
-static patch make_patch(const region *where, int band, const double *angles) {
-  patch p = {.in_body = where->has_obstacle && band == 0};
-  for (int side = band ? 0 : 1; side < 2; side++) {
-    const curve *c = where->curves[band + side - 1];
+/* Band 0 lies inside the obstacle, and band 1 between it and the rim. */
+static patch make_patch(const curve *const curves[2], int band, bool filled, const double *angles) {
+  patch p = {.material = !band, .beyond = {band && !filled, band ? LAYER : 0}};
+  for (int side = !band; side < 2; side++) {
+    const curve *c = curves[band + side - 1];
     p.side[side] = (arc){c, curve_ray(c, angles[0]), curve_ray(c, angles[1])};
     p.corner[side] = arc_at(p.side + side, 0, NULL);
     p.corner[side + 2] = arc_at(p.side + side, 1, NULL);
@@ -12,18 +13,17 @@ static patch make_patch(const region *where, int band, const double *angles) {
   return p;
 }
 
-static pal_status fill(pool *memory, const region *where, int sectors, const double *angles,
-                       int per_band, mesh *self, pal_error *error) {
-  int first = where->filled ? 0 : 1, rings = per_band * (where->count - first);
-  *self = (mesh){.obstacle = where->has_obstacle ? where->curves[0] : NULL,
-                 .rim = where->curves[where->count - 1],
-                 .patches = NEW(memory, patch, (long)sectors * where->count),
+static pal_status fill(pool *memory, const curve *const curves[2], bool filled, int sectors,
+                       const double *angles, int per_band, mesh *self, pal_error *error) {
+  const int rings = per_band * (1 + filled);
+  *self = (mesh){.rim = curves[1],
+                 .patches = NEW(memory, patch, 2L * sectors),
                  .elements = NEW(memory, element, (long)sectors * rings)};
   if (memory->failed)
     return NO_MEMORY(error);
-  int innermost = where->filled ? 1 : sectors; /* vertices on the first level */
+  const int innermost = filled ? 1 : sectors; /* vertices on the first level */
   self->vertex_count = innermost + sectors * rings;
-  for (int band = first, level = 0; band < where->count; band++, level += per_band)
+  for (int band = !filled, level = 0; band < 2; band++, level += per_band)
     for (int j = 0; j < sectors; j++) {
       for (int ring = 0; ring < per_band; ring++) {
         element *e = self->elements + self->element_count++;
@@ -33,17 +33,14 @@ static pal_status fill(pool *memory, const region *where, int sectors, const dou
           e->vertex[corner] = at ? innermost + (at - 1) * sectors + around : around % innermost;
         }
       }
-      self->patches[self->patch_count++] = make_patch(where, band, angles + j);
+      self->patches[self->patch_count++] = make_patch(curves, band, filled, angles + j);
     }
   return mesh_finish(memory, self, error);
 }
 
-pal_status mesh_polar(pool *memory, const region *where, int sectors, int rings, mesh *self,
-                      pal_error *error) {
-  const curve *cornered = where->curves[0];
-  for (int i = 1; i < where->count; i++)
-    if (curve_has_corners(where->curves[i]))
-      cornered = where->curves[i];
+pal_status mesh_polar(pool *memory, const curve *obstacle, const curve *rim, bool filled,
+                      int sectors, int rings, mesh *self, pal_error *error) {
+  const curve *cornered = curve_has_corners(rim) ? rim : obstacle;
   double *angles = NEW(memory, double, sectors + 1),
          *corner = NEW(memory, double, cornered->count + 2);
   if (memory->failed)
@@ -66,5 +63,6 @@ pal_status mesh_polar(pool *memory, const region *where, int sectors, int rings,
       angles[j] = corner[i] + (corner[i + 1] - corner[i]) * (j - start) / (end - start);
     start = end;
   }
-  return fill(memory, where, sectors, angles, rings, self, error);
+  return fill(memory, (const curve *[]){obstacle, rim}, filled, sectors, angles, rings, self,
+              error);
 }

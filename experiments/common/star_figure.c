@@ -34,11 +34,12 @@ typedef struct {
   cx *points;
 } setting;
 
-static pal_status index_at(const void *context, cx x, cx *n, cx *f, pal_error *error) {
+static pal_status index_at(const void *context, int made_of, int count, const cx *x,
+                           medium_value *values, pal_error *error) {
   const setting *self = context;
-  (void)f, (void)error;
-  if (curve_encloses(self->rim, x, 1))
-    *n = self->figure->n(x);
+  (void)made_of, (void)error;
+  for (int i = 0; i < count; i++)
+    values[i].n = self->figure->n(x[i]);
   return PAL_OK;
 }
 
@@ -47,12 +48,11 @@ static void choose_points(pool *memory, const mesh *grid, setting *self) {
   self->sites = TAKE(memory, site, self->count);
   self->points = TAKE(memory, cx, self->count);
   for (int i = 0; i < self->count; i++) {
-    cx unused;
     site *at = self->sites + i;
     *at = (site){.element = i / (ALONG * AROUND),
                  .u = (i % ALONG + 1.0) / ALONG,
                  .v = (double)(i / ALONG % AROUND) / AROUND};
-    mesh_map(grid, at->element, 1, &at->u, 1, &at->v, self->points + i, &unused, &unused);
+    self->points[i] = mesh_point(grid, *at);
   }
 }
 
@@ -154,13 +154,13 @@ int star_figure_main(const star_figure *figure, int argc, char **argv) {
                   .obstacle = star_curve(&run.memory, &figure->obstacle),
                   .rim = star_curve(&run.memory, &figure->layer),
                   .equation = {.k = k,
-                               .boundary = PAL_SOFT,
+                               .bodies = &SOFT_BODY,
                                .medium = figure->n ? index_at : NULL,
                                .context = &self},
                   .wave = wave_create(&(pal_wave){.kind = PAL_PLANE_WAVE, .angle = angle}, k, 0)};
-  const region domain = {.count = 2, .curves = {self.obstacle, self.rim}, .has_obstacle = true};
   mesh grid;
-  RUN(&run, mesh_polar(&run.memory, &domain, figure->sectors, RINGS, &grid, &run.error));
+  RUN(&run, mesh_polar(&run.memory, self.obstacle, self.rim, false, figure->sectors, RINGS, &grid,
+                       &run.error));
   choose_points(&run.memory, &grid, &self);
   const cx *independent = independent_solution(&run.memory, &self, angle);
 

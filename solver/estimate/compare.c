@@ -25,19 +25,20 @@ static double worst_ratio(int waves, const double *gap, const double *modulus) {
 static pal_status compare_fields(const field *fields[2], double *peaks, pal_error *error) {
   enum { BATCH = 48 }; /* waves at a time, to stay in cache */
   const interior *fine = fields[1]->system->inside;
-  int n = fine->basis.size + 2, W = fields[0]->count, batches = (W + BATCH - 1) / BATCH;
-  double tables[2][MAX_NODES * (MAX_DEGREE + 1)];
+  int n = fine->elements->along[0]->size + 2, W = fields[0]->count,
+      batches = (W + BATCH - 1) / BATCH;
+  double tables[2][MAX_NODES * (MAX_DEGREE + 1)], unused[MAX_SIZE];
   for (int which = 0; which < 2; which++)
     for (int i = 0; i < n; i++) {
-      const basis *b = &fields[which]->system->inside->basis;
-      basis_at(b, (1 - cos(M_PI * i / (n - 1))) / 2, tables[which] + b->size * i, NULL);
+      const basis *b = fields[which]->system->inside->elements->along[0];
+      b->at(b, (1 - cos(M_PI * i / (n - 1))) / 2, tables[which] + b->size * i, unused);
     }
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
     pool own = {0};
     pal_error cause;
-    element_buffers buffers = element_buffers_create(&own, &fine->basis, imin(W, BATCH));
+    element_buffers buffers = element_buffers_create(&own, fine, imin(W, BATCH));
     cx *coarse = NEW_RAW(&own, cx, n * n * imin(W, BATCH));
     double *seen = NEW(&own, double, PEAKS *W);
 #pragma omp for schedule(dynamic) nowait
@@ -45,12 +46,17 @@ static pal_status compare_fields(const field *fields[2], double *peaks, pal_erro
       int index = job / batches, first = job % batches * BATCH, count = imin(BATCH, W - first);
       for (int which = 0; which < 2 && !own.failed; which++) {
         field_coefficients((field_view){fields[which], first, count}, index, &buffers);
-        tensor_apply(tables[which], true, n, fields[which]->system->inside->basis.size, count,
-                     buffers.values, buffers.work, which ? buffers.values : coarse);
+        const matrix_view table = {tables[which], n,
+                                   fields[which]->system->inside->elements->along[0]->size, true};
+        tensor_apply(table, table, count, buffers.values, buffers.work,
+                     which ? buffers.values : coarse);
       }
       if (!own.failed)
         track(n * n, count, coarse, buffers.values, seen + first,
-              seen + first + W * (fine->mesh->elements[index].at_corner ? CORNERS : SMOOTH));
+              seen + first +
+                  W * (fine->mesh->elements[index].u0 == 0 && fine->mesh->elements[index].u1 < 1
+                           ? CORNERS
+                           : SMOOTH));
     }
 #pragma omp critical(pal_compare)
     for (int i = 0; i < PEAKS * W && !own.failed; i++)

@@ -53,7 +53,8 @@ static pal_status factor(refiner *self, level *target, const interior *inside,
   char name[32], message[160];
   layer_name(absorber, name, sizeof name);
   snprintf(message, sizeof message, "%d elements of degree %d, layer %s of degree %d",
-           inside->mesh->element_count, inside->basis.degree, name, absorber->degree);
+           inside->mesh->element_count, inside->elements->along[0]->size - 1, name,
+           absorber->degree);
   if (problem->progress)
     problem->progress(message, problem->progress_context);
   self->factorisations++;
@@ -134,7 +135,8 @@ static pal_status converge(refiner *self, const wave *waves, int count, double t
   double best = INFINITY;
   for (int stalls = 0;;) {
     difference d;
-    int degree = self->fine->inside.basis.degree, coarse_degree = self->coarse->inside.basis.degree;
+    int degree = self->fine->inside.elements->along[0]->size - 1,
+        coarse_degree = self->coarse->inside.elements->along[0]->size - 1;
     TRY(solve(self, self->coarse, waves, count, error));
     TRY(solve(self, self->fine, waves, count, error));
     TRY(level_compare(self->setting, self->coarse, self->fine, &d, error));
@@ -218,8 +220,8 @@ pal_status refiner_solve(refiner *self, const wave *waves, int count, pal_error 
   if (!self->fine || !plan_suits(&self->plan, self->setting, waves, count))
     TRY(start(self, waves, count, 0, error));
   else
-    TRY(check_memory(self->setting, plan_size(&self->plan), self->fine->inside.basis.degree, count,
-                     error));
+    TRY(check_memory(self->setting, plan_size(&self->plan),
+                     self->fine->inside.elements->along[0]->size - 1, count, error));
   double common = common_error(self, waves, count), roughness = self->plan.roughness;
   double room = fmax(tolerance - common - roughness, 0.2 * fmax(tolerance, common + roughness));
   TRY(converge(self, waves, count, chosen ? room / 2 : room, &gap, &cause, error));

@@ -2,7 +2,7 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
-#include "solver/estimate/exterior.h"
+#include "solver/field/exterior.h"
 #include "solver/scene/scene.h"
 
 /* One discretisation, factored, with its solution for the current waves. */

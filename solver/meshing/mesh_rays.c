@@ -173,7 +173,7 @@ static void fill_sector(const fan *self, int sector, int band, mesh *grid) {
     patch *p = grid->patches + grid->patch_count;
     element *e = grid->elements + grid->element_count++;
     *e = (element){grid->patch_count++, 0, 1};
-    p->in_body = self->where->has_obstacle && band == 0;
+    p->material = self->where->has_obstacle && band == 0;
     for (int outer = 0; outer < 2; outer++) {
       at[more] += outer;
       at[less] += outer && !triangle;
@@ -209,15 +209,15 @@ pal_status mesh_rays(pool *memory, const region *where, const sizing *sizes, mes
   CHECK_POOL(&plan.memory, error);
   if (!usable)
     goto done;
-  *self = (mesh){where->has_obstacle ? where->curves[0] : NULL, where->curves[where->count - 1],
-                 vertices, .patches = NEW(memory, patch, 2 * elements),
+  *self = (mesh){.vertex_count = vertices,
+                 .patches = NEW(memory, patch, 2 * elements),
                  .elements = NEW(memory, element, 2 * elements)};
   CHECK_POOL(memory, error);
   for (int band = plan.first_band; band < where->count; band++)
     for (int sector = 0; sector < plan.count; sector++)
       fill_sector(&plan, sector, band, self);
-  TRY(mesh_finish(memory, self, error));
-  if (!mesh_is_valid(self))
+  TRY(region_finish(memory, where, self, &usable, error));
+  if (!usable)
     *self = (mesh){0};
 done:
   pool_free(&plan.memory);

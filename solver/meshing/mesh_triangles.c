@@ -66,12 +66,11 @@ static void add_patch(builder *self, const triangle *t) {
                   level ? pow(CORNER_RATIO, rings + 1 - level) : 0,
                   pow(CORNER_RATIO, rings - level),
                   {spoke_vertex(self, apex, a, level), spoke_vertex(self, apex, a, level + 1),
-                   spoke_vertex(self, apex, b, level), spoke_vertex(self, apex, b, level + 1)},
-                  .at_corner = level == 0 && v[apex].piece >= 0};
+                   spoke_vertex(self, apex, b, level), spoke_vertex(self, apex, b, level + 1)}};
   grid->patches[grid->patch_count++] =
       (patch){{v[apex].x, v[a].x, v[apex].x, v[b].x},
               {{0}, arc_between(v, a, b), arc_between(v, apex, a), arc_between(v, apex, b)},
-              .in_body = t->tag == 0 && self->source->where->has_obstacle};
+              .material = t->tag == 0 && self->source->where->has_obstacle};
 }
 
 pal_status mesh_triangles(pool *memory, const region *where, const sizing *sizes, mesh *self,
@@ -97,16 +96,15 @@ pal_status mesh_triangles(pool *memory, const region *where, const sizing *sizes
                                                                  2 * sqrt(t->square) * net->unit));
       elements += pass * (1 + build.rings[apex]);
     }
-  *self = (mesh){.obstacle = where->has_obstacle ? where->curves[0] : NULL,
-                 .rim = where->curves[where->count - 1],
-                 .patches = NEW(memory, patch, net->count),
-                 .elements = NEW(memory, element, elements)};
+  *self =
+      (mesh){.patches = NEW(memory, patch, net->count), .elements = NEW(memory, element, elements)};
   CHECK_POOL(memory, error);
   for (const triangle *t = net->triangles; t < end; t++)
     if (is_meshed(&source, t))
       add_patch(&build, t);
-  TRY(mesh_finish(memory, self, error));
-  if (!mesh_is_valid(self))
+  bool valid;
+  TRY(region_finish(memory, where, self, &valid, error));
+  if (!valid)
     TRY(REFUSE(error, "obstacle", "the outline cannot be meshed: it has a cusp, or nearly one"));
 done:
   pool_free(&scratch);

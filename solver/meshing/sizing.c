@@ -71,3 +71,24 @@ int corner_rings(const sizing *self, const curve *obstacle, int piece, double si
   double smallest = pow(self->corner_tolerance / strength, 1 / exponent) / self->wavenumber;
   return (int)clamp(ceil(log(smallest / size) / log(CORNER_RATIO)), 0, 60);
 }
+
+pal_status region_finish(pool *memory, const region *where, mesh *self, bool *valid,
+                         pal_error *error) {
+  static const double survey[] = {1e-3, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 1};
+  enum { SIZE = COUNT(survey) };
+  self->rim = where->curves[where->count - 1];
+  for (patch *p = self->patches; p < self->patches + self->patch_count; p++)
+    for (int side = 0; side < 4; side++)
+      p->beyond[side] = p->side[side].curve == self->rim
+                            ? LAYER
+                            : !where->filled && p->side[side].curve == where->curves[0];
+  const pal_status status = mesh_finish(memory, self, error);
+  *valid = true;
+  for (const patch *p = self->patches; p < self->patches + self->patch_count; p++) {
+    cx x[SIZE * SIZE], x_u[SIZE * SIZE], x_v[SIZE * SIZE];
+    patch_map(p, SIZE, survey, SIZE, survey, x, x_u, x_v);
+    for (int i = 0; i < SIZE * SIZE; i++)
+      *valid &= cross(x_u[i], x_v[i]) > 0;
+  }
+  return status;
+}

@@ -4,6 +4,20 @@
 
 #include "core/geometry/mesh.h"
 
+/* Curves that are nested, innermost first, and of which the last is the rim. */
+enum { MAX_CURVES = 3 };
+
+typedef struct {
+  int count;
+  const curve *curves[MAX_CURVES];
+  bool has_obstacle; /* curves[0] is the obstacle */
+  bool filled;       /* mesh inside curves[0] too */
+} region;
+
+/* Finishes a mesh whose sides know their curves. *valid: its Jacobian is positive where sampled. */
+pal_status region_finish(pool *memory, const region *where, mesh *self, bool *valid,
+                         pal_error *error);
+
 /* Elements are at most `size` within `radius` of a point, and may grow with the distance beyond. */
 typedef struct {
   cx at;

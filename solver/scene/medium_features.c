@@ -8,8 +8,8 @@ typedef struct {
   const medium *medium;
   sizing *sizes;
   int n; /* Gauss points each way */
-  double node[MAX_NODES];
-  double to_legendre[MAX_NODES * MAX_NODES];
+  double node[(MAX_DEGREE + 1)];
+  double to_legendre[(MAX_DEGREE + 1) * (MAX_DEGREE + 1)];
   double radius, tolerance;
   double area; /* over which a change of the medium's own size changes the field by its own size */
   double roughness;
@@ -26,7 +26,8 @@ static pal_status judge(const tree *self, cx center, double size, verdict *resul
                         pal_error *error) {
   const medium *m = self->medium;
   int n = self->n;
-  cx values[2 * MAX_NODES * MAX_NODES] = {0}, work[2 * MAX_NODES * MAX_NODES];
+  cx values[2 * (MAX_DEGREE + 1) * (MAX_DEGREE + 1)] = {0},
+                                                 work[2 * (MAX_DEGREE + 1) * (MAX_DEGREE + 1)];
   *result = (verdict){.index = 1, .exempt = m->hole};
   for (int q = 0; q < n * n; q++) {
     cx x = center + size * CMPLX(self->node[q / n] - 0.5, self->node[q % n] - 0.5),
@@ -38,7 +39,8 @@ static pal_status judge(const tree *self, cx center, double size, verdict *resul
         fmax(result->top, medium_share(m, (double[]){sqrt(norm2(v[0])), sqrt(norm2(v[1]))}));
     result->index = fmax(result->index, sqrt(norm2(1 + v[0])));
   }
-  tensor_apply(self->to_legendre, false, n, n, 2, values, work, values);
+  const matrix_view transform = {self->to_legendre, n, n};
+  tensor_apply(transform, transform, 2, values, work, values);
   for (int q = 0; q < n * n; q++)
     if (imax(q / n, q % n) >= n - 2)
       result->tail = fmax(
@@ -95,7 +97,7 @@ static pal_status descend(tree *self, cx center, double size, pal_error *error) 
 pal_status medium_add_features(const medium *self, double radius, int degree, double tolerance,
                                sizing *sizes, double *roughness, pal_error *error) {
   tree cells = {self, sizes, imax(degree + 1, 12), .radius = radius, .tolerance = tolerance};
-  double weight[MAX_NODES], k = self->problem->k;
+  double weight[(MAX_DEGREE + 1)], k = self->problem->k;
   gauss_legendre(cells.n, cells.node, weight);
   for (int q = 0; q < cells.n; q++) {
     double *column = cells.to_legendre + cells.n * q;

@@ -2,14 +2,18 @@
 
 #include "solver/choice/layer_rule.h"
 
-static pal_status scene_medium(const void *context, cx x, cx *n, cx *f, pal_error *error) {
+static pal_status scene_medium(const void *context, int made_of, int count, const cx *x,
+                               medium_value *at, pal_error *error) {
   const medium *m = context;
-  cx values[2];
-  pal_status status = medium_at(m, m->origin + x, values, error);
-  if (!status && norm2(values[0]) > pow(m->negligible * m->peak[0], 2))
-    *n += values[0];
-  if (!status && cabs(values[1]) > m->negligible * m->peak[1])
-    *f += values[1];
+  pal_status status = PAL_OK;
+  for (int q = 0; q < count && !status; q++) {
+    cx values[2];
+    status = medium_at(m, m->origin + x[q], values, error);
+    if (!status && made_of == BACKGROUND && norm2(values[0]) > pow(m->negligible * m->peak[0], 2))
+      at[q].n += values[0];
+    if (!status && cabs(values[1]) > m->negligible * m->peak[1])
+      at[q].f += values[1];
+  }
   return status;
 }
 
@@ -134,13 +138,14 @@ static pal_status place_edge(pool *memory, scene *self, pal_error *error) {
 pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};
-  *self = (scene){problem,
-                  problem->center ? from_point(*problem->center) : 0,
-                  {problem->k, problem->boundary, from_public(problem->impedance),
-                   from_public(problem->obstacle_n)},
-                  shape_given(&problem->obstacle),
-                  shape_given(&problem->layer_shape),
-                  .critical_tilt = INFINITY};
+  *self = (scene){
+      problem,
+      problem->center ? from_point(*problem->center) : 0,
+      {problem->k, &self->body},
+      {problem->boundary, from_public(problem->impedance), from_public(problem->obstacle_n), 1},
+      shape_given(&problem->obstacle),
+      shape_given(&problem->layer_shape),
+      .critical_tilt = INFINITY};
   TRY(check_materials(problem, error));
   if (self->has_obstacle)
     TRY(place_obstacle(memory, self, error));

@@ -2,6 +2,7 @@
 #ifndef PAL_SCENE_H
 #define PAL_SCENE_H
 
+#include "core/base/wave.h"
 #include "core/elements/interior.h"
 #include "core/layers/layer.h"
 #include "solver/scene/medium.h"
@@ -11,6 +12,7 @@ typedef struct {
   const pal_problem *problem;
   cx origin;
   equation equation;
+  material body;
   bool has_obstacle, has_rim; /* has_rim: the user gave the layer's shape */
   curve obstacle, edge, rim;
   medium medium;

@@ -2,10 +2,10 @@
 #ifndef SOLVER_ESTIMATE_EXTERIOR_H
 #define SOLVER_ESTIMATE_EXTERIOR_H
 
-#include "core/elements/scatter.h"
+#include "solver/field/locate.h"
 
-/* Values at points anywhere: NaN inside an impenetrable obstacle. Beyond the rim they are good to
- * `tolerance` if all scattering happens within `radius` of the origin. */
+/* Values at points anywhere but in a solid; a point that is NaN gets NaN. Beyond the rim they are
+ * good to `tolerance` if all scattering happens within `radius` of the origin. */
 pal_status field_anywhere(field_view view, double radius, double tolerance, long count,
                           const cx *points, cx *values, pal_error *error);
 

@@ -1,9 +1,17 @@
 /* The field beyond the mesh, and the far field. Outside a circle the field is the sum of
  * c_m H_m(kr) / H_m(kR) exp(i m theta), with c_m its Fourier coefficients on that circle. A round
  * rim is such a circle. From any other rim, Green's formula carries the field out to one. */
-#include "solver/estimate/exterior.h"
+#include "solver/field/exterior.h"
 
 #include <cblas.h>
+
+/* A side's Gauss rule reaches round-off for points NEAR times its length from its middle. Nearer
+ * points need a polynomial times the kernel, for which it is cut into parts. */
+static const double NEAR = 1.5, WIDEST_PART = 0.3;
+/* The circle beyond a rim that is not round, over the rim's radius: modes fall by this factor. */
+static const double CLEAR_OF_RIM = 1.2;
+/* Beyond twice the rim's dofs: at CLEAR_OF_RIM so many modes fall to round-off. */
+enum { SPARE_MODES = 200 };
 
 /* out (waves x count) = in (waves x terms) weights (terms x count) */
 static void combine(int waves, int count, int terms, const cx *in, const cx *weights, cx *out) {
@@ -23,7 +31,7 @@ typedef struct {
 
 static pal_status trace_rim(pool *memory, field_view view, rim_trace *self, pal_error *error) {
   const interior *inside = view.of->system->inside;
-  const basis *b = &inside->basis;
+  const basis *b = view.of->system->ring.angular;
   long count = (long)inside->mesh->rim_count * b->Q;
   *self = (rim_trace){inside->mesh,           b,
                       inside->equation.k,     NEW(memory, cx, count),
@@ -32,7 +40,7 @@ static pal_status trace_rim(pool *memory, field_view view, rim_trace *self, pal_
   if (memory->failed)
     return NO_MEMORY(error);
   for (long i = 0; i < count; i++) {
-    const boundary_side *side = self->grid->rims + i / b->Q;
+    const rim_side *side = self->grid->rims + i / b->Q;
     double s = b->node[i % b->Q];
     cx tangent;
     self->x[i] = arc_at(&side->arc, s, &tangent);
@@ -53,7 +61,8 @@ static pal_status trace_rim(pool *memory, field_view view, rim_trace *self, pal_
 
 /* The weights of u and of the flux at y, in Green's formula for the point x. */
 static void kernels(double k, cx x, cx y, cx normal, double weight, cx *of_u, cx *of_flux) {
-  *of_flux = -weight * wave_at(&(wave){PAL_POINT_SOURCE, .source = x}, k, y, normal, of_u);
+  *of_flux =
+      -weight * wave_at(&(wave){PAL_POINT_SOURCE, .amplitude = 1, .source = x}, k, y, normal, of_u);
   *of_u *= weight;
 }
 
@@ -63,7 +72,8 @@ static void near_moments(const rim_trace *self, const arc *side, cx x, double st
   const basis *b = self->functions;
   cx tangent, middle = arc_at(side, start + width / 2, &tangent);
   double stretch = fabs(side->to - side->from);
-  if (width > 0.3 || (cabs(x - middle) < 1.5 * width * stretch * cabs(tangent) && width > 1e-12)) {
+  if (width > WIDEST_PART ||
+      (cabs(x - middle) < NEAR * width * stretch * cabs(tangent) && width > 1e-12)) {
     near_moments(self, side, x, start, width / 2, moments);
     near_moments(self, side, x, start + width / 2, width / 2, moments);
     return;
@@ -84,7 +94,7 @@ static void green_weights(const rim_trace *self, cx x, cx *weights) {
   for (long first = 0; first < total; first += Q) {
     const cx *y = self->x + first, *normal = self->normal + first;
     cx *of_u = weights + first, *of_flux = of_u + total, moments[2][MAX_NODES] = {{0}};
-    bool near = norm2(x - y[Q / 2]) < 2.25 * norm2(normal[Q / 2]);
+    bool near = norm2(x - y[Q / 2]) < NEAR * NEAR * norm2(normal[Q / 2]);
     if (near)
       near_moments(self, &self->grid->rims[first / Q].arc, x, 0, 1, moments);
     for (int q = 0; q < Q; q++) {
@@ -154,25 +164,29 @@ static pal_status evaluate(const rim_trace *trace, const multipoles *outer, int 
 static pal_status transform_rim(pool *memory, field_view view, multipoles *self, pal_error *error) {
   const interior *inside = view.of->system->inside;
   const mesh *grid = inside->mesh;
-  int n = inside->basis.size, terms = 2 * self->modes + 1, rows = n * grid->rim_count;
+  int n = view.of->system->ring.angular->size, terms = 2 * self->modes + 1,
+      rows = n * grid->rim_count;
   double widest = 0;
   for (int i = 0; i < grid->rim_count; i++)
     widest = fmax(widest, fabs(grid->rims[i].arc.to - grid->rims[i].arc.from));
-  int Q = n / 2 + 14 + (int)(0.35 * widest * self->modes);
+  /* Gauss points for a polynomial times a phase, to round-off: a quarter of the phase would be the
+   * limit for large ones. */
+  const double spare_points = 14, points_per_radian = 0.35;
+  int Q = n / 2 + (int)(spare_points + points_per_radian * widest * self->modes);
   double *node = NEW(memory, double, Q), *weight = NEW(memory, double, Q);
-  double *table = NEW(memory, double, n *Q);
+  double *table = NEW(memory, double, n *Q), unused[MAX_SIZE];
   cx *phases = NEW_RAW(memory, cx, (long)terms * Q),
      *moments = NEW_RAW(memory, cx, (long)terms * rows);
-  cx *dofs = NEW_RAW(memory, cx, (long)rows * view.count);
+  cx *dofs = NEW(memory, cx, (long)rows * view.count);
   if (memory->failed)
     return NO_MEMORY(error);
   gauss_legendre(Q, node, weight);
-  for (int q = 0; q < Q; q++)
-    basis_at(&inside->basis, node[q], table + n * q, NULL);
   for (long i = 0; i < grid->rim_count; i++) {
-    const boundary_side *side = grid->rims + i;
+    const rim_side *side = grid->rims + i;
+    const basis *b = edge_on(inside, side->element, side->side)->basis;
     double width = side->arc.to - side->arc.from;
     for (long q = 0; q < Q; q++) {
+      b->at(b, node[q], table + n * q, unused);
       cx step = cis(-(side->arc.from + width * node[q])),
          *middle = phases + terms * q + self->modes;
       cx phase = weight[q] * fabs(width) / TWO_PI;
@@ -181,7 +195,7 @@ static pal_status transform_rim(pool *memory, field_view view, multipoles *self,
     }
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * terms, n, Q, 1, (double *)phases,
                 2 * terms, table, n, 0, (double *)(moments + terms * i * n), 2 * terms);
-    for (int j = 0; j < n; j++) {
+    for (int j = 0; j < b->size; j++) {
       double sign;
       long dof = interior_side_dof(inside, side->element, side->side, j, &sign);
       for (int w = 0; w < view.count; w++)
@@ -220,12 +234,12 @@ static pal_status expand(pool *memory, field_view view, double radius, double to
   const interior *inside = view.of->system->inside;
   const mesh *grid = inside->mesh;
   bool round = curve_is_circle(grid->rim);
-  double k = inside->equation.k, R = grid->rim->far_radius * (round ? 1 : 1.2);
+  double k = inside->equation.k, R = grid->rim->far_radius * (round ? 1 : CLEAR_OF_RIM);
   if (round)
     R = creal(grid->rim->half_axes);
   else
     radius = grid->rim->far_radius; /* the discrete traces radiate from the rim itself */
-  int most = 2 * grid->rim_count * inside->basis.degree + 200;
+  const int most = 2 * grid->rim_count * view.of->system->ring.angular->size + SPARE_MODES;
   int near_modes = modes_needed(k * radius, k * R, round ? tolerance : 1e-15, most);
   int modes = far ? modes_needed(k * radius, INFINITY, 1e-16, most) : near_modes;
   *self = (multipoles){k, R, modes, NEW(memory, cx, (2L * modes + 1) * view.count),
@@ -265,7 +279,8 @@ pal_status field_anywhere(field_view view, double radius, double tolerance, long
   cx *sorted = NEW(&memory, cx, count), *found = NEW(&memory, cx, count * view.count);
   CHECK_POOL(&memory, error);
   for (long i = 0, beyond = count; i < count; i++) {
-    const long slot = curve_encloses(rim, points[i], level) ? within++ : --beyond;
+    const long slot =
+        !is_finite(points[i]) || curve_encloses(rim, points[i], level) ? within++ : --beyond;
     origin[slot] = i;
     sorted[slot] = points[i];
   }

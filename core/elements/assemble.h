@@ -1,0 +1,27 @@
+/* An element's matrix, by sum factorisation: the sum over v, then the sum over u, each as matrix
+ * products. That is O(p^5) work in place of O(p^6).
+ *
+ * The element's basis is along[0] in u times along[1] in v. Function (a, b) has the number
+ * a along[1]->size + b, and likewise the quadrature points. */
+#ifndef PAL_ASSEMBLE_H
+#define PAL_ASSEMBLE_H
+
+#include "core/base/basis.h"
+
+/* At the points, with the weights: the coefficients of u_u psi_u, u_u psi_v + u_v psi_u, u_v psi_v
+ * and u psi. */
+typedef struct {
+  double *uu, *uv, *vv, *mass;
+} form_samples;
+
+long assemble_work_size(const basis *const along[2]);
+
+/* The lower triangle of the form's matrix, in which function i has row position[i]. */
+void assemble(const basis *const along[2], const form_samples *form, const int *position,
+              double *work, double *A);
+
+/* The diagonals of the stiffness (without uv) and mass parts, by function. */
+void assemble_diagonals(const basis *const along[2], const form_samples *form, double *work,
+                        double *stiffness, double *mass);
+
+#endif

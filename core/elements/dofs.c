@@ -1,0 +1,98 @@
+/* The skeleton's dofs, and how each element's unknowns depend on them. */
+#include "core/elements/interior.h"
+
+int interior_side_dof(const interior *self, int index, int side, int mode, double *sign) {
+  const element *e = self->mesh->elements + index;
+  const int ends[] = {e->vertex[SIDE_CORNERS[side][0]], e->vertex[SIDE_CORNERS[side][1]]};
+  *sign = mode >= 2 && mode % 2 && ends[0] > ends[1] ? -1 : 1;
+  return mode < 2 ? ends[mode] : edge_on(self, index, side)->first + mode - 2;
+}
+
+int interior_tie_side(const interior *self, int index, int side, const basis *own, const int *rows,
+                      int stride, tie *ties) {
+  const basis *shared = edge_on(self, index, side)->basis;
+  const int n = shared->size;
+  double samples[MAX_NODES * (MAX_DEGREE + 1)], fit[(MAX_DEGREE + 1) * (MAX_DEGREE + 1)];
+  if (own != shared) { /* polynomials of a lower degree, which the fit reproduces */
+    double unused[MAX_SIZE];
+    for (int q = 0; q < own->Q + 2; q++)
+      shared->at(shared, q < 2 ? q : own->node[q - 2], samples + n * q, unused);
+    basis_fit(own, n, samples, fit);
+  }
+  int count = 0;
+  for (int mode = 2; mode < n; mode++) {
+    double sign;
+    const int dof = interior_side_dof(self, index, side, mode, &sign);
+    if (own == shared)
+      ties[count++] = (tie){rows[mode * stride], dof, sign};
+    for (int j = 2 + mode % 2; own != shared && j < own->size; j += 2)
+      ties[count++] = (tie){rows[j * stride], dof, sign * fit[mode + n * j]};
+  }
+  return count;
+}
+
+static void join_edges(interior *self) {
+  const mesh *grid = self->mesh;
+  for (int index = 0; index < grid->element_count; index++)
+    for (int side = 0; side < 4; side++) {
+      if (grid->elements[index].edge[side] < 0)
+        continue;
+      const interior_element *e = self->elements + index;
+      const basis *own = e->along[side < 2];
+      interior_edge *edge = self->edges + grid->elements[index].edge[side];
+      if (edge->basis) {
+        edge->jump -= e->block.factor;
+        edge->basis = own->size < edge->basis->size ? own : edge->basis;
+      } else {
+        const bool on_rim = mesh_beyond(grid, index, side) == LAYER;
+        *edge = (interior_edge){own, .element = index, .side = side, e->block.factor - on_rim};
+      }
+    }
+  self->dof_count = grid->vertex_count;
+  for (interior_edge *edge = self->edges; edge < self->edges + grid->edge_count; edge++) {
+    edge->first = self->dof_count;
+    self->dof_count += edge->basis->size - 2;
+  }
+}
+
+/* `row` and `ties` are room. */
+static int tie_element(interior *self, int index, int *row, tie *ties) {
+  const interior_element *e = self->elements + index;
+  const element *cell = self->mesh->elements + index;
+  const int n = e->along[1]->size;
+  int count = 0;
+  for (int i = 0; i < e->block.matrix->kept; i++) {
+    const int function = e->order[e->block.matrix->hidden + i], a = function / n, b = function % n;
+    row[function] = i;
+    if ((a < 2) == (b < 2))
+      ties[count++] = (tie){i, a < 2 ? cell->vertex[a + 2 * b] : self->dof_count++, 1};
+  }
+  for (int side = 0; side < 4; side++)
+    if (cell->edge[side] >= 0)
+      count +=
+          side < 2
+              ? interior_tie_side(self, index, side, e->along[1], row + side * n, 1, ties + count)
+              : interior_tie_side(self, index, side, e->along[0], row + side - 2, n, ties + count);
+  return count;
+}
+
+pal_status interior_number(interior *self, pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  int *row = NEW_RAW(&scratch, int, self->most_points);
+  tie *ties = NEW_RAW(&scratch, tie, 4 * SIDE_TIES + self->most_points);
+  self->edges = NEW(&self->memory, interior_edge, self->mesh->edge_count);
+  CHECK_POOL(&scratch, error);
+  CHECK_POOL(&self->memory, error);
+  join_edges(self);
+  for (int index = 0; index < self->mesh->element_count; index++) {
+    block *part = &self->elements[index].block;
+    part->count = tie_element(self, index, row, ties);
+    part->ties = NEW_RAW(&self->memory, tie, part->count);
+    CHECK_POOL(&self->memory, error);
+    COPY(part->ties, ties, part->count);
+  }
+done:
+  pool_free(&scratch);
+  return status;
+}

@@ -1,0 +1,89 @@
+/* What drives the scattered field. With the incident wave v, an element whose own beta is B has the
+ * load
+ *
+ *   integral of k^2 (beta n - B) v psi - (beta - B) grad v . grad psi - beta f psi,
+ *
+ * less B times the integral of dv/dnormal psi round its sides. Those side terms cancel but where B
+ * jumps. Written so, nothing is more singular at a point source than v itself. */
+#include "core/elements/scatter.h"
+
+#include <cblas.h>
+
+element_buffers element_buffers_create(pool *memory, const interior *inside, int waves) {
+  const long points = inside->most_points, count = points * waves;
+  return (element_buffers){.x = NEW_RAW(memory, cx, points),
+                           .x_u = NEW_RAW(memory, cx, points),
+                           .x_v = NEW_RAW(memory, cx, points),
+                           .values = NEW_RAW(memory, cx, count),
+                           .work = NEW_RAW(memory, cx, count),
+                           .ordered = NEW_RAW(memory, cx, count)};
+}
+
+typedef enum { OF_PSI, OF_PSI_U, OF_PSI_V } load_part;
+
+/* The coefficient of psi, psi_u or psi_v at point q, for a wave about the element's corner. */
+static cx load_density(const interior_element *e, load_part part, double k, const wave *incident,
+                       const element_buffers *at, int q) {
+  if (part == OF_PSI) {
+    const cx contrast = e->n - 1 + (e->contrast ? e->contrast[q] : 0);
+    const cx value = contrast != 0 ? wave_at(incident, k, at->x[q], 0, NULL) : 0;
+    return cross(at->x_u[q], at->x_v[q]) *
+           (k * k * contrast * value - (e->source ? e->source[q] : 0));
+  }
+  cx slope = 0;
+  if (e->ripple[q] != 0)
+    wave_at(incident, k, at->x[q], part == OF_PSI_U ? -I * at->x_v[q] : I * at->x_u[q], &slope);
+  return -e->ripple[q] * slope;
+}
+
+void element_load(field_view view, int index, const element_buffers *buffers) {
+  const interior *inside = view.of->system->inside;
+  const interior_element *e = inside->elements + index;
+  const basis *u = e->along[0], *v = e->along[1];
+  const double k = inside->equation.k;
+  const long W = view.count, unknowns = e->block.matrix->hidden + e->block.matrix->kept;
+  const cx corner = mesh_map(inside->mesh, index, u->Q, u->node, v->Q, v->node, buffers->x,
+                             buffers->x_u, buffers->x_v);
+  CLEAR(buffers->ordered, unknowns * W);
+  for (load_part part = OF_PSI; part <= (e->ripple ? OF_PSI_V : OF_PSI); part++) {
+    for (int w = 0; w < W; w++) {
+      const wave incident = wave_about(view.of->waves + view.first + w, k, corner);
+      for (int q = 0; q < u->Q * v->Q; q++)
+        buffers->values[q * W + w] = u->weight[q / v->Q] * v->weight[q % v->Q] *
+                                     load_density(e, part, k, &incident, buffers, q);
+    }
+    tensor_apply((matrix_view){part == OF_PSI_U ? u->slope : u->value, u->size, u->Q},
+                 (matrix_view){part == OF_PSI_V ? v->slope : v->value, v->size, v->Q}, view.count,
+                 buffers->values, buffers->work, buffers->values);
+    for (long i = 0; i < unknowns; i++)
+      for (long w = 0; w < W; w++)
+        buffers->ordered[i * W + w] += buffers->values[e->order[i] * W + w];
+  }
+}
+
+void edge_data(field_view view, const interior_edge *edge, bool soft,
+               const element_buffers *buffers) {
+  const interior *inside = view.of->system->inside;
+  const basis *b = edge->basis;
+  const double k = inside->equation.k;
+  const int W = view.count, ends = soft ? 2 : 0;
+  double s[MAX_NODES] = {0, 1};
+  COPY(s + ends, b->node, b->Q);
+  cx *x = buffers->x, *normal = buffers->x_u;
+  const cx corner =
+      mesh_map_side(inside->mesh, edge->element, edge->side, ends + b->Q, s, x, normal);
+  for (int w = 0; w < W; w++) {
+    const wave incident = wave_about(view.of->waves + view.first + w, k, corner);
+    for (int q = 0; q < ends + b->Q; q++) {
+      cx slope = 0, value = wave_at(&incident, k, x[q], normal[q], soft ? NULL : &slope);
+      const cx absorbed = edge->robin ? edge->robin[q] * cabs(normal[q]) * value : 0;
+      buffers->values[q * W + w] = soft ? -value : b->weight[q] * (absorbed - edge->jump * slope);
+    }
+  }
+  if (soft)
+    basis_fit(b, 2 * W, (double *)buffers->values, (double *)buffers->ordered);
+  else
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * W, b->size, b->Q, 1,
+                (double *)buffers->values, 2 * W, b->value, b->size, 0, (double *)buffers->ordered,
+                2 * W);
+}

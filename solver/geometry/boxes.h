@@ -1,0 +1,49 @@
+/* A tree of boxes, which finds those near a place in logarithmic time. */
+#ifndef PAL_BOXES_H
+#define PAL_BOXES_H
+
+#include "core/base/base.h"
+
+typedef struct {
+  cx low, high;
+} box;
+
+#define EMPTY_BOX ((box){CMPLX(INFINITY, INFINITY), CMPLX(-INFINITY, -INFINITY)})
+
+static inline box box_about(cx x, double margin) {
+  return (box){x - CMPLX(margin, margin), x + CMPLX(margin, margin)};
+}
+
+box box_union(box a, box b);
+double box_distance(box a, box b);
+
+typedef struct {
+  box bounds;
+  double offset; /* the least of its items' */
+  int item;      /* of a leaf; otherwise -1, and the children are the next node and `second` */
+  int second;
+} box_node;
+
+typedef struct {
+  int count;
+  box_node *nodes;
+} box_tree;
+
+/* An item's distance from a place is that of its box, plus its offset. `offsets` may be NULL. False
+ * if memory runs out. */
+bool box_tree_create(pool *memory, int count, const box *boxes, const double *offsets,
+                     box_tree *self);
+
+typedef struct {
+  const box_tree *tree;
+  box place;
+  int depth, stack[40];
+} box_search;
+
+box_search box_search_start(const box_tree *tree, box place);
+
+/* Another item within `bound` of the place, or -1. Near ones tend to come first, and the bound may
+ * fall from call to call. */
+int box_search_next(box_search *self, double bound);
+
+#endif
