@@ -1,5 +1,5 @@
 /* Curves through sampled points. Errors are the largest distance from the sampled shape. */
-#include "solver/scene/spline.h"
+#include "solver/geometry/spline.h"
 #include "tests/common/harness.h"
 
 enum { MOST_POINTS = 20000, STEPS = 8 };

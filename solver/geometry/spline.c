@@ -7,7 +7,7 @@
  * traced outline of pixels, the quintic swings out by a large part of the side's length. A cubic in
  * the centripetal parameter behaves there, but is of order 2 on a smooth curve that is sampled
  * unevenly. So the quintic stays, except on spans where it bends more than their points suggest. */
-#include "solver/scene/spline.h"
+#include "solver/geometry/spline.h"
 
 #include <float.h>
 #include <lapacke.h>
