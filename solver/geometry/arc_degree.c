@@ -1,0 +1,67 @@
+#include "solver/geometry/arc_degree.h"
+
+#include "core/base/basis.h"
+
+enum { TERMS = CURVE_TERMS };
+
+/* The Chebyshev interpolant of the arc less its start. */
+static void interpolate(const arc *self, cx start, cx *series) {
+  CLEAR(series, TERMS);
+  for (int i = 0; i < TERMS; i++) {
+    const double x = cos(M_PI * (i + 0.5) / TERMS);
+    const cx value = (arc_at(self, (1 + x) / 2, NULL) - start) / TERMS;
+    double before = x, T = 1;
+    for (int j = 0; j < TERMS; j++) {
+      const double next = 2 * x * T - before;
+      series[j] += (j ? 2 : 1) * T * value;
+      before = T, T = next;
+    }
+  }
+}
+
+/* The highest degree whose partial sum misses the curve at t, plus one. */
+static int degree_at(const arc *self, const cx *series, cx start, double t, double tolerance) {
+  const double x = 2 * (t - self->from) / (self->to - self->from) - 1;
+  cx rest = curve_at(self->curve, t, NULL) - start;
+  double before = x, T = 1;
+  int degree = 0;
+  for (int j = 0; j < TERMS; j++) {
+    const double next = 2 * x * T - before;
+    rest -= series[j] * T;
+    degree = norm2(rest) <= tolerance * tolerance ? degree : j + 1;
+    before = T, T = next;
+  }
+  return degree < TERMS ? degree : MAX_DEGREE + 1;
+}
+
+int arc_degree(const arc *self, double tolerance) {
+  if (arc_is_straight(self))
+    return 1;
+  const cx start = arc_at(self, 0, NULL);
+  const double low = fmin(self->from, self->to), high = fmax(self->from, self->to);
+  cx series[TERMS];
+  interpolate(self, start, series);
+  tolerance = fmax(tolerance, 1e-14 * cabs(start) + 4 * self->curve->noise);
+  int degree = degree_at(self, series, start, high, tolerance), terms;
+  for (double from = low, to; from < high && degree <= MAX_DEGREE; from = to) {
+    to = fmin(high, curve_next_knot(self->curve, from + 1e-12, &terms));
+    const int points = imax(terms, (int)ceil(TERMS * (to - from) / (high - low)));
+    for (int i = 0; i < points; i++)
+      degree =
+          imax(degree, degree_at(self, series, start, from + (to - from) * i / points, tolerance));
+  }
+  return degree;
+}
+
+double arc_halfway(const arc *self) {
+  const double width = self->to - self->from, farthest = 0.3;
+  double best = farthest;
+  int terms;
+  for (double t = self->from + (0.5 - farthest) * width;;) {
+    t = curve_next_knot(self->curve, t + 1e-12, &terms);
+    const double offset = (t - self->from) / width - 0.5;
+    if (!(offset < fabs(best)))
+      return best == farthest ? 0.5 : 0.5 + best;
+    best = offset;
+  }
+}
