@@ -1,0 +1,238 @@
+/* From the nodes to the borders, and what lies on their two sides. */
+#include "solver/geometry/diagram.h"
+
+/* Points are one if they are nearer than this share of the largest coordinate: some hundreds of
+ * roundings, which covers a rotation and a shift of typed numbers. */
+static const double SAME_POINT = 1e-13;
+/* An outline must be this many tolerances across. */
+static const double SMALLEST_OUTLINE = 1e4;
+enum { MOST_SPANS = 1000000 };
+
+typedef struct {
+  diagram *diagram;
+  bool *clockwise; /* of each outline */
+  bool *smooth_at; /* of each border: its outline has no corner at its start */
+} painter;
+
+/* Neighbours get the very same end point, on which the parity of a ray's crossings rests. */
+static pal_status trace_outline(pool *memory, const painter *self, int index, cx *cusp,
+                                pal_error *error) {
+  span_set *set = &self->diagram->outline_spans;
+  const curve *c = self->diagram->drawing.outlines[index].curve;
+  const int first = set->count;
+  const double start = c->count ? c->pieces->start : 0;
+  const pal_status status =
+      spans_add(memory, set, (arc){c, start, start + TWO_PI}, index, cusp, error);
+  double area = 0;
+  self->diagram->bounds[index] = EMPTY_BOX;
+  for (int i = first; i < set->count && !status; i++) {
+    span *s = set->spans + i;
+    s->ends[1] = set->spans[i + 1 < set->count ? i + 1 : first].ends[0];
+    self->diagram->bounds[index] = box_union(self->diagram->bounds[index], span_box(s));
+    /* Simpson's rule for the area beside the chord, since a thin shape may have no other. */
+    const cx chord = s->ends[1] - s->ends[0], middle = arc_at(&s->arc, 0.5, NULL) - s->ends[0];
+    area += cross(s->ends[0] - set->spans[first].ends[0], chord) / 2 + 2 * cross(middle, chord) / 3;
+  }
+  self->clockwise[index] = area < 0;
+  return status;
+}
+
+static pal_status trace_outlines(pool *memory, const painter *self, fault *where,
+                                 pal_error *error) {
+  diagram *map = self->diagram;
+  const int count = map->drawing.outline_count;
+  for (int i = 0; i < count; i++) {
+    where->outline = i;
+    const pal_status status = trace_outline(memory, self, i, &where->at, error);
+    if (status)
+      return status;
+    if (map->outline_spans.count > MOST_SPANS)
+      return REFUSE(error, "", "the outlines have more than %d bends and edges in all, the last",
+                    MOST_SPANS);
+    const double reach = fmax(cabs(map->bounds[i].low), cabs(map->bounds[i].high));
+    map->tolerance =
+        fmax(map->tolerance, SAME_POINT * reach + 2 * map->drawing.outlines[i].curve->noise);
+  }
+  for (int i = 0; i < count; i++) {
+    *where = (fault){(map->bounds[i].low + map->bounds[i].high) / 2, i};
+    if (cabs(map->bounds[i].high - map->bounds[i].low) < SMALLEST_OUTLINE * map->tolerance)
+      return REFUSE(error, "", "the outline is too small beside the rest, under %.1g across,",
+                    SMALLEST_OUTLINE * map->tolerance);
+  }
+  return spans_finish(memory, &map->outline_spans) &&
+                 box_tree_create(memory, count, map->bounds, NULL, &map->bounds_tree)
+             ? PAL_OK
+             : NO_MEMORY(error);
+}
+
+/* The last outline that paints x, of those that do not pass within `clear` of it; or -1. */
+static int top_outline(const diagram *self, cx x, double clear) {
+  int top = -1;
+  box_search search = box_search_start(&self->bounds_tree, box_about(x, 0));
+  for (int o; (o = box_search_next(&search, 0)) >= 0;) {
+    if (o < top || self->drawing.outlines[o].material == KEEP)
+      continue;
+    bool passes = false;
+    box_search near = box_search_start(&self->outline_spans.tree, box_about(x, 0));
+    for (int i; clear > 0 && (i = box_search_next(&near, clear)) >= 0;) {
+      const span *s = self->outline_spans.spans + i;
+      passes |= s->owner == o && span_foot(s, x).distance <= clear;
+    }
+    if (!passes && spans_enclose(&self->outline_spans, o, creal(self->bounds[o].high), x))
+      top = o;
+  }
+  return top;
+}
+
+int diagram_outline_at(const diagram *self, cx x) {
+  return top_outline(self, x, 0);
+}
+
+/* Fills in the sides of a stretch of an outline. False if it is no border: if it parts nothing, or
+ * an earlier outline runs along it too. */
+static bool paint(const painter *self, border *piece) {
+  diagram *map = self->diagram;
+  const outline *outlines = map->drawing.outlines;
+  const double clear = ON_OUTLINE * map->tolerance;
+  cx tangent;
+  const cx x = arc_at(&piece->arc, 0.5, &tangent);
+  const int under = top_outline(map, x, clear);
+  int top[] = {under, under};
+  bool followed = false;
+  box_search search = box_search_start(&map->outline_spans.tree, box_about(x, 0));
+  for (int i; (i = box_search_next(&search, clear)) >= 0;) {
+    const foot at = span_foot(map->outline_spans.spans + i, x);
+    const int o = at.span->owner, inner = (dot(at.tangent, tangent) < 0) != self->clockwise[o];
+    if (at.distance > clear)
+      continue;
+    if (o < piece->outline)
+      return false;
+    map->moved = fmax(map->moved, o == piece->outline ? 0 : at.distance);
+    followed |= outlines[o].material == KEEP;
+    if (outlines[o].material != KEEP)
+      top[inner] = imax(top[inner], o);
+  }
+  for (int side = 0; side < 2; side++) {
+    piece->material[side] = top[side] < 0 ? BACKGROUND : outlines[top[side]].material;
+    piece->meshed[side] = top[side] < 0 || !outlines[top[side]].solid;
+    if (top[side] >= 0)
+      map->visible[top[side]] = true;
+  }
+  return (piece->meshed[0] || piece->meshed[1]) &&
+         (followed || piece->material[0] != piece->material[1]);
+}
+
+static void cut_borders(const painter *self, const stop *stops, int count) {
+  diagram *map = self->diagram;
+  for (int i = 0, first = 0; i < count; i++) {
+    first = stops[first].outline == stops[i].outline ? first : i;
+    const bool wraps = i + 1 == count || stops[i + 1].outline != stops[i].outline;
+    const stop *from = stops + i, *to = wraps ? stops + first : from + 1;
+    border piece = {
+        .arc = {map->drawing.outlines[from->outline].curve, from->t, to->t + wraps * TWO_PI},
+        .outline = from->outline,
+        .ends = {from->node, to->node}};
+    if (!paint(self, &piece))
+      continue;
+    map->nodes[from->node].degree++;
+    map->nodes[to->node].degree++;
+    self->smooth_at[map->border_count] = !from->corner;
+    map->borders[map->border_count++] = piece;
+  }
+}
+
+/* Whether border `next` carries on from `before`, with nothing else at the node between them. */
+static bool carries_on(const painter *self, const border *before, int next) {
+  const border *after = self->diagram->borders + next;
+  const node *between = self->diagram->nodes + after->ends[0];
+  return self->smooth_at[next] && before->outline == after->outline &&
+         before->ends[1] == after->ends[0] && between->degree == 2 && !between->singular &&
+         before->material[0] == after->material[0] && before->material[1] == after->material[1];
+}
+
+static void extend(diagram *map, border *self, const border *by) {
+  map->nodes[self->ends[1]].degree = 0;
+  self->ends[1] = by->ends[1];
+  self->arc.to = by->arc.to + (by->arc.from < self->arc.to - M_PI ? TWO_PI : 0);
+}
+
+/* Joins borders where a node turned out to be nothing, and marks the other nodes as singular. */
+static void join_borders(const painter *self) {
+  diagram *map = self->diagram;
+  border *all = map->borders;
+  int kept = 0;
+  for (int i = 0, first = 0; i < map->border_count; i++) {
+    first = kept && all[first].outline == all[i].outline ? first : kept;
+    if (kept > first && carries_on(self, all + kept - 1, i)) {
+      extend(map, all + kept - 1, all + i);
+    } else {
+      self->smooth_at[kept] = self->smooth_at[i];
+      all[kept++] = all[i];
+    }
+    const bool last = i + 1 == map->border_count || all[i + 1].outline != all[i].outline;
+    if (last && kept - 1 > first && carries_on(self, all + kept - 1, first)) {
+      extend(map, all + kept - 1, all + first);
+      kept--;
+      all[first] = all[kept];
+      self->smooth_at[first] = self->smooth_at[kept];
+    }
+  }
+  map->border_count = kept;
+  for (int i = 0; i < kept; i++)
+    if (!carries_on(self, all + i, i))
+      map->nodes[all[i].ends[0]].singular = map->nodes[all[i].ends[1]].singular = true;
+}
+
+/* The corners of the rim are none of the field's. */
+static void add_rim(diagram *self) {
+  const curve *rim = self->drawing.rim;
+  const int first = self->border_count, first_node = self->node_count;
+  for (int i = 0; i < imax(1, rim->count); i++) {
+    if (curve_has_corners(rim) ? !rim->pieces[i].corner : i > 0)
+      continue;
+    const double t = rim->count ? rim->pieces[i].start : 0;
+    self->borders[self->border_count++] = (border){.arc = {rim, t},
+                                                   .outline = -1,
+                                                   .ends = {self->node_count, first_node},
+                                                   .material = {BACKGROUND, LAYER},
+                                                   .meshed = {true, false}};
+    self->nodes[self->node_count++] = (node){.x = curve_at(rim, t, NULL), .degree = 2};
+  }
+  for (border *b = self->borders + first; b < self->borders + self->border_count; b++) {
+    const bool last = b + 1 == self->borders + self->border_count;
+    b->arc.to = last ? self->borders[first].arc.from + TWO_PI : b[1].arc.from;
+    b->ends[1] = last ? first_node : b[1].ends[0];
+  }
+}
+
+pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
+                          pal_error *error) {
+  pal_status status;
+  *self = (diagram){.drawing = *given,
+                    .bounds = NEW(memory, box, given->outline_count),
+                    .visible = NEW(memory, bool, given->outline_count)};
+  painter brush = {self, NEW(memory, bool, given->outline_count)};
+  CHECK_POOL(memory, error);
+  TRY(trace_outlines(memory, &brush, where, error));
+  stop *stops;
+  int count;
+  TRY(diagram_find_nodes(memory, self, &stops, &count, where, error));
+  const int on_rim = given->rim ? given->rim->count + 1 : 0;
+  const node *found = self->nodes;
+  self->nodes = NEW(memory, node, self->node_count + on_rim);
+  self->borders = NEW(memory, border, count + on_rim);
+  brush.smooth_at = NEW(memory, bool, count);
+  CHECK_POOL(memory, error);
+  COPY(self->nodes, found, self->node_count);
+  cut_borders(&brush, stops, count);
+  join_borders(&brush);
+  if (given->rim)
+    add_rim(self);
+  for (int i = 0; i < self->border_count; i++) {
+    where->outline = self->borders[i].outline;
+    TRY(spans_add(memory, &self->spans, self->borders[i].arc, i, &where->at, error));
+  }
+  TRY(spans_finish(memory, &self->spans) ? PAL_OK : NO_MEMORY(error));
+done:
+  return status;
+}

@@ -1,0 +1,84 @@
+/* Closed outlines, each painted over those before it, as borders that meet only at their ends. Each
+ * border has one material on its left and another on its right. Holes, overlaps and touching bodies
+ * all come to this, and nothing downstream knows of them. */
+#ifndef PAL_DIAGRAM_H
+#define PAL_DIAGRAM_H
+
+#include "solver/geometry/spans.h"
+
+typedef struct {
+  const curve *curve; /* in either direction */
+  int material;       /* inside it; KEEP to paint nothing, but to have the mesh follow it */
+  bool solid;
+} outline;
+
+enum { KEEP = -2 };
+
+typedef struct {
+  arc arc;     /* its parameter rises */
+  int outline; /* -1 on the rim */
+  int ends[2];
+  int material[2]; /* left and right */
+  bool meshed[2];  /* neither solid nor the layer */
+} border;
+
+typedef struct {
+  cx x;
+  bool singular; /* a corner, a junction or a mark: the field need not be smooth here */
+  int degree;    /* borders that end here */
+} node;
+
+/* Where bad input was found. A message that has such a place is worded to go before it. */
+typedef struct {
+  cx at;
+  int outline; /* or -1 */
+} fault;
+
+typedef struct {
+  int outline_count;
+  const outline *outlines;
+  int mark_count;
+  const cx *marks;  /* points that must be nodes */
+  const curve *rim; /* optional: counter-clockwise, and clear of all the rest */
+} drawing;
+
+typedef struct {
+  drawing drawing;
+  double tolerance; /* points nearer than this are one */
+  double moved;     /* the most by which that has shifted anything */
+  int node_count, border_count;
+  node *nodes;
+  border *borders;
+  span_set spans; /* of the borders, which own them */
+  /* Of the outlines. */
+  span_set outline_spans;
+  box *bounds;
+  box_tree bounds_tree;
+  bool *visible; /* some of its paint shows */
+} diagram;
+
+/* The drawing's arrays must outlive it. */
+pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
+                          pal_error *error);
+
+/* The outline whose paint shows at x, or -1. */
+int diagram_outline_at(const diagram *self, cx x);
+
+/* Nodes (nodes.c). */
+
+/* A node, as it lies on one outline. */
+typedef struct {
+  int outline, node;
+  double t;
+  bool corner; /* of that outline */
+} stop;
+
+/* Finds every corner, mark and contact, and lists them by outline and rising t. Marks are singular;
+ * the rest is left to the caller. Every outline has a stop. */
+pal_status diagram_find_nodes(pool *memory, diagram *self, stop **stops, int *count, fault *where,
+                              pal_error *error);
+
+/* A node this many tolerances from an outline lies on it. */
+enum { ON_OUTLINE = 4 };
+
+#endif
