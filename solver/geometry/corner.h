@@ -1,0 +1,40 @@
+/* What meets at a node, and how singular that makes the field. Near the node the field is a sum of
+ * terms r^lambda f(theta); the exponents lambda depend on the angles and the densities alone. */
+#ifndef PAL_CORNER_H
+#define PAL_CORNER_H
+
+#include "solver/geometry/diagram.h"
+
+/* A meshed wedge between two borders; or the full turn, at a mark that lies on none. */
+typedef struct {
+  double start, opening; /* its first side's direction; it opens counter-clockwise */
+  int material;
+  int beyond[2]; /* the solid on each side, or 0 */
+  cx density;    /* for the caller to fill in, with the next */
+  bool soft[2];
+} sector;
+
+enum { MAX_EXPONENTS = 8 };
+
+typedef struct {
+  int node;
+  int outline;       /* the last of those that meet here, or -1 */
+  double wavenumber; /* for the caller: the scale of the field's slope */
+  int count;         /* sectors, counter-clockwise; the first follows a solid, if there is one */
+  sector *sectors;
+  bool is_bent;     /* more meets here than two straight borders */
+  double clearance; /* the distance to the nearest border or corner that it can see */
+  /* Set by corner_find_exponents. */
+  int exponent_count;
+  cx exponents[MAX_EXPONENTS]; /* those with a real part up to about 2, other than 0 */
+  double strength;             /* from 0 for a smooth field to 1 */
+} corner;
+
+/* One for each singular node. Refuses a meshed cusp. */
+pal_status corners_create(pool *memory, const diagram *map, corner **corners, int *count,
+                          fault *where, pal_error *error);
+
+/* From the sectors (exponents.c). */
+void corner_find_exponents(corner *self);
+
+#endif
