@@ -2,8 +2,8 @@
  * closely, over sigma0 / sigma1. The rule under test is layer_critical_tilt. */
 #include "experiments/common/experiment.h"
 #include "solver/choice/layer_rule.h"
+#include "solver/estimate/plan.h"
 #include "solver/field/locate.h"
-#include "solver/scene/scene.h"
 #include "verify/shapes.h"
 
 enum { POINTS = 200 };
@@ -16,10 +16,14 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
   plan chosen;
   interior inside;
   const double angle = M_PI / 4;
-  const wave incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, problem->k, 0);
+  wave incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, problem->k, 0);
   RUN(run, scene_create(&memory, problem, &setting, &run->error));
-  RUN(run, plan_create(&setting, &incident, 1, 0, &chosen, &run->error));
-  RUN(run, interior_create(&chosen.mesh, &setting.equation, chosen.degree, &inside, &run->error));
+  element_space *spaces;
+  RUN(run,
+      plan_create(&setting, &(wave_list){.count = 1, .waves = &incident, .marked = &(bool){false}},
+                  &chosen, &run->error));
+  RUN(run, plan_spaces(&memory, &chosen, chosen.first, &spaces, &run->error));
+  RUN(run, interior_create_in(&chosen.fit.mesh, &setting.equation, spaces, &inside, &run->error));
   cx points[POINTS];
   double slope = 0; /* the largest |R1' / R1| */
   for (int i = 0; i < POINTS; i++)

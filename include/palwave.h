@@ -3,23 +3,28 @@
  *
  * Conventions
  *   time factor     exp(-i omega t)
- *   equation        Laplace(u) + k^2 n u = f: n is the square of the refractive index
- *   fields          total = incident + scattered
+ *   equation        rho div(grad u / rho) + k^2 n u = f: n is the square of the refractive index,
+ *                   and the density rho is 1 unless you give one; the background has n = rho = 1
+ *   interfaces      u and (du/dnu) / rho are continuous
+ *   fields          total = incident + scattered, inside bodies too
  *   plane wave      exp(i k (x cos a + y sin a))
- *   point source    (i/4) H0^(1)(k |x - x0|)
+ *   point source    f = -delta, wherever it lies; the incident wave is (i/4) H0^(1)(k |x - x0|)
  *   far field       scattered ~ exp(i k r) / sqrt(r) * far field, r measured from the origin
  *   normal          nu points out of the obstacle
  *   results         values[point * wave_count + wave]
  *
  * A member left at zero takes its default. The library never prints or exits. One solver belongs
  * to one thread at a time, and calls its callbacks from that thread only; whatever a problem
- * points to must outlive its solver. */
+ * points to must outlive its solver.
+ *
+ * A structure with a `size` starts as zeros, with size = its sizeof. Later releases add members at
+ * the end only, and read `size` to tell which ones the caller knows. */
 #ifndef PALWAVE_H
 #define PALWAVE_H
 
 #include <stddef.h>
 
-#define PAL_VERSION "1.0.0"
+#define PAL_VERSION "1.1.0"
 
 #ifdef __cplusplus
 extern "C" {
@@ -31,12 +36,15 @@ typedef enum {
   PAL_FAILED = 1,     /* a numerical step broke down */
   PAL_BAD_INPUT = 2,  /* includes a problem past the limits */
   PAL_INACCURATE = 3, /* there is a solution, but it misses the tolerance */
-  PAL_NO_MEMORY = 4
+  PAL_NO_MEMORY = 4,
+  PAL_CANCELLED = 5 /* a callback failed, or asked to stop */
 } pal_status;
 
 /* Filled in by a call that does not return PAL_OK. Every call accepts NULL in its place. */
 typedef struct {
-  const char *subject; /* the problem-file section or key at fault ("wave.k"), or "" */
+  /* The problem-file section or key at fault ("wave.k"), or "". For a pal_body that has a name,
+   * that very pointer. */
+  const char *subject;
   char message[504];
 } pal_error;
 
@@ -53,22 +61,64 @@ typedef struct {
   void *context;
 } pal_function;
 
-/* A closed curve, star-shaped about some point. Set one of the four forms, or none. */
+/* A function as text (docs/problem-files.md, "Writing values"), or as a callback. This callback
+ * takes no structure by value, so any foreign-function interface can make one. */
 typedef struct {
-  double (*radius)(double theta, void *context); /* about the problem's centre */
+  size_t size;
+  const char *formula;
+  /* Fills in `count` values. Each has one argument, or two (x, y), one after the other. Anything
+   * but 0 ends the call in progress with PAL_CANCELLED. */
+  int (*values)(size_t count, const double *arguments, pal_complex *values, void *context);
+  void *context;
+} pal_quantity;
+
+/* A closed curve that does not cross itself. Set one of the four forms, or none. */
+typedef struct {
+  double (*radius)(double theta, void *context); /* about the centre */
   pal_point (*curve)(double t, void *context);   /* t in [0, 2 pi], either direction */
   void *context;
   const pal_point *vertices; /* a polygon, either direction */
   size_t vertex_count;
-  pal_point half_axes; /* an ellipse or circle about the problem's centre */
+  pal_point half_axes; /* an ellipse or circle about the centre */
 } pal_shape;
 
 typedef enum {
   PAL_SOFT,      /* u = 0 */
   PAL_HARD,      /* du/dnu = 0 */
   PAL_IMPEDANCE, /* du/dnu + i k impedance u = 0 */
-  PAL_PENETRABLE /* u and du/dnu are continuous */
+  PAL_PENETRABLE,
+  PAL_EMPTY,    /* the background again: a hole in the bodies before it */
+  PAL_CONDUCTOR /* soft for PAL_EZ, hard for PAL_HZ */
 } pal_boundary;
+
+typedef enum {
+  PAL_EZ, /* or sound */
+  PAL_HZ  /* rho = n, in bodies and in the medium */
+} pal_polarisation;
+
+typedef struct {
+  size_t size;
+  const char *name; /* for messages */
+
+  /* Its outline: a shape, a radius in theta, or x and y in t from 0 to 2 pi. */
+  pal_shape shape;
+  const pal_quantity *radius, *x, *y;
+  pal_point center; /* of a radius or half_axes */
+  /* If positive, the vertices sample a curve, and only turns sharper than this angle are corners:
+   * with pi, none is. */
+  double smooth;
+
+  /* It is scaled and rotated about the origin, and then shifted. With copies, there is one at each
+   * further shift, and none at 0 unless that is listed. */
+  double scale, rotate;
+  pal_point shift;
+  const pal_point *copies;
+  size_t copy_count;
+
+  pal_boundary boundary;
+  pal_complex impedance;
+  pal_complex n, density; /* if penetrable */
+} pal_body;
 
 #define PAL_MAX_PARAMETERS 6
 
@@ -95,21 +145,20 @@ typedef struct {
   int degree;
 } pal_layer;
 
-/* Start from `pal_problem problem = pal_problem_default();`. Later releases add members at the
- * end only, and read `size` to tell which ones the caller knows. */
+/* In C and C++, pal_problem_default() gives the zeros and the size. */
 typedef struct {
   size_t size;
   double k;
   double tolerance; /* largest error of the scattered field over its largest modulus; 1e-8 */
 
-  pal_shape obstacle;
-  const pal_point *center; /* of `radius`, `half_axes` and the layer's shape */
+  pal_shape obstacle;      /* a short way to give one body, which comes before `bodies` */
+  const pal_point *center; /* of the obstacle and of the layer's shape */
   pal_boundary boundary;
   pal_complex impedance;
   pal_complex obstacle_n; /* inside a penetrable body */
 
   pal_function n, f;
-  double extent; /* n = 1 and f = 0 beyond this distance from the origin */
+  double extent; /* the medium is the background beyond this distance from the origin */
 
   double waveguide_length; /* if positive: the guide x > 0, 0 < y < pi, with soft walls */
   pal_function inlet;      /* u(0, y) */
@@ -120,6 +169,20 @@ typedef struct {
   double memory_limit; /* bytes; by default what the process may use */
   void (*progress)(const char *message, void *context);
   void *progress_context;
+
+  const pal_body *bodies; /* each is painted over those before it */
+  size_t body_count;
+  pal_polarisation polarisation;
+
+  /* Of x and y, or in a formula also of r and theta about the origin. medium_n and medium_f stand
+   * in place of n and f. A body's own n and density replace the medium's; f acts in it too. */
+  const pal_quantity *medium_n, *medium_density, *medium_f;
+  const pal_quantity *waveguide_inlet; /* of x and y, in place of inlet */
+  const pal_quantity *layer_radius;    /* of theta, in place of layer_shape */
+
+  /* Asked often, with progress_context, though not while the sparse matrix is being factored.
+   * Anything but 0 ends the call in progress with PAL_CANCELLED. */
+  int (*cancel)(void *context);
 } pal_problem;
 
 static inline pal_problem pal_problem_default(void) {
@@ -149,13 +212,13 @@ typedef struct {
   double error_estimate; /* in the tolerance's norm: the worst over waves, field and far field */
   double tolerance;
   size_t unknowns, elements;
-  int degree;
+  int degree;         /* the highest */
   int factorisations; /* since pal_create */
   pal_layer layer;    /* kind is "none" in a waveguide closed by its exact modal condition */
   pal_point center;
   double radius;       /* everything that scatters or radiates lies this near the centre */
   double layer_radius; /* the largest distance from the centre to the layer */
-  const char *warning; /* or "" */
+  const char *warning; /* or ""; several are parted by newlines */
 } pal_report;
 
 typedef struct pal_solver pal_solver;
@@ -167,13 +230,14 @@ const char *pal_version(void);
 pal_status pal_create(const pal_problem *problem, pal_solver **solver, pal_error *error);
 
 /* Solves for all the waves, in place of those of an earlier call. The factorisation is kept, and
- * made anew only if these waves need a finer one. After PAL_OK or PAL_INACCURATE the calls below
+ * made anew only if these waves need a finer one; but a large problem with `bodies` keeps only the
+ * larger of its two. After PAL_OK or PAL_INACCURATE the calls below
  * have results. */
 pal_status pal_solve(pal_solver *solver, const pal_wave *waves, size_t wave_count,
                      pal_error *error);
 
 /* The field of waves first_wave, ..., first_wave + wave_count - 1; either output may be NULL.
- * A point inside an impenetrable obstacle, or outside the waveguide, gets NaN. */
+ * A point inside an impenetrable body, or outside the waveguide, gets NaN. */
 pal_status pal_field(const pal_solver *solver, size_t first_wave, size_t wave_count,
                      const pal_point *points, size_t point_count, pal_complex *scattered,
                      pal_complex *total, pal_error *error);

@@ -1,93 +1,80 @@
 /* The public interface. */
-#include "solver/estimate/guide.h"
-#include "solver/estimate/refine.h"
+#include "solver/solver.h"
 
 #include <stdio.h>
 
 enum { MAX_WAVES = 10000 };
-
-struct pal_solver {
-  pool memory;
-  pal_problem problem;
-  layer wish;
-  scene setting; /* an exterior problem... */
-  refiner refiner;
-  pool guide_memory; /* ...or a waveguide */
-  guide guide;
-  int wave_count; /* 0 until there is a solution */
-  pal_report report;
-  char layer_name[64];
-};
+/* Beyond the rim, the series is cut at this share of the tolerance. */
+static const double SERIES_SHARE = 1e-3;
 
 const char *pal_version(void) {
   return PAL_VERSION;
 }
 
-static bool is_guide(const pal_solver *self) {
-  return self->problem.waveguide_length != 0 || self->problem.inlet.at;
-}
-
-static pal_status read_wish(const pal_layer *given, layer *wish, pal_error *error) {
-  *wish = (layer){.thickness = given->thickness,
-                  .sigma0 = given->sigma0,
-                  .sigma1 = given->sigma1,
-                  .degree = given->degree,
-                  .stretch = given->stretch};
-  const double numbers[] = {given->thickness, given->sigma0, given->sigma1};
+static pal_status read_wish(const pal_layer *asked, layer *wish, pal_error *error) {
+  *wish = (layer){.thickness = asked->thickness,
+                  .sigma0 = asked->sigma0,
+                  .sigma1 = asked->sigma1,
+                  .degree = asked->degree,
+                  .stretch = asked->stretch};
+  const double numbers[] = {asked->thickness, asked->sigma0, asked->sigma1};
   static const char *const subjects[] = {"layer.thickness", "layer.sigma0", "layer.sigma1"};
   for (int i = 0; i < COUNT(numbers); i++)
     if (!(numbers[i] == 0 || (numbers[i] >= 1e-30 && numbers[i] <= 1e30)))
       return REFUSE(error, subjects[i], "%s must be positive, from 1e-30 to 1e30, not %g",
                     subjects[i] + 6, numbers[i]);
-  if (given->degree < 0 || given->degree > MAX_LAYER_DEGREE)
+  if (asked->degree < 0 || asked->degree > MAX_LAYER_DEGREE)
     return REFUSE(error, "layer.degree", "the layer's degree must be from 1 to %d, not %d",
-                  MAX_LAYER_DEGREE, given->degree);
-  if (!given->stretch)
-    return given->kind ? layer_named(given->kind, wish, error) : PAL_OK;
-  if (given->kind || !given->stretch->slope || given->stretch->parameter_count > PAL_MAX_PARAMETERS)
+                  MAX_LAYER_DEGREE, asked->degree);
+  if (!asked->stretch)
+    return asked->kind ? layer_named(asked->kind, wish, error) : PAL_OK;
+  if (asked->kind || !asked->stretch->slope || asked->stretch->parameter_count > PAL_MAX_PARAMETERS)
     return REFUSE(error, "layer", "a stretch needs a slope, at most %d parameters, and no kind",
                   PAL_MAX_PARAMETERS);
   wish->kind = &layer_custom;
-  for (size_t i = 0; i < given->stretch->parameter_count; i++)
-    wish->parameters[i] = given->stretch->parameters[i].value;
+  for (size_t i = 0; i < asked->stretch->parameter_count; i++)
+    wish->parameters[i] = asked->stretch->parameters[i].value;
   return PAL_OK;
 }
 
-static pal_status check_guide(const pal_problem *problem, pal_error *error) {
+static pal_status check_guide(pal_solver *self, pal_error *error) {
+  const pal_problem *problem = &self->problem;
   if (!(problem->waveguide_length >= 1e-4 && problem->waveguide_length <= 1e6))
     return REFUSE(error, "waveguide.length", "the length must be from 1e-4 to 1e6, not %g",
                   problem->waveguide_length);
-  if (!problem->inlet.at)
+  if (!problem->inlet.at && !problem->waveguide_inlet)
     return REFUSE(error, "waveguide", "a waveguide needs an inlet");
   if (problem->k > 1e5)
     return REFUSE(error, "wave.k", "in a waveguide k is at most 1e5, not %g", problem->k);
-  if (shape_given(&problem->obstacle) || problem->n.at || problem->f.at)
+  if (shape_given(&problem->obstacle) || problem->body_count || problem->n.at || problem->f.at ||
+      problem->medium_n || problem->medium_f || problem->medium_density)
     return REFUSE(error, "waveguide", "a waveguide cannot have an obstacle or a medium");
-  if (shape_given(&problem->layer_shape))
+  if (shape_given(&problem->layer_shape) || problem->layer_radius)
     return REFUSE(error, "layer.shape", "a waveguide's layer has no shape");
-  return PAL_OK;
+  return given_create(&self->memory, "waveguide.inlet", OF_POSITION, problem->waveguide_inlet,
+                      problem->inlet, &self->inlet, error);
 }
 
-pal_status pal_create(const pal_problem *problem, pal_solver **solver, pal_error *error) {
+pal_status pal_create(const pal_problem *asked, pal_solver **solver, pal_error *error) {
   if (solver)
     *solver = NULL;
-  if (!solver || !problem || problem->size != sizeof *problem)
-    return REFUSE(error, "",
-                  "pal_create needs a problem that started as pal_problem_default(), of "
-                  "a release no later than " PAL_VERSION);
+  if (!solver || !asked)
+    return REFUSE(error, "", "pal_create needs a problem, and a place for the solver");
   pal_status status;
   pool memory = {0};
   pal_solver *self = NEW(&memory, pal_solver, 1);
   if (!self)
     return NO_MEMORY(error);
   self->memory = memory;
-  self->problem = *problem;
+  const pal_problem *problem = &self->problem;
+  TRY(given_copy(asked, offsetof(pal_problem, bodies), &self->problem, sizeof *asked,
+                 "pal_problem, as pal_problem_default() sets it,", error));
   double *tolerance = &self->problem.tolerance;
   *tolerance = *tolerance == 0 ? 1e-8 : *tolerance;
   self->report = (pal_report){.error_estimate = NAN,
                               .tolerance = *tolerance,
                               .layer.kind = self->layer_name,
-                              .warning = ""};
+                              .warning = self->warning};
   if (!(problem->k > 0))
     TRY(REFUSE(error, "wave.k", "k must be positive, not %g", problem->k));
   if (!(problem->k >= 1e-50 && problem->k <= 1e50))
@@ -96,8 +83,9 @@ pal_status pal_create(const pal_problem *problem, pal_solver **solver, pal_error
     TRY(REFUSE(error, "solver.tolerance", "the tolerance must be from 1e-11 to 1e-2, not %g",
                *tolerance));
   TRY(read_wish(&problem->layer, &self->wish, error));
-  TRY(is_guide(self) ? check_guide(problem, error)
-                     : scene_create(&self->memory, &self->problem, &self->setting, error));
+  TRY(solver_is_guide(self) ? check_guide(self, error)
+                            : scene_create(&self->memory, &self->problem, &self->setting, error));
+  snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
   self->refiner.setting = &self->setting;
   self->refiner.wish = self->wish;
   *solver = self;
@@ -116,14 +104,10 @@ static void report_layer(pal_solver *self, const layer *used) {
                                    used->sigma0,     used->sigma1,  used->degree};
 }
 
-static pal_status solve_guide(pal_solver *self, const pal_wave *waves, int count,
-                              pal_error *error) {
-  if (count != 1 || waves->kind != PAL_NO_WAVE)
-    return REFUSE(error, "wave", "a waveguide is driven by its inlet alone, with no incident wave");
-  pool_free(&self->guide_memory);
+static pal_status solve_guide(pal_solver *self, pal_error *error) {
   const guide *result = &self->guide;
-  pal_status status =
-      guide_solve(&self->guide_memory, &self->problem, &self->wish, &self->guide, error);
+  pal_status status = guide_solve(&self->solve_memory, &self->problem, &self->inlet, &self->wish,
+                                  &self->guide, error);
   int on_ray = result->absorber.kind ? layer_unknowns(&result->absorber) : 0;
   self->report.error_estimate = result->estimate;
   self->report.unknowns = (size_t)result->modes + (size_t)result->reached * (size_t)on_ray;
@@ -131,43 +115,72 @@ static pal_status solve_guide(pal_solver *self, const pal_wave *waves, int count
   return status;
 }
 
-static pal_status solve_exterior(pal_solver *self, const pal_wave *given, int count,
-                                 pal_error *error) {
-  pool memory = {0};
-  wave *waves = NEW(&memory, wave, count);
-  pal_status status =
-      waves ? scene_waves(&self->setting, given, count, waves, error) : NO_MEMORY(error);
-  if (!status)
-    status = refiner_solve(&self->refiner, waves, count, error);
-  pool_free(&memory);
+static void report_plan(pal_solver *self) {
+  const mesh *grid = &self->refiner.plan.fit.mesh;
+  pal_report *report = &self->report;
+  report->elements = (size_t)grid->element_count + (size_t)grid->rim_count;
+  report->center = (pal_point){creal(self->setting.origin), cimag(self->setting.origin)};
+  report->radius = self->setting.radius;
+  report->layer_radius = grid->rim->far_radius;
+  snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
+  const char *lists[] = {self->waves.warning, self->refiner.warning};
+  for (int i = 0; i < COUNT(lists); i++)
+    for (const char *line = lists[i], *end; *line; line = end + (*end != 0)) {
+      end = line + strcspn(line, "\n");
+      add_warning(self->warning, "%.*s", (int)(end - line), line);
+    }
+}
+
+static pal_status take_waves(pal_solver *self, const pal_wave *waves, size_t count,
+                             pal_error *error) {
+  if (!self || !waves || count < 1 || count > MAX_WAVES)
+    return REFUSE(error, "wave", "a solve takes a solver and from 1 to %d waves, not %zu",
+                  MAX_WAVES, count);
+  self->wave_count = 0;
+  pool_free(&self->solve_memory);
+  if (!solver_is_guide(self))
+    return scene_waves(&self->solve_memory, &self->setting, waves, (int)count, &self->waves, error);
+  return count == 1 && waves->kind == PAL_NO_WAVE
+             ? PAL_OK
+             : REFUSE(error, "wave",
+                      "a waveguide is driven by its inlet alone, with no incident wave");
+}
+
+pal_status solver_plan(pal_solver *self, const pal_wave *waves, size_t wave_count, double *bytes,
+                       pal_error *error) {
+  pal_status status;
+  plan *chosen = &self->refiner.plan;
+  TRY(take_waves(self, waves, wave_count, error));
+  refiner_free(&self->refiner);
+  TRY(plan_create(&self->setting, &self->waves, chosen, error));
+  wave *weighed = NEW(&self->solve_memory, wave, self->waves.count);
+  CHECK_POOL(&self->solve_memory, error);
+  TRY(plan_weigh_sources(chosen, &self->setting, &self->waves, weighed, error));
+  *bytes = memory_needed(&self->setting, chosen, chosen->first, self->waves.count);
+  report_plan(self);
+done:
+  return status;
+}
+
+static pal_status solve_exterior(pal_solver *self, pal_error *error) {
+  const pal_status status = refiner_solve(&self->refiner, &self->waves, error);
   if (status && status != PAL_INACCURATE)
     return status;
   const scatterer *system = &self->refiner.result->system;
-  const medium *m = &self->setting.medium;
-  pal_report *report = &self->report;
-  report->error_estimate = self->refiner.estimate;
-  report->unknowns = (size_t)scatterer_unknowns(system);
-  report->elements = (size_t)system->inside->mesh->element_count + (size_t)system->ring.count;
-  report->degree = system->inside->elements->along[0]->size - 1;
-  report->factorisations = self->refiner.factorisations;
-  report->center = (pal_point){creal(self->setting.origin), cimag(self->setting.origin)};
-  report->radius = self->setting.radius;
-  report->layer_radius = system->inside->mesh->rim->far_radius;
-  report->warning =
-      (self->problem.n.at && m->peak[0] == 0) || (self->problem.f.at && m->peak[1] == 0)
-          ? "n was 1, or f was 0, at every point that was tried; if the medium is "
-            "small and far from the origin, move it nearer or give its extent"
-          : self->refiner.warning;
+  report_plan(self);
+  self->report.error_estimate = self->refiner.estimate;
+  self->report.unknowns = (size_t)scatterer_unknowns(system);
+  self->report.degree = interior_top_degree(system->inside);
+  self->report.factorisations = self->refiner.factorisations;
   report_layer(self, &system->ring.table.description);
   return status;
 }
 
 pal_status pal_solve(pal_solver *self, const pal_wave *waves, size_t wave_count, pal_error *error) {
-  if (!self || !waves || wave_count < 1 || wave_count > MAX_WAVES)
-    return REFUSE(error, "wave", "a solve takes a solver and from 1 to %d waves, not %zu",
-                  MAX_WAVES, wave_count);
-  pal_status status =
-      (is_guide(self) ? solve_guide : solve_exterior)(self, waves, (int)wave_count, error);
+  pal_status status = take_waves(self, waves, wave_count, error);
+  if (status)
+    return status;
+  status = (solver_is_guide(self) ? solve_guide : solve_exterior)(self, error);
   self->wave_count = !status || status == PAL_INACCURATE ? (int)wave_count : 0;
   return status;
 }
@@ -198,24 +211,26 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
     local[i] = from_point(points[i]) - self->setting.origin;
     if (!(cabs(local[i]) < 1e150))
       TRY(REFUSE(error, "output.probes", "point %ld is not finite, or beyond 1e150", i + 1));
-    /* A point on the wall, to round-off, is outside it. */
-    const curve *hole = self->setting.medium.hole;
-    if (hole && curve_encloses(hole, local[i], 1 - 1e-13 - 4 * hole->noise / hole->near_radius))
-      local[i] = NAN;
   }
-  const field *solution = is_guide(self) ? NULL : &self->refiner.result->field;
-  if (solution)
+  const field *solution = solver_is_guide(self) ? NULL : &self->refiner.result->field;
+  if (solution) {
+#pragma omp parallel for schedule(dynamic, 1024)
+    for (long i = 0; i < count; i++)
+      local[i] = scene_is_solid(&self->setting, local[i]) ? NAN : local[i];
     TRY(field_anywhere((field_view){solution, (int)first_wave, (int)W}, self->setting.radius,
-                       1e-3 * self->problem.tolerance, count, local, values, error));
+                       SERIES_SHARE * self->problem.tolerance, count, local, values, error));
+  }
+  for (long i = 0; i < count && !solution; i++)
+    TRY(guide_at(&self->guide, local[i], values + i, error));
   for (long i = 0; i < count * W; i++) {
-    cx value = solution ? values[i] : guide_at(&self->guide, local[i]);
+    const int w = (int)first_wave + (int)(i % W);
+    const cx x = local[i / W];
     if (scattered)
-      scattered[i] = to_public(value);
-    if (total && solution)
-      value +=
-          wave_at(solution->waves + first_wave + i % W, self->problem.k, local[i / W], 0, NULL);
+      scattered[i] =
+          to_public(values[i] + (solution ? field_excess(solution, self->waves.waves, w, x) : 0));
     if (total)
-      total[i] = to_public(value);
+      total[i] = to_public(
+          values[i] + (solution ? wave_at(solution->waves + w, self->problem.k, x, 0, NULL) : 0));
   }
 done:
   pool_free(&memory);
@@ -226,7 +241,7 @@ pal_status pal_far_field(const pal_solver *self, const double *angles, size_t an
                          pal_complex *values, pal_error *error) {
   pal_status status;
   TRY(check_solved(self, values ? angles : NULL, angle_count, error));
-  if (is_guide(self))
+  if (solver_is_guide(self))
     TRY(REFUSE(error, "output.far_field", "a waveguide has no far field"));
   for (size_t i = 0; i < angle_count; i++)
     if (!isfinite(angles[i]))
@@ -249,6 +264,6 @@ void pal_free(pal_solver *self) {
   if (!self)
     return;
   refiner_free(&self->refiner);
-  pool_free(&self->guide_memory);
+  pool_free(&self->solve_memory);
   pool_free(&self->memory);
 }

@@ -281,10 +281,9 @@ START_TEST(the_waveguide_knows_its_error) {
 }
 END_TEST
 
-static pal_point crescent(double t, void *unused) {
+static pal_point figure_of_eight(double t, void *unused) {
   (void)unused;
-  const cx x = (1 + 0.2 * cos(t)) * cis(2.5 * sin(t));
-  return (pal_point){creal(x), cimag(x)};
+  return (pal_point){cos(t), sin(2 * t)};
 }
 
 START_TEST(bad_problems_are_refused) {
@@ -298,7 +297,7 @@ START_TEST(bad_problems_are_refused) {
   REFUSED_WITH(self.problem.memory_limit = 1e4, "too large for memory");
   REFUSED_WITH(self.problem.tolerance = 1e-13, "tolerance");
   REFUSED_WITH(self.problem.size = 8, "pal_problem_default");
-  REFUSED_WITH(self.problem.obstacle = (pal_shape){.curve = crescent}, "star-shaped");
+  REFUSED_WITH(self.problem.obstacle = (pal_shape){.curve = figure_of_eight}, "crosses itself");
   REFUSED_WITH(self.problem.boundary = PAL_PENETRABLE, "needs a finite n");
   REFUSED_WITH(self.problem.layer.kind = "cpml", "unknown layer");
   REFUSED_WITH(self.problem.layer.sigma0 = -1, "sigma0");

@@ -16,8 +16,8 @@ pal_point kite(double t, void *unused) {
 const curve *star_curve(pool *memory, const pal_shape *shape) {
   pal_error error;
   curve *result = TAKE(memory, curve, 1);
-  must(curve_create(memory, shape, 0, "", result, &error), &error);
-  curve_set_star(result, 0);
+  must(curve_create(memory, shape, "", result, &error), &error);
+  curve_set_star(result);
   return result;
 }
 

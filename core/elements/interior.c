@@ -109,12 +109,13 @@ static pal_status sample_form(const interior *self, int index, const workspace *
     const double J = cross(room->x_u[q], room->x_v[q]);
     if (!(J > 0))
       return FAIL(error, PAL_FAILED, "element %d of the mesh folds over", index);
+    const cx x_u = room->x_u[q] / sqrt(J), x_v = room->x_v[q] / sqrt(J); /* so none underflows */
     const cx b = 1 + (e->ripple ? e->ripple[q] : 0), n = e->n + (e->contrast ? e->contrast[q] : 0);
     for (int part = 0; part < 2; part++) {
       const double stiffness = w * (part ? cimag(b) : creal(b));
-      room->parts[part].uu[q] = stiffness * (norm2(room->x_v[q]) / J);
-      room->parts[part].uv[q] = -stiffness * (dot(room->x_u[q], room->x_v[q]) / J);
-      room->parts[part].vv[q] = stiffness * (norm2(room->x_u[q]) / J);
+      room->parts[part].uu[q] = stiffness * norm2(x_v);
+      room->parts[part].uv[q] = -stiffness * dot(x_u, x_v);
+      room->parts[part].vv[q] = stiffness * norm2(x_u);
       room->parts[part].mass[q] = -k * k * w * J * (part ? cimag(n) : creal(n));
     }
     *lossy |= cimag(b) != 0 || cimag(n) != 0;

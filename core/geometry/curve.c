@@ -76,14 +76,6 @@ bool curve_is_circle(const curve *self) {
   return !self->count && self->shift == 0 && creal(self->half_axes) == cimag(self->half_axes);
 }
 
-double curve_turn(const curve *self, int piece) {
-  double t = self->pieces[piece].start;
-  cx before, after;
-  curve_at_side(self, t, t - 1, &before);
-  curve_at_side(self, t, t + 1, &after);
-  return carg(after * conj(before));
-}
-
 double curve_reach(const curve *self, cx from) {
   double reach = 0;
   for (int i = 0; i < self->sample_count; i++)
@@ -91,37 +83,10 @@ double curve_reach(const curve *self, cx from) {
   return sqrt(reach);
 }
 
-cx curve_nearest(const curve *self, cx x) {
-  double best = INFINITY, low = 0, high = 0;
-  for (const curve_sample *a = self->samples; a + 1 < self->samples + self->sample_count; a++) {
-    if (a[1].t <= a->t)
-      continue;
-    cx chord = a[1].point - a->point;
-    double along = clamp(dot(x - a->point, chord) / norm2(chord), 0, 1);
-    double distance = norm2(a->point + along * chord - x);
-    if (distance < best)
-      best = distance, low = a->t, high = a[1].t;
-  }
-  double margin = (high - low) / 4, t = low;
-  low -= margin, high += margin;
-  for (int step = 0; step < 50; step++) {
-    cx tangent;
-    t = (low + high) / 2;
-    cx point = curve_at(self, t, &tangent);
-    *(dot(x - point, tangent) > 0 ? &low : &high) = t;
-  }
-  return curve_at(self, t, NULL);
-}
-
-void curve_move(curve *self, cx by) {
-  self->shift += by;
-  self->star += by;
-  for (int i = 0; i < self->sample_count; i++)
-    self->samples[i].point += by;
-}
+enum { SAMPLES = 512 }; /* at least, round a curve: its chords then miss a circle by 2e-5 */
 
 static int piece_samples(const curve_piece *piece) {
-  return imax(piece->terms > 2 ? 16 : 1, (int)ceil(512 * (piece->end - piece->start) / TWO_PI));
+  return imax(piece->terms / 2, (int)ceil(SAMPLES * (piece->end - piece->start) / TWO_PI));
 }
 
 static void take_samples(curve *self) {
@@ -158,7 +123,7 @@ static void reverse(curve *self) {
 }
 
 /* By arc length. A vertex that repeats the next one, or lies on a straight run, is dropped. */
-static pal_status make_polygon(pool *memory, const pal_shape *shape, cx center, const char *subject,
+static pal_status make_polygon(pool *memory, const pal_shape *shape, const char *subject,
                                curve *self, pal_error *error) {
   if (!shape->vertices || shape->vertex_count > MAX_VERTICES + 1)
     return REFUSE(error, subject, "a polygon needs from 3 to %d vertices, not %zu", MAX_VERTICES,
@@ -176,7 +141,7 @@ static pal_status make_polygon(pool *memory, const pal_shape *shape, cx center, 
   for (int i = 0; i < given; i++) {
     cx point = from_point(shape->vertices[i]);
     if (cabs(point - from_point(shape->vertices[(i + 1) % given])) > 8 * self->noise)
-      vertex[count++] = point - center;
+      vertex[count++] = point;
   }
   for (int i = count - 1; i >= 0 && count >= 3; i--) {
     cx in = vertex[i] - vertex[(i + count - 1) % count], out = vertex[(i + 1) % count] - vertex[i];
@@ -191,9 +156,9 @@ static pal_status make_polygon(pool *memory, const pal_shape *shape, cx center, 
     perimeter += cabs(vertex[i + 1] - vertex[i]);
   for (int i = 0; i < count; i++) {
     double length = cabs(vertex[i + 1] - vertex[i]), start = TWO_PI * (run / perimeter);
-    if (!(length >= 1e-7 * perimeter))
-      return REFUSE(error, subject, "the edge at (%g, %g) is shorter than 1e-7 of the perimeter",
-                    creal(vertex[i] + center), cimag(vertex[i] + center));
+    if (!(length >= 1e-9 * perimeter))
+      return REFUSE(error, subject, "the edge at (%g, %g) is shorter than 1e-9 of the perimeter",
+                    creal(vertex[i]), cimag(vertex[i]));
     run += length;
     self->pieces[i] =
         (curve_piece){start, TWO_PI * (run / perimeter), true, 2,
@@ -203,23 +168,24 @@ static pal_status make_polygon(pool *memory, const pal_shape *shape, cx center, 
   return PAL_OK;
 }
 
-pal_status curve_create(pool *memory, const pal_shape *shape, cx center, const char *subject,
-                        curve *self, pal_error *error) {
+pal_status curve_create(pool *memory, const pal_shape *shape, const char *subject, curve *self,
+                        pal_error *error) {
   *self = (curve){.half_axes = from_point(shape->half_axes)};
   bool polygon = shape->vertices || shape->vertex_count;
   if (!!shape->radius + !!shape->curve + polygon + (self->half_axes != 0) != 1)
     return REFUSE(error, subject, "give the shape in exactly one form");
   pal_status status = PAL_OK;
   if (polygon)
-    status = make_polygon(memory, shape, center, subject, self, error);
+    status = make_polygon(memory, shape, subject, self, error);
   else if (shape->radius || shape->curve)
-    status = curve_fit(memory, shape, center, subject, self, error);
+    status = curve_fit(memory, shape, subject, self, error);
   else if (!(shape->half_axes.x > 0 && shape->half_axes.y > 0 && is_finite(self->half_axes)))
     status = REFUSE(error, subject, "the radius or half-axes must be positive");
-  if (status)
-    return status;
+  return status ? status : curve_finish(memory, subject, self, error);
+}
 
-  int samples = self->count ? 0 : 513;
+pal_status curve_finish(pool *memory, const char *subject, curve *self, pal_error *error) {
+  int samples = self->count ? 0 : SAMPLES + 1;
   for (int i = 0; i < self->count; i++)
     samples += piece_samples(self->pieces + i) + 1;
   self->samples = NEW(memory, curve_sample, samples);
@@ -241,8 +207,8 @@ pal_status curve_create(pool *memory, const pal_shape *shape, cx center, const c
 
 pal_status curve_circle(pool *memory, double radius, curve *self, pal_error *error) {
   pal_status status =
-      curve_create(memory, &(pal_shape){.half_axes = {radius, radius}}, 0, "", self, error);
+      curve_create(memory, &(pal_shape){.half_axes = {radius, radius}}, "", self, error);
   if (!status)
-    curve_set_star(self, 0);
+    curve_set_star(self);
   return status;
 }

@@ -4,7 +4,7 @@
 
 #include "core/base/base.h"
 
-enum { CURVE_TERMS = 33, MAX_VERTICES = 2000 };
+enum { CURVE_TERMS = 33, MAX_VERTICES = 10000 };
 
 /* A Chebyshev series on [start, end]. Two terms make a straight edge. */
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
   double t;
   cx point, tangent;
-  double angle; /* about the star point, rising from sample to sample */
+  double angle; /* about the origin, rising from sample to sample */
 } curve_sample;
 
 typedef struct {
@@ -28,22 +28,20 @@ typedef struct {
   /* Dense, through every corner on both sides; the last is the first, one period later. */
   int sample_count;
   curve_sample *samples;
-  cx star; /* set by curve_set_star, with the next two */
-  double near_radius, far_radius;
+  double near_radius, far_radius; /* set by curve_set_star */
 } curve;
 
-/* `center` is where a radius formula or an ellipse is centred, and is subtracted from a curve or a
- * polygon: the result is relative to it. Errors name `subject`. */
-pal_status curve_create(pool *memory, const pal_shape *shape, cx center, const char *subject,
-                        curve *self, pal_error *error);
+/* A radius or an ellipse is about the origin. Errors name `subject`. */
+pal_status curve_create(pool *memory, const pal_shape *shape, const char *subject, curve *self,
+                        pal_error *error);
+/* For a curve that has its pieces: takes the samples, and turns it counter-clockwise. */
+pal_status curve_finish(pool *memory, const char *subject, curve *self, pal_error *error);
 pal_status curve_circle(pool *memory, double radius, curve *self, pal_error *error);
 bool shape_given(const pal_shape *shape);
 
 /* The pieces of a radius formula or a closed curve, to round-off, with its corners found. */
-pal_status curve_fit(pool *memory, const pal_shape *shape, cx center, const char *subject,
-                     curve *self, pal_error *error);
-
-void curve_move(curve *self, cx by);
+pal_status curve_fit(pool *memory, const pal_shape *shape, const char *subject, curve *self,
+                     pal_error *error);
 
 /* tangent, the derivative by t, may be NULL. At a corner it is that of the side nearer `toward`. */
 cx curve_at_side(const curve *self, double t, double toward, cx *tangent);
@@ -55,30 +53,21 @@ double curve_next_knot(const curve *self, double t, int *terms);
 bool curve_has_corners(const curve *self);
 bool curve_is_circle(const curve *self); /* about the origin */
 
-/* The angle by which the tangent turns left at the start of a piece. */
-double curve_turn(const curve *self, int piece);
-
 /* The largest distance of a sample from a point. */
 double curve_reach(const curve *self, cx from);
 
-/* The point of the curve nearest to x. */
-cx curve_nearest(const curve *self, cx x);
-
 /* Star shape (star.c). */
 
-/* The least cosine between the outward normal and the ray from x: positive if x sees all of it. */
-double curve_view(const curve *self, cx x);
+/* The least cosine between the outward normal and the ray from the origin: positive if the curve is
+ * star-shaped about it. The calls after this one need that. */
+double curve_view(const curve *self);
+void curve_set_star(curve *self);
 
-/* A point that sees all of the curve, `wish` if that will do; or the reason why there is none. */
-pal_status curve_find_star(const curve *self, cx wish, const char *subject, cx *star,
-                           pal_error *error);
-void curve_set_star(curve *self, cx star);
-
-/* Where the ray from the star point at this angle meets the curve. The parameter rises by one
+/* Where the ray from the origin at this angle meets the curve. The parameter rises by one
  * period with each turn of the angle. */
 double curve_ray(const curve *self, double angle);
 
-/* |x - star| over the curve's radius on the same ray: under 1 inside. */
+/* |x| over the curve's radius on the same ray: under 1 inside. */
 double curve_level(const curve *self, cx x);
 
 /* curve_level(self, x) < level, without the search where the answer is plain. */

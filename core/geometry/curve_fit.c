@@ -10,7 +10,6 @@ static const double NARROW = 1e-4, NARROWEST = 1e-14;
 
 typedef struct {
   const pal_shape *shape;
-  cx center;
   const char *subject;
   pal_error *error;
   double tolerance, size;
@@ -24,7 +23,7 @@ static pal_status sample(const fitter *fit, double t, cx *point) {
   const pal_shape *shape = fit->shape;
   t = t > TWO_PI ? t - TWO_PI : t;
   if (shape->curve) {
-    *point = from_point(shape->curve(t, shape->context)) - fit->center;
+    *point = from_point(shape->curve(t, shape->context));
     return is_finite(*point)
                ? PAL_OK
                : REFUSE(fit->error, fit->subject, "the curve is not finite at t = %g", t);
@@ -104,9 +103,9 @@ static int find_breaks(const fitter *fit, double *breaks) {
   return count;
 }
 
-pal_status curve_fit(pool *memory, const pal_shape *shape, cx center, const char *subject,
-                     curve *self, pal_error *error) {
-  fitter fit = {shape, center, subject, error, .memory = memory};
+pal_status curve_fit(pool *memory, const pal_shape *shape, const char *subject, curve *self,
+                     pal_error *error) {
+  fitter fit = {shape, subject, error, .memory = memory};
   for (int i = 0; i < 2 * DEGREE; i++)
     fit.cosine[i] = cos(M_PI * i / DEGREE);
   enum { SURVEY = 720 };
@@ -117,7 +116,7 @@ pal_status curve_fit(pool *memory, const pal_shape *shape, cx center, const char
       return PAL_BAD_INPUT;
     first = i ? first : point;
     fit.size = fmax(fit.size, cabs(point - first));
-    magnitude = fmax(magnitude, cabs(point) + (shape->curve ? cabs(center) : 0));
+    magnitude = fmax(magnitude, cabs(point));
   }
   fit.tolerance = 6e-16 * magnitude;
   self->noise = 2 * fit.tolerance;

@@ -81,7 +81,7 @@ cx mesh_point(const mesh *self, site at);
 /* What lies across a side of an element, as in a patch. */
 int mesh_beyond(const mesh *self, int element, int side);
 
-/* The paper's mesh, about the origin, which is the star point of both curves: sectors as even as
+/* The paper's mesh, between curves that are star-shaped about the origin: sectors as even as
  * the corners allow, which only one curve may have, each cut into `rings` even rings. The obstacle
  * is material 1, and is meshed too if `filled`. */
 pal_status mesh_polar(pool *memory, const curve *obstacle, const curve *rim, bool filled,

@@ -1,9 +1,11 @@
-/* The difference of two solutions, on a Chebyshev grid in every element and round the far field. */
+/* The difference of two solutions, on a grid in every element and round the far field. */
 #include "solver/estimate/refine.h"
 
-/* For each wave: the squared modulus, then the squared differences. */
-enum { MODULUS, SMOOTH, CORNERS, PEAKS };
+enum { BATCH = 48 }; /* waves at a time, to stay in cache */
+/* A far field under this share of the field, or under the tolerance, is taken to vanish. */
+static const double SILENT = 1e-6;
 
+/* For each wave, keeps the largest squared modulus and squared difference. */
 static void track(long points, int waves, const cx *coarse, const cx *fine, double *modulus,
                   double *gap) {
   for (long i = 0; i < points * waves; i += waves)
@@ -22,44 +24,104 @@ static double worst_ratio(int waves, const double *gap, const double *modulus) {
   return worst;
 }
 
-static pal_status compare_fields(const field *fields[2], double *peaks, pal_error *error) {
-  enum { BATCH = 48 }; /* waves at a time, to stay in cache */
-  const interior *fine = fields[1]->system->inside;
-  int n = fine->elements->along[0]->size + 2, W = fields[0]->count,
-      batches = (W + BATCH - 1) / BATCH;
-  double tables[2][MAX_NODES * (MAX_DEGREE + 1)], unused[MAX_SIZE];
-  for (int which = 0; which < 2; which++)
-    for (int i = 0; i < n; i++) {
-      const basis *b = fields[which]->system->inside->elements->along[0];
-      b->at(b, (1 - cos(M_PI * i / (n - 1))) / 2, tables[which] + b->size * i, unused);
+/* The grid along one direction is the fine basis's nodes, with the outermost moved to the ends. */
+typedef struct {
+  const basis *coarse, *fine;
+  double *of_coarse, *of_fine; /* their functions there: size x Q */
+  double *work;
+} sampler;
+
+static sampler sampler_create(pool *memory) {
+  enum { ROOM = MAX_SIZE * MAX_NODES };
+  return (sampler){.of_coarse = NEW_RAW(memory, double, ROOM),
+                   .of_fine = NEW_RAW(memory, double, ROOM),
+                   .work = NEW_RAW(memory, double, 3 * ROOM)};
+}
+
+/* With `project`, of_coarse holds the fine functions as the coarse basis fits them. */
+static void sampler_set(sampler *self, const basis *coarse, const basis *fine, bool project) {
+  if (self->coarse == coarse && self->fine == fine)
+    return;
+  self->coarse = coarse, self->fine = fine;
+  const int m = coarse->size, n = fine->size, Q = fine->Q;
+  double unused[MAX_SIZE], *fit = self->work, *samples = fit + m * n;
+  for (int q = 0; q < coarse->Q + 2 && project; q++)
+    fine->at(fine, q < 2 ? q : coarse->node[q - 2], samples + n * q, unused);
+  if (project)
+    basis_fit(coarse, n, samples, fit);
+  COPY(self->of_fine, fine->value, n * Q);
+  for (int q = 0; q < Q; q++) {
+    const double x = q == 0 ? 0 : q == Q - 1 ? 1 : fine->node[q];
+    if (q == 0 || q == Q - 1)
+      fine->at(fine, x, self->of_fine + n * q, unused);
+    coarse->at(coarse, x, project ? samples : self->of_coarse + m * q, unused);
+    for (int j = 0; j < n && project; j++) {
+      self->of_coarse[j + n * q] = 0;
+      for (int i = 0; i < m; i++)
+        self->of_coarse[j + n * q] += samples[i] * fit[j + n * i];
     }
+  }
+}
+
+typedef struct {
+  const field *coarse, *fine;
+  bool project; /* compare the fine field with its own projection */
+  element_buffers buffers;
+  sampler along[2];
+  cx *values;
+} comparer;
+
+static void compare_element(comparer *self, int index, int first, int count, double *modulus,
+                            double *gap) {
+  const basis *const *coarse = self->coarse->system->inside->elements[index].along;
+  const basis *const *fine = self->fine->system->inside->elements[index].along;
+  const element_buffers *buffers = &self->buffers;
+  matrix_view tables[2][2];
+  for (int i = 0; i < 2; i++) {
+    sampler_set(self->along + i, coarse[i], fine[i], self->project);
+    tables[0][i] = (matrix_view){self->along[i].of_coarse, fine[i]->Q,
+                                 (self->project ? fine : coarse)[i]->size, true};
+    tables[1][i] = (matrix_view){self->along[i].of_fine, fine[i]->Q, fine[i]->size, true};
+  }
+  field_coefficients((field_view){self->project ? self->fine : self->coarse, first, count}, index,
+                     buffers);
+  tensor_apply(tables[0][0], tables[0][1], count, buffers->values, buffers->work, self->values);
+  if (!self->project)
+    field_coefficients((field_view){self->fine, first, count}, index, buffers);
+  tensor_apply(tables[1][0], tables[1][1], count, buffers->values, buffers->work, buffers->values);
+  track(fine[0]->Q * fine[1]->Q, count, self->values, buffers->values, modulus, gap);
+}
+
+/* Raises peaks[wave], the squared moduli, and peaks[waves + wave], the squared differences. With
+ * `tails`, the moduli must be known already. */
+static pal_status compare_fields(const level *coarse, const level *fine, double *peaks,
+                                 double *tails, pal_error *error) {
+  const interior *inside = fine->system.inside;
+  const int W = fine->field.count, width = imin(W, BATCH);
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
     pool own = {0};
     pal_error cause;
-    element_buffers buffers = element_buffers_create(&own, fine, imin(W, BATCH));
-    cx *coarse = NEW_RAW(&own, cx, n * n * imin(W, BATCH));
-    double *seen = NEW(&own, double, PEAKS *W);
-#pragma omp for schedule(dynamic) nowait
-    for (int job = 0; job < fine->mesh->element_count * batches; job++) {
-      int index = job / batches, first = job % batches * BATCH, count = imin(BATCH, W - first);
-      for (int which = 0; which < 2 && !own.failed; which++) {
-        field_coefficients((field_view){fields[which], first, count}, index, &buffers);
-        const matrix_view table = {tables[which], n,
-                                   fields[which]->system->inside->elements->along[0]->size, true};
-        tensor_apply(table, table, count, buffers.values, buffers.work,
-                     which ? buffers.values : coarse);
+    comparer self = {.coarse = &coarse->field,
+                     .fine = &fine->field,
+                     .project = tails,
+                     .buffers = element_buffers_create(&own, inside, width),
+                     .along = {sampler_create(&own), sampler_create(&own)},
+                     .values = NEW_RAW(&own, cx, (long)inside->most_points * width)};
+    double *seen = NEW(&own, double, 2 * W);
+#pragma omp for schedule(dynamic)
+    for (int index = 0; index < inside->mesh->element_count; index++) {
+      for (int first = 0; first < W && !own.failed; first += BATCH)
+        compare_element(&self, index, first, imin(BATCH, W - first), seen + first,
+                        seen + W + first);
+      if (tails && !own.failed) {
+        tails[index] = worst_ratio(W, seen + W, peaks);
+        CLEAR(seen + W, W);
       }
-      if (!own.failed)
-        track(n * n, count, coarse, buffers.values, seen + first,
-              seen + first +
-                  W * (fine->mesh->elements[index].u0 == 0 && fine->mesh->elements[index].u1 < 1
-                           ? CORNERS
-                           : SMOOTH));
     }
 #pragma omp critical(pal_compare)
-    for (int i = 0; i < PEAKS * W && !own.failed; i++)
+    for (int i = 0; i < 2 * W && !own.failed; i++)
       peaks[i] = worse(peaks[i], seen[i]);
     share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
     pool_free(&own);
@@ -67,27 +129,39 @@ static pal_status compare_fields(const field *fields[2], double *peaks, pal_erro
   return status;
 }
 
+pal_status level_tails(const level *coarse, const level *fine, double *tails, pal_error *error) {
+  pool memory = {0};
+  const long W = fine->field.count;
+  double *peaks = NEW(&memory, double, 2 * W);
+  /* The vertices give the field's size well enough for this. */
+  for (long i = 0; peaks && i < W * fine->inside.mesh->vertex_count; i++)
+    peaks[i % W] = fmax(peaks[i % W], norm2(fine->field.u[i]));
+  const pal_status status =
+      peaks ? compare_fields(coarse, fine, peaks, tails, error) : NO_MEMORY(error);
+  pool_free(&memory);
+  return status;
+}
+
 pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
                          difference *result, pal_error *error) {
   pal_status status;
   pool memory = {0};
-  int W = fine->field.count, directions = 3 * fine->far.modes;
-  double *peaks = NEW(&memory, double, PEAKS *W), *angles = NEW(&memory, double, directions);
+  const int W = fine->field.count, directions = 3 * fine->far.modes;
+  double *peaks = NEW(&memory, double, 4 * W), *angles = NEW(&memory, double, directions);
   cx *values = NEW_RAW(&memory, cx, 2L * directions * W);
   CHECK_POOL(&memory, error);
-  TRY(compare_fields((const field *[]){&coarse->field, &fine->field}, peaks, error));
-  result->field = worst_ratio(W, peaks + W * SMOOTH, peaks);
-  result->corners = worst_ratio(W, peaks + W * CORNERS, peaks);
+  TRY(compare_fields(coarse, fine, peaks, NULL, error));
+  result->field = worst_ratio(W, peaks + W, peaks);
 
   for (int i = 0; i < directions; i++)
     angles[i] = TWO_PI * i / directions;
   TRY(far_field_at(&coarse->far, directions, angles, values, error));
   TRY(far_field_at(&fine->far, directions, angles, values + (long)directions * W, error));
-  double *modulus = peaks + W * SMOOTH, *gap = peaks + W * CORNERS;
-  CLEAR(modulus, 2 * W);
+  double *modulus = peaks + 2 * W, *gap = peaks + 3 * W;
   track(directions, W, values, values + (long)directions * W, modulus, gap);
   /* A source need not radiate, and then its far field has no size of its own. */
-  const double nothing = setting->problem->f.at ? fmin(setting->problem->tolerance, 1e-6) : 0;
+  const double nothing =
+      is_given(setting->medium.parts + PART_F) ? fmin(setting->problem->tolerance, SILENT) : 0;
   result->silent = false;
   for (int w = 0; w < W; w++)
     if (modulus[w] < nothing * nothing * peaks[w] * setting->radius) {

@@ -24,8 +24,10 @@ static const double PHASE_ROUND_OFF = 4e-16, WIDTH_ROUND_OFF = 1e-15;
 /* E-folds that take one mode under round-off (4e-18), and the sum of many (3e-20 each). */
 static const double MODE_DECAYED = 40, SERIES_DECAYED = 45;
 
-static cx inlet_at(const guide *self, double y) {
-  return from_public(self->problem->inlet.at(0, y, self->problem->inlet.context));
+static pal_status inlet_at(const guide *self, double y, cx *value, pal_error *error) {
+  const double x[] = {0, y};
+  const pal_status status = given_values(self->given, 1, x, value, error);
+  return status || is_finite(*value) ? status : given_refuse(self->given, x, "", error);
 }
 
 /* The sine coefficient l of the line through the values at the walls. */
@@ -40,9 +42,10 @@ static pal_status transform(const guide *self, int points, cx *series, double *p
   series[0] = series[points] = 0;
   for (int j = 1; j < points; j++) {
     double s = (double)j / points;
-    cx value = inlet_at(self, M_PI * s);
-    if (!is_finite(value))
-      return REFUSE(error, "waveguide.inlet", "the inlet is not finite at y = %g", M_PI * s);
+    cx value;
+    const pal_status status = inlet_at(self, M_PI * s, &value, error);
+    if (status)
+      return status;
     *peak = fmax(*peak, cabs(value));
     series[j] = value - (1 - s) * self->walls[0] - s * self->walls[1];
     series[2 * points - j] = -series[j];
@@ -81,11 +84,10 @@ static double drop_modes(guide *self, double left, double goal, double peak) {
 /* Sets the walls, the modes with their coefficients, and as estimate the error of cutting there. */
 static pal_status expand_inlet(pool *memory, guide *self, double *peak, pal_error *error) {
   const pal_problem *problem = self->problem;
-  for (int end = 0; end < 2; end++) {
-    self->walls[end] = inlet_at(self, end * M_PI);
-    if (!is_finite(self->walls[end]))
-      return REFUSE(error, "waveguide.inlet", "the inlet is not finite at y = %g", end * M_PI);
-  }
+  pal_status status;
+  for (int end = 0; end < 2; end++)
+    if ((status = inlet_at(self, end * M_PI, self->walls + end, error)))
+      return status;
   const double corners = cabs(self->walls[0]) + cabs(self->walls[1]), k = problem->k;
   /* Past this, modes decay nearly as if k were 0, and none reaches the layer. */
   const double fewest_modes = 2 * k + MODE_DECAYED / problem->waveguide_length;
@@ -93,8 +95,8 @@ static pal_status expand_inlet(pool *memory, guide *self, double *peak, pal_erro
   for (int points = FEWEST_POINTS; points <= MOST_POINTS; points *= MORE_POINTS) {
     if (!(self->inlet = NEW(memory, cx, 2L * points)))
       return NO_MEMORY(error);
-    if (transform(self, points, self->inlet, peak, error))
-      return PAL_BAD_INPUT;
+    if ((status = transform(self, points, self->inlet, peak, error)))
+      return status;
     self->modes = points / 2;
     goal = TAIL_SHARE * problem->tolerance * *peak;
     left = TAIL_OVER_OCTAVE * tail(self->inlet, self->modes + 1, points, *peak) +
@@ -132,11 +134,11 @@ static pal_status close_guide(guide *self, double *reflection, pal_error *error)
   return status;
 }
 
-pal_status guide_solve(pool *memory, const pal_problem *problem, const layer *wish, guide *self,
-                       pal_error *error) {
+pal_status guide_solve(pool *memory, const pal_problem *problem, const given *inlet,
+                       const layer *wish, guide *self, pal_error *error) {
   pal_status status;
   double k = problem->k, L = problem->waveguide_length, peak = 0, reflection = 0;
-  *self = (guide){.problem = problem};
+  *self = (guide){.problem = problem, .given = inlet};
   TRY(expand_inlet(memory, self, &peak, error));
   self->estimate += SUM_ROUND_OFF + PHASE_ROUND_OFF * k * L;
   if (layer_is_wished(wish) && peak > 0) {
@@ -168,13 +170,11 @@ done:
   return status;
 }
 
-cx guide_at(const guide *self, cx point) {
+static cx sum_modes(const guide *self, cx point) {
   double x = creal(point), y = cimag(point), k = self->problem->k,
          L = self->problem->waveguide_length;
   if (x < 0 || y < 0 || y > M_PI * (1 + WIDTH_ROUND_OFF))
     return CMPLX(NAN, NAN);
-  if (x == 0)
-    return inlet_at(self, y);
   /* The sum of exp(-l x) sin(l y) / l is -arg(1 - exp(-x + i y)). */
   cx z = exp(-x) * cis(y),
      sum = 2 / M_PI * (self->walls[1] * carg(1 + z) - self->walls[0] * carg(1 - z));
@@ -188,4 +188,11 @@ cx guide_at(const guide *self, cx point) {
     sum += (self->inlet[l] * mode - line_coefficient(self, l) * exp(-l * x)) * sin(l * y);
   }
   return sum;
+}
+
+pal_status guide_at(const guide *self, cx x, cx *value, pal_error *error) {
+  if (creal(x) == 0 && cimag(x) >= 0 && cimag(x) <= M_PI * (1 + WIDTH_ROUND_OFF))
+    return inlet_at(self, cimag(x), value, error);
+  *value = sum_modes(self, x);
+  return PAL_OK;
 }

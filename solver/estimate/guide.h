@@ -3,11 +3,13 @@
 #define PAL_GUIDE_H
 
 #include "core/modal/waveguide.h"
+#include "solver/scene/given.h"
 
 /* The inlet is split into the straight line through its values at the walls, and a sine series of
  * the rest. */
 typedef struct {
   const pal_problem *problem;
+  const given *given; /* the inlet */
   int modes;
   cx *inlet;   /* modes + 1 sine coefficients of the whole inlet */
   cx walls[2]; /* the inlet at y = 0 and pi */
@@ -19,10 +21,10 @@ typedef struct {
 
 /* With an empty wish the guide is closed exactly. No layer could do as well at a cut-off, where
  * one mode neither decays nor oscillates. */
-pal_status guide_solve(pool *memory, const pal_problem *problem, const layer *wish, guide *self,
-                       pal_error *error);
+pal_status guide_solve(pool *memory, const pal_problem *problem, const given *inlet,
+                       const layer *wish, guide *self, pal_error *error);
 
 /* NaN outside the guide. Beyond its length, the outgoing continuation. */
-cx guide_at(const guide *self, cx x);
+pal_status guide_at(const guide *self, cx x, cx *value, pal_error *error);
 
 #endif

@@ -2,12 +2,16 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
+#include "solver/estimate/plan.h"
 #include "solver/field/exterior.h"
-#include "solver/scene/scene.h"
 
 /* One discretisation, factored, with its solution for the current waves. */
 typedef struct {
-  interior inside; /* unused by a level that borrows another's */
+  pool own;
+  resolution fineness;
+  int layer_steps; /* the layer is as good as elements this many degrees above the plan's */
+  interior inside; /* these are unused by a level that borrows another's */
+  layer absorber;
   scatterer system;
   field field;
   pool memory; /* of the far field */
@@ -17,29 +21,39 @@ typedef struct {
 /* The largest difference over the largest modulus, in the worst wave (compare.c). */
 typedef struct {
   double field, far;
-  double corners; /* in the elements at singular corners, which are not part of `field` */
-  bool silent;    /* some wave's far field vanishes, and was measured against its field */
+  bool silent; /* some wave's far field vanishes, and was measured against its field */
 } difference;
 
 /* The levels share a mesh. */
 pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
                          difference *result, pal_error *error);
 
+/* For each element, on the same scale: the part of the fine solution that the coarse one's basis
+ * cannot hold. Unlike their difference, it shows where an error is made, and not where it arrives.
+ */
+pal_status level_tails(const level *coarse, const level *fine, double *tails, pal_error *error);
+
+static inline int interior_top_degree(const interior *inside) {
+  int top = 0;
+  for (int i = 0; i < inside->mesh->element_count; i++)
+    top = imax(top, inside->elements[i].along[1]->size - 1);
+  return top;
+}
+
 /* Zero it to start; it must not be moved. */
 typedef struct {
   const scene *setting;
   layer wish; /* what the user said of the layer */
   plan plan;
-  int depth;
-  level storage[3], *coarse, *fine,
-      *result; /* result is `fine`, or the user's layer on its interior */
+  level storage[3], *coarse, *fine;
+  level *result; /* `fine`, or the user's layer on its interior */
   int factorisations;
   double estimate;
-  char warning[256];
+  char warning[WARNING_SIZE];
 } refiner;
 
 /* PAL_INACCURATE comes with a result, and with advice in *error. */
-pal_status refiner_solve(refiner *self, const wave *waves, int count, pal_error *error);
+pal_status refiner_solve(refiner *self, const wave_list *waves, pal_error *error);
 void refiner_free(refiner *self);
 
 #endif

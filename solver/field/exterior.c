@@ -320,6 +320,26 @@ done:
   return status;
 }
 
+cx field_excess(const field *of, const wave *incident, int index, cx x) {
+  const cx excess = of->waves[index].amplitude - incident[index].amplitude;
+  return excess == 0
+             ? 0
+             : excess * wave_at(incident + index, of->system->inside->equation.k, x, 0, NULL);
+}
+
+/* A source at x0 has the far field exp(i pi/4 - i k x0 . direction) / sqrt(8 pi k), whose series is
+ * Jacobi and Anger's. */
+void far_field_restore(far_field *self, const field *of, const wave *incident) {
+  const double k = of->system->inside->equation.k;
+  for (long w = 0; w < of->count; w++) {
+    const cx excess = of->waves[w].amplitude - incident[w].amplitude, x = incident[w].source;
+    for (int m = -self->modes; m <= self->modes && excess != 0; m++)
+      self->series[(self->modes + m) * (long)of->count + w] +=
+          excess * jn(m, k * cabs(x)) * cis(M_PI / 4 - m * (M_PI / 2 + carg(x))) /
+          sqrt(8 * M_PI * k);
+  }
+}
+
 pal_status far_field_at(const far_field *self, long count, const double *angles, cx *values,
                         pal_error *error) {
   enum { BATCH = 128 };

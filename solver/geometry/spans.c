@@ -152,10 +152,10 @@ static sighting find_zero(const span *from, const span *to, sighting low, sighti
     const sighting next = sight(from, to, low.s + share * (high.s - low.s), tolerance);
     const double value = of_gap ? next.gap : next.slope;
     *((value > 0) == (a > 0) ? &low : &high) = next;
-    if (fabs(value) <= (of_gap ? 1e-4 * tolerance : 1e-14))
+    if (fabs(value) <= (of_gap ? 1e-2 * tolerance : 1e-14))
       return next;
   }
-  return low;
+  return !of_gap || fabs(low.gap) < fabs(high.gap) ? low : high;
 }
 
 int spans_contacts(const span *a, const span *b, double tolerance, cx *places, double *spread) {

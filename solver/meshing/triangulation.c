@@ -1,222 +1,183 @@
 #include "solver/meshing/triangulation.h"
 
-enum { MAX_POINTS = 40000, BOX_POINTS = 4 };
-static const double DEGREE = M_PI / 180;
-static const double LEAST_ANGLE = 23, MOST_AT_CORNER = 80, MOST_BULGE = 12; /* degrees */
-static const double FINEST = 16;                                            /* grid units */
+#include <stdlib.h>
 
-static bool add_vertex(triangulation *self, vertex v) {
-  int index = self->net.point_count;
-  vertex *room = pool_grow(self->net.memory, self->vertices, index, &self->capacity, sizeof v);
-  if (!room || index >= MAX_POINTS)
-    return false;
-  self->vertices = room;
-  room[index] = v;
-  return delaunay_insert(&self->net, v.x);
+/* A point crowds a chord that it sees under a wider angle than this cosine's. Ruppert's 90 degrees
+ * would split segments beside which a square fits well. */
+static const double CROWDING = -0.2;
+
+void triangulation_refuse(triangulation *self, cx place, const char *cause) {
+  if (self->status)
+    return;
+  *self->where = (fault){place, -1};
+  self->status =
+      self->net.memory->failed ? NO_MEMORY(self->error) : REFUSE(self->error, "", "%s", cause);
 }
 
-static bool add_curve(triangulation *self, int index) {
-  const curve *c = self->where->curves[index];
-  bool corners = curve_has_corners(c);
-  int first = self->net.point_count;
-  for (int piece = 0; piece < (corners ? c->count : 1); piece++) {
-    if (corners && !c->pieces[piece].corner)
-      continue;
-    double t = corners ? c->pieces[piece].start : 0;
-    bool singular = corners && index == 0 && self->where->has_obstacle;
-    if (!add_vertex(self, (vertex){curve_at(c, t, NULL),
-                                   first,
-                                   index,
-                                   {c, t},
-                                   singular ? piece : -1,
-                                   corners ? M_PI - fabs(curve_turn(c, piece)) : M_PI}))
-      return false;
+int triangulation_add(triangulation *self, cx x, int near) {
+  const int index = self->net.point_count;
+  int *room =
+      pool_grow(self->net.memory, self->corner, index, &self->vertex_capacity, sizeof *room);
+  if (index >= self->request->most_vertices || self->net.memory->failed)
+    triangulation_refuse(
+        self, x, "the problem is too large for memory: its mesh does not stop growing, last");
+  if (self->status)
+    return -1;
+  self->corner = room;
+  room[index] = -1;
+  return delaunay_insert(&self->net, x, near) ? index : -1;
+}
+
+void triangulation_add_segment(triangulation *self, segment next) {
+  segment *room =
+      pool_grow(self->net.memory, self->segments, self->count, &self->capacity, sizeof next);
+  if (!room || next.ends[0] < 0 || next.ends[1] < 0) {
+    triangulation_refuse(self, arc_at(&next.arc, 0, NULL),
+                         "the outlines are too close together to be meshed");
+    return;
   }
-  for (int i = first, last = self->net.point_count - 1; i <= last; i++) {
-    vertex *v = self->vertices + i;
-    v->next = i < last ? i + 1 : first;
-    v->arc.to = self->vertices[v->next].arc.from + (i < last ? 0 : TWO_PI);
-  }
+  self->segments = room;
+  room[self->count++] = next;
+}
+
+const segment *segment_on(const triangulation *self, int edge) {
+  const int label = self->net.edges[edge].label;
+  return label ? self->segments + abs(label) - 1 : NULL;
+}
+
+arc arc_on(const triangulation *self, int edge) {
+  const segment *s = segment_on(self, edge);
+  if (!s)
+    return (arc){0};
+  return self->net.edges[edge].label > 0 ? s->arc : (arc){s->arc.curve, s->arc.to, s->arc.from};
+}
+
+static double chord_length(const triangulation *self, const segment *s) {
+  return cabs(self->net.points[s->ends[1]].x - self->net.points[s->ends[0]].x);
+}
+
+static int hold(triangulation *self, int index) {
+  const segment *s = self->segments + index;
+  return delaunay_hold(&self->net, s->ends[0], s->ends[1], index + 1);
+}
+
+bool triangulation_split(triangulation *self, int index, double share) {
+  const segment whole = self->segments[index];
+  if (self->status || chord_length(self, &whole) < self->finest)
+    return false;
+  const int edge = delaunay_edge(&self->net, whole.ends[0], whole.ends[1]);
+  if (edge >= 0 && segment_on(self, edge) == self->segments + index)
+    delaunay_release(&self->net, whole.ends[0], whole.ends[1]);
+  segment second = whole;
+  second.arc.from += share * (whole.arc.to - whole.arc.from);
+  second.ends[0] = triangulation_add(self, arc_at(&whole.arc, share, NULL), whole.ends[0]);
+  triangulation_add_segment(self, second);
+  if (self->status)
+    return false;
+  self->segments[index].arc.to = second.arc.from;
+  self->segments[index].ends[1] = second.ends[0];
+  hold(self, index);
+  hold(self, self->count - 1);
   return true;
 }
 
-static bool is_sharp(const vertex *v) {
-  return v->wedge < 90 * DEGREE;
+/* Of two chords that cross, the one that strays further from its arc is at fault. */
+static double stray(const triangulation *self, int index) {
+  const segment *s = self->segments + index;
+  const cx from = self->net.points[s->ends[0]].x, chord = self->net.points[s->ends[1]].x - from;
+  double most = 1e-12 * cabs(chord);
+  for (int i = 1; i < 4; i++)
+    most = fmax(most, fabs(cross(chord, arc_at(&s->arc, i / 4.0, NULL) - from)) / cabs(chord));
+  return most;
 }
 
-/* Next to a sharp corner the cut is a power of two away from it, so that the two sides match and do
- * not go on splitting each other. */
-static bool split(triangulation *self, int index) {
-  vertex *a = self->vertices + index, *b = self->vertices + a->next, middle = *a;
-  double length = cabs(b->x - a->x) / self->net.unit, s = 0.5;
-  if (is_sharp(a) != is_sharp(b)) {
-    s = exp2(round(log2(length / 2))) / length;
-    s = is_sharp(a) ? s : 1 - s;
-  }
-  middle.x = arc_at(&a->arc, s, NULL);
-  middle.piece = -1;
-  middle.wedge = M_PI;
-  middle.arc.from = a->arc.to = a->arc.from + s * (a->arc.to - a->arc.from);
-  a->next = self->net.point_count;
-  return add_vertex(self, middle);
-}
-
-static bool too_coarse(const triangulation *self, const vertex *a) {
-  const vertex *b = self->vertices + a->next;
-  cx chord = b->x - a->x, tangent;
-  bool on_body = a->curve == 0 && self->where->has_obstacle && self->where->filled;
-  if (a == b || (a->piece >= 0 && b->piece >= 0))
-    return true;
-  if (cabs(chord) < FINEST * self->net.unit)
-    return false;
-  for (int i = 0; i <= 4; i++) {
-    cx x = arc_at(&a->arc, i / 4.0, &tangent);
-    if (fabs(carg(tangent * conj(chord))) > MOST_BULGE * DEGREE ||
-        (i == 2 && cabs(chord) > sizing_at(self->sizes, x, on_body)))
-      return true;
-  }
-  return false;
-}
-
-/* Splits arcs until the chord of each is an edge. */
-static bool recover_arcs(triangulation *self) {
-  for (int before = 0; before < self->net.point_count;) {
-    before = self->net.point_count;
-    for (int i = 0; i < before; i++)
-      self->vertices[i].is_edge = false;
-    for (const triangle *t = self->net.triangles; t < self->net.triangles + self->net.count; t++)
-      for (int i = 0; i < 3; i++)
-        if (self->vertices[t->vertex[i]].next == t->vertex[(i + 1) % 3])
-          self->vertices[t->vertex[i]].is_edge = true;
-    for (int i = BOX_POINTS; i < before; i++) {
-      const vertex *v = self->vertices + i;
-      if (v->next && !v->is_edge &&
-          (cabs(self->vertices[v->next].x - v->x) < 2 * self->net.unit || !split(self, i)))
-        return false;
+static void hold_all(triangulation *self) {
+  for (int before = 0; before < self->count && !self->status;) {
+    before = self->count;
+    for (int i = 0; i < before && !self->status; i++) {
+      const int other = abs(hold(self, i)) - 1;
+      if (other >= 0 &&
+          !triangulation_split(self, stray(self, other) > stray(self, i) ? other : i, 0.5))
+        triangulation_refuse(self, self->net.points[self->segments[i].ends[0]].x,
+                             "the outlines are too close together to be meshed");
     }
   }
-  return true;
 }
 
-static cx centroid(const delaunay *net, const triangle *t) {
-  return (net->points[t->vertex[0]] + net->points[t->vertex[1]] + net->points[t->vertex[2]]) / 3;
-}
-
-/* By the parity of the chords that a ray along x crosses. */
-static int enclosing_curve(const triangulation *self, cx x) {
-  bool inside[MAX_CURVES + 1] = {false};
-  for (int i = BOX_POINTS; i < self->net.point_count; i++) {
-    const vertex *v = self->vertices + i;
-    cx a = self->net.points[i] - x, b = self->net.points[v->next] - x;
-    if (v->next && (cimag(a) > 0) != (cimag(b) > 0) && (cross(a, b) > 0) == (cimag(b) > 0))
-      inside[v->curve] ^= true;
+/* Each face of chords takes its material from them. */
+static void paint_triangles(triangulation *self) {
+  enum { BLANK = -2 };
+  const half_edge *edges = self->net.edges;
+  const int count = self->net.edge_count / 3;
+  pool_free(&self->scratch);
+  int *paint = self->paint = NEW_RAW(&self->scratch, int, count),
+      *queue = NEW_RAW(&self->scratch, int, count);
+  if ((self->net.memory->failed |= self->scratch.failed)) {
+    triangulation_refuse(self, 0, "");
+    return;
   }
-  int index = 0;
-  while (index < self->where->count && !inside[index])
-    index++;
-  return index;
-}
-
-/* An edge across a sharp wedge: no refinement could improve the angle opposite it. */
-static bool spans_wedge(const triangulation *self, const vertex *a, const vertex *b) {
-  for (int i = BOX_POINTS; a->next && b->next && i < self->net.point_count; i++) {
-    const vertex *tip = self->vertices + i;
-    if (tip->wedge > 60 * DEGREE || tip == a || tip == b)
+  for (int t = 0; t < count; t++)
+    paint[t] = BLANK;
+  self->torn = false;
+  for (int step = -self->net.edge_count, queued = 0; step < 3 * queued; step++) {
+    /* First every held half-edge paints its own triangle; then each painted one, its neighbours. */
+    const int from = step < 0 ? -1 - step : 3 * queue[step / 3] + step % 3;
+    const segment *s = segment_on(self, from);
+    if ((step < 0) != (s != NULL) || edges[from].twin < 0)
       continue;
-    cx ratio = (a->x - tip->x) / (b->x - tip->x);
-    if (fabs(cabs(ratio) - 1) < 0.05 &&
-        fabs(fabs(carg(ratio)) - tip->wedge) < 0.3 * tip->wedge + 1e-3)
-      return true;
-  }
-  return false;
-}
-
-static bool is_bad(const triangulation *self, const triangle *t) {
-  double longest = 0, shortest = INFINITY;
-  int corners = 0;
-  bool misshapen = false;
-  for (int i = 0; i < 3; i++) {
-    const vertex *v = self->vertices + t->vertex[i], *a = self->vertices + t->vertex[(i + 1) % 3];
-    const vertex *b = self->vertices + t->vertex[(i + 2) % 3];
-    double angle = carg((b->x - v->x) * conj(a->x - v->x)) / DEGREE;
-    longest = fmax(longest, cabs(b->x - a->x));
-    shortest = fmin(shortest, cabs(b->x - a->x));
-    corners += v->piece >= 0;
-    misshapen |= (v->piece >= 0 && angle > MOST_AT_CORNER) ||
-                 (angle < LEAST_ANGLE && !spans_wedge(self, a, b));
-  }
-  cx x = self->net.unit * centroid(&self->net, t);
-  return corners > 1 ||
-         (shortest > FINEST * self->net.unit &&
-          (misshapen ||
-           longest > 1.2 * sizing_at(self->sizes, x, t->tag == 0 && self->where->has_obstacle)));
-}
-
-/* Inserts the circumcentre, unless it lies behind a chord or crowds one: then that arc is split. */
-static bool improve(triangulation *self, const triangle *t) {
-  cx from = centroid(&self->net, t), to = t->center;
-  int chosen = 0;
-  double first_crossing = 2;
-  for (int i = BOX_POINTS; i < self->net.point_count; i++) {
-    if (!self->vertices[i].next)
-      continue;
-    cx a = self->net.points[i], b = self->net.points[self->vertices[i].next];
-    double skew = cross(to - from, b - a), along = cross(a - from, b - a) / skew;
-    bool crosses = along >= 0 && along <= 1 && fabs(cross(a - from, to - from) / skew - 0.5) <= 0.5;
-    if (crosses ? along < first_crossing : first_crossing > 1 && dot(a - to, b - to) <= 0) {
-      chosen = i;
-      first_crossing = crosses ? along : 2;
+    const border *b = s ? self->request->map->borders + s->border : NULL;
+    const int side = edges[from].label < 0, t = (b ? from : edges[from].twin) / 3;
+    const int colour = !b ? paint[from / 3] : b->meshed[side] ? b->material[side] : UNMESHED;
+    if (paint[t] == BLANK) {
+      paint[queue[queued++] = t] = colour;
+    } else if (paint[t] != colour) {
+      self->torn = true;
+      self->where->at = edge_start(&self->net, from);
     }
   }
-  if (!chosen)
-    return add_vertex(self, (vertex){.x = self->net.unit * to, .piece = -1, .wedge = M_PI});
-  return norm2(self->net.points[chosen] - self->net.points[self->vertices[chosen].next]) < 16 ||
-         split(self, chosen);
 }
 
-/* Judges the new triangles, and improves the bad ones that no earlier improvement has destroyed. */
-static bool refine_once(triangulation *self) {
-  pool scratch = {0};
-  delaunay *net = &self->net;
-  triangle *bad = NEW(&scratch, triangle, net->count);
-  int count = 0, before = net->point_count;
-  for (triangle *t = net->triangles; bad && t < net->triangles + net->count; t++) {
-    if (t->tag < 0)
-      t->tag = enclosing_curve(self, centroid(net, t));
-    if (is_meshed(self, t) && is_bad(self, t))
-      bad[count++] = *t;
-  }
-  bool going = bad;
-  net->memory->failed |= !bad;
-  for (const triangle *t = bad; going && t < bad + count; t++) {
-    bool alive = true;
-    for (int i = before; alive && i < net->point_count; i++)
-      alive = norm2(net->points[i] - t->center) > t->square;
-    going = !alive || improve(self, t);
-  }
-  pool_free(&scratch);
-  return going;
+void triangulation_settle(triangulation *self) {
+  hold_all(self);
+  if (!self->status)
+    paint_triangles(self);
 }
 
-pal_status triangulate(pool *memory, const region *where, const sizing *sizes, triangulation *self,
-                       pal_error *error) {
-  *self = (triangulation){where, sizes, .vertices = NEW(memory, vertex, BOX_POINTS), BOX_POINTS};
-  bool going = delaunay_start(memory, where->curves[where->count - 1]->far_radius, &self->net);
-  for (int i = 0; going && i < where->count; i++)
-    going = add_curve(self, i);
-  for (int i = BOX_POINTS; going && i < self->net.point_count; i++)
-    while (going && self->vertices[i].next && too_coarse(self, self->vertices + i))
-      going = split(self, i);
-  for (int before = 0; going && before < self->net.point_count;) {
-    going = recover_arcs(self);
-    before = self->net.point_count;
-    going = going && refine_once(self);
+surroundings triangulation_look(const triangulation *self, int edge, cx x) {
+  enum { MOST = 256 };
+  const delaunay *net = &self->net;
+  surroundings seen = {INFINITY, -1};
+  /* The triangles form a tree, so the way back is the only one to avoid. */
+  int stack[MOST] = {edge, next_edge(edge), previous_edge(edge)};
+  double widest = CROWDING;
+  for (int depth = 3, visits = 0; depth > 0; visits++) {
+    const int at = stack[--depth], twin = net->edges[at].twin;
+    const cx a = edge_start(net, at) - x, b = edge_start(net, next_edge(at)) - x;
+    seen.nearest = fmin(seen.nearest, sqrt(norm2(a)));
+    if (net->edges[at].label) {
+      const double cosine = cross(a, b) <= 0 ? -2 : dot(a, b) / sqrt(norm2(a) * norm2(b));
+      if (cosine < widest)
+        widest = cosine, seen.crowded = at;
+    } else if (twin >= 0 && depth + 2 <= MOST && visits < 64 * MOST &&
+               delaunay_in_circle(net, twin, x)) {
+      stack[depth++] = next_edge(twin);
+      stack[depth++] = previous_edge(twin);
+    }
   }
-  if (memory->failed)
-    return NO_MEMORY(error);
-  return going ? PAL_OK
-               : REFUSE(error, "",
-                        "the geometry cannot be meshed: it needs more than %d vertices, or has "
-                        "details under %.1g",
-                        MAX_POINTS, FINEST * self->net.unit);
+  return seen;
+}
+
+double border_size(const triangulation *self, const border *b, cx x) {
+  const sizing *sizes = self->request->sizes;
+  double most = INFINITY;
+  for (int side = 0; side < 2; side++)
+    most = b->meshed[side] ? fmin(most, sizes->wave_sizes[b->material[side]]) : most;
+  return sizing_by_features(sizes, x, most, NULL);
+}
+
+/* Across a wedge of angle a, r^lambda gains cot(a / 4) with each degree: 2.7 at 80 degrees. A weak
+ * corner can afford 2.1, and a nearly flat one then needs only two triangles. */
+double widest_wedge(const corner *at) {
+  const double weak = 0.1;
+  return (at->strength < weak ? 100 : 80) * M_PI / 180;
 }

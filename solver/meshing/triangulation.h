@@ -1,35 +1,72 @@
-/* A graded triangulation of a region, by Delaunay refinement (Ruppert). */
+/* A triangulation whose held edges are the chords of the borders. The mesher's files share it:
+ *
+ *   triangulation.c   keeps the chords in it, as they are split on the exact curves
+ *   seeds.c           lays the first vertices, so that most triangles pair up into squares
+ *   refinement.c      improves the rest, by Ruppert's method
+ *   mesher.c          makes elements of the triangles */
 #ifndef PAL_TRIANGULATION_H
 #define PAL_TRIANGULATION_H
 
 #include "solver/meshing/delaunay.h"
-#include "solver/meshing/sizing.h"
+#include "solver/meshing/mesher.h"
 
+/* A stretch of a border between two vertices. Its chord has the label 1 + its index. */
 typedef struct {
-  cx x;
-  int next;  /* the following vertex on the same curve; 0 if this one is on none */
-  int curve; /* and the arc up to that one */
   arc arc;
-  int piece;    /* the obstacle's piece that starts with a singular corner here, or -1 */
-  double wedge; /* the smaller angle between the arcs that meet here */
-  bool is_edge; /* the chord to `next` is an edge of the triangulation */
-} vertex;
+  int border, ends[2];
+} segment;
 
-/* A triangle's tag is the index of the innermost curve that encloses it. No triangle has more than
- * one singular corner. */
 typedef struct {
-  const region *where;
-  const sizing *sizes;
+  const mesh_request *request;
   delaunay net;
-  vertex *vertices; /* one for each point of the net */
-  int capacity;
+  int count, capacity;
+  segment *segments;
+  int vertex_capacity;
+  int *corner;  /* of each point of the net, or -1 */
+  int *paint;   /* of each triangle, as of the last triangulation_settle: a material, or UNMESHED */
+  pool scratch; /* holds `paint` */
+  bool torn;    /* two sides of some face of chords disagreed on its material */
+  double finest;
+  pal_status status; /* the first failure sticks, and later steps do nothing */
+  fault *where;
+  pal_error *error;
 } triangulation;
 
-pal_status triangulate(pool *memory, const region *where, const sizing *sizes, triangulation *self,
-                       pal_error *error);
+enum { UNMESHED = -1 };
 
-static inline bool is_meshed(const triangulation *self, const triangle *t) {
-  return t->tag < self->where->count && (t->tag > 0 || self->where->filled);
-}
+/* Each returns the new point, or -1. */
+int triangulation_add(triangulation *self, cx x, int near);
+void triangulation_add_segment(triangulation *self, segment next);
+
+/* Splits a segment at a share of its arc. False if it is too short for that. */
+bool triangulation_split(triangulation *self, int index, double share);
+
+/* Splits segments until each chord is an edge, and paints the triangles. */
+void triangulation_settle(triangulation *self);
+
+/* Gives up, unless that has happened already. */
+void triangulation_refuse(triangulation *self, cx place, const char *cause);
+
+/* The segment on a half-edge, or NULL; and its arc in the half-edge's direction. */
+const segment *segment_on(const triangulation *self, int edge);
+arc arc_on(const triangulation *self, int edge);
+
+/* What a new point would meet, in the triangles whose circumcircles hold it. */
+typedef struct {
+  double nearest; /* its distance from their vertices */
+  int crowded;    /* a half-edge whose segment it lies behind or too near to; or -1 */
+} surroundings;
+
+/* From a half-edge of one such triangle. */
+surroundings triangulation_look(const triangulation *self, int edge, cx x);
+
+/* The size that both sides of a border allow at x. */
+double border_size(const triangulation *self, const border *b, cx x);
+
+/* The widest angle, in radians, that a triangle may have at a corner. */
+double widest_wedge(const corner *at);
+
+void triangulation_seed(triangulation *self);
+void triangulation_refine(triangulation *self);
 
 #endif

@@ -2,207 +2,237 @@
 
 #include "solver/choice/layer_rule.h"
 
-static pal_status scene_medium(const void *context, int made_of, int count, const cx *x,
-                               medium_value *at, pal_error *error) {
-  const medium *m = context;
-  pal_status status = PAL_OK;
-  for (int q = 0; q < count && !status; q++) {
-    cx values[2];
-    status = medium_at(m, m->origin + x[q], values, error);
-    if (!status && made_of == BACKGROUND && norm2(values[0]) > pow(m->negligible * m->peak[0], 2))
-      at[q].n += values[0];
-    if (!status && cabs(values[1]) > m->negligible * m->peak[1])
-      at[q].f += values[1];
+#include <stdio.h>
+
+/* A user's rim must clear all that scatters by this share. The scatterer counts as at least
+ * LEAST_LEVEL of it, so that an empty scene has a size. */
+static const double CLEARANCE = 1e-3, LEAST_LEVEL = 0.05;
+/* The centre is left where it is unless moving it shrinks the scene by more than this share. */
+static const double WORTH_MOVING = 0.03;
+static const double LEAST_KR = 1e-6;
+
+pal_status scene_blame(const scene *self, fault where, pal_status status, pal_error *error) {
+  if (status != PAL_BAD_INPUT || !error)
+    return status;
+  const pal_error cause = *error;
+  const cx at = self->origin + where.at,
+           shown = CMPLX(
+               fabs(creal(at)) > 1e-13 * cabs(where.at) + self->map.tolerance ? creal(at) : 0,
+               fabs(cimag(at)) > 1e-13 * cabs(where.at) + self->map.tolerance ? cimag(at) : 0);
+  const foot nearest = spans_nearest(&self->map.spans, where.at, INFINITY);
+  const int index = where.outline < 0 && nearest.span
+                        ? self->map.borders[nearest.span->owner].outline
+                        : where.outline;
+  set_error(error, "", "%.440s at (%.7g, %.7g)", cause.message, creal(shown), cimag(shown));
+  return index >= 0 && index < self->bodies.outline_count
+             ? body_blame(&self->bodies, self->bodies.body_of[index], status, error)
+             : status;
+}
+
+double scene_wavenumber(const scene *self, int index) {
+  const box *bounds = index < 0 ? NULL : self->map.bounds + index;
+  return fmax(self->problem->k,
+              bounds ? sqrt(8) / cabs(bounds->high - bounds->low) : 1 / self->radius);
+}
+
+bool scene_is_solid(const scene *self, cx x) {
+  const int top = diagram_outline_at(&self->map, x);
+  return top >= 0 && self->bodies.outlines[top].solid &&
+         !spans_nearest(&self->map.spans, x, ON_OUTLINE * self->map.tolerance).span;
+}
+
+static pal_status poll(const void *context, pal_error *error) {
+  const pal_problem *problem = ((const medium *)context)->problem;
+  return problem->cancel(problem->progress_context)
+             ? FAIL(error, PAL_CANCELLED, "the solve was cancelled")
+             : PAL_OK;
+}
+
+/* Moves the origin, and draws the bodies anew, with the medium's edge if it has one. */
+static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *error) {
+  body_list *bodies = &self->bodies;
+  medium *m = &self->medium;
+  drawing picture = {.outline_count = bodies->outline_count, .outlines = bodies->outlines};
+  for (int i = 0; i < bodies->outline_count; i++)
+    bodies->curves[i].shift -= origin - self->origin;
+  m->origin = self->origin = origin;
+  m->bodies = &self->map;
+  if (m->edge_radius > 0) {
+    curve *edge = bodies->curves + picture.outline_count;
+    *edge = (curve){.half_axes = m->edge_radius * (1 + I),
+                    .shift = m->edge_center - origin,
+                    .noise = 1e-15 * (cabs(m->edge_center) + m->edge_radius)};
+    bodies->outlines[picture.outline_count++] = (outline){edge, KEEP};
   }
-  return status;
+  fault where = {0};
+  const pal_status status = diagram_create(memory, &picture, &self->map, &where, error);
+  return scene_blame(self, where, status, error);
 }
 
-static pal_status check_materials(const pal_problem *problem, pal_error *error) {
-  cx impedance = from_public(problem->impedance), n = from_public(problem->obstacle_n);
-  if (problem->boundary > PAL_PENETRABLE)
-    return REFUSE(error, "obstacle.boundary", "unknown boundary condition");
-  if (problem->boundary == PAL_IMPEDANCE && !(is_finite(impedance) && creal(impedance) >= 0))
-    return REFUSE(
-        error, "obstacle.impedance",
-        "the impedance must be finite, and its real part not negative: that would amplify");
-  if (problem->boundary == PAL_PENETRABLE && !(is_finite(n) && n != 0 && cimag(n) >= 0))
-    return REFUSE(error, "obstacle.n",
-                  "a penetrable body needs a finite n other than 0, whose "
-                  "imaginary part is not negative");
-  if (!(problem->extent >= 0 && isfinite(problem->extent)))
-    return REFUSE(error, "medium.extent", "the extent must be positive, not %g", problem->extent);
-  if (problem->center && !is_finite(from_point(*problem->center)))
-    return REFUSE(error, "obstacle.center", "the centre is not finite");
-  return PAL_OK;
-}
-
-/* Points that outline everything that scatters, relative to the origin. */
+/* Points that outline everything that scatters; those on borders come first. */
 typedef struct {
-  int count, on_obstacle;
-  cx *points;
+  int count, on_borders;
+  curve_sample *samples;
+  double margin; /* how far the medium may reach beyond the others */
 } hull;
 
 static hull hull_create(pool *memory, const scene *self) {
+  enum { STEPS = 8 }; /* to a span, whose chords then miss it by 1e-4 of its curvature's radius */
   const medium *m = &self->medium;
-  int on_obstacle = self->has_obstacle ? self->obstacle.sample_count : 0;
-  int in_medium = m->edge_radius > 0 ? 360 : m->count;
-  hull result = {on_obstacle + in_medium, on_obstacle, NEW(memory, cx, on_obstacle + in_medium)};
-  for (int i = 0; result.points && i < on_obstacle; i++)
-    result.points[i] = self->obstacle.samples[i].point;
-  for (int i = 0; result.points && i < in_medium; i++)
-    result.points[on_obstacle + i] =
-        (m->edge_radius > 0 ? m->edge_center + m->edge_radius * cis(TWO_PI * i / 360)
-                            : m->samples[i].x) -
-        self->origin;
+  const span_set *set = &self->map.spans;
+  const int in_medium = m->edge_radius > 0 ? 0 : m->count;
+  hull result = {.samples = NEW(memory, curve_sample, (STEPS + 1L) * set->count + in_medium),
+                 .margin = m->spacing};
+  for (const span *s = set->spans; result.samples && s && s < set->spans + set->count; s++)
+    for (int i = 0; i <= STEPS; i++) {
+      curve_sample *next = result.samples + result.count++;
+      next->point = arc_at(&s->arc, (double)i / STEPS, &next->tangent);
+    }
+  result.on_borders = result.count;
+  for (int i = 0; result.samples && i < in_medium; i++)
+    result.samples[result.count++].point = m->samples[i].x - self->origin;
   return result;
 }
 
-static cx box_center(const hull *outline) {
-  double low[] = {INFINITY, INFINITY}, high[] = {-INFINITY, -INFINITY};
-  for (int i = 0; i < 2 * outline->count; i++) {
-    double x = i % 2 ? cimag(outline->points[i / 2]) : creal(outline->points[i / 2]);
-    low[i % 2] = fmin(low[i % 2], x);
-    high[i % 2] = fmax(high[i % 2], x);
+static double hull_reach(const hull *self, cx from, cx *farthest) {
+  double reach = 0;
+  for (int i = 0; i < self->count; i++) {
+    const double distance =
+        sqrt(norm2(self->samples[i].point - from)) + (i < self->on_borders ? 0 : self->margin);
+    if (distance > reach)
+      reach = distance, *farthest = self->samples[i].point;
   }
-  return outline->count ? CMPLX(low[0] + high[0], low[1] + high[1]) / 2 : 0;
+  return reach;
 }
 
-static void move_origin(scene *self, hull *outline, cx by) {
-  by = (self->origin + by) - self->origin; /* so that the move is exact */
-  self->medium.origin = self->origin += by;
-  if (self->has_obstacle)
-    curve_move(&self->obstacle, -by);
-  for (int i = 0; i < outline->count; i++)
-    outline->points[i] -= by;
+/* About the centre of the smallest circle round it: from the middle of its box, by Badoiu and
+ * Clarkson's steps towards the farthest point. */
+static cx hull_center(const hull *self) {
+  enum { FIRST_STEP = 8, LAST_STEP = 40 };
+  box bounds = EMPTY_BOX;
+  for (int i = 0; i < self->count; i++)
+    bounds = box_union(bounds, box_about(self->samples[i].point, 0));
+  cx best = 0, center = (bounds.low + bounds.high) / 2, farthest = 0;
+  double least = (1 - WORTH_MOVING) * hull_reach(self, 0, &farthest);
+  for (int step = FIRST_STEP; step < LAST_STEP && self->count; step++) {
+    const double reach = hull_reach(self, center, &farthest);
+    if (reach < least)
+      least = reach, best = center;
+    center += (farthest - center) / step;
+  }
+  return best;
 }
 
-static pal_status place_obstacle(pool *memory, scene *self, pal_error *error) {
-  pal_status status = curve_create(memory, &self->problem->obstacle, self->origin, "obstacle",
-                                   &self->obstacle, error);
-  if (status)
-    return status;
-  hull outline = hull_create(memory, self);
-  if (memory->failed)
-    return NO_MEMORY(error);
-  const pal_shape *shape = &self->problem->obstacle;
-  if (!self->problem->center && (shape->curve || shape->vertices))
-    move_origin(self, &outline, box_center(&outline));
-  cx star;
-  status = curve_find_star(&self->obstacle, 0, "obstacle", &star, error);
-  if (!status)
-    curve_set_star(&self->obstacle, star);
-  return status;
-}
-
-static pal_status place_rim(pool *memory, scene *self, const hull *outline, pal_error *error) {
+static pal_status place_rim(pool *memory, scene *self, const hull *edge, pal_error *error) {
+  const double least_view = 1e-5;
+  const pal_problem *problem = self->problem;
+  pal_status status;
   curve *rim = &self->rim;
-  pal_status status =
-      curve_create(memory, &self->problem->layer_shape, 0, "layer.shape", rim, error);
-  if (status)
-    return status;
-  if (!(curve_view(rim, 0) > 1e-5))
+  given radius;
+  cx *points = NEW(memory, cx, edge->count);
+  CHECK_POOL(memory, error);
+  if (problem->layer_radius && shape_given(&problem->layer_shape))
+    return REFUSE(error, "layer.shape", "give the layer's shape in exactly one form");
+  TRY(given_create(memory, "layer.radius", OF_THETA, problem->layer_radius, (pal_function){0},
+                   &radius, error));
+  TRY(problem->layer_radius
+          ? given_curve(memory, &radius, NULL, rim, error)
+          : curve_create(memory, &problem->layer_shape, "layer.shape", rim, error));
+  if (!(curve_view(rim) > least_view))
     return REFUSE(error, "layer.shape", "the layer is not star-shaped about the centre");
-  curve_set_star(rim, 0);
-  self->level = 0.05;
-  for (int i = 0; i < outline->count; i++) {
-    cx x = outline->points[i];
+  curve_set_star(rim);
+  self->level = LEAST_LEVEL;
+  for (int i = 0; i < edge->count; i++) {
+    const cx x = points[i] = edge->samples[i].point;
     if (!curve_encloses(rim, x, self->level))
       self->level = fmax(self->level, curve_level(rim, x));
-    if (self->level > 0.999)
-      return REFUSE(error, "layer.shape",
-                    "the layer cuts the %s at (%g, %g): enlarge it, or leave "
-                    "its shape out",
-                    i < outline->on_obstacle ? "obstacle" : "medium", creal(self->origin + x),
-                    cimag(self->origin + x));
+    if (self->level <= 1 - CLEARANCE)
+      continue;
+    char title[BODY_TITLE] = "the medium";
+    const int index =
+        i < edge->on_borders
+            ? self->map.borders[spans_nearest(&self->map.spans, x, INFINITY).span->owner].outline
+            : -1;
+    if (index >= 0 && index < self->bodies.outline_count)
+      body_title(&self->bodies, self->bodies.body_of[index], title);
+    return REFUSE(error, "layer.shape",
+                  "the layer cuts %s at (%g, %g): enlarge it, or leave its shape out", title,
+                  creal(self->origin + x), cimag(self->origin + x));
   }
-  self->critical_tilt = layer_critical_tilt(rim, outline->count, outline->points);
-  return PAL_OK;
+  self->critical_tilt = layer_critical_tilt(rim, edge->count, points);
+done:
+  return status;
 }
 
-/* The mesh follows a medium's edge if that clears the obstacle. */
-static pal_status place_edge(pool *memory, scene *self, pal_error *error) {
-  medium *m = &self->medium;
-  cx center = m->edge_center - self->origin;
-  if (m->edge_radius == 0 ||
-      (self->has_obstacle && curve_reach(&self->obstacle, center) > 0.999 * m->edge_radius))
-    return PAL_OK;
-  pal_status status = curve_circle(memory, m->edge_radius, &self->edge, error);
-  if (!status) {
-    curve_move(&self->edge, center);
-    curve_set_star(&self->edge, cabs(center) < 0.8 * m->edge_radius ? 0 : center);
-    m->edge_is_meshed = true;
+static void warn_of_the_unseen(scene *self) {
+  const body_list *bodies = &self->bodies;
+  for (int index = 0, o = 0; index < bodies->count; index++) {
+    int copies = 0, hidden = 0;
+    for (; o < bodies->outline_count && bodies->body_of[o] == index; o++, copies++)
+      hidden += !self->map.visible[o];
+    char title[BODY_TITLE];
+    if (hidden == copies)
+      add_warning(self->warning, "%s is hidden entirely by later ones, and has no effect",
+                  body_title(bodies, index, title));
+    else if (hidden)
+      add_warning(self->warning, "%d of the %d copies of %s are hidden entirely by later ones",
+                  hidden, copies, body_title(bodies, index, title));
   }
-  return status;
+  for (int i = 0; i < MEDIUM_PARTS; i++)
+    if (is_given(self->medium.parts + i) && self->medium.peak[i] == 0)
+      add_warning(self->warning,
+                  "%s was %d at every point that was tried; if the medium is small and far from "
+                  "the origin, move it nearer or give its extent",
+                  self->medium.parts[i].name, i != PART_F);
 }
 
 pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};
-  *self = (scene){
-      problem,
-      problem->center ? from_point(*problem->center) : 0,
-      {problem->k, &self->body},
-      {problem->boundary, from_public(problem->impedance), from_public(problem->obstacle_n), 1},
-      shape_given(&problem->obstacle),
-      shape_given(&problem->layer_shape),
-      .critical_tilt = INFINITY};
-  TRY(check_materials(problem, error));
-  if (self->has_obstacle)
-    TRY(place_obstacle(memory, self, error));
+  *self = (scene){.problem = problem,
+                  .has_rim = shape_given(&problem->layer_shape) || problem->layer_radius,
+                  .critical_tilt = INFINITY};
   medium *m = &self->medium;
-  *m = (medium){problem,
-                self->has_obstacle && problem->boundary != PAL_PENETRABLE ? &self->obstacle : NULL,
-                self->origin, 1e-3 * problem->tolerance};
+  if (problem->polarisation > PAL_HZ)
+    return REFUSE(error, "wave.polarisation", "unknown polarisation");
+  if (problem->center && !is_finite(from_point(*problem->center)))
+    return REFUSE(error, "obstacle.center", "the centre is not finite");
+  TRY(bodies_create(memory, problem, &self->bodies, error));
+  TRY(medium_create(memory, problem, m, error));
+  TRY(draw_about(memory, self, problem->center ? from_point(*problem->center) : self->bodies.center,
+                 error));
   TRY(medium_survey(memory, m, error));
-  if (m->count) {
-    self->equation.medium = scene_medium;
-    self->equation.context = m;
-  }
-  hull outline = hull_create(&scratch, self);
+  if (m->edge_radius > 0)
+    TRY(draw_about(memory, self, self->origin, error));
+  hull edge = hull_create(&scratch, self);
   CHECK_POOL(&scratch, error);
-
-  /* The centre of a user's layer is fixed. Otherwise it moves where that makes the mesh much
-   * smaller, or lets it be polar. */
-  double reach[] = {0, 0};
-  cx middle = box_center(&outline);
-  for (int i = 0; i < 2 * outline.count; i++)
-    reach[i % 2] = fmax(reach[i % 2], sqrt(norm2(outline.points[i / 2] - (i % 2 ? middle : 0))));
-  if (!self->has_rim && (!self->has_obstacle || reach[1] < 0.7 * reach[0]))
-    move_origin(self, &outline, middle);
-  if (self->has_obstacle && self->obstacle.star != 0 && curve_view(&self->obstacle, 0) > 0.1)
-    curve_set_star(&self->obstacle, 0);
-  for (int i = 0; i < outline.count; i++)
-    self->radius =
-        fmax(self->radius, sqrt(norm2(outline.points[i])) +
-                               (i < outline.on_obstacle || m->edge_radius > 0 ? 0 : m->spacing));
-  TRY(place_edge(memory, self, error));
+  const cx better =
+      self->has_rim ? 0 : hull_center(&edge); /* the centre of a user's rim is fixed */
+  if (better != 0) {
+    TRY(draw_about(memory, self, self->origin + better, error));
+    edge = hull_create(&scratch, self);
+    CHECK_POOL(&scratch, error);
+  }
+  self->radius = hull_reach(&edge, 0, &(cx){0});
   if (self->has_rim)
-    TRY(place_rim(memory, self, &outline, error));
-  if (!outline.count)
+    TRY(place_rim(memory, self, &edge, error));
+  if (!edge.count)
     self->radius = self->has_rim ? self->level * self->rim.near_radius : 1 / problem->k;
-  if (problem->k * self->radius < 1e-6)
-    TRY(REFUSE(error, "wave.k", "k times the problem's radius is %.2g; the least is 1e-6",
-               problem->k * self->radius));
+  if (problem->k * self->radius < LEAST_KR)
+    TRY(REFUSE(error, "wave.k", "k times the problem's radius is %.2g; the least is %g",
+               problem->k * self->radius, LEAST_KR));
+  const border *only = self->map.border_count == 1 ? self->map.borders : NULL;
+  if (only && !m->count && !only->meshed[0] && !self->map.nodes[only->ends[0]].singular)
+    self->singular_radius =
+        fmax(1e-9 * self->radius,
+             layer_singular_radius(&(curve){.sample_count = edge.count, .samples = edge.samples}));
+  self->equation = (equation){.k = problem->k,
+                              .bodies = self->bodies.materials,
+                              .medium = m->count ? medium_apply : NULL,
+                              .poll = problem->cancel ? poll : NULL,
+                              .context = m};
+  warn_of_the_unseen(self);
 done:
   pool_free(&scratch);
   return status;
-}
-
-pal_status scene_waves(const scene *self, const pal_wave *given, int count, wave *waves,
-                       pal_error *error) {
-  for (int i = 0; i < count; i++) {
-    const pal_wave *w = given + i;
-    if (w->kind > PAL_NO_WAVE || (w->kind == PAL_PLANE_WAVE && !isfinite(w->angle)))
-      return REFUSE(error, "wave.angle", "wave %d has no finite angle, or is of no known kind", i);
-    waves[i] = wave_create(w, self->problem->k, self->origin);
-    if (w->kind != PAL_POINT_SOURCE)
-      continue;
-    if (!isfinite(self->problem->k * cabs(waves[i].source)))
-      return REFUSE(error, "wave.source", "the source of wave %d is not finite", i);
-    if (self->has_obstacle && curve_encloses(&self->obstacle, waves[i].source, 1 + 1e-12))
-      return REFUSE(error, "wave.source",
-                    "the source at (%g, %g) lies inside the obstacle, or on it", w->source.x,
-                    w->source.y);
-  }
-  return PAL_OK;
 }

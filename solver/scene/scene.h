@@ -3,8 +3,7 @@
 #define PAL_SCENE_H
 
 #include "core/base/wave.h"
-#include "core/elements/interior.h"
-#include "core/layers/layer.h"
+#include "solver/scene/bodies.h"
 #include "solver/scene/medium.h"
 
 /* Points into itself, so it must not be moved. */
@@ -12,47 +11,44 @@ typedef struct {
   const pal_problem *problem;
   cx origin;
   equation equation;
-  material body;
-  bool has_obstacle, has_rim; /* has_rim: the user gave the layer's shape */
-  curve obstacle, edge, rim;
+  body_list bodies;
+  diagram map; /* of the bodies, and of the medium's edge */
   medium medium;
   double radius; /* everything that scatters or radiates lies within it */
-  double level;  /* with has_rim: the same, as a share of the rim */
+  /* If all that scatters is one smooth solid: how near the origin its field is singular. Else 0. */
+  double singular_radius;
+  bool has_rim; /* the user gave the layer's shape */
+  curve rim;
+  double level; /* the radius, as a share of that rim */
   double critical_tilt;
+  char warning[WARNING_SIZE];
 } scene;
 
 pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, pal_error *error);
 
-/* Checks the waves, and makes them relative to the origin. */
-pal_status scene_waves(const scene *self, const pal_wave *given, int count, wave *waves,
-                       pal_error *error);
+/* The larger of k and what an outline's size amounts to: the scale of the field's slope near it.
+ * Outline -1 stands for the whole scene. */
+double scene_wavenumber(const scene *self, int outline);
 
-/* The first mesh and degree for a tolerance (plan.c). */
+/* Whether x lies inside a solid, and not on its surface. */
+bool scene_is_solid(const scene *self, cx x);
+
+/* Completes a refusal that has a place, with that and the body there. */
+pal_status scene_blame(const scene *self, fault where, pal_status status, pal_error *error);
+
+/* Waves (sources.c). */
+
 typedef struct {
-  pool memory;
-  int degree;
-  sizing sizes;
-  curve circle; /* the rim, unless the user gave one */
-  region where;
-  mesh mesh;
-  double smooth;    /* see layer_request */
-  double roughness; /* see medium_add_features */
-} plan;
+  int count;
+  wave *waves; /* relative to the origin */
+  /* Of each: a point source at which the scattered field is singular too, since it lies on a border
+   * or in some other material than the background. */
+  bool *marked;
+  double moved; /* the most by which round-off has moved one onto a border */
+  char warning[WARNING_SIZE];
+} wave_list;
 
-/* Each unit of `depth` resolves the corners ten times better. The plan must not be moved. */
-pal_status plan_create(const scene *setting, const wave *waves, int count, int depth, plan *self,
-                       pal_error *error);
-
-/* Whether the mesh is fine enough near these waves' sources. */
-bool plan_suits(const plan *self, const scene *setting, const wave *waves, int count);
-
-/* Elements, for check_memory. One of the layer takes about as much as two others. */
-static inline double plan_size(const plan *self) {
-  return self->mesh.element_count + 2.0 * self->mesh.rim_count;
-}
-
-/* Refuses, with the estimate, a pair of solves that would not fit in memory. */
-pal_status check_memory(const scene *setting, double elements, int degree, int waves,
-                        pal_error *error);
+pal_status scene_waves(pool *memory, const scene *self, const pal_wave *asked, int count,
+                       wave_list *result, pal_error *error);
 
 #endif

@@ -1,0 +1,99 @@
+/* What a problem will need of memory, and what there is. */
+#include "solver/estimate/plan.h"
+
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* The share of the memory that a problem may take; the rest covers the estimate's error. */
+static const double USABLE = 0.8;
+/* MUMPS's bytes for each square of an element's kept unknowns, with and for each doubling of the
+ * elements; and the program's own. Fitted to the peaks of `make bench`. */
+static const double SKELETON_BYTES = 10, FILL_BYTES = 3, BASE_BYTES = 2e7;
+/* Of a solution, for each kept unknown: two elements share it. */
+static const double DOF_BYTES = sizeof(cx) / 2.0;
+/* Dofs are counted in an int. */
+static const double MOST_BYTES = 2e12;
+
+static double available_memory(void) {
+  double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  struct rlimit limit;
+  if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY)
+    bytes = clamp((double)limit.rlim_cur - reserved_address_space(omp_get_max_threads()), 0, bytes);
+  const char *groups[] = {"/sys/fs/cgroup/memory.max",
+                          "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
+  for (int i = 0; i < COUNT(groups); i++) {
+    char line[32];
+    FILE *file = fopen(groups[i], "r");
+    if (file && fgets(line, sizeof line, file) && strtod(line, NULL) > 0)
+      bytes = fmin(bytes, strtod(line, NULL));
+    if (file)
+      fclose(file);
+  }
+  return USABLE * bytes;
+}
+
+double memory_budget(const pal_problem *problem) {
+  return fmin(MOST_BYTES, problem->memory_limit > 0 ? problem->memory_limit : available_memory());
+}
+
+pal_status check_memory(const scene *setting, double need, pal_error *error) {
+  const double budget = memory_budget(setting->problem);
+  if (need <= budget)
+    return PAL_OK;
+  return REFUSE(
+      error, "wave.k",
+      "the problem is too large for memory: it needs about %.3g GB, and %.3g GB can be used",
+      need / 1e9, budget / 1e9);
+}
+
+/* An element's share of the skeleton's factors. */
+static double skeleton_bytes(double kept, double elements) {
+  return kept * kept * (SKELETON_BYTES + FILL_BYTES * log2(elements + 1));
+}
+
+double memory_at_least(const scene *setting, const plan *self, int waves) {
+  const double per_outline = 6, per_corner = 2; /* elements */
+  const double *sizes = self->sizes.wave_sizes, kept = 4.0 * (self->degree + 1);
+  const curve *rim = setting->has_rim ? &setting->rim : &self->circle;
+  double area = 0, small = per_outline * setting->map.border_count;
+  for (int i = 0; i + 1 < rim->sample_count; i++)
+    area += cross(rim->samples[i].point, rim->samples[i + 1].point) / 2;
+  double elements = area / pow(sizes[BACKGROUND], 2);
+  const span_set *set = &setting->map.spans;
+  for (const span *s = set->spans; s && s < set->spans + set->count; s++)
+    for (int side = 0; side < 2; side++) {
+      const border *b = setting->map.borders + s->owner;
+      if (b->meshed[side])
+        elements +=
+            (side ? -0.5 : 0.5) * cross(s->ends[0], s->ends[1]) / pow(sizes[b->material[side]], 2);
+    }
+  small = fmin(small, per_corner * setting->map.node_count);
+  return elements * (skeleton_bytes(kept, elements) + 2 * DOF_BYTES * kept * waves) +
+         small * skeleton_bytes(4 * per_outline, small);
+}
+
+double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves) {
+  const mesh *grid = &self->fit.mesh;
+  double bytes = BASE_BYTES, largest = 0;
+  for (int more = 0; more <= STEP; more += STEP)
+    for (int i = 0; i < grid->element_count; i++) {
+      const int at = self->fit.corner[i], made_of = grid->patches[grid->elements[i].patch].material;
+      const double v = coarse.degree[i] + more - 1;
+      const double u = at < 0 ? v : wedge_size(self->wedges + at, coarse.wedge[at] + more) - 2;
+      const double hidden = u * v, kept = 2 * u + (grid->elements[i].edge[0] < 0 ? 1 : 2) * v + 4;
+      const cx n = made_of ? setting->bodies.materials[made_of - 1].n : 1;
+      const bool varies = setting->medium.count, loaded = varies || n != 1;
+      const bool shares =
+          !varies && self->shape[i] != i && coarse.degree[self->shape[i]] == coarse.degree[i];
+      const double entries =
+          (hidden + kept) * kept + loaded * hidden * hidden * (cimag(n) != 0 ? 1 : 0.5);
+      bytes += (more || !self->frugal) * skeleton_bytes(kept, grid->element_count) +
+               DOF_BYTES * kept * waves + !shares * (cimag(n) != 0 ? 16 : 8) * entries;
+      largest = fmax(largest, hidden + kept);
+    }
+  const double buffers = 3 * 16 * 1.5 * largest * waves, workspace = 16 * largest * largest;
+  return bytes + omp_get_max_threads() * (buffers + workspace);
+}

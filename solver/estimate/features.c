@@ -1,0 +1,145 @@
+/* What asks for small elements: bends, corners, near sources, a close rim, and the medium. */
+#include "solver/estimate/plan.h"
+
+/* Element size over the radius of curvature: a circle gets six. */
+static const double BEND = 1.1;
+/* Behind a bend the field has a logarithm, and at a corner a root. Their coefficients are this much
+ * smaller than a pole's. */
+static const double BEND_STRENGTH = 0.1, CORNER_SHARE = 0.25;
+/* A wedge is at most this many radians of a wave long, since Laguerre functions resolve high powers
+ * of r slowly. At a corner stronger than WEAK it is also kept from the neighbouring ones, by a
+ * ring. */
+static const double WEDGE_PHASE = 2.5, WEAK = 0.1;
+/* An exponent with a smaller real part gives a field of infinite energy, but for round-off. */
+static const double LEAST_EXPONENT = 1e-5;
+/* Along a user's rim an element is at most this many times its distance from a body, and need be no
+ * smaller than a share of the rim's radius. Fitted to the runs of experiments/limits.c. */
+static const double RIM_BY_GAP = 2, RIM_LEAST = 0.02;
+
+static void add_bends(plan *self) {
+  enum { STEPS = 4 }; /* to a span */
+  const span_set *set = &self->map.spans;
+  for (const span *s = set->spans; s < set->spans + set->count; s++) {
+    const border *b = self->map.borders + s->owner;
+    const double widest = fmax(self->sizes.wave_sizes[b->meshed[0] ? b->material[0] : BACKGROUND],
+                               self->sizes.wave_sizes[b->meshed[1] ? b->material[1] : BACKGROUND]);
+    const int steps = s->arc.curve->count ? STEPS : 1;
+    cx tangent[2], x[2] = {arc_at(&s->arc, 0, tangent)};
+    for (int i = 1; i <= steps && s->thickness > 0; i++, x[0] = x[1], tangent[0] = tangent[1]) {
+      x[1] = arc_at(&s->arc, (double)i / steps, tangent + 1);
+      const double length = cabs(x[1] - x[0]),
+                   size = BEND * length / fabs(carg(tangent[1] * conj(tangent[0])));
+      if (size < 2 * widest) /* a gentler bend no longer bears on the degree either */
+        sizing_add(&self->sizes, (feature){.at = (x[0] + x[1]) / 2,
+                                           .radius = length / 2,
+                                           .size = fmax(size, 100 * self->map.tolerance),
+                                           .strength = BEND_STRENGTH});
+    }
+  }
+}
+
+feature source_feature(const scene *setting, const wave_list *waves, int index) {
+  const wave *own = waves->waves + index;
+  if (own->kind != PAL_POINT_SOURCE || waves->marked[index])
+    return (feature){0};
+  const foot nearest = spans_nearest(&setting->map.spans, own->source, INFINITY);
+  return (feature){.at = nearest.point, .size = nearest.span ? nearest.distance : 0, .strength = 1};
+}
+
+/* The second feature reaches the borders that are nearly as near. */
+static void add_sources(const scene *setting, const wave_list *waves, sizing *sizes) {
+  for (int i = 0; i < waves->count; i++) {
+    feature wish = source_feature(setting, waves, i);
+    if (wish.size == 0)
+      continue;
+    sizing_add(sizes, wish);
+    wish.at = waves->waves[i].source;
+    sizing_add(sizes, wish);
+  }
+}
+
+static void add_rim(const scene *setting, sizing *sizes) {
+  const curve *rim = &setting->rim;
+  for (int i = 0; i < rim->sample_count; i += 2) {
+    const foot nearest = spans_nearest(&setting->map.spans, rim->samples[i].point, INFINITY);
+    if (nearest.span)
+      sizing_add(sizes,
+                 (feature){.at = rim->samples[i].point,
+                           .size = fmax(RIM_BY_GAP * nearest.distance, RIM_LEAST * rim->far_radius),
+                           .strength = 1});
+  }
+}
+
+static pal_status fill_sectors(const scene *setting, const plan *self, corner *at,
+                               pal_error *error) {
+  const equation *problem = &setting->equation;
+  const double inside = 2 * ON_OUTLINE * self->map.tolerance; /* clear of a jump in the medium */
+  pal_status status = PAL_OK;
+  for (sector *s = at->sectors; s < at->sectors + at->count && !status; s++) {
+    const cx x = self->map.nodes[at->node].x + inside * cis(s->start + s->opening / 2);
+    medium_value value = {.density = s->material ? problem->bodies[s->material - 1].density : 1};
+    if (problem->medium)
+      status = problem->medium(problem->context, s->material, 1, &x, &value, error);
+    s->density = value.density;
+    for (int side = 0; side < 2; side++)
+      s->soft[side] = s->beyond[side] && problem->bodies[s->beyond[side] - 1].boundary == PAL_SOFT;
+  }
+  return status;
+}
+
+static pal_status add_corner(const scene *setting, plan *self, corner *at, double *tip,
+                             pal_error *error) {
+  const pal_status status = fill_sectors(setting, self, at, error);
+  const cx x = self->map.nodes[at->node].x;
+  if (status)
+    return status;
+  corner_find_exponents(at);
+  double lowest = 1, k = 0;
+  for (int i = 0; i < at->exponent_count; i++)
+    lowest = fmin(lowest, creal(at->exponents[i]));
+  if (lowest < LEAST_EXPONENT)
+    return scene_blame(
+        setting, (fault){x, -1},
+        REFUSE(error, "",
+               "the field has no finite energy between these materials, whose densities (under Hz, "
+               "whose n) differ in sign: round the corner, or add loss,"),
+        error);
+  for (int i = 0; i < at->count; i++)
+    k = fmax(k, material_wavenumber(setting, at->sectors[i].material));
+  const double size = at->clearance / 2;
+  *tip = fmin(WEDGE_PHASE / k, at->strength > WEAK ? 2 * RING_RATIO * size : INFINITY);
+  sizing_add(&self->sizes, (feature){.at = x,
+                                     .size = size,
+                                     .is_point = true,
+                                     .strength = CORNER_SHARE * at->strength *
+                                                 pow(fmin(1, at->wavenumber * size), lowest)});
+  return PAL_OK;
+}
+
+pal_status plan_features(const scene *setting, const wave_list *waves, plan *self, double **tips,
+                         pal_error *error) {
+  fault where = {0};
+  pal_status status =
+      corners_create(&self->memory, &self->map, &self->corners, &self->corner_count, &where, error);
+  TRY(scene_blame(setting, where, status, error));
+  *tips = NEW(&self->memory, double, self->corner_count);
+  CHECK_POOL(&self->memory, error);
+  for (int i = 0; i < self->corner_count; i++) {
+    corner *at = self->corners + i;
+    /* Near a source the field changes as fast as the nearest border is near. */
+    const bool is_source = at->node < self->map.drawing.mark_count;
+    at->wavenumber =
+        fmax(scene_wavenumber(setting, at->outline), is_source ? 1 / at->clearance : 0);
+    TRY(add_corner(setting, self, at, *tips + i, error));
+  }
+  add_bends(self);
+  add_sources(setting, waves, &self->sizes);
+  if (setting->has_rim)
+    add_rim(setting, &self->sizes);
+  if (setting->medium.count)
+    TRY(medium_add_features(&setting->medium, setting->radius, self->degree,
+                            setting->problem->tolerance, &self->sizes, &self->roughness, error));
+  TRY(sizing_finish(&self->sizes) ? PAL_OK : NO_MEMORY(error));
+done:
+  return status;
+}

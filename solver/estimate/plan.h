@@ -1,0 +1,96 @@
+/* From a tolerance to a mesh, and to first degrees on it. They are guesses: the error estimate has
+ * the last word (refine.c). */
+#ifndef PAL_PLAN_H
+#define PAL_PLAN_H
+
+#include "solver/estimate/wedge.h"
+#include "solver/meshing/mesher.h"
+#include "solver/scene/scene.h"
+
+/* The factor by which the mesh is planned to gain with each degree. A solution is checked by one
+ * that is STEP degrees higher. */
+#define GAIN 3.0
+enum { STEP = 2, TOP_DEGREE = 36 };
+
+/* How finely a mesh is resolved. */
+typedef struct {
+  int *degree; /* of each element */
+  int *wedge;  /* of each corner: degrees more than its wedge_choice */
+} resolution;
+
+/* It must not be moved. */
+typedef struct {
+  pool memory;
+  int degree; /* of the elements that only the wavelength limits */
+  sizing sizes;
+  curve circle; /* the rim, unless the user gave one */
+  diagram map;  /* the scene's, with the rim and the marked sources */
+  int corner_count;
+  corner *corners;
+  double *follow; /* see mesh_request */
+  fitted_mesh fit;
+  int *shape; /* of each element: the first that is congruent to it */
+  wedge_choice *wedges;
+  resolution first;
+  bool frugal;      /* the coarser solution gives up its factors before the finer makes its own */
+  double smooth;    /* see layer_request */
+  double roughness; /* see medium_add_features */
+  basis *polynomials[MAX_DEGREE + 1], *wedge_bases[WEDGE_RATES][MAX_SIZE + 1]; /* made as needed */
+} plan;
+
+/* Free its memory even after a failure. */
+pal_status plan_create(const scene *setting, const wave_list *waves, plan *self, pal_error *error);
+
+/* Whether the mesh is right for these waves' sources. */
+bool plan_suits(const plan *self, const scene *setting, const wave_list *waves);
+
+/* On a surface a source's own singularity is some multiple of the incident wave's: 2 on a hard
+ * wall, 0 on a soft one. Puts that multiple in each wave's amplitude, so that what is left to solve
+ * for, total - amplitude times incident, is bounded. */
+pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
+                              wave *weighed, pal_error *error);
+
+/* Features (features.c). */
+
+/* Fills in the corners and the sizes, and for each corner how long its wedges may be. */
+pal_status plan_features(const scene *setting, const wave_list *waves, plan *self, double **tips,
+                         pal_error *error);
+
+/* What a point source asks of the borders near it; of size 0 if nothing. */
+feature source_feature(const scene *setting, const wave_list *waves, int index);
+
+/* Degrees (degrees.c). */
+
+/* k times the longest element on which a degree resolves a wave to the tolerance. */
+double phase_per_element(int degree, double tolerance);
+
+/* k times the root of |n|. */
+double material_wavenumber(const scene *setting, int made_of);
+
+/* Fills in `wedges` and `first`. */
+pal_status plan_degrees(const scene *setting, plan *self, pal_error *error);
+
+/* A copy, `more` degrees higher. */
+resolution resolution_raised(pool *memory, const plan *chosen, resolution from, int more);
+
+/* The spaces live in `memory`, and their bases in the plan. */
+pal_status plan_spaces(pool *memory, plan *self, resolution wanted, element_space **spaces,
+                       pal_error *error);
+
+/* Fills in `shape` (congruence.c). */
+pal_status plan_shapes(plan *self, pal_error *error);
+
+/* Memory (budget.c). */
+
+/* The bytes that the problem may use. */
+double memory_budget(const pal_problem *problem);
+
+/* About what a solution and its check need together. The first is a lower bound that takes no time.
+ */
+double memory_at_least(const scene *setting, const plan *self, int waves);
+double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves);
+
+/* Refuses, with the figures, what does not fit. */
+pal_status check_memory(const scene *setting, double need, pal_error *error);
+
+#endif

@@ -1,0 +1,278 @@
+#include "solver/scene/bodies.h"
+
+#include "solver/geometry/spline.h"
+
+#include <stdio.h>
+
+/* So that a list of copies that could never be meshed is refused at once. */
+enum { MOST_PIECES = 400000 };
+
+const char *body_title(const body_list *self, int index, char *title) {
+  const char *name = self->bodies[index].name;
+  if (name && *name)
+    snprintf(title, BODY_TITLE, "obstacle '%.60s'", name);
+  else if (self->count > 1)
+    snprintf(title, BODY_TITLE, "obstacle %d", index + 1);
+  else
+    snprintf(title, BODY_TITLE, "the obstacle");
+  return title;
+}
+
+pal_status body_blame(const body_list *self, int index, pal_status status, pal_error *error) {
+  if (status != PAL_BAD_INPUT || !error)
+    return status;
+  char title[BODY_TITLE];
+  const pal_error cause = *error;
+  const char *name = self->bodies[index].name, *key = *cause.subject ? cause.subject : "obstacle";
+  if (self->count == 1 && !(name && *name))
+    return REFUSE(error, name ? name : key, "%s", cause.message);
+  return REFUSE(error, name ? name : key, "%s: %.420s", body_title(self, index, title),
+                cause.message);
+}
+
+/* With the time factor exp(-i omega t), a material is passive if Im(1 / rho) <= 0 and
+ * Im(n / rho) >= 0. */
+static pal_status check_penetrable(cx n, cx density, pal_error *error) {
+  const double round_off = 1e-14, widest = 1e12;
+  if (!(is_finite(n) && n != 0))
+    return REFUSE(error, "obstacle.n", "a penetrable body needs a finite n other than 0");
+  if (!(cabs(density) >= 1 / widest && cabs(density) <= widest))
+    return REFUSE(error, "obstacle.density",
+                  "the density, over the background's, must be from 1e-12 to 1e12 in size");
+  if (cimag(density) < 0)
+    return REFUSE(error, density == n ? "obstacle.n" : "obstacle.density",
+                  "the material has gain: the imaginary part of %s is negative",
+                  density == n ? "n" : "its density");
+  if (cimag(n / density) < -round_off * cabs(n / density))
+    return REFUSE(error, "obstacle.n",
+                  "the material has gain: the imaginary part of %s is negative",
+                  cimag(density) == 0 && creal(density) > 0 ? "n" : "n / density");
+  return PAL_OK;
+}
+
+pal_status body_material(const pal_body *body, pal_polarisation polarisation, material *result,
+                         pal_error *error) {
+  const cx impedance = from_public(body->impedance), n = from_public(body->n),
+           density = from_public(body->density);
+  *result = (material){.boundary = body->boundary};
+  switch (body->boundary) {
+  case PAL_CONDUCTOR:
+    result->boundary = polarisation == PAL_HZ ? PAL_HARD : PAL_SOFT;
+    return PAL_OK;
+  case PAL_IMPEDANCE:
+    result->impedance = impedance;
+    if (!(is_finite(impedance) && creal(impedance) >= 0))
+      return REFUSE(
+          error, "obstacle.impedance",
+          "the impedance must be finite, and its real part not negative: that would amplify");
+    return PAL_OK;
+  case PAL_PENETRABLE:
+    if (polarisation == PAL_HZ && density != 0)
+      return REFUSE(error, "obstacle.density",
+                    "a density cannot stand with the polarisation Hz, in which it is n");
+    result->n = n;
+    result->density = polarisation == PAL_HZ ? n : density != 0 ? density : 1;
+    return check_penetrable(n, result->density, error);
+  case PAL_SOFT:
+  case PAL_HARD:
+  case PAL_EMPTY:
+    return PAL_OK;
+  }
+  return REFUSE(error, "obstacle.boundary", "unknown boundary condition");
+}
+
+/* Where the spline gives way to straight or cubic pieces its curvature jumps, so those joints count
+ * as corners. */
+static pal_status make_spline(pool *memory, const pal_body *body, curve *result, pal_error *error) {
+  enum { QUINTIC_TERMS = 6 };
+  const size_t given_count = body->shape.vertex_count;
+  if (given_count > MAX_VERTICES + 1)
+    return REFUSE(error, "", "an outline may have at most %d vertices, not %zu", MAX_VERTICES,
+                  given_count);
+  cx *points = NEW(memory, cx, (long)given_count);
+  if (!points)
+    return NO_MEMORY(error);
+  *result = (curve){0};
+  for (size_t i = 0; i < given_count; i++) {
+    if (!is_finite(from_point(body->shape.vertices[i])))
+      return REFUSE(error, "", "vertex %zu is not finite", i + 1);
+    result->noise = fmax(result->noise, 4e-16 * cabs(from_point(body->shape.vertices[i])));
+  }
+  int count = 0;
+  for (size_t i = 0; i < given_count; i++) {
+    points[count] = from_point(body->shape.vertices[i]);
+    count += cabs(points[count] - from_point(body->shape.vertices[(i + 1) % given_count])) >
+             8 * result->noise;
+  }
+  const pal_status status =
+      spline_pieces(memory, count, points, body->smooth, &result->count, &result->pieces, error);
+  for (int i = 0; i < result->count && !status; i++)
+    if (result->pieces[i].terms < QUINTIC_TERMS)
+      result->pieces[i].corner = result->pieces[(i + 1) % result->count].corner = true;
+  return status ? status : curve_finish(memory, "", result, error);
+}
+
+static pal_point ellipse_at(double t, void *context) {
+  const pal_point *half_axes = context;
+  return (pal_point){half_axes->x * cos(t), half_axes->y * sin(t)};
+}
+
+static pal_status make_curve(pool *memory, const pal_body *body, curve *result, pal_error *error) {
+  pal_status status;
+  given x, y;
+  pal_point half_axes = body->shape.half_axes;
+  if (shape_given(&body->shape) + !!body->radius + (body->x || body->y) != 1 ||
+      !body->x != !body->y)
+    return REFUSE(error, "", "give the outline in exactly one form");
+  if (body->smooth != 0 && !(body->smooth > 0 && body->shape.vertices))
+    return REFUSE(error, "obstacle.smooth",
+                  "only vertices can be smoothed, up to a positive angle");
+  if (body->smooth > 0)
+    return make_spline(memory, body, result, error);
+  if (body->radius) {
+    TRY(given_create(memory, "obstacle.radius", OF_THETA, body->radius, (pal_function){0}, &x,
+                     error));
+    TRY(given_curve(memory, &x, NULL, result, error));
+  } else if (body->x) {
+    TRY(given_create(memory, "obstacle.x", OF_T, body->x, (pal_function){0}, &x, error));
+    TRY(given_create(memory, "obstacle.y", OF_T, body->y, (pal_function){0}, &y, error));
+    TRY(given_curve(memory, &x, &y, result, error));
+  } else {
+    TRY(curve_create(memory, &body->shape, "", result, error));
+    if (!result->count && half_axes.x != half_axes.y) /* only pieces can be rotated */
+      TRY(curve_create(memory, &(pal_shape){.curve = ellipse_at, .context = &half_axes}, "", result,
+                       error));
+  }
+done:
+  return status;
+}
+
+/* The pieces are left about the middle of the curve, so that they keep their digits wherever it is
+ * put. Returns its box. */
+static box place_curve(const pal_body *body, cx center, curve *self) {
+  const cx factor = (body->scale != 0 ? body->scale : 1) * cis(body->rotate);
+  box own = EMPTY_BOX;
+  for (int i = 0; i < self->sample_count; i++)
+    own = box_union(own, box_about(factor * self->samples[i].point, 0));
+  const cx middle = self->count ? (own.low + own.high) / 2 : 0,
+           offset = factor * center + from_point(body->shift);
+  for (curve_piece *piece = self->pieces; piece && piece < self->pieces + self->count; piece++) {
+    for (int j = 0; j < piece->terms; j++)
+      piece->series[j] *= factor;
+    piece->series[0] -= middle;
+  }
+  self->half_axes *= cabs(factor);
+  self->shift = offset + middle;
+  self->noise *= cabs(factor);
+  self->samples = NULL;
+  self->sample_count = 0;
+  return (box){own.low + offset, own.high + offset};
+}
+
+static pal_status check_placing(const pal_body *body, pal_error *error) {
+  if (!(body->scale >= 0 && isfinite(body->scale)))
+    return REFUSE(error, "obstacle.scale", "the scale must be positive, not %g", body->scale);
+  if (!is_finite(from_point(body->center)))
+    return REFUSE(error, "obstacle.center", "the centre is not finite");
+  bool finite = isfinite(body->rotate) && is_finite(from_point(body->shift));
+  for (size_t i = 0; i < body->copy_count; i++)
+    finite = finite && body->copies && is_finite(from_point(body->copies[i]));
+  return finite ? PAL_OK : REFUSE(error, "", "the rotation, the shift or a copy is not finite");
+}
+
+static int material_number(const body_list *self, int index) {
+  const material *own = self->materials + index, *other = self->materials;
+  while (other->boundary != own->boundary || other->impedance != own->impedance ||
+         other->n != own->n || other->density != own->density)
+    other++;
+  return own->boundary == PAL_EMPTY ? BACKGROUND : (int)(other - self->materials) + 1;
+}
+
+/* Widens *bounds. */
+static pal_status add_body(pool *memory, const pal_problem *problem, body_list *self, int index,
+                           box *bounds, pal_error *error) {
+  pal_status status;
+  const pal_body *body = self->bodies + index;
+  curve shape;
+  TRY(body_material(body, problem->polarisation, self->materials + index, error));
+  TRY(check_placing(body, error));
+  TRY(make_curve(memory, body, &shape, error));
+  const bool centred = !body->x && !body->shape.curve && !body->shape.vertices;
+  const box own = place_curve(body, centred ? from_point(body->center) : 0, &shape);
+  const double size = cabs(own.high - own.low);
+  if (!(size > 1e-100 && size < 1e100))
+    TRY(REFUSE(error, "", "the shape's size must lie between 1e-100 and 1e100"));
+  const cx pivot =
+      (body->scale != 0 ? body->scale : 1) * cis(body->rotate) * from_point(body->center);
+  const pal_boundary boundary = self->materials[index].boundary;
+  const int made_of = material_number(self, index);
+  for (size_t i = 0; i < body->copy_count || i == 0; i++) {
+    const cx shift = body->copy_count ? from_point(body->copies[i]) : 0;
+    curve *copy = self->curves + self->outline_count;
+    *copy = shape;
+    copy->shift += shift;
+    copy->noise += 2e-16 * cabs(copy->shift);
+    self->outlines[self->outline_count] = (outline){copy, made_of, boundary < PAL_PENETRABLE};
+    self->body_of[self->outline_count++] = index;
+    *bounds = box_union(*bounds, (box){own.low + shift, own.high + shift});
+    const bool by_center = self->outline_count == 1 && (centred || pivot != 0);
+    self->center =
+        by_center ? pivot + from_point(body->shift) + shift : (bounds->low + bounds->high) / 2;
+  }
+done:
+  return body_blame(self, index, status, error);
+}
+
+static pal_status list_bodies(pool *memory, const pal_problem *problem, body_list *self,
+                              pal_error *error) {
+  if (problem->body_count > MAX_OUTLINES || (problem->body_count && !problem->bodies))
+    return REFUSE(error, "obstacle", "the bodies are missing, or more than the limit of %d",
+                  MAX_OUTLINES);
+  if (!(self->bodies = NEW(memory, pal_body, (long)problem->body_count + 1)))
+    return NO_MEMORY(error);
+  if (shape_given(&problem->obstacle))
+    self->bodies[self->count++] =
+        (pal_body){.shape = problem->obstacle,
+                   .center = problem->center ? *problem->center : (pal_point){0},
+                   .boundary = problem->boundary,
+                   .impedance = problem->impedance,
+                   .n = problem->obstacle_n};
+  const size_t first_size = offsetof(pal_body, density) + sizeof(pal_complex);
+  const char *next = (const char *)problem->bodies;
+  for (size_t i = 0; i < problem->body_count; i++, next += problem->bodies->size)
+    if (given_copy(next, first_size, self->bodies + self->count++, sizeof(pal_body), "pal_body",
+                   error))
+      return PAL_BAD_INPUT;
+  return PAL_OK;
+}
+
+pal_status bodies_create(pool *memory, const pal_problem *problem, body_list *self,
+                         pal_error *error) {
+  pal_status status;
+  *self = (body_list){0};
+  TRY(list_bodies(memory, problem, self, error));
+  double outlines = 0, pieces = 0;
+  for (int i = 0; i < self->count; i++)
+    if ((outlines += fmax(1, (double)self->bodies[i].copy_count)) > MAX_OUTLINES)
+      TRY(body_blame(self, i,
+                     REFUSE(error, "", "the bodies and their copies are more than the limit of %d",
+                            MAX_OUTLINES),
+                     error));
+  self->materials = NEW(memory, material, self->count);
+  self->outlines = NEW(memory, outline, (long)outlines + 1);
+  self->curves = NEW(memory, curve, (long)outlines + 1);
+  self->body_of = NEW(memory, int, (long)outlines + 1);
+  CHECK_POOL(memory, error);
+  box bounds = EMPTY_BOX;
+  for (int i = 0; i < self->count; i++) {
+    TRY(add_body(memory, problem, self, i, &bounds, error));
+    pieces +=
+        fmax(1, (double)self->bodies[i].copy_count) * self->curves[self->outline_count - 1].count;
+    if (pieces > MOST_PIECES)
+      TRY(body_blame(self, i,
+                     REFUSE(error, "", "the outlines have more than %d edges in all", MOST_PIECES),
+                     error));
+  }
+done:
+  return status;
+}

@@ -1,0 +1,37 @@
+/* The caller's bodies, checked, as materials and outlines. */
+#ifndef PAL_BODIES_H
+#define PAL_BODIES_H
+
+#include "core/elements/interior.h"
+#include "solver/geometry/diagram.h"
+#include "solver/scene/given.h"
+
+enum { MAX_OUTLINES = 20000 }; /* bodies, with their copies */
+
+typedef struct {
+  int count;
+  pal_body *bodies;    /* the problem's `obstacle` first, if it has one */
+  material *materials; /* body i makes material i + 1, unless an earlier one is the same */
+  int outline_count;   /* the arrays of outlines have room for one more */
+  outline *outlines;
+  curve *curves; /* without samples; copies share their pieces */
+  int *body_of;
+  cx center; /* where a layer is centred, unless the problem says */
+} body_list;
+
+/* The curves are in the caller's coordinates. */
+pal_status bodies_create(pool *memory, const pal_problem *problem, body_list *self,
+                         pal_error *error);
+
+/* The subject of a refusal is the key at fault. */
+pal_status body_material(const pal_body *body, pal_polarisation polarisation, material *result,
+                         pal_error *error);
+
+/* "the obstacle", "obstacle 'gold'" or "obstacle 3", in a buffer of BODY_TITLE. */
+enum { BODY_TITLE = 80 };
+const char *body_title(const body_list *self, int index, char *title);
+
+/* Names the body in a refusal. */
+pal_status body_blame(const body_list *self, int index, pal_status status, pal_error *error);
+
+#endif

@@ -1,0 +1,49 @@
+/* What the caller gave, in one form: structures of any release, and functions of any kind. */
+#ifndef PAL_GIVEN_H
+#define PAL_GIVEN_H
+
+#include "core/geometry/curve.h"
+#include "solver/formula/formula.h"
+
+/* Copies a structure that starts with its size, and leaves zero the members that the caller does
+ * not know. `least` is its size in the first release that had it. */
+pal_status given_copy(const void *from, size_t least, void *to, size_t size, const char *type,
+                      pal_error *error);
+
+typedef enum { OF_THETA, OF_T, OF_POSITION } given_arguments;
+
+typedef struct {
+  const char *subject, *name; /* "medium.n" and "n" */
+  const formula *formula;
+  pal_quantity quantity;
+  pal_function function;
+  int arity;
+} given;
+
+/* From either or neither of `quantity` and `function`. */
+pal_status given_create(pool *memory, const char *subject, given_arguments arguments,
+                        const pal_quantity *quantity, pal_function function, given *self,
+                        pal_error *error);
+
+static inline bool is_given(const given *self) {
+  return self->formula || self->quantity.values || self->function.at;
+}
+
+/* Fails only if a callback does: a value may be NaN. */
+pal_status given_values(const given *self, int count, const double *arguments, cx *values,
+                        pal_error *error);
+
+/* Refuses the value at these arguments, which is not finite, with its cause. */
+pal_status given_refuse(const given *self, const double *arguments, const char *advice,
+                        pal_error *error);
+
+/* The curve of a radius, if y is NULL, or of x and y. A constant radius makes an exact circle. */
+pal_status given_curve(pool *memory, const given *x, const given *y, curve *result,
+                       pal_error *error);
+
+/* Adds a line to a list of warnings, unless it is full. */
+enum { WARNING_SIZE = 2048 };
+void add_warning(char list[WARNING_SIZE], const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#endif

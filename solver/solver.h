@@ -1,0 +1,34 @@
+/* What a pal_solver holds. The command reads it to draw the scene and its mesh; it is not public.
+ */
+#ifndef PAL_SOLVER_H
+#define PAL_SOLVER_H
+
+#include "solver/estimate/guide.h"
+#include "solver/estimate/refine.h"
+
+struct pal_solver {
+  pool memory;
+  pal_problem problem;
+  layer wish;
+  scene setting; /* an exterior problem... */
+  refiner refiner;
+  wave_list waves;
+  given inlet; /* ...or a waveguide */
+  guide guide;
+  pool solve_memory; /* of the waves, or of the guide */
+  int wave_count;    /* 0 until there is a solution */
+  pal_report report;
+  char layer_name[64], warning[WARNING_SIZE];
+};
+
+static inline bool solver_is_guide(const pal_solver *self) {
+  return self->problem.waveguide_length != 0 || self->problem.inlet.at ||
+         self->problem.waveguide_inlet;
+}
+
+/* Meshes an exterior problem for these waves, in refiner.plan, and solves nothing. *bytes is about
+ * what a solve would need. The report then has the scene's members, and its warnings. */
+pal_status solver_plan(pal_solver *self, const pal_wave *waves, size_t wave_count, double *bytes,
+                       pal_error *error);
+
+#endif
