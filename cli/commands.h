@@ -5,7 +5,14 @@
 
 /* Each takes the arguments after its name, and returns the exit status. */
 int command_solve(int argc, char **argv);
+int command_check(int argc, char **argv);
 int command_race(int argc, char **argv);
+
+/* What `check` writes, besides style.gp. */
+#define CHECK_FILE_NAMES                                                                           \
+  "scene.gp", "scene.png", "scene_marks.csv", "scene_medium.csv", "scene_obstacle.csv",            \
+      "scene_regions.csv", "mesh.gp", "mesh.png", "mesh_edges.csv", "mesh_obstacle.csv",           \
+      "mesh_regions.csv"
 
 /* What `solve` writes into the open output (results.c, pictures.c). */
 

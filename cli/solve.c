@@ -1,27 +1,23 @@
 /* palwave solve */
 #include "cli/commands.h"
+#include "cli/job.h"
 #include "support/output.h"
 
-static const char *const RESULTS[] = {"probes.csv",
-                                      "far_field.csv",
-                                      "summary.json",
-                                      "style.gp",
-                                      "field.gp",
-                                      "field.png",
-                                      "field.vtk",
-                                      "field_total.csv",
-                                      "field_scattered.csv",
-                                      "field_obstacle.csv",
-                                      "far_field.gp",
-                                      "far_field.png",
-                                      "far_field_pattern.csv",
-                                      NULL};
+#include <unistd.h>
 
-/* Quick runs stay quiet. */
-static void show_progress(const char *message, void *start) {
-  double elapsed = seconds_now() - *(double *)start;
-  if (elapsed > 1)
-    fprintf(stderr, "[%5.1f s] %s\n", elapsed, message);
+#define RESULT_NAMES                                                                               \
+  "probes.csv", "far_field.csv", "summary.json", "style.gp", "field.gp", "field.png", "field.vtk", \
+      "field_total.csv", "field_scattered.csv", "field_level.csv", "field_marks.csv",              \
+      "field_obstacle.csv", "field_regions.csv", "far_field.gp", "far_field.png",                  \
+      "far_field_pattern.csv"
+
+/* The pictures of an earlier `check` may be of another problem, so they go too. A scene.png that no
+ * check made is the user's, and stays. */
+static void commit(job *self) {
+  static const char *const results[] = {RESULT_NAMES, NULL};
+  static const char *const with_check[] = {RESULT_NAMES, CHECK_FILE_NAMES, NULL};
+  const char *sign = format_text(&self->memory, "%s/scene_marks.csv", self->folder);
+  output_commit(access(sign, F_OK) ? results : with_check);
 }
 
 static void print_summary(const solution *self, const char *folder) {
@@ -49,59 +45,27 @@ static void print_summary(const solution *self, const char *folder) {
 }
 
 int command_solve(int argc, char **argv) {
-  pool memory = {0};
-  pal_error error, advice;
-  const char *path = NULL, *folder = "results", **overrides = TAKE(&memory, const char *, argc + 1);
-  bool plots = true;
-  for (int i = 0, count = 0; i < argc; i++) {
-    if (take_flag(argc, argv, &i, "--set", overrides + count))
-      count++;
-    else if (!strcmp(argv[i], "--no-plots"))
-      plots = false;
-    else if (take_flag(argc, argv, &i, "--out", &folder))
-      continue;
-    else if (argv[i][0] == '-' || path)
-      die(EXIT_BAD_INPUT, "unexpected argument '%s': see --help", argv[i]);
-    else
-      path = argv[i];
-  }
-  if (!path)
-    die(EXIT_BAD_INPUT, "solve needs a problem file: see --help");
-
-  char *text;
-  problem_file file = {0};
-  must(text_read(&memory, path, &text, &error), &error);
-  must(settings_parse(&memory, path, text, &file.settings, &error), &error);
-  for (; *overrides; overrides++)
-    must(settings_override(&file.settings, *overrides, &error), &error);
-  must(problem_read(&file, &error), &error);
-  output_open(folder);
-
-  double start = seconds_now();
-  pal_solver *solver;
-  file.problem.progress = show_progress;
-  file.problem.progress_context = &start;
-  must(problem_blame(&file, pal_create(&file.problem, &solver, &error), &error), &error);
-  pal_status status = pal_solve(solver, file.waves, (size_t)file.wave_count, &advice);
+  job self;
+  job_start(&self, "solve", argc, argv);
+  const problem_file *file = &self.file;
+  pal_error advice;
+  const pal_status status = pal_solve(self.solver, file->waves, (size_t)file->wave_count, &advice);
   if (status != PAL_INACCURATE)
-    must(problem_blame(&file, status, &advice), &advice);
-  solution result = {&file, solver, seconds_now() - start, status ? advice.message : NULL};
+    must(problem_blame(file, status, &advice), &advice);
+  solution result = {file, self.solver, seconds_now() - self.start, status ? advice.message : NULL};
 
   write_probes(&result);
-  if (!is_waveguide(&file))
+  if (!is_waveguide(file))
     write_far_field(&result);
-  if (plots)
-    show_progress("drawing", &start);
-  if (plots && !write_pictures(&result))
+  if (self.plots)
+    job_progress(&self, "drawing");
+  if (self.plots && !write_pictures(&result))
     warn(NO_GNUPLOT);
   write_summary(&result);
-  output_commit(RESULTS);
-  print_summary(&result, folder);
-  if (*pal_get_report(solver)->warning)
-    warn("%s", pal_get_report(solver)->warning);
+  commit(&self);
+  print_summary(&result, self.folder);
+  job_finish(&self);
   if (status)
     warn("%s", advice.message);
-  pal_free(solver);
-  pool_free(&memory);
   return status ? EXIT_INACCURATE : 0;
 }

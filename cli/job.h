@@ -1,0 +1,26 @@
+/* What the commands that take a problem file share: arguments, reading, progress and warnings. */
+#ifndef CLI_JOB_H
+#define CLI_JOB_H
+
+#include "cli/problem.h"
+
+/* Points into itself, so it must not be moved. */
+typedef struct {
+  pool memory;
+  const char *folder;
+  bool plots;
+  problem_file file;
+  double start; /* see seconds_now */
+  pal_solver *solver;
+} job;
+
+/* Reads PROBLEM.ini [--set ...] [--out DIR] [--no-plots], opens the output, and makes the solver.
+ * Every failure is fatal. */
+void job_start(job *self, const char *command, int argc, char **argv);
+
+void job_progress(job *self, const char *message);
+
+/* Prints the solver's warnings, and frees everything. */
+void job_finish(job *self);
+
+#endif

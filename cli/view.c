@@ -1,0 +1,136 @@
+#include "cli/view.h"
+
+#include "support/output.h"
+
+/* A source or probe widens the window if it is within this many times the scene's size of it. So
+ * the scene spans at least a sixth of the window. */
+static const double NEAR = 2;
+/* More arrows, or more coordinates on the edge, would hide each other. */
+enum { MAX_ARROWS = 16, MAX_LABELS = 8 };
+
+static double longer_side(box self) {
+  return fmax(creal(self.high - self.low), cimag(self.high - self.low));
+}
+
+static box scene_bounds(const scene *world) {
+  const span_set *set = &world->map.spans;
+  const medium *m = &world->medium;
+  box bounds = EMPTY_BOX;
+  for (int i = 0; i < set->count; i++)
+    bounds = box_union(bounds, span_box(set->spans + i));
+  for (int i = 0; i < m->count && m->edge_radius == 0; i++)
+    bounds = box_union(bounds, box_about(m->samples[i].x - world->origin, m->spacing));
+  if (!set->count && !m->count)
+    bounds = box_about(0, fmax(world->radius, TWO_PI / world->problem->k));
+  return (box){world->origin + bounds.low, world->origin + bounds.high};
+}
+
+static box with_if_near(box window, box bounds, pal_point point) {
+  const box place = box_about(from_point(point), 0);
+  return box_distance(bounds, place) <= NEAR * longer_side(bounds) ? box_union(window, place)
+                                                                   : window;
+}
+
+box view_window(const problem_file *file, const pal_solver *solver, double margin) {
+  if (is_waveguide(file))
+    return (box){0, CMPLX(file->problem.waveguide_length, M_PI)};
+  const box bounds = scene_bounds(&solver->setting);
+  box window = bounds;
+  for (int i = 0; i < file->wave_count; i++)
+    if (file->waves[i].kind == PAL_POINT_SOURCE)
+      window = with_if_near(window, bounds, file->waves[i].source);
+  for (int i = 0; i < file->probe_count; i++)
+    window = with_if_near(window, bounds, file->probes[i]);
+  const cx room = margin * longer_side(window) * (1 + I);
+  return (box){window.low - room, window.high + room};
+}
+
+/* Tick labels stay short: an axis far from 0 counts from a round number, and a very short or long
+ * one in a power of 1000. */
+static void print_axis(FILE *script, char axis, double middle, double size) {
+  pool memory = {0};
+  const double round_to = pow(10, ceil(log10(size)));
+  const double offset = fabs(middle) > 100 * size ? round_to * round(middle / round_to) : 0;
+  const int power = size < 0.05 || size > 2e4 ? 3 * (int)floor(log10(size / 2) / 3) : 0;
+  const char *label = format_text(&memory, "%c", axis);
+  if (offset != 0)
+    label = format_text(&memory, power ? "(%c %s %.15g)" : "%c %s %.15g", axis,
+                        offset > 0 ? "−" : "+", fabs(offset));
+  if (power)
+    label = format_text(&memory, "%s / 10^{%d}", label, power);
+  fprintf(script, "%c_offset = %.15e; unit = 1e%d; set %clabel '%s'\n", axis, offset, power, axis,
+          label);
+  pool_free(&memory);
+}
+
+FILE *view_start(const char *name, const problem_file *file, box window) {
+  FILE *script = picture_start(name);
+  const cx middle = (window.low + window.high) / 2;
+  fprintf(script,
+          "k = %.6e; guide = %d\nleft = %.16e; right = %.16e\nbottom = %.16e; top = %.16e\n",
+          file->problem.k, is_waveguide(file), creal(window.low), creal(window.high),
+          cimag(window.low), cimag(window.high));
+  const double size = is_waveguide(file) ? M_PI : longer_side(window);
+  print_axis(script, 'x', is_waveguide(file) ? 0 : creal(middle), size);
+  print_axis(script, 'y', cimag(middle), size);
+  fputs(embedded_file("view.gp"), script);
+  return script;
+}
+
+/* Marks. */
+
+enum { SOURCE, PROBE, FAR_SOURCE, FAR_PROBE, ARROW, MARK_KINDS };
+static const char *const MARK_NAMES[] = {"source", "probe", "far_source", "far_probe", "arrow"};
+
+typedef struct {
+  FILE *file;
+  box window;
+  int count[MARK_KINDS];
+} mark_list;
+
+/* Where the ray from the middle in a direction is `share` of the way to the edge. */
+static cx towards_edge(box window, cx direction, double share) {
+  const cx half = (window.high - window.low) / 2;
+  const double reach =
+      fmax(fabs(creal(direction)) / creal(half), fabs(cimag(direction)) / cimag(half));
+  return window.low + half + share * direction / reach;
+}
+
+/* `to` is the head of an arrow, or the true place of what is marked on the edge. */
+static void add_mark(mark_list *self, int kind, cx at, cx to) {
+  self->count[kind]++;
+  fprintf(self->file, "%s,%.17g,%.17g,%.17g,%.17g\n", MARK_NAMES[kind], creal(at), cimag(at),
+          creal(to), cimag(to));
+}
+
+static void add_place(mark_list *self, int kind, int far_kind, pal_point point) {
+  const cx x = from_point(point), middle = (self->window.low + self->window.high) / 2;
+  if (box_distance(self->window, box_about(x, 0)) == 0)
+    add_mark(self, kind, x, x);
+  else
+    add_mark(self, far_kind, towards_edge(self->window, x - middle, 0.96), x);
+}
+
+void view_marks(FILE *script, const char *name, const problem_file *file, int waves, box window) {
+  pool memory = {0};
+  mark_list marks = {output_file(format_text(&memory, "%s_marks.csv", name)), window};
+  fputs("kind,x,y,to_x,to_y\n", marks.file);
+  const int stride = (waves + MAX_ARROWS - 1) / MAX_ARROWS;
+  for (int i = 0; i < waves; i++) {
+    const pal_wave *own = file->waves + i;
+    if (own->kind == PAL_POINT_SOURCE)
+      add_place(&marks, SOURCE, FAR_SOURCE, own->source);
+    if (own->kind == PAL_PLANE_WAVE && i % stride == 0) {
+      const cx direction = cis(own->angle), tail = towards_edge(window, -direction, 0.97);
+      add_mark(&marks, ARROW, tail, tail + 0.08 * longer_side(window) * direction);
+    }
+  }
+  for (int i = 0; i < file->probe_count; i++)
+    add_place(&marks, PROBE, FAR_PROBE, file->probes[i]);
+  output_close(marks.file);
+  for (int kind = 0; kind < MARK_KINDS; kind++)
+    fprintf(script, "%ss = %d; ", MARK_NAMES[kind], marks.count[kind]);
+  fprintf(script, "labelled = %d\n",
+          marks.count[FAR_SOURCE] + marks.count[FAR_PROBE] <= MAX_LABELS);
+  pool_free(&memory);
+}

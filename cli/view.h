@@ -1,0 +1,34 @@
+/* What the pictures of a scene share: the window, its axes, the bodies and the marks. The data are
+ * written in the user's coordinates, and view.gp turns them into those of the axes. */
+#ifndef CLI_VIEW_H
+#define CLI_VIEW_H
+
+#include "cli/problem.h"
+#include "solver/solver.h"
+
+/* Holds the scene, with the sources and probes that are not far from it, and `margin` times the
+ * longer side of that all round. */
+box view_window(const problem_file *file, const pal_solver *solver, double margin);
+
+/* Starts NAME.gp with the window and view.gp. */
+FILE *view_start(const char *name, const problem_file *file, box window);
+
+/* NAME_marks.csv: sources, probes, and the first `waves` waves. What lies beyond the window is
+ * marked on its edge. */
+void view_marks(FILE *script, const char *name, const problem_file *file, int waves, box window);
+
+/* Bodies (regions.c). */
+
+/* NAME_regions.csv, with a polygon for each entry of the legend, and NAME_obstacle.csv, with the
+ * borders between materials. Neither is written if there are no bodies. */
+void view_bodies(FILE *script, const char *name, const scene *world, box window);
+
+/* "sound-soft", "n = 2.25" and so on. It holds no text of the user's. */
+const char *material_text(pool *memory, const material *made_of);
+
+/* The steps in which to draw a gently curved line of this length. */
+int view_steps(double length, box window);
+
+void view_point(FILE *file, cx x);
+
+#endif
