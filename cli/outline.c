@@ -147,7 +147,10 @@ static pal_status read_row(char *line, bool started, table *seen, pal_point *poi
 pal_status outline_parse(pool *memory, const char *path, char *text, pal_point **points, int *count,
                          pal_error *error) {
   table seen = {-1, -1};
-  *points = TAKE(memory, pal_point, MAX_VERTICES + 2);
+  int lines = 1;
+  for (const char *c = text; *c; c++)
+    lines += *c == '\n';
+  *points = TAKE(memory, pal_point, imin(lines, MAX_VERTICES + 2));
   *count = 0;
   int comma_line = 0;
   for (int line = 1; text; line++) {

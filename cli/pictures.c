@@ -85,7 +85,9 @@ static bool write_obstacle(const problem_file *problem) {
   if (!shape_given(shape))
     return false;
   int count = shape->vertices ? (int)shape->vertex_count : 1440;
-  cx center = shape->curve ? 0 : from_point(problem->center);
+  cx center = shape->curve
+                  ? 0
+                  : from_point(problem->problem.center ? *problem->problem.center : (pal_point){0});
   FILE *file = output_file("field_obstacle.csv");
   fputs("x,y\n", file);
   for (int i = 0; i <= count; i++) {

@@ -83,7 +83,7 @@ void cross_sections(const solution *self, double *scattering, double *extinction
     for (long i = 0; i < count; i++)
       scattering[w] += norm2(from_public(values[i * W + w])) * TWO_PI / count;
     extinction[w] = NAN;
-    if (problem->waves[w].kind != PAL_PLANE_WAVE || problem->problem.f.at)
+    if (problem->waves[w].kind != PAL_PLANE_WAVE || problem->problem.medium_f)
       continue;
     must(pal_far_field(self->solver, &problem->waves[w].angle, 1, forward, &error), &error);
     extinction[w] = -sqrt(8 * M_PI / k) *
@@ -168,10 +168,9 @@ void write_summary(const solution *self) {
   add_number(layer, "degree", report->layer.degree);
   add_waves(root, self);
   cJSON *input = got(cJSON_AddObjectToObject(root, "problem"));
-  const settings *given = &self->file->settings;
-  for (int i = 0; i < given->count; i++)
-    if (given->items[i].value)
-      add_text(input, given->items[i].name, given->items[i].value);
+  const settings given = settings_flatten(&self->file->settings);
+  for (int i = 0; i < given.count; i++)
+    add_text(input, given.items[i].name, given.items[i].value);
   char *text = got(cJSON_Print(root));
   FILE *file = output_file("summary.json");
   fprintf(file, "%s\n", text);

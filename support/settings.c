@@ -3,12 +3,17 @@
 
 #include <ctype.h>
 #include <ini.h>
+#include <stdlib.h>
+#include <strings.h>
 
+/* In one obstacle, or in all the other sections together: keys are found by a linear search. */
 enum { MAX_SETTINGS = 1000 };
 
+static const char OBSTACLE[] = "obstacle";
+
 typedef struct {
-  settings *self;
-  const char *rest;
+  settings *self, *target; /* the target is self, or its last obstacle */
+  const char *section, *rest;
   int line;
   bool continues;      /* this line carries on the value above */
   size_t length, room; /* of the last value */
@@ -31,13 +36,36 @@ static char *plain_name(pool *memory, const char *text, size_t length) {
   return lower(unquote(format_text(memory, "%.*s", (int)length, text)));
 }
 
+static settings *add_obstacle(settings *self, const char *label) {
+  self->obstacles = got(pool_grow(self->memory, self->obstacles, self->obstacle_count,
+                                  &self->obstacle_capacity, sizeof(settings)));
+  self->obstacles[self->obstacle_count] = (settings){self->memory, self->path, .label = label};
+  return self->obstacles + self->obstacle_count++;
+}
+
+/* What follows the word "obstacle" and one of the separators, or NULL. */
+static char *after_obstacle(char *text, const char *separators) {
+  const size_t length = strlen(OBSTACLE);
+  if (strncasecmp(text, OBSTACLE, length) != 0 || !strchr(separators, text[length]))
+    return NULL;
+  return text + length + (text[length] != 0);
+}
+
+static void start_section(parser *p, const char *text, int length) {
+  char *header = unquote(format_text(p->self->memory, "%.*s", length, text));
+  char *label = after_obstacle(header, " \t");
+  p->target = label ? add_obstacle(p->self, unquote(label)) : p->self;
+  p->section = label ? OBSTACLE : lower(header);
+  add(p->target, p->section, here(p));
+}
+
 /* inih would take every indented line for a continuation; here only one without '=' is. */
 static char *next_line(char *buffer, int size, void *context) {
   parser *p = context;
   if (!*p->rest || p->status)
     return NULL;
   const char *start = p->rest + strspn(p->rest, " \t"), *end = start + strcspn(start, "\n");
-  const settings *self = p->self;
+  const settings *self = p->target;
   p->line++;
   p->continues = start > p->rest && !strchr("[;#\n", *start) &&
                  start[strcspn(start, "=;#\n")] != '=' && self->count &&
@@ -51,7 +79,7 @@ static char *next_line(char *buffer, int size, void *context) {
     p->status = REFUSE(p->error, "",
                        "%s: text follows the section's name: give it a line of its own", here(p));
   if (close)
-    add(p->self, plain_name(self->memory, start + 1, (size_t)(close - start - 1)), here(p));
+    start_section(p, start + 1, (int)(close - start - 1));
   return buffer;
 }
 
@@ -68,9 +96,19 @@ static bool cut_comment(char *value, bool is_path) {
   return semicolon;
 }
 
+static pal_status refuse_repeat(const settings *self, const char *name, const char *where,
+                                pal_error *error) {
+  const setting *earlier = settings_find(self, name);
+  if (!earlier)
+    return PAL_OK;
+  return REFUSE(error, "", "%s: %.60s is set twice; the first is at %s", where, name,
+                earlier->where);
+}
+
 static int take(void *context, const char *section, const char *key, const char *given) {
+  (void)section; /* inih cuts a long one short */
   parser *p = context;
-  settings *self = p->self;
+  settings *self = p->target;
   char *value = format_text(self->memory, "%s", given ? given : "");
   if (p->continues) {
     setting *last = self->items + self->count - 1;
@@ -84,12 +122,9 @@ static int take(void *context, const char *section, const char *key, const char 
     return 1;
   }
   const char *name =
-      format_text(self->memory, "%s.%s", plain_name(self->memory, section, strlen(section)),
-                  plain_name(self->memory, key, strlen(key)));
-  const setting *earlier = settings_find(self, name);
-  if (earlier)
-    p->status = REFUSE(p->error, "", "%s: %.60s is set twice; the first is at %s", here(p), name,
-                       earlier->where);
+      format_text(self->memory, "%s.%s", p->section, plain_name(self->memory, key, strlen(key)));
+  if (refuse_repeat(self, name, here(p), p->error))
+    p->status = PAL_BAD_INPUT;
   setting *item = add(self, name, here(p));
   item->semicolon = cut_comment(value, !strcmp(name, "obstacle.file"));
   item->value = unquote(value);
@@ -97,10 +132,51 @@ static int take(void *context, const char *section, const char *key, const char 
   return 1;
 }
 
+/* Unnamed sections with no more than one shape among them are one obstacle. */
+static pal_status join_obstacles(settings *self, pal_error *error) {
+  int shapes = 0;
+  for (int i = 0; i < self->obstacle_count; i++) {
+    const settings *part = self->obstacles + i;
+    shapes += settings_find(part, "obstacle.radius") || settings_find(part, "obstacle.x") ||
+              settings_find(part, "obstacle.vertices") || settings_find(part, "obstacle.file");
+    if (*part->label || shapes > 1)
+      return PAL_OK;
+  }
+  for (int i = 1; i < self->obstacle_count; i++)
+    for (int j = 1; j < self->obstacles[i].count; j++) {
+      const setting *item = self->obstacles[i].items + j;
+      if (self->obstacles->count >= MAX_SETTINGS)
+        return REFUSE(error, "", "%s: more than %d keys and sections", item->where, MAX_SETTINGS);
+      if (refuse_repeat(self->obstacles, item->name, item->where, error))
+        return PAL_BAD_INPUT;
+      *add(self->obstacles, item->name, item->where) = *item;
+    }
+  self->obstacle_count = imin(self->obstacle_count, 1);
+  return PAL_OK;
+}
+
+static int by_label(const void *one, const void *other) {
+  const settings *a = *(const settings *const *)one, *b = *(const settings *const *)other;
+  const int order = strcasecmp(a->label, b->label);
+  return order ? order : (a > b) - (a < b);
+}
+
+static pal_status check_labels(const settings *self, pal_error *error) {
+  const settings **sorted = TAKE(self->memory, const settings *, self->obstacle_count);
+  for (int i = 0; i < self->obstacle_count; i++)
+    sorted[i] = self->obstacles + i;
+  qsort((void *)sorted, (size_t)self->obstacle_count, sizeof(const settings *), by_label);
+  for (int i = 1; i < self->obstacle_count; i++)
+    if (*sorted[i]->label && !strcasecmp(sorted[i]->label, sorted[i - 1]->label))
+      return REFUSE(error, "", "%s: two obstacles are named '%.60s'; the first is at %s",
+                    sorted[i]->items->where, sorted[i]->label, sorted[i - 1]->items->where);
+  return PAL_OK;
+}
+
 pal_status settings_parse(pool *memory, const char *path, const char *text, settings *self,
                           pal_error *error) {
   *self = (settings){memory, path};
-  parser p = {self, text, .error = error};
+  parser p = {.self = self, .target = self, .section = "", .rest = text, .error = error};
   ini_use_stack = ini_allow_inline_comments = false;
   ini_stop_on_first_error = true;
   ini_initial_alloc = ini_max_line = (int)strlen(text) + 8;
@@ -109,7 +185,9 @@ pal_status settings_parse(pool *memory, const char *path, const char *text, sett
     return NO_MEMORY(error);
   if (!p.status && line > 0)
     return REFUSE(error, "", "%s: expected [section] or key = value", here(&p));
-  return p.status;
+  if (p.status || join_obstacles(self, error))
+    return PAL_BAD_INPUT;
+  return check_labels(self, error);
 }
 
 const setting *settings_find(const settings *self, const char *name) {
@@ -125,16 +203,53 @@ void settings_remove(settings *self, const char *name) {
     memmove((setting *)item, item + 1, sizeof *item * (size_t)(self->items + --self->count - item));
 }
 
+/* NULL unless exactly one obstacle has this label. */
+static settings *find_obstacle(const settings *self, const char *label) {
+  settings *found = NULL;
+  int count = 0;
+  for (int i = 0; i < self->obstacle_count; i++)
+    if (!strcasecmp(self->obstacles[i].label, label))
+      found = self->obstacles + i, count++;
+  return count == 1 ? found : NULL;
+}
+
+/* The obstacle that "NAME.key" or "key" reaches, with *name = "obstacle.key"; or NULL. */
+static settings *reach_obstacle(settings *self, char *path, const char *where, const char **name,
+                                pal_error *error) {
+  char *dot = strrchr(path, '.');
+  const char *key = dot ? dot + 1 : path;
+  *name = lower(format_text(self->memory, "%s.%s", OBSTACLE, key));
+  if (!dot && !self->obstacle_count)
+    add(add_obstacle(self, TAKE(self->memory, char, 1)), OBSTACLE, where);
+  if (!dot && self->obstacle_count == 1)
+    return self->obstacles;
+  if (dot)
+    *dot = 0;
+  const char *label = dot ? unquote(path) : "";
+  settings *found = find_obstacle(self, label);
+  if (!found && *label)
+    set_error(error, "", "%s: %s has no [obstacle %.60s]", where, self->path, label);
+  else if (!found)
+    set_error(error, "", "%s: say which obstacle, as obstacle.NAME.%.40s for [obstacle NAME]",
+              where, key);
+  return found;
+}
+
 pal_status settings_override(settings *self, const char *assignment, pal_error *error) {
   size_t length = strcspn(assignment, "=");
   if (!assignment[length] || !memchr(assignment, '.', length))
     return REFUSE(error, "", "--set needs section.key=value, not '%.100s'", assignment);
   const char *name = plain_name(self->memory, assignment, length);
+  char *written = unquote(format_text(self->memory, "%.*s", (int)length, assignment));
+  const char *where = format_text(self->memory, "--set %.60s", written);
+  char *path = after_obstacle(written, ".");
+  if (path && !(self = reach_obstacle(self, path, where, &name, error)))
+    return PAL_BAD_INPUT;
   char *value = unquote(format_text(self->memory, "%s", assignment + length + 1));
   bool present = settings_find(self, name);
   settings_remove(self, name);
   if (*value || !present) { /* an empty one is then reported, as a misspelling may be */
-    setting *item = add(self, name, format_text(self->memory, "--set %.60s", name));
+    setting *item = add(self, name, where);
     item->value = value;
     item->overridden = true;
   }
@@ -175,7 +290,7 @@ static pal_status unknown(const settings *self, const setting *item, const char 
                 near ? near : list);
 }
 
-pal_status settings_check(const settings *self, const char *const *known, pal_error *error) {
+static pal_status check_keys(const settings *self, const char *const *known, pal_error *error) {
   for (const setting *item = self->items; item && item < self->items + self->count; item++) {
     bool found = false;
     for (const char *const *name = known; *name && item->value; name++)
@@ -187,4 +302,37 @@ pal_status settings_check(const settings *self, const char *const *known, pal_er
       return REFUSE(error, "", "%s: %.60s has no value", item->where, item->name);
   }
   return PAL_OK;
+}
+
+pal_status settings_check(const settings *self, const char *const *known, pal_error *error) {
+  pal_status status = check_keys(self, known, error);
+  for (int i = 0; i < self->obstacle_count && !status; i++)
+    status = check_keys(self->obstacles + i, known, error);
+  return status;
+}
+
+static void add_keys(settings *self, const settings *from, const char *section) {
+  for (int i = 0; i < from->count; i++) {
+    setting item = from->items[i];
+    if (item.value && section)
+      item.name = format_text(self->memory, "%s%s", section, strchr(item.name, '.'));
+    if (item.value)
+      *add(self, item.name, item.where) = item;
+  }
+}
+
+settings settings_flatten(const settings *self) {
+  settings all = {self->memory, self->path};
+  const settings *unnamed = find_obstacle(self, "");
+  add_keys(&all, self, NULL);
+  for (int i = 0; i < self->obstacle_count; i++) {
+    const settings *part = self->obstacles + i;
+    const char *section = OBSTACLE;
+    if (*part->label)
+      section = format_text(self->memory, "%s.%s", OBSTACLE, part->label);
+    else if (part != unnamed)
+      section = format_text(self->memory, "%s[%d]", OBSTACLE, i + 1);
+    add_keys(&all, part, section);
+  }
+  return all;
 }

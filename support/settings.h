@@ -12,22 +12,31 @@ typedef struct {
   bool overridden;   /* set on the command line */
 } setting;
 
-typedef struct {
+/* [obstacle] may repeat, and may have a name, as in [obstacle gold]. Each is kept apart from the
+ * other sections, as settings of its own that start with its header. */
+typedef struct settings {
   pool *memory;
   const char *path;
   int count, capacity;
   setting *items;
+  const char *label; /* an obstacle's name as written, or ""; no two share a pointer */
+  int obstacle_count, obstacle_capacity;
+  struct settings *obstacles;
 } settings;
 
 pal_status settings_parse(pool *memory, const char *path, const char *text, settings *self,
                           pal_error *error);
 
-/* "section.key=value"; an empty value takes the key out. */
+/* "section.key=value" or "obstacle.NAME.key=value"; an empty value takes the key out. */
 pal_status settings_override(settings *self, const char *assignment, pal_error *error);
 void settings_remove(settings *self, const char *name);
 
 /* Refuses any name not in `known`, which ends with NULL. "section.*" there allows all its keys. */
 pal_status settings_check(const settings *self, const char *const *known, pal_error *error);
 const setting *settings_find(const settings *self, const char *name);
+
+/* The keys of all sections, each under a name of its own: the key of an obstacle is
+ * "obstacle.NAME.key", or "obstacle.key" for the only unnamed one, or else "obstacle[3].key". */
+settings settings_flatten(const settings *self);
 
 #endif

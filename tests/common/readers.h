@@ -50,7 +50,8 @@ static inline bool readers_cope(const char *bytes, size_t size) {
     problem_file file = {0};
     status = settings_parse(&scratch, "p.ini", text, &file.settings, &cause);
     if (!status) {
-      settings_remove(&file.settings, "obstacle.file"); /* so that no other file is opened */
+      for (int i = 0; i < file.settings.obstacle_count; i++) /* so that no other file is opened */
+        settings_remove(file.settings.obstacles + i, "obstacle.file");
       status = problem_read(&file, &cause);
     }
     good &= status ? is_answer(status, &cause) : checks_problem(&file.problem);
