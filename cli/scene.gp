@@ -1,5 +1,5 @@
 w = aspect > 1 ? 5 / aspect : 5.0; h = w * aspect
-width = w + 4.1; height = (h > 3 ? h : 3) + 1.1
+width = w + 3.7; height = (h > 3 ? h : 3) + 1.1
 set title sprintf('The scene, k = %g (wavelength %.4g)', k, 2 * pi / k)
 set key at screen (w + 1.05) / width, (height - 0.45) / height left top Left reverse samplen 2
 medium_colour = '#C9A0DC'
@@ -8,8 +8,8 @@ set tics front
 do for [format in formats] {
   eval figure(format, width, height)
   eval place(0.9, height - 0.45 - h, w, h)
-  eval 'plot ' . (columns ? draw_image('scene_medium.csv') . \
-      ", keyentry with boxes fc rgb medium_colour title 'medium (tint: its strength)', " : '') . \
-      draw_regions('scene', regions) . ', ' . draw_borders('scene', 0.7) . ', ' . draw_marks('scene') . ', NaN notitle'
+  eval 'plot ' . when(columns, draw_image('scene_medium.csv') . \
+      "keyentry with boxes fc rgb medium_colour title 'medium, where strongest'") . \
+      draw_regions('scene', regions) . draw_borders('scene', 0.7, 'black') . draw_marks('scene') . 'NaN notitle'
 }
 unset output

@@ -5,6 +5,8 @@
 /* A source or probe widens the window if it is within this many times the scene's size of it. So
  * the scene spans at least a sixth of the window. */
 static const double NEAR = 2;
+/* The room round a mark, as a share of the distance across it and the scene. */
+static const double MARK_ROOM = 0.1;
 /* More arrows, or more coordinates on the edge, would hide each other. */
 enum { MAX_ARROWS = 16, MAX_LABELS = 8 };
 
@@ -25,24 +27,28 @@ static box scene_bounds(const scene *world) {
   return (box){world->origin + bounds.low, world->origin + bounds.high};
 }
 
+static box widened(box self, double margin) {
+  return (box){self.low - CMPLX(margin, margin), self.high + CMPLX(margin, margin)};
+}
+
 static box with_if_near(box window, box bounds, pal_point point) {
   const box place = box_about(from_point(point), 0);
-  return box_distance(bounds, place) <= NEAR * longer_side(bounds) ? box_union(window, place)
-                                                                   : window;
+  if (box_distance(bounds, place) > NEAR * longer_side(bounds))
+    return window;
+  return box_union(window, widened(place, MARK_ROOM * longer_side(box_union(bounds, place))));
 }
 
 box view_window(const problem_file *file, const pal_solver *solver, double margin) {
   if (is_waveguide(file))
     return (box){0, CMPLX(file->problem.waveguide_length, M_PI)};
   const box bounds = scene_bounds(&solver->setting);
-  box window = bounds;
+  box window = widened(bounds, margin * longer_side(bounds));
   for (int i = 0; i < file->wave_count; i++)
     if (file->waves[i].kind == PAL_POINT_SOURCE)
       window = with_if_near(window, bounds, file->waves[i].source);
   for (int i = 0; i < file->probe_count; i++)
     window = with_if_near(window, bounds, file->probes[i]);
-  const cx room = margin * longer_side(window) * (1 + I);
-  return (box){window.low - room, window.high + room};
+  return window;
 }
 
 /* Tick labels stay short: an axis far from 0 counts from a round number, and a very short or long
@@ -130,7 +136,7 @@ void view_marks(FILE *script, const char *name, const problem_file *file, int wa
   output_close(marks.file);
   for (int kind = 0; kind < MARK_KINDS; kind++)
     fprintf(script, "%ss = %d; ", MARK_NAMES[kind], marks.count[kind]);
-  fprintf(script, "labelled = %d\n",
-          marks.count[FAR_SOURCE] + marks.count[FAR_PROBE] <= MAX_LABELS);
+  const int beyond = marks.count[FAR_SOURCE] + marks.count[FAR_PROBE];
+  fprintf(script, "labelled = %d\n", beyond > 0 && beyond <= MAX_LABELS);
   pool_free(&memory);
 }

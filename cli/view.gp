@@ -8,38 +8,43 @@ set style fill solid noborder
 # Places the next plot, in inches, in a picture of width by height: eval place(left, bottom, w, h)
 place(l, b, w, h) = panel(1.0 * l / width, 1.0 * (l + w) / width, 1.0 * b / height, 1.0 * (b + h) / height)
 
-# Parts of a plot command. The colours are of soft, hard and impedance solids, then penetrable ones.
+# Parts of a plot command, each empty or ending in a comma.
+when(condition, part) = condition ? part . ', ' : ''
+
+# The colours are of soft, hard and impedance solids, and then of penetrable materials.
 array entry_colour[9] = ['#B4B4B4', '#6E6E6E', '#A08C6E', '#9CCFF0', '#F3C566', '#7FCFB6', '#E3B1CE', '#F5EE8E', '#C6C0E8']
-draw_regions(data, count) = sprintf("for [j = 1:%d] '%s_regions.csv' index j - 1 using (X($1)):(Y($2)) \
-with filledcurves closed fc rgb entry_colour[region_entry[j]] title region_title[j]", count, data)
-draw_borders(data, weight) = sprintf("for [j = 1:(regions > 0)] '%s_obstacle.csv' skip 1 using (X($1)):(Y($2)) \
-with lines lw %g lc rgb 'black' notitle", data, weight)
+draw_regions(data, count) = when(count, sprintf("for [j = 1:%d] '%s_regions.csv' index j - 1 using (X($1)):(Y($2)) \
+with filledcurves closed fc rgb entry_colour[region_entry[j]] title region_title[j]", count, data))
+draw_borders(data, weight, colour) = when(regions, sprintf("'%s_obstacle.csv' skip 1 using (X($1)):(Y($2)) \
+with lines lw %g lc rgb '%s' notitle", data, weight, colour))
 
 # A matrix file whose pixels fill the window. gnuplot would round its coordinates to single precision.
 draw_image(file) = sprintf("'%s' matrix every ::1:1 using \
 (X(left) + ($1 - 0.5) * (right - left) / unit / columns):(Y(bottom) + ($2 - 0.5) * (top - bottom) / unit / rows):3 \
-with image notitle", file)
+with image notitle, ", file)
 
 # Each mark has a white rim, to show on any colour.
-marks_of(data, kind) = sprintf("for [j = 1:(%ss > 0)] '%s_marks.csv' using (X(only('kind', '%s', 'x'))):(Y(column('y')))", kind, data, kind)
-draw_points(data, kind, type, size, colour, title) = \
-    sprintf("%s with points pt %d ps %g lc rgb 'white' notitle, ", marks_of(data, kind), type, size + 0.4) . \
-    sprintf("%s with points pt %d ps %g lc rgb '%s' title '%s'", marks_of(data, kind), type, size, colour, title)
-draw_arrows(data, style) = marks_of(data, 'arrow') . \
-    ":((column('to_x') - column('x')) / unit):((column('to_y') - column('y')) / unit) with vectors filled head " . style
+marks_of(data, kind) = sprintf("'%s_marks.csv' using (X(only('kind', '%s', 'x'))):(Y(column('y')))", data, kind)
+draw_points(data, kind, type, size, colour, title) = when(value(kind . 's'), \
+    sprintf("%s with points pt %d ps %g lc rgb 'white' notitle, ", marks_of(data, kind), type, 1.45 * size) . \
+    sprintf("%s with points pt %d ps %g lc rgb '%s' title '%s'", marks_of(data, kind), type, size, colour, title))
+draw_arrows(data, style) = when(arrows, marks_of(data, 'arrow') . \
+    ":((column('to_x') - column('x')) / unit):((column('to_y') - column('y')) / unit) with vectors filled head " . style)
 
 # The coordinates of a mark on the edge stand on its inner side.
 set style textbox opaque noborder margins 0.6, 0.6
 on_side(side) = strcol('kind')[1:3] eq 'far' && (column('x') > (left + right) / 2) == side
-draw_labels(data, side) = sprintf("for [j = 1:(labelled && far_sources + far_probes > 0)] '%s_marks.csv' \
-using (on_side(%d) ? X(column('x')) : NaN):(Y(column('y') + (column('y') > (bottom + top) / 2 ? -0.02 : 0.02) * (top - bottom))):\
-(sprintf('(%%.8g, %%.8g)', column('to_x'), column('to_y'))) with labels boxed font ',7' %s notitle", \
-    data, side, side ? 'right offset -1, 0' : 'left offset 1, 0')
-draw_marks(data) = draw_arrows(data, "lw 3.5 lc rgb 'white' notitle, ") . \
-    draw_arrows(data, "lw 1.5 lc rgb 'black' title 'plane wave', ") . \
-    draw_labels(data, 0) . ', ' . draw_labels(data, 1) . ', ' . \
-    draw_points(data, 'probe', 7, probes > 50 ? 0.3 : 0.8, '#000000', 'probe') . ', ' . \
-    draw_points(data, 'far_probe', 5, far_probes > 50 ? 0.3 : 0.8, '#000000', 'probe beyond the edge') . ', ' . \
-    draw_points(data, 'source', 13, 1.4, '#00A000', 'source') . ', ' . \
-    draw_points(data, 'far_source', 5, 1.0, '#00A000', 'source beyond the edge')
+inwards(y) = y + (y > (bottom + top) / 2 + (top - bottom) / 100 ? -0.04 : 0.04) * (top - bottom)
+draw_labels(data, side) = when(labelled, sprintf("'%s_marks.csv' \
+using (on_side(%d) ? X(column('x')) : NaN):(Y(inwards(column('y')))):(sprintf('(%%.8g, %%.8g)', column('to_x'), column('to_y'))) \
+with labels boxed font ',7' %s notitle", data, side, side ? 'right' : 'left'))
+
+mark_size(count) = count > 50 ? 0.3 : 0.8
+draw_marks(data) = draw_arrows(data, "lw 3.5 lc rgb 'white' notitle") . \
+    draw_arrows(data, "lw 1.5 lc rgb 'black' title 'plane wave'") . \
+    draw_labels(data, 0) . draw_labels(data, 1) . \
+    draw_points(data, 'probe', 7, mark_size(probes), '#000000', 'probe') . \
+    draw_points(data, 'far_probe', 5, mark_size(far_probes), '#000000', 'probe beyond the edge') . \
+    draw_points(data, 'source', 13, 1.5 * mark_size(sources), '#E6007E', 'source') . \
+    draw_points(data, 'far_source', 5, mark_size(far_sources), '#E6007E', 'source beyond the edge')
 

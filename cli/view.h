@@ -6,8 +6,8 @@
 #include "cli/problem.h"
 #include "solver/solver.h"
 
-/* Holds the scene, with the sources and probes that are not far from it, and `margin` times the
- * longer side of that all round. */
+/* Holds the scene with `margin` times its longer side all round, and the sources and probes that
+ * are not far from it. */
 box view_window(const problem_file *file, const pal_solver *solver, double margin);
 
 /* Starts NAME.gp with the window and view.gp. */
