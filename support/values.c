@@ -137,7 +137,8 @@ static pal_status read_range(char *text, quantity parts[3], double *count, pal_e
   return PAL_OK;
 }
 
-/* In a list that holds degrees, as "0, 30, 60 deg" does, few would mean these as radians. */
+/* A bare number is in radians. In a list that holds degrees, as "0, 30, 60 deg" does, nobody means
+ * one above 2 pi so; and a whole one above 1 may be meant either way. */
 static bool looks_like_degrees(quantity number) {
   const double size = fabs(number.value);
   return number.unit == FORMULA_BARE && (size > TWO_PI || (size > 1 && size == floor(size)));
@@ -168,14 +169,17 @@ pal_status read_numbers(pool *memory, const char *text, int most, double **value
       (*values)[(*count)++] = range[0].value + i * range[1].value;
     for (int i = 0; i < COUNT(range); i++) {
       has_degrees |= range[i].unit == FORMULA_DEGREES;
-      doubtful = looks_like_degrees(range[i]) ? range[i].value : doubtful;
+      if (looks_like_degrees(range[i]) && fabs(range[i].value) > fabs(doubtful))
+        doubtful = range[i].value;
     }
   }
-  if (has_degrees && doubtful != 0)
+  if (has_degrees && fabs(doubtful) > TWO_PI)
     return REFUSE(error, "",
                   "%g in this list could be degrees or radians: give each angle its unit, as in "
                   "30deg, 60deg",
                   doubtful);
+  if (has_degrees && doubtful != 0)
+    warn("in '%.60s', %g has no deg and is read as radians", text, doubtful);
   return PAL_OK;
 }
 

@@ -21,11 +21,14 @@ static void expect_clean(const char *bytes, size_t size) {
   problem_file file;
   OK(read_problem(bytes, size, &file));
   const pal_problem *p = &file.problem;
-  ck_assert(p->k == 2.5 && p->boundary == PAL_IMPEDANCE && file.wave_count == 2 &&
-            file.probe_count == 2);
+  ck_assert(p->k == 2.5 && p->body_count == 1 && p->bodies->boundary == PAL_IMPEDANCE &&
+            file.wave_count == 2 && file.probe_count == 2);
   CLOSE(file.waves[1].angle, M_PI / 3, 1e-15);
-  CLOSE(from_public(p->impedance), 0.5 + 0.2 * I, 1e-15);
-  CLOSE(p->obstacle.radius(1, p->obstacle.context), 1 + 0.1 * cos(1) * cos(1), 1e-15);
+  CLOSE(from_public(p->bodies->impedance), 0.5 + 0.2 * I, 1e-15);
+  const formula *radius;
+  OK(formula_parse(memory, p->bodies->radius->formula, (const char *[]){"theta", NULL}, &radius,
+                   &error));
+  CLOSE(formula_value(radius, (double[]){1}), 1 + 0.1 * cos(1) * cos(1), 1e-15);
   ck_assert(from_point(file.probes[0]) == 2 - I && from_point(file.probes[1]) == 3 + 0.5 * I);
 }
 
@@ -40,7 +43,13 @@ static const char *const SPELLINGS[] = {
     "probes = 2 -1,\r    3 1/2,\r",
     "[wave]\nfrequency = 2.5\nspeed = 2*π\nangle = 0°, 60°\n[obstacle]\nradius = “1 + "
     "0.1*cos(θ)²”\n"
-    "boundary = impedance\nimpedance = 0.5+0.2i\n[output]\nprobes = 2\xC2\xA0−1, 3 0.5\n"};
+    "boundary = impedance\nimpedance = 0.5+0.2i\n[output]\nprobes = 2\xC2\xA0−1, 3 0.5\n",
+    "[obstacle]\nboundary = impedance\n[wave]\nk = 2.5\nangle = 0, pi/3\n[obstacle]\n"
+    "radius = 1 + 0.1*cos(theta)^2\n[output]\nprobes = 2 -1, 3 0.5\n[obstacle]\nimpedance = "
+    "0.5+0.2i",
+    "[wave]\nk = 2.5\nangle = 0, pi/3\npolarization = EZ\n[Obstacle \"Left post\"]\nscale = 1\n"
+    "radius = 1 + 0.1*cos(theta)^2\nlattice = 1 1 2 2\nsmooth = no\nboundary = impedance\n"
+    "impedance = 0.5+0.2i\n[output]\nprobes = 2 -1, 3 0.5\n"};
 
 START_TEST(spellings_read_the_same) {
   expect_clean(SPELLINGS[_i], strlen(SPELLINGS[_i]));
@@ -83,7 +92,7 @@ static const char *const BAD_FILES[][2] = {
     {"[wave]\nk = 1\nangle = 5:10deg:355deg", "5 in this range"},
     {"[wave]\nk = 1\nangle = 0:0.1:90deg", "0.1 in this range"},
     {"[wave]\nk = 1\nangle = pi/2:1:360deg", "1 in this range"},
-    {"[wave]\nk = 1\nangle = 0, 5, 10 deg", "5 in this list could be degrees or"},
+    {"[wave]\nk = 1\nangle = 0, 30, 60 deg", "30 in this list could be degrees or"},
     {"[wave]\nk = 1\nangle = 0:10deg:20deg, 22.5", "22.5 in this list"},
     {"[wave]\nk = 1\nangel = 1", "p.ini:3: unknown key 'angel'; the nearest is angle"},
     {"[wave]\nk = 1\n[obstacel]\nradius = 1", "the nearest is obstacle"},
@@ -115,6 +124,29 @@ START_TEST(angles_read_the_same) {
   ck_assert_int_eq(count, 4);
   for (int i = 0; i < count; i++)
     CLOSE(angles[i], i * M_PI / 6, 1e-15);
+}
+END_TEST
+
+START_TEST(radians_may_stand_beside_degrees) {
+  double *angles;
+  int count;
+  OK(read_numbers(memory, "2, 60deg, -6.2", 10, &angles, &count, &error));
+  ck_assert(count == 3 && angles[0] == 2 && angles[2] == -6.2);
+  CLOSE(angles[1], M_PI / 3, 1e-15);
+}
+END_TEST
+
+START_TEST(thousands_of_sections_are_read_in_order) {
+  enum { SECTIONS = 5000, SECTION_BYTES = 100 };
+  char *text = TAKE(memory, char, SECTIONS *SECTION_BYTES), *end = stpcpy(text, "[wave]\nk = 1\n");
+  for (int i = 0; i < SECTIONS; i++)
+    end += snprintf(end, SECTION_BYTES, "[obstacle rod %d]\nradius = 0.2\ncenter = %d 0\n", i, i);
+  problem_file file;
+  OK(read_problem(text, strlen(text), &file));
+  ck_assert(file.problem.body_count == SECTIONS);
+  for (int i = 0; i < SECTIONS; i++)
+    ck_assert(file.problem.bodies[i].center.x == i);
+  ck_assert_str_eq(file.problem.bodies[SECTIONS - 1].name, "rod 4999");
 }
 END_TEST
 
@@ -205,6 +237,8 @@ void add_tests(TCase *tests) {
   ADD(tests, a_long_line_is_read_whole);
   ADD_EACH(tests, bad_files_name_line_and_cause, BAD_FILES);
   ADD_EACH(tests, angles_read_the_same, ANGLES);
+  ADD(tests, radians_may_stand_beside_degrees);
+  ADD(tests, thousands_of_sections_are_read_in_order);
   ADD_EACH(tests, a_formula_that_fails_later_names_its_cause, BAD_VALUES);
   ADD_EACH(tests, outlines_read_the_same, OUTLINES);
   ADD_EACH(tests, doubtful_outlines_are_refused, BAD_OUTLINES);

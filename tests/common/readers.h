@@ -5,6 +5,7 @@
 #include "cli/outline.h"
 #include "cli/problem.h"
 #include "race/race.h"
+#include "solver/formula/formula.h"
 
 static inline bool is_answer(pal_status status, const pal_error *cause) {
   return status == PAL_OK || (status == PAL_BAD_INPUT && *cause->message);
