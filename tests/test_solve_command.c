@@ -1,5 +1,5 @@
 /* `palwave solve`, as a user runs it. */
-#include "tests/common/harness.h"
+#include "tests/common/results.h"
 
 #include <cjson/cJSON.h>
 
@@ -8,36 +8,8 @@ static const char *const CASES[] = {"disk_in_metres",     "disk_low_frequency", 
                                     "peanut_impedance",   "peanut_near_source", "square_soft",
                                     "trefoil_penetrable", "waveguide_cutoff"};
 
-static double summary_number(const char *folder, const char *name) {
-  cJSON *summary = cJSON_Parse(read_text(scratch(format_text(memory, "%s/summary.json", folder))));
-  const double value = cJSON_GetNumberValue(cJSON_GetObjectItem(summary, name));
-  cJSON_Delete(summary);
-  return value;
-}
-
-/* Over the largest modulus in the file, which is stricter than the tolerance's own norm. */
-static double file_error(const char *path, const char *exact_path, const char *prefix) {
-  const csv found = read_table(path), exact = read_table(exact_path);
-  ck_assert_int_eq(found.rows, exact.rows);
-  double worst = 0, size = 0;
-  for (int i = 0; i < exact.rows; i++) {
-    worst = worse(worst, cabs(complex_cell(&found, i, prefix) - complex_cell(&exact, i, prefix)));
-    size = worse(size, cabs(complex_cell(&exact, i, prefix)));
-  }
-  return worst / size;
-}
-
 START_TEST(each_case_meets_its_tolerance) {
-  EXITS(0, "palwave solve \"$TOP\"/tests/cases/%s/problem.ini --out o --no-plots", CASES[_i]);
-  const double bound =
-      fmin(summary_number("o", "tolerance"), 3 * summary_number("o", "error_estimate") + 1e-12);
-  BELOW(file_error(scratch("o/probes.csv"),
-                   format_text(memory, "tests/cases/%s/probes.csv", CASES[_i]), "scattered_"),
-        bound);
-  if (!strstr(CASES[_i], "waveguide"))
-    BELOW(file_error(scratch("o/far_field.csv"),
-                     format_text(memory, "tests/cases/%s/far_field.csv", CASES[_i]), ""),
-          bound);
+  expect_stored_case(CASES[_i]);
 }
 END_TEST
 

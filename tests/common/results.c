@@ -1,0 +1,34 @@
+#include "tests/common/results.h"
+
+#include <cjson/cJSON.h>
+
+double summary_number(const char *folder, const char *name) {
+  cJSON *summary = cJSON_Parse(read_text(scratch(format_text(memory, "%s/summary.json", folder))));
+  const double value = cJSON_GetNumberValue(cJSON_GetObjectItem(summary, name));
+  cJSON_Delete(summary);
+  return value;
+}
+
+double file_error(const char *path, const char *exact_path, const char *prefix) {
+  const csv found = read_table(path), exact = read_table(exact_path);
+  ck_assert_int_eq(found.rows, exact.rows);
+  double worst = 0, size = 0;
+  for (int i = 0; i < exact.rows; i++) {
+    worst = worse(worst, cabs(complex_cell(&found, i, prefix) - complex_cell(&exact, i, prefix)));
+    size = worse(size, cabs(complex_cell(&exact, i, prefix)));
+  }
+  return worst / size;
+}
+
+void expect_stored_case(const char *name) {
+  EXITS(0, "palwave solve \"$TOP\"/tests/cases/%s/problem.ini --out o --no-plots", name);
+  const double bound =
+      fmin(summary_number("o", "tolerance"), 3 * summary_number("o", "error_estimate") + 1e-12);
+  BELOW(file_error(scratch("o/probes.csv"), format_text(memory, "tests/cases/%s/probes.csv", name),
+                   "scattered_"),
+        bound);
+  if (!strstr(name, "waveguide"))
+    BELOW(file_error(scratch("o/far_field.csv"),
+                     format_text(memory, "tests/cases/%s/far_field.csv", name), ""),
+          bound);
+}
