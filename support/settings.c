@@ -9,6 +9,9 @@
 /* In one obstacle, or in all the other sections together: keys are found by a linear search. */
 enum { MAX_SETTINGS = 1000 };
 
+/* More than the solver takes, but few enough that no file of headers can fill the memory. */
+enum { MAX_OBSTACLES = 25000 };
+
 static const char OBSTACLE[] = "obstacle";
 
 typedef struct {
@@ -57,6 +60,8 @@ static void start_section(parser *p, const char *text, int length) {
   p->target = label ? add_obstacle(p->self, unquote(label)) : p->self;
   p->section = label ? OBSTACLE : lower(header);
   add(p->target, p->section, here(p));
+  if (p->self->obstacle_count > MAX_OBSTACLES)
+    p->status = REFUSE(p->error, "", "%s: far more obstacles than can be solved", here(p));
 }
 
 /* inih would take every indented line for a continuation; here only one without '=' is. */
