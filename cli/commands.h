@@ -30,6 +30,9 @@ void write_summary(const solution *self);
 /* False if gnuplot is missing; the data and scripts are written all the same. */
 bool write_pictures(const solution *self);
 
+/* The body that shows at a point, as messages name it (regions.c). */
+const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x);
+
 /* The far field of every wave in `count` evenly spaced directions. */
 pal_complex *far_field_round(pool *memory, const solution *self, int count);
 

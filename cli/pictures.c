@@ -1,71 +1,88 @@
 /* Pictures and the VTK file of a solution's first wave. */
 #include "cli/commands.h"
-#include "core/geometry/curve.h"
+#include "cli/view.h"
 #include "support/output.h"
-#include "support/shape.h"
 
 #include <endian.h>
+#include <gsl/gsl_sort_double.h>
 #include <stdint.h>
 
+/* The room round the scene, as a share of its longer side: enough to show a shadow. */
+static const double MARGIN = 0.35;
+/* A source's peak has no bound, so the colour scales ignore this share of the window round it. */
+static const double SPIKE = 0.015;
+/* The level's scale spans at most this many dB, and leaves out this share of the quietest pixels,
+ * which lie in nulls. */
+static const double LEVEL_RANGE = 60, QUIETEST = 0.01;
+/* Pixels to the shortest wavelength, and their fewest and most along the longer side. */
+enum { PER_WAVELENGTH = 12, FEWEST_PIXELS = 400, MOST_PIXELS = 1100 };
+
 typedef struct {
-  int columns, rows;
-  pal_point corner, step;
+  box window;
+  int columns, rows, count;
+  cx first, step; /* the first pixel's centre */
   pal_complex *scattered, *total;
+  bool *spike;
 } raster;
 
-/* Beyond a layer that is not round the field is costly, so the picture keeps to that layer. */
-static pal_point half_window(const pal_shape *layer, double radius) {
-  if (!shape_given(layer) || (layer->half_axes.x > 0 && layer->half_axes.x == layer->half_axes.y))
-    return (pal_point){1.7 * radius, 1.7 * radius};
-  pal_point half = {0, 0};
-  for (size_t i = 0; i < 360; i++) {
-    const cx x = layer->vertices ? from_point(layer->vertices[i % layer->vertex_count])
-                                 : shape_at(TWO_PI * (double)i / 360, layer);
-    half = (pal_point){fmax(half.x, fabs(creal(x))), fmax(half.y, fabs(cimag(x)))};
-  }
-  return half;
+static double largest_wavenumber(const solution *self) {
+  const scene *world = &self->solver->setting;
+  double index = sqrt(1 + world->medium.peak[PART_N]);
+  for (int i = 0; i < world->bodies.count; i++)
+    if (world->bodies.materials[i].boundary == PAL_PENETRABLE)
+      index = fmax(index, creal(csqrt(world->bodies.materials[i].n)));
+  return index * self->file->problem.k;
+}
+
+/* For a side that is `share` of the longer one. */
+static int pixels_along(double wavelengths, double share) {
+  return imax(2,
+              (int)clamp(PER_WAVELENGTH * wavelengths, FEWEST_PIXELS * share, MOST_PIXELS * share));
 }
 
 static raster sample_field(pool *memory, const solution *self) {
-  const pal_report *report = pal_get_report(self->solver);
-  const pal_problem *problem = &self->file->problem;
-  const pal_point half = half_window(&problem->layer_shape, report->radius);
-  pal_point size = {2 * half.x, 2 * half.y};
-  raster grid = {.corner = {report->center.x - half.x, report->center.y - half.y}};
-  if (is_waveguide(self->file))
-    size = (pal_point){problem->waveguide_length, M_PI}, grid.corner = (pal_point){0, 0};
-  /* Twelve points to a wavelength, within reason. */
-  int least = is_waveguide(self->file) ? 240 : 400;
-  grid.columns = (int)clamp(12 * problem->k * size.x / TWO_PI, least, 1100);
-  grid.rows = (int)clamp(12 * problem->k * size.y / TWO_PI, least, 1100);
-  grid.step = (pal_point){size.x / grid.columns, size.y / grid.rows};
-  grid.corner.x += grid.step.x / 2;
-  grid.corner.y += grid.step.y / 2;
-  int count = grid.columns * grid.rows;
-  pal_point *points = TAKE(memory, pal_point, count);
-  for (int row = 0; row < grid.rows; row++)
-    for (int i = 0; i < grid.columns; i++)
-      points[row * grid.columns + i] =
-          (pal_point){grid.corner.x + grid.step.x * i, grid.corner.y + grid.step.y * row};
+  raster grid = {.window = view_window(self->file, self->solver, MARGIN)};
+  const cx size = grid.window.high - grid.window.low;
+  const double wavelength = TWO_PI / largest_wavenumber(self);
+  /* A waveguide is stretched to a square; other pixels are about square themselves. */
+  const double longer = fmax(creal(size), cimag(size));
+  const cx share = is_waveguide(self->file) ? 1 + I : size / longer;
+  grid.columns = pixels_along(creal(size) / wavelength, creal(share));
+  grid.rows = pixels_along(cimag(size) / wavelength, cimag(share));
+  grid.count = grid.columns * grid.rows;
+  grid.step = CMPLX(creal(size) / grid.columns, cimag(size) / grid.rows);
+  grid.first = grid.window.low + grid.step / 2;
+
+  const pal_wave *shown = self->file->waves;
+  pal_point *points = TAKE(memory, pal_point, grid.count);
+  grid.spike = TAKE(memory, bool, grid.count);
+  for (int row = 0, at = 0; row < grid.rows; row++)
+    for (int i = 0; i < grid.columns; i++, at++) {
+      const cx x = grid.first + CMPLX(creal(grid.step) * i, cimag(grid.step) * row);
+      points[at] = (pal_point){creal(x), cimag(x)};
+      grid.spike[at] =
+          shown->kind == PAL_POINT_SOURCE && cabs(x - from_point(shown->source)) < SPIKE * longer;
+    }
   pal_error error;
-  grid.scattered = TAKE(memory, pal_complex, count);
-  grid.total = TAKE(memory, pal_complex, count);
-  must(pal_field(self->solver, 0, 1, points, (size_t)count, grid.scattered, grid.total, &error),
-       &error);
+  grid.scattered = TAKE(memory, pal_complex, grid.count);
+  grid.total = TAKE(memory, pal_complex, grid.count);
+  must(
+      pal_field(self->solver, 0, 1, points, (size_t)grid.count, grid.scattered, grid.total, &error),
+      &error);
   return grid;
 }
 
 /* The legacy format, in binary, which unlike its text form can hold NaN. */
 static void write_vtk(const raster *grid) {
   static const char *const names[] = {"scattered_re", "scattered_im", "total_re", "total_im"};
-  int count = grid->columns * grid->rows;
+  const int count = grid->count;
   FILE *file = output_file("field.vtk");
   fprintf(file,
           "# vtk DataFile Version 3.0\npalwave field, wave 0\nBINARY\nDATASET STRUCTURED_POINTS\n"
           "DIMENSIONS %d %d 1\nORIGIN %.17g %.17g 0\nSPACING %.17g %.17g 1\nPOINT_DATA %d\nFIELD "
           "wave %d\n",
-          grid->columns, grid->rows, grid->corner.x, grid->corner.y, grid->step.x, grid->step.y,
-          count, COUNT(names));
+          grid->columns, grid->rows, creal(grid->first), cimag(grid->first), creal(grid->step),
+          cimag(grid->step), count, COUNT(names));
   for (int part = 0; part < COUNT(names); part++) {
     fprintf(file, "%s 1 %d double\n", names[part], count);
     for (int i = 0; i < count; i++) {
@@ -80,62 +97,89 @@ static void write_vtk(const raster *grid) {
   output_close(file);
 }
 
-static bool write_obstacle(const problem_file *problem) {
-  const pal_shape *shape = &problem->problem.obstacle;
-  if (!shape_given(shape))
-    return false;
-  int count = shape->vertices ? (int)shape->vertex_count : 1440;
-  cx center = shape->curve
-                  ? 0
-                  : from_point(problem->problem.center ? *problem->problem.center : (pal_point){0});
-  FILE *file = output_file("field_obstacle.csv");
-  fputs("x,y\n", file);
-  for (int i = 0; i <= count; i++) {
-    cx x = shape->vertices ? from_point(shape->vertices[i % count])
-                           : center + shape_at(TWO_PI * i / count, shape);
-    fprintf(file, "%.12g,%.12g\n", creal(x), cimag(x));
-  }
-  output_close(file);
-  return true;
+static const char *wave_text(pool *memory, const problem_file *file, int index) {
+  const pal_wave *own = file->waves + index;
+  if (own->kind == PAL_PLANE_WAVE)
+    return format_text(memory, "plane wave at %.4g°", own->angle * 180 / M_PI);
+  if (own->kind == PAL_POINT_SOURCE)
+    return format_text(memory, "source at (%.8g, %.8g)", own->source.x, own->source.y);
+  return is_waveguide(file) ? "driven by the inlet" : "driven by f";
 }
 
-/* The end of the colour scale: a level that only a point source's spike passes. */
-static double colour_limit(const pal_complex *values, int count, bool spiked) {
-  double top = 0, squares = 0;
-  for (int i = 0; i < count; i++)
-    if (isfinite(values[i].re)) {
-      top = fmax(top, fabs(values[i].re));
-      squares += values[i].re * values[i].re;
-    }
-  return top == 0 ? 1 : spiked ? fmin(top, 5 * sqrt(squares / count)) : top;
-}
-
-static bool draw_field(const solution *self) {
+/* Both pictures of the field draw from the same files of bodies and marks. */
+static FILE *start_picture(const char *name, const solution *self, const raster *grid) {
   pool memory = {0};
-  raster grid = sample_field(&memory, self);
-  int count = grid.columns * grid.rows;
-  pal_wave_kind kind = self->file->waves->kind;
-  write_vtk(&grid);
-  const cx corner = from_point(grid.corner), step = from_point(grid.step);
-  picture_matrix("field_total.csv", grid.rows, grid.columns, corner, step, (cx *)grid.total);
-  if (kind != PAL_NO_WAVE)
-    picture_matrix("field_scattered.csv", grid.rows, grid.columns, corner, step,
-                   (cx *)grid.scattered);
-  bool obstacle = write_obstacle(self->file);
-  FILE *script = picture_start("field");
-  fprintf(script,
-          "k = %.6g\nx0 = %.17g; dx = %.17g; columns = %d\ny0 = %.17g; dy = %.17g; rows = %d\n"
-          "parts = '%s'; array limit[2] = [%.6g, %.6g]\nobstacle = '%s'; guide = %d\n",
-          self->file->problem.k, grid.corner.x, grid.step.x, grid.columns, grid.corner.y,
-          grid.step.y, grid.rows, kind == PAL_NO_WAVE ? "total" : "total scattered",
-          colour_limit(grid.total, count, kind == PAL_POINT_SOURCE),
-          colour_limit(grid.scattered, count, false),
-          !obstacle                                        ? "none"
-          : self->file->problem.boundary == PAL_PENETRABLE ? "clear"
-                                                           : "solid",
-          is_waveguide(self->file));
+  FILE *script = view_start(name, self->file, grid->window);
+  view_bodies(script, "field", &self->solver->setting, grid->window);
+  view_marks(script, "field", self->file, 1, grid->window);
+  fprintf(script, "columns = %d; rows = %d\ndrive = '%s%s'\n", grid->columns, grid->rows,
+          self->file->wave_count > 1 ? "wave 0: " : "", wave_text(&memory, self->file, 0));
+  fputs(embedded_file("panels.gp"), script);
   pool_free(&memory);
+  return script;
+}
+
+/* Writes the real part, and returns the end of its colour scale. */
+static double write_real_part(const char *name, const raster *grid, const pal_complex *values) {
+  picture_matrix(name, grid->rows, grid->columns, grid->first, grid->step, (const cx *)values);
+  double top = 0;
+  for (int i = 0; i < grid->count; i++)
+    if (isfinite(values[i].re) && !grid->spike[i])
+      top = fmax(top, fabs(values[i].re));
+  return top > 0 ? top : 1;
+}
+
+static bool draw_real_parts(const solution *self, const raster *grid) {
+  const bool incident = self->file->waves->kind != PAL_NO_WAVE;
+  const double total = write_real_part("field_total.csv", grid, grid->total);
+  const double scattered =
+      incident ? write_real_part("field_scattered.csv", grid, grid->scattered) : total;
+  FILE *script = start_picture("field", self, grid);
+  fprintf(script, "parts = '%s'; array limit[2] = [%.6e, %.6e]\n",
+          incident ? "total scattered" : "total", total, scattered);
   return picture_draw(script, "field", "field.gp", false);
+}
+
+/* The modulus that is 0 dB, and that in words. */
+static double level_reference(pool *memory, const solution *self, const raster *grid,
+                              const char **words) {
+  if (self->file->waves->kind == PAL_PLANE_WAVE) {
+    *words = "the incident wave";
+    return 1;
+  }
+  if (self->file->waves->kind == PAL_POINT_SOURCE) {
+    *words = "the source alone, one wavelength away";
+    return hypot(j0(TWO_PI), y0(TWO_PI)) / 4;
+  }
+  double top = 0;
+  for (int i = 0; i < grid->count; i++)
+    top = fmax(top, cabs(from_public(grid->total[i])));
+  top = top > 0 ? top : 1;
+  *words = format_text(memory, "a modulus of %.3g, the largest here", top);
+  return top;
+}
+
+static void draw_level(const solution *self, const raster *grid) {
+  const double silence = 1e-15; /* keeps the level of 0 finite */
+  pool memory = {0};
+  const char *words;
+  const double reference = level_reference(&memory, self, grid, &words);
+  cx *levels = TAKE(&memory, cx, grid->count);
+  double *sorted = TAKE(&memory, double, grid->count);
+  size_t count = 0;
+  for (int i = 0; i < grid->count; i++) {
+    levels[i] = 20 * log10(cabs(from_public(grid->total[i])) / reference + silence);
+    if (is_finite(levels[i]) && !grid->spike[i])
+      sorted[count++] = creal(levels[i]);
+  }
+  gsl_sort(sorted, 1, count);
+  const double loud = count ? sorted[count - 1] : 0;
+  const double quiet = fmax(sorted[(size_t)(QUIETEST * (double)count)], loud - LEVEL_RANGE);
+  picture_matrix("field_level.csv", grid->rows, grid->columns, grid->first, grid->step, levels);
+  FILE *script = start_picture("level", self, grid);
+  fprintf(script, "quiet = %.4f; loud = %.4f; reference = '%s'\n", quiet, loud, words);
+  picture_draw(script, "level", "level.gp", false);
+  pool_free(&memory);
 }
 
 static void draw_far_field(const solution *self) {
@@ -160,14 +204,22 @@ static void draw_far_field(const solution *self) {
   fputc('\n', file);
   output_close(file);
   FILE *script = picture_start("far_field");
-  fprintf(script, "k = %.6g; waves = %d; top = %.6g\n", self->file->problem.k, shown,
-          top > 0 ? top : 1);
+  fprintf(script, "k = %.6e; waves = %d; top = %.6e\narray wave_title[waves]\n",
+          self->file->problem.k, shown, top);
+  for (int w = 0; w < shown; w++)
+    fprintf(script, "wave_title[%d] = '%s'\n", w + 1, wave_text(&memory, self->file, w));
   picture_draw(script, "far_field", "far_field.gp", false);
   pool_free(&memory);
 }
 
 bool write_pictures(const solution *self) {
+  pool memory = {0};
   if (!is_waveguide(self->file))
     draw_far_field(self);
-  return draw_field(self);
+  const raster grid = sample_field(&memory, self);
+  write_vtk(&grid);
+  draw_level(self, &grid);
+  const bool drawn = draw_real_parts(self, &grid);
+  pool_free(&memory);
+  return drawn;
 }

@@ -1,4 +1,5 @@
 /* The bodies in a picture, from the solver's diagram. */
+#include "cli/commands.h"
 #include "cli/view.h"
 #include "support/output.h"
 
@@ -35,6 +36,14 @@ const char *material_text(pool *memory, const material *made_of) {
   return format_text(memory, "n = %s, ρ = %s", n, complex_text(memory, made_of->density));
 }
 
+const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x) {
+  const scene *world = &solver->setting;
+  const int top = diagram_outline_at(&world->map, from_point(x) - world->origin);
+  if (top < 0 || top >= world->bodies.outline_count)
+    return "an obstacle";
+  return body_title(&world->bodies, world->bodies.body_of[top], TAKE(memory, char, BODY_TITLE));
+}
+
 /* The points of every border, in the user's coordinates: those of border b are first[b] up to
  * first[b + 1]. */
 typedef struct {
@@ -48,8 +57,7 @@ static int span_steps(const span *piece, box window) {
 }
 
 /* A border's spans follow each other, in its direction. */
-static tracing trace_borders(pool *memory, const scene *world, box window) {
-  const diagram *map = &world->map;
+static tracing trace_borders(pool *memory, const diagram *map, cx origin, box window) {
   const span *spans = map->spans.spans;
   long most = map->border_count;
   for (int s = 0; s < map->spans.count; s++)
@@ -57,11 +65,11 @@ static tracing trace_borders(pool *memory, const scene *world, box window) {
   tracing result = {TAKE(memory, int, map->border_count + 1), TAKE(memory, cx, most)};
   for (int b = 0, s = 0, count = 0; b < map->border_count; b++) {
     const int *ends = map->borders[b].ends;
-    result.points[count++] = world->origin + map->nodes[ends[0]].x;
+    result.points[count++] = origin + map->nodes[ends[0]].x;
     for (; s < map->spans.count && spans[s].owner == b; s++)
       for (int i = 1, steps = span_steps(spans + s, window); i <= steps; i++)
-        result.points[count++] = world->origin + arc_at(&spans[s].arc, 1.0 * i / steps, &(cx){0});
-    result.points[count - 1] = world->origin + map->nodes[ends[1]].x;
+        result.points[count++] = origin + arc_at(&spans[s].arc, 1.0 * i / steps, &(cx){0});
+    result.points[count - 1] = origin + map->nodes[ends[1]].x;
     result.first[b + 1] = count;
   }
   return result;
@@ -103,21 +111,63 @@ static void write_region(FILE *file, const diagram *map, tracing lines, const in
   fputs("\n\n", file);
 }
 
-/* The entry of each material that shows, or else -1; and the title of each entry in use. */
-static int *choose_entries(pool *memory, const scene *world, const char *titles[ENTRIES]) {
-  const int count = world->bodies.count + 1;
+/* The solver's diagram has no borders between solids. If they are of several kinds, paints the
+ * outlines again as if none were solid. False if that fails, and *map is then the solver's. */
+static bool part_solids(pool *memory, const scene *world, diagram *map) {
+  *map = world->map;
+  drawing again = map->drawing;
+  outline *outlines = TAKE(memory, outline, again.outline_count);
+  bool present[FIRST_PENETRABLE] = {false};
+  for (int i = 0; i < again.outline_count; i++) {
+    outlines[i] = again.outlines[i];
+    if (outlines[i].solid)
+      present[world->bodies.materials[outlines[i].material - 1].boundary] = true;
+    outlines[i].solid = false;
+  }
+  if (present[PAL_SOFT] + present[PAL_HARD] + present[PAL_IMPEDANCE] < 2)
+    return true;
+  again.outlines = outlines;
+  if (diagram_create(memory, &again, map, &(fault){0}, NULL) == PAL_OK)
+    return true;
+  *map = world->map;
+  return false;
+}
+
+/* Whether the user called every solid of this condition a conductor. */
+static bool all_conductors(const body_list *bodies, pal_boundary condition) {
+  for (int i = 0; i < bodies->count; i++)
+    if (bodies->bodies[i].boundary == condition)
+      return false;
+  return true;
+}
+
+/* The entry of each material that shows, or else -1; and the title of each entry in use. Solids
+ * that are not `parted` share one. */
+static int *choose_entries(pool *memory, const body_list *bodies, const diagram *map, bool parted,
+                           const char *titles[ENTRIES]) {
+  const int count = bodies->count + 1;
   int *entry_of = TAKE(memory, int, count), next = FIRST_PENETRABLE;
   bool *shows = TAKE(memory, bool, count);
-  for (int b = 0; b < world->map.border_count; b++)
+  for (int b = 0; b < map->border_count; b++)
     for (int side = 0; side < 2; side++)
-      shows[world->map.borders[b].material[side]] = true;
+      shows[map->borders[b].material[side]] = true;
   for (int m = 0; m < count; m++) {
     entry_of[m] = -1;
     if (m == BACKGROUND || !shows[m])
       continue;
-    const material *own = world->bodies.materials + m - 1;
-    entry_of[m] = own->boundary == PAL_PENETRABLE ? imin(next++, OTHERS) : (int)own->boundary;
-    titles[entry_of[m]] = entry_of[m] == OTHERS ? "other penetrable" : material_text(memory, own);
+    const material *own = bodies->materials + m - 1;
+    const char *title = material_text(memory, own);
+    if (own->boundary != PAL_PENETRABLE && all_conductors(bodies, own->boundary))
+      title = "conductor";
+    if (own->boundary != PAL_PENETRABLE && parted)
+      entry_of[m] = (int)own->boundary;
+    else if (own->boundary != PAL_PENETRABLE)
+      entry_of[m] = PAL_SOFT, title = "solid";
+    else if (next < OTHERS)
+      entry_of[m] = next++;
+    else
+      entry_of[m] = OTHERS, title = "other penetrable";
+    titles[entry_of[m]] = title;
   }
   return entry_of;
 }
@@ -125,8 +175,10 @@ static int *choose_entries(pool *memory, const scene *world, const char *titles[
 void view_bodies(FILE *script, const char *name, const scene *world, box window) {
   pool memory = {0};
   const char *titles[ENTRIES] = {NULL};
-  const int *entry_of = choose_entries(&memory, world, titles);
-  const tracing lines = trace_borders(&memory, world, window);
+  diagram map;
+  const bool parted = part_solids(&memory, world, &map);
+  const int *entry_of = choose_entries(&memory, &world->bodies, &map, parted, titles);
+  const tracing lines = trace_borders(&memory, &map, world->origin, window);
   FILE *file = NULL;
   int regions = 0, solids = 0;
   fprintf(script, "array region_title[%d]; array region_entry[%d]\n", ENTRIES, ENTRIES);
@@ -137,7 +189,7 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
       file = output_file(format_text(&memory, "%s_regions.csv", name));
       fputs("# x,y of one polygon for each entry of the legend\n", file);
     }
-    write_region(file, &world->map, lines, entry_of, entry);
+    write_region(file, &map, lines, entry_of, entry);
     regions++;
     solids += entry < FIRST_PENETRABLE;
     fprintf(script, "region_title[%d] = '%s'; region_entry[%d] = %d\n", regions, titles[entry],
@@ -147,7 +199,7 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
   if (file) {
     output_close(file);
     file = output_file(format_text(&memory, "%s_obstacle.csv", name));
-    write_borders(file, &world->map, lines);
+    write_borders(file, &map, lines);
     output_close(file);
   }
   pool_free(&memory);

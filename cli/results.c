@@ -34,8 +34,10 @@ void write_probes(const solution *self) {
       pal_complex s = scattered[i * W + w], t = total[i * W + w];
       print_row(file, w, 6, (double[]){x.x, x.y, s.re, s.im, t.re, t.im});
       if (isnan(s.re) && w == 0 && ++warnings <= 5)
-        warn("the probe at (%g, %g) lies %s, and gets NaN", x.x, x.y,
-             is_waveguide(problem) ? "outside the waveguide" : "inside the obstacle");
+        warn("the probe at (%.10g, %.10g) lies %s, and gets NaN", x.x, x.y,
+             is_waveguide(problem)
+                 ? "outside the waveguide"
+                 : format_text(&memory, "inside %s", body_title_at(&memory, self->solver, x)));
       else if (!isnan(s.re) && !isfinite(t.re) && ++warnings <= 5)
         warn("the probe at (%g, %g) lies on a source, so its total field is NaN", x.x, x.y);
     }

@@ -1,10 +1,10 @@
 w = aspect > 1 ? 5 / aspect : 5.0; h = w * aspect
-width = w + 3.7; height = (h > 3 ? h : 3) + 1.1
+width = w + 4.0; height = (h > 3 ? h : 3) + 1.1
 set title sprintf('The scene, k = %g (wavelength %.4g)', k, 2 * pi / k)
 set key at screen (w + 1.05) / width, (height - 0.45) / height left top Left reverse samplen 2
 medium_colour = '#C9A0DC'
 set palette defined (0 'white', 1 medium_colour); set cbrange [0:1]; unset colorbox
-set tics front
+if (columns) { eval pixel_axes }
 do for [format in formats] {
   eval figure(format, width, height)
   eval place(0.9, height - 0.45 - h, w, h)

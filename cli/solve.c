@@ -6,10 +6,10 @@
 #include <unistd.h>
 
 #define RESULT_NAMES                                                                               \
-  "probes.csv", "far_field.csv", "summary.json", "style.gp", "field.gp", "field.png", "field.vtk", \
-      "field_total.csv", "field_scattered.csv", "field_level.csv", "field_marks.csv",              \
-      "field_obstacle.csv", "field_regions.csv", "far_field.gp", "far_field.png",                  \
-      "far_field_pattern.csv"
+  "probes.csv", "far_field.csv", "summary.json", "style.gp", "field.gp", "field.png", "level.gp",  \
+      "level.png", "field.vtk", "field_total.csv", "field_scattered.csv", "field_level.csv",       \
+      "field_marks.csv", "field_obstacle.csv", "field_regions.csv", "far_field.gp",                \
+      "far_field.png", "far_field_pattern.csv"
 
 /* The pictures of an earlier `check` may be of another problem, so they go too. A scene.png that no
  * check made is the user's, and stays. */

@@ -3,10 +3,12 @@
 #include "support/output.h"
 
 /* A source or probe widens the window if it is within this many times the scene's size of it. So
- * the scene spans at least a sixth of the window. */
-static const double NEAR = 2;
+ * the scene spans a sixth of the window, or a twelfth with marks on both sides. */
+static const double NEAR = 4;
 /* The room round a mark, as a share of the distance across it and the scene. */
-static const double MARK_ROOM = 0.1;
+static const double MARK_ROOM = 0.12;
+/* Where a medium is weaker than this share of its peak, it need not be in the window. */
+static const double FAINT = 1e-3;
 /* More arrows, or more coordinates on the edge, would hide each other. */
 enum { MAX_ARROWS = 16, MAX_LABELS = 8 };
 
@@ -21,10 +23,18 @@ static box scene_bounds(const scene *world) {
   for (int i = 0; i < set->count; i++)
     bounds = box_union(bounds, span_box(set->spans + i));
   for (int i = 0; i < m->count && m->edge_radius == 0; i++)
-    bounds = box_union(bounds, box_about(m->samples[i].x - world->origin, m->spacing));
+    if (medium_share(m, m->samples[i].size) >= FAINT)
+      bounds = box_union(bounds, box_about(m->samples[i].x - world->origin, m->spacing));
   if (!set->count && !m->count)
     bounds = box_about(0, fmax(world->radius, TWO_PI / world->problem->k));
   return (box){world->origin + bounds.low, world->origin + bounds.high};
+}
+
+static box rim_bounds(const scene *world) {
+  box bounds = EMPTY_BOX;
+  for (int i = 0; i < world->rim.sample_count; i++)
+    bounds = box_union(bounds, box_about(world->origin + world->rim.samples[i].point, 0));
+  return bounds;
 }
 
 static box widened(box self, double margin) {
@@ -41,8 +51,12 @@ static box with_if_near(box window, box bounds, pal_point point) {
 box view_window(const problem_file *file, const pal_solver *solver, double margin) {
   if (is_waveguide(file))
     return (box){0, CMPLX(file->problem.waveguide_length, M_PI)};
-  const box bounds = scene_bounds(&solver->setting);
-  box window = widened(bounds, margin * longer_side(bounds));
+  const scene *world = &solver->setting;
+  const box bounds = scene_bounds(world);
+  /* Beyond a layer that is not round the field is costly, so the window keeps to that layer. */
+  box window = world->has_rim && !curve_is_circle(&world->rim)
+                   ? rim_bounds(world)
+                   : widened(bounds, margin * longer_side(bounds));
   for (int i = 0; i < file->wave_count; i++)
     if (file->waves[i].kind == PAL_POINT_SOURCE)
       window = with_if_near(window, bounds, file->waves[i].source);
@@ -91,7 +105,8 @@ static const char *const MARK_NAMES[] = {"source", "probe", "far_source", "far_p
 typedef struct {
   FILE *file;
   box window;
-  int count[MARK_KINDS];
+  int count[MARK_KINDS], label_count;
+  cx labels[MAX_LABELS];
 } mark_list;
 
 /* Where the ray from the middle in a direction is `share` of the way to the edge. */
@@ -103,24 +118,37 @@ static cx towards_edge(box window, cx direction, double share) {
 }
 
 /* `to` is the head of an arrow, or the true place of what is marked on the edge. */
-static void add_mark(mark_list *self, int kind, cx at, cx to) {
+static void add_mark(mark_list *self, int kind, cx at, cx to, int line) {
   self->count[kind]++;
-  fprintf(self->file, "%s,%.17g,%.17g,%.17g,%.17g\n", MARK_NAMES[kind], creal(at), cimag(at),
-          creal(to), cimag(to));
+  fprintf(self->file, "%s,%.17g,%.17g,%.17g,%.17g,%d\n", MARK_NAMES[kind], creal(at), cimag(at),
+          creal(to), cimag(to), line);
+}
+
+/* The coordinates of neighbours on the edge go on lines of their own, counted from 1. */
+static int free_line(mark_list *self, cx at) {
+  const double label_width = 0.2 * longer_side(self->window);
+  int line = 1;
+  for (int i = 0; i < self->label_count; i++)
+    line += cabs(self->labels[i] - at) < label_width;
+  if (self->label_count < MAX_LABELS)
+    self->labels[self->label_count++] = at;
+  return line;
 }
 
 static void add_place(mark_list *self, int kind, int far_kind, pal_point point) {
   const cx x = from_point(point), middle = (self->window.low + self->window.high) / 2;
-  if (box_distance(self->window, box_about(x, 0)) == 0)
-    add_mark(self, kind, x, x);
-  else
-    add_mark(self, far_kind, towards_edge(self->window, x - middle, 0.96), x);
+  if (box_distance(self->window, box_about(x, 0)) == 0) {
+    add_mark(self, kind, x, x, 0);
+    return;
+  }
+  const cx at = towards_edge(self->window, x - middle, 0.96);
+  add_mark(self, far_kind, at, x, free_line(self, at));
 }
 
 void view_marks(FILE *script, const char *name, const problem_file *file, int waves, box window) {
   pool memory = {0};
   mark_list marks = {output_file(format_text(&memory, "%s_marks.csv", name)), window};
-  fputs("kind,x,y,to_x,to_y\n", marks.file);
+  fputs("kind,x,y,to_x,to_y,line\n", marks.file);
   const int stride = (waves + MAX_ARROWS - 1) / MAX_ARROWS;
   for (int i = 0; i < waves; i++) {
     const pal_wave *own = file->waves + i;
@@ -128,7 +156,7 @@ void view_marks(FILE *script, const char *name, const problem_file *file, int wa
       add_place(&marks, SOURCE, FAR_SOURCE, own->source);
     if (own->kind == PAL_PLANE_WAVE && i % stride == 0) {
       const cx direction = cis(own->angle), tail = towards_edge(window, -direction, 0.97);
-      add_mark(&marks, ARROW, tail, tail + 0.08 * longer_side(window) * direction);
+      add_mark(&marks, ARROW, tail, tail + 0.08 * longer_side(window) * direction, 0);
     }
   }
   for (int i = 0; i < file->probe_count; i++)

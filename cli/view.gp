@@ -18,10 +18,10 @@ with filledcurves closed fc rgb entry_colour[region_entry[j]] title region_title
 draw_borders(data, weight, colour) = when(regions, sprintf("'%s_obstacle.csv' skip 1 using (X($1)):(Y($2)) \
 with lines lw %g lc rgb '%s' notitle", data, weight, colour))
 
-# A matrix file whose pixels fill the window. gnuplot would round its coordinates to single precision.
-draw_image(file) = sprintf("'%s' matrix every ::1:1 using \
-(X(left) + ($1 - 0.5) * (right - left) / unit / columns):(Y(bottom) + ($2 - 0.5) * (top - bottom) / unit / rows):3 \
-with image notitle, ", file)
+# A matrix file whose pixels fill the window. gnuplot would round its coordinates to single precision,
+# so it is placed by their numbers, on the second pair of axes.
+draw_image(file) = sprintf("'%s' matrix every ::1:1 axes x2y2 with image notitle, ", file)
+pixel_axes = 'set x2range [0.5:columns + 0.5]; set y2range [0.5:rows + 0.5]; set tics front; unset x2tics; unset y2tics'
 
 # Each mark has a white rim, to show on any colour.
 marks_of(data, kind) = sprintf("'%s_marks.csv' using (X(only('kind', '%s', 'x'))):(Y(column('y')))", data, kind)
@@ -34,10 +34,10 @@ draw_arrows(data, style) = when(arrows, marks_of(data, 'arrow') . \
 # The coordinates of a mark on the edge stand on its inner side.
 set style textbox opaque noborder margins 0.6, 0.6
 on_side(side) = strcol('kind')[1:3] eq 'far' && (column('x') > (left + right) / 2) == side
-inwards(y) = y + (y > (bottom + top) / 2 + (top - bottom) / 100 ? -0.04 : 0.04) * (top - bottom)
+inwards(y) = y + (y > (bottom + top) / 2 + (top - bottom) / 100 ? -1 : 1) * column('line') * 0.042 * (aspect > 1 ? top - bottom : right - left)
 draw_labels(data, side) = when(labelled, sprintf("'%s_marks.csv' \
-using (on_side(%d) ? X(column('x')) : NaN):(Y(inwards(column('y')))):(sprintf('(%%.8g, %%.8g)', column('to_x'), column('to_y'))) \
-with labels boxed font ',7' %s notitle", data, side, side ? 'right' : 'left'))
+using (on_side(%d) ? X(column('x')) : NaN):(Y(inwards(column('y')))):(sprintf('to (%%.8g, %%.8g)', column('to_x'), column('to_y'))) \
+with labels boxed font ',7' %s notitle", data, side, side ? 'right offset -0.8, 0' : 'left offset 0.8, 0'))
 
 mark_size(count) = count > 50 ? 0.3 : 0.8
 draw_marks(data) = draw_arrows(data, "lw 3.5 lc rgb 'white' notitle") . \

@@ -23,7 +23,7 @@ void view_marks(FILE *script, const char *name, const problem_file *file, int wa
  * borders between materials. Neither is written if there are no bodies. */
 void view_bodies(FILE *script, const char *name, const scene *world, box window);
 
-/* "sound-soft", "n = 2.25" and so on. It holds no text of the user's. */
+/* "soft", "n = 2.25" and so on. It holds no text of the user's. */
 const char *material_text(pool *memory, const material *made_of);
 
 /* The steps in which to draw a gently curved line of this length. */
