@@ -14,13 +14,17 @@ static cx beside(const figure *body, double t, double offset) {
   return x - I * offset * body->scale * tangent / cabs(tangent);
 }
 
+static bool is_solid(const sketch *self, cx x) {
+  const figure *around = sketch_figure_at(self, x);
+  return around && around->inside.boundary != REF_PENETRABLE;
+}
+
 /* The references take no source nearer to an outline than a few hundredths of its size. */
 static bool can_hold_source(const sketch *self, cx x) {
   for (int i = 0; i < self->count; i++)
     if (fabs(figure_depth(self->figures + i, x)) < 0.08 * self->figures[i].scale)
       return false;
-  const figure *around = sketch_figure_at(self, x);
-  return !around || around->inside.boundary == REF_PENETRABLE;
+  return !is_solid(self, x);
 }
 
 /* The scattered field peaks at the source and on the nearest surface, so both are probed. */
@@ -56,11 +60,22 @@ static void probe_crossings(sketch *self, const figure *body, const figure *othe
   }
 }
 
+/* Where solids touch at a point, the field has a different limit from each side. */
+static bool is_pinched(const sketch *self, cx x) {
+  const double radius = 1e-6;
+  int openings = 0;
+  for (int i = 0; i < FIGURE_SAMPLES; i++)
+    openings += is_solid(self, x + radius * cis(TWO_PI * (i - 0.5) / FIGURE_SAMPLES)) &&
+                !is_solid(self, x + radius * cis(TWO_PI * (i + 0.5) / FIGURE_SAMPLES));
+  return openings > 1;
+}
+
 static void probe_corners(uint64_t *state, sketch *self, const figure *body) {
   for (int i = 0; i < body->corner_count; i++) {
     const cx corner = figure_at(TWO_PI * i / body->corner_count, body);
     const cx direction = draw_direction(state);
-    add_probe(self, corner);
+    if (!is_pinched(self, corner))
+      add_probe(self, corner);
     add_probe(self, corner + draw_size(state, 1e-6, 1e-2) * direction);
   }
   for (const figure *other = self->figures; other < body && self->kind == SKETCH_OVERLAP; other++)
