@@ -22,12 +22,14 @@ use() (
   man --warnings -l "$1"/share/man/man1/palwave.1* 2>warnings | grep -c 'far_field' >/dev/null
   [[ ! -s warnings ]]
 
-  pkg-config --cflags --libs palwave | xargs cc "$examples/scatter.c" -o shared -lm
-  pkg-config --cflags --libs palwave | xargs c++ -Wall -Wextra -Werror -x c++ "$examples/scatter.c" -o plus
-  pkg-config --cflags --libs --static palwave | sed 's/-lpalwave/-l:libpalwave.a/' | xargs "$3" "$examples/scatter.c" -o static
-  ./shared >/dev/null
-  ./plus >/dev/null
-  LD_LIBRARY_PATH='' ./static >/dev/null
+  for program in "$examples"/{scatter,scene}.c; do
+    pkg-config --cflags --libs palwave | xargs cc "$program" -o shared -lm
+    pkg-config --cflags --libs palwave | xargs c++ -Wall -Wextra -Werror -x c++ "$program" -o plus
+    pkg-config --cflags --libs --static palwave | sed 's/-lpalwave/-l:libpalwave.a/' | xargs "$3" "$program" -o static
+    ./shared >/dev/null
+    ./plus >/dev/null
+    LD_LIBRARY_PATH='' ./static >/dev/null
+  done
 
   for problem in "$examples"/*.ini; do
     palwave solve "$problem" --out result >/dev/null
