@@ -39,6 +39,8 @@ for k in 20 30 50 70 100 140 200; do
   build/bench_solve peanut_k$k palwave "$work/reference" | sed "s/^/$k,/" | tee -a "$work/growth.csv"
 done
 
+build/bench_size | tee "$work/size.csv"
+
 build/bench_kernels | tee "$work/ratios.csv"
 for threads in 1 2 1 2 1 2; do
   OMP_NUM_THREADS=$threads command time -a -o "$work/threads" -f "$threads %e" build/fig5_2_star_in_circle --out "$work/figure"
