@@ -85,7 +85,9 @@ static int top_outline(const diagram *self, cx x, double clear) {
 }
 
 int diagram_outline_at(const diagram *self, cx x) {
-  return top_outline(self, x, 0);
+  /* Where two outlines share an edge, round-off may leave a point on it in neither. */
+  const cx aside = 2 * self->tolerance * cis(1);
+  return imax(top_outline(self, x + aside, 0), top_outline(self, x + I * aside, 0));
 }
 
 /* Fills in the sides of a stretch of an outline. False if it is no border: if it parts nothing, or

@@ -61,7 +61,8 @@ typedef struct {
 pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
                           pal_error *error);
 
-/* The outline whose paint shows at x, or -1. */
+/* The outline whose paint shows at x, or -1. Within ON_OUTLINE tolerances of a border it is that of
+ * either side. */
 int diagram_outline_at(const diagram *self, cx x);
 
 /* Nodes (nodes.c). */
