@@ -19,12 +19,13 @@ static void sample_rim(const basis *functions, const arc *along, rim_samples *se
 
 /* Whether one is the other rotated, to round-off. */
 static bool congruent(const rim_samples *a, const rim_samples *b, int Q) {
+  const double of_points = 1e-28, of_tangents = 1e-27; /* squares of some tens of roundings */
   cx turn = b->gamma[0] / a->gamma[0];
-  if (fabs(norm2(turn) - 1) > 1e-14)
+  if (fabs(norm2(turn) - 1) > sqrt(of_points))
     return false;
   for (int q = 0; q < Q; q++)
-    if (norm2(turn * a->tangent[q] - b->tangent[q]) > 1e-27 * norm2(b->tangent[q]) ||
-        norm2(turn * a->gamma[q] - b->gamma[q]) > 1e-28 * norm2(b->gamma[q]))
+    if (norm2(turn * a->tangent[q] - b->tangent[q]) > of_tangents * norm2(b->tangent[q]) ||
+        norm2(turn * a->gamma[q] - b->gamma[q]) > of_points * norm2(b->gamma[q]))
       return false;
   return true;
 }
@@ -36,8 +37,8 @@ typedef struct {
 } expansion;
 
 /* angular[test + size trial], for one term. */
-static void angular_matrix(const basis *functions, const rim_samples *rim, double k, layer_term term,
-                           cx *work, cx *angular) {
+static void angular_matrix(const basis *functions, const rim_samples *rim, double k,
+                           layer_term term, cx *work, cx *angular) {
   int n = functions->size;
   const double *test = term.test == PART_T ? functions->slope : functions->value;
   for (int q = 0; q < functions->Q; q++) {

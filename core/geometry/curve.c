@@ -40,8 +40,9 @@ cx curve_at_side(const curve *self, double t, double toward, cx *tangent) {
     *tangent = CMPLX(-a * s, b * c);
     return self->shift + CMPLX(a * c, b * s);
   }
+  const double nudge = 1e-12; /* past the round-off in t */
   double periods;
-  const curve_piece *piece = find_piece(self, t + clamp(toward - t, -1e-12, 1e-12), &periods);
+  const curve_piece *piece = find_piece(self, t + clamp(toward - t, -nudge, nudge), &periods);
   return self->shift + piece_at(piece, t - periods, tangent);
 }
 

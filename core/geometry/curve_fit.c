@@ -6,7 +6,14 @@ enum { DEGREE = CURVE_TERMS - 1, MAX_PIECES = 4096, MAX_BREAKS = 256 };
 
 /* The fit starts here, so that no bisection lands on a corner at a round fraction of pi. */
 static const double START = 0.1234567;
+/* Pieces narrower than the first mark a corner. Bisection stops at the second. */
 static const double NARROW = 1e-4, NARROWEST = 1e-14;
+/* Round-off: of a point, over its modulus; and of the parameter, whose effect is bounded by taking
+ * a piece to be at least LEAST_WIDTH wide. Many roundings may add up, to SLOPPY times one. */
+static const double ROUNDING = 6e-16, PARAMETER_ROUNDING = 1e-15, LEAST_WIDTH = 1e-3, SLOPPY = 100;
+/* Gaps, over the curve's size, that still count as none: within it, and between its ends. */
+static const double NO_JUMP = 1e-10, CLOSED = 1e-12;
+enum { SETTLED_TERMS = 6 }; /* a series has converged if its last so many are round-off */
 
 typedef struct {
   const pal_shape *shape;
@@ -63,11 +70,11 @@ static pal_status bisect(fitter *fit, double start, double end, bool corner) {
   }
   piece.series[0] += value[0];
   /* The parameter itself is rounded, which shows where the curve moves fast. */
-  double speed = cabs(piece.series[1]) / fmax(end - start, 1e-3);
-  double tolerance = fit->tolerance + 1e-15 * speed;
+  double speed = cabs(piece.series[1]) / fmax(end - start, LEAST_WIDTH);
+  double tolerance = fit->tolerance + PARAMETER_ROUNDING * speed;
   while (piece.terms > 2 && cabs(piece.series[piece.terms - 1]) <= tolerance)
     piece.terms--;
-  if (piece.terms <= CURVE_TERMS - 6) {
+  if (piece.terms <= CURVE_TERMS - SETTLED_TERMS) {
     piece.terms += piece.terms > 2 ? 2 : 0;
     return append(fit, &piece);
   }
@@ -75,7 +82,7 @@ static pal_status bisect(fitter *fit, double start, double end, bool corner) {
     pal_status status = bisect(fit, start, (start + end) / 2, corner);
     return status ? status : bisect(fit, (start + end) / 2, end, false);
   }
-  if (cabs(value[0] - value[DEGREE]) > 1e-10 * fit->size + 100 * fit->tolerance)
+  if (cabs(value[0] - value[DEGREE]) > NO_JUMP * fit->size + SLOPPY * fit->tolerance)
     return REFUSE(fit->error, fit->subject, "the curve jumps, or moves infinitely fast, at %g",
                   fmod(start, TWO_PI));
   piece.terms = 2;
@@ -118,11 +125,11 @@ pal_status curve_fit(pool *memory, const pal_shape *shape, const char *subject, 
     fit.size = fmax(fit.size, cabs(point - first));
     magnitude = fmax(magnitude, cabs(point));
   }
-  fit.tolerance = 6e-16 * magnitude;
+  fit.tolerance = ROUNDING * magnitude;
   self->noise = 2 * fit.tolerance;
-  if (!(fit.size > 1e4 * fit.tolerance))
+  if (!(fit.size > SLOPPY * SLOPPY * fit.tolerance))
     return REFUSE(error, subject, "the curve is a single point");
-  if (cabs(point - first) > 1e-12 * fit.size + 100 * fit.tolerance)
+  if (cabs(point - first) > CLOSED * fit.size + SLOPPY * fit.tolerance)
     return REFUSE(error, subject, "the curve does not close: its ends, at 0 and 2 pi, are %g apart",
                   cabs(point - first));
 

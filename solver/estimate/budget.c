@@ -94,6 +94,9 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
                DOF_BYTES * kept * waves + !shares * (cimag(n) != 0 ? 16 : 8) * entries;
       largest = fmax(largest, hidden + kept);
     }
-  const double buffers = 3 * 16 * 1.5 * largest * waves, workspace = 16 * largest * largest;
+  /* Each thread has three buffers for an element's points, which outnumber its functions by half,
+   * and room for its matrix twice. */
+  const double buffers = 3 * sizeof(cx) * 1.5 * largest * waves,
+               workspace = 2 * sizeof(double) * largest * largest;
   return bytes + omp_get_max_threads() * (buffers + workspace);
 }

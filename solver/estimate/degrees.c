@@ -17,6 +17,9 @@ static const double CAUTION = 0.82;
 /* Along a side whose velocity changes, a wave is as hard to resolve as if the side were longer by
  * this share of the change. */
 static const double CURVING = 0.6;
+/* Bounds that the mesher's shapes set: on a side's distance from a corner over its length, and on a
+ * wedge's radius over its distance from the next singularity. */
+static const double NEAREST = 0.25, MOST_REACH = 0.7;
 /* A corner at which even the most functions would leave a larger error is refused. */
 static const double HOPELESS = 0.03;
 
@@ -43,7 +46,8 @@ static int degree_for_features(const plan *self, cx middle, double length, doubl
   const feature *weak = cause;
   if (!cause)
     sizing_by_features(&self->sizes, middle, INFINITY, &weak);
-  const double distance = cause && cause->is_point ? fmax(size - cause->size, length / 4) : size;
+  const double distance =
+      cause && cause->is_point ? fmax(size - cause->size, NEAREST * length) : size;
   const double strength = weak ? fmin(1, weak->strength * pow(fmax(1, size / weak->size), 2)) : 1;
   return (int)ceil(log(strength / tolerance) / (CAUTION * asinh(2 * distance / length)));
 }
@@ -95,7 +99,8 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
     for (int j = 0; j < at->count; j++)
       k = fmax(k, material_wavenumber(setting, at->sectors[j].material));
     const double nearest = 2 * sizing_by_features(&self->sizes, x, at->clearance / 2, NULL);
-    const wedge_setting round = {.slope = k * radius[i], .reach = fmin(0.7, radius[i] / nearest)};
+    const wedge_setting round = {.slope = k * radius[i],
+                                 .reach = fmin(MOST_REACH, radius[i] / nearest)};
     self->wedges[i] = wedge_choose(at, round, FOR_WEDGE * setting->problem->tolerance, GAIN, STEP);
     if (!(self->wedges[i].expected < HOPELESS))
       return scene_blame(setting, (fault){x, at->outline},

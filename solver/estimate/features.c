@@ -6,6 +6,9 @@ static const double BEND = 1.1;
 /* Behind a bend the field has a logarithm, and at a corner a root. Their coefficients are this much
  * smaller than a pole's. */
 static const double BEND_STRENGTH = 0.1, CORNER_SHARE = 0.25;
+/* No bend asks for elements under this many tolerances of the diagram, which the mesher could not
+ * make. */
+static const double FINEST_BEND = 100;
 /* A wedge is at most this many radians of a wave long, since Laguerre functions resolve high powers
  * of r slowly. At a corner stronger than WEAK it is also kept from the neighbouring ones, by a
  * ring. */
@@ -32,7 +35,7 @@ static void add_bends(plan *self) {
       if (size < 2 * widest) /* a gentler bend no longer bears on the degree either */
         sizing_add(&self->sizes, (feature){.at = (x[0] + x[1]) / 2,
                                            .radius = length / 2,
-                                           .size = fmax(size, 100 * self->map.tolerance),
+                                           .size = fmax(size, FINEST_BEND * self->map.tolerance),
                                            .strength = BEND_STRENGTH});
     }
   }

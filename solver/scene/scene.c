@@ -15,10 +15,10 @@ pal_status scene_blame(const scene *self, fault where, pal_status status, pal_er
   if (status != PAL_BAD_INPUT || !error)
     return status;
   const pal_error cause = *error;
-  const cx at = self->origin + where.at,
-           shown = CMPLX(
-               fabs(creal(at)) > 1e-13 * cabs(where.at) + self->map.tolerance ? creal(at) : 0,
-               fabs(cimag(at)) > 1e-13 * cabs(where.at) + self->map.tolerance ? cimag(at) : 0);
+  const cx at = self->origin + where.at;
+  const double noise = ON_OUTLINE * self->map.tolerance + 1e-15 * cabs(at); /* is shown as 0 */
+  const cx shown =
+      CMPLX(fabs(creal(at)) > noise ? creal(at) : 0, fabs(cimag(at)) > noise ? cimag(at) : 0);
   const foot nearest = spans_nearest(&self->map.spans, where.at, INFINITY);
   const int index = where.outline < 0 && nearest.span
                         ? self->map.borders[nearest.span->owner].outline
