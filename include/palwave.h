@@ -9,6 +9,7 @@
  *   fields          total = incident + scattered, inside bodies too
  *   plane wave      exp(i k (x cos a + y sin a))
  *   point source    f = -delta, wherever it lies; the incident wave is (i/4) H0^(1)(k |x - x0|)
+ *                   on a surface it counts as just outside, on the side painted first
  *   far field       scattered ~ exp(i k r) / sqrt(r) * far field, r measured from the origin
  *   normal          nu points out of the obstacle
  *   results         values[point * wave_count + wave]
