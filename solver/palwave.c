@@ -194,6 +194,14 @@ static pal_status check_solved(const pal_solver *self, const void *input, size_t
   return PAL_OK;
 }
 
+/* NaN in a solid. A point at a corner but for round-off is put there: the field goes like r^lambda,
+ * so that even 1e-16 away it may differ in the fourth digit. */
+static cx place_point(const pal_solver *self, cx x) {
+  const diagram *map = &self->refiner.plan.map;
+  return scene_is_solid(&self->setting, x) ? NAN
+                                           : diagram_snap(map, x, ON_OUTLINE * map->tolerance, x);
+}
+
 pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_count,
                      const pal_point *points, size_t point_count, pal_complex *scattered,
                      pal_complex *total, pal_error *error) {
@@ -216,7 +224,7 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
   if (solution) {
 #pragma omp parallel for schedule(dynamic, 1024)
     for (long i = 0; i < count; i++)
-      local[i] = scene_is_solid(&self->setting, local[i]) ? NAN : local[i];
+      local[i] = place_point(self, local[i]);
     TRY(field_anywhere((field_view){solution, (int)first_wave, (int)W}, self->setting.radius,
                        SERIES_SHARE * self->problem.tolerance, count, local, values, error));
   }

@@ -35,6 +35,22 @@ START_TEST(the_field_has_its_exponent_at_a_corner) {
 }
 END_TEST
 
+/* Where soft meets hard the exponent is 1/3, and the field is 0 at the corner alone. */
+START_TEST(a_probe_at_a_corner_is_not_moved_by_round_off) {
+  const cx x = cis(0.3 + _i) * (1 + I) + 0.1;
+  write_scratch(
+      "p.ini",
+      format_text(
+          memory,
+          "[wave]\nk = 2\n[output]\nprobes = %.15g %.15g\n"
+          "[obstacle]\nvertices = 0 0, 1 0, 1 1\nrotate = %d.3\nshift = 0.1 0\n"
+          "[obstacle]\nvertices = 0 0, 1 1, 0 1\nrotate = %d.3\nshift = 0.1 0\nboundary = hard\n",
+          creal(x), cimag(x), _i, _i));
+  EXITS(0, "palwave solve p.ini --no-plots");
+  CLOSE(total_at("results", 0), 0, 1e-8);
+}
+END_TEST
+
 /* A point has no width, so nothing passes where two solids touch: four make a closed cell. */
 START_TEST(solids_that_touch_at_a_point_let_nothing_through) {
   write_scratch("p.ini", "[wave]\nk = 2\nangle = 0.4\n" SQUARE
@@ -96,6 +112,7 @@ END_TEST
 void add_tests(TCase *tests) {
   add_test(tests, a_source_on_a_jump_in_density_lies_just_outside, 0, 2);
   ADD(tests, the_field_has_its_exponent_at_a_corner);
+  add_test(tests, a_probe_at_a_corner_is_not_moved_by_round_off, 0, 3);
   ADD(tests, solids_that_touch_at_a_point_let_nothing_through);
   ADD(tests, the_edge_between_two_solids_is_inside_them);
   ADD(tests, a_round_medium_is_a_round_body);

@@ -90,6 +90,16 @@ int diagram_outline_at(const diagram *self, cx x) {
   return imax(top_outline(self, x + aside, 0), top_outline(self, x + I * aside, 0));
 }
 
+cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise) {
+  const span *nearest = spans_nearest(&self->spans, x, slack).span;
+  for (int end = 0; nearest && end < 2; end++) {
+    const node *at = self->nodes + self->borders[nearest->owner].ends[end];
+    if (at->singular && cabs(at->x - x) <= slack)
+      return at->x;
+  }
+  return otherwise;
+}
+
 /* Fills in the sides of a stretch of an outline. False if it is no border: if it parts nothing, or
  * an earlier outline runs along it too. */
 static bool paint(const painter *self, border *piece) {

@@ -65,6 +65,9 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
  * either side. */
 int diagram_outline_at(const diagram *self, cx x);
 
+/* The singular end of the nearest border, if that is within `slack` of x; or else `otherwise`. */
+cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise);
+
 /* Nodes (nodes.c). */
 
 /* A node, as it lies on one outline. */

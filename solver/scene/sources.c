@@ -7,15 +7,6 @@ static const double ON_BORDER = 1e3;
  * typed to four decimals. */
 static const double TYPED = 1e-4;
 
-/* The nearest point of a border; its end, if that is as near but for `slack`. */
-static cx snap(const diagram *map, const foot *nearest, cx x, double slack) {
-  const border *b = map->borders + nearest->span->owner;
-  for (int end = 0; end < 2; end++)
-    if (map->nodes[b->ends[end]].singular && cabs(map->nodes[b->ends[end]].x - x) <= slack)
-      return map->nodes[b->ends[end]].x;
-  return nearest->point;
-}
-
 static pal_status place_source(const scene *self, wave_list *list, int index, pal_error *error) {
   const diagram *map = &self->map;
   cx *source = &list->waves[index].source;
@@ -24,7 +15,7 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
   const int top = diagram_outline_at(map, x);
   const outline *body = top < 0 ? NULL : map->drawing.outlines + top;
   if (nearest.span && nearest.distance <= ON_BORDER * map->tolerance) {
-    *source = snap(map, &nearest, x, 2 * ON_BORDER * map->tolerance);
+    *source = diagram_snap(map, x, 2 * ON_BORDER * map->tolerance, nearest.point);
     list->moved = fmax(list->moved, cabs(*source - x));
     list->marked[index] = true;
   } else if (body && body->solid) {
@@ -34,7 +25,7 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
     if (!nearest.span || nearest.distance > typed)
       return REFUSE(error, "wave.source", "the source at (%g, %g) lies inside %s", creal(absolute),
                     cimag(absolute), title);
-    *source = snap(map, &nearest, x, 2 * typed);
+    *source = diagram_snap(map, x, 2 * typed, nearest.point);
     list->marked[index] = true;
     add_warning(
         list->warning,
