@@ -24,6 +24,23 @@ START_TEST(a_source_on_a_jump_in_density_lies_just_outside) {
 }
 END_TEST
 
+static const char *const NEIGHBOURS[] = {"impedance", "hard", "penetrable\nn = 2\ndensity = 3"};
+
+/* Each condition meets a soft wall, whose known values must reach the other side's equations. */
+START_TEST(a_junction_with_a_soft_wall_is_reciprocal) {
+  write_scratch(
+      "p.ini",
+      format_text(
+          memory,
+          "[wave]\nk = 3\nsource = 2 0.5, -1 1.5\n[output]\nprobes = 2 0.5, -1 1.5\n" SQUARE SQUARE
+          "shift = 0.4 1\nboundary = %s\n",
+          NEIGHBOURS[_i]));
+  EXITS(0, "palwave solve p.ini --no-plots");
+  ABOVE(cabs(total_at("results", 1)), 1e-3);
+  CLOSE(total_at("results", 1), total_at("results", 2), 1e-9);
+}
+END_TEST
+
 /* Near a hard corner of 270 degrees the field goes like r^(2/3), however near. */
 START_TEST(the_field_has_its_exponent_at_a_corner) {
   write_scratch("p.ini",
@@ -111,6 +128,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
   add_test(tests, a_source_on_a_jump_in_density_lies_just_outside, 0, 2);
+  ADD_EACH(tests, a_junction_with_a_soft_wall_is_reciprocal, NEIGHBOURS);
   ADD(tests, the_field_has_its_exponent_at_a_corner);
   add_test(tests, a_probe_at_a_corner_is_not_moved_by_round_off, 0, 3);
   ADD(tests, solids_that_touch_at_a_point_let_nothing_through);

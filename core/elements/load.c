@@ -66,18 +66,26 @@ void edge_data(field_view view, const interior_edge *edge, bool soft,
   const interior *inside = view.of->system->inside;
   const basis *b = edge->basis;
   const double k = inside->equation.k;
-  const int W = view.count, ends = soft ? 2 : 0;
-  double s[MAX_NODES] = {0, 1};
-  COPY(s + ends, b->node, b->Q);
+  const int W = view.count;
+  double s[MAX_NODES] = {0, 1}, sign;
+  COPY(s + 2, b->node, b->Q);
   cx *x = buffers->x, *normal = buffers->x_u;
-  const cx corner =
-      mesh_map_side(inside->mesh, edge->element, edge->side, ends + b->Q, s, x, normal);
+  const cx corner = mesh_map_side(inside->mesh, edge->element, edge->side, 2 + b->Q, s, x, normal);
   for (int w = 0; w < W; w++) {
     const wave incident = wave_about(view.of->waves + view.first + w, k, corner);
-    for (int q = 0; q < ends + b->Q; q++) {
-      cx slope = 0, value = wave_at(&incident, k, x[q], normal[q], soft ? NULL : &slope);
-      const cx absorbed = edge->robin ? edge->robin[q] * cabs(normal[q]) * value : 0;
-      buffers->values[q * W + w] = soft ? -value : b->weight[q] * (absorbed - edge->jump * slope);
+    cx *out = buffers->values + w, held[2] = {0, 0}; /* the field at an end on a soft wall */
+    for (int end = 0; end < 2; end++) {
+      if (view.of->system->fixed[interior_side_dof(inside, edge->element, edge->side, end, &sign)])
+        held[end] = -wave_at(&incident, k, x[end], 0, NULL);
+      if (soft)
+        *out = held[end], out += W;
+    }
+    for (int q = 0; q < b->Q; q++, out += W) {
+      cx slope = 0, value = wave_at(&incident, k, x[2 + q], normal[2 + q], soft ? NULL : &slope);
+      const cx known =
+          value + held[0] * b->value[b->size * q] + held[1] * b->value[1 + b->size * q];
+      const cx absorbed = edge->robin ? edge->robin[q] * cabs(normal[2 + q]) * known : 0;
+      *out = soft ? -value : b->weight[q] * (absorbed - edge->jump * slope);
     }
   }
   if (soft)
