@@ -106,6 +106,19 @@ START_TEST(a_round_medium_is_a_round_body) {
 }
 END_TEST
 
+/* A film of thickness t is a sheet across which du/dr jumps by -k^2 (n - 1) t u, but for terms in
+ * t. */
+START_TEST(a_resistive_film_is_a_sheet) {
+  write_scratch("p.ini", "[wave]\nk = 2\n[solver]\ntolerance = 1e-6\n[output]\nprobes = 0 0\n"
+                         "[obstacle]\nradius = 1\nboundary = penetrable\nn = "
+                         "1e6i\n[obstacle]\nradius = 1 - 1e-6\nboundary = empty\n");
+  EXITS(0, "palwave solve p.ini --no-plots");
+  const cx sheet = 4 * (1e6 * I - 1) * 1e-6;
+  CLOSE(total_at("results", 0), 1 / (1 - 0.5 * I * M_PI * sheet * j0(2) * ref_hankel(0, 2)), 1e-5);
+  EXITS(0, "grep -E '\"elements\":\\s+[0-9]{1,3},' results/summary.json");
+}
+END_TEST
+
 START_TEST(a_corner_without_finite_energy_gets_no_number) {
   write_scratch("p.ini", "[wave]\nk = 3\npolarisation = Hz\n" SQUARE
                          "boundary = penetrable\nn = -2\n[solver]\ntolerance = 1e-4\n");
@@ -134,6 +147,7 @@ void add_tests(TCase *tests) {
   ADD(tests, solids_that_touch_at_a_point_let_nothing_through);
   ADD(tests, the_edge_between_two_solids_is_inside_them);
   ADD(tests, a_round_medium_is_a_round_body);
+  ADD(tests, a_resistive_film_is_a_sheet);
   ADD(tests, a_corner_without_finite_energy_gets_no_number);
   ADD(tests, round_off_in_a_slit_is_named);
 }

@@ -62,14 +62,9 @@ double memory_at_least(const scene *setting, const plan *self, int waves) {
   for (int i = 0; i + 1 < rim->sample_count; i++)
     area += cross(rim->samples[i].point, rim->samples[i + 1].point) / 2;
   double elements = area / pow(sizes[BACKGROUND], 2);
-  const span_set *set = &setting->map.spans;
-  for (const span *s = set->spans; s && s < set->spans + set->count; s++)
-    for (int side = 0; side < 2; side++) {
-      const border *b = setting->map.borders + s->owner;
-      if (b->meshed[side])
-        elements +=
-            (side ? -0.5 : 0.5) * cross(s->ends[0], s->ends[1]) / pow(sizes[b->material[side]], 2);
-    }
+  for (int i = 0; i <= setting->bodies.count; i++)
+    if (i == BACKGROUND || setting->bodies.materials[i - 1].boundary == PAL_PENETRABLE)
+      elements += setting->areas[i] / pow(sizes[i], 2);
   small = fmin(small, per_corner * setting->map.node_count);
   return elements * (skeleton_bytes(kept, elements) + 2 * DOF_BYTES * kept * waves) +
          small * skeleton_bytes(4 * per_outline, small);

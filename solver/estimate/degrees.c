@@ -31,12 +31,6 @@ double phase_per_element(int degree, double tolerance) {
   return 2 * low;
 }
 
-/* The incident wave is part of the scattered field inside a body, so none is taken to be slower. */
-double material_wavenumber(const scene *setting, int made_of) {
-  const cx n = made_of > 0 ? setting->bodies.materials[made_of - 1].n : 1;
-  return setting->problem->k * sqrt(fmax(1, cabs(n)));
-}
-
 /* A singularity at a distance d from the middle of a side of length l leaves it a gain of
  * z + sqrt(z^2 + 1) with each degree, z = 2 d / l. A weak one's neighbours add up over a longer
  * side. */
@@ -66,7 +60,7 @@ static int element_degree(const scene *setting, const plan *self, int index, con
     const cx corner_0 = mesh_map_side(grid, index, side, 3, ends_and_middle, x, normal);
     const double length = cabs(x[1] - x[0]) + cabs(x[2] - x[1]);
     const double change = cabs(normal[1] - normal[0]) + cabs(normal[2] - normal[1]);
-    const double phase = material_wavenumber(setting, p->material) * (length + CURVING * change);
+    const double phase = setting->wavenumbers[p->material] * (length + CURVING * change);
     while (degree < TOP_DEGREE - STEP && phases[degree] < phase)
       degree++;
     degree = imax(degree, degree_for_features(self, corner_0 + x[1], length, tolerance));
@@ -97,7 +91,7 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
     const cx x = self->map.nodes[at->node].x;
     double k = at->wavenumber;
     for (int j = 0; j < at->count; j++)
-      k = fmax(k, material_wavenumber(setting, at->sectors[j].material));
+      k = fmax(k, setting->wavenumbers[at->sectors[j].material]);
     const double nearest = 2 * sizing_by_features(&self->sizes, x, at->clearance / 2, NULL);
     const wedge_setting round = {.slope = k * radius[i],
                                  .reach = fmin(MOST_REACH, radius[i] / nearest)};

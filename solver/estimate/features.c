@@ -108,7 +108,7 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
                "whose n) differ in sign: round the corner, or add loss,"),
         error);
   for (int i = 0; i < at->count; i++)
-    k = fmax(k, material_wavenumber(setting, at->sectors[i].material));
+    k = fmax(k, setting->wavenumbers[at->sectors[i].material]);
   const double size = at->clearance / 2;
   *tip = fmin(WEDGE_PHASE / k, at->strength > WEAK ? 2 * RING_RATIO * size : INFINITY);
   sizing_add(&self->sizes, (feature){.at = x,

@@ -100,7 +100,7 @@ static pal_status choose_sizes(const scene *setting, plan *self, pal_error *erro
     return NO_MEMORY(error);
   const double phase = phase_per_element(self->degree, tolerance);
   for (int i = 0; i <= setting->bodies.count; i++)
-    sizes[i] = phase / material_wavenumber(setting, i);
+    sizes[i] = phase / setting->wavenumbers[i];
   self->follow = follow + 1;
   for (int i = -1; i < outlines; i++)
     self->follow[i] = tolerance / scene_wavenumber(setting, i);

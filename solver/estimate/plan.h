@@ -64,9 +64,6 @@ feature source_feature(const scene *setting, const wave_list *waves, int index);
 /* k times the longest element on which a degree resolves a wave to the tolerance. */
 double phase_per_element(int degree, double tolerance);
 
-/* k times the root of |n|. */
-double material_wavenumber(const scene *setting, int made_of);
-
 /* Fills in `wedges` and `first`. */
 pal_status plan_degrees(const scene *setting, plan *self, pal_error *error);
 

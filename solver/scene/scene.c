@@ -9,6 +9,9 @@
 static const double CLEARANCE = 1e-3, LEAST_LEVEL = 0.05;
 /* The centre is left where it is unless moving it shrinks the scene by more than this share. */
 static const double WORTH_MOVING = 0.03;
+/* Twice the area over the perimeter is a film's thickness, but only a disk's radius. With this
+ * factor a body is a film only well under its first resonance. */
+static const double FILM_MARGIN = 2;
 static const double LEAST_KR = 1e-6;
 
 pal_status scene_blame(const scene *self, fault where, pal_status status, pal_error *error) {
@@ -164,6 +167,37 @@ done:
   return status;
 }
 
+/* The incident wave is part of the scattered field inside a body, so none is taken to be slower
+ * than that. A film much thinner than its own wavelength holds no such wave: along it runs at most
+ * a guided one, with about k^2 |n| times its thickness. */
+static pal_status measure_materials(pool *memory, scene *self, pal_error *error) {
+  enum { POINTS = 4 };
+  const int count = self->bodies.count + 1;
+  const double k = self->problem->k;
+  double at[POINTS], weight[POINTS], *perimeters = NEW(memory, double, count);
+  self->areas = NEW(memory, double, count);
+  self->wavenumbers = NEW(memory, double, count);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  gauss_legendre(POINTS, at, weight);
+  for (int i = 0; i < POINTS * self->map.spans.count; i++) {
+    const span *s = self->map.spans.spans + i / POINTS;
+    cx tangent, x = arc_at(&s->arc, at[i % POINTS], &tangent);
+    tangent *= weight[i % POINTS] * (s->arc.to - s->arc.from);
+    for (int side = 0; side < 2; side++) {
+      const int made_of = self->map.borders[s->owner].material[side];
+      self->areas[made_of] += (side ? -0.5 : 0.5) * cross(x, tangent);
+      perimeters[made_of] += cabs(tangent);
+    }
+  }
+  for (int i = 0; i < count; i++) {
+    const double own = k * sqrt(i ? fmax(1, cabs(self->bodies.materials[i - 1].n)) : 1);
+    const double thickness = perimeters[i] > 0 ? 2 * fabs(self->areas[i]) / perimeters[i] : 0;
+    self->wavenumbers[i] = fmin(own, hypot(k, FILM_MARGIN * own * own * thickness));
+  }
+  return PAL_OK;
+}
+
 static void warn_of_the_unseen(scene *self) {
   const body_list *bodies = &self->bodies;
   for (int index = 0, o = 0; index < bodies->count; index++) {
@@ -232,6 +266,7 @@ pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, p
                               .poll = problem->cancel ? poll : NULL,
                               .context = m};
   warn_of_the_unseen(self);
+  TRY(measure_materials(memory, self, error));
 done:
   pool_free(&scratch);
   return status;

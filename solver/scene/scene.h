@@ -14,6 +14,8 @@ typedef struct {
   body_list bodies;
   diagram map; /* of the bodies, and of the medium's edge */
   medium medium;
+  /* By material. The background's area is that of its borders alone, and so negative. */
+  double *areas, *wavenumbers;
   double radius; /* everything that scatters or radiates lies within it */
   /* If all that scatters is one smooth solid: how near the origin its field is singular. Else 0. */
   double singular_radius;
