@@ -173,7 +173,7 @@ END_TEST
 /* Tangents that the paint covers, or that leave only a solid cusp, do no harm. */
 START_TEST(harmless_tangents_are_meshed) {
   sketch picture = {0};
-  const cx turn = cis(0.7 * (_i / 3));
+  const cx turn = cis(0.7 * floor(_i / 3.0));
   if (_i % 3 == 0) { /* a stadium */
     add_box(&picture, -1 - 0.4 * I, 1 + 0.4 * I, turn, PAL_HARD);
     add_disk(&picture, turn, 0.4, PAL_HARD);

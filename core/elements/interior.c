@@ -222,7 +222,7 @@ static pal_status build(const element_space *spaces, interior *self, pal_error *
   interior_element *all = self->elements = NEW(&self->memory, interior_element, count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < count; i++) {
-    COPY(all[i].along, spaces[i].along, 2);
+    all[i] = (interior_element){.along = {spaces[i].along[0], spaces[i].along[1]}};
     self->most_points = imax(self->most_points, all[i].along[0]->Q * all[i].along[1]->Q);
   }
   const workspace room = workspace_create(&scratch, self);

@@ -40,7 +40,7 @@ static sampler sampler_create(pool *memory) {
 
 /* With `project`, of_coarse holds the fine functions as the coarse basis fits them. */
 static void sampler_set(sampler *self, const basis *coarse, const basis *fine, bool project) {
-  if (self->coarse == coarse && self->fine == fine)
+  if (self->coarse && self->coarse == coarse && self->fine == fine)
     return;
   self->coarse = coarse, self->fine = fine;
   const int m = coarse->size, n = fine->size, Q = fine->Q;

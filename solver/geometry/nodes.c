@@ -160,7 +160,7 @@ static bool is_same_stop(const diagram *map, const stop *a, const stop *b, doubl
 static void thin_stops(finder *self) {
   stop *all = self->stops;
   int kept = 0;
-  for (int i = 0, first = 0; i < self->stop_count; i++) {
+  for (int i = 0, first = 0; all && i < self->stop_count; i++) {
     first = kept && all[first].outline == all[i].outline ? first : kept;
     if (kept == first || !is_same_stop(self->diagram, all + kept - 1, all + i, 0))
       all[kept++] = all[i];
