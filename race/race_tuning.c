@@ -197,7 +197,7 @@ layer race_choose(const track *course, double tolerance, double *pointwise) {
   layer choice;
   layer_request request = course->request;
   request.tolerance = tolerance;
-  must(layer_choose(&request, &choice, &error), &error);
+  must(layer_choose(&request, &choice, NULL, &error), &error);
   if (pointwise)
     *pointwise = run(course, &choice);
   return choice;

@@ -15,7 +15,7 @@ START_TEST(a_stretch_that_overflows_is_refused) {
       .kind = &layer_custom, .stretch = &stretch, .parameters = {OVERFLOWING_SLOPES[_i]}};
   const layer_request request = {.k = 5, .inner = 1, .outer = 2, .tolerance = 1e-6, .wish = wish};
   layer chosen;
-  REFUSED(layer_choose(&request, &chosen, &error), "too large or too small");
+  REFUSED(layer_choose(&request, &chosen, NULL, &error), "too large or too small");
 }
 END_TEST
 

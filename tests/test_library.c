@@ -213,6 +213,16 @@ START_TEST(a_bad_layer_is_reported) {
 }
 END_TEST
 
+/* Both automatic layers reflect alike here, so their difference does not show it. */
+START_TEST(a_rim_too_small_for_any_layer_is_reported) {
+  job self = disk_job(1e-5, 1e-4);
+  self.problem.layer_shape.half_axes = (pal_point){2, 2};
+  ck_assert_int_eq(outcome(&self), PAL_INACCURATE);
+  HAS(error.message, "leave its shape out");
+  BELOW(disk_error(&self), self.estimate);
+}
+END_TEST
+
 START_TEST(an_unsafe_tilt_draws_a_warning) {
   job self = job_for(3, 1e-4, 2);
   self.problem.obstacle.half_axes = (pal_point){1.3, 0.15};
@@ -319,6 +329,7 @@ void add_tests(TCase *tests) {
   add_test(tests, a_reentrant_corner_meets_the_tolerance, PAL_SOFT, PAL_IMPEDANCE);
   add_test(tests, a_named_layer_is_tuned_to_the_tolerance, 0, 6);
   add_test(tests, a_bad_layer_is_reported, 0, 2);
+  ADD(tests, a_rim_too_small_for_any_layer_is_reported);
   ADD(tests, an_unsafe_tilt_draws_a_warning);
   ADD(tests, waves_share_a_factorisation);
   ADD(tests, two_threads_solve_their_own_problems);

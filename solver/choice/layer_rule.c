@@ -170,7 +170,8 @@ static pal_status try_rivals(const model *m, search *best, pal_error *error) {
   return PAL_OK;
 }
 
-pal_status layer_choose(const layer_request *request, layer *result, pal_error *error) {
+pal_status layer_choose(const layer_request *request, layer *result, double *reflection,
+                        pal_error *error) {
   const layer *wish = &request->wish;
   const bool has_parameters = wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0;
   const bool any_kind = !wish->kind && !has_parameters;
@@ -185,6 +186,8 @@ pal_status layer_choose(const layer_request *request, layer *result, pal_error *
   if (any_kind && (request->flat || low_frequency(&m)))
     TRY(try_rivals(&m, &best, error));
   *result = best.best;
+  if (reflection)
+    *reflection = best.error;
   if (!wish->degree) { /* the model is of a round layer, and any other converges more slowly */
     const double slower = 1 + fmin(MOST_OBLONG, request->oblong);
     result->degree = imin(MOST_UNKNOWNS, (int)ceil(result->degree * slower));

@@ -24,8 +24,9 @@ static inline bool layer_is_wished(const layer *wish) {
 
 /* The layer with the fewest unknowns whose reflection is within the tolerance, or the best that was
  * found. Unless the field is `smooth`, all outgoing modes are taken to be of one size at `inner`.
- */
-pal_status layer_choose(const layer_request *request, layer *result, pal_error *error);
+ * *reflection, unless it is NULL, is what the model says of it. */
+pal_status layer_choose(const layer_request *request, layer *result, double *reflection,
+                        pal_error *error);
 
 /* From the geometry (layer_geometry.c). */
 

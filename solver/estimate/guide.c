@@ -151,7 +151,7 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *in
                                    .modes = self->modes,
                                    .tolerance = LAYER_SHARE * problem->tolerance,
                                    .wish = *wish};
-    TRY(layer_choose(&request, &self->absorber, error));
+    TRY(layer_choose(&request, &self->absorber, NULL, error));
     TRY(close_guide(self, &reflection, error));
     reflection /= peak;
     self->estimate += reflection;

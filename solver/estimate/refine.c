@@ -47,7 +47,7 @@ void refiner_free(refiner *self) {
 }
 
 static pal_status choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
-                               layer *result, pal_error *error) {
+                               level *target, pal_error *error) {
   const scene *setting = self->setting;
   const curve *rim = self->plan.fit.mesh.rim;
   const double reach = setting->has_rim ? setting->level : setting->radius / rim->far_radius;
@@ -56,7 +56,7 @@ static pal_status choose_layer(const refiner *self, layer wish, double tolerance
   request.tolerance = fmax(tolerance, ROUND_OFF);
   request.wish = wish;
   request.smooth = reach < LEAST_REACH ? 0 : smooth;
-  return layer_choose(&request, result, error);
+  return layer_choose(&request, &target->absorber, &target->reflection, error);
 }
 
 static pal_status factor(refiner *self, level *target, const interior *inside, pal_error *error) {
@@ -78,11 +78,13 @@ static double layer_share(const refiner *self, int steps) {
 
 /* `below` is the level that this one is to check, or NULL. Only the very first solution may count
  * on the field being smooth. */
-static pal_status automatic_layer(const refiner *self, int steps, const level *below,
-                                  layer *absorber, pal_error *error) {
+static pal_status automatic_layer(const refiner *self, level *target, const level *below,
+                                  pal_error *error) {
+  const int steps = target->layer_steps;
+  layer *absorber = &target->absorber;
   const pal_status status =
       choose_layer(self, (layer){.kind = &layer_laguerre}, layer_share(self, steps),
-                   steps ? 0 : self->plan.smooth, absorber, error);
+                   steps ? 0 : self->plan.smooth, target, error);
   const bool round = curve_is_circle(self->plan.fit.mesh.rim);
   if (!status && !round)
     absorber->degree =
@@ -100,9 +102,7 @@ static pal_status choose_level(refiner *self, level *target, resolution fineness
   level_free(target);
   target->fineness = resolution_raised(&target->own, &self->plan, fineness, below ? STEP : 0);
   target->layer_steps = layer_steps + (below ? STEP : 0);
-  return target->own.failed
-             ? NO_MEMORY(error)
-             : automatic_layer(self, target->layer_steps, below, &target->absorber, error);
+  return target->own.failed ? NO_MEMORY(error) : automatic_layer(self, target, below, error);
 }
 
 static pal_status choose_pair(refiner *self, resolution fineness, int layer_steps,
@@ -298,14 +298,21 @@ static pal_status converge(refiner *self, drive waves, double target, verdict *w
     }
     TRY(solve(self, self->fine, waves, error));
     TRY(level_compare(self->setting, self->coarse, self->fine, &d, error));
-    /* Two layers can reflect alike by chance, so the finer one's share is added. */
-    why->gap = worse(d.field, d.far) + layer_share(self, self->fine->layer_steps);
+    /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
+    const double share = layer_share(self, self->fine->layer_steps), apart = worse(d.field, d.far);
+    why->gap = apart + fmax(share, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
     stalls = why->gap < best / 2 ? 0 : stalls + 1;
     best = fmin(best, why->gap);
     blame_stall(self, why);
     going = why->gap > target && stalls <= (why->gap < NEAR_ROUND_OFF ? 0 : PATIENCE);
+    if (self->fine->reflection >
+        fmax(share, target)) { /* no layer was found, and no degree helps */
+      blame(why, "no layer absorbs well enough on this rim, which is small beside the wavelength "
+                 "or close to the scatterer: enlarge it, or leave its shape out");
+      going = false;
+    }
     if (going)
       TRY(raise_degrees(self, waves.list->count, target, why, &going, error));
   }
@@ -325,7 +332,7 @@ static pal_status apply_wish(refiner *self, drive waves, double target, double *
   level *own = self->result = self->storage + 2;
   layer *absorber = &own->absorber;
   if (!own->system.skeleton)
-    TRY(choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, absorber, error));
+    TRY(choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, own, error));
   for (double before = INFINITY;; before = *gap) {
     difference d;
     TRY(solve(self, own, waves, error));

@@ -12,6 +12,7 @@ typedef struct {
   int layer_steps; /* the layer is as good as elements this many degrees above the plan's */
   interior inside; /* these are unused by a level that borrows another's */
   layer absorber;
+  double reflection; /* of the layer, by its model */
   scatterer system;
   field field;
   pool memory; /* of the far field */
