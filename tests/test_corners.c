@@ -106,6 +106,21 @@ START_TEST(a_round_medium_is_a_round_body) {
 }
 END_TEST
 
+/* The round edge is not taken for the end of the medium. */
+START_TEST(a_medium_beyond_a_round_edge_is_not_dropped) {
+  const char *rest = "[wave]\nk = 2\n[solver]\ntolerance = 1e-3\n[output]\nprobes = 3 "
+                     "0\n[medium]\nn = 1 + 3*exp(-200*((x-1.25)^2 + y^2))*(r > 1)";
+  write_scratch("a.ini", format_text(memory, "%s + (r < 1)\n", rest));
+  write_scratch(
+      "b.ini",
+      format_text(memory, "%s\n[obstacle]\nradius = 1\nboundary = penetrable\nn = 2\n", rest));
+  EXITS(0, "palwave solve b.ini --no-plots --out b");
+  const int status = shell("palwave solve a.ini --no-plots --out a");
+  ck_assert(status == 0 || status == 3);
+  CLOSE(total_at("a", 0), total_at("b", 0), 1e-3);
+}
+END_TEST
+
 /* A film of thickness t is a sheet across which du/dr jumps by -k^2 (n - 1) t u, but for terms in
  * t. */
 START_TEST(a_resistive_film_is_a_sheet) {
@@ -147,6 +162,7 @@ void add_tests(TCase *tests) {
   ADD(tests, solids_that_touch_at_a_point_let_nothing_through);
   ADD(tests, the_edge_between_two_solids_is_inside_them);
   ADD(tests, a_round_medium_is_a_round_body);
+  ADD(tests, a_medium_beyond_a_round_edge_is_not_dropped);
   ADD(tests, a_resistive_film_is_a_sheet);
   ADD(tests, a_corner_without_finite_energy_gets_no_number);
   ADD(tests, round_off_in_a_slit_is_named);

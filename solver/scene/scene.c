@@ -83,8 +83,7 @@ static hull hull_create(pool *memory, const scene *self) {
   enum { STEPS = 8 }; /* to a span, whose chords then miss it by 1e-4 of its curvature's radius */
   const medium *m = &self->medium;
   const span_set *set = &self->map.spans;
-  const int in_medium = m->edge_radius > 0 ? 0 : m->count;
-  hull result = {.samples = NEW(memory, curve_sample, (STEPS + 1L) * set->count + in_medium),
+  hull result = {.samples = NEW(memory, curve_sample, (STEPS + 1L) * set->count + m->count),
                  .margin = m->spacing};
   for (const span *s = set->spans; result.samples && s && s < set->spans + set->count; s++)
     for (int i = 0; i <= STEPS; i++) {
@@ -92,8 +91,9 @@ static hull hull_create(pool *memory, const scene *self) {
       next->point = arc_at(&s->arc, (double)i / STEPS, &next->tangent);
     }
   result.on_borders = result.count;
-  for (int i = 0; result.samples && i < in_medium; i++)
-    result.samples[result.count++].point = m->samples[i].x - self->origin;
+  for (int i = 0; result.samples && i < m->count; i++)
+    if (cabs(m->samples[i].x - m->edge_center) >= m->edge_radius)
+      result.samples[result.count++].point = m->samples[i].x - self->origin;
   return result;
 }
 
