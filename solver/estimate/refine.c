@@ -7,149 +7,17 @@
 
 #include <stdio.h>
 
-enum { TOP_LAYER_UNKNOWNS = 80, MOST_RAISE = 8 };
-/* The shares of the tolerance that the first layer may reflect, and of what is left that a user's
- * may. */
-static const double LAYER_SHARE = 0.1, WISH_SHARE = 0.2;
-/* However small the scatterer, the far field is as wrong as the low modes are on the rim: so it
- * counts as at least this share of the rim. */
-static const double LEAST_REACH = 0.6;
-/* A layer that is not round converges at a rate not known. It grows by this factor with each
- * degree, and a check has a quarter more unknowns again. */
-static const double OBLONG_GROWTH = 1.1;
-/* The error that round-off leaves in any solution; and in a phase, for each radian. */
-static const double ROUND_OFF = 3e-14, PHASE_ROUND_OFF = 4e-16;
+enum { MOST_RAISE = 8 }; /* degrees in one round: a tail so far off predicts little */
+/* The share of what is left of the tolerance that a user's layer may reflect. */
+static const double WISH_SHARE = 0.2;
+/* The error that round-off leaves in a phase, for each radian. */
+static const double PHASE_ROUND_OFF = 4e-16;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
 /* A round that does not halve the difference has stalled. Under NEAR_ROUND_OFF one such round ends
  * the refinement. Above, a resonance may yet be passed, so it takes PATIENCE more. */
 static const double NEAR_ROUND_OFF = 1e-9;
 enum { PATIENCE = 2 };
-
-static void level_free(level *self) {
-  pool_free(&self->memory);
-  field_free(&self->field);
-  scatterer_free(&self->system);
-  interior_free(&self->inside);
-  pool_free(&self->own);
-  self->fineness = (resolution){0};
-}
-
-static void drop_levels(refiner *self) {
-  for (int i = COUNT(self->storage) - 1; i >= 0; i--)
-    level_free(self->storage + i);
-  self->coarse = self->fine = self->result = NULL;
-}
-
-void refiner_free(refiner *self) {
-  drop_levels(self);
-  pool_free(&self->plan.memory);
-}
-
-static pal_status choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
-                               level *target, pal_error *error) {
-  const scene *setting = self->setting;
-  const curve *rim = self->plan.fit.mesh.rim;
-  const double reach = setting->has_rim ? setting->level : setting->radius / rim->far_radius;
-  layer_request request =
-      layer_request_for(setting->problem->k, rim, fmax(reach, LEAST_REACH), setting->critical_tilt);
-  request.tolerance = fmax(tolerance, ROUND_OFF);
-  request.wish = wish;
-  request.smooth = reach < LEAST_REACH ? 0 : smooth;
-  return layer_choose(&request, &target->absorber, &target->reflection, error);
-}
-
-static pal_status factor(refiner *self, level *target, const interior *inside, pal_error *error) {
-  const layer *absorber = &target->absorber;
-  const pal_problem *problem = self->setting->problem;
-  char name[32], message[160];
-  layer_name(absorber, name, sizeof name);
-  snprintf(message, sizeof message, "%d elements of degree up to %d, layer %s of degree %d",
-           inside->mesh->element_count, interior_top_degree(inside), name, absorber->degree);
-  if (problem->progress)
-    problem->progress(message, problem->progress_context);
-  self->factorisations++;
-  return scatterer_create(inside, absorber, &target->system, error);
-}
-
-static double layer_share(const refiner *self, int steps) {
-  return LAYER_SHARE * self->setting->problem->tolerance * pow(GAIN, -steps);
-}
-
-/* `below` is the level that this one is to check, or NULL. Only the very first solution may count
- * on the field being smooth. */
-static pal_status automatic_layer(const refiner *self, level *target, const level *below,
-                                  pal_error *error) {
-  const int steps = target->layer_steps;
-  layer *absorber = &target->absorber;
-  const pal_status status =
-      choose_layer(self, (layer){.kind = &layer_laguerre}, layer_share(self, steps),
-                   steps ? 0 : self->plan.smooth, target, error);
-  const bool round = curve_is_circle(self->plan.fit.mesh.rim);
-  if (!status && !round)
-    absorber->degree =
-        imin(TOP_LAYER_UNKNOWNS, (int)(absorber->degree * pow(OBLONG_GROWTH, steps)));
-  if (!status && below) {
-    const int before = below->absorber.degree;
-    absorber->degree = imax(absorber->degree, before + (round ? 1 : STEP + before / 4));
-  }
-  return status;
-}
-
-/* Sets `target` to STEP degrees more than `fineness` if it is to check a level `below`. */
-static pal_status choose_level(refiner *self, level *target, resolution fineness, int layer_steps,
-                               const level *below, pal_error *error) {
-  level_free(target);
-  target->fineness = resolution_raised(&target->own, &self->plan, fineness, below ? STEP : 0);
-  target->layer_steps = layer_steps + (below ? STEP : 0);
-  return target->own.failed ? NO_MEMORY(error) : automatic_layer(self, target, below, error);
-}
-
-static pal_status choose_pair(refiner *self, resolution fineness, int layer_steps,
-                              pal_error *error) {
-  drop_levels(self);
-  self->coarse = self->storage;
-  self->fine = self->storage + 1;
-  const pal_status status = choose_level(self, self->coarse, fineness, layer_steps, NULL, error);
-  return status ? status
-                : choose_level(self, self->fine, fineness, layer_steps, self->coarse, error);
-}
-
-/* Makes whatever a level lacks. Only a user's layer borrows an interior. */
-static pal_status build(refiner *self, level *target, pal_error *error) {
-  pal_status status = PAL_OK;
-  element_space *spaces;
-  interior *inside = target->fineness.degree ? &target->inside : &self->fine->inside;
-  if (!inside->mesh) {
-    TRY(plan_spaces(&target->own, &self->plan, target->fineness, &spaces, error));
-    TRY(interior_create_in(&self->plan.fit.mesh, &self->setting->equation, spaces, inside, error));
-  }
-  if (!target->system.skeleton) {
-    scatterer_free(&target->system);
-    TRY(factor(self, target, inside, error));
-  }
-done:
-  return status;
-}
-
-/* The waves, as they are solved for. */
-typedef struct {
-  const wave_list *list;
-  wave *weighed;
-} drive;
-
-static pal_status solve(refiner *self, level *target, drive waves, pal_error *error) {
-  pal_status status;
-  pool_free(&target->memory);
-  field_free(&target->field);
-  TRY(build(self, target, error));
-  TRY(field_solve(&target->system, waves.weighed, waves.list->count, &target->field, error));
-  TRY(far_field_create(&target->memory, &target->field, self->setting->radius, &target->far,
-                       error));
-  far_field_restore(&target->far, &target->field, waves.list->waves);
-done:
-  return status;
-}
 
 /* What both solutions share, so that their difference cannot show it: the rounding of the phase
  * and of the geometry, and the medium's negligible fringe. */
@@ -247,11 +115,12 @@ static pal_status raise_degrees(refiner *self, int waves, double target, verdict
     level_free(self->storage + 2);
     self->coarse = self->fine;
     self->fine = spare;
-    TRY(choose_level(self, self->fine, self->coarse->fineness, self->coarse->layer_steps,
+    TRY(level_choose(self, self->fine, self->coarse->fineness, self->coarse->layer_steps,
                      self->coarse, error));
     *raised = true;
   } else {
-    TRY(choose_pair(self, next.fineness, self->coarse->layer_steps + imax(1, next.most), error));
+    TRY(level_choose_pair(self, next.fineness, self->coarse->layer_steps + imax(1, next.most),
+                          error));
     *raised = true;
   }
 done:
@@ -291,15 +160,16 @@ static pal_status converge(refiner *self, drive waves, double target, verdict *w
   difference d = {0};
   bool going = true;
   for (int stalls = 0; going;) {
-    TRY(solve(self, self->coarse, waves, error));
+    TRY(level_solve(self, self->coarse, waves, error));
     if (self->plan.frugal) {
       skeleton_free(self->coarse->system.skeleton);
       self->coarse->system.skeleton = NULL;
     }
-    TRY(solve(self, self->fine, waves, error));
+    TRY(level_solve(self, self->fine, waves, error));
     TRY(level_compare(self->setting, self->coarse, self->fine, &d, error));
     /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
-    const double share = layer_share(self, self->fine->layer_steps), apart = worse(d.field, d.far);
+    const double share = level_layer_share(self, self->fine->layer_steps),
+                 apart = worse(d.field, d.far);
     why->gap = apart + fmax(share, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
@@ -332,10 +202,10 @@ static pal_status apply_wish(refiner *self, drive waves, double target, double *
   level *own = self->result = self->storage + 2;
   layer *absorber = &own->absorber;
   if (!own->system.skeleton)
-    TRY(choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, own, error));
+    TRY(level_choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, own, error));
   for (double before = INFINITY;; before = *gap) {
     difference d;
-    TRY(solve(self, own, waves, error));
+    TRY(level_solve(self, own, waves, error));
     TRY(level_compare(self->setting, own, self->fine, &d, error));
     *gap = worse(d.field, d.far);
     if (*gap <= target || self->wish.degree || !(*gap < gains * before) ||
@@ -377,7 +247,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   TRY(prepare(self, list, error));
   TRY(plan_weigh_sources(&self->plan, setting, list, waves.weighed, error));
   if (!self->fine)
-    TRY(choose_pair(self, self->plan.first, 0, error));
+    TRY(level_choose_pair(self, self->plan.first, 0, error));
   const double common = common_error(self, list), roughness = self->plan.roughness;
   const double room =
       fmax(tolerance - common - roughness, least_room * fmax(tolerance, common + roughness));

@@ -57,4 +57,30 @@ typedef struct {
 pal_status refiner_solve(refiner *self, const wave_list *waves, pal_error *error);
 void refiner_free(refiner *self);
 
+/* Levels (level.c). */
+
+enum { TOP_LAYER_UNKNOWNS = 80 };
+#define ROUND_OFF 3e-14 /* the error that it leaves in any solution */
+
+/* The waves, as they are solved for. */
+typedef struct {
+  const wave_list *list;
+  wave *weighed;
+} drive;
+
+void level_free(level *self);
+pal_status level_choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
+                              level *target, pal_error *error);
+
+/* What the layer may reflect, beside elements so many degrees above the plan's. */
+double level_layer_share(const refiner *self, int steps);
+
+/* Sets `target` to STEP degrees more than `fineness` if it is to check a level `below`. */
+pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
+                        const level *below, pal_error *error);
+pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error);
+
+/* Makes whatever the level lacks, and then its field and far field. */
+pal_status level_solve(refiner *self, level *target, drive waves, pal_error *error);
+
 #endif
