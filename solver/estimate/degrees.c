@@ -97,12 +97,12 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
                                  .reach = fmin(MOST_REACH, radius[i] / nearest)};
     self->wedges[i] = wedge_choose(at, round, FOR_WEDGE * setting->problem->tolerance, GAIN, STEP);
     if (!(self->wedges[i].expected < HOPELESS))
-      return scene_blame(setting, (fault){x, at->outline},
-                         REFUSE(error, "",
-                                "the field is too singular to be resolved, since the materials "
-                                "that meet differ so much: "
-                                "round the corner, part the bodies, or add loss,"),
-                         error);
+      return scene_blame(
+          setting, (fault){x, at->outline},
+          REFUSE(error, "",
+                 "the field is too singular to be resolved; the materials that meet there differ "
+                 "too much: round the corner, part the bodies, or add loss"),
+          error);
   }
   return PAL_OK;
 }

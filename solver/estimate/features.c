@@ -101,12 +101,11 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
   for (int i = 0; i < at->exponent_count; i++)
     lowest = fmin(lowest, creal(at->exponents[i]));
   if (lowest < LEAST_EXPONENT)
-    return scene_blame(
-        setting, (fault){x, -1},
-        REFUSE(error, "",
-               "the field has no finite energy between these materials, whose densities (under Hz, "
-               "whose n) differ in sign: round the corner, or add loss,"),
-        error);
+    return scene_blame(setting, (fault){x, -1},
+                       REFUSE(error, "",
+                              "the field has no finite energy in the corner; the densities there "
+                              "(under Hz, n) differ in sign: round the corner, or add loss"),
+                       error);
   for (int i = 0; i < at->count; i++)
     k = fmax(k, setting->wavenumbers[at->sectors[i].material]);
   const double size = at->clearance / 2;

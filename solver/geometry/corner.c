@@ -137,8 +137,7 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
     for (int i = 0; i < own->count; i++)
       if (!(own->sectors[i].opening >= CUSP))
         TRY(REFUSE(error, "",
-                   "outlines are tangent, and leave a cusp that cannot be meshed (part them "
-                   "by a hair, or let them overlap),"));
+                   "tangent outlines leave a cusp; part them by a hair, or let them overlap"));
   }
   TRY(find_clearances(&scratch, map, *corners, *count) ? PAL_OK : NO_MEMORY(error));
 done:

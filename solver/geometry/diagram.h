@@ -28,7 +28,8 @@ typedef struct {
   int degree;    /* borders that end here */
 } node;
 
-/* Where bad input was found. A message that has such a place is worded to go before it. */
+/* Where bad input was found. A message that has such a place is worded to go before it, with any
+ * advice after a semicolon. */
 typedef struct {
   cx at;
   int outline; /* or -1 */

@@ -87,7 +87,8 @@ static pal_status propose_contacts(finder *self, fault *where, pal_error *error)
     }
     *where = (fault){a->ends[0], a->owner};
     if (pairs > MOST_PAIRS || self->count > MOST_CANDIDATES)
-      return REFUSE(error, "", "the outlines overlap each other too often to be sorted out, as");
+      return REFUSE(error, "",
+                    "the outlines overlap each other too often to be sorted out, for example");
   }
   return PAL_OK;
 }

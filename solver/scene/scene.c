@@ -26,7 +26,9 @@ pal_status scene_blame(const scene *self, fault where, pal_status status, pal_er
   const int index = where.outline < 0 && nearest.span
                         ? self->map.borders[nearest.span->owner].outline
                         : where.outline;
-  set_error(error, "", "%.440s at (%.7g, %.7g)", cause.message, creal(shown), cimag(shown));
+  const int length = (int)strcspn(cause.message, ";");
+  set_error(error, "", "%.*s at (%.7g, %.7g)%s", length, cause.message, creal(shown), cimag(shown),
+            cause.message + length);
   return index >= 0 && index < self->bodies.outline_count
              ? body_blame(&self->bodies, self->bodies.body_of[index], status, error)
              : status;
