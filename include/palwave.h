@@ -238,7 +238,7 @@ pal_status pal_solve(pal_solver *solver, const pal_wave *waves, size_t wave_coun
                      pal_error *error);
 
 /* The field of waves first_wave, ..., first_wave + wave_count - 1; either output may be NULL.
- * A point inside an impenetrable body, or outside the waveguide, gets NaN. */
+ * A point inside an impenetrable body, where two touch, or outside the waveguide, gets NaN. */
 pal_status pal_field(const pal_solver *solver, size_t first_wave, size_t wave_count,
                      const pal_point *points, size_t point_count, pal_complex *scattered,
                      pal_complex *total, pal_error *error);

@@ -194,12 +194,19 @@ static pal_status check_solved(const pal_solver *self, const void *input, size_t
   return PAL_OK;
 }
 
-/* NaN in a solid. A point at a corner but for round-off is put there: the field goes like r^lambda,
- * so that even 1e-16 away it may differ in the fourth digit. */
+/* NaN in a solid, and where solids touch. A point at a corner but for round-off is put there: the
+ * field goes like r^lambda, so that even 1e-16 away it may differ in the fourth digit. */
 static cx place_point(const pal_solver *self, cx x) {
-  const diagram *map = &self->refiner.plan.map;
-  return scene_is_solid(&self->setting, x) ? NAN
-                                           : diagram_snap(map, x, ON_OUTLINE * map->tolerance, x);
+  const plan *meshed = &self->refiner.plan;
+  if (scene_is_solid(&self->setting, x))
+    return NAN;
+  const cx tip = diagram_snap(&meshed->map, x, ON_OUTLINE * meshed->map.tolerance, NAN);
+  if (!is_finite(tip))
+    return x;
+  for (const corner *at = meshed->corners; at < meshed->corners + meshed->corner_count; at++)
+    if (meshed->map.nodes[at->node].x == tip && corner_is_pinch(at))
+      return NAN;
+  return tip;
 }
 
 pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_count,

@@ -78,6 +78,17 @@ START_TEST(solids_that_touch_at_a_point_let_nothing_through) {
 }
 END_TEST
 
+START_TEST(a_probe_where_solids_touch_has_no_value) {
+  write_scratch("p.ini", "[wave]\nk = 2\nangle = 0.4\n" SQUARE
+                         "boundary = hard\ncopies = 0 0, 1 1\n[solver]\ntolerance = 1e-3\n"
+                         "[output]\nprobes = 1 1, 1 0\n");
+  EXITS(0, "palwave solve p.ini --no-plots");
+  HAS(printed, "the probe at (1, 1) lies inside");
+  ck_assert(isnan(creal(total_at("results", 0))));
+  ck_assert(is_finite(total_at("results", 1)));
+}
+END_TEST
+
 START_TEST(the_edge_between_two_solids_is_inside_them) {
   write_scratch("p.ini", "[wave]\nk = 2\n" SQUARE "rotate = 0.3\n" SQUARE
                          "boundary = hard\nrotate = 0.3 + pi/2\n"
@@ -160,6 +171,7 @@ void add_tests(TCase *tests) {
   ADD(tests, the_field_has_its_exponent_at_a_corner);
   add_test(tests, a_probe_at_a_corner_is_not_moved_by_round_off, 0, 3);
   ADD(tests, solids_that_touch_at_a_point_let_nothing_through);
+  ADD(tests, a_probe_where_solids_touch_has_no_value);
   ADD(tests, the_edge_between_two_solids_is_inside_them);
   ADD(tests, a_round_medium_is_a_round_body);
   ADD(tests, a_medium_beyond_a_round_edge_is_not_dropped);

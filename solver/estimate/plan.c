@@ -70,14 +70,14 @@ pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave
       return REFUSE(error, "wave.source",
                     "the source at (%g, %g) is too near another to be told from it", creal(place),
                     cimag(place));
+    if (corner_is_pinch(at))
+      return REFUSE(error, "wave.source",
+                    "the source at (%g, %g) lies where solids touch: move it to one side",
+                    creal(place), cimag(place));
     const sector *outer = at->sectors;
     cx shares = 0;
     bool soft = false;
     for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
-      if (s > at->sectors && s->beyond[0])
-        return REFUSE(error, "wave.source",
-                      "the source at (%g, %g) lies where solids touch: move it to one side",
-                      creal(place), cimag(place));
       outer = s->material < outer->material ? s : outer;
       shares += s->opening / s->density;
       soft |= s->soft[0] || s->soft[1];

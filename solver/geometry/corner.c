@@ -144,3 +144,10 @@ done:
   pool_free(&scratch);
   return status;
 }
+
+bool corner_is_pinch(const corner *self) {
+  for (int i = 1; i < self->count; i++)
+    if (self->sectors[i].beyond[0])
+      return true;
+  return false;
+}

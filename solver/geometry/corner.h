@@ -34,6 +34,9 @@ typedef struct {
 pal_status corners_create(pool *memory, const diagram *map, corner **corners, int *count,
                           fault *where, pal_error *error);
 
+/* Whether solids touch here, so that the field has a limit of its own from each side. */
+bool corner_is_pinch(const corner *self);
+
 /* From the sectors (exponents.c). */
 void corner_find_exponents(corner *self);
 
