@@ -13,7 +13,7 @@
 
 /* Over twice the largest k times diameter, so the trapezoidal rule is exact for |far field|^2. */
 enum { DIRECTIONS = 512 };
-static const double TOLERANCE = 1e-6, ANGLE = 0.3;
+static const double TOLERANCE = 1e-6, ANGLE = 0.3, POLYGON_K = 10;
 
 typedef struct size_case size_case;
 struct size_case {
@@ -49,7 +49,7 @@ static void build_rods(pool *memory, const size_case *self, pal_problem *problem
   problem->body_count = (size_t)self->count;
 }
 
-/* Of radius 1, at k = 10. An irregular one follows a curve with seven waves, and each vertex moves
+/* Of radius 1. An irregular one follows a curve with seven waves, and each vertex moves
  * by up to a third of the regular one's edge in a random direction. */
 static void build_polygon(pool *memory, const size_case *self, pal_problem *problem) {
   const double edge = TWO_PI / self->count;
@@ -66,7 +66,17 @@ static void build_polygon(pool *memory, const size_case *self, pal_problem *prob
   pal_body *body = TAKE(memory, pal_body, 1);
   *body = plain_body(self);
   body->shape = (pal_shape){.vertices = vertices, .vertex_count = (size_t)self->count};
-  problem->k = 10;
+  problem->k = POLYGON_K;
+  problem->bodies = body;
+  problem->body_count = 1;
+}
+
+/* The polygons' circle, to show what their corners cost. */
+static void build_disk(pool *memory, const size_case *self, pal_problem *problem) {
+  pal_body *body = TAKE(memory, pal_body, 1);
+  *body = plain_body(self);
+  body->shape.half_axes = (pal_point){1, 1};
+  problem->k = POLYGON_K;
   problem->bodies = body;
   problem->body_count = 1;
 }
@@ -76,6 +86,10 @@ static const size_case CASES[] = {{"rods_100", build_rods, 100, PAL_PENETRABLE},
                                   {"rods_1000", build_rods, 1000, PAL_PENETRABLE},
                                   {"jittered_100", build_rods, 100, PAL_PENETRABLE, true},
                                   {"jittered_1000", build_rods, 1000, PAL_PENETRABLE, true},
+                                  {"disk_hard", build_disk, 1, PAL_HARD},
+                                  {"disk_penetrable", build_disk, 1, PAL_PENETRABLE},
+                                  {"square_hard", build_polygon, 4, PAL_HARD},
+                                  {"square_penetrable", build_polygon, 4, PAL_PENETRABLE},
                                   {"polygon_soft", build_polygon, 360, PAL_SOFT},
                                   {"polygon_hard", build_polygon, 360, PAL_HARD},
                                   {"polygon_penetrable", build_polygon, 360, PAL_PENETRABLE},
@@ -112,7 +126,7 @@ static int run(const size_case *self) {
   if (!status || status == PAL_INACCURATE) {
     must(pal_far_field(solver, directions, DIRECTIONS, (pal_complex *)far, &error), &error);
     const pal_report *report = pal_get_report(solver);
-    printf("%s,%d,%zu,%zu,%.2f,%.0f,%.1e,%.1e\n", self->name, self->count, report->elements,
+    printf("%s,%d,%zu,%zu,%.3f,%.0f,%.1e,%.1e\n", self->name, self->count, report->elements,
            report->unknowns, seconds_now() - start, peak_megabytes(), report->error_estimate,
            optical_residual(problem.k, far));
   }
