@@ -20,7 +20,8 @@ double box_distance(box a, box b) {
                           most(0, most(cimag(ahead), cimag(behind))))));
 }
 
-/* Hoare's selection: the first half of the leaves then lie no further along `axis` than the rest. */
+/* Hoare's selection: the first half of the leaves then lie no further along `axis` than the rest.
+ */
 static void halve(box_node *leaves, int count, cx axis) {
 #define KEY(i) dot(leaves[i].bounds.low + leaves[i].bounds.high, axis)
   for (int first = 0, last = count - 1; first < last;) {
@@ -92,7 +93,8 @@ int box_search_next(box_search *self, double bound) {
       continue;
     if (node->item >= 0)
       return node->item;
-    const bool second_first = bound > 0 && distance_of(self, node->second) < distance_of(self, at + 1);
+    const bool second_first =
+        bound > 0 && distance_of(self, node->second) < distance_of(self, at + 1);
     self->stack[self->depth++] = second_first ? at + 1 : node->second;
     self->stack[self->depth++] = second_first ? node->second : at + 1;
   }
