@@ -73,10 +73,11 @@ static pal_status sample_medium(interior *self, int index, const workspace *room
     const cx sample[] = {b - 1, b * at[q].n - e->n, b * at[q].f};
     cx **store[] = {&e->ripple, &e->contrast, &e->source};
     for (int i = 0; i < COUNT(sample); i++) {
-      if (sample[i] != 0 && !*store[i] && !(*store[i] = NEW(&self->memory, cx, points)))
+      if (sample[i] == 0)
+        continue;
+      if (!*store[i] && !(*store[i] = NEW(&self->memory, cx, points)))
         return NO_MEMORY(error);
-      if (sample[i] != 0)
-        (*store[i])[q] = sample[i];
+      (*store[i])[q] = sample[i];
     }
   }
   return status;
