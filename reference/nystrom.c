@@ -96,7 +96,7 @@ static void add_own_wall(const linear_system *self, const ref_wall *wall, const 
                          const equations *rows, const ref_operators *ops) {
   long n = wall->grids->count;
 #pragma omp parallel for
-  for (int j = 0; j < n; j++) {
+  for (int j = 0; j < wall->grids->count; j++) {
     const unknowns from = unknowns_at(self, wall, side, j);
     for (long i = 0; i < n; i++) {
       double jump = i == j ? side->sign / 2 : 0;
