@@ -7,7 +7,7 @@ bool shape_given(const pal_shape *shape) {
 }
 
 /* Clenshaw's recurrence, with its derivative. */
-static cx piece_at(const curve_piece *piece, double t, cx *tangent) {
+cx curve_piece_at(const curve_piece *piece, double t, cx *tangent) {
   double width = piece->end - piece->start, x = 2 * (t - piece->start) / width - 1;
   cx b1 = 0, b2 = 0, d1 = 0, d2 = 0;
   for (int j = piece->terms - 1; j > 0; j--) {
@@ -43,7 +43,7 @@ cx curve_at_side(const curve *self, double t, double toward, cx *tangent) {
   const double nudge = 1e-12; /* past the round-off in t */
   double periods;
   const curve_piece *piece = find_piece(self, t + clamp(toward - t, -nudge, nudge), &periods);
-  return self->shift + piece_at(piece, t - periods, tangent);
+  return self->shift + curve_piece_at(piece, t - periods, tangent);
 }
 
 cx curve_at(const curve *self, double t, cx *tangent) {
@@ -179,7 +179,7 @@ pal_status curve_create(pool *memory, const pal_shape *shape, const char *subjec
   if (polygon)
     status = make_polygon(memory, shape, subject, self, error);
   else if (shape->radius || shape->curve)
-    status = curve_fit(memory, shape, subject, self, error);
+    status = curve_fit(memory, shape, &(curve_hints){0}, subject, self, error);
   else if (!(shape->half_axes.x > 0 && shape->half_axes.y > 0 && is_finite(self->half_axes)))
     status = REFUSE(error, subject, "the radius or half-axes must be positive");
   return status ? status : curve_finish(memory, subject, self, error);

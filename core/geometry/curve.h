@@ -39,9 +39,24 @@ pal_status curve_finish(pool *memory, const char *subject, curve *self, pal_erro
 pal_status curve_circle(pool *memory, double radius, curve *self, pal_error *error);
 bool shape_given(const pal_shape *shape);
 
+/* What the caller knows of a curve that samples may not show. Parameters lie in [0, 2 pi), and
+ * those of the corners rise. */
+typedef struct {
+  int witness_count, corner_count;
+  const double *witnesses; /* the fit must hold at these too */
+  const double *corners;
+  double noise; /* of its points, if that is more than their rounding */
+} curve_hints;
+
 /* The pieces of a radius formula or a closed curve, to round-off, with its corners found. */
-pal_status curve_fit(pool *memory, const pal_shape *shape, const char *subject, curve *self,
-                     pal_error *error);
+pal_status curve_fit(pool *memory, const pal_shape *shape, const curve_hints *hints,
+                     const char *subject, curve *self, pal_error *error);
+
+/* Sets all the terms of a piece from its values at the nodes, which run from its end to its start.
+ */
+double curve_piece_node(const curve_piece *self, int index);
+void curve_piece_fit(curve_piece *self, const cx values[CURVE_TERMS]);
+cx curve_piece_at(const curve_piece *self, double t, cx *tangent);
 
 /* tangent, the derivative by t, may be NULL. At a corner it is that of the side nearer `toward`. */
 cx curve_at_side(const curve *self, double t, double toward, cx *tangent);

@@ -2,6 +2,8 @@
  * lacks, and it finds the corners: bisection piles up where the curve is not smooth. */
 #include "core/geometry/curve.h"
 
+#include <stdlib.h>
+
 enum { DEGREE = CURVE_TERMS - 1, MAX_PIECES = 4096, MAX_BREAKS = 256 };
 
 /* The fit starts here, so that no bisection lands on a corner at a round fraction of pi. */
@@ -17,10 +19,10 @@ enum { SETTLED_TERMS = 6 }; /* a series has converged if its last so many are ro
 
 typedef struct {
   const pal_shape *shape;
+  const curve_hints *hints;
   const char *subject;
   pal_error *error;
   double tolerance, size;
-  double cosine[2 * DEGREE];
   int count, capacity;
   curve_piece *pieces;
   pool *memory;
@@ -56,19 +58,45 @@ static pal_status append(fitter *fit, const curve_piece *piece) {
   return PAL_OK;
 }
 
+double curve_piece_node(const curve_piece *self, int index) {
+  return self->start + (self->end - self->start) * (1 + cos(M_PI * index / DEGREE)) / 2;
+}
+
+void curve_piece_fit(curve_piece *self, const cx values[CURVE_TERMS]) {
+  double cosine[2 * DEGREE];
+  for (int i = 0; i < 2 * DEGREE; i++)
+    cosine[i] = cos(M_PI * i / DEGREE);
+  self->terms = CURVE_TERMS;
+  for (int j = 0; j <= DEGREE; j++) {
+    self->series[j] = 0;
+    for (int i = 1; i <= DEGREE; i++)
+      self->series[j] +=
+          (values[i] - values[0]) * cosine[i * j % (2 * DEGREE)] / (i < DEGREE ? 1 : 2);
+    self->series[j] *= (j % DEGREE ? 2.0 : 1.0) / DEGREE;
+  }
+  self->series[0] += values[0];
+}
+
+/* Whether the piece misses the curve at a witness. One without a value counts as missed, so that
+ * bisection comes upon it. */
+static bool misses_witness(const fitter *fit, const curve_piece *piece, double tolerance) {
+  for (int i = 0; i < 2 * fit->hints->witness_count; i++) {
+    const double t = fit->hints->witnesses[i / 2] + i % 2 * TWO_PI;
+    cx point, tangent;
+    if (t > piece->start && t < piece->end &&
+        (sample(fit, t, &point) || cabs(point - curve_piece_at(piece, t, &tangent)) > tolerance))
+      return true;
+  }
+  return false;
+}
+
 static pal_status bisect(fitter *fit, double start, double end, bool corner) {
   cx value[CURVE_TERMS];
-  curve_piece piece = {start, end, corner, CURVE_TERMS, {0}};
+  curve_piece piece = {start, end, corner};
   for (int i = 0; i <= DEGREE; i++)
-    if (sample(fit, start + (end - start) * (1 + fit->cosine[i]) / 2, value + i))
+    if (sample(fit, curve_piece_node(&piece, i), value + i))
       return PAL_BAD_INPUT;
-  for (int j = 0; j <= DEGREE; j++) {
-    for (int i = 1; i <= DEGREE; i++)
-      piece.series[j] +=
-          (value[i] - value[0]) * fit->cosine[i * j % (2 * DEGREE)] / (i < DEGREE ? 1 : 2);
-    piece.series[j] *= (j % DEGREE ? 2.0 : 1.0) / DEGREE;
-  }
-  piece.series[0] += value[0];
+  curve_piece_fit(&piece, value);
   /* The parameter itself is rounded, which shows where the curve moves fast. */
   double speed = cabs(piece.series[1]) / fmax(end - start, LEAST_WIDTH);
   double tolerance = fit->tolerance + PARAMETER_ROUNDING * speed;
@@ -76,7 +104,8 @@ static pal_status bisect(fitter *fit, double start, double end, bool corner) {
     piece.terms--;
   if (piece.terms <= CURVE_TERMS - SETTLED_TERMS) {
     piece.terms += piece.terms > 2 ? 2 : 0;
-    return append(fit, &piece);
+    if (!misses_witness(fit, &piece, SLOPPY * tolerance))
+      return append(fit, &piece);
   }
   if (end - start > NARROWEST) {
     pal_status status = bisect(fit, start, (start + end) / 2, corner);
@@ -93,28 +122,51 @@ static double width(const curve_piece *piece) {
   return piece->end - piece->start;
 }
 
-/* One break in the narrowest piece of each run of narrow ones. A break that is within its piece's
- * width of a multiple of pi/360 is put there, since formulas have their corners at such angles. */
-static int find_breaks(const fitter *fit, double *breaks) {
-  int count = 0;
+static int by_value(const void *first, const void *second) {
+  const double *a = first, *b = second;
+  return (*a > *b) - (*a < *b);
+}
+
+/* Adds a break in the narrowest piece of each run of narrow ones that has no corner yet. A break
+ * that is within its piece's width of a multiple of pi/360 is put there, since formulas have their
+ * corners at such angles. */
+static int add_breaks(const fitter *fit, double *breaks, int count) {
   for (int i = 0; i < fit->count && count <= MAX_BREAKS; i++) {
     const curve_piece *narrowest = NULL;
-    for (; i < fit->count && width(fit->pieces + i) < NARROW; i++)
+    bool has_corner = false;
+    for (; i < fit->count && width(fit->pieces + i) < NARROW; i++) {
+      has_corner |= fit->pieces[i].corner || fit->pieces[(i + 1) % fit->count].corner;
       if (!narrowest || width(fit->pieces + i) < width(narrowest))
         narrowest = fit->pieces + i;
-    if (!narrowest)
+    }
+    if (!narrowest || has_corner)
       continue;
     double t = (narrowest->start + narrowest->end) / 2, tidy = M_PI * round(t * 360 / M_PI) / 360;
-    breaks[count++] = fabs(t - tidy) < 2 * width(narrowest) ? tidy : t;
+    t = fabs(t - tidy) < 2 * width(narrowest) ? tidy : t;
+    breaks[count++] = fit->hints->corner_count ? fmod(t, TWO_PI) : t;
   }
+  qsort(breaks, (size_t)count, sizeof *breaks, by_value);
   return count;
 }
 
-pal_status curve_fit(pool *memory, const pal_shape *shape, const char *subject, curve *self,
-                     pal_error *error) {
-  fitter fit = {shape, subject, error, .memory = memory};
-  for (int i = 0; i < 2 * DEGREE; i++)
-    fit.cosine[i] = cos(M_PI * i / DEGREE);
+/* From break to break; or without any, in eighths. */
+static pal_status fit_all(fitter *fit, const double *breaks, int count, double tolerance) {
+  pal_status status = PAL_OK;
+  if (count > MAX_BREAKS)
+    return REFUSE(fit->error, fit->subject,
+                  "the curve has more than %d corners: give it as a polygon", MAX_BREAKS);
+  fit->count = 0;
+  fit->tolerance = count ? 8 * tolerance : tolerance; /* a corner is placed only so well */
+  for (int i = 0; i < 8 && !count && !status; i++)
+    status = bisect(fit, START + TWO_PI * i / 8, START + TWO_PI * (i + 1) / 8, false);
+  for (int i = 0; i < count && !status; i++)
+    status = bisect(fit, breaks[i], i + 1 < count ? breaks[i + 1] : breaks[0] + TWO_PI, true);
+  return status;
+}
+
+pal_status curve_fit(pool *memory, const pal_shape *shape, const curve_hints *hints,
+                     const char *subject, curve *self, pal_error *error) {
+  fitter fit = {shape, hints, subject, error, .memory = memory};
   enum { SURVEY = 720 };
   cx first = 0, point = 0;
   double magnitude = 0;
@@ -125,30 +177,22 @@ pal_status curve_fit(pool *memory, const pal_shape *shape, const char *subject, 
     fit.size = fmax(fit.size, cabs(point - first));
     magnitude = fmax(magnitude, cabs(point));
   }
-  fit.tolerance = ROUNDING * magnitude;
-  self->noise = 2 * fit.tolerance;
-  if (!(fit.size > SLOPPY * SLOPPY * fit.tolerance))
+  const double tolerance = fmax(ROUNDING * magnitude, hints->noise);
+  if (!(fit.size > SLOPPY * SLOPPY * tolerance))
     return REFUSE(error, subject, "the curve is a single point");
-  if (cabs(point - first) > CLOSED * fit.size + SLOPPY * fit.tolerance)
+  if (cabs(point - first) > CLOSED * fit.size + SLOPPY * tolerance)
     return REFUSE(error, subject, "the curve does not close: its ends, at 0 and 2 pi, are %g apart",
                   cabs(point - first));
 
-  pal_status status = PAL_OK;
-  for (int i = 0; i < 8 && !status; i++)
-    status = bisect(&fit, START + TWO_PI * i / 8, START + TWO_PI * (i + 1) / 8, false);
-  double breaks[MAX_BREAKS + 2];
-  int count = status ? 0 : find_breaks(&fit, breaks);
-  if (count > MAX_BREAKS)
-    return REFUSE(error, subject, "the curve has more than %d corners: give it as a polygon",
-                  MAX_BREAKS);
-  if (count) {
-    fit.count = 0;
-    fit.tolerance *= 8; /* a corner is placed only so well */
-    self->noise = 2 * fit.tolerance;
-    breaks[count] = breaks[0] + TWO_PI;
-    for (int i = 0; i < count && !status; i++)
-      status = bisect(&fit, breaks[i], breaks[i + 1], true);
-  }
+  double breaks[MAX_BREAKS + 1];
+  const int known = hints->corner_count;
+  pal_status status = fit_all(&fit, hints->corners, known, tolerance);
+  for (int i = 0; i < known && !status; i++)
+    breaks[i] = hints->corners[i];
+  const int count = status ? known : add_breaks(&fit, breaks, known);
+  if (count > known)
+    status = fit_all(&fit, breaks, count, tolerance);
+  self->noise = 2 * fit.tolerance;
   self->count = fit.count;
   self->pieces = fit.pieces;
   return status;
