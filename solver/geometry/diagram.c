@@ -20,14 +20,16 @@ static pal_status trace_outline(pool *memory, const painter *self, int index, cx
   span_set *set = &self->diagram->outline_spans;
   const curve *c = self->diagram->drawing.outlines[index].curve;
   const int first = set->count;
+  const bool is_open = self->diagram->drawing.outlines[index].is_open;
   const double start = c->count ? c->pieces->start : 0;
-  const pal_status status =
-      spans_add(memory, set, (arc){c, start, start + TWO_PI}, index, cusp, error);
+  const pal_status status = spans_add(
+      memory, set, (arc){c, start, start + (is_open ? M_PI : TWO_PI)}, index, cusp, error);
   double area = 0;
   self->diagram->bounds[index] = EMPTY_BOX;
   for (int i = first; i < set->count && !status; i++) {
     span *s = set->spans + i;
-    s->ends[1] = set->spans[i + 1 < set->count ? i + 1 : first].ends[0];
+    if (i + 1 < set->count || !is_open)
+      s->ends[1] = set->spans[i + 1 < set->count ? i + 1 : first].ends[0];
     self->diagram->bounds[index] = box_union(self->diagram->bounds[index], span_box(s));
     /* Simpson's rule for the area beside the chord, since a thin shape may have no other. */
     const cx chord = s->ends[1] - s->ends[0], middle = arc_at(&s->arc, 0.5, NULL) - s->ends[0];
@@ -144,7 +146,7 @@ static void cut_borders(const painter *self, const stop *stops, int count) {
         .arc = {map->drawing.outlines[from->outline].curve, from->t, to->t + wraps * TWO_PI},
         .outline = from->outline,
         .ends = {from->node, to->node}};
-    if (!paint(self, &piece))
+    if ((wraps && map->drawing.outlines[from->outline].is_open) || !paint(self, &piece))
       continue;
     map->nodes[from->node].degree++;
     map->nodes[to->node].degree++;

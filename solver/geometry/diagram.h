@@ -10,6 +10,8 @@ typedef struct {
   const curve *curve; /* in either direction */
   int material;       /* inside it; KEEP to paint nothing, but to have the mesh follow it */
   bool solid;
+  bool is_open; /* it is KEEP, and only its curve's first half period is drawn, between two corners
+                 */
 } outline;
 
 enum { KEEP = -2 };

@@ -168,7 +168,7 @@ static void thin_stops(finder *self) {
     else if (all[i].corner)
       all[kept - 1] = all[i];
     const bool last = i + 1 == self->stop_count || all[i + 1].outline != all[i].outline;
-    if (last && kept - 1 > first &&
+    if (last && kept - 1 > first && !self->diagram->drawing.outlines[all[i].outline].is_open &&
         is_same_stop(self->diagram, all + kept - 1, all + first, TWO_PI)) {
       kept--;
       if (all[kept].corner)
@@ -198,7 +198,7 @@ pal_status diagram_find_nodes(pool *memory, diagram *self, stop **stops, int *co
     const stop at = (*stops)[*count] = search.stops[*count];
     const curve *c = self->drawing.outlines[at.outline].curve;
     *where = (fault){self->nodes[at.node].x, at.outline};
-    if (last_outline[at.node] == at.outline + 1)
+    if (last_outline[at.node] == at.outline + 1 && !self->drawing.outlines[at.outline].is_open)
       TRY(REFUSE(error, "", "the outline crosses itself, or touches itself,"));
     last_outline[at.node] = at.outline + 1;
     self->moved = fmax(self->moved, cabs(curve_at(c, at.t, NULL) - where->at));
