@@ -14,6 +14,9 @@ static const double OPEN_SPACE = 0.9;
 /* A bend is tight if the border turns by this many radians from segment to segment. */
 static const double TIGHT = 0.55;
 
+/* A border nearer than this share of a segment's length runs alongside it. */
+static const double ALONGSIDE = 0.1;
+
 /* Parameters along a border, with the number of elements wanted up to each. */
 typedef struct {
   pool *memory;
@@ -69,7 +72,33 @@ static void add_followed(triangulation *self, int index, arc part) {
   add_followed(self, index, (arc){part.curve, half, part.to});
 }
 
-static void cut_border(triangulation *self, int index, tally *wanted) {
+/* Moves a cut, by at most `most` in its parameter, to face the nearest on an earlier border that
+ * runs alongside: cuts that nearly face each other would need a short segment each. The segments of
+ * border b start at firsts[b]. */
+static double facing_cut(const triangulation *self, int index, const int *firsts, double t,
+                         double most) {
+  const diagram *map = self->request->map;
+  const curve *own = map->borders[index].arc.curve;
+  cx tangent, other = INFINITY;
+  const cx x = curve_at(own, t, &tangent);
+  const double near = ALONGSIDE * 2 * most * cabs(tangent);
+  box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
+  for (int i; (i = box_search_next(&search, near)) >= 0;) {
+    const int b = map->spans.spans[i].owner;
+    for (int j = firsts[b]; b < index && j < firsts[b + 1]; j++) {
+      const cx start = arc_at(&self->segments[j].arc, 0, NULL);
+      other = norm2(start - x) < norm2(other - x) ? start : other;
+    }
+  }
+  double moved = t;
+  for (int step = 0; step < 6 && is_finite(other); step++) {
+    const cx point = curve_at(own, moved, &tangent);
+    moved = clamp(moved + dot(other - point, tangent) / norm2(tangent), t - most, t + most);
+  }
+  return fabs(moved - t) < most && cabs(curve_at(own, moved, NULL) - other) < near ? moved : t;
+}
+
+static void cut_border(triangulation *self, int index, int *firsts, tally *wanted) {
   const border *b = self->request->map->borders + index;
   wanted->count = 0;
   tally_add(wanted, b->arc.from, 0);
@@ -83,11 +112,13 @@ static void cut_border(triangulation *self, int index, tally *wanted) {
     while (row + 2 < wanted->count && rows[row + 1][1] < total * i / count)
       row++;
     const double share = (total * i / count - rows[row][1]) / (rows[row + 1][1] - rows[row][1]);
-    const double to =
-        i < count ? rows[row][0] + share * (rows[row + 1][0] - rows[row][0]) : b->arc.to;
+    const double even = rows[row][0] + share * (rows[row + 1][0] - rows[row][0]);
+    const double most = fmin(even - from, b->arc.to - even) / 2;
+    const double to = i < count ? facing_cut(self, index, firsts, even, most) : b->arc.to;
     add_followed(self, index, (arc){b->arc.curve, from, to});
     from = to;
   }
+  firsts[index + 1] = self->count;
 }
 
 /* The start of each segment. Coarse to fine, since points in a row would flip edges for long. */
@@ -114,10 +145,11 @@ static void add_starts(triangulation *self, int *vertex_of_node) {
 static void seed_borders(pool *scratch, triangulation *self) {
   const mesh_request *request = self->request;
   const diagram *map = request->map;
-  int *vertex_of_node = NEW(scratch, int, map->node_count);
+  int *vertex_of_node = NEW(scratch, int, map->node_count),
+      *firsts = NEW(scratch, int, map->border_count + 1);
   tally wanted = {scratch};
   for (int i = 0; i < map->border_count && !scratch->failed; i++)
-    cut_border(self, i, &wanted);
+    cut_border(self, i, firsts, &wanted);
   if (scratch->failed)
     return;
   add_starts(self, vertex_of_node);
