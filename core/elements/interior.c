@@ -92,6 +92,9 @@ static pal_status sample_impedance(interior *self, interior_edge *edge, const wo
     return NO_MEMORY(error);
   const cx corner = mesh_map_side(self->mesh, edge->element, edge->side, Q, edge->basis->node,
                                   room->x, room->x_u);
+  const double inside = 1e-12; /* past the round-off of a jump of the density along the wall */
+  for (int q = 0; q < Q && self->equation.medium; q++)
+    room->x[q] -= inside * room->x_u[q] * (1 + cabs(corner) / cabs(room->x_u[q]));
   const pal_status status = evaluate_medium(self, edge->element, corner, Q, room, error);
   for (int q = 0; q < Q; q++)
     edge->robin[q] =
