@@ -19,7 +19,7 @@ static void write_medium(FILE *script, const medium *m, box window) {
   for (int row = 0; row < SIDE; row++) {
     for (int i = 0; i < SIDE; i++)
       x[i] = first + CMPLX(i * creal(step), row * cimag(step));
-    if (medium_at(m, SIDE, x, values, &error))
+    if (medium_at(m, m->formulas | m->callbacks, SIDE, x, values, &error))
       continue; /* the window is wider than the region in which a formula must be valid */
     for (int i = 0; i < SIDE; i++) {
       double size[MEDIUM_PARTS];
@@ -39,7 +39,7 @@ static bool draw_scene(const job *self) {
   FILE *script = view_start("scene", &self->file, window);
   view_bodies(script, "scene", world, window);
   view_marks(script, "scene", &self->file, self->file.wave_count, window);
-  if (world->medium.count)
+  if (world->medium.support.count)
     write_medium(script, &world->medium, window);
   else
     fputs("columns = 0\n", script);

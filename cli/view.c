@@ -22,10 +22,10 @@ static box scene_bounds(const scene *world) {
   box bounds = EMPTY_BOX;
   for (int i = 0; i < set->count; i++)
     bounds = box_union(bounds, span_box(set->spans + i));
-  for (int i = 0; i < m->count && m->edge_radius == 0; i++)
-    if (medium_share(m, m->samples[i].size) >= FAINT)
-      bounds = box_union(bounds, box_about(m->samples[i].x - world->origin, m->spacing));
-  if (!set->count && !m->count)
+  for (const tile *t = m->support.tiles; t && t < m->support.tiles + m->support.count; t++)
+    if (medium_share(m, t->size) >= FAINT)
+      bounds = box_union(bounds, (box){t->area.low - world->origin, t->area.high - world->origin});
+  if (!is_finite(bounds.low))
     bounds = box_about(0, fmax(world->radius, TWO_PI / world->problem->k));
   return (box){world->origin + bounds.low, world->origin + bounds.high};
 }

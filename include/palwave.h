@@ -184,6 +184,11 @@ typedef struct {
   /* Asked often, with progress_context, though not while the sparse matrix is being factored.
    * Anything but 0 ends the call in progress with PAL_CANCELLED. */
   int (*cancel)(void *context);
+
+  /* A formula's features are all found, but a callback can only be sampled. This is the width of
+   * the narrowest feature of any, as a length. In a medium without an extent it is looked for only
+   * as far out as the rest of the problem reaches. */
+  double smallest_feature;
 } pal_problem;
 
 static inline pal_problem pal_problem_default(void) {
@@ -220,6 +225,7 @@ typedef struct {
   double radius;       /* everything that scatters or radiates lies this near the centre */
   double layer_radius; /* the largest distance from the centre to the layer */
   const char *warning; /* or ""; several are parted by newlines */
+  double feature_size; /* a narrower feature of a callback may have been missed; 0 without one */
 } pal_report;
 
 typedef struct pal_solver pal_solver;

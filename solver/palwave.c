@@ -55,6 +55,15 @@ static pal_status check_guide(pal_solver *self, pal_error *error) {
                       problem->inlet, &self->inlet, error);
 }
 
+static pal_status make_scene(pal_solver *self, double care, pal_error *error) {
+  refiner_free(&self->refiner);
+  pool_free(&self->scene_memory);
+  const pal_status status =
+      scene_create(&self->scene_memory, &self->problem, care, &self->setting, error);
+  self->care = status ? 0 : care;
+  return status;
+}
+
 pal_status pal_create(const pal_problem *asked, pal_solver **solver, pal_error *error) {
   if (solver)
     *solver = NULL;
@@ -82,9 +91,11 @@ pal_status pal_create(const pal_problem *asked, pal_solver **solver, pal_error *
   if (!(*tolerance >= 0.999999e-11 && *tolerance <= 1.000001e-2))
     TRY(REFUSE(error, "solver.tolerance", "the tolerance must be from 1e-11 to 1e-2, not %g",
                *tolerance));
+  if (!(problem->smallest_feature >= 0 && isfinite(problem->smallest_feature)))
+    TRY(REFUSE(error, "", "the smallest feature must be positive, not %g",
+               problem->smallest_feature));
   TRY(read_wish(&problem->layer, &self->wish, error));
-  TRY(solver_is_guide(self) ? check_guide(self, error)
-                            : scene_create(&self->memory, &self->problem, &self->setting, error));
+  TRY(solver_is_guide(self) ? check_guide(self, error) : make_scene(self, 1, error));
   snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
   self->refiner.setting = &self->setting;
   self->refiner.wish = self->wish;
@@ -110,6 +121,7 @@ static pal_status solve_guide(pal_solver *self, pal_error *error) {
                                   &self->guide, error);
   int on_ray = result->absorber.kind ? layer_unknowns(&result->absorber) : 0;
   self->report.error_estimate = result->estimate;
+  self->report.feature_size = result->inlet.feature_size;
   self->report.unknowns = (size_t)result->modes + (size_t)result->reached * (size_t)on_ray;
   report_layer(self, &result->absorber);
   return status;
@@ -121,6 +133,8 @@ static void report_plan(pal_solver *self) {
   report->elements = (size_t)grid->element_count + (size_t)grid->rim_count;
   report->center = (pal_point){creal(self->setting.origin), cimag(self->setting.origin)};
   report->radius = self->setting.radius;
+  report->feature_size = fmax(self->setting.bodies.feature_size,
+                              medium_feature_size(&self->setting.medium, self->setting.radius));
   report->layer_radius = grid->rim->far_radius;
   snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
   const char *lists[] = {self->waves.warning, self->refiner.warning};
@@ -138,8 +152,12 @@ static pal_status take_waves(pal_solver *self, const pal_wave *waves, size_t cou
                   MAX_WAVES, count);
   self->wave_count = 0;
   pool_free(&self->solve_memory);
-  if (!solver_is_guide(self))
-    return scene_waves(&self->solve_memory, &self->setting, waves, (int)count, &self->waves, error);
+  if (!solver_is_guide(self)) {
+    const pal_status status = self->care > 0 ? PAL_OK : make_scene(self, 1, error);
+    return status ? status
+                  : scene_waves(&self->solve_memory, &self->setting, waves, (int)count,
+                                &self->waves, error);
+  }
   return count == 1 && waves->kind == PAL_NO_WAVE
              ? PAL_OK
              : REFUSE(error, "wave",
@@ -162,8 +180,26 @@ done:
   return status;
 }
 
-static pal_status solve_exterior(pal_solver *self, pal_error *error) {
-  const pal_status status = refiner_solve(&self->refiner, &self->waves, error);
+static pal_status solve_with_care(pal_solver *self, double care, const pal_wave *waves,
+                                  size_t count, pal_error *error) {
+  pal_status status;
+  TRY(make_scene(self, care, error));
+  TRY(take_waves(self, waves, count, error));
+  TRY(refiner_solve(&self->refiner, &self->waves, error));
+done:
+  return status;
+}
+
+/* Only a solution shows how small a field the medium makes, and so how much of it matters. If more
+ * of it is past the limits, the first answer stands. */
+static pal_status solve_exterior(pal_solver *self, const pal_wave *waves, size_t count,
+                                 pal_error *error) {
+  const double care = self->care;
+  pal_status status = refiner_solve(&self->refiner, &self->waves, error);
+  if (status == PAL_INACCURATE && self->refiner.more_care > 1) {
+    status = solve_with_care(self, care * self->refiner.more_care, waves, count, error);
+    status = status == PAL_BAD_INPUT ? solve_with_care(self, care, waves, count, error) : status;
+  }
   if (status && status != PAL_INACCURATE)
     return status;
   const scatterer *system = &self->refiner.result->system;
@@ -180,7 +216,8 @@ pal_status pal_solve(pal_solver *self, const pal_wave *waves, size_t wave_count,
   pal_status status = take_waves(self, waves, wave_count, error);
   if (status)
     return status;
-  status = (solver_is_guide(self) ? solve_guide : solve_exterior)(self, error);
+  status = solver_is_guide(self) ? solve_guide(self, error)
+                                 : solve_exterior(self, waves, wave_count, error);
   self->wave_count = !status || status == PAL_INACCURATE ? (int)wave_count : 0;
   return status;
 }
@@ -280,5 +317,6 @@ void pal_free(pal_solver *self) {
     return;
   refiner_free(&self->refiner);
   pool_free(&self->solve_memory);
+  pool_free(&self->scene_memory);
   pool_free(&self->memory);
 }

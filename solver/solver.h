@@ -3,13 +3,15 @@
 #ifndef PAL_SOLVER_H
 #define PAL_SOLVER_H
 
-#include "solver/estimate/guide.h"
 #include "solver/estimate/refine.h"
+#include "solver/guide/guide.h"
 
 struct pal_solver {
   pool memory;
   pal_problem problem;
   layer wish;
+  pool scene_memory;
+  double care;   /* see medium_create; 0 if a failure has left no scene */
   scene setting; /* an exterior problem... */
   refiner refiner;
   wave_list waves;

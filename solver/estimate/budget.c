@@ -80,7 +80,7 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
       const double u = at < 0 ? v : wedge_size(self->wedges + at, coarse.wedge[at] + more) - 2;
       const double hidden = u * v, kept = 2 * u + (grid->elements[i].edge[0] < 0 ? 1 : 2) * v + 4;
       const cx n = made_of ? setting->bodies.materials[made_of - 1].n : 1;
-      const bool varies = setting->medium.count, loaded = varies || n != 1;
+      const bool varies = setting->medium.support.count, loaded = varies || n != 1;
       const bool shares =
           !varies && self->shape[i] != i && coarse.degree[self->shape[i]] == coarse.degree[i];
       const double entries =

@@ -6,8 +6,8 @@ enum { BATCH = 48 }; /* waves at a time, to stay in cache */
 static const double SILENT = 1e-6;
 
 /* For each wave, keeps the largest squared modulus and squared difference. */
-static void track(long points, int waves, const cx *coarse, const cx *fine, double *modulus,
-                  double *gap) {
+static void keep_peaks(long points, int waves, const cx *coarse, const cx *fine, double *modulus,
+                       double *gap) {
   for (long i = 0; i < points * waves; i += waves)
 #pragma omp simd
     for (int w = 0; w < waves; w++) {
@@ -89,7 +89,7 @@ static void compare_element(comparer *self, int index, int first, int count, dou
   if (!self->project)
     field_coefficients((field_view){self->fine, first, count}, index, buffers);
   tensor_apply(tables[1][0], tables[1][1], count, buffers->values, buffers->work, buffers->values);
-  track(fine[0]->Q * fine[1]->Q, count, self->values, buffers->values, modulus, gap);
+  keep_peaks(fine[0]->Q * fine[1]->Q, count, self->values, buffers->values, modulus, gap);
 }
 
 /* Raises peaks[wave], the squared moduli, and peaks[waves + wave], the squared differences. With
@@ -142,6 +142,22 @@ pal_status level_tails(const level *coarse, const level *fine, double *tails, pa
   return status;
 }
 
+/* What a wave's field and far field, of these sizes, may lose with an omission. A source of
+ * strength 1 makes a field of at most about 1, and a far field of 1 / sqrt(8 pi k). A resonance
+ * that magnifies the incident wave magnifies those as much. */
+static void raise_price(const scene *setting, const wave *own, double size, double far_size,
+                        omission *price) {
+  const double k = setting->problem->k;
+  double incident = own->kind != PAL_NO_WAVE;
+  if (own->kind == PAL_POINT_SOURCE)
+    incident = 1 / sqrt(fmax(1, 8 * M_PI * k * (cabs(own->source) - setting->radius)));
+  const bool is_forced = setting->medium.peak[PART_F] > 0;
+  const double gain = is_forced ? 1 : fmax(1, size / incident);
+  const double unit = size == 0 ? 0 : gain * fmax(1 / size, 1 / (sqrt(8 * M_PI * k) * far_size));
+  price->forcing = fmax(price->forcing, unit);
+  price->contrast = fmax(price->contrast, unit * (incident + size));
+}
+
 pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
                          difference *result, pal_error *error) {
   pal_status status;
@@ -158,16 +174,21 @@ pal_status level_compare(const scene *setting, const level *coarse, const level 
   TRY(far_field_at(&coarse->far, directions, angles, values, error));
   TRY(far_field_at(&fine->far, directions, angles, values + (long)directions * W, error));
   double *modulus = peaks + 2 * W, *gap = peaks + 3 * W;
-  track(directions, W, values, values + (long)directions * W, modulus, gap);
+  keep_peaks(directions, W, values, values + (long)directions * W, modulus, gap);
   /* A source need not radiate, and then its far field has no size of its own. */
   const double nothing =
       is_given(setting->medium.parts + PART_F) ? fmin(setting->problem->tolerance, SILENT) : 0;
-  result->silent = false;
-  for (int w = 0; w < W; w++)
-    if (modulus[w] < nothing * nothing * peaks[w] * setting->radius) {
+  *result = (difference){result->field, .far_share = INFINITY};
+  for (int w = 0; w < W; w++) {
+    const double share = sqrt(modulus[w] / (peaks[w] * setting->radius));
+    if (share < nothing) {
       modulus[w] = peaks[w] * setting->radius;
       result->silent = true;
+    } else {
+      result->far_share = fmin(result->far_share, share);
     }
+    raise_price(setting, fine->field.waves + w, sqrt(peaks[w]), sqrt(modulus[w]), &result->price);
+  }
   result->far = worst_ratio(W, gap, modulus);
 done:
   pool_free(&memory);

@@ -51,7 +51,7 @@ static int element_degree(const scene *setting, const plan *self, int index, con
   const mesh *grid = &self->fit.mesh;
   const element *e = grid->elements + index;
   const patch *p = grid->patches + e->patch;
-  const double tolerance = setting->problem->tolerance;
+  const double tolerance = self->tolerance;
   int degree = LEAST_DEGREE;
   for (int side = 0; side < 4; side++) {
     if (e->edge[side] < 0 || (side >= 2 && self->fit.corner[index] >= 0))
@@ -95,7 +95,7 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
     const double nearest = 2 * sizing_by_features(&self->sizes, x, at->clearance / 2, NULL);
     const wedge_setting round = {.slope = k * radius[i],
                                  .reach = fmin(MOST_REACH, radius[i] / nearest)};
-    self->wedges[i] = wedge_choose(at, round, FOR_WEDGE * setting->problem->tolerance, GAIN, STEP);
+    self->wedges[i] = wedge_choose(at, round, FOR_WEDGE * self->tolerance, GAIN, STEP);
     if (!(self->wedges[i].expected < HOPELESS))
       return scene_blame(
           setting, (fault){x, at->outline},
@@ -111,7 +111,7 @@ pal_status plan_degrees(const scene *setting, plan *self, pal_error *error) {
   const int count = self->fit.mesh.element_count;
   double phases[TOP_DEGREE + 1];
   for (int degree = LEAST_DEGREE; degree <= TOP_DEGREE; degree++)
-    phases[degree] = (1 + 1e-9) * phase_per_element(degree, FOR_WAVE * setting->problem->tolerance);
+    phases[degree] = (1 + 1e-9) * phase_per_element(degree, FOR_WAVE * self->tolerance);
   self->first =
       (resolution){NEW(&self->memory, int, count), NEW(&self->memory, int, self->corner_count)};
   if (self->memory.failed)

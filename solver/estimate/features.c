@@ -138,9 +138,9 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
   add_sources(setting, waves, &self->sizes);
   if (setting->has_rim)
     add_rim(setting, &self->sizes);
-  if (setting->medium.count)
-    TRY(medium_add_features(&setting->medium, setting->radius, self->degree,
-                            setting->problem->tolerance, &self->sizes, &self->roughness, error));
+  self->medium = (medium_plan){setting->radius, self->degree, self->tolerance, &self->sizes};
+  if (setting->medium.support.count)
+    TRY(medium_add_features(&setting->medium, &self->medium, error));
   TRY(sizing_finish(&self->sizes) ? PAL_OK : NO_MEMORY(error));
 done:
   return status;

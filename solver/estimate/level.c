@@ -60,7 +60,7 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
 }
 
 double level_layer_share(const refiner *self, int steps) {
-  return LAYER_SHARE * self->setting->problem->tolerance * pow(GAIN, -steps);
+  return LAYER_SHARE * self->plan.tolerance * pow(GAIN, -steps);
 }
 
 /* `below` is the level that this one is to check, or NULL. Only the very first solution may count

@@ -15,12 +15,15 @@ static const double LEAST_RIM = 2;
  * most vertices, which it reaches within a few seconds. */
 static const double BYTES_PER_VERTEX = 2e4, MOST_VERTICES = 4e5;
 
+/* A rough medium's effect is overstated, but by less than a thousand times. Finer elements than for
+ * that share of it would be wasted, down to this tolerance. */
+static const double OF_ROUGHNESS = 1e-3, LOOSEST = 1e-3;
+
 /* Past this, memory counts for more than the time of a later solve for other waves. */
 static const double FRUGAL_BYTES = 3e8;
 
-static int choose_degree(const scene *setting) {
-  const double kR = setting->problem->k * setting->radius,
-               digits = -log10(setting->problem->tolerance);
+static int choose_degree(const scene *setting, double tolerance) {
+  const double kR = setting->problem->k * setting->radius, digits = -log10(tolerance);
   return (int)round(BASE_DEGREE + DEGREES_PER_DIGIT * digits +
                     clamp(log2(kR / HIGH_KR), 0, MOST_DOUBLINGS));
 }
@@ -91,8 +94,7 @@ pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave
 }
 
 static pal_status choose_sizes(const scene *setting, plan *self, pal_error *error) {
-  const double tolerance = RESOLVED * setting->problem->tolerance, k = setting->problem->k,
-               R = setting->radius;
+  const double tolerance = RESOLVED * self->tolerance, k = setting->problem->k, R = setting->radius;
   const int outlines = setting->map.drawing.outline_count;
   double *sizes = NEW(&self->memory, double, setting->bodies.count + 1);
   double *follow = NEW(&self->memory, double, outlines + 1);
@@ -124,14 +126,29 @@ static pal_status draw(const scene *setting, const wave_list *waves, plan *self,
   return scene_blame(setting, where, status, error);
 }
 
-pal_status plan_create(const scene *setting, const wave_list *waves, plan *self, pal_error *error) {
+static pal_status find_features(const scene *setting, const wave_list *waves, double tolerance,
+                                plan *self, double **tips, pal_error *error) {
   pal_status status;
-  *self = (plan){.degree = choose_degree(setting), .smooth = smoothness(setting, waves)};
-  double *tips;
+  *self = (plan){.tolerance = tolerance,
+                 .degree = choose_degree(setting, tolerance),
+                 .smooth = smoothness(setting, waves)};
   TRY(choose_sizes(setting, self, error));
   TRY(check_memory(setting, memory_at_least(setting, self, waves->count), error));
   TRY(draw(setting, waves, self, error));
-  TRY(plan_features(setting, waves, self, &tips, error));
+  TRY(plan_features(setting, waves, self, tips, error));
+done:
+  return status;
+}
+
+pal_status plan_create(const scene *setting, const wave_list *waves, plan *self, pal_error *error) {
+  pal_status status;
+  double *tips;
+  TRY(find_features(setting, waves, setting->problem->tolerance, self, &tips, error));
+  const double within_reach = fmin(LOOSEST, OF_ROUGHNESS * self->medium.rough.total);
+  if (within_reach > self->tolerance) {
+    pool_free(&self->memory);
+    TRY(find_features(setting, waves, within_reach, self, &tips, error));
+  }
   const mesh_request request = {
       .map = &self->map,
       .corner_count = self->corner_count,

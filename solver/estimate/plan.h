@@ -21,7 +21,8 @@ typedef struct {
 /* It must not be moved. */
 typedef struct {
   pool memory;
-  int degree; /* of the elements that only the wavelength limits */
+  double tolerance; /* the problem's, unless the medium's roughness puts that far out of reach */
+  int degree;       /* of the elements that only the wavelength limits */
   sizing sizes;
   curve circle; /* the rim, unless the user gave one */
   diagram map;  /* the scene's, with the rim and the marked sources */
@@ -32,9 +33,9 @@ typedef struct {
   int *shape; /* of each element: the first that is congruent to it */
   wedge_choice *wedges;
   resolution first;
-  bool frugal;      /* the coarser solution gives up its factors before the finer makes its own */
-  double smooth;    /* see layer_request */
-  double roughness; /* see medium_add_features */
+  bool frugal;   /* the coarser solution gives up its factors before the finer makes its own */
+  double smooth; /* see layer_request */
+  medium_plan medium;
   basis *polynomials[MAX_DEGREE + 1], *wedge_bases[WEDGE_RATES][MAX_SIZE + 1]; /* made as needed */
 } plan;
 

@@ -5,8 +5,6 @@
 
 #include "solver/choice/layer_rule.h"
 
-#include <stdio.h>
-
 enum { MOST_RAISE = 8 }; /* degrees in one round: a tail so far off predicts little */
 /* The share of what is left of the tolerance that a user's layer may reflect. */
 static const double WISH_SHARE = 0.2;
@@ -19,38 +17,38 @@ static const double AIM = 0.3;
 static const double NEAR_ROUND_OFF = 1e-9;
 enum { PATIENCE = 2 };
 
-/* What both solutions share, so that their difference cannot show it: the rounding of the phase
- * and of the geometry, and the medium's negligible fringe. */
-static double common_error(const refiner *self, const wave_list *waves) {
-  const double fringe = 10; /* times the height at which the medium is cut off */
+/* The share of the tolerance that is kept for the medium's fringe, and aimed at if that was too
+ * little; but no more care is taken than doubles can show. */
+static const double FRINGE_SHARE = 0.1, FRINGE_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-18;
+
+/* Both solutions share the rounding of the phase and of the geometry, so their difference cannot
+ * show it. */
+static void count_rounding(const refiner *self, const wave_list *waves, error_parts *parts) {
   const scene *setting = self->setting;
   const diagram *map = &self->plan.map;
-  double reach = 0, geometry = 0;
+  double reach = 0;
   for (const wave *w = waves->waves; w < waves->waves + waves->count; w++)
     reach = fmax(reach, w->kind == PAL_POINT_SOURCE ? cabs(w->source) : 0);
   reach += cabs(setting->origin) + setting->radius;
+  parts->phase = ROUND_OFF + PHASE_ROUND_OFF * setting->problem->k * reach;
   for (const border *b = map->borders; b < map->borders + map->border_count; b++)
-    if (b->outline >= 0)
-      geometry = fmax(geometry, scene_wavenumber(setting, b->outline) *
-                                    (2 * b->arc.curve->noise + map->moved + waves->moved));
-  return ROUND_OFF + PHASE_ROUND_OFF * setting->problem->k * reach + geometry +
-         (setting->medium.count ? fringe * setting->medium.negligible : 0);
+    if (b->outline >= 0) {
+      const double effect = scene_wavenumber(setting, b->outline) *
+                            (2 * b->arc.curve->noise + map->moved + waves->moved);
+      if (effect > parts->outlines)
+        parts->outlines = effect, parts->coarsest = b;
+    }
 }
 
-/* Why the difference of the pair is what it is. */
-typedef struct {
-  double gap;
-  char cause[300];
-} verdict;
-
-static void blame(verdict *self, const char *cause) {
-  snprintf(self->cause, sizeof self->cause, "%s", cause);
+static double cost_of(omission left_out, omission price) {
+  return times(left_out.forcing, price.forcing) + times(left_out.contrast, price.contrast);
 }
 
 typedef struct {
   resolution fineness;
   int most;      /* the largest raise */
   bool has_room; /* the check could be raised too, everywhere */
+  double spread; /* see `ending` */
   int stuck;     /* the element with the largest tail, if it cannot be raised; or -1 */
 } next_round;
 
@@ -64,7 +62,7 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
   int worst = 0;
   for (int i = 0; i < chosen->fit.mesh.element_count; i++)
     worst = tails[i] > tails[worst] ? i : worst;
-  const double spread = tails[worst] > 0 ? fmax(1, gap / tails[worst]) : 1;
+  const double spread = next.spread = tails[worst] > 0 ? fmax(1, gap / tails[worst]) : 1;
   for (int i = 0; i < chosen->fit.mesh.element_count && !memory->failed; i++) {
     const int wanted =
         (int)clamp(ceil(log(spread * tails[i] / (AIM * target)) / log(GAIN)), 0, MOST_RAISE);
@@ -84,13 +82,14 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
   return next;
 }
 
-/* Builds the next pair, or says in `why` why there is none. */
-static pal_status raise_degrees(refiner *self, int waves, double target, verdict *why, bool *raised,
-                                pal_error *error) {
+/* Builds the next pair if *raised, or says in `why` why there is none. */
+static pal_status raise_degrees(refiner *self, int waves, double target, error_parts *why,
+                                bool *raised, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const plan *chosen = &self->plan;
   double *tails = NEW(&memory, double, chosen->fit.mesh.element_count);
+  const bool wanted = *raised;
   *raised = false;
   CHECK_POOL(&memory, error);
   TRY(level_tails(self->coarse, self->fine, tails, error));
@@ -98,18 +97,16 @@ static pal_status raise_degrees(refiner *self, int waves, double target, verdict
   CHECK_POOL(&memory, error);
   const bool reuse =
       next.most <= STEP && next.has_room; /* the check becomes the solution checked */
+  why->end = (ending){STALLED, next.stuck, next.spread};
+  if (!wanted)
+    goto done;
   if (next.stuck >= 0) {
-    const cx at = self->setting->origin + mesh_point(&chosen->fit.mesh, (site){next.stuck});
-    snprintf(why->cause, sizeof why->cause, "%s (%g, %g): %s",
-             chosen->fit.corner[next.stuck] >= 0 ? "the field is too singular at the corner"
-                                                 : "the highest degree has been reached near",
-             creal(at), cimag(at),
-             chosen->fit.corner[next.stuck] >= 0 ? "round it, or ask for less" : "ask for less");
+    why->end.kind = AT_TOP_DEGREE;
   } else if (check_memory(self->setting,
                           memory_needed(self->setting, chosen,
                                         reuse ? self->fine->fineness : next.fineness, waves),
                           NULL)) {
-    blame(why, "a finer solution would not fit in memory: ask for less");
+    why->end.kind = OUT_OF_MEMORY;
   } else if (reuse) {
     level *spare = self->coarse;
     level_free(self->storage + 2);
@@ -128,36 +125,12 @@ done:
   return status;
 }
 
-/* In an element of aspect A, round-off in the stiffness across it can be A^2 times that along it.
- */
-static void blame_stall(const refiner *self, verdict *why) {
-  const double rounding = 1e-16, doubt = 100; /* elements add up, and a resonance magnifies */
-  const mesh *grid = &self->plan.fit.mesh;
-  const patch *thinnest = grid->patches;
-  double most = 0;
-  for (const patch *p = grid->patches; p < grid->patches + grid->patch_count; p++) {
-    const cx first = p->corner[3] - p->corner[0], second = p->corner[2] - p->corner[1];
-    const double aspect = (norm2(first) + norm2(second)) / fabs(cross(first, second));
-    if (aspect > most)
-      most = aspect, thinnest = p;
-  }
-  const cx at = self->setting->origin + thinnest->corner[0];
-  if (doubt * rounding * most * most > why->gap && most > doubt)
-    snprintf(why->cause, sizeof why->cause,
-             "round-off limits the gap or layer at (%g, %g), which is very thin: widen it, close "
-             "it, or ask for less",
-             creal(at), cimag(at));
-  else
-    blame(why,
-          "the error has stopped falling, through round-off or a sharp resonance: ask for less");
-}
-
 /* Refines until the pair's difference is within `target`, or stops falling. */
-static pal_status converge(refiner *self, drive waves, double target, verdict *why,
+static pal_status converge(refiner *self, drive waves, double target, error_parts *why,
                            pal_error *error) {
   pal_status status = PAL_OK;
   double best = INFINITY;
-  difference d = {0};
+  const difference *d = &why->apart;
   bool going = true;
   for (int stalls = 0; going;) {
     TRY(level_solve(self, self->coarse, waves, error));
@@ -166,27 +139,25 @@ static pal_status converge(refiner *self, drive waves, double target, verdict *w
       self->coarse->system.skeleton = NULL;
     }
     TRY(level_solve(self, self->fine, waves, error));
-    TRY(level_compare(self->setting, self->coarse, self->fine, &d, error));
+    TRY(level_compare(self->setting, self->coarse, self->fine, &why->apart, error));
     /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
     const double share = level_layer_share(self, self->fine->layer_steps),
-                 apart = worse(d.field, d.far);
+                 apart = worse(d->field, d->far);
     why->gap = apart + fmax(share, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
     stalls = why->gap < best / 2 ? 0 : stalls + 1;
     best = fmin(best, why->gap);
-    blame_stall(self, why);
-    going = why->gap > target && stalls <= (why->gap < NEAR_ROUND_OFF ? 0 : PATIENCE);
-    if (self->fine->reflection >
-        fmax(share, target)) { /* no layer was found, and no degree helps */
-      blame(why, "no layer absorbs well enough on this rim, which is small beside the wavelength "
-                 "or close to the scatterer: enlarge it, or leave its shape out");
-      going = false;
+    if (why->gap <= target)
+      break;
+    if (self->fine->reflection > fmax(share, target)) { /* no degree helps */
+      why->end.kind = NO_LAYER;
+      break;
     }
-    if (going)
-      TRY(raise_degrees(self, waves.list->count, target, why, &going, error));
+    going = stalls <= (why->gap < NEAR_ROUND_OFF ? 0 : PATIENCE);
+    TRY(raise_degrees(self, waves.list->count, target, why, &going, error));
   }
-  if (d.silent)
+  if (d->silent)
     add_warning(self->warning,
                 "the far field vanishes, so its error is measured against the field's size");
 done:
@@ -240,40 +211,35 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   pal_status status;
   pool memory = {0};
   const drive waves = {list, NEW(&memory, wave, list->count)};
-  verdict why;
-  double layer_gap = 0;
+  error_parts why = {0};
+  self->more_care = 1;
   *self->warning = 0;
   CHECK_POOL(&memory, error);
   TRY(prepare(self, list, error));
   TRY(plan_weigh_sources(&self->plan, setting, list, waves.weighed, error));
   if (!self->fine)
     TRY(level_choose_pair(self, self->plan.first, 0, error));
-  const double common = common_error(self, list), roughness = self->plan.roughness;
-  const double room =
-      fmax(tolerance - common - roughness, least_room * fmax(tolerance, common + roughness));
+  const medium_plan *medium_left = &self->plan.medium;
+  count_rounding(self, list, &why);
+  const double aim = self->plan.tolerance,
+               common = why.phase + why.outlines + medium_left->rough.seen +
+                        (setting->medium.support.count ? FRINGE_SHARE * tolerance : 0);
+  const double room = fmax(aim - common, least_room * fmax(aim, common));
   TRY(converge(self, waves, chosen ? room / 2 : room, &why, error));
   self->result = self->fine;
   if (chosen)
-    TRY(apply_wish(self, waves, fmax(room - why.gap, room / 2), &layer_gap, error));
-  self->estimate = why.gap + layer_gap + common + roughness;
+    TRY(apply_wish(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));
+  why.fringe = cost_of(medium_left->omitted, why.apart.price);
+  why.rough = medium_left->rough.seen + cost_of(medium_left->rough.unseen, why.apart.price);
+  self->estimate = why.gap + why.layer + why.phase + why.outlines + why.fringe + why.rough;
   if (!isfinite(self->estimate))
     TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
   if (self->estimate <= tolerance)
     goto done;
-
-  if (layer_gap > why.gap + common + roughness)
-    blame(&why, "the chosen layer reflects: raise its degree, change its thickness or sigmas, or "
-                "leave [layer] out to have one chosen");
-  else if (roughness > why.gap + common)
-    blame(&why, "the medium has a jump or a kink that the mesh does not follow: smooth it, or make "
-                "the region a penetrable obstacle");
-  else if (common > why.gap)
-    blame(&why,
-          "positions are rounded too coarsely this far from the origin: move the problem nearer");
-  else if (setting->has_rim && !curve_is_circle(&setting->rim))
-    blame(&why, "the layer's shape slows convergence: use a circle, or leave the shape out");
-  status = FAIL(error, PAL_INACCURATE, "the error estimate %.2g is above the tolerance %.2g; %s",
-                self->estimate, tolerance, why.cause);
+  if (why.fringe > FRINGE_SHARE * tolerance && why.fringe > FRINGE_SHARE * self->estimate)
+    self->more_care =
+        fmin(why.fringe / (FRINGE_AIM * tolerance), setting->medium.negligible / LEAST_NEGLIGIBLE);
+  status = advise(self, &why, error);
 done:
   if (status && status != PAL_INACCURATE)
     refiner_free(self);

@@ -22,7 +22,9 @@ typedef struct {
 /* The largest difference over the largest modulus, in the worst wave (compare.c). */
 typedef struct {
   double field, far;
-  bool silent; /* some wave's far field vanishes, and was measured against its field */
+  bool silent;      /* some wave's far field vanishes, and was measured against its field */
+  omission price;   /* the error, in that norm, from a unit of each kind of omission */
+  double far_share; /* the least size of a far field that is not silent, over that of its field */
 } difference;
 
 /* The levels share a mesh. */
@@ -50,12 +52,39 @@ typedef struct {
   level *result; /* `fine`, or the user's layer on its interior */
   int factorisations;
   double estimate;
+  double
+      more_care; /* the factor by which less of the medium must be left out, if that is the cause */
   char warning[WARNING_SIZE];
 } refiner;
 
 /* PAL_INACCURATE comes with a result, and with advice in *error. */
 pal_status refiner_solve(refiner *self, const wave_list *waves, pal_error *error);
 void refiner_free(refiner *self);
+
+/* Advice (advice.c). */
+
+/* Why refinement ended. */
+typedef struct {
+  enum { STALLED, AT_TOP_DEGREE, OUT_OF_MEMORY, NO_LAYER } kind;
+  int element; /* at the top degree */
+  double
+      spread; /* the difference of the two solutions, over the largest error made in an element */
+} ending;
+
+/* The parts of the estimate. */
+typedef struct {
+  difference apart;
+  double gap;             /* between the two solutions, with the finer one's reflection */
+  double layer;           /* between a user's layer and the finer */
+  double phase, outlines; /* from rounding them */
+  const border *coarsest; /* of the outlines */
+  double fringe;          /* of the medium, which is left out */
+  double rough;           /* of the medium, which no element resolves */
+  ending end;
+} error_parts;
+
+/* PAL_INACCURATE, with what to do about the largest part. */
+pal_status advise(const refiner *self, const error_parts *parts, pal_error *error);
 
 /* Levels (level.c). */
 

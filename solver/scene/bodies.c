@@ -117,7 +117,8 @@ static pal_point ellipse_at(double t, void *context) {
   return (pal_point){half_axes->x * cos(t), half_axes->y * sin(t)};
 }
 
-static pal_status make_curve(pool *memory, const pal_body *body, curve *result, pal_error *error) {
+static pal_status make_curve(pool *memory, const pal_body *body, lookout *watch, curve *result,
+                             pal_error *error) {
   pal_status status;
   given x, y;
   pal_point half_axes = body->shape.half_axes;
@@ -132,13 +133,13 @@ static pal_status make_curve(pool *memory, const pal_body *body, curve *result, 
   if (body->radius) {
     TRY(given_create(memory, "obstacle.radius", OF_THETA, body->radius, (pal_function){0}, &x,
                      error));
-    TRY(given_curve(memory, &x, NULL, result, error));
+    TRY(given_curve(memory, &x, NULL, watch, result, error));
   } else if (body->x) {
     TRY(given_create(memory, "obstacle.x", OF_T, body->x, (pal_function){0}, &x, error));
     TRY(given_create(memory, "obstacle.y", OF_T, body->y, (pal_function){0}, &y, error));
-    TRY(given_curve(memory, &x, &y, result, error));
+    TRY(given_curve(memory, &x, &y, watch, result, error));
   } else {
-    TRY(curve_create(memory, &body->shape, "", result, error));
+    TRY(given_shape(memory, &body->shape, "", watch, result, error));
     if (!result->count && half_axes.x != half_axes.y) /* only pieces can be rotated */
       TRY(curve_create(memory, &(pal_shape){.curve = ellipse_at, .context = &half_axes}, "", result,
                        error));
@@ -196,14 +197,16 @@ static pal_status add_body(pool *memory, const pal_problem *problem, body_list *
   curve shape;
   TRY(body_material(body, problem->polarisation, self->materials + index, error));
   TRY(check_placing(body, error));
-  TRY(make_curve(memory, body, &shape, error));
+  const double scale = body->scale != 0 ? body->scale : 1;
+  lookout watch = {problem->smallest_feature / scale};
+  TRY(make_curve(memory, body, &watch, &shape, error));
+  self->feature_size = fmax(self->feature_size, scale * watch.looked_for);
   const bool centred = !body->x && !body->shape.curve && !body->shape.vertices;
   const box own = place_curve(body, centred ? from_point(body->center) : 0, &shape);
   const double size = cabs(own.high - own.low);
   if (!(size > 1e-100 && size < 1e100))
     TRY(REFUSE(error, "", "the shape's size must lie between 1e-100 and 1e100"));
-  const cx pivot =
-      (body->scale != 0 ? body->scale : 1) * cis(body->rotate) * from_point(body->center);
+  const cx pivot = scale * cis(body->rotate) * from_point(body->center);
   const pal_boundary boundary = self->materials[index].boundary;
   const int made_of = material_number(self, index);
   for (size_t i = 0; i < body->copy_count || i == 0; i++) {
@@ -259,9 +262,9 @@ pal_status bodies_create(pool *memory, const pal_problem *problem, body_list *se
                             MAX_OUTLINES),
                      error));
   self->materials = NEW(memory, material, self->count);
-  self->outlines = NEW(memory, outline, (long)outlines + 1);
-  self->curves = NEW(memory, curve, (long)outlines + 1);
-  self->body_of = NEW(memory, int, (long)outlines + 1);
+  self->outlines = NEW(memory, outline, (long)outlines);
+  self->curves = NEW(memory, curve, (long)outlines);
+  self->body_of = NEW(memory, int, (long)outlines);
   CHECK_POOL(memory, error);
   box bounds = EMPTY_BOX;
   for (int i = 0; i < self->count; i++) {

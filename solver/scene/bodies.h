@@ -12,11 +12,12 @@ typedef struct {
   int count;
   pal_body *bodies;    /* the problem's `obstacle` first, if it has one */
   material *materials; /* body i makes material i + 1, unless an earlier one is the same */
-  int outline_count;   /* the arrays of outlines have room for one more */
+  int outline_count;
   outline *outlines;
   curve *curves; /* without samples; copies share their pieces */
   int *body_of;
-  cx center; /* where a layer is centred, unless the problem says */
+  double feature_size; /* the largest that a callback could hide; or 0 */
+  cx center;           /* where a layer is centred, unless the problem says */
 } body_list;
 
 /* The curves are in the caller's coordinates. */

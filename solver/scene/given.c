@@ -69,54 +69,22 @@ pal_status given_refuse(const given *self, const double *arguments, const char *
                 arguments[0], arguments[1], *cause.message ? ": " : "", cause.message, advice);
 }
 
-/* The core's callbacks cannot fail, so the first failure is kept here, and they return NaN. */
-typedef struct {
-  const given *parts[2];
-  pal_status status;
-  pal_error cause;
-} tracer;
-
-static double coordinate(tracer *self, int part, double t) {
-  const given *own = self->parts[part];
-  const char *variable = self->parts[1] ? "t" : "theta";
-  double value = NAN;
-  cx called;
-  pal_error why;
-  if (self->status)
-    return NAN;
-  if (own->formula) {
-    if (formula_real(own->formula, &t, &value, &why))
-      self->status =
-          REFUSE(&self->cause, own->subject, "%s is not finite and real at %s = %g: %.400s",
-                 own->name, variable, t, why.message);
-  } else if (!(self->status = given_values(own, 1, &t, &called, &self->cause))) {
-    value = cimag(called) == 0 ? creal(called) : NAN;
-  }
-  return value;
-}
-
-static double radius_at(double theta, void *context) {
-  return coordinate(context, 0, theta);
-}
-
-static pal_point point_at(double t, void *context) {
-  const double x = coordinate(context, 0, t);
-  return (pal_point){x, coordinate(context, 1, t)};
-}
-
-pal_status given_curve(pool *memory, const given *x, const given *y, curve *result,
-                       pal_error *error) {
-  tracer trace = {.parts = {x, y}};
-  pal_shape shape = {
-      .radius = y ? NULL : radius_at, .curve = y ? point_at : NULL, .context = &trace};
-  const double constant =
-      !y && x->formula && !formula_uses(x->formula, 0) ? radius_at(0, &trace) : 0;
-  if (constant > 0)
-    shape = (pal_shape){.half_axes = {constant, constant}};
-  const pal_status status = curve_create(memory, &shape, x->subject, result, error);
-  if (trace.status && error)
-    *error = trace.cause;
-  return trace.status ? trace.status : status;
+pal_status given_survey(pool *memory, const given *const *parts, int count, cx direction,
+                        double length, line_survey *result, pal_error *error) {
+  builder b = {memory, .shares = true};
+  int outputs[MAX_OUTPUTS], used = 0;
+  for (int i = 0; i < count; i++)
+    if (parts[i]->formula) {
+      const number value = build_formula(&b, parts[i]->formula);
+      outputs[used++] = value.re;
+      outputs[used++] = value.im;
+    }
+  const program *rule = builder_finish(&b, used, outputs, memory);
+  const pal_status status =
+      rule ? program_survey_line(memory, rule, direction, length, result, error) : NO_MEMORY(error);
+  if (status == PAL_BAD_INPUT && error)
+    error->subject = parts[0]->subject;
+  return status;
 }
 
 void add_warning(char list[WARNING_SIZE], const char *format, ...) {

@@ -2,8 +2,7 @@
 #ifndef PAL_GIVEN_H
 #define PAL_GIVEN_H
 
-#include "core/geometry/curve.h"
-#include "solver/formula/formula.h"
+#include "solver/bounds/walk.h"
 
 /* Copies a structure that starts with its size, and leaves zero the members that the caller does
  * not know. `least` is its size in the first release that had it. */
@@ -37,9 +36,25 @@ pal_status given_values(const given *self, int count, const double *arguments, c
 pal_status given_refuse(const given *self, const double *arguments, const char *advice,
                         pal_error *error);
 
+/* Curves (given_curve.c). */
+
+/* The length of a callback's smallest feature. */
+typedef struct {
+  double stated;     /* or 0 */
+  double looked_for; /* is raised to what the samples could have missed */
+} lookout;
+
 /* The curve of a radius, if y is NULL, or of x and y. A constant radius makes an exact circle. */
-pal_status given_curve(pool *memory, const given *x, const given *y, curve *result,
+pal_status given_curve(pool *memory, const given *x, const given *y, lookout *watch, curve *result,
                        pal_error *error);
+
+/* The curve of a shape in any form. */
+pal_status given_shape(pool *memory, const pal_shape *shape, const char *subject, lookout *watch,
+                       curve *result, pal_error *error);
+
+/* Where the formulas among `count` quantities need samples, along a line from the origin. */
+pal_status given_survey(pool *memory, const given *const *parts, int count, cx direction,
+                        double length, line_survey *result, pal_error *error);
 
 /* Adds a line to a list of warnings, unless it is full. */
 enum { WARNING_SIZE = 2048 };

@@ -1,12 +1,48 @@
 /* The medium's values. */
 #include "solver/scene/medium.h"
 
-/* A part is cut off below this share of the tolerance, times its peak. */
+/* The share of the tolerance that is left out of each part, at first. */
 static const double NEGLIGIBLE = 1e-3;
 
-pal_status medium_create(pool *memory, const pal_problem *problem, medium *self, pal_error *error) {
+static const given *density_of(const medium *self) {
+  return self->parts + (self->problem->polarisation == PAL_HZ ? PART_N : PART_DENSITY);
+}
+
+const given *medium_source(const medium *self, int part) {
+  return part == PART_INVERSE ? density_of(self) : self->parts + part;
+}
+
+static const program *build_rule(pool *memory, const medium *self) {
+  const double extent = self->problem->extent;
+  pool scratch = {0};
+  builder b = {&scratch, .shares = true};
+  const int zero = build_constant(&b, 0);
+  int outputs[2 * MEDIUM_PARTS], square = build_constant(&b, -extent * extent);
+  for (action axis = DO_X; axis <= DO_Y; axis++) {
+    const int x = build_operation(&b, axis, 0, 0);
+    square = build_operation(&b, DO_ADD, square, build_operation(&b, DO_SQUARE, x, x));
+  }
+  const int within =
+      extent > 0 ? build_operation(&b, DO_STEP, square, square) : build_constant(&b, -1);
+  for (int part = 0; part < MEDIUM_PARTS; part++) {
+    number value = {zero, zero};
+    if (has_part(self->formulas, part)) {
+      value = build_formula(&b, medium_source(self, part)->formula);
+      value = part == PART_INVERSE ? build_inverse(&b, value) : value;
+      value.re = build_operation(&b, DO_ADD, value.re, build_constant(&b, -(part != PART_F)));
+    }
+    outputs[2 * part] = build_choice(&b, DO_PICK, value.re, zero, within);
+    outputs[2 * part + 1] = build_choice(&b, DO_PICK, value.im, zero, within);
+  }
+  const program *rule = builder_finish(&b, COUNT(outputs), outputs, memory);
+  pool_free(&scratch);
+  return rule;
+}
+
+pal_status medium_create(pool *memory, const pal_problem *problem, double care, medium *self,
+                         pal_error *error) {
   pal_status status;
-  *self = (medium){.problem = problem, .negligible = NEGLIGIBLE * problem->tolerance};
+  *self = (medium){.problem = problem, .negligible = NEGLIGIBLE * problem->tolerance / care};
   if (!(problem->extent >= 0 && isfinite(problem->extent)))
     return REFUSE(error, "medium.extent", "the extent must be positive, not %g", problem->extent);
   if (problem->polarisation == PAL_HZ && problem->medium_density)
@@ -18,20 +54,42 @@ pal_status medium_create(pool *memory, const pal_problem *problem, medium *self,
                    self->parts + PART_F, error));
   TRY(given_create(memory, "medium.density", OF_POSITION, problem->medium_density,
                    (pal_function){0}, self->parts + PART_DENSITY, error));
+  for (int part = 0; part < MEDIUM_PARTS; part++)
+    if (is_given(medium_source(self, part)))
+      *(medium_source(self, part)->formula ? &self->formulas : &self->callbacks) |= 1U << part;
+  self->rule = build_rule(memory, self);
+  CHECK_POOL(memory, error);
 done:
   return status;
 }
 
-/* Whether a body takes the place of a part at x. */
-static bool is_hidden(const medium *self, int part, cx x) {
-  const int top = diagram_outline_at(self->bodies, x - self->origin);
+part_set medium_showing(const medium *self, box area) {
+  const part_set all = (1U << MEDIUM_PARTS) - 1;
+  const cx center = (area.low + area.high) / 2 - self->origin;
+  const double reach = cabs(area.high - area.low) / 2;
+  const int top = diagram_outline_at(self->bodies, center);
   const outline *body = top < 0 ? NULL : self->bodies->drawing.outlines + top;
-  return body && (body->solid || (part != PART_F && body->material != BACKGROUND));
+  if (!body || body->material == BACKGROUND)
+    return all;
+  box_search search = box_search_start(&self->bodies->spans.tree, box_about(center, 0));
+  for (int i; reach > 0 && (i = box_search_next(&search, reach)) >= 0;) {
+    const span *s = self->bodies->spans.spans + i;
+    const int *sides = self->bodies->borders[s->owner].material;
+    if (sides[0] != sides[1] && span_foot(s, center).distance < reach)
+      return all;
+  }
+  return body->solid ? 0 : 1U << PART_F;
 }
 
-static pal_status check_value(const medium *self, cx x, departure *value, pal_error *error) {
+static bool is_hidden(const medium *self, int part, cx x) {
+  return !has_part(medium_showing(self, box_about(x, 0)), part);
+}
+
+/* Also sets the inverse. Gain is judged only if the density is among the parts that were taken. */
+static pal_status check_value(const medium *self, bool has_density, cx x, departure *value,
+                              pal_error *error) {
   const double round_off = 1e-14;
-  for (int i = 0; i < MEDIUM_PARTS; i++)
+  for (int i = 0; i < GIVEN_PARTS; i++)
     if (!is_finite(value->part[i])) {
       value->part[i] = 0;
       if (!is_hidden(self, i, x))
@@ -42,9 +100,10 @@ static pal_status check_value(const medium *self, cx x, departure *value, pal_er
     }
   const bool from_n = self->problem->polarisation == PAL_HZ;
   const cx n = 1 + value->part[PART_N], density = from_n ? n : 1 + value->part[PART_DENSITY];
-  const given *culprit = self->parts + (from_n ? PART_N : PART_DENSITY);
+  const given *culprit = density_of(self);
   const char *cause = density == 0 ? "is zero" : cimag(density) < 0 ? "amplifies" : NULL;
-  if (!cause && cimag(n * conj(density)) < -round_off * fabs(creal(n) * cimag(density)))
+  if (!cause && has_density &&
+      cimag(n * conj(density)) < -round_off * fabs(creal(n) * cimag(density)))
     culprit = self->parts + PART_N, cause = "amplifies";
   if (cause && !is_hidden(self, PART_N, x))
     return REFUSE(
@@ -52,10 +111,12 @@ static pal_status check_value(const medium *self, cx x, departure *value, pal_er
         density == 0 ? "" : ": a material with gain has Im(density) < 0 or Im(n / density) < 0");
   if (cause)
     value->part[PART_N] = value->part[PART_DENSITY] = 0;
+  else if (density != 1)
+    value->part[PART_INVERSE] = 1 / density - 1;
   return PAL_OK;
 }
 
-pal_status medium_at(const medium *self, int count, const cx *x, departure *values,
+pal_status medium_at(const medium *self, part_set wanted, int count, const cx *x, departure *values,
                      pal_error *error) {
   const double extent = self->problem->extent;
   cx within[MEDIUM_BATCH], found[MEDIUM_BATCH];
@@ -65,17 +126,31 @@ pal_status medium_at(const medium *self, int count, const cx *x, departure *valu
     if (extent == 0 || norm2(x[i]) <= extent * extent)
       index[used] = i, within[used++] = x[i];
   pal_status status = PAL_OK;
-  for (int part = 0; part < MEDIUM_PARTS && used; part++) {
-    if (!is_given(self->parts + part))
+  for (int part = 0; part < GIVEN_PARTS && used; part++) {
+    if (!is_given(self->parts + part) || !has_part(wanted, part))
       continue;
     TRY(given_values(self->parts + part, used, (const double *)within, found, error));
     for (int i = 0; i < used; i++)
       values[index[i]].part[part] = found[i] - (part != PART_F);
   }
+  const bool has_density = !is_given(density_of(self)) || has_part(wanted, PART_INVERSE);
   for (int i = 0; i < used; i++)
-    TRY(check_value(self, within[i], values + index[i], error));
+    TRY(check_value(self, has_density, within[i], values + index[i], error));
 done:
   return status;
+}
+
+/* The points of a wedge crowd towards its apex, which is the first, until round-off puts them on
+ * any side of a seam there. Such points take their values a little way inside the element. */
+static cx point_to_sample(const medium *self, int count, const cx *x, int index) {
+  const double crowded = 30 * self->bodies->tolerance;
+  if (!self->seams.count || count < 2 || norm2(x[1] - x[0]) > crowded * crowded ||
+      norm2(x[index] - x[0]) > crowded * crowded)
+    return x[index];
+  cx inwards = 0;
+  for (int i = count / 2; i < count; i++)
+    inwards += x[i] - x[0];
+  return inwards == 0 ? x[index] : x[0] + crowded * inwards / cabs(inwards);
 }
 
 pal_status medium_apply(const void *context, int made_of, int count, const cx *x,
@@ -89,12 +164,12 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
     cx absolute[MEDIUM_BATCH];
     departure found[MEDIUM_BATCH];
     for (int i = 0; i < batch; i++)
-      absolute[i] = self->origin + x[first + i];
-    status = medium_at(self, batch, absolute, found, error);
+      absolute[i] = self->origin + point_to_sample(self, count, x, first + i);
+    status = medium_at(self, self->formulas | self->callbacks, batch, absolute, found, error);
     for (int i = 0; i < batch && !status; i++) {
       cx *part = found[i].part;
-      for (int j = 0; j < MEDIUM_PARTS; j++)
-        if (fabs(creal(part[j])) + fabs(cimag(part[j])) <= self->negligible * self->peak[j])
+      for (int j = 0; j < GIVEN_PARTS; j++)
+        if (fabs(creal(part[j])) + fabs(cimag(part[j])) <= self->none[j])
           part[j] = 0;
       medium_value *at = values + first + i;
       at->f = part[PART_F];
@@ -109,7 +184,7 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
 
 double medium_share(const medium *self, const double size[MEDIUM_PARTS]) {
   double share = 0;
-  for (int i = 0; i < MEDIUM_PARTS; i++)
+  for (int i = 0; i < GIVEN_PARTS; i++)
     share = size[i] > 0 ? fmax(share, size[i] / self->peak[i]) : share;
   return share;
 }

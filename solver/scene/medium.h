@@ -6,57 +6,154 @@
 #include "solver/geometry/diagram.h"
 #include "solver/meshing/sizing.h"
 #include "solver/scene/given.h"
+#include "solver/seams/seams.h"
 
-enum { PART_N, PART_F, PART_DENSITY, MEDIUM_PARTS };
+/* The last is 1 / density, which is what the equation holds. */
+enum { PART_N, PART_F, PART_DENSITY, GIVEN_PARTS, PART_INVERSE = GIVEN_PARTS, MEDIUM_PARTS };
 
-/* How far each part is from the background's: n - 1, f, density - 1. */
+/* A user's rim must clear all that scatters by this share. */
+#define RIM_CLEARANCE 1e-3
+
+/* A bit for each part. */
+typedef unsigned part_set;
+static inline bool has_part(part_set set, int part) {
+  return set >> part & 1U;
+}
+
+/* How far each part is from the background's: n - 1, f, and so on. */
 typedef struct {
   cx part[MEDIUM_PARTS];
 } departure;
 
+/* What the solution leaves out of the medium, as the strength of a source: the integral of |f|, and
+ * that which a total field of modulus 1 drives in n and the density. */
 typedef struct {
-  cx x; /* absolute */
-  double size[MEDIUM_PARTS];
-} medium_sample;
+  double forcing, contrast;
+} omission;
+
+/* What no element resolves, and where the most of it is. */
+typedef struct {
+  double seen; /* by samples: a relative error */
+  omission unseen;
+  double total, worst; /* of both, as medium_effect has it */
+  cx at;
+} roughness;
+
+/* Positions are the caller's, and sizes are moduli of departures. */
+typedef struct {
+  box area;
+  cx at;
+  double size[MEDIUM_PARTS];                 /* at that point */
+  double low[GIVEN_PARTS], top[GIVEN_PARTS]; /* over the area; the same, for a callback */
+  double radiated[GIVEN_PARTS];              /* at most the integral of the size */
+  bool is_sample, is_unbounded, is_kept;
+} tile;
+
+typedef struct {
+  int count, capacity;
+  tile *tiles;
+} tile_list;
 
 typedef struct {
   const pal_problem *problem;
-  given parts[MEDIUM_PARTS];
+  given parts[GIVEN_PARTS];
+  part_set formulas, callbacks;
+  const program *rule;   /* the formulas: outputs 2 part and 2 part + 1 are a departure */
   const diagram *bodies; /* relative to `origin` */
+  const curve *rim;      /* the user's, likewise; or NULL */
   cx origin;
-  double negligible; /* as a share of the peak */
+  double negligible; /* the share of a part that may be left out */
+
   /* From the survey. */
-  double peak[MEDIUM_PARTS];
-  int count, capacity;    /* no samples: there is no medium */
-  medium_sample *samples; /* where it is not negligible */
-  double spacing;         /* how far it may reach beyond them */
-  cx edge_center;         /* a circle on which it ends abruptly, if edge_radius > 0 */
+  tile_list support; /* where it is not negligible; with no tiles there is no medium */
+  box bounds;
+  double peak[MEDIUM_PARTS], mass[MEDIUM_PARTS]; /* about the largest size, and its integral */
+  double faint[MEDIUM_PARTS];                    /* a lower size is negligible */
+  double none[MEDIUM_PARTS];                     /* a lower size is taken for 0 */
+  omission omitted;
+  seam_list seams;
+  char unseamed[200]; /* why the formulas' seams are not among them, and where; or "" */
+  roughness rough;
+  cx edge_center; /* a circle on which the callbacks end abruptly, if edge_radius > 0 */
   double edge_radius;
 } medium;
 
-/* Reads and checks the parts. */
-pal_status medium_create(pool *memory, const pal_problem *problem, medium *self, pal_error *error);
+/* Reads and checks the parts. `care` divides the share that may be left out. */
+pal_status medium_create(pool *memory, const pal_problem *problem, double care, medium *self,
+                         pal_error *error);
 
-/* At up to MEDIUM_BATCH absolute points. Zero beyond the extent, and where a body hides what is not
- * valid. */
+/* What the caller gave, from which a part comes. */
+const given *medium_source(const medium *self, int part);
+
+/* The parts in `wanted`, at up to MEDIUM_BATCH absolute points. Zero beyond the extent, and where a
+ * body hides what is not valid. */
 enum { MEDIUM_BATCH = 256 };
-pal_status medium_at(const medium *self, int count, const cx *x, departure *values,
+pal_status medium_at(const medium *self, part_set wanted, int count, const cx *x, departure *values,
                      pal_error *error);
 
 /* The equation's callback, for a `medium`. */
 pal_status medium_apply(const void *context, int made_of, int count, const cx *x,
                         medium_value *values, pal_error *error);
 
-/* The largest of the parts' sizes over their peaks. */
+/* The parts that no body hides throughout a box. */
+part_set medium_showing(const medium *self, box area);
+
+/* The largest of the given parts' sizes over their peaks. */
 double medium_share(const medium *self, const double size[MEDIUM_PARTS]);
 
-/* Finds the medium by sampling (medium_survey.c). Needs `bodies` and `origin`. */
+/* What a change does (medium_effect.c). These need the peaks and the masses. */
+
+/* About the relative error from changing a part by `height` over a square of side `length`. */
+double medium_effect(const medium *self, int part, double height, double length);
+
+void medium_omit(const medium *self, int part, double height, double length, omission *total);
+void roughness_add(roughness *self, double effect, cx at);
+
+/* Finding it (medium_survey.c). Needs `bodies`, `rim` and `origin`. */
 pal_status medium_survey(pool *memory, medium *self, pal_error *error);
 
-/* Adds features, relative to the origin, for a medium within `radius` of it (medium_features.c).
- * *roughness is the relative error that may come from what no element of this degree resolves, such
- * as a jump. */
-pal_status medium_add_features(const medium *self, double radius, int degree, double tolerance,
-                               sizing *sizes, double *roughness, pal_error *error);
+/* Gives up meshing the seams, for a cause that reads "its jumps ...". */
+void medium_drop_seams(medium *self, const char *cause, cx at);
+
+/* Sets the peaks, masses and faint sizes of these parts, and marks the tiles to keep. Returns the
+ * box of those. */
+box medium_sift(medium *self, part_set parts, tile_list *list);
+
+/* The integral of a part that may be left out. */
+double medium_allowance(const medium *self, int part);
+
+/* Each tiles all of the plane in which its parts may act, and sifts the tiles. */
+pal_status medium_bound_formulas(pool *memory, medium *self, tile_list *list, pal_error *error);
+pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, pal_error *error);
+
+/* The size of a part's departure, or its doubt, from the enclosures of a rule. */
+static inline double part_top(const program *rule, const enclosure *found, int part) {
+  return hypot(interval_most(found[rule->outputs[2 * part]].range),
+               interval_most(found[rule->outputs[2 * part + 1]].range));
+}
+static inline double part_doubt(const program *rule, const enclosure *found, int part) {
+  return doubt_of(found + rule->outputs[2 * part]) + doubt_of(found + rule->outputs[2 * part + 1]);
+}
+bool medium_is_faint(const medium *self, const program *rule, const enclosure *found, box area);
+
+/* Sizes (medium_features.c). */
+
+/* A callback's smallest feature may fit this many times across the medium. */
+enum { MOST_FEATURES_ACROSS = 2000 };
+
+/* The narrowest feature of a callback that is looked for within `radius` of the origin. */
+double medium_feature_size(const medium *self, double radius);
+
+typedef struct {
+  double radius; /* of the medium, about the origin */
+  int degree;
+  double tolerance;
+  sizing *sizes; /* takes features, relative to the origin */
+  /* These start as the medium's own. */
+  omission omitted;
+  roughness rough;
+} medium_plan;
+
+pal_status medium_add_features(const medium *self, medium_plan *plan, pal_error *error);
 
 #endif

@@ -1,156 +1,268 @@
-/* How finely a medium must be meshed: a quadtree, split until a polynomial resolves each cell. */
-#include "solver/scene/medium.h"
+/* How finely a medium must be meshed: a quadtree, split until a polynomial resolves each cell.
+ * Where seams cross a cell, one must resolve each branch of the formulas. */
+#include "solver/scene/medium_fit.h"
 
-enum { LEAST_POINTS = 12, MOST_POINTS = MAX_DEGREE + 1 };
-/* Along a jump the cells double with each level, and the error only halves. So only the first
- * EARLY_CELLS may shrink to FINEST of the radius, and later ones to FINE of it. */
-enum { EARLY_CELLS = 300, MOST_CELLS = 6000 };
-static const double FINEST = 1e-4, FINE = 0.03;
+/* Along a jump that is not meshed the cells double with each level, and the error only halves. So
+ * below FINE of the radius a level is split only if it has at most MOST_ROUGH cells that may hold
+ * one. No cell is under FINEST of the radius. */
+enum { MOST_ROUGH = 400, MOST_CELLS = 30000 };
+static const double FINE = 0.03, FINEST = 1e-10;
 /* A cell is smooth if its series has fallen by this much, or to this share of the tolerance. */
 static const double FALLEN = 2e-3, FAINT = 0.01;
+/* The share of the tolerance that a cell's tail may cost. */
+static const double RESOLVED = 0.3;
+/* A jump's series falls so slowly that all its terms count, each this many times; and about
+ * ALONG_JUMP cells add up. A root's singularity on a seam, and so on an element's side, is far
+ * milder. */
+static const double EACH_TERM = 4, ALONG_JUMP = 25;
+/* A callback's features are looked for down to this share of the radius, unless the caller says. */
+static const double USUAL_FEATURE = 0.02;
+/* So many unbounded cells in the last level show a curve of poles, and not a few points. */
+enum { CURVE_OF_POLES = 32 };
 static const double HALF_DIAGONAL = 0.71;
 
 typedef struct {
-  const medium *medium;
-  sizing *sizes;
-  int n; /* Gauss points each way */
-  double node[MOST_POINTS];
-  double to_legendre[MOST_POINTS * MOST_POINTS];
-  departure *values, *work;
-  double radius, tolerance;
-  double area; /* over which a change of n or f by its own size changes the field by its own size */
-  double roughness;
-  int cells;
-} tree;
+  cx center; /* absolute */
+  const program *rule;
+  /* The verdict, over all its branches and parts. */
+  double effect, harm; /* of the tail: as a ripple, and if it is not smooth */
+  double index;        /* the largest |n| */
+  double doubts[MEDIUM_PARTS];
+  bool varies, is_resolved, is_seamed;
+  bool wants_split, is_rough; /* is_rough: splitting need not end */
+} cell;
 
 typedef struct {
-  double tail, top; /* the last Legendre coefficients, and the largest value, over the peak */
-  double effect;    /* what that tail does to the field */
-  double index;     /* the largest |n| */
-  bool exempt;      /* in a solid, or on an edge that the mesh follows */
-} verdict;
+  int count;
+  double size;
+  cell *cells;
+} generation;
 
-static double share_of(const medium *m, const departure *value) {
-  double size[MEDIUM_PARTS];
-  for (int i = 0; i < MEDIUM_PARTS; i++)
-    size[i] = sqrt(norm2(value->part[i]));
-  return medium_share(m, size);
-}
+typedef struct {
+  pool memory;
+  const medium *medium;
+  medium_plan *plan;
+  double tolerance;
+  fitter fitter;
+  pal_error *error;
+} tree;
 
-static bool is_solid(const diagram *bodies, cx center, double size) {
-  const int top = diagram_outline_at(bodies, center);
-  return top >= 0 && bodies->drawing.outlines[top].solid &&
-         !spans_nearest(&bodies->spans, center, HALF_DIAGONAL * size).span;
-}
-
-static pal_status judge(const tree *self, cx center, double size, verdict *result,
-                        pal_error *error) {
-  const medium *m = self->medium;
-  const int n = self->n;
-  const bool on_edge = size < m->edge_radius / 4 && fabs(cabs(m->origin + center - m->edge_center) -
-                                                         m->edge_radius) < HALF_DIAGONAL * size;
-  *result = (verdict){.index = 1, .exempt = on_edge || is_solid(m->bodies, center, size)};
-  if (result->exempt)
-    return PAL_OK;
-  for (int i = 0; i < n; i++) {
-    cx x[MOST_POINTS];
-    for (int j = 0; j < n; j++)
-      x[j] = m->origin + center + size * CMPLX(self->node[i] - 0.5, self->node[j] - 0.5);
-    const pal_status status = medium_at(m, n, x, self->values + i * n, error);
-    if (status)
-      return status;
-  }
-  for (const departure *v = self->values; v < self->values + n * n; v++) {
-    result->top = fmax(result->top, share_of(m, v));
-    result->index = fmax(result->index, sqrt(norm2(1 + v->part[PART_N])));
-  }
-  const matrix_view transform = {self->to_legendre, n, n};
-  tensor_apply(transform, transform, MEDIUM_PARTS, self->values->part, self->work->part,
-               self->values->part);
-  for (int q = 0; q < n * n; q++)
-    if (imax(q / n, q % n) >= n - 2)
-      result->tail = fmax(result->tail, share_of(m, self->values + q));
-  /* Over a length l, a ripple of n or f changes the field in proportion to l^2, and one of the
-   * density in proportion to l. */
-  const bool has_density = m->peak[m->problem->polarisation == PAL_HZ ? PART_N : PART_DENSITY] > 0;
-  const double ripple = size / (2 * n) / sqrt(self->area);
-  result->effect = result->tail * (has_density ? ripple : ripple * ripple);
-  return PAL_OK;
+double medium_feature_size(const medium *self, double radius) {
+  const double stated = self->problem->smallest_feature;
+  return !self->callbacks ? 0 : fmin(stated > 0 ? stated : INFINITY, USUAL_FEATURE * radius);
 }
 
 /* A peak that the survey saw well inside the cell, and that the cell's own points miss by far. */
-static bool hides_peak(const medium *m, cx center, double size, double top) {
-  const double by_far = 3, inside = 0.48 * size, clearly = 100 * m->negligible;
-  for (const medium_sample *s = m->samples; by_far * top < 1 && s < m->samples + m->count; s++) {
-    const cx offset = s->x - m->origin - center;
-    if (fabs(creal(offset)) < inside && fabs(cimag(offset)) < inside &&
-        medium_share(m, s->size) > by_far * top + clearly)
+static bool hides_peak(const medium *m, const medium_fit *fit) {
+  const double by_far = 3, top = medium_share(m, fit->top), clearly = 100 * m->negligible;
+  const double inside = 0.48 * creal(fit->area.high - fit->area.low);
+  const tile *end = m->support.tiles + m->support.count;
+  for (const tile *t = m->support.tiles; (fit->parts & m->callbacks) && by_far * top < 1 && t < end;
+       t++) {
+    const cx offset = t->at - (fit->area.low + fit->area.high) / 2;
+    if (t->is_sample && fabs(creal(offset)) < inside && fabs(cimag(offset)) < inside &&
+        medium_share(m, t->size) > by_far * top + clearly)
       return true;
   }
   return false;
 }
 
-static pal_status descend(tree *self, cx center, double size, pal_error *error) {
-  verdict cell;
-  if (cabs(center) > self->radius + HALF_DIAGONAL * size)
-    return PAL_OK;
-  pal_status status = judge(self, center, size, &cell, error);
-  if (status || cell.exempt)
-    return status;
-  const bool smooth = cell.tail <= fmax(FALLEN * cell.top, FAINT * self->tolerance);
-  const bool resolved =
-      smooth && cell.effect <= self->tolerance && !hides_peak(self->medium, center, size, cell.top);
-  /* A jump's series falls so slowly that all its n terms count, and each a few times. */
-  const double harm = (smooth ? 1 : 4 * self->n) * cell.effect,
-               along_jump = 25; /* cells that add up */
-  const bool affordable = ++self->cells < MOST_CELLS &&
-                          size > self->radius * (self->cells < EARLY_CELLS ? FINEST : FINE);
-  if (!resolved && affordable && (smooth || along_jump * harm > self->tolerance)) {
-    cx corner = size / 4 * (1 + I);
-    for (int i = 0; i < 4 && !status; i++, corner *= I)
-      status = descend(self, center + corner, size / 2, error);
-    return status;
+static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission *omitted) {
+  const medium *m = self->medium;
+  const double size = creal(fit->area.high - fit->area.low), round_off = 1e-13;
+  const int n = self->fitter.n;
+  pal_status status = fit_sample(&self->fitter, fit, self->error);
+  bool smooth = true, hides = false;
+  double effect = 0;
+  for (int part = 0; part < MEDIUM_PARTS; part++) {
+    smooth &=
+        fit->tail[part] <= fmax(FALLEN * fit->top[part], FAINT * self->tolerance * m->peak[part]);
+    effect = fmax(effect, medium_effect(m, part, fit->tail[part], size / (2 * n)));
+    const double mean = cabs(self->fitter.series->part[part]);
+    own->varies |= fit->top[part] > m->faint[part] && fit->top[part] > (1 + round_off) * mean;
   }
-  if (!resolved)
-    self->roughness += harm;
-  if (cell.top > self->medium->negligible) {
-    /* A cell resolved with room to spare could be larger: the tail goes like size^n. */
-    const double spare =
-        resolved ? clamp(pow(self->tolerance / cell.effect, 1.0 / self->n), 1, 2) : 1;
-    const double by_wave = self->sizes->wave_sizes[BACKGROUND] / sqrt(cell.index);
-    sizing_add(self->sizes, (feature){.at = center,
-                                      .radius = HALF_DIAGONAL * size,
-                                      .size = fmin(spare * size, by_wave),
-                                      .strength = 1});
+  const bool resolved = smooth && effect <= self->tolerance;
+  const double harm = resolved ? 0 : (smooth || own->is_seamed ? 1 : EACH_TERM * n) * effect;
+  own->wants_split |= !resolved && (smooth || ALONG_JUMP * harm > self->tolerance);
+  if (!status && !own->wants_split && !(hides = hides_peak(m, fit)))
+    status = fit_verify(&self->fitter, fit, &hides, omitted, self->error);
+  own->wants_split |= hides;
+  own->is_resolved &= resolved && !hides;
+  own->is_rough |= !smooth || hides;
+  own->effect = fmax(own->effect, effect);
+  own->harm = fmax(own->harm, harm);
+  own->index = fmax(own->index, fit->index);
+  return status;
+}
+
+/* Raises the cell's doubts to those of a rule. Returns whether it is bounded. */
+static bool add_doubts(tree *self, const program *rule, box area, part_set parts, double *doubts) {
+  bool bounded = true;
+  program_enclose(rule, area, self->fitter.found);
+  for (int part = 0; part < MEDIUM_PARTS; part++)
+    if (has_part(parts, part)) {
+      doubts[part] = fmax(doubts[part], part_doubt(rule, self->fitter.found, part));
+      bounded &= isfinite(doubts[part]);
+    }
+  return bounded;
+}
+
+/* The mesh follows the callbacks' edge. */
+static part_set parts_to_judge(const medium *m, cx center, double size) {
+  const bool on_edge = size < m->edge_radius / 4 &&
+                       fabs(cabs(center - m->edge_center) - m->edge_radius) < HALF_DIAGONAL * size;
+  return medium_showing(m, box_about(center, size / 2)) &
+         (m->formulas | (on_edge ? 0 : m->callbacks));
+}
+
+static double wave_size(const tree *self, const cell *own) {
+  return self->plan->sizes->wave_sizes[BACKGROUND] / sqrt(own->index);
+}
+
+/* Whether the mesh may part the branches in a cell: a border passes through it, or they are the
+ * same function. So a seam that was not found counts as roughness. */
+static bool are_parted(tree *self, const branching *forms, cx center, double size) {
+  const medium *m = self->medium;
+  if (spans_nearest(&m->bodies->spans, center - m->origin, HALF_DIAGONAL * size).span)
+    return true;
+  for (int i = 1; i < forms->count; i++)
+    for (int j = 0; j < 5; j++) /* at points of no pattern */
+      if (programs_differ_at(forms->branches[0], forms->branches[i],
+                             center + 0.1 * (j + 1) * size * cis(2.4 * j), self->fitter.found))
+        return false;
+  return true;
+}
+
+/* A branch can be unbounded beyond its seam, as exp(-1 / u) is. The whole is judged then. */
+static pal_status judge(tree *self, cell *own, double size) {
+  const medium *m = self->medium;
+  const box area = box_about(own->center, size / 2);
+  pal_status status = PAL_OK;
+  pool scratch = {0};
+  part_set parts = parts_to_judge(m, own->center, size);
+  own->index = 1;
+  own->is_resolved = true;
+  own->rule = program_narrow(&self->memory, own->rule, area, self->fitter.found);
+  CHECK_POOL(&self->memory, self->error);
+  if (medium_is_faint(m, own->rule, self->fitter.found, area))
+    parts &= m->callbacks;
+  if (!parts)
+    goto done;
+  branching forms = {0};
+  if (!*m->unseamed)
+    forms = program_branch(&scratch, own->rule, area, self->fitter.found);
+  CHECK_POOL(&scratch, self->error);
+  forms.complete =
+      forms.complete && (forms.count == 1 || are_parted(self, &forms, own->center, size));
+  for (int i = 0; i < forms.count && forms.complete; i++)
+    forms.complete = add_doubts(self, forms.branches[i], area, parts, own->doubts);
+  if (!forms.complete) {
+    forms = (branching){.count = 1, .branches = {own->rule}};
+    CLEAR(own->doubts, MEDIUM_PARTS);
+    add_doubts(self, own->rule, area, parts, own->doubts);
+  }
+  own->is_seamed = forms.count > 1;
+  omission omitted = self->plan->omitted;
+  for (int i = 0; i < forms.count; i++)
+    TRY(judge_branch(self, &(medium_fit){forms.branches[i], area, parts}, own, &omitted));
+  /* A high index may hold in a small part of the cell. */
+  own->wants_split |=
+      own->index > 1 && (forms.count > 1 || own->varies) && size > 2 * wave_size(self, own);
+  if (!own->wants_split)
+    self->plan->omitted = omitted;
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+static void settle(tree *self, const cell *own, double size) {
+  const medium *m = self->medium;
+  roughness *rough = &self->plan->rough;
+  rough->seen += own->harm;
+  roughness_add(rough, own->harm, own->center);
+  for (int part = 0; part < MEDIUM_PARTS && own->wants_split; part++) {
+    const bool is_point = size <= FINEST * self->plan->radius; /* whose pole the samples have met */
+    const double height = isfinite(own->doubts[part]) ? own->doubts[part]
+                          : is_point                  ? 0
+                                                      : m->peak[part];
+    medium_omit(m, part, height, size, &rough->unseen);
+    roughness_add(rough, medium_effect(m, part, height, size), own->center);
+  }
+  if (!own->varies && own->is_resolved && own->index == 1)
+    return;
+  /* A cell resolved with room to spare could be larger: the tail goes like size^n. */
+  const double spare = !own->is_resolved ? 1
+                       : !own->varies
+                           ? INFINITY
+                           : clamp(pow(self->tolerance / own->effect, 1.0 / self->fitter.n), 1, 2);
+  sizing_add(self->plan->sizes, (feature){.at = own->center - m->origin,
+                                          .radius = HALF_DIAGONAL * size,
+                                          .size = fmin(spare * size, wave_size(self, own)),
+                                          .strength = 1});
+}
+
+static pal_status refuse_poles(const tree *self, const generation *last) {
+  const medium *m = self->medium;
+  for (int part = 0; part < MEDIUM_PARTS; part++) {
+    int count = 0;
+    for (const cell *c = last->cells; c < last->cells + last->count; c++)
+      if (isinf(c->doubts[part]) && c->harm > self->tolerance && ++count == CURVE_OF_POLES)
+        return REFUSE(self->error, medium_source(m, part)->subject,
+                      "%s %s along a curve near (%g, %g)%s", medium_source(m, part)->name,
+                      part == PART_INVERSE ? "passes through zero" : "is unbounded",
+                      creal(c->center), cimag(c->center),
+                      part == PART_INVERSE ? ", where the field is singular: add loss" : "");
   }
   return PAL_OK;
 }
 
-pal_status medium_add_features(const medium *self, double radius, int degree, double tolerance,
-                               sizing *sizes, double *roughness, pal_error *error) {
-  const double core = 0.1; /* of the radius: about the width of a medium that fades out there */
-  const int n = imax(degree + 1, LEAST_POINTS);
-  const double k = self->problem->k;
-  pool memory = {0};
-  tree cells = {.medium = self,
-                .sizes = sizes,
-                .n = n,
-                .values = NEW(&memory, departure, n * n),
-                .work = NEW(&memory, departure, n * n),
-                .radius = radius,
-                .tolerance = tolerance,
-                .area = fmin(1 / (k * k * fmax(1, self->peak[PART_N])), pow(core * radius, 2))};
-  double weight[MOST_POINTS];
-  gauss_legendre(n, cells.node, weight);
-  for (int q = 0; q < n; q++) {
-    double *column = cells.to_legendre + n * q;
-    legendre(n - 1, cells.node[q], column);
-    for (int j = 0; j < n; j++)
-      column[j] *= (2 * j + 1) * weight[q];
+/* Judges a generation, and puts the next in its place. */
+static pal_status advance(tree *self, generation *now, int *total) {
+  pal_status status = PAL_OK;
+  const double radius = self->plan->radius, size = now->size;
+  int rough = 0, splitting = 0;
+  for (cell *c = now->cells; c < now->cells + now->count; c++) {
+    TRY(judge(self, c, size));
+    splitting += c->wants_split;
+    rough += c->wants_split && c->is_rough;
   }
-  const pal_status status =
-      memory.failed ? NO_MEMORY(error) : descend(&cells, 0, 2 * radius, error);
-  *roughness = cells.roughness;
-  pool_free(&memory);
+  *total += 4 * splitting;
+  const bool affordable =
+      *total < MOST_CELLS && size > radius * (rough <= MOST_ROUGH ? FINEST : FINE);
+  if (!affordable)
+    TRY(refuse_poles(self, now));
+  generation next = {0, size / 2, NEW(&self->memory, cell, affordable ? 4 * splitting : 0)};
+  CHECK_POOL(&self->memory, self->error);
+  for (const cell *c = now->cells; c < now->cells + now->count; c++) {
+    cx corner = size / 4 * (1 + I);
+    for (int i = 0; i < 4 && affordable && c->wants_split; i++, corner *= I)
+      if (cabs(c->center + corner - self->medium->origin) <= radius + HALF_DIAGONAL * next.size)
+        next.cells[next.count++] = (cell){c->center + corner, c->rule};
+    if (!affordable || !c->wants_split)
+      settle(self, c, size);
+  }
+  *now = next;
+done:
+  return status;
+}
+
+pal_status medium_add_features(const medium *self, medium_plan *plan, pal_error *error) {
+  tree cells = {
+      .medium = self, .plan = plan, .tolerance = RESOLVED * plan->tolerance, .error = error};
+  const double feature_size = medium_feature_size(self, plan->radius);
+  plan->omitted = self->omitted;
+  plan->rough = self->rough;
+  if (self->callbacks && 2 * plan->radius > MOST_FEATURES_ACROSS * feature_size)
+    return REFUSE(error, "medium",
+                  "a callback's smallest feature must be at least 1/%d of the "
+                  "problem's width, %g: give the medium as a formula",
+                  MOST_FEATURES_ACROSS, 2 * plan->radius);
+  fitter_start(&cells.memory, self, imax(plan->degree + 1, SHOWING_POINTS), feature_size,
+               &cells.fitter);
+  pal_status status = cells.memory.failed ? NO_MEMORY(error) : PAL_OK;
+  generation now = {1, 2 * plan->radius, &(cell){self->origin, self->rule}};
+  for (int total = 0; now.count && !status;)
+    status = advance(&cells, &now, &total);
+  pool_free(&cells.memory);
   return status;
 }

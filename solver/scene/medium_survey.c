@@ -1,183 +1,207 @@
-/* Finding the medium by sampling: a wide search, then boxes that close in on what it found. */
+/* Where the medium acts. Its lowest tiles are left out, for as long as all that they can radiate is
+ * negligible: so a low, wide tail stays. */
 #include "solver/scene/medium.h"
 
-/* The wide search covers the extent with BOX_POINTS^2 points. Without one it is a spiral with
- * square cells, SPIRAL_POINTS to a turn, from FARTHEST / k to NEAREST / k. If it finds nothing it
- * is repeated, FINER times as fine. All were chosen so that the first search takes about 5 ms. */
-enum { BOX_POINTS = 96, FINER = 8, ZOOM_POINTS = 56, MOST_ZOOMS = 8 };
-static const double SPIRAL_POINTS = 120.3, FARTHEST = 2e4, NEAREST = 1e-5;
-/* Where a point lies in its cell: off the middle, to miss the axes, on which formulas are often
- * 0/0. */
-static const double OFFSET[] = {0.43, 0.61}, SPIRAL_START = 0.1;
-/* The spiral's half cell, over its radius: how far what it found may reach beyond its points. */
-static const double SPIRAL_CELL = 0.03;
-/* The box has closed in once its size changes by less than this share. */
-static const double STILL = 0.1;
+#include <float.h>
+#include <stdio.h>
 
-/* Points that wait to be measured together. */
-typedef struct {
-  pool *memory;
-  medium *medium;
-  int count;
-  cx points[MEDIUM_BATCH];
-  pal_status status;
-  pal_error *error;
-} surveyor;
+/* A formula's tile is also left out if it radiates under this share of the allowance. */
+static const double SPECK = 1e-6;
+/* Beyond a user's rim, so is one up to this many times the faint size. The estimate counts it. */
+static const double BEYOND_RIM = 300;
+/* Bounds overstate the mass: a feature that no tile's point has met is given this share of them. */
+static const double OF_BOUNDS = 1.0 / 16;
+/* The tiles left out have as much again in those beside them that is too faint for a seam, and as
+ * much again that is taken for 0. */
+static const double FRINGES = 3;
+/* The medium may reach this far from its peak, times 1 / k: about 1500 wavelengths. */
+static const double FARTHEST = 1e4;
+/* A seam is left unmeshed where it has no more effect than this share of what is negligible. */
+static const double HARMLESS = 1e-3;
 
-static medium_sample measured(cx x, const departure *value) {
-  medium_sample sample = {x};
-  for (int i = 0; i < MEDIUM_PARTS; i++)
-    sample.size[i] = fabs(creal(value->part[i])) + fabs(cimag(value->part[i]));
-  return sample;
+static double area_of(box area) {
+  return creal(area.high - area.low) * cimag(area.high - area.low);
 }
 
-static void flush(surveyor *self) {
-  medium *m = self->medium;
-  departure values[MEDIUM_BATCH];
-  if (!self->status)
-    self->status = medium_at(m, self->count, self->points, values, self->error);
-  for (int i = 0; i < self->count && !self->status; i++) {
-    const medium_sample sample = measured(self->points[i], values + i);
-    for (int j = 0; j < MEDIUM_PARTS; j++)
-      m->peak[j] = fmax(m->peak[j], sample.size[j]);
-    if (medium_share(m, sample.size) <= m->negligible)
+double medium_allowance(const medium *self, int part) {
+  const double k = self->problem->k;
+  return self->negligible * fmin(self->mass[part], part == PART_F ? INFINITY : 1 / (k * k));
+}
+
+static void weigh(medium *self, int part, const tile_list *list) {
+  double sampled = 0, bounded = 0, peak = 0, top = 0;
+  for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
+    sampled += t->size[part] * area_of(t->area);
+    peak = fmax(peak, t->size[part]);
+    if (part < GIVEN_PARTS && isfinite(t->top[part]))
+      bounded += t->top[part] * area_of(t->area), top = fmax(top, t->top[part]);
+  }
+  self->peak[part] = peak > 0 ? peak : top;
+  self->mass[part] = fmax(sampled, OF_BOUNDS * bounded);
+}
+
+static bool is_speck(const tile *own, int part, double allowance) {
+  return !own->is_sample && part != PART_DENSITY && own->radiated[part] <= SPECK * allowance;
+}
+
+/* The highest power of two under which the tiles radiate no more than the allowance. */
+static double faint_size(const medium *self, int part, const tile_list *list) {
+  enum { LOWEST = DBL_MIN_EXP - DBL_MANT_DIG, OCTAVES = DBL_MAX_EXP - LOWEST };
+  const double allowance = medium_allowance(self, part);
+  double radiated[OCTAVES] = {0}, total = 0;
+  for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++)
+    if (t->top[part] > 0 && isfinite(t->top[part]))
+      radiated[ilogb(t->top[part]) - LOWEST] += t->radiated[part];
+  int octave = 0;
+  while (octave < OCTAVES - 1 && (total += radiated[octave]) <= allowance)
+    octave++;
+  return fmin(ldexp(1, octave + LOWEST), self->negligible * self->peak[part]);
+}
+
+box medium_sift(medium *self, part_set parts, tile_list *list) {
+  double allowances[GIVEN_PARTS];
+  for (int part = 0; part < MEDIUM_PARTS; part++)
+    if (has_part(parts, part))
+      weigh(self, part, list);
+  for (int part = 0; part < GIVEN_PARTS; part++) {
+    allowances[part] = medium_allowance(self, part);
+    if (has_part(parts, part))
+      self->faint[part] = faint_size(self, part, list);
+  }
+  box bounds = EMPTY_BOX;
+  for (tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
+    t->is_kept = t->is_unbounded;
+    for (int part = 0; part < GIVEN_PARTS && !t->is_kept; part++)
+      t->is_kept = t->top[part] > self->faint[part] && !is_speck(t, part, allowances[part]) &&
+                   (t->top[part] > BEYOND_RIM * self->faint[part] || !self->rim ||
+                    curve_encloses(self->rim, t->at - self->origin, 1 - RIM_CLEARANCE));
+    bounds = t->is_kept ? box_union(bounds, t->area) : bounds;
+  }
+  return bounds;
+}
+
+/* Moves the kept tiles to the support, and adds up what the others radiate. */
+static void collect(pool *memory, medium *self, const tile_list *list, double *left_out) {
+  tile_list *support = &self->support;
+  for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
+    for (int part = 0; part < GIVEN_PARTS && !t->is_kept; part++)
+      left_out[part] += t->radiated[part];
+    if (!t->is_kept)
       continue;
-    if ((m->samples = pool_grow(self->memory, m->samples, m->count, &m->capacity, sizeof sample)))
-      m->samples[m->count++] = sample;
-    else
-      self->status = NO_MEMORY(self->error);
-  }
-  self->count = 0;
-}
-
-static void visit(surveyor *self, cx x) {
-  const diagram *bodies = self->medium->bodies;
-  const int top = diagram_outline_at(bodies, x - self->medium->origin);
-  if (top < 0 || !bodies->drawing.outlines[top].solid)
-    self->points[self->count++] = x;
-  if (self->count == MEDIUM_BATCH)
-    flush(self);
-}
-
-static void drop_negligible(medium *self) {
-  int kept = 0;
-  for (int i = 0; i < self->count; i++)
-    if (medium_share(self, self->samples[i].size) > self->negligible)
-      self->samples[kept++] = self->samples[i];
-  self->count = kept;
-}
-
-static void scan_spiral(surveyor *self, cx center, double turn) {
-  const double k = self->medium->problem->k;
-  const cx step = exp(-TWO_PI / (turn * turn)) * cis(TWO_PI / turn);
-  for (cx x = FARTHEST * cis(SPIRAL_START); !self->status && norm2(x) > NEAREST * NEAREST;
-       x *= step)
-    visit(self, center + x / k);
-  flush(self);
-}
-
-static void scan_box(surveyor *self, box area, int count) {
-  const cx cell = (area.high - area.low) / count;
-  self->medium->spacing = fmax(creal(cell), cimag(cell));
-  for (int i = 0; i < count; i++)
-    for (int j = 0; j < count && !self->status; j++)
-      visit(self, area.low + CMPLX(creal(cell) * (i + OFFSET[0]), cimag(cell) * (j + OFFSET[1])));
-  flush(self);
-}
-
-static void search(surveyor *self, int fineness) {
-  medium *m = self->medium;
-  if (m->problem->extent > 0) {
-    scan_box(self, box_about(0, m->problem->extent), BOX_POINTS * fineness);
-    return;
-  }
-  scan_spiral(self, 0, SPIRAL_POINTS * fineness);
-  if (m->origin != 0)
-    scan_spiral(self, m->origin, SPIRAL_POINTS * fineness);
-  if (!self->status)
-    drop_negligible(m);
-  const double far = FARTHEST / 2 / m->problem->k;
-  for (const medium_sample *s = m->samples; !self->status && s && s < m->samples + m->count; s++)
-    for (int i = 0; i < MEDIUM_PARTS && cabs(s->x) > far && cabs(s->x - m->origin) > far; i++)
-      if (s->size[i] > m->negligible * m->peak[i])
-        self->status = REFUSE(
-            self->error, m->parts[i].subject,
-            "%s does not fall to %d within 1500 wavelengths, at (%g, %g): give the medium's extent",
-            m->parts[i].name, i != PART_F, creal(s->x), cimag(s->x));
-}
-
-/* NaN where the medium is not valid. Only a callback's failure ends the survey. */
-static double share_at(surveyor *self, cx x) {
-  departure value;
-  pal_error cause;
-  const pal_status status =
-      self->status ? self->status : medium_at(self->medium, 1, &x, &value, &cause);
-  if (!self->status && status == PAL_CANCELLED)
-    share_failure(&self->status, self->error, status, &cause);
-  return status ? NAN : medium_share(self->medium, measured(x, &value).size);
-}
-
-/* Where the medium ends on the way from `inside` to `outside`; NaN if it only fades there. */
-static cx find_end(surveyor *self, cx inside, cx outside) {
-  const double back = 0.02, clearly = 100; /* a little way back it is far from negligible */
-  const cx start = inside;
-  for (int step = 0; step < 60; step++)
-    *(share_at(self, (inside + outside) / 2) > 0 ? &inside : &outside) = (inside + outside) / 2;
-  return share_at(self, inside + back * (start - inside)) > clearly * self->medium->negligible
-             ? inside
-             : NAN;
-}
-
-/* The extent is an edge if it cuts the medium off. Otherwise the ends of some rays from the middle
- * must lie on one circle. */
-static void find_edge(surveyor *self, cx center, double radius) {
-  enum { RAYS = 12, ROUND_EXTENT = 360 };
-  const double just_inside = 0.999, well_inside = 0.3, well_outside = 1.5, on_circle = 1e-7;
-  medium *m = self->medium;
-  const double extent = m->problem->extent;
-  for (int i = 0; i < ROUND_EXTENT && extent > 0; i++)
-    if (share_at(self, just_inside * extent * cis(TWO_PI * i / ROUND_EXTENT)) > m->negligible)
-      m->edge_radius = extent;
-  if (m->edge_radius > 0)
-    return;
-  cx end[RAYS];
-  for (int i = 0; i < RAYS; i++)
-    end[i] = find_end(self, center + well_inside * radius * cis(i + 0.5),
-                      center + well_outside * radius * cis(i + 0.5));
-  const cx p = end[2] - end[0], q = end[4] - end[0];
-  const cx middle = end[0] + (norm2(p) * q - norm2(q) * p) / (2 * I * cross(p, q));
-  for (int i = 1; i < RAYS; i++)
-    if (!(fabs(cabs(end[i] - middle) - cabs(end[0] - middle)) < on_circle * radius))
+    support->tiles =
+        pool_grow(memory, support->tiles, support->count, &support->capacity, sizeof *t);
+    if (!support->tiles)
       return;
-  m->edge_center = middle;
-  m->edge_radius = cabs(end[0] - middle);
+    support->tiles[support->count++] = *t;
+    self->bounds = box_union(self->bounds, t->area);
+  }
+}
+
+static const tile *highest_tile(const medium *self) {
+  const tile *highest = self->support.tiles;
+  for (const tile *t = highest; t < self->support.tiles + self->support.count; t++) {
+    const double gain = medium_share(self, t->size) - medium_share(self, highest->size);
+    highest = gain > 0 || (gain == 0 && cabs(t->at) < cabs(highest->at)) ? t : highest;
+  }
+  return highest;
+}
+
+/* Refuses the place nearest the origin that has no valid value; or else a medium that is too wide.
+ */
+static pal_status check_support(const medium *self, pal_error *error) {
+  const tile *all = self->support.tiles, *highest = highest_tile(self), *far = NULL,
+             *invalid = NULL;
+  const double farthest = FARTHEST / self->problem->k;
+  departure unused;
+  for (const tile *t = all; t < all + self->support.count; t++) {
+    if (t->is_unbounded && (!invalid || cabs(t->at) < cabs(invalid->at)) &&
+        medium_at(self, self->formulas, 1, &t->at, &unused, NULL))
+      invalid = t;
+    if (cabs(t->at - highest->at) + cabs(t->area.high - t->area.low) > farthest &&
+        (!far || fabs(cabs(t->at) - farthest) < fabs(cabs(far->at) - farthest)))
+      far = t;
+  }
+  if (invalid)
+    return medium_at(self, self->formulas, 1, &invalid->at, &unused, error);
+  if (!far || self->problem->extent > 0)
+    return PAL_OK;
+  int part = 0;
+  while (part + 1 < GIVEN_PARTS && !(far->top[part] > self->faint[part]))
+    part++;
+  return REFUSE(
+      error, self->parts[part].subject,
+      "%s does not fall to %d within 1500 wavelengths, at (%g, %g): give the medium's extent",
+      self->parts[part].name, part != PART_F, creal(far->at), cimag(far->at));
+}
+
+static bool seam_is_faint(const void *context, const program *rule, const enclosure *found,
+                          box area) {
+  return medium_is_faint(context, rule, found, area);
+}
+
+static bool seam_is_harmless(void *context, const program *rule, const enclosure *found, box area,
+                             bool give_up) {
+  medium *self = context;
+  const double length = creal(area.high - area.low);
+  const part_set showing = medium_showing(self, area);
+  double heights[GIVEN_PARTS], effect = 0;
+  for (int part = 0; part < GIVEN_PARTS; part++) {
+    heights[part] = has_part(showing, part) ? part_doubt(rule, found, part) : 0;
+    heights[part] = give_up && isinf(heights[part]) ? self->peak[part] : heights[part];
+    effect = fmax(effect, medium_effect(self, part, heights[part], length));
+  }
+  const bool harmless = effect <= HARMLESS * self->negligible;
+  for (int part = 0; part < GIVEN_PARTS && (harmless || give_up); part++)
+    medium_omit(self, part, heights[part], length, harmless ? &self->omitted : &self->rough.unseen);
+  if (give_up)
+    roughness_add(&self->rough, effect, (area.low + area.high) / 2);
+  return harmless || give_up;
+}
+
+static pal_status find_seams(pool *memory, medium *self, pal_error *error) {
+  const double margin = 0.03 * cabs(self->bounds.high - self->bounds.low);
+  const seam_request request = {
+      self->rule,
+      box_union(box_about(self->bounds.low, margin), box_about(self->bounds.high, margin)),
+      seam_is_faint, seam_is_harmless, self};
+  pal_error cause;
+  cx where;
+  const pal_status status = seams_find(memory, &request, &self->seams, &where, &cause);
+  if (status == PAL_BAD_INPUT)
+    medium_drop_seams(self, cause.message, where);
+  return status == PAL_NO_MEMORY ? NO_MEMORY(error) : PAL_OK;
+}
+
+void medium_drop_seams(medium *self, const char *cause, cx at) {
+  self->seams.count = 0;
+  snprintf(self->unseamed, sizeof self->unseamed, "%.120s near (%g, %g)", cause, creal(at),
+           cimag(at));
 }
 
 pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
-  surveyor scout = {.memory = memory, .medium = self, .error = error};
-  for (int fineness = 1; fineness <= FINER; fineness *= FINER) {
-    bool missing = false;
-    for (int i = 0; i < MEDIUM_PARTS; i++)
-      missing |= is_given(self->parts + i) && self->peak[i] == 0;
-    if (missing && !scout.status)
-      search(&scout, fineness);
+  pal_status status = PAL_OK;
+  pool scratch = {0};
+  tile_list lists[2] = {{0}};
+  double left_out[GIVEN_PARTS] = {0};
+  self->bounds = EMPTY_BOX;
+  if (self->formulas)
+    TRY(medium_bound_formulas(&scratch, self, lists, error));
+  if (self->callbacks)
+    TRY(medium_sample_callbacks(&scratch, self, lists + 1, error));
+  for (int i = 0; i < COUNT(lists); i++)
+    collect(memory, self, lists + i, left_out);
+  CHECK_POOL(memory, error);
+  if (!self->support.count)
+    goto done;
+  TRY(check_support(self, error));
+  const double area = area_of(self->bounds);
+  for (int part = 0; part < GIVEN_PARTS; part++) {
+    self->none[part] = left_out[part] / area;
+    medium_omit(self, part, FRINGES * self->none[part], sqrt(area), &self->omitted);
   }
-  double width = 0;
-  for (int zoom = 0; !scout.status && self->count; zoom++) {
-    box found = EMPTY_BOX;
-    drop_negligible(self);
-    for (int i = 0; i < self->count; i++)
-      found = box_union(found, box_about(self->samples[i].x, 0));
-    const cx middle = (found.low + found.high) / 2, size = found.high - found.low;
-    if (zoom == MOST_ZOOMS || fabs(cabs(size) - width) < STILL * width) {
-      find_edge(&scout, middle, fmax(creal(size), cimag(size)) / 2);
-      break;
-    }
-    width = cabs(size);
-    const double margin = zoom ? 2 * self->spacing + SPIRAL_CELL * width
-                               : fmax(self->spacing, 2 * SPIRAL_CELL * (cabs(middle) + width));
-    scan_box(&scout, box_union(box_about(found.low, margin), box_about(found.high, margin)),
-             ZOOM_POINTS);
-  }
-  return scout.status;
+  if (self->formulas)
+    TRY(find_seams(memory, self, error));
+done:
+  pool_free(&scratch);
+  return status;
 }

@@ -1,12 +1,13 @@
 #include "solver/scene/scene.h"
 
 #include "solver/choice/layer_rule.h"
+#include "solver/geometry/corner.h"
 
 #include <stdio.h>
 
-/* A user's rim must clear all that scatters by this share. The scatterer counts as at least
- * LEAST_LEVEL of it, so that an empty scene has a size. */
-static const double CLEARANCE = 1e-3, LEAST_LEVEL = 0.05;
+/* The scatterer counts as at least this share of a user's rim, so that an empty scene has a size.
+ */
+static const double LEAST_LEVEL = 0.05;
 /* The centre is left where it is unless moving it shrinks the scene by more than this share. */
 static const double WORTH_MOVING = 0.03;
 /* Twice the area over the perimeter is a film's thickness, but only a disk's radius. With this
@@ -53,24 +54,43 @@ static pal_status poll(const void *context, pal_error *error) {
              : PAL_OK;
 }
 
-/* Moves the origin, and draws the bodies anew, with the medium's edge if it has one. */
+/* Draws the bodies, and the seams of the medium that are known so far. */
+static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error) {
+  const medium *m = &self->medium;
+  const int bodies = self->bodies.outline_count, more = m->seams.count + (m->edge_radius > 0);
+  outline *outlines = NEW(memory, outline, bodies + more);
+  curve *curves = NEW(memory, curve, more);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  COPY(outlines, self->bodies.outlines, bodies);
+  for (int i = 0; i < more; i++) {
+    const seam *own = i < m->seams.count ? m->seams.seams + i : NULL;
+    curves[i] = own ? own->curve
+                    : (curve){.half_axes = m->edge_radius * (1 + I),
+                              .shift = m->edge_center,
+                              .noise = 1e-15 * (cabs(m->edge_center) + m->edge_radius)};
+    curves[i].shift -= self->origin;
+    outlines[bodies + i] = (outline){curves + i, KEEP, .is_open = own && own->is_open};
+  }
+  return diagram_create(memory, &(drawing){bodies + more, outlines}, &self->map, where, error);
+}
+
+/* Moves the origin, and draws anew. Seams that cannot be meshed are left out. */
 static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *error) {
-  body_list *bodies = &self->bodies;
   medium *m = &self->medium;
-  drawing picture = {.outline_count = bodies->outline_count, .outlines = bodies->outlines};
-  for (int i = 0; i < bodies->outline_count; i++)
-    bodies->curves[i].shift -= origin - self->origin;
+  for (int i = 0; i < self->bodies.outline_count; i++)
+    self->bodies.curves[i].shift -= origin - self->origin;
   m->origin = self->origin = origin;
   m->bodies = &self->map;
-  if (m->edge_radius > 0) {
-    curve *edge = bodies->curves + picture.outline_count;
-    *edge = (curve){.half_axes = m->edge_radius * (1 + I),
-                    .shift = m->edge_center - origin,
-                    .noise = 1e-15 * (cabs(m->edge_center) + m->edge_radius)};
-    bodies->outlines[picture.outline_count++] = (outline){edge, KEEP};
-  }
   fault where = {0};
-  const pal_status status = diagram_create(memory, &picture, &self->map, &where, error);
+  pal_status status = draw(memory, self, &where, error);
+  if (!status && m->seams.count)
+    status = corners_create(memory, &self->map, &(corner *){NULL}, &(int){0}, &where, error);
+  if (status == PAL_BAD_INPUT && m->seams.count) {
+    medium_drop_seams(m, "its jumps touch each other or a body, or are too small,",
+                      origin + where.at);
+    status = draw(memory, self, &where, error);
+  }
   return scene_blame(self, where, status, error);
 }
 
@@ -78,36 +98,38 @@ static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *er
 typedef struct {
   int count, on_borders;
   curve_sample *samples;
-  double margin; /* how far the medium may reach beyond the others */
 } hull;
 
 static hull hull_create(pool *memory, const scene *self) {
   enum { STEPS = 8 }; /* to a span, whose chords then miss it by 1e-4 of its curvature's radius */
   const medium *m = &self->medium;
   const span_set *set = &self->map.spans;
-  hull result = {.samples = NEW(memory, curve_sample, (STEPS + 1L) * set->count + m->count),
-                 .margin = m->spacing};
+  hull result = {
+      .samples = NEW_RAW(memory, curve_sample, (STEPS + 1L) * set->count + 4L * m->support.count)};
   for (const span *s = set->spans; result.samples && s && s < set->spans + set->count; s++)
     for (int i = 0; i <= STEPS; i++) {
       curve_sample *next = result.samples + result.count++;
+      *next = (curve_sample){0};
       next->point = arc_at(&s->arc, (double)i / STEPS, &next->tangent);
     }
   result.on_borders = result.count;
-  for (int i = 0; result.samples && i < m->count; i++)
-    if (cabs(m->samples[i].x - m->edge_center) >= m->edge_radius)
-      result.samples[result.count++].point = m->samples[i].x - self->origin;
+  for (const tile *t = m->support.tiles;
+       result.samples && t && t < m->support.tiles + m->support.count; t++) {
+    const box area = t->area;
+    for (int i = 0; i < 4 && !(t->is_sample && cabs(t->at - m->edge_center) < m->edge_radius); i++)
+      result.samples[result.count++].point =
+          CMPLX(creal(i & 1 ? area.high : area.low), cimag(i & 2 ? area.high : area.low)) -
+          self->origin;
+  }
   return result;
 }
 
 static double hull_reach(const hull *self, cx from, cx *farthest) {
   double reach = 0;
-  for (int i = 0; i < self->count; i++) {
-    const double distance =
-        sqrt(norm2(self->samples[i].point - from)) + (i < self->on_borders ? 0 : self->margin);
-    if (distance > reach)
-      reach = distance, *farthest = self->samples[i].point;
-  }
-  return reach;
+  for (int i = 0; i < self->count; i++)
+    if (norm2(self->samples[i].point - from) > reach)
+      reach = norm2(self->samples[i].point - from), *farthest = self->samples[i].point;
+  return sqrt(reach);
 }
 
 /* About the centre of the smallest circle round it: from the middle of its box, by Badoiu and
@@ -128,30 +150,43 @@ static cx hull_center(const hull *self) {
   return best;
 }
 
-static pal_status place_rim(pool *memory, scene *self, const hull *edge, pal_error *error) {
+static pal_status make_rim(pool *memory, scene *self, pal_error *error) {
   const double least_view = 1e-5;
   const pal_problem *problem = self->problem;
   pal_status status;
   curve *rim = &self->rim;
   given radius;
-  cx *points = NEW(memory, cx, edge->count);
-  CHECK_POOL(memory, error);
+  lookout watch = {problem->smallest_feature};
   if (problem->layer_radius && shape_given(&problem->layer_shape))
     return REFUSE(error, "layer.shape", "give the layer's shape in exactly one form");
   TRY(given_create(memory, "layer.radius", OF_THETA, problem->layer_radius, (pal_function){0},
                    &radius, error));
   TRY(problem->layer_radius
-          ? given_curve(memory, &radius, NULL, rim, error)
-          : curve_create(memory, &problem->layer_shape, "layer.shape", rim, error));
+          ? given_curve(memory, &radius, NULL, &watch, rim, error)
+          : given_shape(memory, &problem->layer_shape, "layer.shape", &watch, rim, error));
   if (!(curve_view(rim) > least_view))
     return REFUSE(error, "layer.shape", "the layer is not star-shaped about the centre");
   curve_set_star(rim);
+  self->medium.rim = rim;
+done:
+  return status;
+}
+
+/* The survey has split the tiles near the rim, so their points stand for them. */
+static pal_status check_rim(pool *memory, scene *self, const hull *edge, pal_error *error) {
+  const curve *rim = &self->rim;
+  const int count = edge->on_borders + self->medium.support.count;
+  cx *points = NEW(memory, cx, count);
+  if (!points)
+    return NO_MEMORY(error);
   self->level = LEAST_LEVEL;
-  for (int i = 0; i < edge->count; i++) {
-    const cx x = points[i] = edge->samples[i].point;
+  for (int i = 0; i < count; i++) {
+    const cx x = points[i] =
+        i < edge->on_borders ? edge->samples[i].point
+                             : self->medium.support.tiles[i - edge->on_borders].at - self->origin;
     if (!curve_encloses(rim, x, self->level))
       self->level = fmax(self->level, curve_level(rim, x));
-    if (self->level <= 1 - CLEARANCE)
+    if (self->level <= 1 - RIM_CLEARANCE)
       continue;
     char title[BODY_TITLE] = "the medium";
     const int index =
@@ -164,9 +199,8 @@ static pal_status place_rim(pool *memory, scene *self, const hull *edge, pal_err
                   "the layer cuts %s at (%g, %g): enlarge it, or leave its shape out", title,
                   creal(self->origin + x), cimag(self->origin + x));
   }
-  self->critical_tilt = layer_critical_tilt(rim, edge->count, points);
-done:
-  return status;
+  self->critical_tilt = layer_critical_tilt(rim, count, points);
+  return PAL_OK;
 }
 
 /* The incident wave is part of the scattered field inside a body, so none is taken to be slower
@@ -214,15 +248,20 @@ static void warn_of_the_unseen(scene *self) {
       add_warning(self->warning, "%d of the %d copies of %s are hidden entirely by later ones",
                   hidden, copies, body_title(bodies, index, title));
   }
-  for (int i = 0; i < MEDIUM_PARTS; i++)
-    if (is_given(self->medium.parts + i) && self->medium.peak[i] == 0)
+  const medium *m = &self->medium;
+  for (int i = 0; i < GIVEN_PARTS; i++)
+    if (has_part(m->callbacks, i) && m->peak[i] == 0)
       add_warning(self->warning,
                   "%s was %d at every point that was tried; if the medium is small and far from "
                   "the origin, move it nearer or give its extent",
-                  self->medium.parts[i].name, i != PART_F);
+                  m->parts[i].name, i != PART_F);
+    else if (has_part(m->formulas, i) && m->peak[i] == 0)
+      add_warning(self->warning, "%s is %d wherever it acts, and has no effect", m->parts[i].name,
+                  i != PART_F);
 }
 
-pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, pal_error *error) {
+pal_status scene_create(pool *memory, const pal_problem *problem, double care, scene *self,
+                        pal_error *error) {
   pal_status status;
   pool scratch = {0};
   *self = (scene){.problem = problem,
@@ -234,11 +273,13 @@ pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, p
   if (problem->center && !is_finite(from_point(*problem->center)))
     return REFUSE(error, "obstacle.center", "the centre is not finite");
   TRY(bodies_create(memory, problem, &self->bodies, error));
-  TRY(medium_create(memory, problem, m, error));
+  TRY(medium_create(memory, problem, care, m, error));
   TRY(draw_about(memory, self, problem->center ? from_point(*problem->center) : self->bodies.center,
                  error));
+  if (self->has_rim)
+    TRY(make_rim(memory, self, error));
   TRY(medium_survey(memory, m, error));
-  if (m->edge_radius > 0)
+  if (m->edge_radius > 0 || m->seams.count)
     TRY(draw_about(memory, self, self->origin, error));
   hull edge = hull_create(&scratch, self);
   CHECK_POOL(&scratch, error);
@@ -251,20 +292,20 @@ pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, p
   }
   self->radius = hull_reach(&edge, 0, &(cx){0});
   if (self->has_rim)
-    TRY(place_rim(memory, self, &edge, error));
+    TRY(check_rim(&scratch, self, &edge, error));
   if (!edge.count)
     self->radius = self->has_rim ? self->level * self->rim.near_radius : 1 / problem->k;
   if (problem->k * self->radius < LEAST_KR)
     TRY(REFUSE(error, "wave.k", "k times the problem's radius is %.2g; the least is %g",
                problem->k * self->radius, LEAST_KR));
   const border *only = self->map.border_count == 1 ? self->map.borders : NULL;
-  if (only && !m->count && !only->meshed[0] && !self->map.nodes[only->ends[0]].singular)
+  if (only && !m->support.count && !only->meshed[0] && !self->map.nodes[only->ends[0]].singular)
     self->singular_radius =
         fmax(1e-9 * self->radius,
              layer_singular_radius(&(curve){.sample_count = edge.count, .samples = edge.samples}));
   self->equation = (equation){.k = problem->k,
                               .bodies = self->bodies.materials,
-                              .medium = m->count ? medium_apply : NULL,
+                              .medium = m->support.count ? medium_apply : NULL,
                               .poll = problem->cancel ? poll : NULL,
                               .context = m};
   warn_of_the_unseen(self);

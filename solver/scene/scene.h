@@ -12,7 +12,7 @@ typedef struct {
   cx origin;
   equation equation;
   body_list bodies;
-  diagram map; /* of the bodies, and of the medium's edge */
+  diagram map; /* of the bodies, and of the medium's seams */
   medium medium;
   /* By material. The background's area is that of its borders alone, and so negative. */
   double *areas, *wavenumbers;
@@ -26,7 +26,9 @@ typedef struct {
   char warning[WARNING_SIZE];
 } scene;
 
-pal_status scene_create(pool *memory, const pal_problem *problem, scene *self, pal_error *error);
+/* For `care`, see medium_create. */
+pal_status scene_create(pool *memory, const pal_problem *problem, double care, scene *self,
+                        pal_error *error);
 
 /* The larger of k and what an outline's size amounts to: the scale of the field's slope near it.
  * Outline -1 stands for the whole scene. */

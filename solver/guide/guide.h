@@ -3,16 +3,17 @@
 #define PAL_GUIDE_H
 
 #include "core/modal/waveguide.h"
-#include "solver/scene/given.h"
+#include "solver/guide/inlet.h"
 
-/* The inlet is split into the straight line through its values at the walls, and a sine series of
- * the rest. */
+/* The field is a sum of modes. Close to an inlet that they do not follow, it is the sum of all
+ * modes as they decay at high order, in closed form, and of what the first ones differ from that.
+ */
 typedef struct {
   const pal_problem *problem;
-  const given *given; /* the inlet */
+  inlet inlet;
   int modes;
-  cx *inlet;   /* modes + 1 sine coefficients of the whole inlet */
-  cx walls[2]; /* the inlet at y = 0 and pi */
+  cx *series;  /* modes + 1 sine coefficients */
+  double near; /* the closed form is needed up to this x */
   int reached; /* modes that reach the layer, with their symbols */
   cx *symbol;
   layer absorber; /* no kind: the exact modal condition */
@@ -21,7 +22,7 @@ typedef struct {
 
 /* With an empty wish the guide is closed exactly. No layer could do as well at a cut-off, where
  * one mode neither decays nor oscillates. */
-pal_status guide_solve(pool *memory, const pal_problem *problem, const given *inlet,
+pal_status guide_solve(pool *memory, const pal_problem *problem, const given *source,
                        const layer *wish, guide *self, pal_error *error);
 
 /* NaN outside the guide. Beyond its length, the outgoing continuation. */

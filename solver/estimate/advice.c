@@ -1,0 +1,124 @@
+/* What to tell a user whose tolerance was missed: the cause of the estimate's largest part, and a
+ * change that cures it. */
+#include "solver/estimate/refine.h"
+#include "solver/scene/miss.h"
+
+#include <stdio.h>
+
+enum { ADVICE_SIZE = 400 };
+/* A difference this many times the largest error made in an element comes from elsewhere. */
+static const double SPREAD = 30;
+/* A far field under this share of its field has lost digits to cancellation. */
+static const double WEAK_FAR_FIELD = 1e-3;
+/* Points this share of the scene apart are one only if a seam is blurred. */
+static const double NOISY = 1e-11;
+/* Round-off, and how much elements that add up and a resonance may make of it. */
+static const double ROUNDING = 1e-16, DOUBT = 100;
+
+/* In an element of aspect A, round-off in the stiffness across it can be A^2 times that along it.
+ * Returns the largest A, and its place. */
+static double thinnest_element(const refiner *self, cx *at) {
+  const mesh *grid = &self->plan.fit.mesh;
+  double most = 0;
+  for (const patch *p = grid->patches; p < grid->patches + grid->patch_count; p++) {
+    const cx first = p->corner[3] - p->corner[0], second = p->corner[2] - p->corner[1];
+    const double aspect = (norm2(first) + norm2(second)) / fabs(cross(first, second));
+    if (aspect > most)
+      most = aspect, *at = self->setting->origin + p->corner[0];
+  }
+  return most;
+}
+
+#define SAY(...) snprintf(text, ADVICE_SIZE, __VA_ARGS__)
+
+/* Why the two solutions do not agree. */
+static void explain_gap(const refiner *self, const error_parts *parts, char *text) {
+  const scene *setting = self->setting;
+  const ending *end = &parts->end;
+  cx at = 0;
+  const double aspect = thinnest_element(self, &at);
+  const bool is_oblong = setting->has_rim && !curve_is_circle(&setting->rim);
+  if (end->kind == NO_LAYER) {
+    SAY("no layer absorbs well enough on this rim, which is small beside the wavelength or close "
+        "to "
+        "the scatterer: enlarge it, or leave its shape out");
+  } else if (end->kind == OUT_OF_MEMORY) {
+    SAY("a finer solution would not fit in memory: allow more");
+  } else if (parts->apart.far > SPREAD * parts->apart.field &&
+             parts->apart.far_share < WEAK_FAR_FIELD) {
+    SAY("the far field is only %.1g of the field, and round-off limits its digits; the field's own "
+        "error is %.1g: be content with that",
+        parts->apart.far_share, parts->apart.field);
+  } else if (aspect > DOUBT && DOUBT * ROUNDING * aspect * aspect > parts->gap) {
+    SAY("round-off limits the gap or layer at (%g, %g), which is very thin: widen it, or close it",
+        creal(at), cimag(at));
+  } else if (is_oblong && end->spread > SPREAD) {
+    SAY("the layer's shape slows convergence: use a circle, or leave the shape out");
+  } else if (end->kind == AT_TOP_DEGREE) {
+    const int at_corner = self->plan.fit.corner[end->element];
+    at = setting->origin + mesh_point(&self->plan.fit.mesh, (site){end->element});
+    SAY("%s (%g, %g): %s",
+        at_corner >= 0 ? "the field is too singular at the corner"
+                       : "the highest degree has been reached near",
+        creal(at), cimag(at), at_corner >= 0 ? "round it" : "smooth what is there");
+  } else {
+    SAY("the error has stopped falling, through round-off or a sharp resonance: add loss, or move "
+        "k");
+  }
+}
+
+static void explain_roughness(const refiner *self, char *text) {
+  const medium *m = &self->setting->medium;
+  const cx at = self->plan.medium.rough.at;
+  if (*m->unseamed)
+    SAY("the mesh does not follow the medium, since %s: part them, or make the regions penetrable "
+        "obstacles",
+        m->unseamed);
+  else
+    SAY("the medium is too rough for the mesh near (%g, %g): smooth it, or state its jump or kink "
+        "there %s",
+        creal(at), cimag(at),
+        m->callbacks ? "in a formula, or as a penetrable obstacle" : "by a plain comparison");
+}
+
+static void explain_rounding(const refiner *self, const error_parts *parts, char *text) {
+  const scene *setting = self->setting;
+  const cx at = setting->origin + (parts->coarsest ? arc_at(&parts->coarsest->arc, 0, NULL) : 0);
+  if (cabs(setting->origin) > 2 * setting->radius)
+    SAY("positions are rounded too coarsely this far from the origin: move the problem nearer");
+  else if (parts->phase > parts->outlines || !parts->coarsest)
+    SAY("the phase is rounded too coarsely over so many wavelengths: bring the sources nearer");
+  else if (parts->coarsest->outline >= setting->bodies.outline_count &&
+           self->plan.map.tolerance > NOISY * setting->radius)
+    SAY("round-off in the medium's formula blurs its jumps near (%g, %g): give each curve a "
+        "comparison of its own",
+        creal(at), cimag(at));
+  else
+    SAY("the outline near (%g, %g) is placed too coarsely for its size: enlarge it, or centre the "
+        "problem on it",
+        creal(at), cimag(at));
+}
+
+pal_status advise(const refiner *self, const error_parts *parts, pal_error *error) {
+  const double rounding = parts->phase + parts->outlines;
+  const double most =
+      fmax(fmax(parts->gap, parts->layer), fmax(rounding, fmax(parts->fringe, parts->rough)));
+  char text[ADVICE_SIZE];
+  /* Roughness also keeps the two solutions apart. */
+  if (parts->layer == most)
+    SAY("the chosen layer reflects: raise its degree, change its thickness or sigmas, or leave "
+        "[layer] out to have one chosen");
+  else if (parts->rough == most ||
+           (parts->gap == most && parts->end.kind != NO_LAYER && SPREAD * parts->rough > most))
+    explain_roughness(self, text);
+  else if (parts->fringe == most)
+    SAY("%s",
+        self->setting->has_rim
+            ? "the medium's tail reaches beyond the rim: enlarge it, or leave its shape out"
+            : "the medium fades too slowly for all that matters to be meshed: give its extent");
+  else if (rounding == most)
+    explain_rounding(self, parts, text);
+  else
+    explain_gap(self, parts, text);
+  return miss_tolerance(self->estimate, self->setting->problem->tolerance, text, error);
+}

@@ -1,0 +1,174 @@
+#include "solver/guide/guide.h"
+
+#include "solver/choice/layer_rule.h"
+#include "solver/scene/miss.h"
+
+#include <stdio.h>
+
+enum { FEWEST_MODES = 1 << 11, MOST_MODES = 1 << 19 };
+
+/* Chosen shares of the tolerance: for fitting the inlet, for cutting its series, and for the
+ * layer's error in each mode. The estimate counts what they come to. */
+static const double FIT_SHARE = 0.01, TAIL_SHARE = 0.1, LAYER_SHARE = 0.05;
+
+/* The tail of an algebraic decay is a few times its last octave. */
+static const double TAIL_OVER_OCTAVE = 4;
+
+/* Round-off, over the inlet's peak: in a coefficient's square, and a chosen floor for the sum of
+ * the modes. */
+static const double SQUARE_ROUND_OFF = 1e-30, SUM_ROUND_OFF = 3e-14;
+
+/* The closed form misses mode l by at most this times (k / l)^4 of its coefficient, for l > 2k. */
+static const double CLOSED_FORM_ERROR = 0.13;
+
+/* About two rounding units for each radian of the phase k L, and a few for a point typed at pi. */
+static const double PHASE_ROUND_OFF = 4e-16, WIDTH_ROUND_OFF = 1e-15;
+
+/* E-folds that take one mode under round-off (4e-18), and the sum of many (3e-20 each). */
+static const double MODE_DECAYED = 40, SERIES_DECAYED = 45;
+
+/* A coefficient's modulus, if it stands clear of round-off. */
+static double size_of(const guide *self, int l) {
+  const double square = norm2(self->series[l] / self->inlet.peak);
+  return square > SQUARE_ROUND_OFF ? sqrt(square) : 0;
+}
+
+/* The error of the closed form past so many modes, over the peak. A variation V leaves coefficients
+ * of at most 2V / (pi l). */
+static double closed_form_error(const guide *self, int modes, double last_octave) {
+  const double rough = inlet_roughness(&self->inlet, modes) / self->inlet.peak;
+  return CLOSED_FORM_ERROR * pow(self->problem->k / modes, 4) * (rough / TWO_PI + last_octave);
+}
+
+/* The error of the modes alone, over the peak. */
+static double series_error(const guide *self, double last_octave) {
+  const double rough = inlet_roughness(&self->inlet, self->modes) / self->inlet.peak;
+  return TAIL_OVER_OCTAVE * last_octave + rough;
+}
+
+/* Sets the modes with their coefficients, and as estimate the error of cutting there. */
+static pal_status expand_inlet(pool *memory, guide *self, bool has_layer, pal_error *error) {
+  const pal_problem *problem = self->problem;
+  const double goal = TAIL_SHARE * problem->tolerance;
+  /* Past this no mode reaches the layer, and the last octave decays nearly as if k were 0. */
+  const double fewest = 2 * problem->k + has_layer * MODE_DECAYED / problem->waveguide_length;
+  int modes = FEWEST_MODES;
+  while (modes < MOST_MODES && (modes < fewest || closed_form_error(self, modes, 0) > goal))
+    modes *= 2;
+  for (;; modes *= 2) {
+    self->modes = modes;
+    if (!(self->series = NEW(memory, cx, modes + 1)))
+      return NO_MEMORY(error);
+    const pal_status status = inlet_coefficients(&self->inlet, modes, self->series, error);
+    double last_octave = 0;
+    for (int l = modes / 2 + 1; l <= modes; l++)
+      last_octave += size_of(self, l);
+    self->estimate = series_error(self, last_octave);
+    if (status || self->estimate <= goal) {
+      for (; self->modes > 1 && self->estimate + size_of(self, self->modes) <= goal; self->modes--)
+        self->estimate += size_of(self, self->modes);
+      return status;
+    }
+    self->estimate = closed_form_error(self, modes, last_octave);
+    if (self->estimate <= goal || modes == MOST_MODES) {
+      self->near = SERIES_DECAYED / sqrt(pow(modes, 2) - pow(problem->k, 2));
+      return PAL_OK;
+    }
+  }
+}
+
+/* Sets the symbols. *reflection bounds the layer's error: the sum over modes of their largest. */
+static pal_status close_guide(guide *self, double *reflection, pal_error *error) {
+  double k = self->problem->k, L = self->problem->waveguide_length;
+  pool memory = {0};
+  layer_modes closure;
+  pal_status status = layer_modes_create(&memory, &self->absorber, true, k, &closure, error);
+  *reflection = 0;
+  for (int l = 1; l <= self->reached && !status; l++) {
+    cx exact = waveguide_exact_symbol(k, l);
+    self->symbol[l] = layer_symbol(&closure, l);
+    /* The error is a standing wave that vanishes at the inlet: take its first crest, or the end. */
+    const double wavenumber = fabs(cimag(exact));
+    const double x = wavenumber * L > M_PI / 2 ? M_PI / 2 / wavenumber : L;
+    *reflection +=
+        cabs(self->series[l] * (waveguide_mode(k, L, l, self->symbol[l], x) - cexp(-exact * x)));
+  }
+  pool_free(&memory);
+  return status;
+}
+
+pal_status guide_solve(pool *memory, const pal_problem *problem, const given *source,
+                       const layer *wish, guide *self, pal_error *error) {
+  pal_status status;
+  double k = problem->k, L = problem->waveguide_length, reflection = 0;
+  *self = (guide){.problem = problem};
+  TRY(inlet_create(memory, source, problem->smallest_feature, FIT_SHARE * problem->tolerance,
+                   &self->inlet, error));
+  const double peak = self->inlet.peak, misfit = peak > 0 ? self->inlet.misfit / peak : 0;
+  if (peak > 0)
+    TRY(expand_inlet(memory, self, layer_is_wished(wish), error));
+  const double cut = self->estimate;
+  self->estimate += misfit + SUM_ROUND_OFF + PHASE_ROUND_OFF * k * L;
+  if (layer_is_wished(wish) && peak > 0) {
+    self->reached = (int)fmin(self->modes, ceil(hypot(k, MODE_DECAYED / L)));
+    self->symbol = NEW(memory, cx, self->reached + 1);
+    CHECK_POOL(memory, error);
+    const layer_request request = {.flat = true,
+                                   .k = k,
+                                   .outer = L,
+                                   .modes = self->modes,
+                                   .tolerance = LAYER_SHARE * problem->tolerance,
+                                   .wish = *wish};
+    TRY(layer_choose(&request, &self->absorber, NULL, error));
+    TRY(close_guide(self, &reflection, error));
+    reflection /= peak;
+    self->estimate += reflection;
+  }
+  if (!isfinite(self->estimate))
+    TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
+  if (self->estimate > problem->tolerance) {
+    char rough[120];
+    snprintf(rough, sizeof rough, "the inlet is too rough near y = %g: smooth it",
+             self->inlet.worst_at);
+    const char *advice =
+        "the phase is rounded too coarsely over so many wavelengths: shorten the guide";
+    if (2 * reflection > self->estimate) /* the larger part */
+      advice = "the chosen layer reflects: raise its degree, change its thickness or sigmas, or "
+               "leave [layer] out to close the guide exactly";
+    else if (3 * fmax(misfit, cut) > self->estimate)
+      advice = misfit > cut ? rough
+                            : "the inlet's steps need too many modes at this k: smooth it, and "
+                              "let it vanish at the walls";
+    status = miss_tolerance(self->estimate, problem->tolerance, advice, error);
+  }
+done:
+  return status;
+}
+
+static cx sum_modes(const guide *self, cx point) {
+  double x = creal(point), y = cimag(point), k = self->problem->k,
+         L = self->problem->waveguide_length;
+  if (x < 0 || y < 0 || y > M_PI * (1 + WIDTH_ROUND_OFF))
+    return CMPLX(NAN, NAN);
+  const bool is_near = x < self->near;
+  cx sum = is_near ? inlet_near_field(&self->inlet, k, point) : 0;
+  for (int l = 1; l <= self->modes; l++) {
+    cx exact = waveguide_exact_symbol(k, l);
+    if (creal(exact) * x > SERIES_DECAYED)
+      break;
+    cx mode = l > self->reached ? cexp(-exact * x)
+                                : waveguide_mode(k, L, l, self->symbol[l], fmin(x, L)) *
+                                      cexp(-exact * fmax(0, x - L));
+    if (is_near)
+      mode -= exp(-l * x) * (1 + k * k * x / (2 * l));
+    sum += self->series[l] * mode * sin(l * y);
+  }
+  return sum;
+}
+
+pal_status guide_at(const guide *self, cx x, cx *value, pal_error *error) {
+  if (creal(x) == 0 && cimag(x) >= 0 && cimag(x) <= M_PI * (1 + WIDTH_ROUND_OFF))
+    return inlet_at(self->inlet.given, cimag(x), value, error);
+  *value = sum_modes(self, x);
+  return PAL_OK;
+}

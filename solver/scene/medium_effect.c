@@ -1,0 +1,45 @@
+/* What a change of the medium does to the field. Over a length l, one of n or f acts in proportion
+ * to l^2, and one of the density in proportion to l. */
+#include "solver/scene/medium.h"
+
+/* A bump's core, whose height sets the size of its field, holds about this share of its mass. */
+static const double CORE = 0.1;
+
+static bool acts_as_density(const medium *self, int part) {
+  return part >= PART_DENSITY || (part == PART_N && self->problem->polarisation == PAL_HZ);
+}
+
+/* Over `area`, a change of the part by its own peak changes the field by its own size. */
+double medium_effect(const medium *self, int part, double height, double length) {
+  const double k = self->problem->k, peak = self->peak[part];
+  if (height == 0 || peak == 0)
+    return 0;
+  const double area =
+      fmin(1 / (k * k * (part == PART_N ? fmax(1, peak) : 1)), CORE * self->mass[part] / peak);
+  const double share = length * length / area;
+  return height / peak * (acts_as_density(self, part) ? fmax(share, sqrt(share)) : share);
+}
+
+void medium_omit(const medium *self, int part, double height, double length, omission *total) {
+  const double k = self->problem->k,
+               slope = fmax(k, 2 / cabs(self->bounds.high - self->bounds.low)); /* of the field */
+  if (part == PART_F)
+    total->forcing += height * length * length;
+  else if (acts_as_density(self, part))
+    total->contrast += height * slope * length * fmax(1, slope * length);
+  else
+    total->contrast += height * k * length * k * length;
+}
+
+void roughness_add(roughness *self, double effect, cx at) {
+  self->total += effect;
+  if (effect > self->worst)
+    self->worst = effect, self->at = at;
+}
+
+bool medium_is_faint(const medium *self, const program *rule, const enclosure *found, box area) {
+  part_set strong = 0;
+  for (int part = 0; part < GIVEN_PARTS; part++)
+    strong |= (part_set)(part_top(rule, found, part) > self->faint[part]) << part;
+  return !strong || !(strong & medium_showing(self, area));
+}

@@ -1,0 +1,41 @@
+/* How well a polynomial holds the medium in a square. */
+#ifndef PAL_MEDIUM_FIT_H
+#define PAL_MEDIUM_FIT_H
+
+#include "solver/scene/medium.h"
+
+enum { MOST_FIT_POINTS = MAX_DEGREE + 1 };
+
+typedef struct {
+  const medium *medium;
+  int n; /* Gauss points each way */
+  double node[MOST_FIT_POINTS], weight[MOST_FIT_POINTS];
+  double to_legendre[MOST_FIT_POINTS * MOST_FIT_POINTS];
+  double widest; /* square whose points show the callbacks' smallest feature */
+  departure *series, *values, *fitted, *work;
+  enclosure *found;
+  double *results;
+  double work_left; /* instructions that may yet be run in search of what hides */
+} fitter;
+
+/* `smallest` is the width of the callbacks' narrowest feature. A failure is left to the pool. */
+void fitter_start(pool *memory, const medium *of, int points, double smallest, fitter *self);
+
+/* One branch of the formulas, with the callbacks, in a square. */
+typedef struct {
+  const program *rule;
+  box area;
+  part_set parts; /* those that count */
+  /* From fit_sample: of each part, the largest size and the last Legendre coefficients. */
+  double top[MEDIUM_PARTS], tail[MEDIUM_PARTS];
+  double index; /* the largest |n| */
+} medium_fit;
+
+pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error);
+
+/* Follows fit_sample. Sets *hides if the square holds more than its samples show, and else adds
+ * what little may hide to *omitted. */
+pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, omission *omitted,
+                      pal_error *error);
+
+#endif

@@ -1,0 +1,198 @@
+/* Finding the callbacks of a medium by sampling: a wide search, then boxes that close in on what it
+ * found. */
+#include "solver/scene/medium.h"
+
+/* The wide search covers the extent with BOX_POINTS^2 points. Without one it is a spiral with
+ * square cells, SPIRAL_POINTS to a turn, from FARTHEST / k to NEAREST / k. If it finds nothing it
+ * is repeated, FINER times as fine. All were chosen so that the first search takes about 5 ms. */
+enum { BOX_POINTS = 96, FINER = 8, ZOOM_POINTS = 56, MOST_ZOOMS = 8 };
+static const double SPIRAL_POINTS = 120.3, FARTHEST = 2e4, NEAREST = 1e-5;
+/* Where a point lies in its cell: off the middle, to miss the axes, on which formulas are often
+ * 0/0. */
+static const double OFFSET[] = {0.43, 0.61}, SPIRAL_START = 0.1;
+/* A box that closes in has this share of its size to spare. */
+static const double SPARE = 0.03;
+/* The box has closed in once its size changes by less than this share. */
+static const double STILL = 0.1;
+
+/* Points that wait to be measured together, each the middle of a square. */
+typedef struct {
+  pool *memory;
+  medium *medium;
+  tile_list *list;
+  int count;
+  cx points[MEDIUM_BATCH];
+  double sides[MEDIUM_BATCH];
+  pal_status status;
+  pal_error *error;
+} surveyor;
+
+static void set_side(tile *self, double side) {
+  self->area = box_about(self->at, side / 2);
+  for (int i = 0; i < GIVEN_PARTS; i++)
+    self->radiated[i] = self->size[i] * side * side;
+}
+
+static tile measured(cx x, double side, const departure *value) {
+  tile own = {.at = x, .is_sample = true};
+  for (int i = 0; i < MEDIUM_PARTS; i++)
+    own.size[i] = fabs(creal(value->part[i])) + fabs(cimag(value->part[i]));
+  for (int i = 0; i < GIVEN_PARTS; i++)
+    own.low[i] = own.top[i] = own.size[i];
+  set_side(&own, side);
+  return own;
+}
+
+static void flush(surveyor *self) {
+  tile_list *list = self->list;
+  departure values[MEDIUM_BATCH];
+  if (!self->status)
+    self->status = medium_at(self->medium, self->medium->callbacks, self->count, self->points,
+                             values, self->error);
+  for (int i = 0; i < self->count && !self->status; i++) {
+    const cx *part = values[i].part;
+    if (part[PART_N] == 0 && part[PART_F] == 0 && part[PART_DENSITY] == 0)
+      continue;
+    if ((list->tiles =
+             pool_grow(self->memory, list->tiles, list->count, &list->capacity, sizeof(tile))))
+      list->tiles[list->count++] = measured(self->points[i], self->sides[i], values + i);
+    else
+      self->status = NO_MEMORY(self->error);
+  }
+  self->count = 0;
+}
+
+static void visit(surveyor *self, cx x, double side) {
+  if (medium_showing(self->medium, box_about(x, 0))) {
+    self->sides[self->count] = side;
+    self->points[self->count++] = x;
+  }
+  if (self->count == MEDIUM_BATCH)
+    flush(self);
+}
+
+static void scan_spiral(surveyor *self, cx center, double turn) {
+  const double k = self->medium->problem->k;
+  const cx step = exp(-TWO_PI / (turn * turn)) * cis(TWO_PI / turn);
+  for (cx x = FARTHEST * cis(SPIRAL_START); !self->status && norm2(x) > NEAREST * NEAREST;
+       x *= step)
+    visit(self, center + x / k, sqrt(norm2(x)) / k * TWO_PI / turn);
+  flush(self);
+}
+
+/* Earlier samples in it now stand for no more than the new ones do. Returns their spacing. */
+static double scan_box(surveyor *self, box area, int count) {
+  const cx cell = (area.high - area.low) / count;
+  const double side = fmax(creal(cell), cimag(cell));
+  for (tile *t = self->list->tiles; t && t < self->list->tiles + self->list->count; t++)
+    if (creal(t->area.high - t->area.low) > side && box_distance(area, box_about(t->at, 0)) == 0)
+      set_side(t, side);
+  for (int i = 0; i < count; i++)
+    for (int j = 0; j < count && !self->status; j++)
+      visit(self, area.low + CMPLX(creal(cell) * (i + OFFSET[0]), cimag(cell) * (j + OFFSET[1])),
+            side);
+  flush(self);
+  return side;
+}
+
+static void search(surveyor *self, int fineness) {
+  const medium *m = self->medium;
+  const double extent = m->problem->extent, smallest = m->problem->smallest_feature;
+  if (extent > 0) {
+    const int count =
+        smallest > 0 ? (int)fmin(ceil(2 * extent / smallest), MOST_FEATURES_ACROSS) : 0;
+    if (fineness == 1 || count < BOX_POINTS * fineness)
+      scan_box(self, box_about(0, extent), imax(count, BOX_POINTS * fineness));
+    return;
+  }
+  scan_spiral(self, 0, SPIRAL_POINTS * fineness);
+  if (m->origin != 0)
+    scan_spiral(self, m->origin, SPIRAL_POINTS * fineness);
+}
+
+/* NaN where the medium is not valid. Only a callback's failure ends the survey. */
+static double share_at(surveyor *self, cx x) {
+  departure value;
+  pal_error cause;
+  const pal_status status =
+      self->status ? self->status
+                   : medium_at(self->medium, self->medium->callbacks, 1, &x, &value, &cause);
+  if (!self->status && status == PAL_CANCELLED)
+    share_failure(&self->status, self->error, status, &cause);
+  return status ? NAN : medium_share(self->medium, measured(x, 0, &value).size);
+}
+
+/* Where the medium ends on the way from `inside` to `outside`; NaN if it only fades there. */
+static cx find_end(surveyor *self, cx inside, cx outside) {
+  const double back = 0.02, clearly = 100; /* a little way back it is far from negligible */
+  const cx start = inside;
+  for (int step = 0; step < 60; step++)
+    *(share_at(self, (inside + outside) / 2) > 0 ? &inside : &outside) = (inside + outside) / 2;
+  return share_at(self, inside + back * (start - inside)) > clearly * self->medium->negligible
+             ? inside
+             : NAN;
+}
+
+/* The extent is an edge if it cuts the medium off. Otherwise the ends of some rays from the middle
+ * must lie on one circle. */
+static void find_edge(surveyor *self, cx center, double radius) {
+  enum { RAYS = 12, ROUND_EXTENT = 360 };
+  const double just_inside = 0.999, well_inside = 0.3, well_outside = 1.5, on_circle = 1e-7;
+  medium *m = self->medium;
+  const double extent = m->problem->extent;
+  for (int i = 0; i < ROUND_EXTENT && extent > 0; i++)
+    if (share_at(self, just_inside * extent * cis(TWO_PI * i / ROUND_EXTENT)) > m->negligible)
+      m->edge_radius = extent;
+  if (m->edge_radius > 0)
+    return;
+  cx end[RAYS];
+  for (int i = 0; i < RAYS; i++)
+    end[i] = find_end(self, center + well_inside * radius * cis(i + 0.5),
+                      center + well_outside * radius * cis(i + 0.5));
+  const cx p = end[2] - end[0], q = end[4] - end[0];
+  const cx middle = end[0] + (norm2(p) * q - norm2(q) * p) / (2 * I * cross(p, q));
+  for (int i = 1; i < RAYS; i++)
+    if (!(fabs(cabs(end[i] - middle) - cabs(end[0] - middle)) < on_circle * radius))
+      return;
+  m->edge_center = middle;
+  m->edge_radius = cabs(end[0] - middle);
+}
+
+/* Of the points of the tiles that are kept. */
+static box sift(surveyor *self) {
+  box found = EMPTY_BOX;
+  medium_sift(self->medium, self->medium->callbacks, self->list);
+  for (const tile *t = self->list->tiles; t && t < self->list->tiles + self->list->count; t++)
+    found = t->is_kept ? box_union(found, box_about(t->at, 0)) : found;
+  return found;
+}
+
+pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, pal_error *error) {
+  surveyor scout = {.memory = memory, .medium = self, .list = list, .error = error};
+  box found = EMPTY_BOX;
+  for (int fineness = 1; fineness <= FINER && !scout.status; fineness *= FINER) {
+    bool missing = false;
+    for (int i = 0; i < GIVEN_PARTS; i++)
+      missing |= has_part(self->callbacks, i) && self->peak[i] == 0;
+    if (missing)
+      search(&scout, fineness);
+    if (missing && !scout.status)
+      found = sift(&scout);
+  }
+  double width = 0, spacing = 2 * self->problem->extent / BOX_POINTS;
+  for (int zoom = 0; !scout.status && is_finite(found.low); zoom++) {
+    const cx middle = (found.low + found.high) / 2, size = found.high - found.low;
+    if (zoom == MOST_ZOOMS || fabs(cabs(size) - width) < STILL * width) {
+      find_edge(&scout, middle, fmax(creal(size), cimag(size)) / 2);
+      break;
+    }
+    width = cabs(size);
+    const double margin =
+        zoom ? 2 * spacing + SPARE * width : fmax(spacing, 2 * SPARE * (cabs(middle) + width));
+    spacing =
+        scan_box(&scout, box_union(box_about(found.low, margin), box_about(found.high, margin)),
+                 ZOOM_POINTS);
+    found = scout.status ? found : sift(&scout);
+  }
+  return scout.status;
+}
