@@ -3,7 +3,7 @@
 # make fuzz       the file readers and formulas under libFuzzer, for FUZZ_SECONDS
 # make lint       clang-format, clang-tidy, shellcheck, the direction of includes, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
-# make sweep      the error estimate on random problems (docs/accuracy.md)
+# make sweep      the error estimate on COUNT random problems, from SEED on (docs/accuracy.md)
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
 
 # files(FOLDERS, ENDING): in those folders and their subfolders.
@@ -117,8 +117,10 @@ benchmarks: $(BENCHMARKS)
 bench: benchmarks all
 	bench/run.sh
 
+SEED ?= 1
+COUNT ?= 2000
 sweep: $(BUILD)/bench_sweep
-	bench/sweep.sh
+	bench/sweep.sh $(SEED) $(COUNT)
 
 clean:
 	rm -rf build

@@ -1,19 +1,32 @@
 # Draws from the data beside it. Run: gnuplot sweep.gp
 load 'style.gp'
 name = 'sweep'; format = 'png'
-eval figure(format, 6, 4.6)
+eval figure(format, 8, 6.2)
 eval error_axis
-set logscale x; set format x '10^{%T}'; unset mxtics
-set xrange [1e-13:1e-2]; set yrange [1e-15:1e-1]; set xtics 1e-12, 100; set ytics 1e-14, 100
-set xlabel 'error estimate'; set ylabel 'true error'
-set key left top Left reverse
-group(row) = strcol('kind') ne 'body' ? strcol('kind') : \
-  strcol('shape') eq 'polygon' || strcol('shape') eq 'medium' ? strcol('shape') : 'smooth'
-sharp(wanted) = column('reference_error') < column('estimate') && wanted eq group(0) ? column('error') : NaN
-plot 3 * x lc rgb 'black' title 'three times the estimate', x dt 2 lc rgb grey title 'the estimate', \
-  'sweep.csv' using 'estimate':(sharp('smooth')) pt 7 ps 0.5 lc rgb blue title 'smooth obstacles', \
-  '' using 'estimate':(sharp('polygon')) pt 4 ps 0.6 lc rgb red title 'polygons', \
-  '' using 'estimate':(sharp('medium')) pt 9 ps 0.7 lc rgb green title 'media', \
-  '' using 'estimate':(sharp('scene')) pt 6 ps 0.6 lc rgb '#E69F00' title 'scenes of smooth bodies', \
-  '' using 'estimate':(sharp('corners')) pt 2 ps 0.6 lc rgb '#CC79A7' title 'scenes with corners, self-checked'
+set logscale x; unset mxtics
+set xrange [1e-14:1e-1]; set yrange [1e-16:1]; set xtics 1e-12, 1e4; set ytics 1e-16, 1e4
+kinds = 'body scene corners layers resonant guides sources media rods manufactured restated bumps'
+
+# A NaN error, or one off the scale, is drawn at the edge. A coarse reference cannot place a point.
+within(value, low, high) = value < low ? low : value < high ? value : high
+estimate(row) = within(column('estimate'), 1e-14, 1e-1)
+error(row) = strstrt(strcol('error'), 'nan') ? 1 : within(column('error'), 1e-16, 1)
+shown(kind, status, honest) = strcol('kind') eq kind && column('honest') == honest && \
+  (!honest || column('status') == status && column('reference_error') < column('estimate')) ? error(0) : NaN
+
+set multiplot
+set label 1 'error estimate' at screen 0.54, 0.075 center
+set label 2 'true error' at screen 0.015, 0.56 center rotate
+do for [i = 0:words(kinds) - 1] {
+  kind = word(kinds, i + 1); across = i % 4; down = i / 4
+  eval panel(0.085 + 0.228 * across, 0.298 + 0.228 * across, 0.72 - 0.285 * down, 0.985 - 0.285 * down)
+  set format x (down == 2 ? '10^{%T}' : ''); set format y (across ? '' : '10^{%T}')
+  set label 3 kind at graph 0.05, 0.91 front
+  if (i) { unset key; unset label 1; unset label 2 } else { eval legend(0.54, 1) }
+  plot x lc rgb 'black' title 'the estimate', \
+    'sweep.csv' using (estimate(0)):(shown(kind, 0, 1)) pt 7 ps 0.35 lc rgb blue title 'exit 0', \
+    '' using (estimate(0)):(shown(kind, 3, 1)) pt 6 ps 0.6 lc rgb green title 'exit 3', \
+    '' using (estimate(0)):(shown(kind, 0, 0)) pt 2 ps 0.7 lc rgb red title 'wrong or dishonest'
+}
+unset multiplot
 unset output

@@ -1,4 +1,5 @@
 /* The outline of one random body, as a curve and in each form that the library takes. */
+#include "tests/random/phrase.h"
 #include "tests/random/sketch.h"
 
 static double flower_radius(double theta, void *context) {
@@ -82,15 +83,6 @@ static int y_values(size_t count, const double *t, pal_complex *values, void *se
     values[i] = (pal_complex){curve_at(t[i], self).y, 0};
   return 0;
 }
-
-static const pal_quantity *kept(pool *memory, pal_quantity quantity) {
-  pal_quantity *copy = TAKE(memory, pal_quantity, 1);
-  *copy = quantity;
-  copy->size = sizeof *copy;
-  return copy;
-}
-#define FORMULA(memory, ...)                                                                       \
-  kept(memory, (pal_quantity){.formula = format_text(memory, __VA_ARGS__)})
 
 static void give_text(pool *memory, const figure *self, pal_body *body) {
   const double width = self->width, sweep = self->sweep;

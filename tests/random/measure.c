@@ -5,26 +5,96 @@ pal_point posed(const pose *view, cx x) {
   return (pal_point){creal(x), cimag(x)};
 }
 
+pose draw_pose(uint64_t *state) {
+  pose view = {draw_size(state, 1e-3, 1e3)};
+  view.turn = draw_chance(state, 0.75) ? draw(state, 0, TWO_PI) : 0;
+  view.place = draw(state, 0, 10);
+  view.place *= draw_direction(state);
+  return view;
+}
+
+void add_probe(probe_list *probes, cx x) {
+  if (probes->count == MOST_PROBES)
+    die(1, "a random problem has more than %d probes", MOST_PROBES);
+  probes->at[probes->count++] = x;
+}
+
+void scatter_probes(uint64_t *state, int count, double radius, probe_list *probes) {
+  enum { FAR_OUT = 8 };
+  for (int i = 0; i < count; i++) {
+    const cx direction = draw_direction(state);
+    add_probe(probes, radius * sqrt(draw(state, 0, 1)) * direction);
+  }
+  for (int i = 0; i < FAR_OUT; i++)
+    add_probe(probes, radius * draw_complex(state, 1, 100));
+  probes->search = radius;
+}
+
+void describe(sweep_result *result, const char *word) {
+  const size_t used = strlen(result->boundary);
+  snprintf(result->boundary + used, sizeof result->boundary - used, "%s%s", used ? "+" : "", word);
+}
+
+/* 0 in a solid. */
+static double modulus_at(const pal_solver *solver, const pose *view, cx x) {
+  const pal_point point = posed(view, x);
+  pal_complex value;
+  return pal_field(solver, 0, 1, &point, 1, &value, NULL, NULL)
+             ? 0
+             : fmax(0, hypot(value.re, value.im));
+}
+
+static void try_peak(const pal_solver *solver, const pose *view, cx x, cx *peak, double *height) {
+  const double modulus = modulus_at(solver, view, x);
+  if (modulus > *height) {
+    *height = modulus;
+    *peak = x;
+  }
+}
+
+/* From the best of the probes and of a sunflower's seeds, it climbs by shrinking steps. */
+static cx find_peak(const pal_solver *solver, const pose *view, const probe_list *probes) {
+  enum { SEEDS = 400, STEPS = 24, WAYS = 5 };
+  const double golden_angle = M_PI * (3 - sqrt(5)), shrink = 0.7;
+  cx peak = probes->at[0];
+  double height = 0, stride = probes->search / sqrt(SEEDS);
+  for (int i = 0; i < probes->count; i++)
+    try_peak(solver, view, probes->at[i], &peak, &height);
+  for (int i = 0; i < SEEDS; i++)
+    try_peak(solver, view, stride * sqrt(i + 0.5) * cis(golden_angle * i), &peak, &height);
+  for (int i = 0; i < STEPS * WAYS; i++) {
+    try_peak(solver, view, peak + stride * cis(golden_angle * i), &peak, &height);
+    stride *= pow(shrink, 1.0 / WAYS);
+  }
+  return peak;
+}
+
 /* What takes the posed field back to that at the origin. */
 static cx phase_at_origin(const pose *view, const ref_problem *wave) {
   return wave->from_point ? 1 : cis(-wave->k * dot(cis(wave->angle + view->turn), view->place));
 }
 
-static pal_status read_library(const pal_solver *solver, const pose *view, const probe_list *probes,
-                               const ref_problem *waves, int wave_count, answer *answers,
-                               pal_error *error) {
+static bool drives_itself(const pal_problem *problem) {
+  return problem->medium_f || problem->waveguide_inlet;
+}
+
+static pal_status read_library(const pal_solver *solver, const pal_problem *problem,
+                               const pose *view, const probe_list *probes, const ref_problem *waves,
+                               int wave_count, answer *answers, pal_error *error) {
   pal_status status;
   pal_point points[MOST_PROBES];
   double directions[DIRECTIONS];
-  pal_complex near[MOST_PROBES * MOST_WAVES], far[DIRECTIONS * MOST_WAVES];
+  pal_complex near[MOST_PROBES * MOST_WAVES], far[DIRECTIONS * MOST_WAVES] = {0};
   for (int i = 0; i < probes->count; i++)
     points[i] = posed(view, probes->at[i]);
   for (int i = 0; i < DIRECTIONS; i++)
     directions[i] = far_direction(i) + view->turn;
   TRY(pal_field(solver, 0, (size_t)wave_count, points, (size_t)probes->count, near, NULL, error));
-  TRY(pal_far_field(solver, directions, DIRECTIONS, far, error));
+  if (!problem->waveguide_inlet)
+    TRY(pal_far_field(solver, directions, DIRECTIONS, far, error));
   for (int w = 0; w < wave_count; w++) {
-    const cx phase = phase_at_origin(view, waves + w);
+    const cx phase = drives_itself(problem) ? 1 : phase_at_origin(view, waves + w);
+    answers[w].view = *view;
     for (int i = 0; i < probes->count; i++)
       answers[w].near[i] = phase * from_public(near[i * wave_count + w]);
     for (int i = 0; i < DIRECTIONS; i++) {
@@ -36,15 +106,16 @@ done:
   return status;
 }
 
-bool ask_library(pal_problem problem, const pose *view, const probe_list *probes,
+bool ask_library(pal_problem problem, const pose *view, probe_list *probes,
                  const ref_problem *waves, int wave_count, answer *answers, sweep_result *result) {
-  pal_wave incident[MOST_WAVES];
-  for (int w = 0; w < wave_count; w++)
+  pal_wave incident[MOST_WAVES] = {{PAL_NO_WAVE}};
+  for (int w = 0; w < wave_count && !drives_itself(&problem); w++)
     incident[w] = (pal_wave){waves[w].from_point ? PAL_POINT_SOURCE : PAL_PLANE_WAVE,
                              waves[w].angle + view->turn, posed(view, waves[w].source)};
   problem.k = waves->k / view->unit;
   problem.tolerance = result->tolerance;
   result->estimate = result->error = result->reference_error = NAN;
+  show_problem(&problem, incident);
 
   pal_error error = {"", ""};
   pal_solver *solver;
@@ -56,7 +127,11 @@ bool ask_library(pal_problem problem, const pose *view, const probe_list *probes
   if (has_answer(result)) {
     result->estimate = pal_get_report(solver)->error_estimate;
     result->factorisations = pal_get_report(solver)->factorisations;
-    const pal_status read = read_library(solver, view, probes, waves, wave_count, answers, &error);
+    if (probes->search > 0)
+      add_probe(probes, find_peak(solver, view, probes));
+    probes->search = 0;
+    const pal_status read =
+        read_library(solver, &problem, view, probes, waves, wave_count, answers, &error);
     if (read)
       result->status = read;
   }
@@ -83,6 +158,21 @@ void read_integrals(ref_nystrom *layers, const probe_list *probes, answer *exact
   ref_nystrom_free(layers);
 }
 
+ref_request request_for(const probe_list *probes, answer *exact) {
+  static double angles[DIRECTIONS];
+  for (int i = 0; i < DIRECTIONS; i++)
+    angles[i] = far_direction(i);
+  *exact = (answer){0};
+  return (ref_request){probes->count, DIRECTIONS, probes->at, angles, exact->near, exact->far};
+}
+
+void read_profile(const ref_problem *wave, const ref_profile *profile, double resolution,
+                  const probe_list *probes, answer *exact) {
+  const ref_request request = request_for(probes, exact);
+  if (!ref_profile_solve(wave, profile, resolution, &request))
+    exact->far[0] = NAN;
+}
+
 double answer_error(const probe_list *probes, const answer *found, const answer *exact) {
   double difference = 0, size = 0;
   for (int i = 0; i < probes->count; i++)
@@ -90,7 +180,11 @@ double answer_error(const probe_list *probes, const answer *found, const answer 
       difference = worse(difference, cabs(found->near[i] - exact->near[i]));
       size = worse(size, cabs(exact->near[i]));
     }
-  return worse(difference / size, relative_difference(DIRECTIONS, found->far, exact->far));
+  const double far = probes->silent_radius > 0
+                         ? largest_difference(DIRECTIONS, found->far, exact->far) /
+                               (size * sqrt(probes->silent_radius))
+                         : relative_difference(DIRECTIONS, found->far, exact->far);
+  return worse(difference / size, far);
 }
 
 void measure_error(reference_solver *solve, void *context, const probe_list *probes,
@@ -112,11 +206,12 @@ void measure_error(reference_solver *solve, void *context, const probe_list *pro
     if (result->reference_error < 0.1 * result->estimate)
       break;
   }
+  show_worst_probe(probes, found, &exact);
 }
 
-bool sweep_is_honest(const sweep_result *self) {
-  if (!has_answer(self))
-    return true;
-  const double least = self->error - self->reference_error;
-  return least <= 3 * self->estimate && (self->status || least <= self->tolerance);
+void measure_by_two(const probe_list *probes, const answer *found, const answer *exact,
+                    const answer *second, sweep_result *result) {
+  result->error = answer_error(probes, found, exact);
+  result->reference_error = answer_error(probes, second, exact);
+  show_worst_probe(probes, found, exact);
 }

@@ -2,7 +2,7 @@
 #ifndef RANDOM_MEASURE_H
 #define RANDOM_MEASURE_H
 
-#include "reference/reference.h"
+#include "reference/radial.h"
 #include "tests/random/sweep.h"
 
 enum { MOST_PROBES = 256, DIRECTIONS = 90, MOST_WAVES = 2 };
@@ -15,15 +15,28 @@ typedef struct {
 } pose;
 
 pal_point posed(const pose *view, cx x);
+pose draw_pose(uint64_t *state);
 
 typedef struct {
   int count;
   cx at[MOST_PROBES];
+  /* If positive, the next ask_library adds a probe where it finds the field largest, searching this
+   * far from the origin. The reference then gives the value there, like any other. */
+  double search;
+  /* If positive, nothing is radiated from within this radius, and the far field is measured against
+   * the field's size. */
+  double silent_radius;
 } probe_list;
+
+void add_probe(probe_list *probes, cx x);
+
+/* `count` probes within `radius` of the origin, and a few far beyond it. Sets the search. */
+void scatter_probes(uint64_t *state, int count, double radius, probe_list *probes);
 
 /* Of the problem at the origin. The scattered field is NaN in a solid. */
 typedef struct {
   cx near[MOST_PROBES], far[DIRECTIONS];
+  pose view; /* in which the library gave it */
 } answer;
 
 static inline double far_direction(int i) {
@@ -34,14 +47,23 @@ static inline bool has_answer(const sweep_result *result) {
   return result->status == PAL_OK || result->status == PAL_INACCURATE;
 }
 
+/* Adds a word to the result's `boundary`. */
+void describe(sweep_result *result, const char *word);
+
 /* Solves to the result's tolerance, with the waves' k, and records in it how that went. Only
- * `problem` is already posed. Returns whether there are answers, one for each wave. */
-bool ask_library(pal_problem problem, const pose *view, const probe_list *probes,
+ * `problem` is already posed. Returns whether there are answers, one for each wave. With
+ * an f or an inlet there is no incident wave. */
+bool ask_library(pal_problem problem, const pose *view, probe_list *probes,
                  const ref_problem *waves, int wave_count, answer *answers, sweep_result *result);
 
 /* These free the reference. If it is NULL, the answer is NaN. */
 void read_series(ref_series *series, const probe_list *probes, answer *exact);
 void read_integrals(ref_nystrom *layers, const probe_list *probes, answer *exact);
+
+/* Asks a reference for the probes and the far field. The answer starts as zeros. */
+ref_request request_for(const probe_list *probes, answer *exact);
+void read_profile(const ref_problem *wave, const ref_profile *profile, double resolution,
+                  const probe_list *probes, answer *exact);
 
 /* In the tolerance's norm. NaN unless the two agree on which probes are in a solid. */
 double answer_error(const probe_list *probes, const answer *found, const answer *exact);
@@ -52,5 +74,34 @@ typedef void reference_solver(void *context, double resolution, answer *exact);
 /* Sets the result's error and reference_error. */
 void measure_error(reference_solver *solve, void *context, const probe_list *probes,
                    const answer *found, sweep_result *result);
+
+/* The same, from the answers of two methods. */
+void measure_by_two(const probe_list *probes, const answer *found, const answer *exact,
+                    const answer *second, sweep_result *result);
+
+/* Concentric circles: the series, with the differential equations as the second method (shells.c).
+ */
+void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
+                    const probe_list *probes, const answer *found, sweep_result *result);
+
+/* Where there is no reference (restate.c). */
+
+/* Turns a plane wave so that reciprocity can check it: it comes from a far direction. */
+void draw_reversible_angle(uint64_t *state, ref_problem *wave);
+
+/* The same unit of length, at another place and angle. */
+pose draw_other_pose(uint64_t *state, const pose *view);
+
+/* Solves `other`, the same problem stated otherwise and posed by `view`, to a finer tolerance, and
+ * measures `found` against that; reference_error is its estimate. If `reciprocal`, a second wave
+ * checks reciprocity too. Then a point source must be the first probe, in a material of this
+ * `density`, and a plane wave must be reversible. */
+void measure_restated(pal_problem other, const pose *view, probe_list *probes,
+                      const ref_problem *wave, bool reciprocal, cx density, const answer *found,
+                      sweep_result *result);
+
+/* These write to sweep_log, if it is set (show.c). */
+void show_problem(const pal_problem *problem, const pal_wave *wave);
+void show_worst_probe(const probe_list *probes, const answer *found, const answer *exact);
 
 #endif

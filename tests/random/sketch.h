@@ -85,15 +85,11 @@ const figure *sketch_figure_at(const sketch *self, cx x);
 /* The wave and the probes (sketch_wave.c). */
 void sketch_light(uint64_t *state, double top_kR, sketch *self);
 
-static inline bool draw_chance(uint64_t *state, double chance) {
-  return draw(state, 0, 1) < chance;
-}
-/* Its logarithm is uniform. */
-static inline double draw_size(uint64_t *state, double low, double high) {
-  return exp(draw(state, log(low), log(high)));
-}
-static inline cx draw_direction(uint64_t *state) {
-  return cis(draw(state, 0, TWO_PI));
-}
+/* A result that describes the scene, with a tolerance of so many digits. */
+sweep_result sketch_describe(uint64_t *state, const sketch *self, double fewest_digits,
+                             double top_digits);
+
+/* Measures an answer against the reference for a scene of smooth figures (sketch_check.c). */
+void sketch_measure(const sketch *self, const answer *found, sweep_result *result);
 
 #endif

@@ -1,12 +1,6 @@
 /* The wave that meets a random scene, and the points at which its field is compared. */
 #include "tests/random/sketch.h"
 
-static void add_probe(sketch *self, cx x) {
-  if (self->probes.count == MOST_PROBES)
-    die(1, "a random scene has more than %d probes", MOST_PROBES);
-  self->probes.at[self->probes.count++] = x;
-}
-
 /* `offset` times the figure's scale from its outline, to either side. */
 static cx beside(const figure *body, double t, double offset) {
   const double step = 1e-6;
@@ -38,8 +32,8 @@ static void draw_source(uint64_t *state, sketch *self) {
     foot = figure_at(t, body);
     self->wave.source = beside(body, t, offset);
   } while (!can_hold_source(self, self->wave.source));
-  add_probe(self, self->wave.source);
-  add_probe(self, foot);
+  add_probe(&self->probes, self->wave.source);
+  add_probe(&self->probes, foot);
 }
 
 /* Where one outline crosses another, to round-off, by bisection. */
@@ -56,7 +50,7 @@ static void probe_crossings(sketch *self, const figure *body, const figure *othe
       else
         high = middle;
     }
-    add_probe(self, figure_at(low, body));
+    add_probe(&self->probes, figure_at(low, body));
   }
 }
 
@@ -75,8 +69,8 @@ static void probe_corners(uint64_t *state, sketch *self, const figure *body) {
     const cx corner = figure_at(TWO_PI * i / body->corner_count, body);
     const cx direction = draw_direction(state);
     if (!is_pinched(self, corner))
-      add_probe(self, corner);
-    add_probe(self, corner + draw_size(state, 1e-6, 1e-2) * direction);
+      add_probe(&self->probes, corner);
+    add_probe(&self->probes, corner + draw_size(state, 1e-6, 1e-2) * direction);
   }
   for (const figure *other = self->figures; other < body && self->kind == SKETCH_OVERLAP; other++)
     probe_crossings(self, body, other);
@@ -93,8 +87,8 @@ static void probe_gap(sketch *self, const figure *body, const figure *other) {
       nearest = t;
     }
   }
-  add_probe(self, figure_at(nearest, body));
-  add_probe(self, beside(body, nearest, 0.5 * least / body->scale));
+  add_probe(&self->probes, figure_at(nearest, body));
+  add_probe(&self->probes, beside(body, nearest, 0.5 * least / body->scale));
 }
 
 static void draw_probes(uint64_t *state, sketch *self) {
@@ -105,7 +99,7 @@ static void draw_probes(uint64_t *state, sketch *self) {
     const figure *body = self->figures + i;
     for (int j = 0; j < each; j++) {
       const double t = TWO_PI * (j + draw(state, 0, 1)) / each;
-      add_probe(self, beside(body, t, offsets[j % COUNT(offsets)] * draw(state, 0.5, 2)));
+      add_probe(&self->probes, beside(body, t, offsets[j % COUNT(offsets)] * draw(state, 0.5, 2)));
     }
     if (self->kind >= SKETCH_OVERLAP)
       probe_corners(state, self, body);
@@ -114,7 +108,7 @@ static void draw_probes(uint64_t *state, sketch *self) {
   }
   for (int i = 0; i < FAR_OUT; i++) {
     const cx direction = draw_direction(state);
-    add_probe(self, self->radius * draw_size(state, 0.5, 100) * direction);
+    add_probe(&self->probes, self->radius * draw_size(state, 0.5, 100) * direction);
   }
 }
 
@@ -129,4 +123,25 @@ void sketch_light(uint64_t *state, double top_kR, sketch *self) {
   self->wave.from_point = draw_chance(state, 0.5);
   draw_source(state, self);
   draw_probes(state, self);
+  self->probes.search = self->radius;
+}
+
+sweep_result sketch_describe(uint64_t *state, const sketch *self, double fewest_digits,
+                             double top_digits) {
+  static const char *const names[SKETCH_KINDS] = {"single", "group",  "close",   "apart", "sizes",
+                                                  "nested", "shells", "overlap", "fan",   "bricks"};
+  sweep_result result = {.shape = names[self->kind],
+                         .wave = "plane",
+                         .check = self->kind >= SKETCH_OVERLAP  ? "self"
+                                  : self->kind == SKETCH_SHELLS ? "series"
+                                                                : "integrals",
+                         .bodies = self->count,
+                         .polarisation = self->polarisation,
+                         .kR = self->wave.k * self->radius,
+                         .tolerance = draw_tolerance(state, fewest_digits, top_digits)};
+  if (self->wave.from_point)
+    result.wave = sketch_figure_at(self, self->wave.source) ? "inner" : "point";
+  for (int i = 0; i < self->count; i++)
+    describe(&result, self->figures[i].material);
+  return result;
 }

@@ -1,19 +1,15 @@
-/* Random problems, each solved by the library and by reference/: the test of the error estimate. */
+/* Random problems, each solved by the library and checked: the test of the error estimate. */
 #ifndef SWEEP_H
 #define SWEEP_H
 
 #include "support/program.h"
-
-#include <stdint.h>
-
-/* Uniform in [low, high), the same on every machine (SplitMix64). */
-double draw(uint64_t *state, double low, double high);
+#include "tests/random/draw.h"
 
 typedef struct {
-  const char *shape; /* or a scene's arrangement */
-  char boundary[80]; /* of each body, joined by + */
-  const char *wave;  /* "plane", "point", or "inner" for a point source within a body */
-  const char *check; /* "series", "integrals", or "self" where there is no reference */
+  const char *shape; /* or a scene's arrangement, or the like */
+  char boundary[80]; /* of each body, or each feature of a formula, joined by + */
+  const char *wave;  /* "plane", "point", "inner" for a point source within a body, or "none" */
+  const char *check; /* the reference's method, or "self" where there is none */
   int bodies;
   pal_polarisation polarisation;
   double kR, tolerance;
@@ -21,27 +17,46 @@ typedef struct {
   char message[504]; /* the library's, unless PAL_OK */
   double estimate;
   double error;           /* the true one: the larger of the field's and the far field's */
-  double reference_error; /* the difference of two resolutions of the reference */
+  double reference_error; /* its difference from another method, or another resolution */
   double seconds;
   int factorisations;
 } sweep_result;
 
-/* Problem number `seed`, with kR up to `top_kR` and a tolerance of up to `top_digits`. Its unit of
- * length and its place are random too. */
-sweep_result sweep_run(uint64_t seed, double top_kR, double top_digits);
+/* Problem number `seed` of one kind, with kR up to about `top_kR` and a tolerance of up to
+ * `top_digits`. Its unit of length and its place are random too. */
+typedef sweep_result sweep_runner(uint64_t seed, double top_kR, double top_digits);
 
-/* The same for a scene of one to five smooth bodies of any material. */
-sweep_result sweep_scene(uint64_t seed, double top_kR, double top_digits);
+/* Each kind's file says what it draws, and what checks it. sweep_run is that of one body. */
+sweep_runner sweep_run, sweep_scene, sweep_corners, sweep_sources, sweep_media, sweep_rods,
+    sweep_manufactured, sweep_restated, sweep_bumps, sweep_layers, sweep_resonant, sweep_guides;
 
-/* The same for overlapping or touching polygons and disks, with top_digits at most 8. They have no
- * reference. The error is measured against the library's own answer for the scene turned and moved,
- * at a tolerance 1000 times finer, and by reciprocity; reference_error is that answer's estimate.
- */
-sweep_result sweep_corners(uint64_t seed, double top_kR, double top_digits);
+typedef struct {
+  const char *name;
+  sweep_runner *run;
+  int weight;             /* its share of the seeds */
+  double top_kR, rare_kR; /* the second is for a few of the seeds */
+  double top_digits;
+} sweep_kind;
 
-/* Whether the promise holds, as far as the reference can tell: on PAL_OK the error is within the
- * tolerance, and it is always within three times the estimate. A refusal or failure has NaN for its
- * errors, and breaks no promise. */
+enum { SWEEP_KINDS = 12 };
+extern const sweep_kind sweep_kinds[SWEEP_KINDS];
+
+/* The kind that the whole sweep gives this seed. */
+const sweep_kind *sweep_kind_of(uint64_t seed);
+
+sweep_result sweep_solve(const sweep_kind *kind, uint64_t seed);
+
+/* If set, each problem is written there as a problem file before it is solved, and after it the
+ * probe with the largest error. */
+extern FILE *sweep_log;
+
+/* These judge the error less the reference's own, and a NaN fails them. A refusal or a failure has
+ * no answer, and breaks no promise. */
+
+/* Whether the status is PAL_OK, and yet the error is above the tolerance. */
+bool sweep_is_wrong(const sweep_result *self);
+
+/* Whether it is not wrong, and the error is within the estimate. */
 bool sweep_is_honest(const sweep_result *self);
 
 #endif
