@@ -32,7 +32,7 @@ awk -F, -v expected="$count" '
     status = cell("status"); answered = status == 0 || status == 3
     problems[kind]++; cost[kind] += cell("cost")
     wrong[kind] += cell("wrong"); dishonest[kind] += !cell("honest")
-    solved[kind] += status == 0 && !cell("wrong")
+    solved[kind] += status == 0 && !cell("wrong") && cell("reference_error") <= cell("tolerance")
     refused[kind] += status == 2; missed[kind] += status == 3
     crashed[kind] += status >= 128; failed[kind] += !answered && status != 2 && status < 128
     if (!answered || (cell("error") cell("reference_error")) ~ /nan|inf/) return
@@ -55,6 +55,7 @@ awk -F, -v expected="$count" '
     close("sort")
     print line("total")
     print "wrong: exit 0 with an error above the tolerance. dishonest: that, or an error above the estimate."
+    print "solved: exit 0, not wrong, and with a reference that is itself within the tolerance."
     print "coarse: the reference is less accurate than the estimate, and is left out of the largest ratios."
     if (problems["total"] != expected) print expected - problems["total"], "problems left no row."
     exit dishonest["total"] || crashed["total"] || problems["total"] != expected || 100 * solved["total"] < 98 * expected

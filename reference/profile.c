@@ -162,7 +162,7 @@ static void list_stops(journey *self, double radius, const ref_request *request)
   for (int i = 0; i < request->point_count; i++) {
     const double r = cabs(request->points[i]);
     request->near[i] = r < core * (1 - REF_ON_CURVE) ? NAN : 0;
-    if (fmax(r, core) < radius)
+    if (fmax(r, core) < radius * (1 - REF_ON_CURVE))
       self->stops[self->stop_count++] = (stop){fmax(r, core), i};
   }
   qsort(self->stops, (size_t)self->stop_count, sizeof *self->stops, by_radius);
@@ -189,7 +189,7 @@ static void add_outgoing(double k, double radius, double direction, int modes,
                          const wide *amplitudes, wide *H, const ref_request *request) {
   for (int i = 0; i < request->point_count; i++) {
     const double complex x = request->points[i];
-    if (cabs(x) < radius)
+    if (cabs(x) < radius * (1 - REF_ON_CURVE))
       continue;
     ref_bessel(k * cabs(x), modes, NULL, H);
     for (int m = 0; m <= modes; m++)

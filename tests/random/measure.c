@@ -35,36 +35,39 @@ void describe(sweep_result *result, const char *word) {
   snprintf(result->boundary + used, sizeof result->boundary - used, "%s%s", used ? "+" : "", word);
 }
 
-/* 0 in a solid. */
-static double modulus_at(const pal_solver *solver, const pose *view, cx x) {
-  const pal_point point = posed(view, x);
-  pal_complex value;
-  return pal_field(solver, 0, 1, &point, 1, &value, NULL, NULL)
-             ? 0
-             : fmax(0, hypot(value.re, value.im));
+/* The place at which the field is largest. Those in a solid are passed over. */
+static cx highest(const pal_solver *solver, const pose *view, const probe_list *places) {
+  pal_point points[MOST_PROBES] = {0};
+  pal_complex values[MOST_PROBES] = {0};
+  for (int i = 0; i < places->count; i++)
+    points[i] = posed(view, places->at[i]);
+  pal_error error;
+  must(pal_field(solver, 0, 1, points, (size_t)places->count, values, NULL, &error), &error);
+  cx peak = places->at[0];
+  double height = 0;
+  for (int i = 0; i < places->count; i++)
+    if (cabs(from_public(values[i])) > height) {
+      height = cabs(from_public(values[i]));
+      peak = places->at[i];
+    }
+  return peak;
 }
 
-static void try_peak(const pal_solver *solver, const pose *view, cx x, cx *peak, double *height) {
-  const double modulus = modulus_at(solver, view, x);
-  if (modulus > *height) {
-    *height = modulus;
-    *peak = x;
-  }
-}
-
-/* From the best of the probes and of a sunflower's seeds, it climbs by shrinking steps. */
+/* The best of the probes and of points spread like a sunflower's seeds: first over the whole
+ * search, and then over ever smaller discs about the best so far. */
 static cx find_peak(const pal_solver *solver, const pose *view, const probe_list *probes) {
-  enum { SEEDS = 400, STEPS = 24, WAYS = 5 };
-  const double golden_angle = M_PI * (3 - sqrt(5)), shrink = 0.7;
-  cx peak = probes->at[0];
-  double height = 0, stride = probes->search / sqrt(SEEDS);
-  for (int i = 0; i < probes->count; i++)
-    try_peak(solver, view, probes->at[i], &peak, &height);
-  for (int i = 0; i < SEEDS; i++)
-    try_peak(solver, view, stride * sqrt(i + 0.5) * cis(golden_angle * i), &peak, &height);
-  for (int i = 0; i < STEPS * WAYS; i++) {
-    try_peak(solver, view, peak + stride * cis(golden_angle * i), &peak, &height);
-    stride *= pow(shrink, 1.0 / WAYS);
+  enum { ROUNDS = 5, LATER_SEEDS = 40 };
+  const double golden_angle = M_PI * (3 - sqrt(5));
+  cx peak = highest(solver, view, probes);
+  double radius = probes->search;
+  for (int round = 0; round < ROUNDS; round++) {
+    const int seeds = round ? LATER_SEEDS : MOST_PROBES - 1;
+    probe_list places = {1, {peak}};
+    for (int i = 0; i < seeds; i++)
+      add_probe(&places,
+                (round ? peak : 0) + radius * sqrt((i + 0.5) / seeds) * cis(golden_angle * i));
+    peak = highest(solver, view, &places);
+    radius *= 2 / sqrt(seeds); /* about the seeds' spacing */
   }
   return peak;
 }
@@ -190,7 +193,7 @@ double answer_error(const probe_list *probes, const answer *found, const answer 
 void measure_error(reference_solver *solve, void *context, const probe_list *probes,
                    const answer *found, sweep_result *result) {
   enum { MOST_STEPS = 4 };
-  const double growth = 1.45;
+  const double growth = 1.45, round_off = 1e-12; /* about the best that a reference reaches */
   answer exact;
   solve(context, 0.7, &exact);
   result->reference_error = INFINITY;
@@ -203,7 +206,7 @@ void measure_error(reference_solver *solve, void *context, const probe_list *pro
       result->reference_error = change;
       result->error = answer_error(probes, found, &exact);
     }
-    if (result->reference_error < 0.1 * result->estimate)
+    if (result->reference_error < fmax(0.1 * result->estimate, round_off))
       break;
   }
   show_worst_probe(probes, found, &exact);

@@ -68,6 +68,11 @@ void read_profile(const ref_problem *wave, const ref_profile *profile, double re
 /* In the tolerance's norm. NaN unless the two agree on which probes are in a solid. */
 double answer_error(const probe_list *probes, const answer *found, const answer *exact);
 
+/* Those that a reference needs, to judge the estimate. */
+static inline double reference_digits(const sweep_result *result) {
+  return fmin(fmax(1 - log10(result->estimate), 4), 13);
+}
+
 /* Gives the reference's answer at a resolution, of which 1 is the usual. */
 typedef void reference_solver(void *context, double resolution, answer *exact);
 

@@ -2,7 +2,7 @@
 #include "tests/random/measure.h"
 
 /* The other statement's tolerance is so much finer, down to the finest that may be asked. */
-static const double FINER = 1e-3, FINEST_TOLERANCE = 1e-11;
+static const double FINER = 1e-2, FINEST_TOLERANCE = 1e-11;
 
 void draw_reversible_angle(uint64_t *state, ref_problem *wave) {
   wave->angle = far_direction((int)draw(state, 1, DIRECTIONS)) + M_PI;

@@ -46,7 +46,7 @@ void sketch_measure(const sketch *self, const answer *found, sweep_result *resul
       shells[self->count - 1 - i] = (ref_shell){self->figures[i].scale, self->figures[i].inside};
     measure_shells(&self->wave, shells, self->count, &self->probes, found, result);
   } else {
-    reference_task task = {self, clamp(1 - log10(result->estimate), 4, 13)};
+    reference_task task = {self, reference_digits(result)};
     measure_error(solve_integrals, &task, &self->probes, found, result);
   }
 }

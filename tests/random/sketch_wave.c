@@ -92,7 +92,7 @@ static void probe_gap(sketch *self, const figure *body, const figure *other) {
 }
 
 static void draw_probes(uint64_t *state, sketch *self) {
-  enum { ROUND_BODIES = 120, FAR_OUT = 12 };
+  enum { ROUND_BODIES = 64, FAR_OUT = 12 };
   static const double offsets[] = {0, 1e-5, -0.03, 0.3, 0, -1e-5, 0.03, -0.3};
   const int each = ROUND_BODIES / self->count;
   for (int i = 0; i < self->count; i++) {

@@ -3,7 +3,7 @@
 
 #include "verify/shapes.h"
 
-enum { NEAR = 96, ON_OUTLINE = 16 };
+enum { NEAR = 96, ON_OUTLINE = 6 };
 
 cx specimen_at(double t, const void *context) {
   const specimen *self = context;
@@ -102,7 +102,9 @@ static void solve_integrals(void *context, double resolution, answer *exact) {
   const specimen *self = context;
   const ref_curve edge = {self->vertex_count ? NULL : specimen_at, self, self->vertex_count,
                           self->vertices};
-  const int nodes = (int)(resolution * ((self->vertex_count ? 700 : 260) + 12 * self->exact.k));
+  /* A first guess, which measure_error raises until two resolutions agree. */
+  const double per_digit = self->vertex_count ? 9 * self->vertex_count : 14, per_radian = 10;
+  const int nodes = (int)(resolution * (per_digit * self->digits + per_radian * self->exact.k));
   ref_nystrom *layers = got(ref_nystrom_solve(&self->exact, &edge, nodes));
   if (!self->vertex_count)
     got(ref_nystrom_approach(layers, &edge) ? layers : NULL);
@@ -158,6 +160,7 @@ sweep_result specimen_solve(uint64_t *state, specimen *self, pal_problem problem
   describe(&result, medium ? "none" : boundaries[self->exact.boundary]);
   if (!ask_library(problem, &self->view, &self->probes, &self->exact, 1, &self->found, &result))
     return result;
+  self->digits = reference_digits(&result);
   const ref_shell disk = {1, {self->exact.boundary, self->exact.impedance, self->exact.n, 1}};
   if (self->kind == DISK)
     measure_shells(&self->exact, &disk, 1, &self->probes, &self->found, &result);

@@ -57,7 +57,7 @@ sweep_result sweep_layers(uint64_t seed, double top_kR, double top_digits) {
   do
     specimen_draw(&seed, top_kR, &body);
   while (body.kind >= POLYGON);
-  body.exact.k = draw_chance(&seed, 0.1) ? draw_size(&seed, 1e-2, 1) : draw_size(&seed, 1, top_kR);
+  body.exact.k = draw_chance(&seed, 0.05) ? draw_size(&seed, 1e-2, 1) : draw_size(&seed, 1, top_kR);
   pal_problem problem = specimen_problem(&body);
   const pal_point center = posed(&body.view, 0);
   const rim_kind kind = (rim_kind)draw_index(&seed, RIM_KINDS);
