@@ -1,19 +1,19 @@
 /* The kinds of random problem, and the verdict on one. */
 #include "tests/random/measure.h"
 
-/* The weights and ranges hold the mean cost under a second on one core. */
-const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 12, 30, 200, 11},
-                                             {"scene", sweep_scene, 7, 8, 20, 10},
-                                             {"corners", sweep_corners, 4, 5, 8, 7},
-                                             {"sources", sweep_sources, 13, 10, 60, 9},
-                                             {"media", sweep_media, 12, 10, 60, 9},
-                                             {"rods", sweep_rods, 6, 6, 20, 9},
+/* The cheap kinds weigh most, and kR is mostly modest, so that thousands can be run. */
+const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 10, 30, 200, 11},
+                                             {"scene", sweep_scene, 5, 8, 20, 9},
+                                             {"corners", sweep_corners, 3, 5, 8, 7},
+                                             {"sources", sweep_sources, 14, 10, 60, 9},
+                                             {"media", sweep_media, 13, 10, 60, 9},
+                                             {"rods", sweep_rods, 5, 6, 20, 9},
                                              {"manufactured", sweep_manufactured, 10, 8, 40, 9},
                                              {"restated", sweep_restated, 5, 5, 15, 7},
-                                             {"bumps", sweep_bumps, 4, 6, 20, 7},
-                                             {"layers", sweep_layers, 9, 15, 60, 9},
-                                             {"resonant", sweep_resonant, 7, 20, 50, 9},
-                                             {"guides", sweep_guides, 11, 30, 200, 9}};
+                                             {"bumps", sweep_bumps, 5, 6, 20, 7},
+                                             {"layers", sweep_layers, 6, 15, 60, 9},
+                                             {"resonant", sweep_resonant, 10, 30, 55, 9},
+                                             {"guides", sweep_guides, 14, 30, 200, 9}};
 
 static const double RARE_SHARE = 0.08;
 
