@@ -14,7 +14,8 @@ static double points_needed(const sketch *self, const figure *body, double digit
   const double for_gap = 2.5, for_source = 3, for_wavelength = 6;
   double per_digit = for_shape[body->kind], index = 1;
   for (const figure *other = self->figures; other < self->figures + self->count; other++) {
-    index = fmax(index, sqrt(cabs(other->inside.n)));
+    if (other == body || figure_depth(other, figure_at(0, body)) > 0)
+      index = fmax(index, sqrt(cabs(other->inside.n)));
     if (other != body)
       per_digit = fmax(per_digit, for_gap * sqrt(body->scale / figure_gap(body, other)));
   }
