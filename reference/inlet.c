@@ -20,7 +20,7 @@ double complex ref_inlet_at(const ref_inlet_part *parts, int part_count, double 
 static double complex coefficient(const ref_inlet_part *part, int l) {
   const double span = l * part->width, phase = l * part->middle;
   if (part->kind == REF_SINE)
-    return l == part->mode ? part->height : 0;
+    return l == (int)part->mode ? part->height : 0;
   if (part->kind == REF_BELL)
     return M_2_SQRTPI * part->width * part->height * exp(-span * span / 4) * sin(phase);
   return 2 * M_2_PI * part->width *

@@ -15,7 +15,7 @@ typedef struct {
   ref_inlet_kind kind;
   double middle, width;
   double complex height, tilt;
-  int mode;
+  double mode; /* a whole number */
 } ref_inlet_part;
 
 /* The inlet is the sum of its parts. */

@@ -17,7 +17,8 @@ typedef struct {
   probe_list probes;
   pal_point placed[MOST_VERTICES];
   answer found;
-  double digits; /* that the reference needs */
+  bool too_close[MOST_PROBES]; /* to a polygon, for the reference */
+  double digits;               /* that the reference needs */
 } specimen;
 
 void specimen_draw(uint64_t *state, double top_kR, specimen *self);

@@ -99,20 +99,25 @@ static void solve_medium(void *context, double resolution, answer *exact) {
 }
 
 static void solve_integrals(void *context, double resolution, answer *exact) {
-  const specimen *self = context;
+  specimen *self = context;
   const ref_curve edge = {self->vertex_count ? NULL : specimen_at, self, self->vertex_count,
                           self->vertices};
   /* A first guess, which measure_error raises until two resolutions agree. */
-  const double per_digit = self->vertex_count ? 9 * self->vertex_count : 14, per_radian = 10;
-  const int nodes = (int)(resolution * (per_digit * self->digits + per_radian * self->exact.k));
+  const double per_digit = self->vertex_count ? 7 * self->vertex_count : 14, per_radian = 10;
+  const double for_probes = self->vertex_count ? 300 : 0; /* so that they come near enough */
+  const int nodes =
+      (int)(resolution * (for_probes + per_digit * self->digits + per_radian * self->exact.k));
   ref_nystrom *layers = got(ref_nystrom_solve(&self->exact, &edge, nodes));
   if (!self->vertex_count)
     got(ref_nystrom_approach(layers, &edge) ? layers : NULL);
   read_integrals(layers, &self->probes, exact);
-  /* The integrals cannot come close to a polygon. There the library's values count towards the
-   * field's size alone, and measure_polygon checks them. */
-  for (int i = NEAR; i < self->probes.count && self->vertex_count; i++)
-    exact->near[i] = self->found.near[i];
+  /* The integrals cannot come close to a polygon. Where they have no value at any one resolution,
+   * the library's counts towards the field's size alone, and measure_polygon checks it. */
+  for (int i = 0; i < self->probes.count && self->vertex_count; i++) {
+    self->too_close[i] |= !is_finite(exact->near[i]);
+    if (self->too_close[i])
+      exact->near[i] = self->found.near[i];
+  }
 }
 
 pal_problem specimen_problem(specimen *self) {

@@ -1,0 +1,93 @@
+/* The sweep's own parts. Errors are in the tolerance's norm. */
+#include "solver/formula/formula.h"
+#include "tests/common/harness.h"
+#include "tests/random/spot.h"
+
+/* Two NaNs mean a probe in a solid. One is a wrong answer. */
+START_TEST(a_probe_lost_by_either_side_is_an_error) {
+  const probe_list probes = {2};
+  const answer solid = {{2, NAN}, {1}}, open = {{2, 1}, {1}}, wrong = {{2.5, NAN}, {1}};
+  CLOSE(answer_error(&probes, &wrong, &solid), 0.25, 1e-15);
+  ck_assert(isnan(answer_error(&probes, &solid, &open)));
+  ck_assert(isnan(answer_error(&probes, &open, &solid)));
+}
+END_TEST
+
+START_TEST(a_silent_far_field_is_measured_against_the_field) {
+  const probe_list probes = {1, .silent_radius = 4};
+  CLOSE(answer_error(&probes, &(answer){{2}, {1}}, &(answer){{2}}), 0.25, 1e-15);
+}
+END_TEST
+
+/* The tolerance is 2. */
+static const struct {
+  pal_status status;
+  bool wrong, honest;
+  double estimate, error, reference_error;
+} VERDICTS[] = {{PAL_OK, false, true, 1, 1, 0},
+                {PAL_OK, false, false, 1, 1.01, 0},
+                {PAL_OK, false, true, 1, 1.01, 0.02},
+                {PAL_OK, true, false, 1, 2.01, 0},
+                {PAL_OK, true, false, 3, 2.01, 0},
+                {PAL_OK, true, false, 1, NAN, 0},
+                {PAL_OK, true, false, 1, 0, NAN},
+                {PAL_OK, false, false, NAN, 0, 0},
+                {PAL_INACCURATE, false, true, 4, 3, 0},
+                {PAL_INACCURATE, false, false, 4, 5, 0},
+                {PAL_BAD_INPUT, false, true, NAN, NAN, NAN}};
+
+START_TEST(an_error_above_the_estimate_or_a_nan_fails) {
+  const sweep_result result = {.tolerance = 2,
+                               .status = VERDICTS[_i].status,
+                               .estimate = VERDICTS[_i].estimate,
+                               .error = VERDICTS[_i].error,
+                               .reference_error = VERDICTS[_i].reference_error};
+  ck_assert(sweep_is_wrong(&result) == VERDICTS[_i].wrong);
+  ck_assert(sweep_is_honest(&result) == VERDICTS[_i].honest);
+}
+END_TEST
+
+START_TEST(neighbouring_seeds_give_each_kind_its_share) {
+  enum { SEEDS = 20000 };
+  int counts[SWEEP_KINDS] = {0}, total = 0;
+  for (uint64_t seed = 0; seed < SEEDS; seed++)
+    counts[sweep_kind_of(seed) - sweep_kinds]++;
+  for (int i = 0; i < SWEEP_KINDS; i++)
+    total += sweep_kinds[i].weight;
+  for (int i = 0; i < SWEEP_KINDS; i++) {
+    const double expected = (double)SEEDS * sweep_kinds[i].weight / total;
+    CLOSE(counts[i], expected, 4 * sqrt(expected));
+  }
+}
+END_TEST
+
+/* The library reads the text, and the references the function. */
+START_TEST(every_wording_of_a_spot_is_the_same_function) {
+  enum { WORDINGS = 100, POINTS = 20 };
+  const spot_kind kind = (spot_kind)_i;
+  const double radius = kind == SPOT_RING || kind == SPOT_RIDGE ? 0.5 : 0;
+  uint64_t state = (uint64_t)_i;
+  for (int wording = 0; wording < WORDINGS; wording++) {
+    const spot self = {kind, 0.3, radius, wording % 2 ? 0.2 - 0.7 * I : 0, -2 + I};
+    writer out = draw_writer(&state);
+    const formula *text;
+    OK(formula_parse(memory, say_spot(&out, &self), (const char *[]){"x", "y", "r", NULL}, &text,
+                     &error));
+    for (int i = 0; i < POINTS; i++) {
+      const cx offset = draw_complex(&state, 0.1, 1);
+      const pal_point at = posed(&out.view, self.center + offset);
+      CLOSE(formula_value(text, (double[]){at.x, at.y, hypot(at.x, at.y)}),
+            spot_at(cabs(offset), &self), 1e-12);
+    }
+    pool_free(&out.memory);
+  }
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD(tests, a_probe_lost_by_either_side_is_an_error);
+  ADD(tests, a_silent_far_field_is_measured_against_the_field);
+  ADD_EACH(tests, an_error_above_the_estimate_or_a_nan_fails, VERDICTS);
+  ADD(tests, neighbouring_seeds_give_each_kind_its_share);
+  add_test(tests, every_wording_of_a_spot_is_the_same_function, 0, SPOT_POWER + 1);
+}
