@@ -11,8 +11,9 @@ kinds = 'body scene corners layers resonant guides sources media rods manufactur
 within(value, low, high) = value < low ? low : value < high ? value : high
 estimate(row) = within(column('estimate'), 1e-14, 1e-1)
 error(row) = strstrt(strcol('error'), 'nan') ? 1 : within(column('error'), 1e-16, 1)
+hidden = 1e-30 # off the scale: with NaN an empty group would warn, and lose its place in the key
 shown(kind, status, honest) = strcol('kind') eq kind && column('honest') == honest && \
-  (!honest || column('status') == status && column('reference_error') < column('estimate')) ? error(0) : NaN
+  (!honest || column('status') == status && column('reference_error') < column('estimate')) ? error(0) : hidden
 
 set multiplot
 set label 1 'error estimate' at screen 0.54, 0.075 center
