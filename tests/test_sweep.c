@@ -1,7 +1,21 @@
-/* The sweep's own parts. Errors are in the tolerance's norm. */
+/* A quick slice of the sweep, and the sweep's own parts. Errors are in the tolerance's norm. */
 #include "solver/formula/formula.h"
 #include "tests/common/harness.h"
 #include "tests/random/spot.h"
+
+enum { SEEDS_OF_EACH = 3 };
+
+START_TEST(each_kind_is_solved_honestly) {
+  const double top_kR = 5, top_digits = 6;
+  const sweep_kind *kind = sweep_kinds + _i / SEEDS_OF_EACH;
+  const sweep_result result = kind->run(2000 + (uint64_t)_i, top_kR, top_digits);
+  const char *what = format_text(memory, "%s: %s, %s", kind->name, result.shape, result.boundary);
+  ck_assert_msg(result.status == PAL_OK, "%s: %s", what, result.message);
+  ck_assert_msg(sweep_is_honest(&result), "%s: error %.2g, estimate %.2g", what, result.error,
+                result.estimate);
+  BELOW(result.reference_error, result.estimate);
+}
+END_TEST
 
 /* Two NaNs mean a probe in a solid. One is a wrong answer. */
 START_TEST(a_probe_lost_by_either_side_is_an_error) {
@@ -85,6 +99,7 @@ START_TEST(every_wording_of_a_spot_is_the_same_function) {
 END_TEST
 
 void add_tests(TCase *tests) {
+  add_test(tests, each_kind_is_solved_honestly, 0, SWEEP_KINDS * SEEDS_OF_EACH);
   ADD(tests, a_probe_lost_by_either_side_is_an_error);
   ADD(tests, a_silent_far_field_is_measured_against_the_field);
   ADD_EACH(tests, an_error_above_the_estimate_or_a_nan_fails, VERDICTS);
