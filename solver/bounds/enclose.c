@@ -115,10 +115,12 @@ static enclosure enclose_switch(const instruction *own, const enclosure *guard) 
                      .settled = settled};
 }
 
-/* By the mean value theorem, with room for round-off. */
+/* By the mean value theorem, with room for round-off. The slopes know where terms cancel. */
 static void sharpen(enclosure *self, cx half) {
-  const double reach = times(interval_most(self->slope[0]), creal(half)) +
-                       times(interval_most(self->slope[1]), cimag(half)) + self->noise;
+  const double rise = times(interval_most(self->slope[0]), creal(half)) +
+                        times(interval_most(self->slope[1]), cimag(half));
+  const double reach = rise + self->noise;
+  self->swing = fmin(self->swing, 2 * rise);
   if (!isfinite(reach) || !isfinite(self->value))
     return;
   self->range = (interval){clamp(self->value - reach, self->range.low, self->range.high),
