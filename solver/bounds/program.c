@@ -120,6 +120,15 @@ bool is_the_constant(const builder *self, int index, double value) {
          (self->code[index].does == DO_CONSTANT && self->code[index].constant == value);
 }
 
+/* What an instruction is the negative of, or -1. */
+static int negated(const builder *self, const instruction *own) {
+  return own->does == DO_MULTIPLY && is_the_constant(self, own->a, -1) ? own->b : -1;
+}
+
+static bool cancels(const builder *self, const instruction *a, const instruction *b) {
+  return negated(self, a) >= 0 && self->code[negated(self, a)].hash == b->hash;
+}
+
 /* Appends what the instruction comes to, where constants decide it. */
 static int simplified(builder *self, instruction own) {
   if (own.does <= DO_Y || self->memory->failed)
@@ -143,6 +152,10 @@ static int simplified(builder *self, instruction own) {
   if (own.does == DO_MULTIPLY &&
       (is_the_constant(self, own.b, 0) || is_the_constant(self, own.a, 1)))
     return own.b;
+  if (negated(self, &own) >= 0 && negated(self, &b) >= 0)
+    return b.b;
+  if (own.does == DO_ADD && (cancels(self, &a, &b) || cancels(self, &b, &a))) /* as in u + abs(u) */
+    return build_constant(self, 0);
   if (own.does == DO_MULTIPLY && a.hash == b.hash)
     return build_operation(self, DO_SQUARE, own.a, own.a);
   if (own.does == DO_ADD && (is_the_constant(self, own.a, 0) || is_the_constant(self, own.b, 0)))

@@ -15,7 +15,7 @@ static const double GREEDY = 0.02;
 /* Limits on the tiles, on those without a bound, and on the instructions enclosed: a few seconds.
  */
 enum { MOST_TILES = 80000, MOST_UNBOUNDED = 1000 };
-static const double MOST_WORK = 6e7;
+static const double MOST_WORK = 3e7;
 /* No tile is split below this share of its distance from the origin, or of 1 / k. */
 static const double FINEST = 1e-14, FINEST_AT_ORIGIN = 1e-20;
 /* Where a tile's point lies: off the diagonals, on which formulas are often 0/0. */
@@ -47,15 +47,16 @@ static tile make_tile(const mapper *self, box area) {
   const double side = creal(area.high - area.low);
   const part_set showing = m->formulas & medium_showing(m, area);
   tile own = {area, area.low + side * CMPLX(OFFSET[0], OFFSET[1])};
-  if (showing)
-    program_enclose(m->rule, area, self->found);
+  pool scratch = {0};
+  const program *rule = showing ? program_narrow(&scratch, m->rule, area, self->found) : NULL;
+  self->memory->failed |= scratch.failed;
   bool acts = false;
   for (int part = 0; part < GIVEN_PARTS; part++) {
-    if (!has_part(showing, part))
+    if (!rule || !has_part(showing, part))
       continue;
-    const enclosure *const parts[] = {self->found + m->rule->outputs[2 * part],
-                                      self->found + m->rule->outputs[2 * part + 1]};
-    own.top[part] = part_top(m->rule, self->found, part);
+    const enclosure *const parts[] = {self->found + rule->outputs[2 * part],
+                                      self->found + rule->outputs[2 * part + 1]};
+    own.top[part] = part_top(rule, self->found, part);
     own.low[part] = hypot(interval_least(parts[0]->range), interval_least(parts[1]->range));
     own.radiated[part] = part == PART_F
                              ? radiated_by_source(parts, own.top[part], side, m->problem->k)
@@ -63,6 +64,7 @@ static tile make_tile(const mapper *self, box area) {
     own.is_unbounded |= !isfinite(own.top[part] * side * side);
     acts |= own.top[part] > 0;
   }
+  pool_free(&scratch);
   departure value;
   const part_set at_point = acts ? showing & medium_showing(m, box_about(own.at, 0)) : 0;
   if (at_point && medium_at(m, m->formulas, 1, &own.at, &value, NULL))

@@ -148,6 +148,8 @@ static pal_status judge(tree *self, cell *own, double size) {
     parts &= m->callbacks;
   if (!parts)
     goto done;
+  /* A branch may rise far beyond its seam. */
+  const double top_index = has_part(m->formulas, PART_N) ? 1 + part_top(own->rule, self->fitter.found, PART_N) : INFINITY;
   branching forms = {0};
   if (!*m->unseamed)
     forms = program_branch(&scratch, own->rule, area, self->fitter.found);
@@ -165,6 +167,7 @@ static pal_status judge(tree *self, cell *own, double size) {
   omission omitted = self->plan->omitted;
   for (int i = 0; i < forms.count; i++)
     TRY(judge_branch(self, &(medium_fit){forms.branches[i], area, parts}, own, &omitted));
+  own->index = fmin(own->index, top_index);
   /* A high index may hold in a small part of the cell. */
   own->wants_split |=
       own->index > 1 && (forms.count > 1 || own->varies) && size > 2 * wave_size(self, own);

@@ -28,16 +28,18 @@ double medium_allowance(const medium *self, int part) {
   return self->negligible * fmin(self->mass[part], part == PART_F ? INFINITY : 1 / (k * k));
 }
 
+/* The mass is no more than the tiles can radiate, so they are never all left out. */
 static void weigh(medium *self, int part, const tile_list *list) {
-  double sampled = 0, bounded = 0, peak = 0, top = 0;
+  double sampled = 0, bounded = 0, radiated = 0, peak = 0, top = 0;
   for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
     sampled += t->size[part] * area_of(t->area);
     peak = fmax(peak, t->size[part]);
+    radiated += part < GIVEN_PARTS ? t->radiated[part] : INFINITY;
     if (part < GIVEN_PARTS && isfinite(t->top[part]))
       bounded += t->top[part] * area_of(t->area), top = fmax(top, t->top[part]);
   }
   self->peak[part] = peak > 0 ? peak : top;
-  self->mass[part] = fmax(sampled, OF_BOUNDS * bounded);
+  self->mass[part] = fmin(fmax(sampled, OF_BOUNDS * bounded), radiated);
 }
 
 static bool is_speck(const tile *own, int part, double allowance) {
@@ -130,8 +132,9 @@ static pal_status check_support(const medium *self, pal_error *error) {
     part++;
   return REFUSE(
       error, self->parts[part].subject,
-      "%s does not fall to %d within 1500 wavelengths, at (%g, %g): give the medium's extent",
-      self->parts[part].name, part != PART_F, creal(far->at), cimag(far->at));
+      "%s %s to %d within 1500 wavelengths, at (%g, %g): give the medium's extent",
+      self->parts[part].name, far->size[part] > self->faint[part] ? "does not fall" : "cannot be shown to fall",
+      part != PART_F, creal(far->at), cimag(far->at));
 }
 
 static bool seam_is_faint(const void *context, const program *rule, const enclosure *found,
