@@ -1,6 +1,7 @@
 /* How finely a medium must be meshed: a quadtree, split until a polynomial resolves each cell.
  * Where seams cross a cell, one must resolve each branch of the formulas. */
 #include "solver/scene/medium_fit.h"
+#include "solver/scene/medium_regions.h"
 
 /* Along a jump that is not meshed the cells double with each level, and the error only halves. So
  * below FINE of the radius a level is split only if it has at most MOST_ROUGH cells that may hold
@@ -91,7 +92,6 @@ static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission 
   own->is_rough |= !smooth || hides;
   own->effect = fmax(own->effect, effect);
   own->harm = fmax(own->harm, harm);
-  own->index = fmax(own->index, fit->index);
   return status;
 }
 
@@ -119,26 +119,36 @@ static double wave_size(const tree *self, const cell *own) {
   return self->plan->sizes->wave_sizes[BACKGROUND] / sqrt(own->index);
 }
 
-/* Whether the mesh may part the branches in a cell: a border passes through it, or they are the
- * same function. So a seam that was not found counts as roughness. */
-static bool are_parted(tree *self, const branching *forms, cx center, double size) {
-  const medium *m = self->medium;
-  if (spans_nearest(&m->bodies->spans, center - m->origin, HALF_DIAGONAL * size).span)
-    return true;
-  for (int i = 1; i < forms->count; i++)
-    for (int j = 0; j < 5; j++) /* at points of no pattern */
-      if (programs_differ_at(forms->branches[0], forms->branches[i],
-                             center + 0.1 * (j + 1) * size * cis(2.4 * j), self->fitter.found))
-        return false;
-  return true;
+/* Across a strip the elements are thin, so they follow the inverse of a density that changes there,
+ * whatever poles its branch has beyond. */
+static part_set parts_in(const region *own, part_set parts) {
+  return isfinite(own->width) && own->is_gradual ? parts & ~(1U << PART_INVERSE) : parts;
 }
 
-/* A branch can be unbounded beyond its seam, as exp(-1 / u) is. The whole is judged then. */
+/* A branch can be unbounded beyond its seam, as exp(-1 / u) is. The whole is judged then. Returns
+ * the number of regions. */
+static int find_regions(tree *self, pool *memory, cell *own, box area, part_set parts, region *regions) {
+  const medium *m = self->medium;
+  int count = program_first_switch(own->rule) < 0 || *m->unseamed
+                  ? 0
+                  : medium_regions(memory, m, own->rule, area, self->fitter.found, regions);
+  for (int i = 0; i < count; i++)
+    count = add_doubts(self, regions[i].rule, area, parts_in(regions + i, parts), own->doubts) ? count : 0;
+  if (count)
+    return count;
+  *regions = (region){own->rule, INFINITY};
+  CLEAR(own->doubts, MEDIUM_PARTS);
+  add_doubts(self, own->rule, area, parts, own->doubts);
+  return 1;
+}
+
 static pal_status judge(tree *self, cell *own, double size) {
   const medium *m = self->medium;
+  const double k = m->problem->k;
   const box area = box_about(own->center, size / 2);
   pal_status status = PAL_OK;
   pool scratch = {0};
+  region regions[MOST_REGIONS];
   part_set parts = parts_to_judge(m, own->center, size);
   own->index = 1;
   own->is_resolved = true;
@@ -149,28 +159,22 @@ static pal_status judge(tree *self, cell *own, double size) {
   if (!parts)
     goto done;
   /* A branch may rise far beyond its seam. */
-  const double top_index = has_part(m->formulas, PART_N) ? 1 + part_top(own->rule, self->fitter.found, PART_N) : INFINITY;
-  branching forms = {0};
-  if (!*m->unseamed)
-    forms = program_branch(&scratch, own->rule, area, self->fitter.found);
+  const double top_index =
+      has_part(m->formulas, PART_N) ? 1 + part_top(own->rule, self->fitter.found, PART_N) : INFINITY;
+  const int count = find_regions(self, &scratch, own, area, parts, regions);
   CHECK_POOL(&scratch, self->error);
-  forms.complete =
-      forms.complete && (forms.count == 1 || are_parted(self, &forms, own->center, size));
-  for (int i = 0; i < forms.count && forms.complete; i++)
-    forms.complete = add_doubts(self, forms.branches[i], area, parts, own->doubts);
-  if (!forms.complete) {
-    forms = (branching){.count = 1, .branches = {own->rule}};
-    CLEAR(own->doubts, MEDIUM_PARTS);
-    add_doubts(self, own->rule, area, parts, own->doubts);
-  }
-  own->is_seamed = forms.count > 1;
+  own->is_seamed = count > 1;
   omission omitted = self->plan->omitted;
-  for (int i = 0; i < forms.count; i++)
-    TRY(judge_branch(self, &(medium_fit){forms.branches[i], area, parts}, own, &omitted));
-  own->index = fmin(own->index, top_index);
+  for (const region *r = regions; r < regions + count; r++) {
+    medium_fit fit = {r->rule, area, parts_in(r, parts)};
+    TRY(judge_branch(self, &fit, own, &omitted));
+    const double index = isfinite(r->width) && has_part(m->formulas & parts, PART_N)
+                             ? pow(film_wavenumber(k, r->index, r->width) / k, 2)
+                             : fmin(fit.index, top_index);
+    own->index = fmax(own->index, index);
+  }
   /* A high index may hold in a small part of the cell. */
-  own->wants_split |=
-      own->index > 1 && (forms.count > 1 || own->varies) && size > 2 * wave_size(self, own);
+  own->wants_split |= own->index > 1 && (count > 1 || own->varies) && size > 2 * wave_size(self, own);
   if (!own->wants_split)
     self->plan->omitted = omitted;
 done:

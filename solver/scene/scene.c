@@ -10,9 +10,6 @@
 static const double LEAST_LEVEL = 0.05;
 /* The centre is left where it is unless moving it shrinks the scene by more than this share. */
 static const double WORTH_MOVING = 0.03;
-/* Twice the area over the perimeter is a film's thickness, but only a disk's radius. With this
- * factor a body is a film only well under its first resonance. */
-static const double FILM_MARGIN = 2;
 static const double LEAST_KR = 1e-6;
 
 pal_status scene_blame(const scene *self, fault where, pal_status status, pal_error *error) {
@@ -204,8 +201,7 @@ static pal_status check_rim(pool *memory, scene *self, const hull *edge, pal_err
 }
 
 /* The incident wave is part of the scattered field inside a body, so none is taken to be slower
- * than that. A film much thinner than its own wavelength holds no such wave: along it runs at most
- * a guided one, with about k^2 |n| times its thickness. */
+ * than that. */
 static pal_status measure_materials(pool *memory, scene *self, pal_error *error) {
   enum { POINTS = 4 };
   const int count = self->bodies.count + 1;
@@ -227,9 +223,9 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
     }
   }
   for (int i = 0; i < count; i++) {
-    const double own = k * sqrt(i ? fmax(1, cabs(self->bodies.materials[i - 1].n)) : 1);
+    const double index = i ? fmax(1, cabs(self->bodies.materials[i - 1].n)) : 1;
     const double thickness = perimeters[i] > 0 ? 2 * fabs(self->areas[i]) / perimeters[i] : 0;
-    self->wavenumbers[i] = fmin(own, hypot(k, FILM_MARGIN * own * own * thickness));
+    self->wavenumbers[i] = film_wavenumber(k, index, thickness);
   }
   return PAL_OK;
 }

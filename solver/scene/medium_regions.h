@@ -1,0 +1,22 @@
+/* The regions into which the seams cut a square. */
+#ifndef PAL_MEDIUM_REGIONS_H
+#define PAL_MEDIUM_REGIONS_H
+
+#include "solver/scene/medium.h"
+
+typedef struct {
+  const program *rule; /* the branch that holds in it */
+  double width;        /* across it, if it is only a thin strip; or else infinite */
+  /* From samples across a strip. */
+  double index;    /* the largest |n| */
+  bool is_gradual; /* the density keeps clear of zero */
+} region;
+
+enum { MOST_REGIONS = 32 };
+
+/* Returns their number; or 0 if they are too many, or do not account for all of the rule, as where a
+ * seam is not meshed. `found` is overwritten, and a failure is left to the pool. */
+int medium_regions(pool *memory, const medium *self, const program *rule, box area, enclosure *found,
+                   region regions[MOST_REGIONS]);
+
+#endif
