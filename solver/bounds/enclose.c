@@ -118,7 +118,7 @@ static enclosure enclose_switch(const instruction *own, const enclosure *guard) 
 /* By the mean value theorem, with room for round-off. The slopes know where terms cancel. */
 static void sharpen(enclosure *self, cx half) {
   const double rise = times(interval_most(self->slope[0]), creal(half)) +
-                        times(interval_most(self->slope[1]), cimag(half));
+                      times(interval_most(self->slope[1]), cimag(half));
   const double reach = rise + self->noise;
   self->swing = fmin(self->swing, 2 * rise);
   if (!isfinite(reach) || !isfinite(self->value))

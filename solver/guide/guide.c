@@ -18,8 +18,8 @@ static const double TAIL_OVER_OCTAVE = 4;
  * the modes. */
 static const double SQUARE_ROUND_OFF = 1e-30, SUM_ROUND_OFF = 3e-14;
 
-/* Rounding moves a step by 4e-16, which shows at a distance d as that over pi d. This covers all but
- * the nearest 2e-4. */
+/* Rounding moves a step by 4e-16, which shows at a distance d as that over pi d. This covers all
+ * but the nearest 2e-4. */
 static const double STEP_ROUND_OFF = 1e-12;
 
 /* The closed form misses mode l by at most this times (k / l)^4 of its coefficient, for l > 2k. */
@@ -112,7 +112,8 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *so
   if (peak > 0)
     TRY(expand_inlet(memory, self, layer_is_wished(wish), error));
   const double cut = self->estimate;
-  self->estimate += misfit + (self->near > 0 ? STEP_ROUND_OFF : SUM_ROUND_OFF) + PHASE_ROUND_OFF * k * L;
+  self->estimate +=
+      misfit + (self->near > 0 ? STEP_ROUND_OFF : SUM_ROUND_OFF) + PHASE_ROUND_OFF * k * L;
   if (layer_is_wished(wish) && peak > 0) {
     self->reached = (int)fmin(self->modes, ceil(hypot(k, MODE_DECAYED / L)));
     self->symbol = NEW(memory, cx, self->reached + 1);

@@ -170,14 +170,17 @@ static int distorting_edge(const triangulation *source, const cell *at) {
 static bool split_distorting(pool *memory, const tiling *self) {
   triangulation *source = self->source;
   const int count = source->count;
-  bool *marked = NEW(memory, bool, count), any = false;
+  int *marked = NEW(memory, int, count); /* with its last vertex, which a mirrored split changes */
+  bool any = false;
   for (int i = 0; marked && i < self->count; i++) {
     const int edge = distorting_edge(source, self->cells + i);
+    any |= edge >= 0;
     if (edge >= 0)
-      any = marked[segment_on(source, edge) - source->segments] = true;
+      marked[segment_on(source, edge) - source->segments] = segment_on(source, edge)->ends[1];
   }
   for (int i = 0; any && i < count; i++)
-    if (marked[i] && !triangulation_split(source, i, arc_halfway(&source->segments[i].arc)))
+    if (marked[i] == source->segments[i].ends[1] &&
+        !triangulation_split(source, i, arc_halfway(&source->segments[i].arc)))
       triangulation_refuse(source, arc_at(&source->segments[i].arc, 0, NULL),
                            "the outline has a cusp, or nearly one, and cannot be meshed");
   return any;
@@ -290,6 +293,7 @@ pal_status mesh_fit(pool *memory, const mesh_request *request, fitted_mesh *self
   triangulation source = {.request = request, .where = where, .error = error};
   tiling tiles = {&source};
   source.corner = NEW(&work, int, source.vertex_capacity = BOX_POINTS);
+  source.latest = NEW(&work, int, request->map->border_count);
   delaunay_start(&work, request->map->drawing.rim->far_radius, &source.net);
   CHECK_POOL(&work, error);
   memset(source.corner, -1, BOX_POINTS * sizeof *source.corner);

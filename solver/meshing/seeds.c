@@ -14,9 +14,6 @@ static const double OPEN_SPACE = 0.9;
 /* A bend is tight if the border turns by this many radians from segment to segment. */
 static const double TIGHT = 0.55;
 
-/* A border nearer than this share of a segment's length runs alongside it. */
-static const double ALONGSIDE = 0.1;
-
 /* Parameters along a border, with the number of elements wanted up to each. */
 typedef struct {
   pool *memory;
@@ -67,45 +64,33 @@ static void add_followed(triangulation *self, int index, arc part) {
     triangulation_add_segment(self, (segment){part, index});
     return;
   }
-  const double half = part.from + arc_halfway(&part) * (part.to - part.from);
+  const double knot = part.from + arc_halfway(&part) * (part.to - part.from);
+  const double half = facing_cut(self, request->map->borders + index, knot,
+                                 fmin(knot - part.from, part.to - knot) / 2);
   add_followed(self, index, (arc){part.curve, part.from, half});
   add_followed(self, index, (arc){part.curve, half, part.to});
 }
 
-/* Moves a cut, by at most `most` in its parameter, to face the nearest on an earlier border that
- * runs alongside: cuts that nearly face each other would need a short segment each. The segments of
- * border b start at firsts[b]. */
-static double facing_cut(const triangulation *self, int index, const int *firsts, double t,
-                         double most) {
-  const diagram *map = self->request->map;
-  const curve *own = map->borders[index].arc.curve;
-  cx tangent, other = INFINITY;
-  const cx x = curve_at(own, t, &tangent);
-  const double near = ALONGSIDE * 2 * most * cabs(tangent);
-  box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
-  for (int i; (i = box_search_next(&search, near)) >= 0;) {
-    const int b = map->spans.spans[i].owner;
-    for (int j = firsts[b]; b < index && j < firsts[b + 1]; j++) {
-      const cx start = arc_at(&self->segments[j].arc, 0, NULL);
-      other = norm2(start - x) < norm2(other - x) ? start : other;
-    }
-  }
-  double moved = t;
-  for (int step = 0; step < 6 && is_finite(other); step++) {
-    const cx point = curve_at(own, moved, &tangent);
-    moved = clamp(moved + dot(other - point, tangent) / norm2(tangent), t - most, t + most);
-  }
-  return fabs(moved - t) < most && cabs(curve_at(own, moved, NULL) - other) < near ? moved : t;
+/* A closed border without a corner may start anywhere. */
+static bool is_loop(const diagram *map, const border *b) {
+  return b->ends[0] == b->ends[1] && !map->nodes[b->ends[0]].singular;
 }
 
-static void cut_border(triangulation *self, int index, int *firsts, tally *wanted) {
+static void cut_border(triangulation *self, int index, tally *wanted) {
   const border *b = self->request->map->borders + index;
+  arc whole = b->arc;
+  if (is_loop(self->request->map, b)) {
+    cx tangent;
+    const cx x = arc_at(&whole, 0, &tangent);
+    whole.from = facing_cut(self, b, whole.from, fmin(1, border_size(self, b, x) / cabs(tangent)));
+    whole.to += whole.from - b->arc.from;
+  }
   wanted->count = 0;
-  tally_add(wanted, b->arc.from, 0);
-  survey(self, b, b->arc, 0, wanted);
+  tally_add(wanted, whole.from, 0);
+  survey(self, b, whole, 0, wanted);
   if (wanted->memory->failed)
     return;
-  double(*rows)[2] = wanted->rows, from = b->arc.from;
+  double(*rows)[2] = wanted->rows, from = whole.from;
   const double total = rows[wanted->count - 1][1];
   const int count = imax(b->ends[0] == b->ends[1] ? 3 : 2, (int)ceil(total / STRETCH));
   for (int i = 1, row = 0; i <= count; i++) {
@@ -113,12 +98,11 @@ static void cut_border(triangulation *self, int index, int *firsts, tally *wante
       row++;
     const double share = (total * i / count - rows[row][1]) / (rows[row + 1][1] - rows[row][1]);
     const double even = rows[row][0] + share * (rows[row + 1][0] - rows[row][0]);
-    const double most = fmin(even - from, b->arc.to - even) / 2;
-    const double to = i < count ? facing_cut(self, index, firsts, even, most) : b->arc.to;
+    const double most = fmin(even - from, whole.to - even) / 2;
+    const double to = i < count ? facing_cut(self, b, even, most) : whole.to;
     add_followed(self, index, (arc){b->arc.curve, from, to});
     from = to;
   }
-  firsts[index + 1] = self->count;
 }
 
 /* The start of each segment. Coarse to fine, since points in a row would flip edges for long. */
@@ -135,7 +119,10 @@ static void add_starts(triangulation *self, int *vertex_of_node) {
       if (i && s[-1].border == s->border)
         s->ends[0] = triangulation_add(self, arc_at(&s->arc, 0, NULL), near);
       else if (!(s->ends[0] = vertex_of_node[n]))
-        s->ends[0] = vertex_of_node[n] = triangulation_add(self, map->nodes[n].x, near);
+        s->ends[0] = vertex_of_node[n] = triangulation_add(
+            self,
+            is_loop(map, map->borders + s->border) ? arc_at(&s->arc, 0, NULL) : map->nodes[n].x,
+            near);
       if (s->ends[0] < 0)
         triangulation_refuse(self, arc_at(&s->arc, 0, NULL),
                              "the outlines are too close together to be meshed");
@@ -145,11 +132,10 @@ static void add_starts(triangulation *self, int *vertex_of_node) {
 static void seed_borders(pool *scratch, triangulation *self) {
   const mesh_request *request = self->request;
   const diagram *map = request->map;
-  int *vertex_of_node = NEW(scratch, int, map->node_count),
-      *firsts = NEW(scratch, int, map->border_count + 1);
+  int *vertex_of_node = NEW(scratch, int, map->node_count);
   tally wanted = {scratch};
   for (int i = 0; i < map->border_count && !scratch->failed; i++)
-    cut_border(self, i, firsts, &wanted);
+    cut_border(self, i, &wanted);
   if (scratch->failed)
     return;
   add_starts(self, vertex_of_node);
@@ -167,6 +153,8 @@ static void seed_borders(pool *scratch, triangulation *self) {
   }
   for (int i = 0; i < request->corner_count && !self->status; i++)
     self->corner[vertex_of_node[request->corners[i].node]] = i;
+  for (int i = 0, laid = self->count; i < laid && !self->status; i++)
+    mirror_start(self, i, chord_length(self, self->segments + i));
 }
 
 typedef struct {

@@ -35,9 +35,9 @@ static inline double sizing_at(const sizing *self, cx x, int made_of) {
 }
 
 /* The shortest wave in a body with this |n|. A film much thinner than its own wavelength holds no
- * such wave: along it runs at most a guided one, with about k^2 |n| times its thickness. That may be
- * taken as twice the area over the perimeter, which for a disk is only its radius: with the margin,
- * a body is a film only well under its first resonance. */
+ * such wave: along it runs at most a guided one, with about k^2 |n| times its thickness. That may
+ * be taken as twice the area over the perimeter, which for a disk is only its radius: with the
+ * margin, a body is a film only well under its first resonance. */
 static inline double film_wavenumber(double k, double index, double thickness) {
   const double margin = 2;
   return fmin(k * sqrt(index), hypot(k, margin * k * k * index * thickness));

@@ -37,7 +37,9 @@ void triangulation_add_segment(triangulation *self, segment next) {
     return;
   }
   self->segments = room;
+  next.earlier = self->latest[next.border];
   room[self->count++] = next;
+  self->latest[next.border] = self->count;
 }
 
 const segment *segment_on(const triangulation *self, int edge) {
@@ -52,7 +54,7 @@ arc arc_on(const triangulation *self, int edge) {
   return self->net.edges[edge].label > 0 ? s->arc : (arc){s->arc.curve, s->arc.to, s->arc.from};
 }
 
-static double chord_length(const triangulation *self, const segment *s) {
+double chord_length(const triangulation *self, const segment *s) {
   return cabs(self->net.points[s->ends[1]].x - self->net.points[s->ends[0]].x);
 }
 
@@ -76,9 +78,11 @@ bool triangulation_split(triangulation *self, int index, double share) {
     return false;
   self->segments[index].arc.to = second.arc.from;
   self->segments[index].ends[1] = second.ends[0];
+  const int added = self->count - 1;
+  mirror_start(self, added, chord_length(self, &whole));
   hold(self, index);
-  hold(self, self->count - 1);
-  return true;
+  hold(self, added);
+  return !self->status;
 }
 
 /* Of two chords that cross, the one that strays further from its arc is at fault. */

@@ -2,6 +2,7 @@
  *
  *   triangulation.c   keeps the chords in it, as they are split on the exact curves
  *   seeds.c           lays the first vertices, so that most triangles pair up into squares
+ *   alongside.c       keeps the vertices of close borders facing each other
  *   refinement.c      improves the rest, by Ruppert's method
  *   mesher.c          makes elements of the triangles */
 #ifndef PAL_TRIANGULATION_H
@@ -14,6 +15,7 @@
 typedef struct {
   arc arc;
   int border, ends[2];
+  int earlier; /* see `latest` */
 } segment;
 
 typedef struct {
@@ -21,6 +23,8 @@ typedef struct {
   delaunay net;
   int count, capacity;
   segment *segments;
+  int *latest; /* of each border: its last segment, counted from 1, which leads to the earlier ones
+                */
   int vertex_capacity;
   int *corner;  /* of each point of the net, or -1 */
   int *paint;   /* of each triangle, as of the last triangulation_settle: a material, or UNMESHED */
@@ -65,6 +69,16 @@ double border_size(const triangulation *self, const border *b, cx x);
 
 /* The widest angle, in radians, that a triangle may have at a corner. */
 double widest_wedge(const corner *at);
+
+double chord_length(const triangulation *self, const segment *s);
+
+/* Borders that run alongside each other (alongside.c). */
+
+/* Moves a cut of a border, by at most `most` in its parameter, to face one that is there. */
+double facing_cut(const triangulation *self, const border *b, double t, double most);
+
+/* Splits the segments that face the start of one, and are near beside `length`. */
+void mirror_start(triangulation *self, int index, double length);
 
 void triangulation_seed(triangulation *self);
 void triangulation_refine(triangulation *self);

@@ -127,13 +127,16 @@ static part_set parts_in(const region *own, part_set parts) {
 
 /* A branch can be unbounded beyond its seam, as exp(-1 / u) is. The whole is judged then. Returns
  * the number of regions. */
-static int find_regions(tree *self, pool *memory, cell *own, box area, part_set parts, region *regions) {
+static int find_regions(tree *self, pool *memory, cell *own, box area, part_set parts,
+                        region *regions) {
   const medium *m = self->medium;
   int count = program_first_switch(own->rule) < 0 || *m->unseamed
                   ? 0
                   : medium_regions(memory, m, own->rule, area, self->fitter.found, regions);
   for (int i = 0; i < count; i++)
-    count = add_doubts(self, regions[i].rule, area, parts_in(regions + i, parts), own->doubts) ? count : 0;
+    count = add_doubts(self, regions[i].rule, area, parts_in(regions + i, parts), own->doubts)
+                ? count
+                : 0;
   if (count)
     return count;
   *regions = (region){own->rule, INFINITY};
@@ -159,8 +162,9 @@ static pal_status judge(tree *self, cell *own, double size) {
   if (!parts)
     goto done;
   /* A branch may rise far beyond its seam. */
-  const double top_index =
-      has_part(m->formulas, PART_N) ? 1 + part_top(own->rule, self->fitter.found, PART_N) : INFINITY;
+  const double top_index = has_part(m->formulas, PART_N)
+                               ? 1 + part_top(own->rule, self->fitter.found, PART_N)
+                               : INFINITY;
   const int count = find_regions(self, &scratch, own, area, parts, regions);
   CHECK_POOL(&scratch, self->error);
   own->is_seamed = count > 1;
@@ -174,7 +178,8 @@ static pal_status judge(tree *self, cell *own, double size) {
     own->index = fmax(own->index, index);
   }
   /* A high index may hold in a small part of the cell. */
-  own->wants_split |= own->index > 1 && (count > 1 || own->varies) && size > 2 * wave_size(self, own);
+  own->wants_split |=
+      own->index > 1 && (count > 1 || own->varies) && size > 2 * wave_size(self, own);
   if (!own->wants_split)
     self->plan->omitted = omitted;
 done:

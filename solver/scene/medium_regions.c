@@ -25,7 +25,8 @@ static double width_from(const lister *self, cx x, cx normal) {
   box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
   for (int i; (i = box_search_next(&search, width)) >= 0;) {
     const foot at = span_foot(map->spans.spans + i, x);
-    if (at.distance > 2 * ON_OUTLINE * map->tolerance && dot(at.point - x, normal) > FACING * at.distance)
+    if (at.distance > 2 * ON_OUTLINE * map->tolerance &&
+        dot(at.point - x, normal) > FACING * at.distance)
       width = fmin(width, at.distance);
   }
   return width < THIN * self->side ? width : INFINITY;
@@ -36,7 +37,8 @@ static region *region_at(lister *self, cx x) {
   for (int i = 0; i < self->count && branch; i++)
     if (programs_are_alike(self->regions[i].rule, branch))
       return self->regions + i;
-  if (!branch || self->count < 0 || self->count == MOST_REGIONS || program_first_switch(branch) >= 0) {
+  if (!branch || self->count < 0 || self->count == MOST_REGIONS ||
+      program_first_switch(branch) >= 0) {
     self->count = -1;
     return NULL;
   }
@@ -61,18 +63,22 @@ static void sample_across(const lister *self, region *own, cx from, cx across) {
 
 static void add_sides(lister *self, foot at) {
   const diagram *map = self->medium->bodies;
-  const double beside = 100 * map->tolerance; /* past any border that is the same but for round-off */
+  const double beside =
+      100 * map->tolerance; /* past any border that is the same but for round-off */
   const cx x = self->medium->origin + at.point;
   for (int side = 0; side < 2; side++) {
     const cx normal = (side ? -I : I) * at.tangent / cabs(at.tangent);
     const double width = width_from(self, at.point, normal);
-    region *own = map->borders[at.span->owner].meshed[side] ? region_at(self, x + fmin(beside, width / 2) * normal) : NULL;
+    region *own = map->borders[at.span->owner].meshed[side]
+                      ? region_at(self, x + fmin(beside, width / 2) * normal)
+                      : NULL;
     if (own && isfinite(own->width = fmax(own->width, width)))
       sample_across(self, own, x, width * normal);
   }
 }
 
-/* At the points of a border that are nearest to the square's middle and corners, but off its ends. */
+/* At the points of a border that are nearest to the square's middle and corners, but off its ends.
+ */
 static void add_border(lister *self, int border_index, cx center) {
   const span_set *set = &self->medium->bodies->spans;
   const double off_end = 1e-3, reach = M_SQRT1_2 * self->side;
@@ -87,7 +93,8 @@ static void add_border(lister *self, int border_index, cx center) {
     }
     if (!best.span)
       return;
-    const double inset = off_end * fmin(1, self->side / cabs(best.span->ends[1] - best.span->ends[0]));
+    const double inset =
+        off_end * fmin(1, self->side / cabs(best.span->ends[1] - best.span->ends[0]));
     best.point = arc_at(&best.span->arc, clamp(best.s, inset, 1 - inset), &best.tangent);
     add_sides(self, best);
   }
@@ -100,20 +107,22 @@ static bool accounts_for(const lister *self, cx x) {
   return !medium_showing(self->medium, box_about(x, 0));
 }
 
-int medium_regions(pool *memory, const medium *self, const program *rule, box area, enclosure *found,
-                   region regions[MOST_REGIONS]) {
+int medium_regions(pool *memory, const medium *self, const program *rule, box area,
+                   enclosure *found, region regions[MOST_REGIONS]) {
   const span_set *set = &self->bodies->spans;
   const cx middle = (area.low + area.high) / 2;
   lister list = {memory, self, rule, creal(area.high - area.low), found, .regions = regions};
   int borders[MOST_BORDERS], count = 0;
-  box_search search = box_search_start(&set->tree, (box){area.low - self->origin, area.high - self->origin});
+  box_search search =
+      box_search_start(&set->tree, (box){area.low - self->origin, area.high - self->origin});
   for (int i; (i = box_search_next(&search, 0)) >= 0 && list.count >= 0;) {
     int known = 0;
     while (known < count && borders[known] != set->spans[i].owner)
       known++;
     if (known == MOST_BORDERS)
       return 0;
-    if (known == count && span_foot(set->spans + i, middle - self->origin).distance < M_SQRT1_2 * list.side)
+    if (known == count &&
+        span_foot(set->spans + i, middle - self->origin).distance < M_SQRT1_2 * list.side)
       add_border(&list, borders[count++] = set->spans[i].owner, middle - self->origin);
   }
   region *central = list.count ? NULL : region_at(&list, middle);

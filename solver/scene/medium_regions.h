@@ -14,9 +14,9 @@ typedef struct {
 
 enum { MOST_REGIONS = 32 };
 
-/* Returns their number; or 0 if they are too many, or do not account for all of the rule, as where a
- * seam is not meshed. `found` is overwritten, and a failure is left to the pool. */
-int medium_regions(pool *memory, const medium *self, const program *rule, box area, enclosure *found,
-                   region regions[MOST_REGIONS]);
+/* Returns their number; or 0 if they are too many, or do not account for all of the rule, as where
+ * a seam is not meshed. `found` is overwritten, and a failure is left to the pool. */
+int medium_regions(pool *memory, const medium *self, const program *rule, box area,
+                   enclosure *found, region regions[MOST_REGIONS]);
 
 #endif

@@ -130,11 +130,11 @@ static pal_status check_support(const medium *self, pal_error *error) {
   int part = 0;
   while (part + 1 < GIVEN_PARTS && !(far->top[part] > self->faint[part]))
     part++;
-  return REFUSE(
-      error, self->parts[part].subject,
-      "%s %s to %d within 1500 wavelengths, at (%g, %g): give the medium's extent",
-      self->parts[part].name, far->size[part] > self->faint[part] ? "does not fall" : "cannot be shown to fall",
-      part != PART_F, creal(far->at), cimag(far->at));
+  return REFUSE(error, self->parts[part].subject,
+                "%s %s to %d within 1500 wavelengths, at (%g, %g): give the medium's extent",
+                self->parts[part].name,
+                far->size[part] > self->faint[part] ? "does not fall" : "cannot be shown to fall",
+                part != PART_F, creal(far->at), cimag(far->at));
 }
 
 static bool seam_is_faint(const void *context, const program *rule, const enclosure *found,

@@ -1,0 +1,74 @@
+/* Borders that run close alongside each other. Long, thin elements fit between them only if their
+ * vertices face each other: two that nearly do would need a short segment each. */
+#include "solver/meshing/triangulation.h"
+
+/* A border runs alongside a segment if it is nearer than this share of the segment's length, and
+ * parallel to within this sine. */
+static const double NEAR = 0.2, PARALLEL = 0.3;
+/* A vertex faces a point if it is at most this many times the gap aside. */
+static const double ASIDE = 0.5;
+
+/* The nearest point, on one side of x, of a border that runs alongside; with no span if none does.
+ */
+static foot find_alongside(const triangulation *self, cx x, cx tangent, int side, double length) {
+  const diagram *map = self->request->map;
+  const cx normal = (side ? -I : I) * tangent / cabs(tangent);
+  foot best = {.distance = NEAR * length};
+  box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
+  for (int i; (i = box_search_next(&search, best.distance)) >= 0;) {
+    const foot at = span_foot(map->spans.spans + i, x);
+    if (at.distance < best.distance && at.distance > ON_OUTLINE * map->tolerance &&
+        dot(at.point - x, normal) > 0 &&
+        fabs(cross(at.point - x, normal)) < PARALLEL * at.distance &&
+        fabs(at.left) > (1 - 1e-6) * at.distance)
+      best = at;
+  }
+  return best;
+}
+
+/* The segment that holds a point of a border, and how far along it that is; or -1. */
+static int segment_at(const triangulation *self, foot at, double *share) {
+  const double t = at.span->arc.from + at.s * (at.span->arc.to - at.span->arc.from);
+  for (int i = self->latest[at.span->owner] - 1; i >= 0; i = self->segments[i].earlier - 1) {
+    const arc *own = &self->segments[i].arc;
+    const double into = t - own->from - TWO_PI * floor((t - own->from) / TWO_PI);
+    if ((*share = into / (own->to - own->from)) <= 1)
+      return i;
+  }
+  return -1;
+}
+
+double facing_cut(const triangulation *self, const border *b, double t, double most) {
+  cx tangent, nearest = INFINITY;
+  const cx x = curve_at(b->arc.curve, t, &tangent);
+  double share, gap = INFINITY;
+  for (int side = 0; side < 2; side++) {
+    const foot at = b->meshed[side]
+                        ? find_alongside(self, x, tangent, side, 2 * most * cabs(tangent))
+                        : (foot){0};
+    const int index = at.span && at.distance < gap ? segment_at(self, at, &share) : -1;
+    if (index >= 0)
+      gap = at.distance, nearest = arc_at(&self->segments[index].arc, share > 0.5, NULL);
+  }
+  double moved = t;
+  for (int step = 0; step < 12 && is_finite(nearest); step++) {
+    const cx point = curve_at(b->arc.curve, moved, &tangent);
+    moved = clamp(moved + dot(nearest - point, tangent) / norm2(tangent), t - most, t + most);
+  }
+  return fabs(moved - t) < most ? moved : t;
+}
+
+void mirror_start(triangulation *self, int index, double length) {
+  const segment own = self->segments[index];
+  cx tangent;
+  const cx x = arc_at(&own.arc, 0, &tangent);
+  for (int side = 0; side < 2 && !self->status; side++) {
+    const bool meshed = self->request->map->borders[own.border].meshed[side];
+    const foot at = meshed ? find_alongside(self, x, tangent, side, length) : (foot){0};
+    double share;
+    const int other = at.span ? segment_at(self, at, &share) : -1;
+    if (other >= 0 && cabs(arc_at(&self->segments[other].arc, share > 0.5, NULL) - at.point) >
+                          fmax(ASIDE * at.distance, self->finest))
+      triangulation_split(self, other, share);
+  }
+}
