@@ -19,8 +19,8 @@ typedef struct {
 } enclosure;
 
 /* Room for the enclosures of a program, or of any that is made from it. */
-static inline enclosure *enclosures_for(pool *memory, const program *self) {
-  return NEW_RAW(memory, enclosure, 2L * self->count + 2);
+static inline enclosure *enclosures_for(pool *owner, const program *self) {
+  return NEW_RAW(owner, enclosure, 2L * self->count + 2);
 }
 
 /* Fills in one for each instruction. The box may be a line or a point. */

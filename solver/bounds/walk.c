@@ -7,19 +7,19 @@ enum { STEPS = 16, MOST_LEVELS = 8 };
 enum { MOST_STRETCHES = 20000, MOST_KNOTS = 1 << 18 };
 /* A guard within this many times its round-off of a level may be on either side of it. */
 static const double UNSURE = 8;
-/* No part of a track is halved below this share of its parameter. */
+/* No part of a leg is halved below this share of its parameter. */
 static const double SHORTEST = 1e-15;
 
-cx track_at(const track *self, double s, cx *tangent) {
+cx leg_at(const leg *self, double s, cx *tangent) {
   cx unused;
   return curve_piece_at(&self->piece, s, tangent ? tangent : &unused);
 }
 
 /* A curve strays from its chord by at most a quarter of the length times its turn. */
-box track_box(const track *self, double from, double to) {
+box leg_box(const leg *self, double from, double to) {
   cx tangent[3];
-  const cx first = track_at(self, from, tangent), last = track_at(self, to, tangent + 2);
-  track_at(self, (from + to) / 2, tangent + 1);
+  const cx first = leg_at(self, from, tangent), last = leg_at(self, to, tangent + 2);
+  leg_at(self, (from + to) / 2, tangent + 1);
   const double turn = cabs(tangent[1] - tangent[0]) + cabs(tangent[2] - tangent[1]);
   const double margin = (to - from) * turn / 2 + 2 * UNSURE * self->noise;
   return box_union(box_about(first, margin), box_about(last, margin));
@@ -27,24 +27,24 @@ box track_box(const track *self, double from, double to) {
 
 typedef struct {
   pool *memory;
-  const track *along;
+  const leg *along;
   int side;
   double shortest;
   enclosure *found;
   stretch_list list;
 } walker;
 
-/* A switch at a point of the track. */
+/* A switch at a point of the leg. */
 typedef struct {
   double s, state;
-  cx slope; /* of its guard: along the track, and to its left */
+  cx slope; /* of its guard: along the leg, and to its left */
   double level;
   bool is_sure; /* that it is not on that level, the nearest */
 } reading;
 
 static reading read_switch(const walker *self, const program *guard, action does, double s) {
   cx tangent;
-  program_enclose(guard, box_about(track_at(self->along, s, &tangent), 0), self->found);
+  program_enclose(guard, box_about(leg_at(self->along, s, &tangent), 0), self->found);
   const enclosure *at = self->found + guard->outputs[0];
   const cx gradient = is_finite(gradient_of(at)) ? gradient_of(at) : 0;
   const double level = does == DO_FLOOR ? round(at->value) : 0;
@@ -104,7 +104,7 @@ static void add_stretch(walker *self, stretch next) {
 
 static void walk(walker *self, const program *rule, double from, double to) {
   while (from < to && !self->memory->failed && !self->list.gave_up) {
-    rule = program_narrow(self->memory, rule, track_box(self->along, from, to), self->found);
+    rule = program_narrow(self->memory, rule, leg_box(self->along, from, to), self->found);
     const int index = rule ? program_first_switch(rule) : -1;
     if (index < 0) {
       add_stretch(self, (stretch){from, to, rule});
@@ -127,13 +127,13 @@ static void walk(walker *self, const program *rule, double from, double to) {
   }
 }
 
-static walker walker_create(pool *memory, const program *rule, const track *along, int side) {
+static walker walker_create(pool *memory, const program *rule, const leg *along, int side) {
   return (walker){memory, along, side,
                   SHORTEST * fmax(fabs(along->piece.start), fabs(along->piece.end)) + along->noise,
                   enclosures_for(memory, rule)};
 }
 
-stretch_list program_walk(pool *memory, const program *self, const track *along, int side) {
+stretch_list program_walk(pool *memory, const program *self, const leg *along, int side) {
   walker steps = walker_create(memory, self, along, side);
   walk(&steps, self, along->piece.start, along->piece.end);
   return steps.list;
@@ -158,7 +158,7 @@ static void add_knots(surveyor *self, const program *rule, double from, double t
   bool shown = true;
   if (self->steps.list.gave_up || self->steps.memory->failed)
     return;
-  program_enclose(rule, track_box(self->steps.along, from, to), self->steps.found);
+  program_enclose(rule, leg_box(self->steps.along, from, to), self->steps.found);
   for (int i = 0; i < rule->output_count; i++)
     shown &= is_plain(self->steps.found + rule->outputs[i]);
   if (shown || to - from <= self->steps.shortest) {
@@ -172,7 +172,7 @@ static void add_knots(surveyor *self, const program *rule, double from, double t
 pal_status program_survey_line(pool *memory, const program *self, cx direction, double length,
                                line_survey *result, pal_error *error) {
   const double sliver = 1e-13 * length; /* between two switches that change together */
-  const track line = {
+  const leg line = {
       {0, length, .terms = 2, .series = {direction * length / 2, direction * length / 2}}};
   const stretch_list parts = program_walk(memory, self, &line, 0);
   surveyor scout = {walker_create(memory, self, &line, 0), result};

@@ -9,10 +9,10 @@
 typedef struct {
   curve_piece piece;
   double noise;
-} track;
+} leg;
 
-cx track_at(const track *self, double s, cx *tangent);
-box track_box(const track *self, double from, double to);
+cx leg_at(const leg *self, double s, cx *tangent);
+box leg_box(const leg *self, double from, double to);
 
 typedef struct {
   double from, to;
@@ -25,9 +25,9 @@ typedef struct {
   bool gave_up; /* after the last of them: the switches change too often */
 } stretch_list;
 
-/* Cuts the track wherever a switch changes. A switch whose guard vanishes all along it takes its
+/* Cuts the leg wherever a switch changes. A switch whose guard vanishes all along it takes its
  * state on the left if `side` is positive, and else on the right. A failure is left to the pool. */
-stretch_list program_walk(pool *memory, const program *self, const track *along, int side);
+stretch_list program_walk(pool *memory, const program *self, const leg *along, int side);
 
 /* Where a program needs samples along a line. */
 typedef struct {

@@ -11,7 +11,7 @@ static const double MOST_CHANGE = 0.5, BOX_SHARE = 0.75;
 /* A step is tried at this multiple of the last. */
 static const double GROWTH = 1.5;
 /* A path ends where its step has fallen to this many times its noise, or to FINEST of the window.
- * What stopped it is a few steps further on. The last track's noise grows by SHORTFALL of a step,
+ * What stopped it is a few steps further on. The last leg's noise grows by SHORTFALL of a step,
  * which is enough for a diagram to join the paths that stop there. */
 static const double STALL = 16, FINEST = 1e-16, SHORTFALL = 0.125;
 enum { MOST_ITERATIONS = 30, SETTLED_TERMS = 4 };
@@ -61,12 +61,12 @@ static curve_piece integral(const curve_piece *slope, double from) {
 }
 
 /* From x, by `step` of either sign. The piece's parameter is 0 at x. */
-static bool take_step(const follower *self, cx x, bearing there, double step, track *next) {
+static bool take_step(const follower *self, cx x, bearing there, double step, leg *next) {
   if (!is_regular(look(self, box_about(x + step / 2 * there.tangent, BOX_SHARE * fabs(step))),
                   there.gradient))
     return false;
   curve_piece *piece = &next->piece;
-  *next = (track){{fmin(0, step), fmax(0, step)}};
+  *next = (leg){{fmin(0, step), fmax(0, step)}};
   double nodes[CURVE_TERMS], change = INFINITY;
   cx offsets[CURVE_TERMS], points[CURVE_TERMS], tangents[CURVE_TERMS], unused;
   for (int i = 0; i < CURVE_TERMS; i++)
@@ -93,21 +93,21 @@ static bool take_step(const follower *self, cx x, bearing there, double step, tr
   return change <= next->noise && piece->terms <= CURVE_TERMS - SETTLED_TERMS;
 }
 
-/* The parameter of a track's point that is nearest to x. */
-static double nearest(const track *self, cx x) {
+/* The parameter of a leg's point that is nearest to x. */
+static double nearest(const leg *self, cx x) {
   double s = (self->piece.start + self->piece.end) / 2;
   for (int i = 0; i < 8; i++) {
     cx tangent;
-    const cx point = track_at(self, s, &tangent);
+    const cx point = leg_at(self, s, &tangent);
     s = clamp(s + dot(x - point, tangent), self->piece.start, self->piece.end);
   }
   return s;
 }
 
-/* Cuts the track short where it comes back to `home`, if it does. */
-static bool comes_home(const follower *self, cx home, cx x, bearing there, track *next) {
+/* Cuts the leg short where it comes back to `home`, if it does. */
+static bool comes_home(const follower *self, cx home, cx x, bearing there, leg *next) {
   const double s = nearest(next, home);
-  if (!(cabs(track_at(next, s, NULL) - home) <= STALL * next->noise && s > 0))
+  if (!(cabs(leg_at(next, s, NULL) - home) <= STALL * next->noise && s > 0))
     return false;
   return take_step(self, x, there, s, next);
 }
@@ -121,32 +121,32 @@ static void march(pool *memory, const follower *self, cx start, double direction
   for (; *budget > 0 && !result->closed && box_distance(window, box_about(x, 0)) == 0; --*budget) {
     const bearing there = bearing_at(self, x);
     const double least = fmax(STALL * there.noise, FINEST * size);
-    track next;
+    leg next;
     while (step >= least && !take_step(self, x, there, direction * step, &next))
       step /= 2;
     if (!(step >= least)) {
       if (result->count > first)
-        result->tracks[result->count - 1].noise += SHORTFALL * least;
+        result->legs[result->count - 1].noise += SHORTFALL * least;
       return;
     }
     result->closed = direction > 0 && s > 0 && comes_home(self, start, x, there, &next);
-    x = track_at(&next, direction > 0 ? next.piece.end : next.piece.start, NULL);
+    x = leg_at(&next, direction > 0 ? next.piece.end : next.piece.start, NULL);
     next.piece.start += s;
     next.piece.end += s;
     s = direction > 0 ? next.piece.end : next.piece.start;
     step = fmin(GROWTH * step, size);
-    track *room = pool_grow(memory, result->tracks, result->count, &result->capacity, sizeof next);
+    leg *room = pool_grow(memory, result->legs, result->count, &result->capacity, sizeof next);
     if (!room)
       return;
-    result->tracks = room;
+    result->legs = room;
     if (next.piece.start < next.piece.end) /* it may be lost in the rounding of s */
       room[result->count++] = next;
   }
 }
 
-static void reverse(track *first, track *last) {
+static void reverse(leg *first, leg *last) {
   for (; first < last; first++, last--) {
-    const track swap = *first;
+    const leg swap = *first;
     *first = *last;
     *last = swap;
   }
@@ -162,8 +162,8 @@ path path_follow(pool *memory, const program *guard, cx start, box window, long 
   if (self.found)
     march(memory, &self, start, -1, window, budget, &result);
   if (result.count > ahead) {
-    reverse(result.tracks, result.tracks + result.count - 1);
-    reverse(result.tracks + result.count - ahead, result.tracks + result.count - 1);
+    reverse(result.legs, result.legs + result.count - 1);
+    reverse(result.legs + result.count - ahead, result.legs + result.count - 1);
   }
   memory->failed |= scratch.failed;
   pool_free(&scratch);
@@ -172,27 +172,27 @@ path path_follow(pool *memory, const program *guard, cx start, box window, long 
 
 /* A closed path repeats. */
 cx path_at(const path *self, double s) {
-  const double end = self->tracks[self->count - 1].piece.end;
+  const double end = self->legs[self->count - 1].piece.end;
   s = self->closed && s > end ? s - end : s;
   int low = 0, high = self->count - 1;
   while (low < high) {
     const int middle = (low + high + 1) / 2;
-    if (self->tracks[middle].piece.start <= s)
+    if (self->legs[middle].piece.start <= s)
       low = middle;
     else
       high = middle - 1;
   }
-  const track *own = self->tracks + low;
-  return track_at(own, clamp(s, own->piece.start, own->piece.end), NULL);
+  const leg *own = self->legs + low;
+  return leg_at(own, clamp(s, own->piece.start, own->piece.end), NULL);
 }
 
 bool path_passes(path *self, cx x, double within) {
   for (int i = 0; i < self->count; i++) {
     const int index = (self->recent + (i % 2 ? self->count - 1 - i / 2 : i / 2)) % self->count;
-    const track *own = self->tracks + index;
+    const leg *own = self->legs + index;
     const double reach = own->piece.end - own->piece.start + within;
     if (norm2(own->piece.series[0] - x) <= reach * reach &&
-        cabs(track_at(own, nearest(own, x), NULL) - x) <= within + STALL * own->noise) {
+        cabs(leg_at(own, nearest(own, x), NULL) - x) <= within + STALL * own->noise) {
       self->recent = index;
       return true;
     }

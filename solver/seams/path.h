@@ -7,9 +7,9 @@
 typedef struct {
   uint64_t guard; /* the hash of its output */
   int count, capacity;
-  track *tracks; /* by rising arc length, each starting where the one before ends */
+  leg *legs; /* by rising arc length, each starting where the one before ends */
   bool closed;
-  int recent; /* the track that path_passes looks at first */
+  int recent; /* the leg that path_passes looks at first */
 } path;
 
 /* Whether samples show all of a guard in a box, and its gradient there stays near `gradient`. Its

@@ -9,7 +9,7 @@ static const double LEAST_REACH = 1e-3;
 /* A part shorter than this many times the noise, or this share of the window, goes with its
  * neighbours. */
 static const double SLIVER = 100, LEAST_PART = 1e-13;
-enum { WITNESSES = 8 }; /* to a track */
+enum { WITNESSES = 8 }; /* to a leg */
 
 typedef struct {
   double from, to;
@@ -27,14 +27,14 @@ typedef struct {
 } trimmer;
 
 /* Forms may differ and agree all the same, as cos(3 theta) does across the cut of theta. */
-static bool differ_near(const trimmer *self, const program *const sides[2], const track *along,
+static bool differ_near(const trimmer *self, const program *const sides[2], const leg *along,
                         run part) {
   static const double offsets[] = {0.31, -0.07, 0.013, -0.29, 0.11, -0.017};
   const double reach = fmax(part.to - part.from, LEAST_REACH * self->size);
   for (int i = 0; i < COUNT(offsets); i++) {
     cx tangent;
     const double share = (i + 0.5) / COUNT(offsets);
-    const cx x = track_at(along, part.from + share * (part.to - part.from), &tangent);
+    const cx x = leg_at(along, part.from + share * (part.to - part.from), &tangent);
     if (programs_differ_at(sides[0], sides[1], x + I * tangent * reach * offsets[i], self->found))
       return true;
   }
@@ -47,23 +47,23 @@ static void record(trimmer *self, const path *whole, run part, bool is_seam) {
     if (!room)
       return;
     (self->runs = room)[self->count++] =
-        (run){self->is_running ? whole->tracks->piece.start : part.from};
+        (run){self->is_running ? whole->legs->piece.start : part.from};
   }
   if (is_seam)
     self->runs[self->count - 1].to = part.to;
   self->is_running = is_seam;
 }
 
-static void judge(trimmer *self, const path *whole, const track *along,
-                  const program *const sides[2], run part) {
+static void judge(trimmer *self, const path *whole, const leg *along, const program *const sides[2],
+                  run part) {
   const seam_request *request = self->request;
   const double length = part.to - part.from, middle = part.from + length / 2;
   if (length < fmax(SLIVER * along->noise, LEAST_PART * self->size) || --self->parts < 0)
     return;
-  const box area = track_box(along, part.from, part.to);
+  const box area = leg_box(along, part.from, part.to);
   /* At a kink the program may be 0, and yet matter beside it. */
   const box around =
-      box_about(track_at(along, middle, NULL), fmax(length, LONGEST_PART * self->size) / 2);
+      box_about(leg_at(along, middle, NULL), fmax(length, LONGEST_PART * self->size) / 2);
   bool faint = true, shown = true;
   for (int side = 0; side < 2; side++) {
     program_enclose(sides[side], around, self->found);
@@ -87,7 +87,7 @@ static void judge(trimmer *self, const path *whole, const track *along,
 }
 
 /* False if the switches change too often along it. */
-static bool judge_track(trimmer *self, const path *whole, const track *along) {
+static bool judge_leg(trimmer *self, const path *whole, const leg *along) {
   pool memory = {0};
   const stretch_list left = program_walk(&memory, self->request->rule, along, 1),
                      right = program_walk(&memory, self->request->rule, along, -1);
@@ -128,8 +128,8 @@ static pal_status add_seam(pool *memory, const path *along, run part, bool is_op
   curve_hints hints = {
       .witnesses = witnesses, .corner_count = is_open ? 2 : 0, .corners = (double[]){0, M_PI}};
   for (int i = 0; witnesses && i < (1 + along->closed) * along->count; i++) {
-    const track *own = along->tracks + i % along->count;
-    const double lap = i < along->count ? 0 : along->tracks[along->count - 1].piece.end;
+    const leg *own = along->legs + i % along->count;
+    const double lap = i < along->count ? 0 : along->legs[along->count - 1].piece.end;
     const double from = fmax(part.from, lap + own->piece.start),
                  to = fmin(part.to, lap + own->piece.end);
     for (int j = 0; j < WITNESSES && from < to; j++) {
@@ -163,17 +163,17 @@ pal_status seams_add_path(pool *memory, const seam_request *request, const path 
                   enclosures_for(&scratch, request->rule),
                   .is_running = true,
                   .parts = MOST_PARTS};
-  for (const track *own = along->tracks; own && own < along->tracks + along->count; own++) {
+  for (const leg *own = along->legs; own && own < along->legs + along->count; own++) {
     CHECK_POOL(&scratch, error);
     *where = own->piece.series[0];
-    if (!judge_track(&self, along, own))
+    if (!judge_leg(&self, along, own))
       TRY(REFUSE(error, "", "its jumps are too many or too fine to follow"));
   }
   CHECK_POOL(&scratch, error);
   if (!self.count)
     goto done;
   run *first = self.runs, *last = first + self.count - 1;
-  last->to = self.is_running ? along->tracks[along->count - 1].piece.end : last->to;
+  last->to = self.is_running ? along->legs[along->count - 1].piece.end : last->to;
   const bool wraps = along->closed && self.is_running && first->from == 0;
   if (wraps && first < last)
     last->to += first++->to;
