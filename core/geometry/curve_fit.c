@@ -12,7 +12,7 @@ static const double START = 0.1234567;
 static const double NARROW = 1e-4, NARROWEST = 1e-14;
 /* Round-off: of a point, over its modulus; and of the parameter, whose effect is bounded by taking
  * a piece to be at least LEAST_WIDTH wide. Many roundings may add up, to SLOPPY times one. */
-static const double ROUNDING = 6e-16, PARAMETER_ROUNDING = 1e-15, LEAST_WIDTH = 1e-3, SLOPPY = 100;
+static const double ROUNDING = 6e-16, PARAMETER_ROUNDING = 1e-15, LEAST_WIDTH = 1e-8, SLOPPY = 100;
 /* Gaps, over the curve's size, that still count as none: within it, and between its ends. */
 static const double NO_JUMP = 1e-10, CLOSED = 1e-12;
 enum { SETTLED_TERMS = 6 }; /* a series has converged if its last so many are round-off */
