@@ -29,7 +29,7 @@ typedef struct {
   double effect, harm; /* of the tail: as a ripple, and if it is not smooth */
   double index;        /* the largest |n| */
   double doubts[MEDIUM_PARTS];
-  bool varies, is_resolved, is_seamed;
+  bool varies, is_resolved, is_on_root;
   bool wants_split, is_rough; /* is_rough: splitting need not end */
 } cell;
 
@@ -68,12 +68,24 @@ static bool hides_peak(const medium *m, const medium_fit *fit) {
   return false;
 }
 
+/* Whether a root may vanish in the cell, as r does at the tip of a cone. Its series is then low
+ * beside the rest, but does not fall. */
+static bool has_root(tree *self, const medium_fit *fit) {
+  program_enclose(fit->rule, fit->area, self->fitter.found);
+  for (int i = 0; i < fit->rule->output_count; i++) {
+    const interval *slope = self->fitter.found[fit->rule->outputs[i]].slope;
+    if (has_part(fit->parts, i / 2) && isinf(interval_most(slope[0]) + interval_most(slope[1])))
+      return true;
+  }
+  return false;
+}
+
 static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission *omitted) {
   const medium *m = self->medium;
   const double size = creal(fit->area.high - fit->area.low), round_off = 1e-13;
   const int n = self->fitter.n;
   pal_status status = fit_sample(&self->fitter, fit, self->error);
-  bool smooth = true, hides = false;
+  bool smooth = !has_root(self, fit), hides = false;
   double effect = 0;
   for (int part = 0; part < MEDIUM_PARTS; part++) {
     smooth &=
@@ -83,7 +95,7 @@ static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission 
     own->varies |= fit->top[part] > m->faint[part] && fit->top[part] > (1 + round_off) * mean;
   }
   const bool resolved = smooth && effect <= self->tolerance;
-  const double harm = resolved ? 0 : (smooth || own->is_seamed ? 1 : EACH_TERM * n) * effect;
+  const double harm = resolved ? 0 : (smooth || own->is_on_root ? 1 : EACH_TERM * n) * effect;
   own->wants_split |= !resolved && (smooth || ALONG_JUMP * harm > self->tolerance);
   if (!status && !own->wants_split && !(hides = hides_peak(m, fit)))
     status = fit_verify(&self->fitter, fit, &hides, omitted, self->error);
@@ -145,6 +157,16 @@ static int find_regions(tree *self, pool *memory, cell *own, box area, part_set 
   return 1;
 }
 
+/* Such a root's operand changes sign, unlike that of a cone. */
+static bool has_root_on_seam(const region *regions, int count) {
+  for (const region *r = regions; r < regions + count; r++)
+    for (const instruction *own = r->rule->code; own < r->rule->code + r->rule->count; own++)
+      if (own->does == DO_POWER && own->constant != floor(own->constant) &&
+          !r->rule->code[own->a].is_nonnegative)
+        return true;
+  return false;
+}
+
 static pal_status judge(tree *self, cell *own, double size) {
   const medium *m = self->medium;
   const double k = m->problem->k;
@@ -167,7 +189,7 @@ static pal_status judge(tree *self, cell *own, double size) {
                                : INFINITY;
   const int count = find_regions(self, &scratch, own, area, parts, regions);
   CHECK_POOL(&scratch, self->error);
-  own->is_seamed = count > 1;
+  own->is_on_root = count > 1 && has_root_on_seam(regions, count);
   omission omitted = self->plan->omitted;
   for (const region *r = regions; r < regions + count; r++) {
     medium_fit fit = {r->rule, area, parts_in(r, parts)};
