@@ -6,8 +6,8 @@
 #include <stdio.h>
 
 enum { ADVICE_SIZE = 400 };
-/* A difference this many times the largest error made in an element comes from elsewhere. */
-static const double SPREAD = 30;
+/* One part of the estimate is taken for the cause of another unless that is this many times it. */
+static const double FAR_LARGER = 30;
 /* A far field under this share of its field has lost digits to cancellation. */
 static const double WEAK_FAR_FIELD = 1e-3;
 /* Points this share of the scene apart are one only if a seam is blurred. */
@@ -44,7 +44,7 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
         "the scatterer: enlarge it, or leave its shape out");
   } else if (end->kind == OUT_OF_MEMORY) {
     SAY("a finer solution would not fit in memory: allow more");
-  } else if (parts->apart.far > SPREAD * parts->apart.field &&
+  } else if (parts->apart.far > FAR_LARGER * parts->apart.field &&
              parts->apart.far_share < WEAK_FAR_FIELD) {
     SAY("the far field is only %.1g of the field, and round-off limits its digits; the field's own "
         "error is %.1g: be content with that",
@@ -52,7 +52,7 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
   } else if (aspect > DOUBT && DOUBT * ROUNDING * aspect * aspect > parts->gap) {
     SAY("round-off limits the gap or layer at (%g, %g), which is very thin: widen it, or close it",
         creal(at), cimag(at));
-  } else if (is_oblong && end->spread > SPREAD) {
+  } else if (is_oblong && end->spread > FROM_ELSEWHERE) {
     SAY("the layer's shape slows convergence: use a circle, or leave the shape out");
   } else if (end->kind == AT_TOP_DEGREE) {
     const int at_corner = self->plan.fit.corner[end->element];
@@ -109,7 +109,7 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
     SAY("the chosen layer reflects: raise its degree, change its thickness or sigmas, or leave "
         "[layer] out to have one chosen");
   else if (parts->rough == most ||
-           (parts->gap == most && parts->end.kind != NO_LAYER && SPREAD * parts->rough > most))
+           (parts->gap == most && parts->end.kind != NO_LAYER && FAR_LARGER * parts->rough > most))
     explain_roughness(self, text);
   else if (parts->fringe == most)
     SAY("%s",

@@ -181,7 +181,9 @@ pal_status level_compare(const scene *setting, const level *coarse, const level 
   *result = (difference){result->field, .far_share = INFINITY};
   for (int w = 0; w < W; w++) {
     const double share = sqrt(modulus[w] / (peaks[w] * setting->radius));
-    if (share < nothing) {
+    /* One that has no correct digit yet may vanish too. That is no ground to stop. */
+    const double doubt = sqrt(gap[w] / (peaks[w] * setting->radius));
+    if (share < nothing || (nothing > 0 && doubt > fmax(share, setting->problem->tolerance))) {
       modulus[w] = peaks[w] * setting->radius;
       result->silent = true;
     } else {

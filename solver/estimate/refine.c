@@ -12,6 +12,8 @@ static const double WISH_SHARE = 0.2;
 static const double PHASE_ROUND_OFF = 4e-16;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
+/* From this many times the target, one last round of the layer cannot reach it. */
+static const double FAR_OFF = 1e3;
 /* A round that does not halve the difference has stalled. Under NEAR_ROUND_OFF one such round ends
  * the refinement. Above, a resonance may yet be passed, so it takes PATIENCE more. */
 static const double NEAR_ROUND_OFF = 1e-9;
@@ -98,7 +100,10 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
   const bool reuse =
       next.most <= STEP && next.has_room; /* the check becomes the solution checked */
   why->end = (ending){STALLED, next.stuck, next.spread};
-  if (!wanted)
+  const bool layer_is_spent =
+      layer_unknowns(&(why->gap > FAR_OFF * target ? self->fine : self->coarse)->absorber) >=
+      TOP_LAYER_UNKNOWNS;
+  if (!wanted || (layer_is_spent && next.spread > FROM_ELSEWHERE))
     goto done;
   if (next.stuck >= 0) {
     why->end.kind = AT_TOP_DEGREE;

@@ -71,6 +71,9 @@ typedef struct {
       spread; /* the difference of the two solutions, over the largest error made in an element */
 } ending;
 
+/* With a larger spread, the difference does not come from the elements. */
+#define FROM_ELSEWHERE 30.0
+
 /* The parts of the estimate. */
 typedef struct {
   difference apart;
