@@ -158,6 +158,7 @@ void read_integrals(ref_nystrom *layers, const probe_list *probes, answer *exact
     exact->near[i] = layers ? ref_nystrom_field(layers, probes->at[i]) : NAN;
   for (int i = 0; i < DIRECTIONS; i++)
     exact->far[i] = layers ? ref_nystrom_far(layers, far_direction(i)) : NAN;
+  exact->round_off = 2e-15; /* they take the incident wave from the total field */
   ref_nystrom_free(layers);
 }
 
@@ -190,18 +191,26 @@ double answer_error(const probe_list *probes, const answer *found, const answer 
   return worse(difference / size, far);
 }
 
+/* Two resolutions can round alike. */
+static double lost_digits(const probe_list *probes, const answer *exact) {
+  double size = 0;
+  for (int i = 0; i < probes->count; i++)
+    size = fmax(size, cabs(exact->near[i]));
+  return exact->round_off > 0 ? exact->round_off / size : 0;
+}
+
 void measure_error(reference_solver *solve, void *context, const probe_list *probes,
                    const answer *found, sweep_result *result) {
   enum { MOST_STEPS = 4 };
   const double growth = 1.45, round_off = 1e-12; /* about the best that a reference reaches */
-  answer exact;
+  answer exact = {0};
   solve(context, 0.7, &exact);
   result->reference_error = INFINITY;
   /* Past some resolution the reference gains only round-off, so its closest pair counts. */
   for (int step = 0; step < MOST_STEPS; step++) {
     const answer rough = exact;
     solve(context, pow(growth, step), &exact);
-    const double change = answer_error(probes, &rough, &exact);
+    const double change = worse(answer_error(probes, &rough, &exact), lost_digits(probes, &exact));
     if (change < result->reference_error) {
       result->reference_error = change;
       result->error = answer_error(probes, found, &exact);

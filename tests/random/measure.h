@@ -36,7 +36,8 @@ void scatter_probes(uint64_t *state, int count, double radius, probe_list *probe
 /* Of the problem at the origin. The scattered field is NaN in a solid. */
 typedef struct {
   cx near[MOST_PROBES], far[DIRECTIONS];
-  pose view; /* in which the library gave it */
+  double round_off; /* in the field, however small that is */
+  pose view;        /* in which the library gave it */
 } answer;
 
 static inline double far_direction(int i) {
