@@ -5,7 +5,7 @@
 #include "cli/outline.h"
 #include "cli/problem.h"
 #include "race/race.h"
-#include "solver/formula/formula.h"
+#include "solver/bounds/walk.h"
 
 static inline bool is_answer(pal_status status, const pal_error *cause) {
   return status == PAL_OK || (status == PAL_BAD_INPUT && *cause->message);
@@ -17,6 +17,19 @@ static inline bool checks_problem(const pal_problem *problem) {
   const pal_status status = pal_create(problem, &solver, &cause);
   pal_free(solver);
   return is_answer(status, &cause);
+}
+
+/* Whether a formula can be bounded over a box, and surveyed along a line or refused. */
+static inline bool bounds_cope(pool *scratch, const formula *parsed) {
+  builder code = {scratch, .shares = true};
+  const number value = build_formula(&code, parsed);
+  const program *rule = builder_finish(&code, 2, (int[]){value.re, value.im}, scratch);
+  enclosure *found = rule ? enclosures_for(scratch, rule) : NULL;
+  if (!found)
+    return false;
+  pal_error cause = {0};
+  program_branch(scratch, rule, box_about(0.1, 1), found);
+  return is_answer(program_survey_line(scratch, rule, 1, 0.5, &(line_survey){0}, &cause), &cause);
 }
 
 /* Whether the text is refused with a message, or has at each of a few points a value or a cause. */
@@ -35,7 +48,7 @@ static inline bool formula_copes(pool *scratch, const char *text) {
     const pal_status found = formula_real(parsed, points[i], &real, &cause);
     good &= found ? is_answer(found, &cause) : real == creal(formula_value(parsed, points[i]));
   }
-  return good;
+  return good && (status || bounds_cope(scratch, parsed));
 }
 
 /* Whether each reader, and the library after it, takes the bytes or refuses them with a message. */
