@@ -23,11 +23,11 @@ double file_error(const char *path, const char *exact_path, const char *prefix) 
 void expect_stored_case(const char *name) {
   EXITS(0, "palwave solve \"$TOP\"/tests/cases/%s/problem.ini --out o --no-plots", name);
   const double bound =
-      fmin(summary_number("o", "tolerance"), 3 * summary_number("o", "error_estimate") + 1e-12);
+      fmin(summary_number("o", "tolerance"), summary_number("o", "error_estimate") + 1e-12);
   BELOW(file_error(scratch("o/probes.csv"), format_text(memory, "tests/cases/%s/probes.csv", name),
                    "scattered_"),
         bound);
-  if (!strstr(name, "waveguide"))
+  if (!strstr(name, "waveguide") && !strstr(name, "inlet"))
     BELOW(file_error(scratch("o/far_field.csv"),
                      format_text(memory, "tests/cases/%s/far_field.csv", name), ""),
           bound);

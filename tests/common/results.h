@@ -11,7 +11,7 @@ double summary_number(const char *folder, const char *name);
  * exact file, which is stricter than the tolerance's own norm. */
 double file_error(const char *path, const char *exact_path, const char *prefix);
 
-/* Solves tests/cases/NAME, and holds it to its tolerance and to 3 times its error estimate. */
+/* Solves tests/cases/NAME, and holds it to its tolerance and to its error estimate. */
 void expect_stored_case(const char *name);
 
 #endif

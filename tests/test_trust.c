@@ -1,0 +1,211 @@
+/* Awkward but legitimate problems: exit 0 must mean right, and exit 3 must say what helps. Errors
+ * are the largest in a table, over its largest modulus. */
+#include "tests/common/results.h"
+#include "tests/common/scene_api.h"
+
+static const char *const SOLVED[] = {
+    "chained_comparison", "core_shell_by_formula", "degrees_of_a_fraction",
+    "drude_metal",        "low_wide_tail",         "modulus_of_complex",
+    "narrow_spike",       "phased_source",         "second_narrow_source",
+    "slit_inlet",         "speck_beside_lens",     "squircle",
+    "two_rods_by_formula"};
+
+START_TEST(each_case_meets_its_tolerance) {
+  expect_stored_case(format_text(memory, "trust/%s", SOLVED[_i]));
+}
+END_TEST
+
+static const char *const DECLINED[] = {"own_rim_low_frequency", "own_rim_static", "long_thin_rim"};
+
+/* Each has a rim on which no layer reaches the tolerance. */
+START_TEST(a_declined_case_is_solved_once_the_advice_is_taken) {
+  const char *folder = format_text(memory, "tests/cases/trust/%s", DECLINED[_i]);
+  const char *command =
+      format_text(memory, "palwave solve \"$TOP\"/%s/problem.ini --no-plots --out o", folder);
+  EXITS(3, "%s", command);
+  HAS(printed, "shape out");
+  const char *exact = format_text(memory, "%s/far_field.csv", folder);
+  BELOW(file_error(scratch("o/far_field.csv"), exact, ""), summary_number("o", "error_estimate"));
+  EXITS(0, "%s --set layer.shape=", command);
+  BELOW(file_error(scratch("o/far_field.csv"), exact, ""), summary_number("o", "tolerance"));
+}
+END_TEST
+
+#define PENETRABLE "\nboundary = penetrable\n"
+#define MEDIUM "[medium]\n"
+
+static int solve(const char *text, const char *options, const char *folder) {
+  const char *wave = strstr(text, "[wave]") ? "" : "[wave]\nk = 2\nangle = 0.3\n";
+  write_scratch(
+      "p.ini",
+      format_text(memory, "%s%s\n[output]\nprobes = 0.1 0.45, 0.5 0.5, 1 0.5, 2 1\n", wave, text));
+  return shell("palwave solve p.ini --no-plots --out %s %s", folder, options);
+}
+
+/* The second way has no seam, or other ones. */
+static const char *const TWO_WAYS[][2] = {
+    {MEDIUM "n = abs(x) < 1 && abs(y) < 0.5 ? 2 : 1",
+     "[obstacle]\nvertices = -1 -0.5, 1 -0.5, 1 0.5, -1 0.5" PENETRABLE "n = 2"},
+    {MEDIUM "density = abs(x) + abs(y) < 1 ? 5 : 1",
+     "[obstacle]\nvertices = -1 0, 0 -1, 1 0, 0 1" PENETRABLE "n = 1\ndensity = 5"},
+    {MEDIUM "n = 1 + (r < 1 + 0.2*cos(3*theta))",
+     "[obstacle]\nradius = 1 + 0.2*cos(3*theta)" PENETRABLE "n = 2"},
+    {MEDIUM "n = 1 + (r < 1) + (x^2 + y^2 <= 1)", "[obstacle]\nradius = 1" PENETRABLE "n = 3"},
+    {MEDIUM "n = 3\nextent = 1", "[obstacle]\nradius = 1" PENETRABLE "n = 3"},
+    {MEDIUM "n = 1 + 1000*(1 < r < 1.0001)",
+     "[obstacle]\nradius = 1.0001" PENETRABLE "n = 1001\n[obstacle]\nradius = 1\nboundary = empty"},
+    {MEDIUM "density = 0.4 < r < 0.9 ? 3 : 1\n[obstacle]\nradius = 0.4\nboundary = "
+            "impedance\ncenter = 0 0",
+     "[obstacle]\nradius = 0.9" PENETRABLE
+     "n = 1\ndensity = 3\n[obstacle]\nradius = 0.4\nboundary = impedance"},
+    {MEDIUM
+     "n = 1 + 2*(abs(x) < 1)*(abs(y) < 1)*(hypot(x - floor(x) - 0.5, y - floor(y) - 0.5) < 0.3)",
+     "[obstacle]\nradius = 0.3\nshift = -0.5 -0.5\nlattice = 2 2 1 1" PENETRABLE "n = 3"},
+    {MEDIUM "f = r^2*exp(2i*theta)*exp(-8*r^2)", MEDIUM "f = (x + i*y)^2*exp(-8*(x^2 + y^2))"},
+    {MEDIUM "n = 1 + sin(4*x)/x*exp(-8*r^2)/4",
+     MEDIUM "n = 1 + (x == 0 ? 4 : sin(4*x)/x)*exp(-8*r^2)/4"},
+    {MEDIUM "n = 1 + abs(x)*exp(-8*r^2)", MEDIUM "n = 1 + (max(x, 0) - min(x, 0))*exp(-8*r^2)"},
+    {MEDIUM "f = (1 - r^2 + abs(1 - r^2))/2 + 1e6*exp(-1e8*((x - 0.3)^2 + y^2))",
+     MEDIUM "f = (r < 1)*(1 - r^2) + 1e6*exp(-1e8*(x*x - 0.6*x + 0.09 + y*y))"},
+    {MEDIUM "n = r < 1 ? 1 + exp(-1/(1 - x^2 - y^2)) : 1",
+     MEDIUM "n = 1 + exp(-1/max(1 - r^2, 1e-3))"},
+    {"[obstacle]\nradius = 0.4 + 0.1*max(0, 1 - 1e4*abs(theta - 2))",
+     "[obstacle]\nradius = 0.4 + 0.1*max(0, 1 - 1e4*abs(theta - 3))\nrotate = -1"}};
+
+START_TEST(two_ways_of_stating_a_problem_agree) {
+  const double tolerance = 1e-6;
+  ck_assert_msg(solve(TWO_WAYS[_i][0], "--set solver.tolerance=1e-6", "a") == 0, "%s", printed);
+  ck_assert_msg(solve(TWO_WAYS[_i][1], "--set solver.tolerance=1e-7", "b") == 0, "%s", printed);
+  BELOW(file_error(scratch("a/far_field.csv"), scratch("b/far_field.csv"), ""), tolerance);
+  BELOW(file_error(scratch("a/probes.csv"), scratch("b/probes.csv"), "scattered_"), tolerance);
+}
+END_TEST
+
+/* Its far field is 1e-4 of what a point source of its strength has, so more of its tail matters. */
+START_TEST(a_source_that_hardly_radiates_keeps_its_tail) {
+  const double k = 12, a = 4;
+  const pal_quantity f = {sizeof f, "exp(-4*r^2)"};
+  pal_problem problem = problem_of(k, 1e-6, NULL, 0);
+  pal_solver *solver;
+  pal_complex far;
+  problem.medium_f = &f;
+  OK(pal_create(&problem, &solver, &error));
+  OK(pal_solve(solver, &NO_WAVE, 1, &error));
+  OK(pal_far_field(solver, &(double){1}, 1, &far, &error));
+  const cx exact = -cis(M_PI_4) / sqrt(8 * M_PI * k) * M_PI / a * exp(-k * k / (4 * a));
+  CLOSE(from_public(far) / exact, 1, pal_get_report(solver)->error_estimate);
+  pal_free(solver);
+}
+END_TEST
+
+static const char *const REFUSALS[][2] = {
+    {MEDIUM "f = exp(-100*r^2) + exp(-1e6*((x - 3e5)^2 + y^2))", "at (300000, "},
+    {MEDIUM "n = 1 + exp(-r^2) - 0.1i*exp(-1e6*((x - 1)^2 + y^2))", "amplifies at ("},
+    {MEDIUM "density = 1 - 2*exp(-r^2)", "passes through zero along a curve near ("},
+    {MEDIUM
+     "f = exp(-9*r^2) + exp(-1e8*((x - 2.9)^2 + (y - 2.9)^2))*1e6\n[layer]\nshape = circle 3",
+     "the layer cuts the medium at (2."},
+    {"[obstacle]\nradius = 1 + 0.1*(abs(theta - 2) < 1e-5)",
+     "jumps, or moves infinitely fast, at 1.99999"},
+    {"[obstacle]\nradius = 1 - 2*exp(-1e12*(theta - 2)^2)", "not positive"}};
+
+START_TEST(what_cannot_be_solved_is_refused_with_its_place) {
+  ck_assert_int_eq(solve(REFUSALS[_i][0], "", "o"), 2);
+  HAS(printed, REFUSALS[_i][1]);
+}
+END_TEST
+
+static const struct {
+  const char *text, *cause, *cure;
+} ADVICE[] = {
+    {MEDIUM "n = 1 + (hypot(x - 0.5, y) < 0.5) + (hypot(x + 0.5, y) < 0.5)",
+     "its jumps touch each other",
+     "--set 'medium.n=1 + (hypot(x - 0.5, y) < 0.499) + (hypot(x + 0.5, y) < 0.5)'"},
+    {MEDIUM "n = 1 + exp(-((r - 1)/1e-4)^2)", "too rough for the mesh near (",
+     "--set 'medium.n=1 + (abs(r - 1) < 1e-4)'"},
+    {MEDIUM "n = 1 + (r < 1)*(cos(2*x - 2*y - 1) > cos(2*x + 2*y + 1))",
+     "give each curve a comparison of its own",
+     "--set 'medium.n=1 + (r < 1)*((sin(2*x) > 0) == (sin(2*y + 1) > 0))'"},
+    {"[obstacle]\nradius = 0.3\n[layer]\nkind = pml2\ndegree = 3", "raise its degree",
+     "--set layer.degree=40"},
+    {"[obstacle]\nradius = 0.3\nshift = 1e8 0", "move the problem nearer", "--set obstacle.shift="},
+    {"[obstacle lid]\nvertices = -1 1e-5, 1 1e-5, 0 0.4\nboundary = hard\n"
+     "[obstacle]\nvertices = -1 0, 1 0, 0 -1\nboundary = hard",
+     "very thin: widen it", "--set 'obstacle.lid.shift=0 0.01'"},
+    {"[wave]\nk = 9\n[medium]\nf = exp(-r^2*1.6)\n[solver]\ntolerance = 1e-11",
+     "the far field is only", NULL},
+    {"[wave]\nk = 5.5\n[waveguide]\ninlet = exp(-1e14*(y - 1)^2)\n[solver]\ntolerance = 1e-11",
+     "too rough near y = 1", "--set 'waveguide.inlet=exp(-1e4*(y - 1)^2)'"}};
+
+/* Both the cure and the tolerance that is offered. */
+START_TEST(following_the_advice_helps) {
+  ck_assert_msg(solve(ADVICE[_i].text, "", "o") == 3, "%s", printed);
+  HAS(printed, ADVICE[_i].cause);
+  const char *offer = strstr(printed, "ask for "), *cure = ADVICE[_i].cure;
+  const double offered = offer ? strtod(offer + strlen("ask for "), NULL) : 0;
+  ck_assert(offer || cure);
+  if (offer)
+    ck_assert_msg(
+        solve(ADVICE[_i].text, format_text(memory, "--set solver.tolerance=%g", offered), "o") == 0,
+        "%s", printed);
+  if (cure)
+    ck_assert_msg(solve(ADVICE[_i].text, cure, "o") == 0, "%s", printed);
+}
+END_TEST
+
+/* Callbacks with a feature 2e-3 wide, or 2e-4 on a shape or an inlet. */
+
+static pal_complex two_sources(double x, double y, void *context) {
+  (void)context;
+  return (pal_complex){
+      exp(-20 * (x * x + y * y)) + 1e4 * exp(-4e6 * norm2(CMPLX(x - 0.37, y - 0.21))), 0};
+}
+
+static double spiked(double theta, void *context) {
+  (void)context;
+  return 1 + 3e-4 * exp(-pow((theta - 3) / 5e-5, 2));
+}
+
+static pal_complex slit(double x, double y, void *context) {
+  (void)x, (void)context;
+  return (pal_complex){sin(y) + 100 * (fabs(y - 1) < 1e-4), 0};
+}
+
+START_TEST(a_callback_is_searched_down_to_its_stated_feature) {
+  static const char *const texts[] = {"exp(-20*r^2) + 1e4*exp(-4e6*((x - 0.37)^2 + (y - 0.21)^2))",
+                                      "1 + 3e-4*exp(-((theta - 3)/5e-5)^2)",
+                                      "sin(y) + 100*(abs(y - 1) < 1e-4)"};
+  const pal_quantity text = {sizeof text, texts[_i]};
+  const pal_body body = {sizeof body, .radius = &text};
+  pal_problem problems[] = {problem_of(3, 1e-7, NULL, 0), problem_of(3, 1e-7, &body, _i == 1)};
+  problems[0].smallest_feature = _i ? 2e-4 : 2e-3;
+  if (_i == 0)
+    problems[0].f.at = two_sources, problems[1].medium_f = &text;
+  else if (_i == 1)
+    problems[0].obstacle.radius = spiked;
+  else
+    problems[0].inlet.at = slit, problems[1].waveguide_inlet = &text;
+  cx fields[2][PROBES];
+  for (int i = 0; i < 2; i++) {
+    pal_solver *solver;
+    problems[i].waveguide_length = _i == 2;
+    OK(pal_create(problems + i, &solver, &error));
+    OK(pal_solve(solver, _i == 1 ? &PLANE : &NO_WAVE, 1, &error));
+    OK(pal_field(solver, 0, 1, POINTS, PROBES, (pal_complex *)fields[i], NULL, &error));
+    CLOSE(pal_get_report(solver)->feature_size, problems[i].smallest_feature,
+          0.01 * problems[i].smallest_feature);
+    pal_free(solver);
+  }
+  BELOW(relative_difference(PROBES, fields[0], fields[1]), 1e-7);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD_EACH(tests, each_case_meets_its_tolerance, SOLVED);
+  ADD_EACH(tests, a_declined_case_is_solved_once_the_advice_is_taken, DECLINED);
+  ADD_EACH(tests, two_ways_of_stating_a_problem_agree, TWO_WAYS);
+  ADD(tests, a_source_that_hardly_radiates_keeps_its_tail);
+  ADD_EACH(tests, what_cannot_be_solved_is_refused_with_its_place, REFUSALS);
+  ADD_EACH(tests, following_the_advice_helps, ADVICE);
+  add_test(tests, a_callback_is_searched_down_to_its_stated_feature, 0, 3);
+}
