@@ -1,4 +1,4 @@
-#include "solver/scene/given.h"
+#include "solver/given/given.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* Curves from what the caller gave. The fit is told where a formula has its features and corners,
  * and is tried on a callback at many more points than it needs. */
 #include "core/base/basis.h"
-#include "solver/scene/given.h"
+#include "solver/given/given.h"
 
 /* A callback is tried at this many points, or at up to the second as its smallest feature asks. */
 enum { USUAL_WITNESSES = 2048, MOST_WITNESSES = 1 << 20 };

@@ -1,7 +1,7 @@
 #include "solver/guide/guide.h"
 
 #include "solver/choice/layer_rule.h"
-#include "solver/scene/miss.h"
+#include "solver/given/miss.h"
 
 #include <stdio.h>
 

@@ -3,7 +3,7 @@
 #ifndef PAL_INLET_H
 #define PAL_INLET_H
 
-#include "solver/scene/given.h"
+#include "solver/given/given.h"
 
 enum { PANEL_POINTS = 24 };
 

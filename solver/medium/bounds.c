@@ -1,6 +1,6 @@
 /* Finding the formulas of a medium by their bounds: a quadtree over the whole plane. It is split
  * until the bounds give each part's mass, and then until they give the edge of what is kept. */
-#include "solver/scene/medium.h"
+#include "solver/medium/medium.h"
 
 /* Times 1 / k. Beyond it the rounding of a position is more than a radian. */
 static const double HORIZON = 1e16;

@@ -1,6 +1,6 @@
 /* What a change of the medium does to the field. Over a length l, one of n or f acts in proportion
  * to l^2, and one of the density in proportion to l. */
-#include "solver/scene/medium.h"
+#include "solver/medium/medium.h"
 
 /* A bump's core, whose height sets the size of its field, holds about this share of its mass. */
 static const double CORE = 0.1;

@@ -1,7 +1,7 @@
 /* How finely a medium must be meshed: a quadtree, split until a polynomial resolves each cell.
  * Where seams cross a cell, one must resolve each branch of the formulas. */
-#include "solver/scene/medium_fit.h"
-#include "solver/scene/medium_regions.h"
+#include "solver/medium/fit.h"
+#include "solver/medium/regions.h"
 
 /* Along a jump that is not meshed the cells double with each level, and the error only halves. So
  * below FINE of the radius a level is split only if it has at most MOST_ROUGH cells that may hold

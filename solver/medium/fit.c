@@ -1,5 +1,5 @@
 /* A fit is verified on smaller and smaller squares, until the bounds say that samples show all. */
-#include "solver/scene/medium_fit.h"
+#include "solver/medium/fit.h"
 
 /* Over the medium's `negligible`: the effect that may hide in a fit's square, and one that is too
  * small to look into. */

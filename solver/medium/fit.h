@@ -2,7 +2,7 @@
 #ifndef PAL_MEDIUM_FIT_H
 #define PAL_MEDIUM_FIT_H
 
-#include "solver/scene/medium.h"
+#include "solver/medium/medium.h"
 
 enum { MOST_FIT_POINTS = MAX_DEGREE + 1 };
 

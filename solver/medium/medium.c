@@ -1,5 +1,5 @@
 /* The medium's values. */
-#include "solver/scene/medium.h"
+#include "solver/medium/medium.h"
 
 /* The share of the tolerance that is left out of each part, at first. */
 static const double NEGLIGIBLE = 1e-3;

@@ -4,8 +4,8 @@
 
 #include "core/elements/interior.h"
 #include "solver/geometry/diagram.h"
+#include "solver/given/given.h"
 #include "solver/meshing/sizing.h"
-#include "solver/scene/given.h"
 #include "solver/seams/seams.h"
 
 /* The last is 1 / density, which is what the equation holds. */
@@ -101,7 +101,7 @@ part_set medium_showing(const medium *self, box area);
 /* The largest of the given parts' sizes over their peaks. */
 double medium_share(const medium *self, const double size[MEDIUM_PARTS]);
 
-/* What a change does (medium_effect.c). These need the peaks and the masses. */
+/* What a change does (effect.c). These need the peaks and the masses. */
 
 /* About the relative error from changing a part by `height` over a square of side `length`. */
 double medium_effect(const medium *self, int part, double height, double length);
@@ -109,7 +109,7 @@ double medium_effect(const medium *self, int part, double height, double length)
 void medium_omit(const medium *self, int part, double height, double length, omission *total);
 void roughness_add(roughness *self, double effect, cx at);
 
-/* Finding it (medium_survey.c). Needs `bodies`, `rim` and `origin`. */
+/* Finding it (survey.c). Needs `bodies`, `rim` and `origin`. */
 pal_status medium_survey(pool *memory, medium *self, pal_error *error);
 
 /* Gives up meshing the seams, for a cause that reads "its jumps ...". */
@@ -136,7 +136,7 @@ static inline double part_doubt(const program *rule, const enclosure *found, int
 }
 bool medium_is_faint(const medium *self, const program *rule, const enclosure *found, box area);
 
-/* Sizes (medium_features.c). */
+/* Sizes (features.c). */
 
 /* A callback's smallest feature may fit this many times across the medium. */
 enum { MOST_FEATURES_ACROSS = 2000 };

@@ -1,5 +1,5 @@
 /* Each region holds the middle of the square, or lies beside a border that passes through it. */
-#include "solver/scene/medium_regions.h"
+#include "solver/medium/regions.h"
 
 /* A region is a strip if it is nowhere wider than this share of the square. */
 static const double THIN = 0.25;

@@ -2,7 +2,7 @@
 #ifndef PAL_MEDIUM_REGIONS_H
 #define PAL_MEDIUM_REGIONS_H
 
-#include "solver/scene/medium.h"
+#include "solver/medium/medium.h"
 
 typedef struct {
   const program *rule; /* the branch that holds in it */

@@ -1,6 +1,6 @@
 /* Finding the callbacks of a medium by sampling: a wide search, then boxes that close in on what it
  * found. */
-#include "solver/scene/medium.h"
+#include "solver/medium/medium.h"
 
 /* The wide search covers the extent with BOX_POINTS^2 points. Without one it is a spiral with
  * square cells, SPIRAL_POINTS to a turn, from FARTHEST / k to NEAREST / k. If it finds nothing it

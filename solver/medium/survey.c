@@ -1,6 +1,6 @@
 /* Where the medium acts. Its lowest tiles are left out, for as long as all that they can radiate is
  * negligible: so a low, wide tail stays. */
-#include "solver/scene/medium.h"
+#include "solver/medium/medium.h"
 
 #include <float.h>
 #include <stdio.h>

@@ -4,7 +4,7 @@
 
 #include "core/elements/interior.h"
 #include "solver/geometry/diagram.h"
-#include "solver/scene/given.h"
+#include "solver/given/given.h"
 
 enum { MAX_OUTLINES = 20000 }; /* bodies, with their copies */
 

@@ -3,8 +3,8 @@
 #define PAL_SCENE_H
 
 #include "core/base/wave.h"
+#include "solver/medium/medium.h"
 #include "solver/scene/bodies.h"
-#include "solver/scene/medium.h"
 
 /* Points into itself, so it must not be moved. */
 typedef struct {
