@@ -131,8 +131,10 @@ static bool cancels(const builder *self, const instruction *a, const instruction
 
 /* Appends what the instruction comes to, where constants decide it. */
 static int simplified(builder *self, instruction own) {
-  if (own.does <= DO_Y || self->memory->failed)
+  if (own.does <= DO_Y)
     return append(self, own);
+  if (self->memory->failed || !self->code)
+    return 0;
   const instruction a = self->code[own.a], b = self->code[own.b], step = self->code[own.step];
   if (a.does == DO_CONSTANT && b.does == DO_CONSTANT && step.does == DO_CONSTANT)
     return build_constant(self, instruction_value(&own, a.constant, b.constant, step.constant));

@@ -59,8 +59,9 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) 
   return true;
 }
 
-/* The source lies just on the outer side, that of the earliest material, and its flux is shared
- * among the sectors in proportion to their openings over their densities. */
+/* The source lies just on the outer side, that of the earliest material, or on a seam that whose
+ * density is nearest 1. Its flux is shared among the sectors in proportion to their openings over
+ * their densities. */
 pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
                               wave *weighed, pal_error *error) {
   for (int i = 0; i < waves->count; i++) {
@@ -81,7 +82,9 @@ pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave
     cx shares = 0;
     bool soft = false;
     for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
-      outer = s->material < outer->material ? s : outer;
+      const bool is_plainer =
+          s->material == outer->material && cabs(clog(s->density)) < cabs(clog(outer->density));
+      outer = s->material < outer->material || is_plainer ? s : outer;
       shares += s->opening / s->density;
       soft |= s->soft[0] || s->soft[1];
     }

@@ -20,6 +20,9 @@ static const double EACH_TERM = 4, ALONG_JUMP = 25;
 static const double USUAL_FEATURE = 0.02;
 /* So many unbounded cells in the last level show a curve of poles, and not a few points. */
 enum { CURVE_OF_POLES = 32 };
+/* Cells are judged this much larger than they are, or a jump along x = 0 would fall between them.
+ */
+static const double OVERLAP = 1.03;
 static const double HALF_DIAGONAL = 0.71;
 
 typedef struct {
@@ -28,7 +31,7 @@ typedef struct {
   /* The verdict, over all its branches and parts. */
   double effect, harm; /* of the tail: as a ripple, and if it is not smooth */
   double index;        /* the largest |n| */
-  double doubts[MEDIUM_PARTS];
+  double doubts[MEDIUM_PARTS], blur[MEDIUM_PARTS];
   bool varies, is_resolved, is_on_root;
   bool wants_split, is_rough; /* is_rough: splitting need not end */
 } cell;
@@ -170,7 +173,7 @@ static bool has_root_on_seam(const region *regions, int count) {
 static pal_status judge(tree *self, cell *own, double size) {
   const medium *m = self->medium;
   const double k = m->problem->k;
-  const box area = box_about(own->center, size / 2);
+  const box area = box_about(own->center, OVERLAP * size / 2);
   pal_status status = PAL_OK;
   pool scratch = {0};
   region regions[MOST_REGIONS];
@@ -198,6 +201,8 @@ static pal_status judge(tree *self, cell *own, double size) {
                              ? pow(film_wavenumber(k, r->index, r->width) / k, 2)
                              : fmin(fit.index, top_index);
     own->index = fmax(own->index, index);
+    for (int part = 0; part < MEDIUM_PARTS; part++)
+      own->blur[part] = fmax(own->blur[part], has_part(parts, part) ? r->blur[part] : 0);
   }
   /* A high index may hold in a small part of the cell. */
   own->wants_split |=
@@ -214,11 +219,10 @@ static void settle(tree *self, const cell *own, double size) {
   roughness *rough = &self->plan->rough;
   rough->seen += own->harm;
   roughness_add(rough, own->harm, own->center);
-  for (int part = 0; part < MEDIUM_PARTS && own->wants_split; part++) {
+  for (int part = 0; part < MEDIUM_PARTS; part++) {
     const bool is_point = size <= FINEST * self->plan->radius; /* whose pole the samples have met */
-    const double height = isfinite(own->doubts[part]) ? own->doubts[part]
-                          : is_point                  ? 0
-                                                      : m->peak[part];
+    const double doubt = isfinite(own->doubts[part]) ? own->doubts[part] : is_point ? 0 : m->peak[part];
+    const double height = own->blur[part] / size + (own->wants_split ? doubt : 0);
     medium_omit(m, part, height, size, &rough->unseen);
     roughness_add(rough, medium_effect(m, part, height, size), own->center);
   }

@@ -66,12 +66,20 @@ static void add_sides(lister *self, foot at) {
   const double beside =
       100 * map->tolerance; /* past any border that is the same but for round-off */
   const cx x = self->medium->origin + at.point;
+  double blur[MEDIUM_PARTS];
+  program_enclose(self->rule, box_about(x, beside), self->found);
+  for (int part = 0; part < MEDIUM_PARTS; part++) {
+    const double top = part_top(self->rule, self->found, part); /* infinite between signs of a density */
+    blur[part] = isfinite(top) ? top * (map->moved + at.span->arc.curve->noise) : 0;
+  }
   for (int side = 0; side < 2; side++) {
     const cx normal = (side ? -I : I) * at.tangent / cabs(at.tangent);
     const double width = width_from(self, at.point, normal);
     region *own = map->borders[at.span->owner].meshed[side]
                       ? region_at(self, x + fmin(beside, width / 2) * normal)
                       : NULL;
+    for (int part = 0; own && part < MEDIUM_PARTS; part++)
+      own->blur[part] = fmax(own->blur[part], blur[part]);
     if (own && isfinite(own->width = fmax(own->width, width)))
       sample_across(self, own, x, width * normal);
   }

@@ -107,9 +107,12 @@ static double nearest(const leg *self, cx x) {
 /* Cuts the leg short where it comes back to `home`, if it does. */
 static bool comes_home(const follower *self, cx home, cx x, bearing there, leg *next) {
   const double s = nearest(next, home);
-  if (!(cabs(leg_at(next, s, NULL) - home) <= STALL * next->noise && s > 0))
-    return false;
-  return take_step(self, x, there, s, next);
+  leg last;
+  const bool is_home = cabs(leg_at(next, s, NULL) - home) <= STALL * next->noise && s > 0 &&
+                       take_step(self, x, there, s, &last);
+  if (is_home)
+    *next = last;
+  return is_home;
 }
 
 static void march(pool *memory, const follower *self, cx start, double direction, box window,
@@ -121,7 +124,7 @@ static void march(pool *memory, const follower *self, cx start, double direction
   for (; *budget > 0 && !result->closed && box_distance(window, box_about(x, 0)) == 0; --*budget) {
     const bearing there = bearing_at(self, x);
     const double least = fmax(STALL * there.noise, FINEST * size);
-    leg next;
+    leg next = {0};
     while (step >= least && !take_step(self, x, there, direction * step, &next))
       step /= 2;
     if (!(step >= least)) {
