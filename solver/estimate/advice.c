@@ -75,7 +75,8 @@ static void explain_roughness(const refiner *self, char *text) {
         "obstacles",
         m->unseamed);
   else
-    SAY("the medium is too rough or thin for the mesh near (%g, %g): smooth or widen it, or state its jump or kink "
+    SAY("the medium is too rough or thin for the mesh near (%g, %g): smooth or widen it, or state "
+        "its jump or kink "
         "there %s",
         creal(at), cimag(at),
         m->callbacks ? "in a formula, or as a penetrable obstacle" : "by a plain comparison");

@@ -221,7 +221,9 @@ static void settle(tree *self, const cell *own, double size) {
   roughness_add(rough, own->harm, own->center);
   for (int part = 0; part < MEDIUM_PARTS; part++) {
     const bool is_point = size <= FINEST * self->plan->radius; /* whose pole the samples have met */
-    const double doubt = isfinite(own->doubts[part]) ? own->doubts[part] : is_point ? 0 : m->peak[part];
+    const double doubt = isfinite(own->doubts[part]) ? own->doubts[part]
+                         : is_point                  ? 0
+                                                     : m->peak[part];
     const double height = own->blur[part] / size + (own->wants_split ? doubt : 0);
     medium_omit(m, part, height, size, &rough->unseen);
     roughness_add(rough, medium_effect(m, part, height, size), own->center);

@@ -69,7 +69,8 @@ static void add_sides(lister *self, foot at) {
   double blur[MEDIUM_PARTS];
   program_enclose(self->rule, box_about(x, beside), self->found);
   for (int part = 0; part < MEDIUM_PARTS; part++) {
-    const double top = part_top(self->rule, self->found, part); /* infinite between signs of a density */
+    const double top =
+        part_top(self->rule, self->found, part); /* infinite between signs of a density */
     blur[part] = isfinite(top) ? top * (map->moved + at.span->arc.curve->noise) : 0;
   }
   for (int side = 0; side < 2; side++) {

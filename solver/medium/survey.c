@@ -46,7 +46,7 @@ static bool is_speck(const tile *own, int part, double allowance) {
   return !own->is_sample && part != PART_DENSITY && own->radiated[part] <= SPECK * allowance;
 }
 
-/* The highest power of two under which the tiles radiate no more than the allowance. */
+/* Just below the highest power of two under which the tiles radiate no more than the allowance. */
 static double faint_size(const medium *self, int part, const tile_list *list) {
   enum { LOWEST = DBL_MIN_EXP - DBL_MANT_DIG, OCTAVES = DBL_MAX_EXP - LOWEST };
   const double allowance = medium_allowance(self, part);
@@ -57,7 +57,7 @@ static double faint_size(const medium *self, int part, const tile_list *list) {
   int octave = 0;
   while (octave < OCTAVES - 1 && (total += radiated[octave]) <= allowance)
     octave++;
-  return fmin(ldexp(1, octave + LOWEST), self->negligible * self->peak[part]);
+  return fmin(nextafter(ldexp(1, octave + LOWEST), 0), self->negligible * self->peak[part]);
 }
 
 box medium_sift(medium *self, part_set parts, tile_list *list) {
