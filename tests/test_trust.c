@@ -71,6 +71,9 @@ static const char *const TWO_WAYS[][2] = {
      MEDIUM "f = (r < 1)*(1 - r^2) + 1e6*exp(-1e8*(x*x - 0.6*x + 0.09 + y*y))"},
     {MEDIUM "f = (r < 1) + 1e14*(hypot(x - 0.3, y) < 1e-7)",
      MEDIUM "f = (r < 1) + 1e14*exp(-1e14*((x - 0.3)^2 + y^2))"},
+    {MEDIUM "n = 1 + (r < 1) + 1e12*(hypot(x - 3, y) < 3e-7)",
+     "[obstacle]\nradius = 1" PENETRABLE "n = 2\n[obstacle]\nradius = 3e-7\nshift = 3 0" PENETRABLE
+     "n = 1 + 1e12"},
     {MEDIUM "n = r < 1 ? 1 + exp(-1/(1 - x^2 - y^2)) : 1",
      MEDIUM "n = 1 + exp(-1/max(1 - r^2, 1e-3))"},
     {"[obstacle]\nradius = 0.4 + 0.1*max(0, 1 - 1e4*abs(theta - 2))",

@@ -113,10 +113,10 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
            (parts->gap == most && parts->end.kind != NO_LAYER && FAR_LARGER * parts->rough > most))
     explain_roughness(self, text);
   else if (parts->fringe == most)
-    SAY("%s",
-        self->setting->has_rim
-            ? "the medium's tail reaches beyond the rim: enlarge it, or leave its shape out"
-            : "the medium fades too slowly for all that matters to be meshed: give its extent");
+    SAY("%s", self->setting->has_rim
+                  ? "the medium's tail reaches beyond the rim: enlarge it, or leave its shape out"
+                  : "the medium fades too slowly for all that matters to be meshed: end it with a "
+                    "smaller extent");
   else if (rounding == most)
     explain_rounding(self, parts, text);
   else

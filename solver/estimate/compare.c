@@ -153,7 +153,7 @@ static void raise_price(const scene *setting, const wave *own, double size, doub
     incident = 1 / sqrt(fmax(1, 8 * M_PI * k * (cabs(own->source) - setting->radius)));
   const bool is_forced = setting->medium.peak[PART_F] > 0;
   const double gain = is_forced ? 1 : fmax(1, size / incident);
-  const double unit = size == 0 ? 0 : gain * fmax(1 / size, 1 / (sqrt(8 * M_PI * k) * far_size));
+  const double unit = gain / fmax(1e-200, fmin(size, sqrt(8 * M_PI * k) * far_size));
   price->forcing = fmax(price->forcing, unit);
   price->contrast = fmax(price->contrast, unit * (incident + size));
 }

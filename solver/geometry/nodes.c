@@ -70,7 +70,7 @@ static pal_status propose_contacts(finder *self, fault *where, pal_error *error)
   const span_set *set = &self->diagram->outline_spans;
   const double tolerance = self->diagram->tolerance;
   long pairs = 0;
-  for (const span *a = set->spans; a < set->spans + set->count && !self->memory->failed; a++) {
+  for (const span *a = set->spans; a && a < set->spans + set->count && !self->memory->failed; a++) {
     box_search search = box_search_start(&set->tree, span_box(a));
     for (int i; (i = box_search_next(&search, tolerance)) >= 0;) {
       const span *b = set->spans + i;

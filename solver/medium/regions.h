@@ -10,8 +10,9 @@ typedef struct {
   /* From samples across a strip. */
   double index;    /* the largest |n| */
   bool is_gradual; /* the density keeps clear of zero */
-  /* Of each part: its size on a border beside it, times how far round-off may have moved that. This
-   * also holds a strip too thin for its two sides to be told apart. */
+  /* Of each part: its size on a border beside it, times how far round-off may have moved that, on
+   * average across the square. This also holds a strip too thin for its two sides to be told apart.
+   */
   double blur[MEDIUM_PARTS];
 } region;
 

@@ -199,8 +199,8 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
   TRY(check_support(self, error));
   const double area = area_of(self->bounds);
   for (int part = 0; part < GIVEN_PARTS; part++) {
-    self->none[part] = left_out[part] / area;
-    medium_omit(self, part, FRINGES * self->none[part], sqrt(area), &self->omitted);
+    self->none[part] = fmin(self->faint[part], left_out[part] / area);
+    medium_omit(self, part, FRINGES * left_out[part] / area, sqrt(area), &self->omitted);
   }
   if (self->formulas)
     TRY(find_seams(memory, self, error));
