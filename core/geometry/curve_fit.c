@@ -6,7 +6,8 @@
 
 enum { DEGREE = CURVE_TERMS - 1, MAX_PIECES = 4096, MAX_BREAKS = 256 };
 
-/* The fit starts here, so that no bisection lands on a corner at a round fraction of pi. */
+/* The fit starts here, and from a corner it is cut about this far off the middle, so that no
+ * bisection lands on another corner at a round fraction of pi. */
 static const double START = 0.1234567;
 /* Pieces narrower than the first mark a corner. Bisection stops at the second. */
 static const double NARROW = 1e-4, NARROWEST = 1e-14;
@@ -108,8 +109,9 @@ static pal_status bisect(fitter *fit, double start, double end, bool corner) {
       return append(fit, &piece);
   }
   if (end - start > NARROWEST) {
-    pal_status status = bisect(fit, start, (start + end) / 2, corner);
-    return status ? status : bisect(fit, (start + end) / 2, end, false);
+    const double middle = start + (end - start) * (corner ? 0.5 - START / 4 : 0.5);
+    pal_status status = bisect(fit, start, middle, corner);
+    return status ? status : bisect(fit, middle, end, false);
   }
   if (cabs(value[0] - value[DEGREE]) > NO_JUMP * fit->size + SLOPPY * fit->tolerance)
     return REFUSE(fit->error, fit->subject, "the curve jumps, or moves infinitely fast, at %g",
