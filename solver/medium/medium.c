@@ -140,17 +140,14 @@ done:
   return status;
 }
 
-/* The points of a wedge crowd towards its apex, which is the first, until round-off puts them on
- * any side of a seam there. Such points take their values a little way inside the element. */
-static cx point_to_sample(const medium *self, int count, const cx *x, int index) {
+/* The points of a wedge crowd towards its apex, where they start, until round-off puts them on any
+ * side of a seam there. Returns the first that is clear of that, whose values they take. */
+static int first_clear_point(const medium *self, int count, const cx *x) {
   const double crowded = 30 * self->bodies->tolerance;
-  if (!self->seams.count || count < 2 || norm2(x[1] - x[0]) > crowded * crowded ||
-      norm2(x[index] - x[0]) > crowded * crowded)
-    return x[index];
-  cx inwards = 0;
-  for (int i = count / 2; i < count; i++)
-    inwards += x[i] - x[0];
-  return inwards == 0 ? x[index] : x[0] + crowded * inwards / cabs(inwards);
+  int first = 1;
+  while (self->seams.count && first < count && norm2(x[first] - x[0]) <= crowded * crowded)
+    first++;
+  return first > 1 && first < count ? first : 0;
 }
 
 pal_status medium_apply(const void *context, int made_of, int count, const cx *x,
@@ -159,12 +156,13 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
   pal_status status = PAL_OK;
   if (made_of != BACKGROUND && !is_given(self->parts + PART_F))
     return PAL_OK;
+  const int clear = first_clear_point(self, count, x);
   for (int first = 0; first < count && !status; first += MEDIUM_BATCH) {
     const int batch = imin(MEDIUM_BATCH, count - first);
     cx absolute[MEDIUM_BATCH];
     departure found[MEDIUM_BATCH];
     for (int i = 0; i < batch; i++)
-      absolute[i] = self->origin + point_to_sample(self, count, x, first + i);
+      absolute[i] = self->origin + x[imax(first + i, clear)];
     status = medium_at(self, self->formulas | self->callbacks, batch, absolute, found, error);
     for (int i = 0; i < batch && !status; i++) {
       cx *part = found[i].part;
