@@ -74,6 +74,9 @@ static const char *const TWO_WAYS[][2] = {
     {MEDIUM "n = 1 + (r < 1) + 1e12*(hypot(x - 3, y) < 3e-7)",
      "[obstacle]\nradius = 1" PENETRABLE "n = 2\n[obstacle]\nradius = 3e-7\nshift = 3 0" PENETRABLE
      "n = 1 + 1e12"},
+    {"[obstacle]\nradius = 0.4/cos(theta - pi/2*floor(theta/(pi/2)) - pi/4)/sqrt(2)\nboundary = "
+     "hard",
+     "[obstacle]\nvertices = 0.4 0, 0 0.4, -0.4 0, 0 -0.4\nboundary = hard"},
     {MEDIUM "n = r < 1 ? 1 + exp(-1/(1 - x^2 - y^2)) : 1",
      MEDIUM "n = 1 + exp(-1/max(1 - r^2, 1e-3))"},
     {"[obstacle]\nradius = 0.4 + 0.1*max(0, 1 - 1e4*abs(theta - 2))",
@@ -136,6 +139,7 @@ static const struct {
     {MEDIUM "f = (r < 1) + 1e13*(abs(x) < 0.5)*(abs(y) < 5e-14)",
      "too rough or thin for the mesh near (",
      "--set 'medium.f=(r < 1) + 10*(abs(x) < 0.5)*(abs(y) < 0.05)'"},
+    {MEDIUM "n = 1 + 1e-12*exp(-4*r^2)", "so near 1", "--set 'medium.n=1 + 1e-6*exp(-4*r^2)'"},
     {"[obstacle]\nradius = 0.3\n[layer]\nkind = pml2\ndegree = 3", "raise its degree",
      "--set layer.degree=40"},
     {"[obstacle]\nradius = 0.3\nshift = 1e8 0", "move the problem nearer", "--set obstacle.shift="},

@@ -85,7 +85,10 @@ static void explain_roughness(const refiner *self, char *text) {
 static void explain_rounding(const refiner *self, const error_parts *parts, char *text) {
   const scene *setting = self->setting;
   const cx at = setting->origin + (parts->coarsest ? arc_at(&parts->coarsest->arc, 0, NULL) : 0);
-  if (cabs(setting->origin) > 2 * setting->radius)
+  if (parts->faintness > parts->phase + parts->outlines)
+    SAY("the medium is so near 1 that rounding blurs it: make it stronger by a factor, and divide "
+        "the scattered field by that");
+  else if (cabs(setting->origin) > 2 * setting->radius)
     SAY("positions are rounded too coarsely this far from the origin: move the problem nearer");
   else if (parts->phase > parts->outlines || !parts->coarsest)
     SAY("the phase is rounded too coarsely over so many wavelengths: bring the sources nearer");
@@ -101,7 +104,7 @@ static void explain_rounding(const refiner *self, const error_parts *parts, char
 }
 
 pal_status advise(const refiner *self, const error_parts *parts, pal_error *error) {
-  const double rounding = parts->phase + parts->outlines;
+  const double rounding = parts->phase + parts->outlines + parts->faintness;
   const double most =
       fmax(fmax(parts->gap, parts->layer), fmax(rounding, fmax(parts->fringe, parts->rough)));
   char text[ADVICE_SIZE];

@@ -147,7 +147,8 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
   pal_status status;
   double *tips;
   TRY(find_features(setting, waves, setting->problem->tolerance, self, &tips, error));
-  const double within_reach = fmin(LOOSEST, OF_ROUGHNESS * self->medium.rough.total);
+  const double within_reach =
+      fmin(LOOSEST, fmax(OF_ROUGHNESS * self->medium.rough.total, scene_faintness(setting)));
   if (within_reach > self->tolerance) {
     pool_free(&self->memory);
     TRY(find_features(setting, waves, within_reach, self, &tips, error));

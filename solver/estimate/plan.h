@@ -21,7 +21,8 @@ typedef struct {
 /* It must not be moved. */
 typedef struct {
   pool memory;
-  double tolerance; /* the problem's, unless the medium's roughness puts that far out of reach */
+  double tolerance; /* the problem's, unless the medium's roughness or rounding puts that far out of
+                       reach */
   int degree;       /* of the elements that only the wavelength limits */
   sizing sizes;
   curve circle; /* the rim, unless the user gave one */

@@ -32,6 +32,7 @@ static void count_rounding(const refiner *self, const wave_list *waves, error_pa
   for (const wave *w = waves->waves; w < waves->waves + waves->count; w++)
     reach = fmax(reach, w->kind == PAL_POINT_SOURCE ? cabs(w->source) : 0);
   reach += cabs(setting->origin) + setting->radius;
+  parts->faintness = scene_faintness(setting);
   parts->phase = ROUND_OFF + PHASE_ROUND_OFF * setting->problem->k * reach;
   for (const border *b = map->borders; b < map->borders + map->border_count; b++)
     if (b->outline >= 0) {
@@ -227,7 +228,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   const medium_plan *medium_left = &self->plan.medium;
   count_rounding(self, list, &why);
   const double aim = self->plan.tolerance,
-               common = why.phase + why.outlines + medium_left->rough.seen +
+               common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
                         (setting->medium.support.count ? FRINGE_SHARE * tolerance : 0);
   const double room = fmax(aim - common, least_room * fmax(aim, common));
   TRY(converge(self, waves, chosen ? room / 2 : room, &why, error));
@@ -236,7 +237,8 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
     TRY(apply_wish(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));
   why.fringe = cost_of(medium_left->omitted, why.apart.price);
   why.rough = medium_left->rough.seen + cost_of(medium_left->rough.unseen, why.apart.price);
-  self->estimate = why.gap + why.layer + why.phase + why.outlines + why.fringe + why.rough;
+  self->estimate =
+      why.gap + why.layer + why.phase + why.outlines + why.faintness + why.fringe + why.rough;
   if (!isfinite(self->estimate))
     TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
   if (self->estimate <= tolerance)

@@ -77,12 +77,12 @@ typedef struct {
 /* The parts of the estimate. */
 typedef struct {
   difference apart;
-  double gap;             /* between the two solutions, with the finer one's reflection */
-  double layer;           /* between a user's layer and the finer */
-  double phase, outlines; /* from rounding them */
-  const border *coarsest; /* of the outlines */
-  double fringe;          /* of the medium, which is left out */
-  double rough;           /* of the medium, which no element resolves */
+  double gap;   /* between the two solutions, with the finer one's reflection */
+  double layer; /* between a user's layer and the finer */
+  double phase, outlines, faintness; /* from rounding; see scene_faintness */
+  const border *coarsest;            /* of the outlines */
+  double fringe;                     /* of the medium, which is left out */
+  double rough;                      /* of the medium, which no element resolves */
   ending end;
 } error_parts;
 

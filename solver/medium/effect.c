@@ -2,6 +2,8 @@
  * to l^2, and one of the density in proportion to l. */
 #include "solver/medium/medium.h"
 
+#include <float.h>
+
 /* A bump's core, whose height sets the size of its field, holds about this share of its mass. */
 static const double CORE = 0.1;
 
@@ -18,6 +20,12 @@ double medium_effect(const medium *self, int part, double height, double length)
       fmin(1 / (k * k * (part == PART_N ? fmax(1, peak) : 1)), CORE * self->mass[part] / peak);
   const double share = length * length / area;
   return height / peak * (acts_as_density(self, part) ? fmax(share, sqrt(share)) : share);
+}
+
+double medium_rounding(const medium *self) {
+  const double contrast = fmax(self->peak[PART_N], self->peak[PART_DENSITY]);
+  return self->formulas && contrast > 0 && self->peak[PART_F] == 0 ? fmin(1, DBL_EPSILON / contrast)
+                                                                   : 0;
 }
 
 void medium_omit(const medium *self, int part, double height, double length, omission *total) {

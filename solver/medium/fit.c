@@ -1,6 +1,8 @@
 /* A fit is verified on smaller and smaller squares, until the bounds say that samples show all. */
 #include "solver/medium/fit.h"
 
+#include <float.h>
+
 /* Over the medium's `negligible`: the effect that may hide in a fit's square, and one that is too
  * small to look into. */
 static const double MAY_HIDE = 10, IGNORED = 0.01;
@@ -62,6 +64,11 @@ static pal_status sample(fitter *self, const program *rule, box area, part_set p
   return status;
 }
 
+/* What is left of 1 + a little in a series, once the 1 is taken off. See medium_rounding. */
+static double rounding_of(int part) {
+  return part == PART_F ? 0 : 2 * DBL_EPSILON;
+}
+
 pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error) {
   const int n = self->n;
   const matrix_view transform = {self->to_legendre, n, n};
@@ -79,7 +86,7 @@ pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error) {
         fit->index = fmax(fit->index, sqrt(norm2(1 + self->values[q].part[part])));
     }
     fit->top[part] = sqrt(top);
-    fit->tail[part] = sqrt(tail);
+    fit->tail[part] = fmax(0, sqrt(tail) - rounding_of(part));
   }
   return status;
 }
@@ -121,7 +128,8 @@ static pal_status compare(verifier *self, const program *rule, box area) {
     for (int q = 0; q < n * n && has_part(self->fit->parts, part); q++) {
       const cx miss = tool->values[q].part[part] - tool->fitted[q].part[part];
       const double weight = tool->weight[q / n] * tool->weight[q % n];
-      excess += weight * fmax(0, sqrt(norm2(miss)) - OF_TAIL * self->fit->tail[part]);
+      excess += weight *
+                fmax(0, sqrt(norm2(miss)) - OF_TAIL * (self->fit->tail[part] + rounding_of(part)));
       const double against[] = {1, across[n * (q / n) + 1], up[n * (q % n) + 1]};
       for (int i = 0; i < COUNT(against); i++)
         self->moments[i][part] += weight * share * share * against[i] * miss;
@@ -145,7 +153,7 @@ static pal_status look_into(verifier *self, const program *rule, box area) {
   const bool can_split = tool->work_left > 0 && side > FINEST * fmax(cabs(area.low), self->side);
   for (int part = 0; part < MEDIUM_PARTS; part++)
     if (has_part(parts & m->formulas, part)) {
-      doubts[part] = part_doubt(rule, tool->found, part);
+      doubts[part] = fmax(0, part_doubt(rule, tool->found, part) - rounding_of(part));
       if (isinf(doubts[part]) && side <= FINEST * fmax(cabs(area.low), self->side))
         doubts[part] = m->peak[part];
       effect += medium_effect(m, part, doubts[part], side);
@@ -169,7 +177,8 @@ pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, omission
   const pal_status status = look_into(&check, fit->rule, fit->area);
   for (int part = 0; part < MEDIUM_PARTS; part++)
     for (int i = 0; i < COUNT(check.moments); i++)
-      count_hidden(&check, part, cabs(check.moments[i][part]), check.side);
+      count_hidden(&check, part, fmax(0, cabs(check.moments[i][part]) - rounding_of(part)),
+                   check.side);
   *hides = !(check.effect <= MAY_HIDE * self->medium->negligible);
   if (!*hides) {
     omitted->forcing += check.omitted.forcing;

@@ -106,6 +106,9 @@ double medium_share(const medium *self, const double size[MEDIUM_PARTS]);
 /* About the relative error from changing a part by `height` over a square of side `length`. */
 double medium_effect(const medium *self, int part, double height, double length);
 
+/* The relative error from the rounding of 1 + a little, were the medium all that scatters. */
+double medium_rounding(const medium *self);
+
 void medium_omit(const medium *self, int part, double height, double length, omission *total);
 void roughness_add(roughness *self, double effect, cx at);
 

@@ -38,6 +38,10 @@ double scene_wavenumber(const scene *self, int index) {
               bounds ? sqrt(8) / cabs(bounds->high - bounds->low) : 1 / self->radius);
 }
 
+double scene_faintness(const scene *self) {
+  return self->bodies.count ? 0 : medium_rounding(&self->medium);
+}
+
 bool scene_is_solid(const scene *self, cx x) {
   const int top = diagram_outline_at(&self->map, x);
   return top >= 0 && self->bodies.outlines[top].solid &&

@@ -34,6 +34,9 @@ pal_status scene_create(pool *memory, const pal_problem *problem, double care, s
  * Outline -1 stands for the whole scene. */
 double scene_wavenumber(const scene *self, int outline);
 
+/* The relative error from rounding a medium so faint that it is nearly lost in the background. */
+double scene_faintness(const scene *self);
+
 /* Whether x lies inside a solid, and not on its surface. */
 bool scene_is_solid(const scene *self, cx x);
 
