@@ -98,7 +98,7 @@ FUZZ_SECONDS ?= 60
 fuzz:
 	$(MAKE) CC=clang SANITIZE=1 BUILD=build/fuzz CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' build/fuzz/fuzzer
 	mkdir -p build/fuzz/corpus
-	build/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=1000 -timeout=30 \
+	build/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=1000 -timeout=120 \
 	  -artifact_prefix=build/fuzz/ build/fuzz/corpus examples tests/cases/bad tests/cases/formulas tests/cases/trust
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer

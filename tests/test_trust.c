@@ -77,8 +77,7 @@ static const char *const TWO_WAYS[][2] = {
     {"[obstacle]\nradius = 0.4/cos(theta - pi/2*floor(theta/(pi/2)) - pi/4)/sqrt(2)\nboundary = "
      "hard",
      "[obstacle]\nvertices = 0.4 0, 0 0.4, -0.4 0, 0 -0.4\nboundary = hard"},
-    {MEDIUM "n = r < 1 ? 1 + exp(-1/(1 - x^2 - y^2)) : 1",
-     MEDIUM "n = 1 + exp(-1/max(1 - r^2, 1e-3))"},
+    {MEDIUM "n = 1 + (r < 1)*exp(-1/(1 - x^2 - y^2))", MEDIUM "n = 1 + exp(-1/max(1 - r^2, 1e-3))"},
     {"[obstacle]\nradius = 0.4 + 0.1*max(0, 1 - 1e4*abs(theta - 2))",
      "[obstacle]\nradius = 0.4 + 0.1*max(0, 1 - 1e4*abs(theta - 3))\nrotate = -1"}};
 

@@ -177,6 +177,14 @@ static cx general_result(operation op, cx a, cx b) {
   return isnan(creal(value)) || isnan(cimag(value)) ? UNDEFINED : without_signed_zeros(value);
 }
 
+/* A false condition, as a factor, is a branch that is not taken. */
+static bool is_switched_off(const formula_node *nodes, const formula_node *node, const cx *values) {
+  for (int i = 0; i < 2 && node->op == OP_MULTIPLY; i++)
+    if (operation_is_condition(nodes[node->operands[i]].op) && values[node->operands[i]] == 0)
+      return true;
+  return false;
+}
+
 void nodes_evaluate(const formula_node *nodes, int count, const double *variables, cx *values) {
   for (int i = 0; i < count; i++) {
     const formula_node *node = nodes + i;
@@ -192,7 +200,9 @@ void nodes_evaluate(const formula_node *nodes, int count, const double *variable
       const cx a = values[node->operands[0]], b = values[node->operands[1]];
       const bool is_real = cimag(a) == 0 && cimag(b) == 0;
       const double real = is_real ? real_result(op, creal(a), creal(b)) : NAN;
-      values[i] = isnan(real) ? general_result(op, a, b) : real;
+      values[i] = !isnan(real)                           ? real
+                  : is_switched_off(nodes, node, values) ? 0
+                                                         : general_result(op, a, b);
     }
   }
 }
