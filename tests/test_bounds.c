@@ -150,6 +150,12 @@ static const struct {
              {"hypot(max(abs(x) - 0.5, 0), y) < 0.5", 2 + M_PI},
              {"r < 1 && abs(theta) < 0.5", 3},
              {"r < 1 && x*y > 0", 4 + M_PI},
+             {"r < 1 && abs(y/x) < 1", 4 + M_PI},
+             {"r < 1 && tan(theta) > 1", 4 + M_PI_2},
+             {"(r < 1)*atan(y/x)", 2 + TWO_PI},
+             {"r < 1.5*cos(theta)", 1.5 * M_PI},
+             {"0 < y < sqrt(1 - x^2)", 2 + M_PI},
+             {"abs(y - 0.1) < 2*sqrt(0.25 - x^2/4)", TWO_PI},
              {"floor(3*max(0, 1 - r))", TWO_PI}, /* at 1/3 and 2/3; the kink at 1 changes nothing */
              {"(r < 1)*cos(3*theta)", TWO_PI},
              {"hypot(x - 1.2, y - 0.7) < 1e-5", TWO_PI * 1e-5},

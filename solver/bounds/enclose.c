@@ -22,18 +22,16 @@ static interval one_plus_square(interval a) {
   return interval_sum(ONE, interval_square(a));
 }
 
-/* A box that holds the origin or meets the moved cut has every angle. Any other has its extremes at
- * its corners. */
+/* A box that holds the origin or meets the cut has every angle. Any other has its extremes at its
+ * corners, less than pi apart. */
 static change angle_change(const instruction *own, interval y, interval x, interval step) {
-  const bool jumps = step.low < step.high
-                         ? x.low <= 0
-                         : holds_zero(x) && (step.low < 0 ? y.high >= 0 : y.low <= 0);
-  if (jumps)
-    return (change){{-3 * M_PI_2, 3 * M_PI_2}, ANY_REAL, ANY_REAL};
   interval range = exactly(instruction_value(own, y.low, x.low, step.low));
   for (int i = 1; i < 4; i++)
     range = interval_union(range, exactly(instruction_value(own, i & 1 ? y.high : y.low,
                                                             i & 2 ? x.high : x.low, step.low)));
+  if (!(interval_width(range) < M_PI) || (x.low <= 0 && step.low < step.high) ||
+      (holds_zero(x) && holds_zero(y)))
+    return (change){{-TWO_PI, TWO_PI}, ANY_REAL, ANY_REAL};
   const interval inverse = interval_inverse(interval_sum(interval_square(x), interval_square(y)));
   return (change){range, interval_product(x, inverse),
                   interval_product(interval_scaled(y, -1), inverse)};

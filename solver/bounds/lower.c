@@ -20,19 +20,19 @@ static int subtract(builder *b, int u, int v) {
 }
 /* u < 0 ? below : otherwise */
 static int pick(builder *b, int u, int below, int otherwise) {
-  return build_choice(b, DO_PICK, below, otherwise, of(b, DO_STEP, u));
+  return build_choice(b, DO_PICK, below, otherwise, build_step(b, u));
 }
 static int is_negative(builder *b, int u) {
-  return scale(b, -1, of(b, DO_STEP, u));
+  return scale(b, -1, build_step(b, u));
 }
 static int negation(builder *b, int condition) {
   return subtract(b, build_constant(b, 1), condition);
 }
 static int minimum(builder *b, int u, int v) {
-  return build_choice(b, DO_MIN, u, v, of(b, DO_STEP, subtract(b, u, v)));
+  return build_choice(b, DO_MIN, u, v, build_step(b, subtract(b, u, v)));
 }
 static int sign(builder *b, int u) {
-  return subtract(b, of(b, DO_STEP, u), of(b, DO_STEP, scale(b, -1, u)));
+  return subtract(b, build_step(b, u), build_step(b, scale(b, -1, u)));
 }
 
 static number real(builder *b, int u) {
@@ -64,12 +64,12 @@ static int squared_modulus(builder *b, number z) {
   return add(b, of(b, DO_SQUARE, z.re), of(b, DO_SQUARE, z.im));
 }
 static int modulus(builder *b, number z) {
-  return is_real(b, z) ? build_choice(b, DO_ABS, z.re, z.re, of(b, DO_STEP, z.re))
+  return is_real(b, z) ? build_choice(b, DO_ABS, z.re, z.re, build_step(b, z.re))
                        : build_power(b, squared_modulus(b, z), 0.5);
 }
 static int argument(builder *b, number z) {
   return is_real(b, z) ? scale(b, M_PI, is_negative(b, z.re))
-                       : build_choice(b, DO_ANGLE, z.im, z.re, of(b, DO_STEP, z.im));
+                       : build_choice(b, DO_ANGLE, z.im, z.re, build_step(b, z.im));
 }
 static number polar(builder *b, int radius, int angle) {
   return (number){multiply(b, radius, of(b, DO_COS, angle)),
@@ -154,6 +154,20 @@ static number area_tangent(builder *b, number z) {
   return scaled(b, 0.5, sum(b, logarithm(b, shifted(b, 1, z)), scaled(b, -1, conjugate(b, left))));
 }
 
+/* That of a quotient jumps where the denominator changes sign, and is smooth on each side. */
+static int real_arctangent(builder *b, int u) {
+  const fraction parts = build_fraction(b, u);
+  if (b->memory->failed || b->code[parts.below].is_nonnegative)
+    return of(b, DO_ATAN, u);
+  const int side = pick(b, parts.below, build_constant(b, -1), build_constant(b, 1));
+  return argument(b, (number){multiply(b, side, parts.below), multiply(b, side, parts.above)});
+}
+
+static number tangent(builder *b, number z) {
+  return is_real(b, z) ? quotient(b, sine(b, z), cosine(b, z))
+                       : swapped(hyperbolic_tangent(b, swapped(z)));
+}
+
 static number area_cosine(builder *b, number z) {
   return logarithm(b, sum(b, z,
                           product(b, constant_power(b, shifted(b, 1, z), 0.5),
@@ -206,7 +220,7 @@ static number result(builder *b, operation op, number z, number w) {
   case OP_LOG10:    return scaled(b, 1 / M_LN10, logarithm(b, z));
   case OP_SIN:      return sine(b, z);
   case OP_COS:      return cosine(b, z);
-  case OP_TAN:      return swapped(hyperbolic_tangent(b, swapped(z)));
+  case OP_TAN:      return tangent(b, z);
   case OP_ASIN:     return arcsine(b, z);
   case OP_ACOS:     return shifted(b, M_PI_2, scaled(b, -1, arcsine(b, z)));
   case OP_SINH:     return swapped(sine(b, swapped(z)));
@@ -216,13 +230,23 @@ static number result(builder *b, operation op, number z, number w) {
   case OP_ATANH:    return area_tangent(b, z);
   case OP_CONJ:     return conjugate(b, z);
   case OP_ATAN:
-    return is_real(b, z) ? real(b, of(b, DO_ATAN, z.re)) : swapped(area_tangent(b, swapped(z)));
+    return is_real(b, z) ? real(b, real_arctangent(b, z.re)) : swapped(area_tangent(b, swapped(z)));
   case OP_ASINH:
     return is_real(b, z) ? real(b, of(b, DO_ASINH, z.re)) : swapped(arcsine(b, swapped(z)));
   default:          return real(b, real_result(b, op, z, w));
   }
 }
 /* clang-format on */
+
+static number choice(builder *b, number condition, number z, number otherwise) {
+  const int step = scale(b, -1, condition.re);
+  return (number){build_choice(b, DO_PICK, z.re, otherwise.re, step),
+                  build_choice(b, DO_PICK, z.im, otherwise.im, step)};
+}
+
+static bool is_condition(const formula *source, int index) {
+  return operation_is_condition(source->nodes[index].op);
+}
 
 number build_formula(builder *self, const formula *source) {
   number *made = NEW(self->memory, number, source->count);
@@ -236,9 +260,12 @@ number build_formula(builder *self, const formula *source) {
     } else if (node->op == OP_VARIABLE) {
       made[i] = real(self, build_operation(self, node->variable ? DO_Y : DO_X, 0, 0));
     } else if (node->op == OP_CHOOSE) {
-      const int step = scale(self, -1, z->re);
-      made[i] = (number){build_choice(self, DO_PICK, w->re, otherwise->re, step),
-                         build_choice(self, DO_PICK, w->im, otherwise->im, step)};
+      made[i] = choice(self, *z, *w, *otherwise);
+    } else if (node->op == OP_MULTIPLY && (is_condition(source, node->operands[0]) ||
+                                           is_condition(source, node->operands[1]))) {
+      const bool is_first = is_condition(source, node->operands[0]);
+      made[i] =
+          choice(self, is_first ? *z : *w, is_first ? *w : *z, real(self, build_constant(self, 0)));
     } else {
       made[i] = result(self, node->op, *z, *w);
     }

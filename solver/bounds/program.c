@@ -15,12 +15,13 @@ bool programs_are_alike(const program *self, const program *other) {
   return true;
 }
 
-/* The cut moves a quarter turn away from the side that the step names. */
+/* The cut moves away from the side that the step names, to an angle along which no curve is likely
+ * to run. */
 static double continued_angle(double y, double x, double step) {
-  const double angle = atan2(y, x);
+  const double cut = 1.7345, angle = atan2(y, x);
   if (step < 0)
-    return angle > M_PI_2 ? angle - TWO_PI : angle;
-  return angle < -M_PI_2 ? angle + TWO_PI : angle;
+    return angle > cut ? angle - TWO_PI : angle;
+  return angle < -cut ? angle + TWO_PI : angle;
 }
 
 static double real_power(double base, double exponent) {
@@ -154,6 +155,8 @@ static int simplified(builder *self, instruction own) {
   if (own.does == DO_MULTIPLY &&
       (is_the_constant(self, own.b, 0) || is_the_constant(self, own.a, 1)))
     return own.b;
+  if (own.does == DO_DIVIDE && is_the_constant(self, own.b, 0))
+    return build_operation(self, DO_MULTIPLY, build_constant(self, INFINITY), own.a);
   if (negated(self, &own) >= 0 && negated(self, &b) >= 0)
     return b.b;
   if (own.does == DO_ADD && (cancels(self, &a, &b) || cancels(self, &b, &a))) /* as in u + abs(u) */

@@ -83,6 +83,18 @@ int build_choice(builder *self, action does, int a, int b, int step);
 bool is_the_constant(const builder *self, int index, double value);
 const program *builder_finish(const builder *self, int count, const int *outputs, pool *memory);
 
+/* Guards (guard.c). The builder must share. */
+
+typedef struct {
+  int above, below;
+} fraction;
+
+/* An instruction over the product of its denominators, which may be the constant 1. */
+fraction build_fraction(builder *self, int index);
+
+/* guard < 0 ? -1 : 0 */
+int build_step(builder *self, int guard);
+
 /* From formulas (lower.c). */
 
 /* The instructions of a complex number's two parts. */

@@ -160,7 +160,9 @@ static void add_knots(surveyor *self, const program *rule, double from, double t
     return;
   program_enclose(rule, leg_box(self->steps.along, from, to), self->steps.found);
   for (int i = 0; i < rule->output_count; i++)
-    shown &= is_plain(self->steps.found + rule->outputs[i]);
+    shown &=
+        is_plain(self->steps.found + rule->outputs[i]) ||
+        isnan(self->steps.found[rule->outputs[i]].value); /* samples will show that it has none */
   if (shown || to - from <= self->steps.shortest) {
     add_knot(self, to);
     return;
