@@ -110,6 +110,7 @@ END_TEST
 static const char *const REFUSALS[][2] = {
     {MEDIUM "f = exp(-100*r^2) + exp(-1e6*((x - 3e5)^2 + y^2))", "at (300000, "},
     {MEDIUM "n = 1 + exp(-r^2) - 0.1i*exp(-1e6*((x - 1)^2 + y^2))", "amplifies at ("},
+    {MEDIUM "f = 1e200*(r < 1)", "scale it"},
     {MEDIUM "density = 1 - 2*exp(-r^2)", "passes through zero along a curve near ("},
     {MEDIUM
      "f = exp(-9*r^2) + exp(-1e8*((x - 2.9)^2 + (y - 2.9)^2))*1e6\n[layer]\nshape = circle 3",

@@ -137,6 +137,19 @@ static pal_status check_support(const medium *self, pal_error *error) {
                 part != PART_F, creal(far->at), cimag(far->at));
 }
 
+/* The field of f must have a square that doubles hold. */
+static pal_status check_strength(const medium *self, pal_error *error) {
+  const double widest = 1e130, k = self->problem->k;
+  const double field = fmin(self->mass[PART_F], self->peak[PART_F] / (k * k));
+  if (self->peak[PART_F] > 0 &&
+      !(field > 1 / widest && self->peak[PART_F] < widest && field < widest))
+    return REFUSE(
+        error, "medium.f",
+        "f and its field must lie between 1e-130 and 1e130 in size, and f reaches %.1g: scale it",
+        self->peak[PART_F]);
+  return PAL_OK;
+}
+
 static bool seam_is_faint(const void *context, const program *rule, const enclosure *found,
                           box area) {
   return medium_is_faint(context, rule, found, area);
@@ -197,6 +210,7 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
   if (!self->support.count)
     goto done;
   TRY(check_support(self, error));
+  TRY(check_strength(self, error));
   const double area = area_of(self->bounds);
   for (int part = 0; part < GIVEN_PARTS; part++) {
     self->none[part] = fmin(self->faint[part], left_out[part] / area);
