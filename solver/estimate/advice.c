@@ -92,26 +92,27 @@ static void explain_rounding(const refiner *self, const error_parts *parts, char
     SAY("positions are rounded too coarsely this far from the origin: move the problem nearer");
   else if (parts->phase > parts->outlines || !parts->coarsest)
     SAY("the phase is rounded too coarsely over so many wavelengths: bring the sources nearer");
-  else if (parts->coarsest->outline >= setting->bodies.outline_count &&
-           self->plan.map.tolerance > NOISY * setting->radius)
-    SAY("round-off in the medium's formula blurs its jumps near (%g, %g): give each curve a "
-        "comparison of its own",
-        creal(at), cimag(at));
   else
     SAY("the outline near (%g, %g) is placed too coarsely for its size: enlarge it, or centre the "
         "problem on it",
         creal(at), cimag(at));
 }
 
+/* Roughness and rounding also keep the two solutions apart. */
 pal_status advise(const refiner *self, const error_parts *parts, pal_error *error) {
   const double rounding = parts->phase + parts->outlines + parts->faintness;
   const double most =
       fmax(fmax(parts->gap, parts->layer), fmax(rounding, fmax(parts->fringe, parts->rough)));
   char text[ADVICE_SIZE];
-  /* Roughness also keeps the two solutions apart. */
+  const bool is_blurred =
+      parts->coarsest && parts->coarsest->outline >= self->setting->bodies.outline_count &&
+      self->plan.map.tolerance > NOISY * (self->setting->radius + cabs(self->setting->origin));
   if (parts->layer == most)
     SAY("the chosen layer reflects: raise its degree, change its thickness or sigmas, or leave "
         "[layer] out to have one chosen");
+  else if (is_blurred && FAR_LARGER * parts->outlines > most)
+    SAY("round-off in the medium's formula blurs its jumps where they cross: give each curve a "
+        "comparison of its own");
   else if (parts->rough == most ||
            (parts->gap == most && parts->end.kind != NO_LAYER && FAR_LARGER * parts->rough > most))
     explain_roughness(self, text);
@@ -120,7 +121,7 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
                   ? "the medium's tail reaches beyond the rim: enlarge it, or leave its shape out"
                   : "the medium fades too slowly for all that matters to be meshed: end it with a "
                     "smaller extent");
-  else if (rounding == most)
+  else if (rounding == most || FAR_LARGER * parts->faintness > most)
     explain_rounding(self, parts, text);
   else
     explain_gap(self, parts, text);

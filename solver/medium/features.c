@@ -224,9 +224,14 @@ static void settle(tree *self, const cell *own, double size) {
     const double doubt = isfinite(own->doubts[part]) ? own->doubts[part]
                          : is_point                  ? 0
                                                      : m->peak[part];
-    const double height = own->blur[part] / size + (own->wants_split ? doubt : 0);
+    const double height = own->wants_split ? doubt : 0;
+    /* Blur runs along a curve, so it adds up as if it were spread over the whole scene. */
+    const double width = 2 * self->plan->radius, spread = own->blur[part] * size / (width * width);
     medium_omit(m, part, height, size, &rough->unseen);
-    roughness_add(rough, medium_effect(m, part, height, size), own->center);
+    medium_omit(m, part, spread, width, &rough->unseen);
+    roughness_add(rough,
+                  medium_effect(m, part, height, size) + medium_effect(m, part, spread, width),
+                  own->center);
   }
   if (!own->varies && own->is_resolved && own->index == 1)
     return;
