@@ -32,6 +32,7 @@ typedef struct {
   double effect, harm; /* of the tail: as a ripple, and if it is not smooth */
   double index;        /* the largest |n| */
   double doubts[MEDIUM_PARTS], blur[MEDIUM_PARTS];
+  cx blurred_at;
   bool varies, is_resolved, is_on_root;
   bool wants_split, is_rough; /* is_rough: splitting need not end */
 } cell;
@@ -202,7 +203,8 @@ static pal_status judge(tree *self, cell *own, double size) {
                              : fmin(fit.index, top_index);
     own->index = fmax(own->index, index);
     for (int part = 0; part < MEDIUM_PARTS; part++)
-      own->blur[part] = fmax(own->blur[part], has_part(parts, part) ? r->blur[part] : 0);
+      if (has_part(parts, part) && r->blur[part] > own->blur[part])
+        own->blur[part] = r->blur[part], own->blurred_at = r->blurred_at;
   }
   /* A high index may hold in a small part of the cell. */
   own->wants_split |=
@@ -229,9 +231,8 @@ static void settle(tree *self, const cell *own, double size) {
     const double width = 2 * self->plan->radius, spread = own->blur[part] * size / (width * width);
     medium_omit(m, part, height, size, &rough->unseen);
     medium_omit(m, part, spread, width, &rough->unseen);
-    roughness_add(rough,
-                  medium_effect(m, part, height, size) + medium_effect(m, part, spread, width),
-                  own->center);
+    roughness_add(rough, medium_effect(m, part, height, size), own->center);
+    roughness_add(rough, medium_effect(m, part, spread, width), own->blurred_at);
   }
   if (!own->varies && own->is_resolved && own->index == 1)
     return;

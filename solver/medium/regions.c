@@ -82,7 +82,8 @@ static void add_sides(lister *self, foot at) {
                       ? region_at(self, x + fmin(beside, width / 2) * normal)
                       : NULL;
     for (int part = 0; own && part < MEDIUM_PARTS; part++)
-      own->blur[part] = fmax(own->blur[part], blur[part]);
+      if (blur[part] > own->blur[part])
+        own->blur[part] = blur[part], own->blurred_at = x;
     if (own && isfinite(own->width = fmax(own->width, width)))
       sample_across(self, own, x, width * normal);
   }

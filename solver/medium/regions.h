@@ -14,6 +14,7 @@ typedef struct {
    * average across the square. This also holds a strip too thin for its two sides to be told apart.
    */
   double blur[MEDIUM_PARTS];
+  cx blurred_at; /* where that last rose */
 } region;
 
 enum { MOST_REGIONS = 32 };

@@ -173,6 +173,14 @@ path path_follow(pool *memory, const program *guard, cx start, box window, long 
   return result;
 }
 
+cx path_hardest_point(const path *self, cx otherwise) {
+  double least = INFINITY;
+  for (const leg *own = self->legs; own && own < self->legs + self->count; own++)
+    if (own->piece.end - own->piece.start < least)
+      least = own->piece.end - own->piece.start, otherwise = own->piece.series[0];
+  return otherwise;
+}
+
 /* A closed path repeats. */
 cx path_at(const path *self, double s) {
   const double end = self->legs[self->count - 1].piece.end;

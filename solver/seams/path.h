@@ -20,6 +20,9 @@ bool is_regular(const enclosure *guard, cx gradient);
  * regular. Each step lowers *budget, and none is taken at 0. A failure is left to the pool. */
 path path_follow(pool *memory, const program *guard, cx start, box window, long *budget);
 
+/* On its shortest leg; or `otherwise`, if it has none. */
+cx path_hardest_point(const path *self, cx otherwise);
+
 cx path_at(const path *self, double s);
 bool path_passes(path *self, cx x, double within);
 

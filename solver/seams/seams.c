@@ -63,7 +63,7 @@ static pal_status follow(finder *self, const program *guard, cx seed, double cel
   if (self->scratch.failed)
     return NO_MEMORY(self->error);
   self->paths[self->count++] = next;
-  *self->where = seed;
+  *self->where = path_hardest_point(&next, seed);
   if (self->steps <= 0 || self->list->count > MOST_SEAMS)
     return REFUSE(self->error, "", "its jumps are too long or too fine to follow");
   return seams_add_path(self->memory, self->request, &next, self->list, self->where, self->error);
