@@ -1,6 +1,6 @@
 #include "cli/obstacles.h"
 
-#include "cli/outline.h"
+#include "cli/outlines/table.h"
 #include "solver/formula/formula.h"
 #include "solver/scene/bodies.h"
 
@@ -30,7 +30,7 @@ static int read_outline(reader *r, const setting *item, pal_point **vertices) {
   int count = 0;
   key_check(r, item, text_read(&scratch, path, &text, r->error));
   if (!r->status)
-    r->status = outline_parse(r->memory, path, text, vertices, &count, r->error);
+    r->status = table_parse(r->memory, path, text, vertices, &count, r->error);
   pool_free(&scratch);
   return count;
 }

@@ -176,8 +176,8 @@ static const char *const OUTLINES[] = {
 START_TEST(outlines_read_the_same) {
   pal_point *points;
   int count;
-  OK(outline_parse(memory, "o.csv", format_text(memory, "%s", OUTLINES[_i]), &points, &count,
-                   &error));
+  OK(table_parse(memory, "o.csv", format_text(memory, "%s", OUTLINES[_i]), &points, &count,
+                 &error));
   ck_assert_int_eq(count, 3);
   BELOW(largest_difference(3, (cx *)points, (cx[]){0.5 - I, 1.25 + 2 * I, -3 + 0.75 * I}), 0);
 }
@@ -196,8 +196,8 @@ static const char *const BAD_OUTLINES[][2] = {
 START_TEST(doubtful_outlines_are_refused) {
   pal_point *points;
   int count;
-  REFUSED(outline_parse(memory, "o.csv", format_text(memory, "%s", BAD_OUTLINES[_i][0]), &points,
-                        &count, &error),
+  REFUSED(table_parse(memory, "o.csv", format_text(memory, "%s", BAD_OUTLINES[_i][0]), &points,
+                      &count, &error),
           BAD_OUTLINES[_i][1]);
 }
 END_TEST

@@ -2,7 +2,7 @@
 #ifndef READERS_H
 #define READERS_H
 
-#include "cli/outline.h"
+#include "cli/outlines/table.h"
 #include "cli/problem.h"
 #include "race/race.h"
 #include "solver/bounds/walk.h"
@@ -75,7 +75,7 @@ static inline bool readers_cope(const char *bytes, size_t size) {
 
     pal_point *points;
     int count;
-    status = outline_parse(&scratch, "o.csv", text, &points, &count, &cause);
+    status = table_parse(&scratch, "o.csv", text, &points, &count, &cause);
     const pal_problem polygon = {sizeof polygon, 1,
                                  .obstacle = {.vertices = points, .vertex_count = (size_t)count}};
     good &= status ? is_answer(status, &cause) : checks_problem(&polygon);

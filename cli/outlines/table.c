@@ -1,5 +1,5 @@
 /* A table of vertices, as people and spreadsheets save it. */
-#include "cli/outline.h"
+#include "cli/outlines/table.h"
 #include "core/geometry/curve.h"
 
 #include <ctype.h>
@@ -144,8 +144,8 @@ static pal_status read_row(char *line, bool started, table *seen, pal_point *poi
   return PAL_OK;
 }
 
-pal_status outline_parse(pool *memory, const char *path, char *text, pal_point **points, int *count,
-                         pal_error *error) {
+pal_status table_parse(pool *memory, const char *path, char *text, pal_point **points, int *count,
+                       pal_error *error) {
   table seen = {-1, -1};
   int lines = 1;
   for (const char *c = text; *c; c++)
