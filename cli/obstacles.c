@@ -27,12 +27,13 @@ static int read_outline(reader *r, const setting *item, pal_point **vertices) {
   const char *own = r->keys->path, *slash = strrchr(own, '/');
   const int folder = slash && *item->value != '/' ? (int)(slash - own) + 1 : 0;
   char *text, *path = format_text(&scratch, "%.*s%s", folder, own, item->value);
-  int count = 0;
+  point_table table = {0};
   key_check(r, item, text_read(&scratch, path, &text, r->error));
   if (!r->status)
-    r->status = table_parse(r->memory, path, text, vertices, &count, r->error);
+    r->status = table_parse(r->memory, path, text, &table, r->error);
   pool_free(&scratch);
-  return count;
+  *vertices = table.points;
+  return table.count;
 }
 
 /* The library would refuse a bad formula too, but as the fault of the whole body. */

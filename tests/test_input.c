@@ -174,12 +174,10 @@ static const char *const OUTLINES[] = {
     "id,y,x\n-,-,-\n1,-1,0.5\n2,2,1.25\n3,0.75,-3\n"};
 
 START_TEST(outlines_read_the_same) {
-  pal_point *points;
-  int count;
-  OK(table_parse(memory, "o.csv", format_text(memory, "%s", OUTLINES[_i]), &points, &count,
-                 &error));
-  ck_assert_int_eq(count, 3);
-  BELOW(largest_difference(3, (cx *)points, (cx[]){0.5 - I, 1.25 + 2 * I, -3 + 0.75 * I}), 0);
+  point_table table;
+  OK(table_parse(memory, "o.csv", format_text(memory, "%s", OUTLINES[_i]), &table, &error));
+  ck_assert_int_eq(table.count, 3);
+  BELOW(largest_difference(3, (cx *)table.points, (cx[]){0.5 - I, 1.25 + 2 * I, -3 + 0.75 * I}), 0);
 }
 END_TEST
 
@@ -194,11 +192,10 @@ static const char *const BAD_OUTLINES[][2] = {
     {"x,y\n0,0\n1,1", "at least 3 rows"}};
 
 START_TEST(doubtful_outlines_are_refused) {
-  pal_point *points;
-  int count;
-  REFUSED(table_parse(memory, "o.csv", format_text(memory, "%s", BAD_OUTLINES[_i][0]), &points,
-                      &count, &error),
-          BAD_OUTLINES[_i][1]);
+  point_table table;
+  REFUSED(
+      table_parse(memory, "o.csv", format_text(memory, "%s", BAD_OUTLINES[_i][0]), &table, &error),
+      BAD_OUTLINES[_i][1]);
 }
 END_TEST
 

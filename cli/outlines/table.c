@@ -144,9 +144,12 @@ static pal_status read_row(char *line, bool started, table *seen, pal_point *poi
   return PAL_OK;
 }
 
-pal_status table_parse(pool *memory, const char *path, char *text, pal_point **points, int *count,
+pal_status table_parse(pool *memory, const char *path, char *text, point_table *result,
                        pal_error *error) {
   table seen = {-1, -1};
+  pal_point **points = &result->points;
+  int *count = &result->count;
+  result->skipped = "";
   int lines = 1;
   for (const char *c = text; *c; c++)
     lines += *c == '\n';

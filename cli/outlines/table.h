@@ -4,7 +4,14 @@
 
 #include "support/text.h"
 
-pal_status table_parse(pool *memory, const char *path, char *text, pal_point **points, int *count,
+typedef struct {
+  int count; /* of rows that were taken as points */
+  pal_point *points;
+  const char *skipped; /* the rows that hold something else, as in "1, 63-65"; or "" */
+} point_table;
+
+/* Changes the text. Refusals name the path and the row. */
+pal_status table_parse(pool *memory, const char *path, char *text, point_table *result,
                        pal_error *error);
 
 #endif

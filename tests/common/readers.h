@@ -73,11 +73,11 @@ static inline bool readers_cope(const char *bytes, size_t size) {
     entrant own;
     good &= is_answer(entrant_parse(&scratch, "l.ini", text, &own, &cause), &cause);
 
-    pal_point *points;
-    int count;
-    status = table_parse(&scratch, "o.csv", text, &points, &count, &cause);
-    const pal_problem polygon = {sizeof polygon, 1,
-                                 .obstacle = {.vertices = points, .vertex_count = (size_t)count}};
+    point_table table = {0};
+    status = table_parse(&scratch, "o.csv", text, &table, &cause);
+    const pal_problem polygon = {
+        sizeof polygon, 1,
+        .obstacle = {.vertices = table.points, .vertex_count = (size_t)table.count}};
     good &= status ? is_answer(status, &cause) : checks_problem(&polygon);
   }
   pool_free(&scratch);
