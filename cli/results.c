@@ -3,6 +3,7 @@
 #include "support/output.h"
 
 #include <cjson/cJSON.h>
+#include <stdlib.h>
 
 enum { FORMAT_VERSION = 1 };
 
@@ -94,8 +95,17 @@ void cross_sections(const solution *self, double *scattering, double *extinction
   pool_free(&memory);
 }
 
+/* cJSON's own printer keeps 15 digits whenever they come within a rounding error of the value. */
+static cJSON *exact_number(double value) {
+  char text[32];
+  snprintf(text, sizeof text, "%.15g", value);
+  if (strtod(text, NULL) != value)
+    snprintf(text, sizeof text, "%.17g", value);
+  return got(isfinite(value) ? cJSON_CreateRaw(text) : cJSON_CreateNull());
+}
+
 static void add_number(cJSON *object, const char *name, double value) {
-  got(cJSON_AddNumberToObject(object, name, value));
+  got(cJSON_AddItemToObject(object, name, exact_number(value)) ? object : NULL);
 }
 
 static void add_text(cJSON *object, const char *name, const char *text) {
@@ -104,10 +114,9 @@ static void add_text(cJSON *object, const char *name, const char *text) {
 }
 
 static void add_point(cJSON *object, const char *name, pal_point point) {
-  got(cJSON_AddItemToObject(object, name,
-                            got(cJSON_CreateDoubleArray((double[]){point.x, point.y}, 2)))
-          ? object
-          : NULL);
+  cJSON *pair = got(cJSON_AddArrayToObject(object, name));
+  cJSON_AddItemToArray(pair, exact_number(point.x));
+  cJSON_AddItemToArray(pair, exact_number(point.y));
 }
 
 static void add_waves(cJSON *root, const solution *self) {

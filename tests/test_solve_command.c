@@ -72,6 +72,17 @@ START_TEST(the_cross_section_is_that_of_the_series) {
 }
 END_TEST
 
+/* 0.1 + 0.2 is the neighbour of 0.3. */
+START_TEST(the_summary_keeps_every_digit) {
+  write_scratch("p.ini", DISK);
+  EXITS(0, "palwave solve p.ini --no-plots --set wave.k=0.1+0.2 --set 'wave.source=0.1*3 4'");
+  ck_assert(summary_number("results", "k") == 0.1 + 0.2);
+  const char *summary = read_text(scratch("results/summary.json"));
+  HAS(summary, "[0.30000000000000004, 4]");
+  HAS(summary, "\"extinction\":\tnull");
+}
+END_TEST
+
 START_TEST(a_missed_tolerance_exits_3_with_results) {
   write_scratch("p.ini", DISK);
   EXITS(3, "palwave solve p.ini --no-plots --set layer.kind=pml1 --set layer.degree=3");
@@ -118,6 +129,7 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, each_bad_case_is_refused, BAD_CASES);
   ADD(tests, results_have_the_promised_form);
   ADD(tests, the_cross_section_is_that_of_the_series);
+  ADD(tests, the_summary_keeps_every_digit);
   ADD(tests, a_missed_tolerance_exits_3_with_results);
   ADD(tests, an_outline_file_is_its_polygon);
   ADD_EACH(tests, bad_commands_exit_2, BAD_COMMANDS);
