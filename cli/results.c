@@ -150,6 +150,35 @@ static void add_waves(cJSON *root, const solution *self) {
   pool_free(&memory);
 }
 
+/* The bytes of the UTF-8 character that starts here, or 0 if there is none (RFC 3629). */
+static int character_size(const unsigned char *c) {
+  static const long least[] = {0, 0, 0x80, 0x800, 0x10000};
+  if (*c < 0xC0 || *c >= 0xF8)
+    return *c < 0x80;
+  const int size = *c < 0xE0 ? 2 : *c < 0xF0 ? 3 : 4;
+  long code = *c & (0x7F >> size);
+  for (int i = 1; i < size; i++) {
+    if ((c[i] & 0xC0) != 0x80)
+      return 0;
+    code = code << 6 | (c[i] & 0x3F);
+  }
+  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return code >= least[size] && code <= 0x10FFFF && !surrogate ? size : 0;
+}
+
+/* JSON is UTF-8, but --set takes any bytes, and a message may cut a long name within a character.
+ */
+static void print_utf8(FILE *file, const char *text) {
+  while (*text) {
+    const int size = character_size((const unsigned char *)text);
+    if (size)
+      fwrite(text, 1, (size_t)size, file);
+    else
+      fputs("\uFFFD", file);
+    text += imax(size, 1);
+  }
+}
+
 void write_summary(const solution *self) {
   const pal_report *report = pal_get_report(self->solver);
   cJSON *root = got(cJSON_CreateObject());
@@ -184,7 +213,8 @@ void write_summary(const solution *self) {
     add_text(input, given.items[i].name, given.items[i].value);
   char *text = got(cJSON_Print(root));
   FILE *file = output_file("summary.json");
-  fprintf(file, "%s\n", text);
+  print_utf8(file, text);
+  fputc('\n', file);
   output_close(file);
   cJSON_free(text);
   cJSON_Delete(root);

@@ -83,6 +83,21 @@ START_TEST(the_summary_keeps_every_digit) {
 }
 END_TEST
 
+/* The name of a hidden body, and what the summary makes of it: Latin-1; a name that the warning
+ * cuts within a character; and a code beyond Unicode's. */
+static const char *const NAMES[][2] = {{"caf\xE9", "obstacle.café.radius"},
+                                       {"aéééééééééééééééééééééééééééééééé", "é\uFFFD' is hidden"},
+                                       {"a\xF7\xBF\xBF\xBF", "obstacle.a"}};
+
+START_TEST(the_summary_is_utf8) {
+  write_scratch("p.ini",
+                format_text(memory, "[obstacle %s]\nradius = 0.5\n%s", NAMES[_i][0], DISK));
+  EXITS(0, "palwave solve p.ini --no-plots");
+  EXITS(0, "iconv -f UTF-8 -t UTF-16 results/summary.json >utf16.json");
+  HAS(read_text(scratch("results/summary.json")), NAMES[_i][1]);
+}
+END_TEST
+
 START_TEST(a_missed_tolerance_exits_3_with_results) {
   write_scratch("p.ini", DISK);
   EXITS(3, "palwave solve p.ini --no-plots --set layer.kind=pml1 --set layer.degree=3");
@@ -130,6 +145,7 @@ void add_tests(TCase *tests) {
   ADD(tests, results_have_the_promised_form);
   ADD(tests, the_cross_section_is_that_of_the_series);
   ADD(tests, the_summary_keeps_every_digit);
+  ADD_EACH(tests, the_summary_is_utf8, NAMES);
   ADD(tests, a_missed_tolerance_exits_3_with_results);
   ADD(tests, an_outline_file_is_its_polygon);
   ADD_EACH(tests, bad_commands_exit_2, BAD_COMMANDS);
