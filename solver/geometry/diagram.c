@@ -10,7 +10,6 @@ enum { MOST_SPANS = 1000000 };
 
 typedef struct {
   diagram *diagram;
-  bool *clockwise; /* of each outline */
   bool *smooth_at; /* of each border: its outline has no corner at its start */
 } painter;
 
@@ -35,7 +34,7 @@ static pal_status trace_outline(pool *memory, const painter *self, int index, cx
     const cx chord = s->ends[1] - s->ends[0], middle = arc_at(&s->arc, 0.5, NULL) - s->ends[0];
     area += cross(s->ends[0] - set->spans[first].ends[0], chord) / 2 + 2 * cross(middle, chord) / 3;
   }
-  self->clockwise[index] = area < 0;
+  self->diagram->clockwise[index] = area < 0;
   return status;
 }
 
@@ -67,31 +66,6 @@ static pal_status trace_outlines(pool *memory, const painter *self, fault *where
              : NO_MEMORY(error);
 }
 
-/* The last outline that paints x, of those that do not pass within `clear` of it; or -1. */
-static int top_outline(const diagram *self, cx x, double clear) {
-  int top = -1;
-  box_search search = box_search_start(&self->bounds_tree, box_about(x, 0));
-  for (int o; (o = box_search_next(&search, 0)) >= 0;) {
-    if (o < top || self->drawing.outlines[o].material == KEEP)
-      continue;
-    bool passes = false;
-    box_search near = box_search_start(&self->outline_spans.tree, box_about(x, 0));
-    for (int i; clear > 0 && (i = box_search_next(&near, clear)) >= 0;) {
-      const span *s = self->outline_spans.spans + i;
-      passes |= s->owner == o && span_foot(s, x).distance <= clear;
-    }
-    if (!passes && spans_enclose(&self->outline_spans, o, creal(self->bounds[o].high), x))
-      top = o;
-  }
-  return top;
-}
-
-int diagram_outline_at(const diagram *self, cx x) {
-  /* Where two outlines share an edge, round-off may leave a point on it in neither. */
-  const cx aside = 2 * self->tolerance * cis(1);
-  return imax(top_outline(self, x + aside, 0), top_outline(self, x + I * aside, 0));
-}
-
 cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise) {
   const span *nearest = spans_nearest(&self->spans, x, slack).span;
   for (int end = 0; nearest && end < 2; end++) {
@@ -110,27 +84,24 @@ static bool paint(const painter *self, border *piece) {
   const double clear = ON_OUTLINE * map->tolerance;
   cx tangent;
   const cx x = arc_at(&piece->arc, 0.5, &tangent);
-  const int under = top_outline(map, x, clear);
-  int top[] = {under, under};
   bool followed = false;
   box_search search = box_search_start(&map->outline_spans.tree, box_about(x, 0));
   for (int i; (i = box_search_next(&search, clear)) >= 0;) {
     const foot at = span_foot(map->outline_spans.spans + i, x);
-    const int o = at.span->owner, inner = (dot(at.tangent, tangent) < 0) != self->clockwise[o];
+    const int o = at.span->owner;
     if (at.distance > clear)
       continue;
     if (o < piece->outline)
       return false;
     map->moved = fmax(map->moved, o == piece->outline ? 0 : at.distance);
     followed |= outlines[o].material == KEEP;
-    if (outlines[o].material != KEEP)
-      top[inner] = imax(top[inner], o);
   }
   for (int side = 0; side < 2; side++) {
-    piece->material[side] = top[side] < 0 ? BACKGROUND : outlines[top[side]].material;
-    piece->meshed[side] = top[side] < 0 || !outlines[top[side]].solid;
-    if (top[side] >= 0)
-      map->visible[top[side]] = true;
+    const int top = diagram_top(map, &(viewpoint){x, clear, tangent, side});
+    piece->material[side] = top < 0 ? BACKGROUND : outlines[top].material;
+    piece->meshed[side] = top < 0 || !outlines[top].solid;
+    if (top >= 0)
+      map->visible[top] = true;
   }
   return (piece->meshed[0] || piece->meshed[1]) &&
          (followed || piece->material[0] != piece->material[1]);
@@ -224,8 +195,9 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   pal_status status;
   *self = (diagram){.drawing = *given,
                     .bounds = NEW(memory, box, given->outline_count),
+                    .clockwise = NEW(memory, bool, given->outline_count),
                     .visible = NEW(memory, bool, given->outline_count)};
-  painter brush = {self, NEW(memory, bool, given->outline_count)};
+  painter brush = {self};
   CHECK_POOL(memory, error);
   TRY(trace_outlines(memory, &brush, where, error));
   stop *stops;

@@ -6,12 +6,26 @@
 
 #include "solver/geometry/spans.h"
 
+/* Where several outlines fill: where they wind round a point, or enclose it an odd number of times.
+ * NESTED is EVEN_ODD for outlines that must not cross. */
+typedef enum { NONZERO, EVEN_ODD, NESTED } fill_rule;
+
+/* A body may be a run of fills, each a run of outlines. All zeros make an outline a body by itself.
+ */
+typedef struct {
+  int earlier, earlier_in_body; /* outlines before this one, in its fill and in its body */
+  fill_rule rule;
+  bool erases;     /* it takes away from its own body, so that the bodies before that show */
+  bool turns_back; /* the outline winds -1 times round its inside, whichever way its curve runs */
+} filling;
+
 typedef struct {
   const curve *curve; /* in either direction */
   int material;       /* inside it; KEEP to paint nothing, but to have the mesh follow it */
   bool solid;
   bool is_open; /* it is KEEP, and only its curve's first half period is drawn, between two corners
                  */
+  filling fill;
 } outline;
 
 enum { KEEP = -2 };
@@ -57,6 +71,7 @@ typedef struct {
   span_set outline_spans;
   box *bounds;
   box_tree bounds_tree;
+  bool *clockwise;
   bool *visible; /* some of its paint shows */
 } diagram;
 
@@ -64,12 +79,28 @@ typedef struct {
 pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
                           pal_error *error);
 
+/* The singular end of the nearest border, if that is within `slack` of x; or else `otherwise`. */
+cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise);
+
+/* Paint (cover.c). */
+
 /* The outline whose paint shows at x, or -1. Within ON_OUTLINE tolerances of a border it is that of
  * either side. */
 int diagram_outline_at(const diagram *self, cx x);
 
-/* The singular end of the nearest border, if that is within `slack` of x; or else `otherwise`. */
-cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise);
+/* A point; or one side of all the outlines that pass within `clear` of it. */
+typedef struct {
+  cx x;
+  double clear;
+  cx along; /* a direction of those outlines */
+  bool on_right;
+} viewpoint;
+
+/* An outline of the fill that shows there, or -1. */
+int diagram_top(const diagram *self, const viewpoint *at);
+
+/* How often the outlines from `first` to `last` wind round it. */
+int diagram_winding(const diagram *self, int first, int last, const viewpoint *at);
 
 /* Nodes (nodes.c). */
 

@@ -104,27 +104,22 @@ foot spans_nearest(const span_set *self, cx x, double reach) {
   return best;
 }
 
-/* Whether the ray from x towards +x crosses a part of a span an odd number of times. A chord stands
- * for its arc unless x may lie between them. */
-static bool ray_crosses(const span *self, cx x, double start, double width, cx from, cx to) {
+/* Of a part of a span. A chord stands for its arc unless x may lie between them. */
+static int crossings(const span *self, cx x, double start, double width, cx from, cx to) {
   const cx nearest = from + along_chord(from, to, x) * (to - from);
   if (width > 1e-12 && cabs(x - nearest) < width * self->thickness) {
     const cx middle = arc_at(&self->arc, start + width / 2, NULL);
-    return ray_crosses(self, x, start, width / 2, from, middle) !=
-           ray_crosses(self, x, start + width / 2, width / 2, middle, to);
+    return crossings(self, x, start, width / 2, from, middle) +
+           crossings(self, x, start + width / 2, width / 2, middle, to);
   }
   const bool rises = cimag(to) > cimag(x);
-  return (cimag(from) > cimag(x)) != rises && (cross(from - x, to - x) > 0) == rises;
+  if ((cimag(from) > cimag(x)) == rises || (cross(from - x, to - x) > 0) != rises)
+    return 0;
+  return rises ? 1 : -1;
 }
 
-bool spans_enclose(const span_set *self, int owner, double right, cx x) {
-  bool inside = false;
-  box_search search = box_search_start(&self->tree, (box){x, CMPLX(right, cimag(x))});
-  for (int i; (i = box_search_next(&search, 0)) >= 0;) {
-    const span *s = self->spans + i;
-    inside ^= s->owner == owner && ray_crosses(s, x, 0, 1, s->ends[0], s->ends[1]);
-  }
-  return inside;
+int span_crossings(const span *self, cx x) {
+  return crossings(self, x, 0, 1, self->ends[0], self->ends[1]);
 }
 
 /* A point of one span, seen from another. */

@@ -43,8 +43,8 @@ foot span_foot(const span *self, cx x);
 /* On the nearest span within `reach`; with no span if there is none. */
 foot spans_nearest(const span_set *self, cx x, double reach);
 
-/* Whether the closed curve that `owner` has, all of it left of `right`, encloses x. */
-bool spans_enclose(const span_set *self, int owner, double right, cx x);
+/* How often a span rises across the ray from x towards +x, less how often it falls. */
+int span_crossings(const span *self, cx x);
 
 /* Where two spans cross, or come within `tolerance` without running together. *spread is how far
  * along them such a place is in doubt. Returns their number. */

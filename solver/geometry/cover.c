@@ -1,0 +1,74 @@
+/* Which outline's paint shows at a place. */
+#include "solver/geometry/diagram.h"
+
+/* The first span of an outline that passes the place; with no span if none does. */
+static foot passing(const diagram *self, int owner, const viewpoint *at) {
+  box_search near = box_search_start(&self->outline_spans.tree, box_about(at->x, 0));
+  for (int i; at->clear > 0 && (i = box_search_next(&near, at->clear)) >= 0;) {
+    const span *s = self->outline_spans.spans + i;
+    const foot found = s->owner == owner ? span_foot(s, at->x) : (foot){0};
+    if (found.span && found.distance <= at->clear)
+      return found;
+  }
+  return (foot){0};
+}
+
+int diagram_winding(const diagram *self, int first, int last, const viewpoint *at) {
+  const outline *outlines = self->drawing.outlines;
+  const box here = box_about(at->x, 0);
+  int winding = 0;
+  double right = -INFINITY;
+  box_search search = box_search_start(&self->bounds_tree, here);
+  for (int o; (o = box_search_next(&search, at->clear)) >= 0;) {
+    if (o < first || o > last)
+      continue;
+    const foot on = passing(self, o, at);
+    if (!on.span)
+      right = fmax(right, creal(self->bounds[o].high));
+    else if (((dot(on.tangent, at->along) < 0) != self->clockwise[o]) == at->on_right)
+      winding += outlines[o].fill.turns_back ? -1 : 1;
+  }
+  /* The others, by their crossings of a ray towards +x. */
+  search = box_search_start(&self->outline_spans.tree, (box){at->x, CMPLX(right, cimag(at->x))});
+  for (int i; right >= creal(at->x) && (i = box_search_next(&search, 0)) >= 0;) {
+    const span *s = self->outline_spans.spans + i;
+    const int o = s->owner;
+    if (o < first || o > last || box_distance(self->bounds[o], here) > 0)
+      continue;
+    const int rise = span_crossings(s, at->x);
+    if (rise && !passing(self, o, at).span)
+      winding += self->clockwise[o] == outlines[o].fill.turns_back ? rise : -rise;
+  }
+  return winding;
+}
+
+/* The last outline before `end` that paints, and whose box holds the place; or -1. */
+static int last_candidate(const diagram *self, int end, const viewpoint *at) {
+  int last = -1;
+  box_search search = box_search_start(&self->bounds_tree, box_about(at->x, 0));
+  for (int o; (o = box_search_next(&search, at->clear)) >= 0;)
+    if (o > last && o < end && self->drawing.outlines[o].material != KEEP)
+      last = o;
+  return last;
+}
+
+int diagram_top(const diagram *self, const viewpoint *at) {
+  for (int end = self->drawing.outline_count;;) {
+    const int o = last_candidate(self, end, at);
+    if (o < 0)
+      return -1;
+    const filling *fill = &self->drawing.outlines[o].fill;
+    const int winding = diagram_winding(self, o - fill->earlier, o, at);
+    const bool filled = fill->rule == NONZERO ? winding != 0 : winding % 2 != 0;
+    if (filled && !fill->erases)
+      return o;
+    end = o - (filled ? fill->earlier_in_body : fill->earlier);
+  }
+}
+
+int diagram_outline_at(const diagram *self, cx x) {
+  /* Where two outlines share an edge, round-off may leave a point on it in neither. */
+  const cx aside = 2 * self->tolerance * cis(1);
+  return imax(diagram_top(self, &(viewpoint){x + aside}),
+              diagram_top(self, &(viewpoint){x + I * aside}));
+}
