@@ -106,7 +106,10 @@ static void print_bodies(const scene *world) {
   enum { MAX_LISTED = 12 };
   pool memory = {0};
   const body_list *list = &world->bodies;
-  printf("  bodies          %d\n", list->outline_count);
+  int bodies = 0;
+  for (int i = 0; i < list->count; i++)
+    bodies += imax(1, (int)list->bodies[i].copy_count);
+  printf("  bodies          %d\n", bodies);
   for (int i = 0; i < imin(list->count, MAX_LISTED); i++) {
     const pal_body *body = list->bodies + i;
     char title[BODY_TITLE];

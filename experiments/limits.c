@@ -17,7 +17,7 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
   interior inside;
   const double angle = M_PI / 4;
   wave incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, problem->k, 0);
-  RUN(run, scene_create(&memory, problem, 1, &setting, &run->error));
+  RUN(run, scene_create(&memory, problem, NULL, 1, &setting, &run->error));
   element_space *spaces;
   RUN(run,
       plan_create(&setting, &(wave_list){.count = 1, .waves = &incident, .marked = &(bool){false}},

@@ -58,13 +58,18 @@ static pal_status check_guide(pal_solver *self, pal_error *error) {
 static pal_status make_scene(pal_solver *self, double care, pal_error *error) {
   refiner_free(&self->refiner);
   pool_free(&self->scene_memory);
-  const pal_status status =
-      scene_create(&self->scene_memory, &self->problem, care, &self->setting, error);
+  const pal_status status = scene_create(&self->scene_memory, &self->problem, self->artworks, care,
+                                         &self->setting, error);
   self->care = status ? 0 : care;
   return status;
 }
 
 pal_status pal_create(const pal_problem *asked, pal_solver **solver, pal_error *error) {
+  return solver_create(asked, NULL, solver, error);
+}
+
+pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_solver **solver,
+                         pal_error *error) {
   if (solver)
     *solver = NULL;
   if (!solver || !asked)
@@ -75,6 +80,7 @@ pal_status pal_create(const pal_problem *asked, pal_solver **solver, pal_error *
   if (!self)
     return NO_MEMORY(error);
   self->memory = memory;
+  self->artworks = artworks;
   const pal_problem *problem = &self->problem;
   TRY(given_copy(asked, offsetof(pal_problem, bodies), &self->problem, sizeof *asked,
                  "pal_problem, as pal_problem_default() sets it,", error));

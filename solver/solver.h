@@ -9,6 +9,7 @@
 struct pal_solver {
   pool memory;
   pal_problem problem;
+  const artwork *artworks;
   layer wish;
   pool scene_memory;
   double care;   /* see medium_create; 0 if a failure has left no scene */
@@ -27,6 +28,10 @@ static inline bool solver_is_guide(const pal_solver *self) {
   return self->problem.waveguide_length != 0 || self->problem.inlet.at ||
          self->problem.waveguide_inlet;
 }
+
+/* pal_create, with an artwork for each of the problem's `bodies`. They must outlive the solver. */
+pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_solver **solver,
+                         pal_error *error);
 
 /* Meshes an exterior problem for these waves, in refiner.plan, and solves nothing. *bytes is about
  * what a solve would need. The report then has the scene's members, and its warnings. */

@@ -11,6 +11,7 @@ enum { MOST_SPANS = 1000000 };
 typedef struct {
   diagram *diagram;
   bool *smooth_at; /* of each border: its outline has no corner at its start */
+  int *depth;      /* of each NESTED outline: how many of its fill enclose it, itself too; or 0 */
 } painter;
 
 /* Neighbours get the very same end point, on which the parity of a ray's crossings rests. */
@@ -107,7 +108,28 @@ static bool paint(const painter *self, border *piece) {
          (followed || piece->material[0] != piece->material[1]);
 }
 
-static void cut_borders(const painter *self, const stop *stops, int count) {
+/* Whether a stretch of a NESTED outline lies deeper in its fill, or less deep, than the last did.
+ * Or whether it runs along another, with both insides on one side. */
+static bool breaks_nesting(const painter *self, const border *piece) {
+  const diagram *map = self->diagram;
+  const outline *outlines = map->drawing.outlines;
+  if (outlines[piece->outline].fill.rule != NESTED)
+    return false;
+  const int first = piece->outline - outlines[piece->outline].fill.earlier,
+            last = first + outlines[first].fill.count - 1;
+  viewpoint at = {.clear = ON_OUTLINE * map->tolerance, .on_right = map->clockwise[piece->outline]};
+  at.x = arc_at(&piece->arc, 0.5, &at.along);
+  const int inside = diagram_winding(map, first, last, &at), before = self->depth[piece->outline];
+  at.on_right = !at.on_right;
+  const int step = inside - diagram_winding(map, first, last, &at);
+  if (step != 1)
+    return step > 1;
+  self->depth[piece->outline] = inside;
+  return before && before != inside;
+}
+
+static pal_status cut_borders(const painter *self, const stop *stops, int count, fault *where,
+                              pal_error *error) {
   diagram *map = self->diagram;
   for (int i = 0, first = 0; i < count; i++) {
     first = stops[first].outline == stops[i].outline ? first : i;
@@ -117,6 +139,12 @@ static void cut_borders(const painter *self, const stop *stops, int count) {
         .arc = {map->drawing.outlines[from->outline].curve, from->t, to->t + wraps * TWO_PI},
         .outline = from->outline,
         .ends = {from->node, to->node}};
+    if (breaks_nesting(self, &piece)) {
+      *where = (fault){map->nodes[from->node].x, from->outline};
+      return REFUSE(error, "",
+                    "two loops of the drawing cross or run together; its inside is then in doubt: "
+                    "trim them to one outline, or give each a file and an obstacle of its own");
+    }
     if ((wraps && map->drawing.outlines[from->outline].is_open) || !paint(self, &piece))
       continue;
     map->nodes[from->node].degree++;
@@ -124,6 +152,7 @@ static void cut_borders(const painter *self, const stop *stops, int count) {
     self->smooth_at[map->border_count] = !from->corner;
     map->borders[map->border_count++] = piece;
   }
+  return PAL_OK;
 }
 
 /* Whether border `next` carries on from `before`, with nothing else at the node between them. */
@@ -197,7 +226,7 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
                     .bounds = NEW(memory, box, given->outline_count),
                     .clockwise = NEW(memory, bool, given->outline_count),
                     .visible = NEW(memory, bool, given->outline_count)};
-  painter brush = {self};
+  painter brush = {self, .depth = NEW(memory, int, given->outline_count)};
   CHECK_POOL(memory, error);
   TRY(trace_outlines(memory, &brush, where, error));
   stop *stops;
@@ -210,7 +239,7 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   brush.smooth_at = NEW(memory, bool, count);
   CHECK_POOL(memory, error);
   COPY(self->nodes, found, self->node_count);
-  cut_borders(&brush, stops, count);
+  TRY(cut_borders(&brush, stops, count, where, error));
   join_borders(&brush);
   if (given->rim)
     add_rim(self);

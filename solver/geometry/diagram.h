@@ -14,6 +14,7 @@ typedef enum { NONZERO, EVEN_ODD, NESTED } fill_rule;
  */
 typedef struct {
   int earlier, earlier_in_body; /* outlines before this one, in its fill and in its body */
+  int count;                    /* in its fill, if that is NESTED */
   fill_rule rule;
   bool erases;     /* it takes away from its own body, so that the bodies before that show */
   bool turns_back; /* the outline winds -1 times round its inside, whichever way its curve runs */

@@ -148,6 +148,27 @@ done:
   return status;
 }
 
+/* Only the samples go in `scratch`. */
+static pal_status make_loop(pool *memory, pool *scratch, const pal_body *body,
+                            const drawn_loop *loop, curve *result, pal_error *error) {
+  pal_status status;
+  if (loop->polygon.vertices) {
+    const pal_body polygon = {.shape = loop->polygon, .smooth = body->smooth};
+    TRY(make_curve(scratch, &polygon, &(lookout){0}, result, error));
+  } else {
+    *result = loop->bent;
+  }
+  const curve_piece *pieces = result->pieces;
+  result->pieces = NEW_RAW(memory, curve_piece, result->count);
+  CHECK_POOL(memory, error);
+  if (pieces)
+    COPY(result->pieces, pieces, result->count);
+  if (!result->samples)
+    TRY(curve_finish(scratch, "", result, error));
+done:
+  return status;
+}
+
 /* The pieces are left about the middle of the curve, so that they keep their digits wherever it is
  * put. Returns its box. */
 static box place_curve(const pal_body *body, cx center, curve *self) {
@@ -155,7 +176,7 @@ static box place_curve(const pal_body *body, cx center, curve *self) {
   box own = EMPTY_BOX;
   for (int i = 0; i < self->sample_count; i++)
     own = box_union(own, box_about(factor * self->samples[i].point, 0));
-  const cx middle = self->count ? (own.low + own.high) / 2 : 0,
+  const cx middle = self->count ? (own.low + own.high) / 2 : factor * self->shift,
            offset = factor * center + from_point(body->shift);
   for (curve_piece *piece = self->pieces; piece && piece < self->pieces + self->count; piece++) {
     for (int j = 0; j < piece->terms; j++)
@@ -189,49 +210,80 @@ static int material_number(const body_list *self, int index) {
   return own->boundary == PAL_EMPTY ? BACKGROUND : (int)(other - self->materials) + 1;
 }
 
+static bool is_centred(const body_list *self, int index) {
+  const pal_body *body = self->bodies + index;
+  return !body->x && !body->shape.curve && !body->shape.vertices && !self->artworks[index].count;
+}
+
+/* One outline of a body, before it is copied. Widens *bounds. */
+static pal_status make_outline(pool *memory, const pal_problem *problem, body_list *self, int index,
+                               int loop, box *bounds, pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const pal_body *body = self->bodies + index;
+  const artwork *art = self->artworks + index;
+  curve *shape = self->curves + self->outline_count + loop;
+  const double scale = body->scale != 0 ? body->scale : 1;
+  lookout watch = {problem->smallest_feature / scale};
+  TRY(art->count ? make_loop(memory, &scratch, body, art->loops + loop, shape, error)
+                 : make_curve(memory, body, &watch, shape, error));
+  self->feature_size = fmax(self->feature_size, scale * watch.looked_for);
+  const box own = place_curve(body, is_centred(self, index) ? from_point(body->center) : 0, shape);
+  const double size = cabs(own.high - own.low);
+  if (!(size > 1e-100 && size < 1e100))
+    TRY(REFUSE(error, "", "the shape's size must lie between 1e-100 and 1e100"));
+  *bounds = box_union(*bounds, own);
+done:
+  pool_free(&scratch);
+  return status;
+}
+
 /* Widens *bounds. */
 static pal_status add_body(pool *memory, const pal_problem *problem, body_list *self, int index,
                            box *bounds, pal_error *error) {
   pal_status status;
   const pal_body *body = self->bodies + index;
-  curve shape;
+  const artwork *art = self->artworks + index;
+  const int first = self->outline_count, loops = imax(1, art->count),
+            copies = imax(1, (int)body->copy_count);
+  box own = EMPTY_BOX;
   TRY(body_material(body, problem->polarisation, self->materials + index, error));
   TRY(check_placing(body, error));
-  const double scale = body->scale != 0 ? body->scale : 1;
-  lookout watch = {problem->smallest_feature / scale};
-  TRY(make_curve(memory, body, &watch, &shape, error));
-  self->feature_size = fmax(self->feature_size, scale * watch.looked_for);
-  const bool centred = !body->x && !body->shape.curve && !body->shape.vertices;
-  const box own = place_curve(body, centred ? from_point(body->center) : 0, &shape);
-  const double size = cabs(own.high - own.low);
-  if (!(size > 1e-100 && size < 1e100))
-    TRY(REFUSE(error, "", "the shape's size must lie between 1e-100 and 1e100"));
-  const cx pivot = scale * cis(body->rotate) * from_point(body->center);
-  const pal_boundary boundary = self->materials[index].boundary;
+  for (int i = 0; i < loops; i++)
+    TRY(make_outline(memory, problem, self, index, i, &own, error));
+  const bool solid = self->materials[index].boundary < PAL_PENETRABLE;
   const int made_of = material_number(self, index);
-  for (size_t i = 0; i < body->copy_count || i == 0; i++) {
-    const cx shift = body->copy_count ? from_point(body->copies[i]) : 0;
-    curve *copy = self->curves + self->outline_count;
-    *copy = shape;
+  cx shift = 0;
+  for (int i = copies * loops; i-- > 0;) { /* backwards, since the first copy is the original */
+    shift = body->copy_count ? from_point(body->copies[i / loops]) : 0;
+    curve *copy = self->curves + first + i;
+    *copy = self->curves[first + i % loops];
     copy->shift += shift;
     copy->noise += 2e-16 * cabs(copy->shift);
-    self->outlines[self->outline_count] = (outline){copy, made_of, boundary < PAL_PENETRABLE};
-    self->body_of[self->outline_count++] = index;
+    self->outlines[first + i] = (outline){copy, made_of, solid};
+    if (art->count)
+      self->outlines[first + i].fill = art->loops[i % loops].fill;
+    self->body_of[first + i] = index;
     *bounds = box_union(*bounds, (box){own.low + shift, own.high + shift});
-    const bool by_center = self->outline_count == 1 && (centred || pivot != 0);
-    self->center =
-        by_center ? pivot + from_point(body->shift) + shift : (bounds->low + bounds->high) / 2;
   }
+  self->outline_count += copies * loops;
+  const cx pivot =
+      (body->scale != 0 ? body->scale : 1) * cis(body->rotate) * from_point(body->center);
+  const bool by_center = first == 0 && copies == 1 && (is_centred(self, index) || pivot != 0);
+  self->center =
+      by_center ? pivot + from_point(body->shift) + shift : (bounds->low + bounds->high) / 2;
 done:
   return body_blame(self, index, status, error);
 }
 
-static pal_status list_bodies(pool *memory, const pal_problem *problem, body_list *self,
-                              pal_error *error) {
+static pal_status list_bodies(pool *memory, const pal_problem *problem, const artwork *artworks,
+                              body_list *self, pal_error *error) {
   if (problem->body_count > MAX_OUTLINES || (problem->body_count && !problem->bodies))
     return REFUSE(error, "obstacle", "the bodies are missing, or more than the limit of %d",
                   MAX_OUTLINES);
-  if (!(self->bodies = NEW(memory, pal_body, (long)problem->body_count + 1)))
+  self->bodies = NEW(memory, pal_body, (long)problem->body_count + 1);
+  self->artworks = NEW(memory, artwork, (long)problem->body_count + 1);
+  if (memory->failed)
     return NO_MEMORY(error);
   if (shape_given(&problem->obstacle))
     self->bodies[self->count++] =
@@ -240,6 +292,8 @@ static pal_status list_bodies(pool *memory, const pal_problem *problem, body_lis
                    .boundary = problem->boundary,
                    .impedance = problem->impedance,
                    .n = problem->obstacle_n};
+  if (artworks)
+    COPY(self->artworks + self->count, artworks, problem->body_count);
   const size_t first_size = offsetof(pal_body, density) + sizeof(pal_complex);
   const char *next = (const char *)problem->bodies;
   for (size_t i = 0; i < problem->body_count; i++, next += problem->bodies->size)
@@ -249,14 +303,15 @@ static pal_status list_bodies(pool *memory, const pal_problem *problem, body_lis
   return PAL_OK;
 }
 
-pal_status bodies_create(pool *memory, const pal_problem *problem, body_list *self,
-                         pal_error *error) {
+pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork *artworks,
+                         body_list *self, pal_error *error) {
   pal_status status;
   *self = (body_list){0};
-  TRY(list_bodies(memory, problem, self, error));
+  TRY(list_bodies(memory, problem, artworks, self, error));
   double outlines = 0, pieces = 0;
   for (int i = 0; i < self->count; i++)
-    if ((outlines += fmax(1, (double)self->bodies[i].copy_count)) > MAX_OUTLINES)
+    if ((outlines += fmax(1, (double)self->bodies[i].copy_count) *
+                     imax(1, self->artworks[i].count)) > MAX_OUTLINES)
       TRY(body_blame(self, i,
                      REFUSE(error, "", "the bodies and their copies are more than the limit of %d",
                             MAX_OUTLINES),
@@ -268,9 +323,10 @@ pal_status bodies_create(pool *memory, const pal_problem *problem, body_list *se
   CHECK_POOL(memory, error);
   box bounds = EMPTY_BOX;
   for (int i = 0; i < self->count; i++) {
+    const int first = self->outline_count;
     TRY(add_body(memory, problem, self, i, &bounds, error));
-    pieces +=
-        fmax(1, (double)self->bodies[i].copy_count) * self->curves[self->outline_count - 1].count;
+    for (int o = first; o < self->outline_count; o++)
+      pieces += self->curves[o].count;
     if (pieces > MOST_PIECES)
       TRY(body_blame(self, i,
                      REFUSE(error, "", "the outlines have more than %d edges in all", MOST_PIECES),

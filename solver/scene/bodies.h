@@ -3,15 +3,16 @@
 #define PAL_BODIES_H
 
 #include "core/elements/interior.h"
-#include "solver/geometry/diagram.h"
 #include "solver/given/given.h"
+#include "solver/scene/artwork.h"
 
-enum { MAX_OUTLINES = 20000 }; /* bodies, with their copies */
+enum { MAX_OUTLINES = 20000 }; /* bodies and the loops of drawings, with their copies */
 
 typedef struct {
   int count;
   pal_body *bodies;    /* the problem's `obstacle` first, if it has one */
   material *materials; /* body i makes material i + 1, unless an earlier one is the same */
+  artwork *artworks;
   int outline_count;
   outline *outlines;
   curve *curves; /* without samples; copies share their pieces */
@@ -20,9 +21,10 @@ typedef struct {
   cx center;           /* where a layer is centred, unless the problem says */
 } body_list;
 
-/* The curves are in the caller's coordinates. */
-pal_status bodies_create(pool *memory, const pal_problem *problem, body_list *self,
-                         pal_error *error);
+/* The curves are in the caller's coordinates. `artworks` has one for each of the problem's
+ * `bodies`, or is NULL. */
+pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork *artworks,
+                         body_list *self, pal_error *error);
 
 /* The subject of a refusal is the key at fault. */
 pal_status body_material(const pal_body *body, pal_polarisation polarisation, material *result,

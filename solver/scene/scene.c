@@ -238,8 +238,12 @@ static void warn_of_the_unseen(scene *self) {
   const body_list *bodies = &self->bodies;
   for (int index = 0, o = 0; index < bodies->count; index++) {
     int copies = 0, hidden = 0;
-    for (; o < bodies->outline_count && bodies->body_of[o] == index; o++, copies++)
-      hidden += !self->map.visible[o];
+    for (; o < bodies->outline_count && bodies->body_of[o] == index; copies++) {
+      bool shows = false;
+      for (const int end = o + imax(1, bodies->artworks[index].count); o < end; o++)
+        shows |= self->map.visible[o];
+      hidden += !shows;
+    }
     char title[BODY_TITLE];
     if (hidden == copies)
       add_warning(self->warning, "%s is hidden entirely by later ones, and has no effect",
@@ -260,8 +264,8 @@ static void warn_of_the_unseen(scene *self) {
                   i != PART_F);
 }
 
-pal_status scene_create(pool *memory, const pal_problem *problem, double care, scene *self,
-                        pal_error *error) {
+pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
+                        double care, scene *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   *self = (scene){.problem = problem,
@@ -272,7 +276,7 @@ pal_status scene_create(pool *memory, const pal_problem *problem, double care, s
     return REFUSE(error, "wave.polarisation", "unknown polarisation");
   if (problem->center && !is_finite(from_point(*problem->center)))
     return REFUSE(error, "obstacle.center", "the centre is not finite");
-  TRY(bodies_create(memory, problem, &self->bodies, error));
+  TRY(bodies_create(memory, problem, artworks, &self->bodies, error));
   TRY(medium_create(memory, problem, care, m, error));
   TRY(draw_about(memory, self, problem->center ? from_point(*problem->center) : self->bodies.center,
                  error));

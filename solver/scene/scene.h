@@ -26,9 +26,9 @@ typedef struct {
   char warning[WARNING_SIZE];
 } scene;
 
-/* For `care`, see medium_create. */
-pal_status scene_create(pool *memory, const pal_problem *problem, double care, scene *self,
-                        pal_error *error);
+/* For `artworks` see bodies_create, and for `care` medium_create. */
+pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
+                        double care, scene *self, pal_error *error);
 
 /* The larger of k and what an outline's size amounts to: the scale of the field's slope near it.
  * Outline -1 stands for the whole scene. */

@@ -1,0 +1,19 @@
+/* A body's outlines as a drawing gives them. The command reads them from files; they are not
+ * public. */
+#ifndef PAL_ARTWORK_H
+#define PAL_ARTWORK_H
+
+#include "solver/geometry/diagram.h"
+
+typedef struct {
+  pal_shape polygon; /* if it has no bends; or else... */
+  curve bent;        /* ...without samples, in either direction; only a circle has a shift */
+  filling fill;
+} drawn_loop;
+
+typedef struct {
+  int count; /* none: the body has a shape of its own */
+  drawn_loop *loops;
+} artwork;
+
+#endif
