@@ -1,6 +1,6 @@
 #include "solver/scene/bodies.h"
 
-#include "solver/geometry/spline.h"
+#include "solver/scene/body_curve.h"
 
 #include <stdio.h>
 
@@ -81,116 +81,6 @@ pal_status body_material(const pal_body *body, pal_polarisation polarisation, ma
   return REFUSE(error, "obstacle.boundary", "unknown boundary condition");
 }
 
-/* Where the spline gives way to straight or cubic pieces its curvature jumps, so those joints count
- * as corners. */
-static pal_status make_spline(pool *memory, const pal_body *body, curve *result, pal_error *error) {
-  enum { QUINTIC_TERMS = 6 };
-  const size_t given_count = body->shape.vertex_count;
-  if (given_count > MAX_VERTICES + 1)
-    return REFUSE(error, "", "an outline may have at most %d vertices, not %zu", MAX_VERTICES,
-                  given_count);
-  cx *points = NEW(memory, cx, (long)given_count);
-  if (!points)
-    return NO_MEMORY(error);
-  *result = (curve){0};
-  for (size_t i = 0; i < given_count; i++) {
-    if (!is_finite(from_point(body->shape.vertices[i])))
-      return REFUSE(error, "", "vertex %zu is not finite", i + 1);
-    result->noise = fmax(result->noise, 4e-16 * cabs(from_point(body->shape.vertices[i])));
-  }
-  int count = 0;
-  for (size_t i = 0; i < given_count; i++) {
-    points[count] = from_point(body->shape.vertices[i]);
-    count += cabs(points[count] - from_point(body->shape.vertices[(i + 1) % given_count])) >
-             8 * result->noise;
-  }
-  const pal_status status =
-      spline_pieces(memory, count, points, body->smooth, &result->count, &result->pieces, error);
-  for (int i = 0; i < result->count && !status; i++)
-    if (result->pieces[i].terms < QUINTIC_TERMS)
-      result->pieces[i].corner = result->pieces[(i + 1) % result->count].corner = true;
-  return status ? status : curve_finish(memory, "", result, error);
-}
-
-static pal_point ellipse_at(double t, void *context) {
-  const pal_point *half_axes = context;
-  return (pal_point){half_axes->x * cos(t), half_axes->y * sin(t)};
-}
-
-static pal_status make_curve(pool *memory, const pal_body *body, lookout *watch, curve *result,
-                             pal_error *error) {
-  pal_status status;
-  given x, y;
-  pal_point half_axes = body->shape.half_axes;
-  if (shape_given(&body->shape) + !!body->radius + (body->x || body->y) != 1 ||
-      !body->x != !body->y)
-    return REFUSE(error, "", "give the outline in exactly one form");
-  if (body->smooth != 0 && !(body->smooth > 0 && body->shape.vertices))
-    return REFUSE(error, "obstacle.smooth",
-                  "only vertices can be smoothed, up to a positive angle");
-  if (body->smooth > 0)
-    return make_spline(memory, body, result, error);
-  if (body->radius) {
-    TRY(given_create(memory, "obstacle.radius", OF_THETA, body->radius, (pal_function){0}, &x,
-                     error));
-    TRY(given_curve(memory, &x, NULL, watch, result, error));
-  } else if (body->x) {
-    TRY(given_create(memory, "obstacle.x", OF_T, body->x, (pal_function){0}, &x, error));
-    TRY(given_create(memory, "obstacle.y", OF_T, body->y, (pal_function){0}, &y, error));
-    TRY(given_curve(memory, &x, &y, watch, result, error));
-  } else {
-    TRY(given_shape(memory, &body->shape, "", watch, result, error));
-    if (!result->count && half_axes.x != half_axes.y) /* only pieces can be rotated */
-      TRY(curve_create(memory, &(pal_shape){.curve = ellipse_at, .context = &half_axes}, "", result,
-                       error));
-  }
-done:
-  return status;
-}
-
-/* Only the samples go in `scratch`. */
-static pal_status make_loop(pool *memory, pool *scratch, const pal_body *body,
-                            const drawn_loop *loop, curve *result, pal_error *error) {
-  pal_status status;
-  if (loop->polygon.vertices) {
-    const pal_body polygon = {.shape = loop->polygon, .smooth = body->smooth};
-    TRY(make_curve(scratch, &polygon, &(lookout){0}, result, error));
-  } else {
-    *result = loop->bent;
-  }
-  const curve_piece *pieces = result->pieces;
-  result->pieces = NEW_RAW(memory, curve_piece, result->count);
-  CHECK_POOL(memory, error);
-  if (pieces)
-    COPY(result->pieces, pieces, result->count);
-  if (!result->samples)
-    TRY(curve_finish(scratch, "", result, error));
-done:
-  return status;
-}
-
-/* The pieces are left about the middle of the curve, so that they keep their digits wherever it is
- * put. Returns its box. */
-static box place_curve(const pal_body *body, cx center, curve *self) {
-  const cx factor = (body->scale != 0 ? body->scale : 1) * cis(body->rotate);
-  box own = EMPTY_BOX;
-  for (int i = 0; i < self->sample_count; i++)
-    own = box_union(own, box_about(factor * self->samples[i].point, 0));
-  const cx middle = self->count ? (own.low + own.high) / 2 : factor * self->shift,
-           offset = factor * center + from_point(body->shift);
-  for (curve_piece *piece = self->pieces; piece && piece < self->pieces + self->count; piece++) {
-    for (int j = 0; j < piece->terms; j++)
-      piece->series[j] *= factor;
-    piece->series[0] -= middle;
-  }
-  self->half_axes *= cabs(factor);
-  self->shift = offset + middle;
-  self->noise *= cabs(factor);
-  self->samples = NULL;
-  self->sample_count = 0;
-  return (box){own.low + offset, own.high + offset};
-}
-
 static pal_status check_placing(const pal_body *body, pal_error *error) {
   if (!(body->scale >= 0 && isfinite(body->scale)))
     return REFUSE(error, "obstacle.scale", "the scale must be positive, not %g", body->scale);
@@ -225,10 +115,10 @@ static pal_status make_outline(pool *memory, const pal_problem *problem, body_li
   curve *shape = self->curves + self->outline_count + loop;
   const double scale = body->scale != 0 ? body->scale : 1;
   lookout watch = {problem->smallest_feature / scale};
-  TRY(art->count ? make_loop(memory, &scratch, body, art->loops + loop, shape, error)
-                 : make_curve(memory, body, &watch, shape, error));
+  TRY(art->count ? body_loop(memory, &scratch, body, art->loops + loop, shape, error)
+                 : body_curve(memory, body, &watch, shape, error));
   self->feature_size = fmax(self->feature_size, scale * watch.looked_for);
-  const box own = place_curve(body, is_centred(self, index) ? from_point(body->center) : 0, shape);
+  const box own = body_place(body, is_centred(self, index) ? from_point(body->center) : 0, shape);
   const double size = cabs(own.high - own.low);
   if (!(size > 1e-100 && size < 1e100))
     TRY(REFUSE(error, "", "the shape's size must lie between 1e-100 and 1e100"));
