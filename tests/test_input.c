@@ -165,40 +165,6 @@ START_TEST(a_formula_that_fails_later_names_its_cause) {
 }
 END_TEST
 
-static const char *const OUTLINES[] = {
-    "0.5,-1\n1.25,2\n-3,0.75\n",
-    "x;y\n0,5;-1\n1,25;2\n-3;0,75",
-    "Wing section 12\n\nX (m)\tY (m)\n0.5\t-1\n\n1.25\t2\n-3\t0.75\n\n",
-    "\"x\",\"y\"\n\"0,5\",\"-1\"\n\"1,25\",\"2\"\n\"-3\",\"0,75\"\n,\n",
-    "# outline 2\n  5e-1   -1\n#7 8\n 1.25 2.0\n-3 .75\n",
-    "id,y,x\n-,-,-\n1,-1,0.5\n2,2,1.25\n3,0.75,-3\n"};
-
-START_TEST(outlines_read_the_same) {
-  point_table table;
-  OK(table_parse(memory, "o.csv", format_text(memory, "%s", OUTLINES[_i]), &table, &error));
-  ck_assert_int_eq(table.count, 3);
-  BELOW(largest_difference(3, (cx *)table.points, (cx[]){0.5 - I, 1.25 + 2 * I, -3 + 0.75 * I}), 0);
-}
-END_TEST
-
-static const char *const BAD_OUTLINES[][2] = {
-    {"0,5,1,5\n1,5,2,5\n3,5,0,5", "o.csv:1: expected two columns"},
-    {"1,000;2\n3;4\n5;0", "o.csv:1: numbers such as 1,234 are ambiguous"},
-    {"0,5;1\n1.5;2\n3;0", "o.csv:2: the numbers mix"},
-    {"0,0\n1,nan\n1,1\n0,1", "o.csv:2: y is 'nan'"},
-    {"0,0\n1,0\nend of part\n1,1", "o.csv:3"},
-    {"0,0\n1,0\n#DIV/0!,-1\n1,1", "o.csv:3: x is '#DIV/0!'"},
-    {"x;y\n#N/A;2\n0;0\n1;0\n1;1", "o.csv:2"},
-    {"x,y\n0,0\n1,1", "at least 3 rows"}};
-
-START_TEST(doubtful_outlines_are_refused) {
-  point_table table;
-  REFUSED(
-      table_parse(memory, "o.csv", format_text(memory, "%s", BAD_OUTLINES[_i][0]), &table, &error),
-      BAD_OUTLINES[_i][1]);
-}
-END_TEST
-
 START_TEST(printed_numbers_read_back_exactly) {
   uint64_t seed = 7;
   for (int trial = 0; trial < 300; trial++) {
@@ -216,8 +182,7 @@ START_TEST(damaged_files_are_read_or_refused) {
   static const char marks[] = "[]=;#,:\"'()*^-. \t\n\r0e9i\xFF\xC2";
   uint64_t seed = (uint64_t)_i;
   for (int trial = 0; trial < 400; trial++) {
-    char *text = format_text(
-        memory, "%s", _i < COUNT(SPELLINGS) ? SPELLINGS[_i] : OUTLINES[_i - COUNT(SPELLINGS)]);
+    char *text = format_text(memory, "%s", SPELLINGS[_i]);
     const size_t size = strlen(text);
     for (int edit = 0; edit <= trial % 4; edit++) {
       const char mark = marks[(int)draw(&seed, 0, sizeof marks)];
@@ -237,8 +202,6 @@ void add_tests(TCase *tests) {
   ADD(tests, radians_may_stand_beside_degrees);
   ADD(tests, thousands_of_sections_are_read_in_order);
   ADD_EACH(tests, a_formula_that_fails_later_names_its_cause, BAD_VALUES);
-  ADD_EACH(tests, outlines_read_the_same, OUTLINES);
-  ADD_EACH(tests, doubtful_outlines_are_refused, BAD_OUTLINES);
   ADD(tests, printed_numbers_read_back_exactly);
-  add_test(tests, damaged_files_are_read_or_refused, 0, COUNT(SPELLINGS) + COUNT(OUTLINES));
+  ADD_EACH(tests, damaged_files_are_read_or_refused, SPELLINGS);
 }

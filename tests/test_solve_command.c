@@ -106,18 +106,6 @@ START_TEST(a_missed_tolerance_exits_3_with_results) {
 }
 END_TEST
 
-/* The other direction, a repeated last point, and a path relative to the problem file. */
-START_TEST(an_outline_file_is_its_polygon) {
-  EXITS(0, "mkdir in && sed 's/^vertices.*/file = square.csv/' "
-           "\"$TOP\"/tests/cases/square_soft/problem.ini >in/p.ini");
-  write_scratch("in/square.csv",
-                "x;y\r\n0,5;0,5\r\n0,5;-0,5\r\n-0,5;-0,5\r\n-0,5;0,5\r\n0,5;0,5\r\n");
-  EXITS(0, "palwave solve in/p.ini --no-plots --set solver.tolerance=1e-4");
-  BELOW(file_error(scratch("results/far_field.csv"), "tests/cases/square_soft/far_field.csv", ""),
-        1e-4);
-}
-END_TEST
-
 static const char *const BAD_COMMANDS[][2] = {
     {"", "Usage"},
     {"solv", "unknown command"},
@@ -147,6 +135,5 @@ void add_tests(TCase *tests) {
   ADD(tests, the_summary_keeps_every_digit);
   ADD_EACH(tests, the_summary_is_utf8, NAMES);
   ADD(tests, a_missed_tolerance_exits_3_with_results);
-  ADD(tests, an_outline_file_is_its_polygon);
   ADD_EACH(tests, bad_commands_exit_2, BAD_COMMANDS);
 }

@@ -1,177 +1,256 @@
-/* A table of vertices, as people and spreadsheets save it. */
+/* A table of vertices, as people and programs save it: notes, rows of numbers, and notes again.
+ * docs/tables.md has the rules. */
 #include "cli/outlines/table.h"
+#include "cli/outlines/table_body.h"
 #include "core/geometry/curve.h"
 
-#include <ctype.h>
-#include <stdlib.h>
+#include <stdarg.h>
 
-enum { MAX_COLUMNS = 32 };
+/* The last vertex may repeat the first, and a row of counts may stand before them. */
+enum { MOST_POINTS = MAX_VERTICES + 1, MOST_RECORDS = MOST_POINTS + 1 };
 
-typedef struct {
-  int count;
-  char *cell[MAX_COLUMNS];
-  char separator; /* a space stands for any run of blanks */
-} row;
+/* The list of skipped rows is for a line of the summary. */
+enum { MOST_RANGES = 8 };
 
 typedef struct {
-  int x, y, columns;         /* the columns that a header names, or -1; and how many it has */
-  bool has_point, has_comma; /* the decimal marks met */
-  bool comma_is_decimal;     /* some number shows that its comma does not mark thousands */
-} table;
+  table_body body;
+  int capacity;
+  table_row *row, *above, *below; /* the one at hand, and the text next to the rows of numbers */
+  int first_labelled;             /* the first line that has two numbers among other things */
+  bool *is_skipped, *is_point;    /* by line */
+} scan;
 
-static char find_separator(const char *line) {
-  bool quoted = false, comma = false, list_comma = false, blank = false, tab = false;
-  for (const char *c = line; *c; c++) {
-    quoted ^= *c == '"';
-    if (quoted)
+pal_status refuse_row(const table_body *self, int line, const char *format, ...) {
+  char cause[sizeof self->error->message], where[FILENAME_MAX];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(cause, sizeof cause, format, arguments);
+  va_end(arguments);
+  snprintf(where, sizeof where, "%s:%d", self->path, line);
+  return blame(REFUSE(self->error, "", "%s", cause), where, self->error);
+}
+
+static pal_status refuse_too_many(const table_body *self, int line) {
+  return refuse_row(self, line, "the outline has more vertices than the limit of %d", MAX_VERTICES);
+}
+
+/* For a row that is among the points, or could be one of them. */
+static pal_status refuse_text(const table_body *self, const table_row *row) {
+  const table_header *header = &self->header;
+  const char *const cure = "mend the row if it is a point, or else put # before it";
+  const table_cell *x = header->line ? row_cell(row, header->x) : row_filled_cell(row, 0),
+                   *y = header->line ? row_cell(row, header->y) : row_filled_cell(row, 1);
+  if (!could_be_point(self, row))
+    return refuse_row(self, row->line,
+                      "text stands between rows of numbers: a file holds one outline, and a note "
+                      "within it needs # before it");
+  if (header->line ? is_number(x) && is_number(y) : row->filled > 2)
+    return refuse_row(self, row->line, "the row holds more than plain numbers: %s", cure);
+  const table_cell *bad = is_number(x) ? y : x;
+  if (!*bad->text)
+    return refuse_row(self, row->line, "%c is missing: %s", bad == x ? 'x' : 'y', cure);
+  return refuse_row(self, row->line, "%c is '%.40s', which is not a plain number: %s",
+                    bad == x ? 'x' : 'y', bad->text, cure);
+}
+
+static bool is_record(const table_header *header, const table_row *row) {
+  if (header->line)
+    return is_number(row_cell(row, header->x)) && is_number(row_cell(row, header->y));
+  return row->numbers >= 2 && row->numbers == row->filled;
+}
+
+static record make_record(const table_header *header, const table_row *row) {
+  record result = {row->line, header->line ? 2 : row->filled, row->numbers,
+                   .separator = row->separator, .bare_commas = row->bare_commas};
+  const int named[MOST_UNNAMED] = {0, header->x, header->y, header->z};
+  for (int i = 0; i < MOST_UNNAMED; i++) {
+    const table_cell *cell = header->line ? row_cell(row, named[i]) : row_filled_cell(row, i);
+    result.value[i] = cell->value;
+    if (header->line && i != 1 && i != 2)
       continue;
-    if (*c == ';' || *c == '|')
-      return *c;
-    comma |= *c == ',';
-    list_comma |=
-        *c == ',' && !(c > line && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]));
-    tab |= *c == '\t';
-    blank |= *c == ' ' && c > line && c[-1] != ' ' && c[strspn(c, " ")];
+    result.fractions += cell->notation != 0;
+    result.notation |= cell->notation;
   }
-  return (char)(list_comma ? ',' : tab ? '\t' : comma && !blank ? ',' : ' ');
+  return result;
 }
 
-static row split_row(char *line) {
-  row result = {.separator = find_separator(line)};
-  bool quoted = false;
-  for (char *start = line, *c = line;; c++) {
-    quoted ^= *c == '"';
-    if (*c && (quoted || *c != result.separator))
-      continue;
-    bool last = !*c;
-    *c = 0;
-    char *cell = unquote(start);
-    if (result.count < MAX_COLUMNS && (*cell || result.separator != ' '))
-      result.cell[result.count++] = cell;
-    if (last)
-      return result;
-    start = c + 1;
-  }
-}
-
-static bool read_cell(const char *cell, table *seen, double *value) {
-  char number[400], *end;
-  if (!*cell || cell[strspn(cell, "0123456789.,+-eE")] || strlen(cell) >= sizeof number)
-    return false;
-  snprintf(number, sizeof number, "%s", cell);
-  char *comma = strchr(number, ',');
-  if (comma)
-    *comma = '.';
-  *value = strtod(number, &end);
-  if (*end || !isfinite(*value))
-    return false;
-  const char *digits = number + strspn(number, "+-");
-  seen->has_comma |= comma != NULL;
-  seen->has_point |= strchr(cell, '.') != NULL;
-  seen->comma_is_decimal |= comma && (strlen(comma) != 4 || *digits == '0' || comma - digits > 3);
-  return true;
-}
-
-/* "x", "X (m)" and "x_mm" name x. */
-static bool names_axis(const char *cell, char axis) {
-  cell += strspn(cell, "# ");
-  return tolower((unsigned char)*cell) == axis && !isalpha((unsigned char)cell[1]);
-}
-
-static void read_header(const row *cells, table *seen) {
-  int x = -1, y = -1, column = 0;
-  for (int i = 0; i < cells->count; i++) {
-    if (cells->separator == ' ' && strchr("([#", *cells->cell[i]) &&
-        !names_axis(cells->cell[i], 'x'))
-      continue; /* a unit */
-    x = x < 0 && names_axis(cells->cell[i], 'x') ? column : x;
-    y = y < 0 && names_axis(cells->cell[i], 'y') ? column : y;
-    column++;
-  }
-  if (x >= 0 && y >= 0 && (cells->separator != ' ' || column <= 4))
-    seen->x = x, seen->y = y, seen->columns = column;
-}
-
-/* A spreadsheet's "#N/A", "#DIV/0!" or "####" starts no comment, since a number follows it. */
-static bool is_comment(const char *line) {
-  line += strspn(line, " \t");
-  const size_t word = strcspn(line, ",;| \t");
-  const char *next = line + word + strspn(line + word, ",;| \t\"+-.");
-  return *line == '#' && !(word > 2 && strcspn(line, "123456789") >= word &&
-                           !islower((unsigned char)line[2]) && isdigit((unsigned char)*next));
-}
-
-/* *is_point stays false for a blank row, and for a title or header above the first point. */
-static pal_status read_row(char *line, bool started, table *seen, pal_point *point, bool *is_point,
-                           pal_error *error) {
-  bool comment = is_comment(line);
-  row cells = split_row(line);
-  int filled[MAX_COLUMNS], count = 0, numbers = 0;
-  for (int i = 0; i < cells.count; i++)
-    if (*cells.cell[i]) {
-      double unused;
-      filled[count++] = i;
-      numbers += read_cell(cells.cell[i], &(table){0}, &unused);
-    }
-  bool numeric_start =
-      count && isdigit((unsigned char)cells.cell[filled[0]][strspn(cells.cell[filled[0]], "+-.")]);
-  bool is_text = !numbers ? !(numeric_start && count == 2)
-                          : !numeric_start && seen->x < 0 && cells.separator == ' ';
-  if (!started && (comment || is_text))
-    read_header(&cells, seen);
-  if (!count || comment || (!started && is_text))
-    return PAL_OK;
-  if (seen->x < 0 && count != 2)
-    return REFUSE(error, "",
-                  "expected two columns, x and y, but found %d: name the columns in a header, "
-                  "and separate numbers that have decimal commas by semicolons",
-                  count);
-  int columns[] = {seen->x < 0 ? filled[0] : seen->x, seen->x < 0 ? filled[1] : seen->y};
-  if (seen->x >= 0 && seen->columns < filled[count - 1] + 1)
-    return REFUSE(error, "",
-                  "the row has more columns than the header: separate numbers that have decimal "
-                  "commas by semicolons");
-  for (int i = 0; i < 2; i++) {
-    const char *cell = columns[i] < cells.count ? cells.cell[columns[i]] : "";
-    if (!read_cell(cell, seen, i ? &point->y : &point->x))
-      return REFUSE(error, "", "%c is '%.40s', which is not a plain number", i ? 'y' : 'x', cell);
-  }
-  if (seen->has_point && seen->has_comma)
-    return REFUSE(
-        error, "",
-        "the numbers mix points and commas: use one decimal mark, and no thousands separator");
-  *is_point = true;
+static pal_status add_record(pool *scratch, scan *self) {
+  table_body *body = &self->body;
+  const table_row *row = self->row;
+  for (int i = body->header.columns; body->header.line && i < row->count; i++)
+    if (*row->cell[i].text)
+      return refuse_row(body, row->line,
+                        "the row has more columns than the header: name them all, and separate "
+                        "numbers that have decimal commas by semicolons");
+  if (body->count == MOST_RECORDS)
+    return refuse_too_many(body, row->line);
+  body->rows = got(pool_grow(scratch, body->rows, body->count, &self->capacity, sizeof(record)));
+  body->rows[body->count++] = make_record(&body->header, row);
   return PAL_OK;
+}
+
+static void keep_row(scan *self, table_row **place) {
+  table_row *spare = *place;
+  *place = self->row;
+  self->row = spare;
+}
+
+static pal_status take_row(pool *scratch, scan *self) {
+  table_body *body = &self->body;
+  const table_row *row = self->row;
+  self->is_skipped[row->line] = row->filled || row->comment;
+  const table_header header = body->count ? body->header : header_fitted(body->header, row);
+  if (!row->comment && row->filled && is_record(&header, row)) {
+    body->header = header;
+    return self->below->line ? refuse_text(body, self->below) : add_record(scratch, self);
+  }
+  if (!body->count)
+    header_read(row, &body->header);
+  if (row->comment || !row->filled)
+    return PAL_OK;
+  if (row->numbers >= 2 && !self->first_labelled)
+    self->first_labelled = row->line;
+  if (body->count && self->below->line && row->numbers >= 2 && row->numbers == row->filled)
+    return refuse_text(body, self->below);
+  if (!body->count)
+    keep_row(self, &self->above);
+  else if (!self->below->line)
+    keep_row(self, &self->below);
+  return PAL_OK;
+}
+
+static bool is_lone_whole_number(const table_row *row) {
+  const double value = row_filled_cell(row, 0)->value;
+  return row->filled == 1 && value == floor(value);
+}
+
+/* A number alone above the points is their count, in which a closing point may be left out. */
+static pal_status check_edges(const scan *self) {
+  const table_body *body = &self->body;
+  const table_row *above = self->above, *below = self->below;
+  if (below->line && could_be_point(body, below))
+    return refuse_text(body, below);
+  if (above->line <= body->header.line || !could_be_point(body, above))
+    return PAL_OK;
+  const double count = row_filled_cell(above, 0)->value;
+  if (!is_lone_whole_number(above))
+    return refuse_text(body, above);
+  const bool closed = record_point(body, 0) == record_point(body, body->count - 1);
+  const bool lacks_y = above->separator != ' ' && !body_is_far(body, 0, count);
+  if (count != body->count && !(closed && count == body->count - 1))
+    return refuse_row(body, above->line,
+                      "%g stands alone, but is not the count of the %d points below it: mend it, "
+                      "or put # before it",
+                      count, body->count);
+  return lacks_y ? refuse_text(body, above) : PAL_OK;
+}
+
+static pal_status check_notation(const table_body *self) {
+  unsigned all = 0;
+  int comma_line = 0, bare_line = 0;
+  bool commas_only_decimal = false;
+  for (int i = 0; i < self->count; i++) {
+    const record *row = self->rows + i;
+    all |= row->notation;
+    if (all & DECIMAL_POINT && all & DECIMAL_COMMA)
+      return refuse_row(
+          self, row->line,
+          "the numbers mix points and commas: use one decimal mark, and no thousands separator");
+    comma_line = !comma_line && all & DECIMAL_COMMA ? row->line : comma_line;
+    bare_line = !bare_line && row->bare_commas ? row->line : bare_line;
+    commas_only_decimal |= row->notation & DECIMAL_COMMA && row->separator != ',';
+  }
+  if (comma_line && !(all & NOT_THOUSANDS))
+    return refuse_row(self, comma_line, "numbers such as 1,234 are ambiguous: write 1.234 or 1234");
+  if (bare_line && commas_only_decimal)
+    return refuse_row(self, bare_line,
+                      "the comma could be a decimal mark, as in row %d: give x and y, separated "
+                      "as they are there",
+                      comma_line);
+  return PAL_OK;
+}
+
+static pal_status check_count(const scan *self) {
+  const table_body *body = &self->body;
+  if (body->count > MOST_POINTS)
+    return refuse_too_many(body, body->rows[MOST_POINTS].line);
+  if (body->count >= LEAST_POINTS)
+    return PAL_OK;
+  if (!body->count && self->first_labelled)
+    return refuse_row(body, self->first_labelled,
+                      "expected two columns of plain numbers, x and y: name the columns in a "
+                      "header if there are others");
+
+  return REFUSE(body->error, "", "%s: an outline needs at least 3 rows of x and y, and this has %d",
+                body->path, body->count);
+}
+
+/* Where the rows make no outline, a damaged one beside them is the likelier cause. */
+static pal_status arrange(scan *self) {
+  table_body *body = &self->body;
+  const table_row *above = self->above, *below = self->below;
+  if ((body->count < LEAST_POINTS || !body_arrange(body)) && !check_count(self))
+    return PAL_OK;
+  if (body->count && above->line > body->header.line && !is_lone_whole_number(above) &&
+      could_be_point(body, above))
+    return refuse_text(body, above);
+  if (body->count && below->line && could_be_point(body, below))
+    return refuse_text(body, below);
+  return PAL_BAD_INPUT;
+}
+
+/* A range runs on over blank rows. */
+static const char *list_skipped(pool *memory, const scan *self, int lines) {
+  const char *list = "";
+  int ranges = 0, more = 0;
+  for (int line = 1; line <= lines; line++) {
+    if (!self->is_skipped[line] || self->is_point[line])
+      continue;
+    if (ranges == MOST_RANGES) {
+      more++;
+      continue;
+    }
+    const int first = line;
+    for (int next = line + 1; next <= lines && !self->is_point[next]; next++)
+      line = self->is_skipped[next] ? next : line;
+    list = format_text(memory, "%s%s%d", list, ranges++ ? ", " : "", first);
+    if (line > first)
+      list = format_text(memory, "%s-%d", list, line);
+  }
+  return more ? format_text(memory, "%s and %d more", list, more) : list;
 }
 
 pal_status table_parse(pool *memory, const char *path, char *text, point_table *result,
                        pal_error *error) {
-  table seen = {-1, -1};
-  pal_point **points = &result->points;
-  int *count = &result->count;
-  result->skipped = "";
+  pal_status status = PAL_OK;
+  pool scratch = {0};
+  *result = (point_table){.skipped = ""};
   int lines = 1;
   for (const char *c = text; *c; c++)
     lines += *c == '\n';
-  *points = TAKE(memory, pal_point, imin(lines, MAX_VERTICES + 2));
-  *count = 0;
-  int comma_line = 0;
+  table_row *rows = TAKE(&scratch, table_row, 3);
+  scan self = {.body = {path, error},
+               .row = rows,
+               .above = rows + 1,
+               .below = rows + 2,
+               .is_skipped = TAKE(&scratch, bool, lines + 1),
+               .is_point = TAKE(&scratch, bool, lines + 1)};
+  table_body *body = &self.body;
   for (int line = 1; text; line++) {
-    bool is_point = false;
-    pal_status status =
-        read_row(strsep(&text, "\n"), *count > 0, &seen, *points + *count, &is_point, error);
-    if (!status && (*count += is_point) > MAX_VERTICES + 1)
-      status =
-          REFUSE(error, "", "the outline has more vertices than the limit of %d", MAX_VERTICES);
-    if (status)
-      return blame(status, format_text(memory, "%s:%d", path, line), error);
-    comma_line = seen.has_comma && !comma_line ? line : comma_line;
+    row_split(strsep(&text, "\n"), line, self.row);
+    TRY(take_row(&scratch, &self));
   }
-  if (seen.has_comma && !seen.comma_is_decimal)
-    return REFUSE(error, "", "%s:%d: numbers such as 1,234 are ambiguous: write 1.234 or 1234",
-                  path, comma_line);
-  return *count >= 3
-             ? PAL_OK
-             : REFUSE(error, "", "%s: an outline needs at least 3 rows of x and y, and this has %d",
-                      path, *count);
+  TRY(arrange(&self));
+  TRY(check_edges(&self));
+  TRY(check_notation(body));
+  result->points = TAKE(memory, pal_point, body->count);
+  for (; result->count < body->count; result->count++) {
+    const cx point = record_point(body, result->count);
+    result->points[result->count] = (pal_point){creal(point), cimag(point)};
+    self.is_point[body->rows[result->count].line] = true;
+  }
+  result->skipped = list_skipped(memory, &self, lines);
+done:
+  pool_free(&scratch);
+  return status;
 }

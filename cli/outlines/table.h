@@ -7,7 +7,7 @@
 typedef struct {
   int count; /* of rows that were taken as points */
   pal_point *points;
-  const char *skipped; /* the rows that hold something else, as in "1, 63-65"; or "" */
+  const char *skipped; /* the rows that are neither points nor blank, as in "1, 63-65"; or "" */
 } point_table;
 
 /* Changes the text. Refusals name the path and the row. */
