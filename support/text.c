@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
+#include <sys/stat.h>
 
 static const char *guess_encoding(const unsigned char *bytes, size_t size) {
   if (size >= 4 && (!memcmp(bytes, "\xFF\xFE\0\0", 4) || !memcmp(bytes, "\0\0\xFE\xFF", 4)))
@@ -62,19 +63,34 @@ pal_status text_decode(pool *memory, const char *bytes, size_t size, char **text
   return PAL_OK;
 }
 
-pal_status text_read(pool *memory, const char *path, char **text, pal_error *error) {
-  pool scratch = {0};
-  char *bytes = got(NEW_RAW(&scratch, char, MAX_FILE_BYTES + 1));
+pal_status bytes_read(pool *memory, const char *path, size_t limit, char **bytes, size_t *size,
+                      pal_error *error) {
+  struct stat about;
   FILE *file = fopen(path, "rb");
-  size_t size = file ? fread(bytes, 1, MAX_FILE_BYTES + 1, file) : 0;
-  pal_status status =
-      !file || ferror(file)   ? REFUSE(error, "", "cannot be read: %s", strerror(errno))
-      : size > MAX_FILE_BYTES ? REFUSE(error, "", "the file is larger than the limit of 4 MiB")
-                              : text_decode(memory, bytes, size, text, error);
+  if (file && !fstat(fileno(file), &about) && S_ISREG(about.st_mode) && about.st_size > 0 &&
+      (size_t)about.st_size < limit)
+    limit = (size_t)about.st_size;
+  *bytes = got(NEW_RAW(memory, char, (long)limit + 1));
+  *size = file ? fread(*bytes, 1, limit + 1, file) : 0;
+  const pal_status status =
+      !file || ferror(file) ? REFUSE(error, "", "cannot be read: %s", strerror(errno)) : PAL_OK;
   if (file)
     fclose(file);
-  pool_free(&scratch);
   return blame(status, path, error);
+}
+
+pal_status text_read(pool *memory, const char *path, char **text, pal_error *error) {
+  pool scratch = {0};
+  char *bytes;
+  size_t size;
+  pal_status status = bytes_read(&scratch, path, MAX_FILE_BYTES, &bytes, &size, error);
+  if (!status)
+    status = blame(size > MAX_FILE_BYTES
+                       ? REFUSE(error, "", "the file is larger than the limit of 4 MiB")
+                       : text_decode(memory, bytes, size, text, error),
+                   path, error);
+  pool_free(&scratch);
+  return status;
 }
 
 char *trim(char *text) {

@@ -12,6 +12,10 @@ enum { MAX_FILE_BYTES = 4 << 20 };
 pal_status text_decode(pool *memory, const char *bytes, size_t size, char **text, pal_error *error);
 pal_status text_read(pool *memory, const char *path, char **text, pal_error *error);
 
+/* Of a file past the limit, one byte more than that. */
+pal_status bytes_read(pool *memory, const char *path, size_t limit, char **bytes, size_t *size,
+                      pal_error *error);
+
 /* Each changes its argument, and returns a part of it. */
 char *trim(char *text);
 char *unquote(char *text);
