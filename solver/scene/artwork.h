@@ -3,7 +3,8 @@
 #ifndef PAL_ARTWORK_H
 #define PAL_ARTWORK_H
 
-#include "solver/geometry/diagram.h"
+#include "core/geometry/curve.h"
+#include "solver/geometry/filling.h"
 
 typedef struct {
   pal_shape polygon; /* if it has no bends; or else... */

@@ -3,6 +3,7 @@
 #define PAL_BODIES_H
 
 #include "core/elements/interior.h"
+#include "solver/geometry/diagram.h"
 #include "solver/given/given.h"
 #include "solver/scene/artwork.h"
 

@@ -2,6 +2,7 @@
 #ifndef PAL_BODY_CURVE_H
 #define PAL_BODY_CURVE_H
 
+#include "solver/geometry/boxes.h"
 #include "solver/given/given.h"
 #include "solver/scene/artwork.h"
 
