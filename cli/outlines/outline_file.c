@@ -1,0 +1,64 @@
+#include "cli/outlines/outline_file.h"
+
+#include "cli/outlines/sheet.h"
+#include "cli/outlines/table.h"
+
+static bool is_xml(const char *text) {
+  text += strspn(text, " \t\n");
+  return !strncmp(text, "<?xml", 5) || (*text == '<' && strstr(text, "<svg")) ||
+         (*text == '<' && strstr(text, ":svg"));
+}
+
+static void finish_drawing(sheet *page) {
+  if (!page->result->art.count && page->omitted)
+    sheet_refuse(
+        page, page->first_omitted,
+        "the drawing holds only text, images or notes, which are no outlines: convert text "
+        "to paths, or trace the image");
+  if (!page->result->art.count)
+    sheet_refuse(page, 0, "the drawing shows no closed outline");
+  if (page->omitted)
+    sheet_warn(page, page->first_omitted,
+               "text, images and notes are no outlines: %d left out, the first on this line",
+               page->omitted);
+}
+
+static pal_status read_table(pool *memory, char *text, outline_file *result, pal_error *error) {
+  point_table table = {0};
+  const pal_status status = table_parse(memory, result->path, text, &table, error);
+  result->point_count = table.count;
+  result->points = table.points;
+  result->skipped = status ? "" : table.skipped;
+  return status;
+}
+
+pal_status outline_file_parse(pool *memory, const char *path, const char *bytes, size_t size,
+                              outline_file *result, pal_error *error) {
+  *result = (outline_file){.path = path, .skipped = "", .warning = ""};
+  sheet page = {memory, .result = result, .error = error};
+  const char *foreign = foreign_by_contents(bytes, size);
+  char *text = NULL;
+  if (foreign)
+    sheet_refuse(&page, 0, "%s", foreign);
+  else if (size > MAX_DRAWING_BYTES)
+    sheet_refuse(&page, 0,
+                 "the file is larger than the limit of %d MiB for a drawing, or %d for a table",
+                 MAX_DRAWING_BYTES >> 20, MAX_FILE_BYTES >> 20);
+  else
+    page.status = blame(text_decode(&page.scratch, bytes, size, &text, error), path, error);
+  const bool xml = !page.status && is_xml(text), dxf = !page.status && is_dxf(text);
+  if (xml)
+    svg_read(&page, bytes, size);
+  else if (dxf)
+    dxf_read(&page, text);
+  else if (size > MAX_FILE_BYTES)
+    sheet_refuse(&page, 0, "the file is larger than the limit of %d MiB", MAX_FILE_BYTES >> 20);
+  else if (!page.status)
+    page.status = read_table(memory, text, result, error);
+  if (xml || dxf)
+    finish_drawing(&page);
+  else if (page.status && !foreign && (foreign = foreign_by_name(path)))
+    set_error(error, "", "%s: %s", path, foreign);
+  pool_free(&page.scratch);
+  return page.status;
+}
