@@ -1,5 +1,6 @@
 #include "cli/job.h"
 
+#include "solver/solver.h"
 #include "support/output.h"
 
 /* Quick runs stay quiet. */
@@ -16,7 +17,7 @@ void job_progress(job *self, const char *message) {
 void job_start(job *self, const char *command, int argc, char **argv) {
   *self = (job){.folder = "results", .plots = true};
   pal_error error;
-  const char *path = NULL, **overrides = TAKE(&self->memory, const char *, argc + 1);
+  const char *name = NULL, **overrides = TAKE(&self->memory, const char *, argc + 1);
   for (int i = 0, count = 0; i < argc; i++) {
     if (take_flag(argc, argv, &i, "--set", overrides + count))
       count++;
@@ -24,18 +25,18 @@ void job_start(job *self, const char *command, int argc, char **argv) {
       self->plots = false;
     else if (take_flag(argc, argv, &i, "--out", &self->folder))
       continue;
-    else if (argv[i][0] == '-' || path)
+    else if (argv[i][0] == '-' || name)
       die(EXIT_BAD_INPUT, "unexpected argument '%s': see --help", argv[i]);
     else
-      path = argv[i];
+      name = argv[i];
   }
-  if (!path)
+  if (!name)
     die(EXIT_BAD_INPUT, "%s needs a problem file: see --help", command);
 
   char *text;
   problem_file *file = &self->file;
-  must(text_read(&self->memory, path, &text, &error), &error);
-  must(settings_parse(&self->memory, path, text, &file->settings, &error), &error);
+  must(text_read(&self->memory, name, &text, &error), &error);
+  must(settings_parse(&self->memory, name, text, &file->settings, &error), &error);
   for (; *overrides; overrides++)
     must(settings_override(&file->settings, *overrides, &error), &error);
   must(problem_read(file, &error), &error);
@@ -44,11 +45,31 @@ void job_start(job *self, const char *command, int argc, char **argv) {
   self->start = seconds_now();
   file->problem.progress = show_progress;
   file->problem.progress_context = &self->start;
-  must(problem_blame(file, pal_create(&file->problem, &self->solver, &error), &error), &error);
+  must(problem_blame(file, solver_create(&file->problem, file->artworks, &self->solver, &error),
+                     &error),
+       &error);
+}
+
+void job_print_outlines(const job *self) {
+  const outline_file *own = self->file.outline_files;
+  for (size_t i = 0; i < self->file.problem.body_count; i++, own++) {
+    if (!own->path)
+      continue;
+    printf("  outline         %s: ", own->path);
+    if (own->points)
+      printf("%d points%s%s", own->point_count, *own->skipped ? "; rows skipped: " : "",
+             own->skipped);
+    else
+      printf("%d loop%s, of %d line%s in all", own->art.count, own->art.count > 1 ? "s" : "",
+             own->point_count, own->point_count > 1 ? "s and curves" : " or curve");
+    if (own->moved > 0)
+      printf("; points moved by up to %.1g to meet", own->moved);
+    putchar('\n');
+  }
 }
 
 void job_finish(job *self) {
-  for (const char *line = pal_get_report(self->solver)->warning; *line;) {
+  for (const char *line = problem_warnings(&self->memory, &self->file, self->solver); *line;) {
     const size_t length = strcspn(line, "\n");
     warn("%.*s", (int)length, line);
     line += length + (line[length] == '\n');

@@ -20,7 +20,10 @@ void job_start(job *self, const char *command, int argc, char **argv);
 
 void job_progress(job *self, const char *message);
 
-/* Prints the solver's warnings, and frees everything. */
+/* A line of the summary for each outline file. */
+void job_print_outlines(const job *self);
+
+/* Prints the warnings, and frees everything. */
 void job_finish(job *self);
 
 #endif

@@ -1,6 +1,5 @@
 #include "cli/obstacles.h"
 
-#include "cli/outlines/table.h"
 #include "solver/formula/formula.h"
 #include "solver/scene/bodies.h"
 
@@ -22,18 +21,16 @@ const setting *obstacle_shape_key(const settings *section) {
   return item;
 }
 
-static int read_outline(reader *r, const setting *item, pal_point **vertices) {
+static void read_outline(reader *r, const setting *item, outline_file *result) {
   pool scratch = {0};
   const char *own = r->keys->path, *slash = strrchr(own, '/');
   const int folder = slash && *item->value != '/' ? (int)(slash - own) + 1 : 0;
-  char *text, *path = format_text(&scratch, "%.*s%s", folder, own, item->value);
-  point_table table = {0};
-  key_check(r, item, text_read(&scratch, path, &text, r->error));
+  char *bytes, *path = format_text(r->memory, "%.*s%s", folder, own, item->value);
+  size_t size;
+  key_check(r, item, bytes_read(&scratch, path, MAX_DRAWING_BYTES, &bytes, &size, r->error));
   if (!r->status)
-    r->status = table_parse(r->memory, path, text, &table, r->error);
+    r->status = outline_file_parse(r->memory, path, bytes, size, result, r->error);
   pool_free(&scratch);
-  *vertices = table.points;
-  return table.count;
 }
 
 /* The library would refuse a bad formula too, but as the fault of the whole body. */
@@ -53,7 +50,7 @@ static void read_smooth(reader *r, pal_body *body) {
   const setting *item = key_find(r, "obstacle.smooth");
   if (!item || !strcasecmp(item->value, "no"))
     return;
-  if (!body->shape.vertices)
+  if (body->radius || body->x)
     COMPLAIN(r, item, "smooth needs vertices or a file: it does not change a formula");
   else if (!strcasecmp(item->value, "yes"))
     body->smooth = M_PI;
@@ -64,7 +61,7 @@ static void read_smooth(reader *r, pal_body *body) {
              item->value);
 }
 
-static void read_shape(reader *r, pal_body *body) {
+static void read_shape(reader *r, pal_body *body, outline_file *outline_of) {
   for (int i = 0; i < COUNT(SHAPES); i++)
     for (int j = 0; j < i; j++)
       key_excludes(r, SHAPES[j], SHAPES[i]);
@@ -76,10 +73,12 @@ static void read_shape(reader *r, pal_body *body) {
   body->radius = read_formula(r, "obstacle.radius", "theta");
   body->x = read_formula(r, "obstacle.x", "t");
   body->y = read_formula(r, "obstacle.y", "t");
-  pal_point *list = NULL;
   const setting *file = key_find(r, "obstacle.file");
-  const int count = file ? read_outline(r, file, &list)
-                         : key_points(r, "obstacle.vertices", MAX_VERTICES + 1, &list);
+  if (file)
+    read_outline(r, file, outline_of);
+  pal_point *list = outline_of->points;
+  const int count =
+      list ? outline_of->point_count : key_points(r, "obstacle.vertices", MAX_VERTICES + 1, &list);
   body->shape = (pal_shape){.vertices = list, .vertex_count = (size_t)count};
   read_smooth(r, body);
 }
@@ -109,7 +108,7 @@ static double read_lattice(reader *r, int room, pal_point **copies) {
 }
 
 /* Takes the body's outlines from *room. */
-static void read_placing(reader *r, pal_body *body, int *room) {
+static void read_placing(reader *r, pal_body *body, int loops, int *room) {
   const pal_point *point;
   if ((point = key_point(r, "obstacle.center")))
     body->center = *point;
@@ -124,14 +123,14 @@ static void read_placing(reader *r, pal_body *body, int *room) {
   item = key_choice(r, (const char *[]){"obstacle.copies", "obstacle.lattice", NULL});
   double count = key_points(r, "obstacle.copies", MAX_OUTLINES, &copies);
   count += read_lattice(r, *room, &copies);
-  if (fmax(1, count) > *room)
+  if (loops * fmax(1, count) > *room)
     COMPLAIN(r, item ? item : r->keys->items,
              "the bodies and their copies are more than the limit of %d", MAX_OUTLINES);
   if (r->status)
     return;
   body->copies = copies;
   body->copy_count = (size_t)count;
-  *room -= imax(1, (int)count);
+  *room -= loops * imax(1, (int)count);
 }
 
 static pal_boundary read_boundary(reader *r) {
@@ -231,7 +230,8 @@ static bool is_body(const settings *section) {
   return *section->label || section->count > 1;
 }
 
-void obstacles_read(reader *file, pal_problem *problem) {
+void obstacles_read(reader *file, problem_file *result) {
+  pal_problem *problem = &result->problem;
   const background outside = {.polarisation = problem->polarisation,
                               .speed = key_positive(file, "wave.speed"),
                               .density = key_positive(file, "wave.density")};
@@ -240,6 +240,8 @@ void obstacles_read(reader *file, pal_problem *problem) {
   for (int i = 0; i < file->keys->obstacle_count; i++)
     list.count += is_body(sections + i);
   list.bodies = TAKE(file->memory, pal_body, list.count);
+  result->outline_files = TAKE(file->memory, outline_file, list.count);
+  result->artworks = TAKE(file->memory, artwork, list.count);
   int room = MAX_OUTLINES;
   for (int i = 0, index = 0; index < list.count && !file->status; i++) {
     if (!is_body(sections + i))
@@ -250,8 +252,9 @@ void obstacles_read(reader *file, pal_problem *problem) {
     *body = (pal_body){.size = sizeof *body, .name = sections[i].label};
     if (*body->name || list.count > 1)
       r.title = body_title(&list, index, title);
-    read_shape(&r, body);
-    read_placing(&r, body, &room);
+    read_shape(&r, body, result->outline_files + index);
+    result->artworks[index] = result->outline_files[index].art;
+    read_placing(&r, body, imax(1, result->artworks[index].count), &room);
     read_material(&r, &outside, body);
     place_layer(&r, body, list.count == 1, problem);
     file->status = r.status;

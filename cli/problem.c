@@ -150,7 +150,7 @@ pal_status problem_read(problem_file *self, pal_error *error) {
   problem->k = read_wavenumber(&r);
   problem->polarisation = read_polarisation(&r);
   read_waves(&r, self);
-  obstacles_read(&r, problem);
+  obstacles_read(&r, self);
   problem->medium_n = key_formula(&r, "medium.n");
   problem->medium_density = key_formula(&r, "medium.density");
   problem->medium_f = key_formula(&r, "medium.f");
@@ -191,4 +191,14 @@ pal_status problem_blame(const problem_file *self, pal_status status, pal_error 
     return status;
   const setting *item = key_at_fault(&self->settings, error->subject);
   return blame(status, item ? item->where : self->settings.path, error);
+}
+
+const char *problem_warnings(pool *memory, const problem_file *self, const pal_solver *solver) {
+  const char *all = pal_get_report(solver)->warning;
+  for (size_t i = self->problem.body_count; i-- > 0;) {
+    const char *own = self->outline_files[i].warning;
+    if (own && *own && !strstr(all, own))
+      all = format_text(memory, "%s%s%s", own, *all ? "\n" : "", all);
+  }
+  return all;
 }

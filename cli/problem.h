@@ -2,6 +2,7 @@
 #ifndef CLI_PROBLEM_H
 #define CLI_PROBLEM_H
 
+#include "cli/outlines/outline_file.h"
 #include "support/settings.h"
 #include "support/values.h"
 
@@ -9,6 +10,8 @@
 typedef struct {
   settings settings;
   pal_problem problem;
+  outline_file *outline_files; /* one for each body; without a path if it has no `file` */
+  artwork *artworks;           /* theirs */
   pal_wave *waves;
   pal_point *probes;
   int wave_count, probe_count, directions;
@@ -19,6 +22,9 @@ pal_status problem_read(problem_file *self, pal_error *error);
 
 /* Adds the file and line to a refusal by the library. */
 pal_status problem_blame(const problem_file *self, pal_status status, pal_error *error);
+
+/* Those of its outline files and of the solver, parted by newlines. */
+const char *problem_warnings(pool *memory, const problem_file *self, const pal_solver *solver);
 
 static inline bool is_waveguide(const problem_file *self) {
   return self->problem.waveguide_inlet;

@@ -150,6 +150,22 @@ static void add_waves(cJSON *root, const solution *self) {
   pool_free(&memory);
 }
 
+static void add_outline_files(cJSON *root, const problem_file *file) {
+  cJSON *list = got(cJSON_AddArrayToObject(root, "outline_files"));
+  const outline_file *own = file->outline_files;
+  for (size_t i = 0; i < file->problem.body_count; i++, own++) {
+    if (!own->path)
+      continue;
+    cJSON *item = got(cJSON_CreateObject());
+    cJSON_AddItemToArray(list, item);
+    add_text(item, "file", own->path);
+    add_number(item, "points", own->point_count);
+    add_number(item, "loops", imax(1, own->art.count));
+    add_text(item, "skipped_rows", own->skipped);
+    add_number(item, "moved", own->moved);
+  }
+}
+
 /* The bytes of the UTF-8 character that starts here, or 0 if there is none (RFC 3629). */
 static int character_size(const unsigned char *c) {
   static const long least[] = {0, 0, 0x80, 0x800, 0x10000};
@@ -189,7 +205,9 @@ void write_summary(const solution *self) {
   add_number(root, "error_estimate", report->error_estimate);
   got(cJSON_AddBoolToObject(root, "tolerance_reached", !self->advice));
   add_text(root, "advice", self->advice);
-  add_text(root, "warning", report->warning);
+  pool memory = {0};
+  add_text(root, "warning", problem_warnings(&memory, self->file, self->solver));
+  pool_free(&memory);
   add_number(root, "unknowns", (double)report->unknowns);
   add_number(root, "seconds", self->seconds);
   if (!is_waveguide(self->file)) {
@@ -207,6 +225,7 @@ void write_summary(const solution *self) {
   add_number(layer, "sigma1", report->layer.sigma1);
   add_number(layer, "degree", report->layer.degree);
   add_waves(root, self);
+  add_outline_files(root, self->file);
   cJSON *input = got(cJSON_AddObjectToObject(root, "problem"));
   const settings given = settings_flatten(&self->file->settings);
   for (int i = 0; i < given.count; i++)

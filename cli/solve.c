@@ -20,12 +20,13 @@ static void commit(job *self) {
   output_commit(access(sign, F_OK) ? results : with_check);
 }
 
-static void print_summary(const solution *self, const char *folder) {
+static void print_summary(const job *task, const solution *self) {
   pool memory = {0};
   const pal_report *report = pal_get_report(self->solver);
   int waves = self->file->wave_count;
   printf("k = %.10g, %d wave%s: %zu unknowns in %.2f s\n", self->file->problem.k, waves,
          waves > 1 ? "s" : "", report->unknowns, self->seconds);
+  job_print_outlines(task);
   if (report->elements)
     printf("  mesh            %zu elements of degree %d\n", report->elements, report->degree);
   if (report->layer.degree)
@@ -40,7 +41,7 @@ static void print_summary(const solution *self, const char *folder) {
     printf("  cross-section   %.*g%s\n", (int)clamp(-log10(report->error_estimate), 2, 12),
            sections[0], waves > 1 ? " (wave 0)" : "");
   }
-  printf("  results in      %s\n", folder);
+  printf("  results in      %s\n", task->folder);
   pool_free(&memory);
 }
 
@@ -63,7 +64,7 @@ int command_solve(int argc, char **argv) {
     warn(NO_GNUPLOT);
   write_summary(&result);
   commit(&self);
-  print_summary(&result, self.folder);
+  print_summary(&self, &result);
   job_finish(&self);
   if (status)
     warn("%s", advice.message);
