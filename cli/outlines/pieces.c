@@ -59,6 +59,15 @@ static double find_length(const fitter *self, double from, double high, double l
   return t;
 }
 
+/* Whether halving has landed on a cusp, between this piece and the last. */
+static bool turns_back(const fitter *self, const curve_piece *next) {
+  cx before = 0, after;
+  if (!next->corner)
+    curve_piece_at(self->pieces + self->count - 1, self->pieces[self->count - 1].end, &before);
+  curve_piece_at(next, 0, &after);
+  return dot(before, after) < 0;
+}
+
 /* Appends the part of the segment between two values of t, halved until series follow it. Its
  * parameter runs over `length`, or over its true length if it is followed by that. */
 static void fit_part(fitter *self, double from, double to, double length) {
@@ -81,12 +90,13 @@ static void fit_part(fitter *self, double from, double to, double length) {
   if (++self->page->pieces > 2 * MAX_SEGMENTS)
     sheet_refuse(self->page, self->line,
                  "the drawing's curves have too many sharp bends to follow");
-  if (piece.terms <= CURVE_TERMS - SETTLED_TERMS) {
-    APPEND(self->page, self->pieces, self->count, self->capacity, piece);
-  } else if (!(piece.end > SHORTEST * self->size)) {
+  const bool settled = piece.terms <= CURVE_TERMS - SETTLED_TERMS;
+  if (settled ? turns_back(self, &piece) : !(piece.end > SHORTEST * self->size)) {
     const cx at = segment_at(self->segment, from);
     sheet_refuse(self->page, self->line, "a curve has a cusp, or nearly one, at (%.7g, %.7g)",
                  creal(at), cimag(at));
+  } else if (settled) {
+    APPEND(self->page, self->pieces, self->count, self->capacity, piece);
   } else {
     for (int half = 0; half < 2 && !self->page->status; half++)
       fit_part(self, half ? (from + to) / 2 : from, half ? to : (from + to) / 2, length / 2);
