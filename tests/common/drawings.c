@@ -1,0 +1,39 @@
+#include "tests/common/drawings.h"
+
+#include "solver/scene/scene.h"
+
+outline_file drawn;
+static scene world;
+
+pal_status read_drawing(const char *text) {
+  static const pal_body body = {.size = sizeof body};
+  static const pal_problem problem = {sizeof problem, 1, .bodies = &body, .body_count = 1};
+  const pal_status status = outline_file_parse(memory, "d", text, strlen(text), &drawn, &error);
+  return status ? status : scene_create(memory, &problem, &drawn.art, 1, &world, &error);
+}
+
+double drawn_area(void) {
+  return world.areas[1];
+}
+
+double distance_to_drawn(cx x) {
+  return spans_nearest(&world.map.spans, x - world.origin, INFINITY).distance;
+}
+
+bool is_drawn(cx x) {
+  return diagram_outline_at(&world.map, x - world.origin) >= 0;
+}
+
+void expect_drawn(const char *text, const drawn_case *expected) {
+  OK(read_drawing(text));
+  CLOSE(drawn_area(), expected->area, 1e-9 * expected->area);
+  BELOW(distance_to_drawn(expected->on_edge), 1e-13 * (1 + cabs(expected->on_edge)));
+  ck_assert_str_eq(drawn.warning, "");
+}
+
+const char *repeated(const char *text, int count) {
+  char *all = TAKE(memory, char, (long)strlen(text) * count + 1), *end = all;
+  for (int i = 0; i < count; i++)
+    end = stpcpy(end, text);
+  return all;
+}
