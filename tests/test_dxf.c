@@ -1,0 +1,155 @@
+/* DXF drawings: as ezdxf writes them, and in a short form with a space for each line end. */
+#include "tests/common/drawings.h"
+
+static const char *dxf(const char *entities) {
+  char *text = format_text(
+      memory,
+      "999 note 0 SECTION 2 TABLES 0 LAYER 2 Off 62 -7 0 LAYER 2 Frozen 70 1 0 ENDSEC "
+      "0 SECTION 2 BLOCKS 0 BLOCK 2 Disk 10 1 20 0 0 CIRCLE 8 0 10 1 20 0 40 1 0 ENDBLK "
+      "0 BLOCK 2 Loop 0 INSERT 2 Loop 10 0 20 0 0 ENDBLK 0 BLOCK 2 None 0 ENDBLK 0 BLOCK 2 Far 70 "
+      "4 0 ENDBLK "
+      "0 ENDSEC 0 SECTION 2 ENTITIES %s0 ENDSEC 0 EOF ",
+      entities);
+  for (char *c = text; (c = strchr(c, ' '));)
+    *c = '\n';
+  return text;
+}
+
+#define LINE(x0, y0, x1, y1) "0 LINE 10 " #x0 " 20 " #y0 " 11 " #x1 " 21 " #y1 " "
+#define CIRCLE(x, r) "0 CIRCLE 10 " #x " 20 0 40 " #r " "
+#define TRIANGLE LINE(0, 0, 4, 0) LINE(0, 3, 0, 0) LINE(0, 3, 4, 0)
+#define SQUARE "0 LWPOLYLINE 90 4 70 1 10 0 20 0 10 2 20 0 10 2 20 2 10 0 20 2 "
+
+static const drawn_case CASES[] = {
+    {TRIANGLE, 6, 2 + 1.5 * I},
+    {TRIANGLE LINE(4, 0, 0, 0) LINE(1, 1, 1, 1), 6, 4},
+    {CIRCLE(0, 3) CIRCLE(0, 1) CIRCLE(0, 2) CIRCLE(0, 2), 6 * M_PI, 2 * I},
+    {"0 ARC 10 0 20 0 40 5 50 270 51 90 " LINE(0, 5, 0, -5), 12.5 * M_PI, 5},
+    {"0 ARC 10 1 20 0 40 5 50 270 51 90 230 -1 " LINE(-1, 5, -1, -5), 12.5 * M_PI, -6},
+    {"0 ARC 10 0 20 0 40 1 50 0 51 360 ", M_PI, I},
+    {"0 ELLIPSE 10 0 20 0 11 0 21 2 40 0.5 41 0 42 6.283185 ", 2 * M_PI, 1},
+    {"0 LWPOLYLINE 70 1 10 -1 20 0 42 1 10 1 20 0 42 1 ", M_PI, I},
+    {SQUARE "42 1 ", 4 + M_PI / 2, -1 + I},
+    {"0 LWPOLYLINE 10 0 20 0 10 4 20 0 10 0 20 3 10 0 20 0 ", 6, 4},
+    {SQUARE "0 LWPOLYLINE 70 1 10 2 20 0 10 3 20 0 10 2 20 1 ", 4.5, 3},
+    {"0 SPLINE 71 2 40 0 40 0 40 0 40 1 40 1 40 1 41 1 41 0.70710678118654752 41 1 10 5 20 0 10 5 "
+     "20 5 10 0 20 5 " LINE(0, 0, 5, 0) LINE(0, 0, 0, 5),
+     6.25 * M_PI, 3 + 4 * I},
+    /* Four cubics with handles of 1/2. */
+    {"0 SPLINE 70 1 11 1 21 0 11 0 21 1 11 -1 21 0 11 0 21 -1 ", 3.05, 0.6875 + 0.6875 * I},
+    {"0 INSERT 2 disk 10 5 20 0 41 2 50 90 ", 2 * M_PI, 5 + 2 * I},
+    {"0 INSERT 2 Disk 10 0 20 0 70 3 44 4 ", 3 * M_PI, 9},
+    {SQUARE CIRCLE(0, 1) "8 OFF " CIRCLE(0, 2) "8 Frozen " CIRCLE(0, 3) "67 1 " CIRCLE(
+         0, 4) "60 1 "
+               "0 INSERT 8 Off 2 Disk 10 0 20 0 ",
+     4, 2}};
+
+START_TEST(each_form_has_its_area_and_edge) {
+  expect_drawn(dxf(CASES[_i].text), CASES + _i);
+}
+END_TEST
+
+static const drawn_message REFUSALS[] = {
+    {"", "d: the drawing shows no closed outline"},
+    {"0 HATCH 0 TEXT ", "only text, images or notes"},
+    {LINE(0, 0, 4, 0) LINE(4, 0, 0, 3) LINE(0, 3, 0, 0.001),
+     "d:80: an outline is open at (0, 0): there is a gap of 0.001 to the nearest end, at (0, "
+     "0.001)"},
+    {TRIANGLE LINE(0, 0, 1, 1), "more than two ends meet at (0, 0)"},
+    {CIRCLE(0, 1) CIRCLE(1, 1), "two loops of the drawing cross"},
+    {SQUARE LINE(0, 0, 2, 0) LINE(2, 0, 2, 2) LINE(2, 2, 0, 2) LINE(0, 2, 0, 0), "or run together"},
+    {"0 CIRCLE 10 1,5 20 0 40 1 ", "d:82: '1,5' is not a plain number"},
+    {"0 CIRCLE 10 nan 20 0 40 1 ", "'nan' is not a plain number"},
+    {"0 CIRCLE 10 0 20 0 ", "the CIRCLE lacks its group 40"},
+    {"0 CIRCLE ten 0 ", "d:81: a group code was expected, not 'ten'"},
+    {CIRCLE(0, -1), "negative"},
+    {CIRCLE(0, 1) "210 0.6 230 0.8 ", "not parallel to the x-y plane"},
+    {TRIANGLE "31 1 ", "not parallel to the x-y plane"},
+    {SQUARE "10 1 20 1 ", "has 5 vertices, but says that it has 4"},
+    {SQUARE "43 0.1 ", "has a width"},
+    {"0 SPLINE 71 3 40 0 10 0 20 0 ", "do not fit its degree"},
+    {"0 SPLINE 71 1 40 0 40 2 40 1 40 3 10 0 20 0 10 1 20 0 ", "knots must rise"},
+    {"0 SPLINE 71 12 10 0 20 0 ", "from 1 to 11"},
+    {SQUARE "0 REGION ", "a REGION is not read: explode it"},
+    {"0 INSERT 2 Far 10 0 20 0 ", "the block 'Far' is not in this file"},
+    {"0 INSERT 2 Loop 10 0 20 0 ", "the block holds itself"},
+    {"0 INSERT 2 None 10 0 20 0 70 30000 71 30000 ", "with its copies written out"},
+    {"0 INSERT 2 Disk 10 0 20 0 70 30000 71 30000 44 3 45 3 ", "limit of 100000"}};
+
+START_TEST(each_refusal_names_its_cause) {
+  REFUSED(read_drawing(dxf(REFUSALS[_i].text)), REFUSALS[_i].message);
+}
+END_TEST
+
+START_TEST(a_file_that_is_cut_short_is_refused) {
+  const char *text = dxf(TRIANGLE CIRCLE(9, 1));
+  REFUSED(
+      read_drawing(format_text(memory, "%.*s", (int)(strstr(text, "CIRCLE\n10\n9") - text), text)),
+      "cut short");
+}
+END_TEST
+
+START_TEST(notes_and_rounding_are_reported) {
+  OK(read_drawing(
+      dxf(LINE(0, 0, 4, 0) LINE(4, 0, 0, 3) LINE(0, 3, 0, 0.000001) "0 DIMENSION 0 MTEXT ")));
+  CLOSE(drawn.moved, 1e-6, 1e-15);
+  HAS(drawn.warning, "2 left out");
+}
+END_TEST
+
+static const struct {
+  const char *name;
+  int loops;
+} WRITTEN[] = {{"ezdxf_r12", 6}, {"ezdxf_r2010", 12}};
+
+START_TEST(curves_pass_through_ezdxfs_points) {
+  OK(read_drawing(read_text(format_text(memory, "tests/cases/drawings/%s.dxf", WRITTEN[_i].name))));
+  ck_assert_int_eq(drawn.art.count, WRITTEN[_i].loops);
+  const csv table =
+      read_table(format_text(memory, "tests/cases/drawings/%s.csv", WRITTEN[_i].name));
+  ck_assert_int_gt(table.rows, 40);
+  for (int i = 0; i < table.rows; i++)
+    BELOW(distance_to_drawn(CMPLX(csv_number(&table, i, "x"), csv_number(&table, i, "y"))), 1e-12);
+}
+END_TEST
+
+/* The edges of two nested polygons in any order and direction, some of them twice. */
+START_TEST(shuffled_lines_make_their_polygons) {
+  enum { SIDES = 9, LINES = 2 * SIDES + 3 };
+  uint64_t seed = (uint64_t)_i;
+  cx corners[2][SIDES];
+  int order[LINES];
+  double area = 0;
+  for (int i = 0; i < 2 * SIDES; i++)
+    corners[i / SIDES][i % SIDES] =
+        draw(&seed, 1, 2) * (i < SIDES ? 3 : 1) * cis(TWO_PI * i / SIDES);
+  for (int i = 0; i < LINES; i++) {
+    const int other = draw_index(&seed, i + 1);
+    order[i] = i % (2 * SIDES);
+    const int swap = order[other];
+    order[other] = order[i], order[i] = swap;
+  }
+  const char *lines = "";
+  for (int i = 0; i < LINES; i++) {
+    const cx *own = corners[order[i] / SIDES];
+    const int back = draw_index(&seed, 2);
+    const cx from = own[(order[i] + back) % SIDES], to = own[(order[i] + !back) % SIDES];
+    lines = format_text(memory, "%s0 LINE 10 %.17g 20 %.17g 11 %.17g 21 %.17g ", lines, creal(from),
+                        cimag(from), creal(to), cimag(to));
+  }
+  for (int i = 0; i < SIDES; i++)
+    area += (cross(corners[0][i], corners[0][(i + 1) % SIDES]) -
+             cross(corners[1][i], corners[1][(i + 1) % SIDES])) /
+            2;
+  expect_drawn(dxf(lines), &(drawn_case){.area = area, .on_edge = corners[1][0]});
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD_EACH(tests, each_form_has_its_area_and_edge, CASES);
+  ADD_EACH(tests, each_refusal_names_its_cause, REFUSALS);
+  ADD(tests, a_file_that_is_cut_short_is_refused);
+  ADD(tests, notes_and_rounding_are_reported);
+  ADD_EACH(tests, curves_pass_through_ezdxfs_points, WRITTEN);
+  add_test(tests, shuffled_lines_make_their_polygons, 0, 20);
+}
