@@ -2,19 +2,19 @@
 #ifndef READERS_H
 #define READERS_H
 
-#include "cli/outlines/table.h"
 #include "cli/problem.h"
 #include "race/race.h"
 #include "solver/bounds/walk.h"
+#include "solver/solver.h"
 
 static inline bool is_answer(pal_status status, const pal_error *cause) {
   return status == PAL_OK || (status == PAL_BAD_INPUT && *cause->message);
 }
 
-static inline bool checks_problem(const pal_problem *problem) {
+static inline bool checks_problem(const pal_problem *problem, const artwork *artworks) {
   pal_error cause = {0};
   pal_solver *solver;
-  const pal_status status = pal_create(problem, &solver, &cause);
+  const pal_status status = solver_create(problem, artworks, &solver, &cause);
   pal_free(solver);
   return is_answer(status, &cause);
 }
@@ -51,13 +51,27 @@ static inline bool formula_copes(pool *scratch, const char *text) {
   return good && (status || bounds_cope(scratch, parsed));
 }
 
+static inline bool outline_copes(const char *bytes, size_t size) {
+  pool scratch = {0};
+  pal_error cause = {0};
+  outline_file file;
+  const pal_status status = outline_file_parse(&scratch, "o", bytes, size, &file, &cause);
+  const pal_body body = {sizeof body,
+                         .shape = {.vertices = file.points,
+                                   .vertex_count = file.points ? (size_t)file.point_count : 0}};
+  const pal_problem problem = {sizeof problem, 1, .bodies = &body, .body_count = 1};
+  const bool good = status ? is_answer(status, &cause) : checks_problem(&problem, &file.art);
+  pool_free(&scratch);
+  return good;
+}
+
 /* Whether each reader, and the library after it, takes the bytes or refuses them with a message. */
 static inline bool readers_cope(const char *bytes, size_t size) {
   pool scratch = {0};
   pal_error cause = {0};
   char *text;
   pal_status status = text_decode(&scratch, bytes, size, &text, &cause);
-  bool good = is_answer(status, &cause);
+  bool good = is_answer(status, &cause) && outline_copes(bytes, size);
   /* The library is given bytes that no one has decoded. */
   good &= formula_copes(&scratch, format_text(&scratch, "%.*s", (int)size, bytes));
   if (!status) {
@@ -68,17 +82,10 @@ static inline bool readers_cope(const char *bytes, size_t size) {
         settings_remove(file.settings.obstacles + i, "obstacle.file");
       status = problem_read(&file, &cause);
     }
-    good &= status ? is_answer(status, &cause) : checks_problem(&file.problem);
+    good &= status ? is_answer(status, &cause) : checks_problem(&file.problem, NULL);
 
     entrant own;
     good &= is_answer(entrant_parse(&scratch, "l.ini", text, &own, &cause), &cause);
-
-    point_table table = {0};
-    status = table_parse(&scratch, "o.csv", text, &table, &cause);
-    const pal_problem polygon = {
-        sizeof polygon, 1,
-        .obstacle = {.vertices = table.points, .vertex_count = (size_t)table.count}};
-    good &= status ? is_answer(status, &cause) : checks_problem(&polygon);
   }
   pool_free(&scratch);
   return good;
