@@ -1,6 +1,6 @@
 # make            the library, the command and the experiments, in build/
 # make test       the tests, or with T=NAME one program of them; with SANITIZE=1, under ASan and UBSan in build/sanitize/
-# make fuzz       the file readers and formulas under libFuzzer, for FUZZ_SECONDS
+# make fuzz       the file readers and formulas under libFuzzer, twice for FUZZ_SECONDS
 # make lint       clang-format, clang-tidy, shellcheck, the direction of includes, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
 # make sweep      the error estimate on COUNT random problems, from SEED on (docs/accuracy.md)
@@ -95,11 +95,13 @@ test: $(CHOSEN) $(BUILD)/palwave $(if $(filter %/test_experiments %/test_faults,
 	@$(if $(SANITIZE),UNDER_SANITIZERS=1) ONLY='$(ONLY)' tests/run.sh $(CHOSEN)
 
 FUZZ_SECONDS ?= 60
+# fuzz_from(NAME, FOLDERS). Outline files get a run of their own, since a medium takes far longer to check.
+fuzz_from = mkdir -p build/fuzz/$(1) && build/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=1000 -timeout=120 \
+  -artifact_prefix=build/fuzz/ build/fuzz/$(1) $(2)
 fuzz:
 	$(MAKE) CC=clang SANITIZE=1 BUILD=build/fuzz CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' build/fuzz/fuzzer
-	mkdir -p build/fuzz/corpus
-	build/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=1000 -timeout=120 \
-	  -artifact_prefix=build/fuzz/ build/fuzz/corpus examples tests/cases/bad tests/cases/formulas tests/cases/trust
+	$(call fuzz_from,outlines,tests/cases/outlines tests/cases/seeds)
+	$(call fuzz_from,problems,examples tests/cases/bad tests/cases/formulas tests/cases/trust)
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
