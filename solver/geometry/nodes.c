@@ -66,25 +66,38 @@ static bool is_joint(const span *a, const span *b, cx x, double spread) {
   return false;
 }
 
+/* The next span after `a` that comes near it, and is not just its continuation; or NULL. */
+static const span *next_neighbour(const diagram *map, const span *a, box_search *search) {
+  for (int i; (i = box_search_next(search, map->tolerance)) >= 0;) {
+    const span *b = map->outline_spans.spans + i;
+    const bool goes_on = a->owner == b->owner && a->ends[1] == b->ends[0] &&
+                         dot(a->ends[1] - a->ends[0], b->ends[1] - b->ends[0]) > 0;
+    if (b > a && !goes_on)
+      return b;
+  }
+  return NULL;
+}
+
+static void propose_between(finder *self, const span *a, const span *b) {
+  cx places[MAX_CONTACTS];
+  double spread[MAX_CONTACTS];
+  for (int j = spans_contacts(a, b, self->diagram->tolerance, places, spread); j-- > 0;)
+    if (!is_joint(a, b, places[j], spread[j]))
+      propose(self, (candidate){.x = places[j], .spread = spread[j], .between = {a, b}});
+}
+
+/* The pairs are counted first, which is far quicker. */
 static pal_status propose_contacts(finder *self, fault *where, pal_error *error) {
   const span_set *set = &self->diagram->outline_spans;
-  const double tolerance = self->diagram->tolerance;
   long pairs = 0;
-  for (const span *a = set->spans; a && a < set->spans + set->count && !self->memory->failed; a++) {
+  for (int i = 0; i < 2 * set->count && !self->memory->failed; i++) {
+    const span *a = set->spans + i % set->count;
     box_search search = box_search_start(&set->tree, span_box(a));
-    for (int i; (i = box_search_next(&search, tolerance)) >= 0;) {
-      const span *b = set->spans + i;
-      const bool goes_on = a->owner == b->owner && a->ends[1] == b->ends[0] &&
-                           dot(a->ends[1] - a->ends[0], b->ends[1] - b->ends[0]) > 0;
-      if (b <= a || goes_on)
-        continue;
-      cx places[MAX_CONTACTS];
-      double spread[MAX_CONTACTS];
-      pairs++;
-      for (int j = spans_contacts(a, b, tolerance, places, spread); j-- > 0;)
-        if (!is_joint(a, b, places[j], spread[j]))
-          propose(self, (candidate){.x = places[j], .spread = spread[j], .between = {a, b}});
-    }
+    for (const span *b; (b = next_neighbour(self->diagram, a, &search));)
+      if (i < set->count)
+        pairs++;
+      else
+        propose_between(self, a, b);
     *where = (fault){a->ends[0], a->owner};
     if (pairs > MOST_PAIRS || self->count > MOST_CANDIDATES)
       return REFUSE(error, "",
