@@ -193,6 +193,13 @@ START_TEST(each_limit_is_kept) {
           "limit of 10000");
   REFUSED(read_drawing(svg(repeated("<circle r='1'/>", 20001))),
           "more loops than the limit of 20000");
+  REFUSED(read_drawing(svg(repeated("<path d='M0 0C0 0 1 1 1 0z'/>", 3000))),
+          "about 2,000 sharp bends");
+  char *nest = TAKE(memory, char, 40000), *end = nest;
+  for (int i = 1; i < 1000; i++)
+    end += sprintf(end, "M-%d-%dH%dV%dH-%dz", i, i, i, i, i);
+  REFUSED(read_drawing(svg(format_text(memory, "<path d='%s'/>", nest))),
+          "too deep inside each other");
   const char *doubling = format_text(memory, "<g id='0' class='%s'/>", repeated("a", 1000));
   for (int i = 1; i < 40; i++)
     doubling = format_text(memory, "%s<g id='%d'><use href='#%d'/><use href='#%d'/></g>", doubling,

@@ -3,6 +3,8 @@
 #include "core/base/basis.h"
 
 enum { QUADRATURE = 12, SETTLED_TERMS = 6 /* a series has converged if it can drop so many */ };
+/* In a whole drawing. A handle that is drawn in takes about 20. */
+enum { MOST_HALVES = 40000 };
 /* A term under this share of the loop's size is round-off. Where a handle is drawn in, the curve
  * goes like s^1.5, and the terms left out add up to SLOW_TAIL times one. */
 static const double NEGLIGIBLE = 2e-15, SLOW_TAIL = 16;
@@ -87,9 +89,9 @@ static void fit_part(fitter *self, double from, double to, double length) {
   piece.series[0] += self->segment->points[0];
   while (piece.terms > 2 && cabs(piece.series[piece.terms - 1]) <= NEGLIGIBLE * self->size)
     piece.terms--;
-  if (++self->page->pieces > 2 * MAX_SEGMENTS)
+  if ((self->page->halves += to - from < 1) > MOST_HALVES)
     sheet_refuse(self->page, self->line,
-                 "the drawing's curves have too many sharp bends to follow");
+                 "the drawing is past the limit of about 2,000 sharp bends and drawn-in handles");
   const bool settled = piece.terms <= CURVE_TERMS - SETTLED_TERMS;
   if (settled ? turns_back(self, &piece) : !(piece.end > SHORTEST * self->size)) {
     const cx at = segment_at(self->segment, from);

@@ -31,7 +31,7 @@ typedef struct {
   pool *memory; /* of the result */
   pool scratch;
   outline_file *result;
-  int capacity, segments, pieces;
+  int capacity, segments, halves;
   double work;
   int omitted, first_omitted; /* notes and pictures that were left out, and the first one's line */
   pal_status status;

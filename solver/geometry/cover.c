@@ -72,3 +72,17 @@ int diagram_outline_at(const diagram *self, cx x) {
   return imax(diagram_top(self, &(viewpoint){x + aside}),
               diagram_top(self, &(viewpoint){x + I * aside}));
 }
+
+pal_status diagram_check_depth(const diagram *self, fault *where, pal_error *error) {
+  enum { MOST_ENCLOSURES = 1000000 }; /* of a corner by a loop: some seconds' work */
+  long enclosures = 0;
+  for (int i = 0; i < self->node_count; i++) {
+    box_search search = box_search_start(&self->bounds_tree, box_about(self->nodes[i].x, 0));
+    for (int o; (o = box_search_next(&search, 0)) >= 0;) {
+      *where = (fault){self->nodes[i].x, o};
+      if ((enclosures += self->drawing.outlines[o].fill.earlier > 0) > MOST_ENCLOSURES)
+        return REFUSE(error, "", "the drawing's loops lie too deep inside each other, for example");
+    }
+  }
+  return PAL_OK;
+}

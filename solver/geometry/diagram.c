@@ -232,6 +232,7 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   stop *stops;
   int count;
   TRY(diagram_find_nodes(memory, self, &stops, &count, where, error));
+  TRY(diagram_check_depth(self, where, error));
   const int on_rim = given->rim ? given->rim->count + 1 : 0;
   const node *found = self->nodes;
   self->nodes = NEW(memory, node, self->node_count + on_rim);

@@ -90,6 +90,9 @@ int diagram_top(const diagram *self, const viewpoint *at);
 /* How often the outlines from `first` to `last` wind round it. */
 int diagram_winding(const diagram *self, int first, int last, const viewpoint *at);
 
+/* Refuses fills for which that would take too long at every node. */
+pal_status diagram_check_depth(const diagram *self, fault *where, pal_error *error);
+
 /* Nodes (nodes.c). */
 
 /* A node, as it lies on one outline. */
