@@ -302,6 +302,6 @@ void svg_read(sheet *page, const char *bytes, size_t size) {
   const box paper = page_of(page, *tree.elements);
   walk(&self, *tree.elements, (context){{1, -I, 0}, .viewport = paper.high - paper.low}, NULL);
   warn_of_strays(&self, paper);
-  if (!page->status)
+  if (self.count && !page->status)
     svg_ink(page, self.count, self.shapes);
 }
