@@ -1,8 +1,6 @@
-/* INI files, through inih. */
 #include "support/settings.h"
 
 #include <ctype.h>
-#include <ini.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -16,11 +14,9 @@ static const char OBSTACLE[] = "obstacle";
 
 typedef struct {
   settings *self, *target; /* the target is self, or its last obstacle */
-  const char *section, *rest;
+  const char *section;
   int line;
-  bool continues;      /* this line carries on the value above */
   size_t length, room; /* of the last value */
-  pal_status status;
   pal_error *error;
 } parser;
 
@@ -54,38 +50,14 @@ static char *after_obstacle(char *text, const char *separators) {
   return text + length + (text[length] != 0);
 }
 
-static void start_section(parser *p, const char *text, int length) {
-  char *header = unquote(format_text(p->self->memory, "%.*s", length, text));
+static pal_status start_section(parser *p, char *header) {
   char *label = after_obstacle(header, " \t");
   p->target = label ? add_obstacle(p->self, unquote(label)) : p->self;
   p->section = label ? OBSTACLE : lower(header);
   add(p->target, p->section, here(p));
   if (p->self->obstacle_count > MAX_OBSTACLES)
-    p->status = REFUSE(p->error, "", "%s: far more obstacles than can be solved", here(p));
-}
-
-/* inih would take every indented line for a continuation; here only one without '=' is. */
-static char *next_line(char *buffer, int size, void *context) {
-  parser *p = context;
-  if (!*p->rest || p->status)
-    return NULL;
-  const char *start = p->rest + strspn(p->rest, " \t"), *end = start + strcspn(start, "\n");
-  const settings *self = p->target;
-  p->line++;
-  p->continues = start > p->rest && !strchr("[;#\n", *start) &&
-                 start[strcspn(start, "=;#\n")] != '=' && self->count &&
-                 self->items[self->count - 1].value;
-  snprintf(buffer, (size_t)size, "%s%.*s", p->continues ? " " : "", (int)(end - start), start);
-  p->rest = end + (*end != 0);
-  if (self->count >= MAX_SETTINGS)
-    p->status = REFUSE(p->error, "", "%s: more than %d keys and sections", here(p), MAX_SETTINGS);
-  const char *close = *start == '[' ? memchr(start, ']', (size_t)(end - start)) : NULL;
-  if (close && !strchr(";#\n", close[1 + strspn(close + 1, " \t")]))
-    p->status = REFUSE(p->error, "",
-                       "%s: text follows the section's name: give it a line of its own", here(p));
-  if (close)
-    start_section(p, start + 1, (int)(close - start - 1));
-  return buffer;
+    return REFUSE(p->error, "", "%s: far more obstacles than can be solved", here(p));
+  return PAL_OK;
 }
 
 /* In a file's name a comment needs a space before it. */
@@ -110,31 +82,62 @@ static pal_status refuse_repeat(const settings *self, const char *name, const ch
                 earlier->where);
 }
 
-static int take(void *context, const char *section, const char *key, const char *given) {
-  (void)section; /* inih cuts a long one short */
-  parser *p = context;
+static void continue_value(parser *p, char *value) {
   settings *self = p->target;
-  char *value = format_text(self->memory, "%s", given ? given : "");
-  if (p->continues) {
-    setting *last = self->items + self->count - 1;
-    last->semicolon |= cut_comment(value, false);
-    value = trim(value);
-    size_t needed = p->length + strlen(value) + 2;
-    if (needed > p->room)
-      last->value =
-          memcpy(TAKE(self->memory, char, (long)(p->room = 2 * needed)), last->value, p->length);
-    p->length += (size_t)snprintf(last->value + p->length, p->room - p->length, " %s", value);
-    return 1;
-  }
-  const char *name =
-      format_text(self->memory, "%s.%s", p->section, plain_name(self->memory, key, strlen(key)));
+  setting *last = self->items + self->count - 1;
+  last->semicolon |= cut_comment(value, false);
+  value = trim(value);
+  size_t needed = p->length + strlen(value) + 2;
+  if (needed > p->room)
+    last->value =
+        memcpy(TAKE(self->memory, char, (long)(p->room = 2 * needed)), last->value, p->length);
+  p->length += (size_t)snprintf(last->value + p->length, p->room - p->length, " %s", value);
+}
+
+static pal_status add_key(parser *p, char *key, char *value) {
+  settings *self = p->target;
+  const char *name = format_text(self->memory, "%s.%s", p->section, lower(unquote(key)));
   if (refuse_repeat(self, name, here(p), p->error))
-    p->status = PAL_BAD_INPUT;
+    return PAL_BAD_INPUT;
   setting *item = add(self, name, here(p));
   item->semicolon = cut_comment(value, !strcmp(name, "obstacle.file"));
   item->value = unquote(value);
   p->length = p->room = strlen(item->value);
-  return 1;
+  return PAL_OK;
+}
+
+/* Whether the line's first '=' sets a key, and is no part of <=, >=, == or !=. */
+static bool assigns(const char *line) {
+  const char *sign = line + strcspn(line, "=;#");
+  return *sign == '=' && sign[1] != '=' && (sign == line || !strchr("<>!", sign[-1]));
+}
+
+/* A colon may stand for the '=', but not on a line that could continue a value. */
+static pal_status read_line(parser *p, char *line) {
+  const settings *self = p->target;
+  const bool indented = *line == ' ' || *line == '\t';
+  line = trim(line);
+  if (strchr(";#", *line))
+    return PAL_OK;
+  const bool could_continue = self->count && self->items[self->count - 1].value;
+  if (*line != '[' && indented && could_continue && !assigns(line)) {
+    continue_value(p, line);
+    return PAL_OK;
+  }
+  if (self->count >= MAX_SETTINGS)
+    return REFUSE(p->error, "", "%s: more than %d keys and sections", here(p), MAX_SETTINGS);
+  char *end = line + strcspn(line, *line == '[' ? "]" : "=:");
+  if (!*end || (*end == '=' && !assigns(line)))
+    return REFUSE(p->error, "", "%s: expected [section] or key = value%s", here(p),
+                  could_continue && *line != '[' ? "; a line that continues a value is indented"
+                                                 : "");
+  *end = 0;
+  if (*line != '[')
+    return add_key(p, line, trim(end + 1));
+  if (!strchr(";#", *trim(end + 1)))
+    return REFUSE(p->error, "", "%s: text follows the section's name: give it a line of its own",
+                  here(p));
+  return start_section(p, unquote(line + 1));
 }
 
 /* Unnamed sections with no more than one shape among them are one obstacle. */
@@ -181,16 +184,12 @@ static pal_status check_labels(const settings *self, pal_error *error) {
 pal_status settings_parse(pool *memory, const char *path, const char *text, settings *self,
                           pal_error *error) {
   *self = (settings){memory, path};
-  parser p = {.self = self, .target = self, .section = "", .rest = text, .error = error};
-  ini_use_stack = ini_allow_inline_comments = false;
-  ini_stop_on_first_error = true;
-  ini_initial_alloc = ini_max_line = (int)strlen(text) + 8;
-  int line = ini_parse_stream(next_line, &p, take, &p);
-  if (line < 0)
-    return NO_MEMORY(error);
-  if (!p.status && line > 0)
-    return REFUSE(error, "", "%s: expected [section] or key = value", here(&p));
-  if (p.status || join_obstacles(self, error))
+  parser p = {.self = self, .target = self, .section = "", .error = error};
+  char *rest = format_text(memory, "%s", text); /* which the values point into */
+  for (p.line = 1; rest; p.line++)
+    if (read_line(&p, strsep(&rest, "\n")))
+      return PAL_BAD_INPUT;
+  if (join_obstacles(self, error))
     return PAL_BAD_INPUT;
   return check_labels(self, error);
 }

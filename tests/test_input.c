@@ -78,6 +78,30 @@ START_TEST(a_long_line_is_read_whole) {
 }
 END_TEST
 
+static const char *const COMPARISONS[] = {"<=", ">=", "==", "!="};
+
+START_TEST(a_continued_line_may_compare) {
+  const char *text =
+      format_text(memory, "[wave]\nk: 1\n[medium]\n  n = 1 + ; a=b\n\n  (r %s 1)\n  f=x%s1\n",
+                  COMPARISONS[_i], COMPARISONS[_i]);
+  problem_file file;
+  OK(read_problem(text, strlen(text), &file));
+  ck_assert_str_eq(file.problem.medium_n->formula,
+                   format_text(memory, "1 + (r %s 1)", COMPARISONS[_i]));
+  ck_assert_str_eq(file.problem.medium_f->formula, format_text(memory, "x%s1", COMPARISONS[_i]));
+}
+END_TEST
+
+START_TEST(a_typo_at_the_end_of_a_long_formula_is_marked) {
+  const char *text = "[wave]\nk = 1";
+  for (int i = 0; i < 1000; i++)
+    text = format_text(memory, "%s\n  + 0.5", text);
+  text = format_text(memory, "%s + pj", text);
+  problem_file file;
+  REFUSED(read_problem(text, strlen(text), &file), "«pj»");
+}
+END_TEST
+
 static const char *const BAD_FILES[][2] = {
     {"", "wavenumber is missing"},
     {"[wave]\nk = 1,5", "p.ini:2: cannot read '1«,»5' at column 2: a comma"},
@@ -101,6 +125,10 @@ static const char *const BAD_FILES[][2] = {
     {"[wave]\nk = 1\n[obstacle]\nx = cos(t)", "p.ini:4: obstacle.x needs obstacle.y"},
     {"[wave]\nk = 1\n[obstacle]\nradius = 1\nn = 2", "needs boundary = penetrable"},
     {"[wave]\nk = 1\n[output]\nprobes = 1,5 2,5", "points are written"},
+    {"[wave]\nk = 1 +\n(2 <= 3)",
+     "p.ini:3: expected [section] or key = value; a line that continues"},
+    {"[wave\nk = 1", "p.ini:1: expected [section]"},
+    {"[wave] k = 1", "p.ini:1: text follows the section's name"},
     {"[wave]\nk 1", "p.ini:2: expected [section] or key = value"}};
 
 START_TEST(bad_files_name_line_and_cause) {
@@ -197,6 +225,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, spellings_read_the_same, SPELLINGS);
   ADD_EACH(tests, encodings_read_the_same, ENCODINGS);
   ADD(tests, a_long_line_is_read_whole);
+  ADD_EACH(tests, a_continued_line_may_compare, COMPARISONS);
+  ADD(tests, a_typo_at_the_end_of_a_long_formula_is_marked);
   ADD_EACH(tests, bad_files_name_line_and_cause, BAD_FILES);
   ADD_EACH(tests, angles_read_the_same, ANGLES);
   ADD(tests, radians_may_stand_beside_degrees);
