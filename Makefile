@@ -24,7 +24,7 @@ BLAS_FLAGS := $(patsubst -I%,-isystem %,$(shell $(BLAS_PKG) --cflags openblas 2>
 # OpenBLAS stands before GSL so that its CBLAS is the one used. Members left out of an initialiser
 # are zero by design.
 CORE_LIBS := -lzmumps_seq -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
-CLI_LIBS := -linih -lcjson -lexpat -ldl
+CLI_LIBS := -lcjson -lexpat -ldl
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
