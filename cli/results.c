@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 enum { FORMAT_VERSION = 1 };
+enum { MOST_WARNINGS = 5 }; /* of one kind, about probes */
 
 static void print_row(FILE *file, int wave, int count, const double *numbers) {
   fprintf(file, "%d", wave);
@@ -17,6 +18,23 @@ static void print_row(FILE *file, int wave, int count, const double *numbers) {
   fputc('\n', file);
 }
 
+static pal_point *place_probes(pool *memory, const solution *self) {
+  const problem_file *problem = self->file;
+  pal_point *placed = TAKE(memory, pal_point, problem->probe_count);
+  int moved = 0;
+  for (int i = 0; i < problem->probe_count; i++) {
+    const pal_point x = problem->probes[i];
+    placed[i] = probe_place(self->solver, x);
+    const double distance = cabs(from_point(placed[i]) - from_point(x));
+    if (distance > 0 && ++moved <= MOST_WARNINGS)
+      warn("the probe at (%.10g, %.10g) lies just behind a surface, and was moved by %.2g onto it",
+           x.x, x.y, distance);
+  }
+  if (moved > MOST_WARNINGS)
+    warn("so were %d more probes", moved - MOST_WARNINGS);
+  return placed;
+}
+
 void write_probes(const solution *self) {
   pool memory = {0};
   pal_error error;
@@ -24,26 +42,27 @@ void write_probes(const solution *self) {
   long W = problem->wave_count, count = problem->probe_count, warnings = 0;
   pal_complex *scattered = TAKE(&memory, pal_complex, W * count),
               *total = TAKE(&memory, pal_complex, W * count);
-  pal_status status = pal_field(self->solver, 0, (size_t)W, problem->probes, (size_t)count,
-                                scattered, total, &error);
+  const pal_point *probes = place_probes(&memory, self);
+  pal_status status =
+      pal_field(self->solver, 0, (size_t)W, probes, (size_t)count, scattered, total, &error);
   must(problem_blame(problem, status, &error), &error);
   FILE *file = output_file("probes.csv");
   fputs("wave,x,y,scattered_re,scattered_im,total_re,total_im\n", file);
   for (int w = 0; w < W; w++)
     for (long i = 0; i < count; i++) {
-      pal_point x = problem->probes[i];
+      pal_point x = probes[i];
       pal_complex s = scattered[i * W + w], t = total[i * W + w];
       print_row(file, w, 6, (double[]){x.x, x.y, s.re, s.im, t.re, t.im});
-      if (isnan(s.re) && w == 0 && ++warnings <= 5)
+      if (isnan(s.re) && w == 0 && ++warnings <= MOST_WARNINGS)
         warn("the probe at (%.10g, %.10g) lies %s, and gets NaN", x.x, x.y,
              is_waveguide(problem)
                  ? "outside the waveguide"
                  : format_text(&memory, "inside %s", body_title_at(&memory, self->solver, x)));
-      else if (!isnan(s.re) && !isfinite(t.re) && ++warnings <= 5)
+      else if (!isnan(s.re) && !isfinite(t.re) && ++warnings <= MOST_WARNINGS)
         warn("the probe at (%g, %g) lies on a source, so its total field is NaN", x.x, x.y);
     }
-  if (warnings > 5)
-    warn("so do %ld more probes", warnings - 5);
+  if (warnings > MOST_WARNINGS)
+    warn("so do %ld more probes", warnings - MOST_WARNINGS);
   output_close(file);
   pool_free(&memory);
 }

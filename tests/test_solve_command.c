@@ -98,6 +98,28 @@ START_TEST(the_summary_is_utf8) {
 }
 END_TEST
 
+/* A problem with soft walls, a probe typed for one, and a probe that is meant to lie behind it. */
+static const char *const SURFACES[][3] = {
+    {"[obstacle]\nradius = 1", "0.7071 0.7071", "0.999 0"},
+    {"[obstacle]\nradius = 0.06\ncenter = 2 1", "2.0424 1.0424", "2.04235 1.04235"},
+    {"[obstacle]\nradius = 1e-6", "7.071e-7 7.071e-7", "7e-7 7e-7"},
+    {"[obstacle]\nvertices = 0 0, 1 0, 1/3 2/3", "0.3333 0.6665", "0.33 0.65"},
+    {"[waveguide]\ninlet = sin(y)", "0.5 3.1416", "0.5 3.15"}};
+
+START_TEST(a_probe_typed_for_a_surface_is_moved_onto_it) {
+  write_scratch(
+      "p.ini",
+      format_text(memory,
+                  "[wave]\nk = 2.5\n[solver]\ntolerance = 1e-7\n%s\n[output]\nprobes = %s, %s",
+                  SURFACES[_i][0], SURFACES[_i][1], SURFACES[_i][2]));
+  EXITS(0, "palwave solve p.ini --no-plots");
+  HAS(printed, "was moved by");
+  const csv probes = read_table(scratch("results/probes.csv"));
+  CLOSE(complex_cell(&probes, 0, "total_"), 0, 1e-7);
+  ck_assert(isnan(csv_number(&probes, 1, "total_re")));
+}
+END_TEST
+
 START_TEST(a_missed_tolerance_exits_3_with_results) {
   write_scratch("p.ini", DISK);
   EXITS(3, "palwave solve p.ini --no-plots --set layer.kind=pml1 --set layer.degree=3");
@@ -134,6 +156,7 @@ void add_tests(TCase *tests) {
   ADD(tests, the_cross_section_is_that_of_the_series);
   ADD(tests, the_summary_keeps_every_digit);
   ADD_EACH(tests, the_summary_is_utf8, NAMES);
+  ADD_EACH(tests, a_probe_typed_for_a_surface_is_moved_onto_it, SURFACES);
   ADD(tests, a_missed_tolerance_exits_3_with_results);
   ADD_EACH(tests, bad_commands_exit_2, BAD_COMMANDS);
 }
