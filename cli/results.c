@@ -91,29 +91,6 @@ void write_far_field(const solution *self) {
   pool_free(&memory);
 }
 
-void cross_sections(const solution *self, double *scattering, double *extinction) {
-  pool memory = {0};
-  pal_error error;
-  const problem_file *problem = self->file;
-  /* |far field|^2 has about 2 kR modes, so the trapezoidal rule is exact with a few more points. */
-  double k = problem->problem.k, kR = k * pal_get_report(self->solver)->radius;
-  int W = problem->wave_count, count = (int)(2 * kR + 24 * cbrt(kR) + 32);
-  const pal_complex *values = far_field_round(&memory, self, count);
-  pal_complex *forward = TAKE(&memory, pal_complex, W);
-  for (int w = 0; w < W; w++) {
-    scattering[w] = 0;
-    for (long i = 0; i < count; i++)
-      scattering[w] += norm2(from_public(values[i * W + w])) * TWO_PI / count;
-    extinction[w] = NAN;
-    if (problem->waves[w].kind != PAL_PLANE_WAVE || problem->problem.medium_f)
-      continue;
-    must(pal_far_field(self->solver, &problem->waves[w].angle, 1, forward, &error), &error);
-    extinction[w] = -sqrt(8 * M_PI / k) *
-                    creal(cis(M_PI / 4) * from_public(forward[w])); /* the optical theorem */
-  }
-  pool_free(&memory);
-}
-
 /* cJSON's own printer keeps 15 digits whenever they come within a rounding error of the value. */
 static cJSON *exact_number(double value) {
   char text[32];

@@ -60,14 +60,17 @@ END_TEST
 
 START_TEST(the_cross_section_is_that_of_the_series) {
   write_scratch("p.ini", DISK);
-  EXITS(0, "palwave solve p.ini --no-plots");
+  EXITS(0,
+        "palwave solve p.ini --no-plots --set wave.angle=0:1:359deg --set 'obstacle.center=2 -1'");
   double exact = 0;
   for (int m = -30; m <= 30; m++)
     exact += 4.0 / 3 * pow(jn(m, 3), 2) / (pow(jn(m, 3), 2) + pow(yn(m, 3), 2));
   cJSON *summary = cJSON_Parse(read_text(scratch("results/summary.json")));
-  const cJSON *second = cJSON_GetArrayItem(cJSON_GetObjectItem(summary, "cross_sections"), 1);
-  CLOSE(cJSON_GetNumberValue(cJSON_GetObjectItem(second, "scattering")), exact, 1e-5);
-  CLOSE(cJSON_GetNumberValue(cJSON_GetObjectItem(second, "extinction")), exact, 1e-5);
+  for (int w = 0; w < 360; w++) {
+    const cJSON *item = cJSON_GetArrayItem(cJSON_GetObjectItem(summary, "cross_sections"), w);
+    CLOSE(cJSON_GetNumberValue(cJSON_GetObjectItem(item, "scattering")), exact, 1e-5);
+    CLOSE(cJSON_GetNumberValue(cJSON_GetObjectItem(item, "extinction")), exact, 1e-5);
+  }
   cJSON_Delete(summary);
 }
 END_TEST

@@ -360,3 +360,19 @@ pal_status far_field_at(const far_field *self, long count, const double *angles,
   pool_free(&memory);
   return PAL_OK;
 }
+
+cx far_field_of(const far_field *self, int index, double angle) {
+  const cx step = cis(angle), *middle = self->series + (long)self->modes * self->count + index;
+  cx sum = *middle, phase = step;
+  for (long m = 1; m <= self->modes; m++, phase *= step)
+    sum += middle[m * self->count] * phase + middle[-m * self->count] * conj(phase);
+  return sum;
+}
+
+/* By Parseval's theorem. */
+double far_field_power(const far_field *self, int index) {
+  double sum = 0;
+  for (long i = 0; i <= 2L * self->modes; i++)
+    sum += norm2(self->series[i * self->count + index]);
+  return TWO_PI * sum;
+}
