@@ -117,11 +117,58 @@ static const char *const REFUSALS[][2] = {
      "the layer cuts the medium at (2."},
     {"[obstacle]\nradius = 1 + 0.1*(abs(theta - 2) < 1e-5)",
      "jumps, or moves infinitely fast, at 1.99999"},
-    {"[obstacle]\nradius = 1 - 2*exp(-1e12*(theta - 2)^2)", "not positive"}};
+    {"[obstacle]\nradius = 1 - 2*exp(-1e12*(theta - 2)^2)", "not positive"},
+    {"[obstacle]\nradius = 1\n[layer]\nshape = circle 1e5", "rim is far larger than the scatterer"},
+    {"[obstacle]\nradius = 1\n[obstacle copper]\nradius = 0.3\nshift = 2 0" PENETRABLE "n = 1e12i",
+     "p.ini:7: obstacle 'copper': the problem is too large"}};
 
 START_TEST(what_cannot_be_solved_is_refused_with_its_place) {
   ck_assert_int_eq(solve(REFUSALS[_i][0], "", "o"), 2);
   HAS(printed, REFUSALS[_i][1]);
+}
+END_TEST
+
+static const pal_polarisation POLARISATIONS[] = {PAL_EZ, PAL_HZ};
+
+/* The impedance leaves an error of second order in the skin depth, and a conductor one of first. */
+START_TEST(a_thick_metal_is_offered_an_impedance_that_serves) {
+  pal_body body = disk(PAL_PENETRABLE);
+  body.n = (pal_complex){-300, 200};
+  pal_problem problem = problem_of(1, 1e-5, &body, 1);
+  problem.polarisation = POLARISATIONS[_i];
+  const pal_point probes[] = {{1.5, 0}, {0, -2}, {-3, 1}};
+  cx meshed[COUNT(probes)], offered[COUNT(probes)], conducting[COUNT(probes)];
+  OK(field_of(&problem, PLANE, probes, COUNT(probes), meshed, NULL));
+  problem.memory_limit = 1e6;
+  REFUSED(field_of(&problem, PLANE, probes, COUNT(probes), offered, NULL),
+          "or boundary = conductor");
+  char *imaginary;
+  body = disk(PAL_IMPEDANCE);
+  body.impedance.re =
+      strtod(strstr(error.message, "impedance = ") + strlen("impedance = "), &imaginary);
+  body.impedance.im = strtod(imaginary, NULL);
+  problem.memory_limit = 0;
+  OK(field_of(&problem, PLANE, probes, COUNT(probes), offered, NULL));
+  body = disk(PAL_CONDUCTOR);
+  OK(field_of(&problem, PLANE, probes, COUNT(probes), conducting, NULL));
+  BELOW(relative_difference(COUNT(probes), offered, meshed),
+        0.1 * relative_difference(COUNT(probes), conducting, meshed));
+}
+END_TEST
+
+static const struct {
+  const char *n;
+  bool is_metal;
+} DENSE_MEDIA[] = {
+    {"r < 1 ? 1e8i : 1", true}, {"r < 1 ? -1e8 : 1", true}, {"r < 1 ? 1e8 : 1", false}};
+
+START_TEST(only_a_metal_is_told_to_become_a_surface) {
+  const pal_quantity n = {sizeof n, DENSE_MEDIA[_i].n};
+  pal_problem problem = problem_of(1, 1e-5, NULL, 0);
+  problem.medium_n = &n;
+  problem.memory_limit = 1e8;
+  REFUSED(field_of(&problem, PLANE, NULL, 0, NULL, NULL), "too large for memory");
+  ck_assert(!strstr(error.message, "impedance or conductor") == !DENSE_MEDIA[_i].is_metal);
 }
 END_TEST
 
@@ -219,6 +266,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, two_ways_of_stating_a_problem_agree, TWO_WAYS);
   ADD(tests, a_source_that_hardly_radiates_keeps_its_tail);
   ADD_EACH(tests, what_cannot_be_solved_is_refused_with_its_place, REFUSALS);
+  ADD_EACH(tests, a_thick_metal_is_offered_an_impedance_that_serves, POLARISATIONS);
+  ADD_EACH(tests, only_a_metal_is_told_to_become_a_surface, DENSE_MEDIA);
   ADD_EACH(tests, following_the_advice_helps, ADVICE);
   add_test(tests, a_callback_is_searched_down_to_its_stated_feature, 0, 3);
 }

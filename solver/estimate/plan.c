@@ -173,5 +173,5 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
       setting->problem->body_count && memory_needed(setting, self, self->first, 1) > FRUGAL_BYTES;
   TRY(check_memory(setting, memory_needed(setting, self, self->first, waves->count), error));
 done:
-  return status;
+  return blame_size(setting, status, error);
 }

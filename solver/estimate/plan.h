@@ -92,4 +92,8 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
 /* Refuses, with the figures, what does not fit. */
 pal_status check_memory(const scene *setting, double need, pal_error *error);
 
+/* Where a thick metal or the user's rim has made a problem too large, adds that to the refusal,
+ * with the cure (oversize.c). Any other status passes through. */
+pal_status blame_size(const scene *setting, pal_status status, pal_error *error);
+
 #endif

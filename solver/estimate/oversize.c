@@ -1,0 +1,94 @@
+/* Why a problem is too large for memory, where something other than its wavenumber makes it so. */
+#include "solver/estimate/plan.h"
+
+/* So many skin depths thick, a body sends back under 1e-4 of a wave from its far side. */
+static const double OPAQUE = 5;
+/* From this modulus of the refractive index, a wave enters nearly along the normal. */
+static const double METALLIC = 5;
+/* A rim is to blame from this many times the area that the scatterer, or a wavelength, needs. */
+static const double NEEDLESS = 4;
+
+/* The root of n whose wave decays. */
+static cx index_of(cx n) {
+  return cimag(csqrt(n)) < 0 ? -csqrt(n) : csqrt(n);
+}
+
+/* The thickness in skin depths, or 0 unless the material is an opaque metal. */
+static double skin_depths(double k, cx n, double thickness) {
+  const double depths = k * cimag(index_of(n)) * thickness;
+  return depths >= OPAQUE && cabs(index_of(n)) >= METALLIC ? depths : 0;
+}
+
+/* Twice the area over the perimeter: that of a plate, or a disk's radius. */
+static double thickness_of(const scene *setting, int made_of) {
+  const span_set *spans = &setting->map.spans;
+  double perimeter = 0;
+  for (const span *s = spans->spans; s < spans->spans + spans->count; s++) {
+    const int *sides = setting->map.borders[s->owner].material;
+    if (sides[0] == made_of || sides[1] == made_of)
+      perimeter += cabs(arc_at(&s->arc, 1, NULL) - arc_at(&s->arc, 0, NULL));
+  }
+  return 2 * setting->areas[made_of] / perimeter;
+}
+
+/* What the mesh must hold of a body, as its area in squared radians of its own wave. */
+static double body_load(const scene *setting, int body) {
+  const bool is_meshed = setting->bodies.materials[body].boundary == PAL_PENETRABLE;
+  return is_meshed ? setting->areas[body + 1] * pow(setting->wavenumbers[body + 1], 2) : 0;
+}
+
+/* Inside, u goes like exp(i k index depth), which gives Leontovich's impedance. */
+static pal_status blame_body(const scene *setting, int body, const char *refusal,
+                             pal_error *error) {
+  const material *made_of = setting->bodies.materials + body;
+  const double depths =
+      skin_depths(setting->problem->k, made_of->n, thickness_of(setting, body + 1));
+  if (depths == 0)
+    return PAL_BAD_INPUT;
+  const cx impedance = index_of(made_of->n) / made_of->density;
+  set_error(error, "obstacle.n",
+            "%.200s; the body is %.2g skin depths thick, so give only its surface: boundary = "
+            "impedance with impedance = %.6g%+.6gi, or boundary = conductor",
+            refusal, depths, fmax(0, creal(impedance)), cimag(impedance));
+  return body_blame(&setting->bodies, body, PAL_BAD_INPUT, error);
+}
+
+/* The medium is judged where n is largest, and as if it were round. */
+static pal_status blame_medium(const medium *m, const char *refusal, pal_error *error) {
+  const tile *peak = m->support.tiles;
+  for (const tile *t = peak; t < m->support.tiles + m->support.count; t++)
+    peak = t->size[PART_N] > peak->size[PART_N] ? t : peak;
+  departure value;
+  const double radius = sqrt(m->mass[PART_N] / m->peak[PART_N] / M_PI);
+  if (medium_at(m, 1U << PART_N, 1, &peak->at, &value, NULL) ||
+      skin_depths(m->problem->k, 1 + value.part[PART_N], radius) == 0)
+    return PAL_BAD_INPUT;
+  return REFUSE(error, "medium.n",
+                "%.200s; the medium is a metal far thicker than its skin depth: make it an "
+                "obstacle with boundary = impedance or conductor",
+                refusal);
+}
+
+pal_status blame_size(const scene *setting, pal_status status, pal_error *error) {
+  if (status != PAL_BAD_INPUT || !error || !strstr(error->message, "too large for memory"))
+    return status;
+  const pal_error refusal = *error;
+  const double k = setting->problem->k;
+  const double needed = M_PI * pow(fmax(k * setting->radius, TWO_PI), 2);
+  const double of_rim =
+      setting->has_rim ? M_PI * k * k * setting->rim.near_radius * setting->rim.far_radius : 0;
+  const double of_medium = setting->medium.support.count ? k * k * setting->medium.mass[PART_N] : 0;
+  int heaviest = 0;
+  for (int i = 0; i < setting->bodies.count; i++)
+    heaviest = body_load(setting, i) > body_load(setting, heaviest) ? i : heaviest;
+  const double of_body = setting->bodies.count ? body_load(setting, heaviest) : 0;
+  if (of_rim > fmax(NEEDLESS * needed, fmax(of_body, of_medium)))
+    return REFUSE(error, "layer.shape",
+                  "%.200s; the layer's rim is far larger than the scatterer: shrink it, or leave "
+                  "its shape out",
+                  refusal.message);
+  if (fmax(of_body, of_medium) <= M_PI * pow(k * setting->radius, 2))
+    return status;
+  return of_body > of_medium ? blame_body(setting, heaviest, refusal.message, error)
+                             : blame_medium(&setting->medium, refusal.message, error);
+}
