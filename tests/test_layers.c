@@ -1,5 +1,6 @@
 /* The layers against the paper's theorems, in the waveguide and on the disk. */
 #include "core/base/basis.h"
+#include "solver/guide/symbols.h"
 #include "tests/common/harness.h"
 #include "verify/trial.h"
 
@@ -104,6 +105,25 @@ static const struct {
     {{&layer_pml, 1, 2, 2.4, 2, 50}, 1e-9},    {{&layer_pml, 2, 1, 7, 9, 50}, 1e-9},
     {{&layer_pmlinf, 0, 4, 0.3, 0, 90}, 1e-5}, {{&layer_laguerre, 0, 0.05, 1, 1, 30}, 1e-11}};
 
+/* A good layer, and a poor one whose symbol is far from the exact one. */
+static const layer GUIDE_LAYERS[] = {
+    {.kind = &layer_pal, .thickness = 0.01, .sigma0 = 1, .sigma1 = 1, .degree = 24},
+    {.kind = &layer_pml, .order = 2, .thickness = 1e4, .sigma0 = 1, .degree = 12}};
+
+START_TEST(interpolated_symbols_are_the_layers_own) {
+  enum { MODES = 20000 };
+  const double k = 3000.5;
+  layer_modes closure;
+  cx *symbol = TAKE(memory, cx, MODES + 1);
+  OK(layer_modes_create(memory, GUIDE_LAYERS + _i, true, k, &closure, &error));
+  guide_symbols(&closure, k, 1, MODES, symbol);
+  for (int l = 1; l <= MODES; l++) {
+    const cx own = layer_symbol(&closure, l);
+    CLOSE(symbol[l], own, 1e-2 * cabs(own - waveguide_exact_symbol(k, l)) + 1e-11 * cabs(own));
+  }
+}
+END_TEST
+
 START_TEST(every_layer_closes_the_waveguide) {
   const cx inlet[] = {0, 1, 0, 0, I, 0, 0, 0, 0, 0, 0, 0, -1};
   const guide_trial trial = guide_trial_create(memory, 10.5, 0.3, 12, inlet, 5);
@@ -196,6 +216,7 @@ END_TEST
 void add_tests(TCase *tests) {
   ADD(tests, the_form_equals_the_coefficient_theorem);
   add_test(tests, the_waveguide_pml_has_the_error_of_theorem_1, 0, 8);
+  ADD_EACH(tests, interpolated_symbols_are_the_layers_own, GUIDE_LAYERS);
   ADD_EACH(tests, every_layer_closes_the_waveguide, LAYERS);
   ADD_EACH(tests, every_layer_closes_the_disk, LAYERS);
   add_test(tests, the_disk_takes_each_boundary_condition, PAL_SOFT, PAL_PENETRABLE);

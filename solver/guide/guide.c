@@ -2,6 +2,7 @@
 
 #include "solver/choice/layer_rule.h"
 #include "solver/given/miss.h"
+#include "solver/guide/symbols.h"
 
 #include <stdio.h>
 
@@ -88,9 +89,10 @@ static pal_status close_guide(guide *self, double *reflection, pal_error *error)
   layer_modes closure;
   pal_status status = layer_modes_create(&memory, &self->absorber, true, k, &closure, error);
   *reflection = 0;
+  if (!status)
+    guide_symbols(&closure, k, 1, self->reached, self->symbol);
   for (int l = 1; l <= self->reached && !status; l++) {
     cx exact = waveguide_exact_symbol(k, l);
-    self->symbol[l] = layer_symbol(&closure, l);
     /* The error is a standing wave that vanishes at the inlet: take its first crest, or the end. */
     const double wavenumber = fabs(cimag(exact));
     const double x = wavenumber * L > M_PI / 2 ? M_PI / 2 / wavenumber : L;
