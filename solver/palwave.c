@@ -278,8 +278,8 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
     TRY(field_anywhere((field_view){solution, (int)first_wave, (int)W}, self->setting.radius,
                        SERIES_SHARE * self->problem.tolerance, count, local, values, error));
   }
-  for (long i = 0; i < count && !solution; i++)
-    TRY(guide_at(&self->guide, local[i], values + i, error));
+  if (!solution)
+    TRY(guide_at(&self->guide, count, local, values, error));
   for (long i = 0; i < count * W; i++) {
     const int w = (int)first_wave + (int)(i % W);
     const cx x = local[i / W];

@@ -123,6 +123,16 @@ START_TEST(a_probe_typed_for_a_surface_is_moved_onto_it) {
 }
 END_TEST
 
+/* A layer so near the inlet's step meets 40,000 modes. Probes share an x, or have their own. */
+START_TEST(a_short_waveguide_with_a_layer_has_the_field_of_a_long_one) {
+  write_scratch("p.ini", "[wave]\nk = 9.5\n[waveguide]\ninlet = y < 1\n[solver]\ntolerance = 1e-6\n"
+                         "[output]\nprobes = 5e-4 0.9, 0.3 2, 5e-4 1.001, 0 0.5, 1e-4 1, 0.3 1\n");
+  EXITS(0, "palwave solve p.ini --no-plots --out long");
+  EXITS(0, "palwave solve p.ini --no-plots --set waveguide.length=1e-3 --set layer.degree=120");
+  BELOW(file_error(scratch("results/probes.csv"), scratch("long/probes.csv"), "total_"), 1e-6);
+}
+END_TEST
+
 START_TEST(a_missed_tolerance_exits_3_with_results) {
   write_scratch("p.ini", DISK);
   EXITS(3, "palwave solve p.ini --no-plots --set layer.kind=pml1 --set layer.degree=3");
@@ -160,6 +170,7 @@ void add_tests(TCase *tests) {
   ADD(tests, the_summary_keeps_every_digit);
   ADD_EACH(tests, the_summary_is_utf8, NAMES);
   ADD_EACH(tests, a_probe_typed_for_a_surface_is_moved_onto_it, SURFACES);
+  ADD(tests, a_short_waveguide_with_a_layer_has_the_field_of_a_long_one);
   ADD(tests, a_missed_tolerance_exits_3_with_results);
   ADD_EACH(tests, bad_commands_exit_2, BAD_COMMANDS);
 }

@@ -26,11 +26,11 @@ static const double STEP_ROUND_OFF = 1e-12;
 /* The closed form misses mode l by at most this times (k / l)^4 of its coefficient, for l > 2k. */
 static const double CLOSED_FORM_ERROR = 0.13;
 
-/* About two rounding units for each radian of the phase k L, and a few for a point typed at pi. */
-static const double PHASE_ROUND_OFF = 4e-16, WIDTH_ROUND_OFF = 1e-15;
+/* About two rounding units for each radian of the phase k L. */
+static const double PHASE_ROUND_OFF = 4e-16;
 
-/* E-folds that take one mode under round-off (4e-18), and the sum of many (3e-20 each). */
-static const double MODE_DECAYED = 40, SERIES_DECAYED = 45;
+/* E-folds that take one mode under round-off (4e-18). */
+static const double MODE_DECAYED = 40;
 
 /* A coefficient's modulus, if it stands clear of round-off. */
 static double size_of(const guide *self, int l) {
@@ -150,32 +150,4 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *so
   }
 done:
   return status;
-}
-
-static cx sum_modes(const guide *self, cx point) {
-  double x = creal(point), y = cimag(point), k = self->problem->k,
-         L = self->problem->waveguide_length;
-  if (x < 0 || y < 0 || y > M_PI * (1 + WIDTH_ROUND_OFF))
-    return CMPLX(NAN, NAN);
-  const bool is_near = x < self->near;
-  cx sum = is_near ? inlet_near_field(&self->inlet, k, point) : 0;
-  for (int l = 1; l <= self->modes; l++) {
-    cx exact = waveguide_exact_symbol(k, l);
-    if (creal(exact) * x > SERIES_DECAYED)
-      break;
-    cx mode = l > self->reached ? cexp(-exact * x)
-                                : waveguide_mode(k, L, l, self->symbol[l], fmin(x, L)) *
-                                      cexp(-exact * fmax(0, x - L));
-    if (is_near)
-      mode -= exp(-l * x) * (1 + k * k * x / (2 * l));
-    sum += self->series[l] * mode * sin(l * y);
-  }
-  return sum;
-}
-
-pal_status guide_at(const guide *self, cx x, cx *value, pal_error *error) {
-  if (creal(x) == 0 && cimag(x) >= 0 && cimag(x) <= M_PI * (1 + WIDTH_ROUND_OFF))
-    return inlet_at(self->inlet.given, cimag(x), value, error);
-  *value = sum_modes(self, x);
-  return PAL_OK;
 }

@@ -5,6 +5,9 @@
 #include "core/modal/waveguide.h"
 #include "solver/guide/inlet.h"
 
+/* E-folds that take the sum of many modes under round-off (3e-20 each). */
+static const double SERIES_DECAYED = 45;
+
 /* The field is a sum of modes. Close to an inlet that they do not follow, it is the sum of all
  * modes as they decay at high order, in closed form, and of what the first ones differ from that.
  */
@@ -25,7 +28,7 @@ typedef struct {
 pal_status guide_solve(pool *memory, const pal_problem *problem, const given *source,
                        const layer *wish, guide *self, pal_error *error);
 
-/* NaN outside the guide. Beyond its length, the outgoing continuation. */
-pal_status guide_at(const guide *self, cx x, cx *value, pal_error *error);
+/* NaN outside the guide. Beyond its length, the outgoing continuation (values.c). */
+pal_status guide_at(const guide *self, long count, const cx *points, cx *values, pal_error *error);
 
 #endif
