@@ -33,7 +33,7 @@ static void write_medium(FILE *script, const medium *m, box window) {
   pool_free(&memory);
 }
 
-static bool draw_scene(const job *self) {
+static void draw_scene(const job *self) {
   const scene *world = &self->solver->setting;
   const box window = view_window(&self->file, self->solver, 0.15);
   FILE *script = view_start("scene", &self->file, window);
@@ -43,7 +43,7 @@ static bool draw_scene(const job *self) {
     write_medium(script, &world->medium, window);
   else
     fputs("columns = 0\n", script);
-  return picture_draw(script, "scene", "scene.gp", false);
+  picture_draw(script, "scene", "scene.gp", false);
 }
 
 static void write_side(FILE *file, const mesh *grid, int index, int side, cx origin, box window) {
@@ -159,8 +159,7 @@ static void check_scene(job *self) {
     return;
   job_progress(self, "drawing");
   draw_mesh(self);
-  if (!draw_scene(self))
-    warn(NO_GNUPLOT);
+  draw_scene(self);
   output_commit(CHECK_FILES);
   printf("  pictures in     %s\n", self->folder);
   if (!access(format_text(&self->memory, "%s/summary.json", self->folder), F_OK))

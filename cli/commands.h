@@ -27,8 +27,8 @@ void write_probes(const solution *self);
 void write_far_field(const solution *self);
 void write_summary(const solution *self);
 
-/* False if gnuplot is missing; the data and scripts are written all the same. */
-bool write_pictures(const solution *self);
+/* What cannot be drawn is left out, with a warning. */
+void write_pictures(const solution *self);
 
 /* The body that shows at a point, as messages name it (regions.c). */
 const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x);

@@ -40,7 +40,7 @@ static int pixels_along(double wavelengths, double share) {
               (int)clamp(PER_WAVELENGTH * wavelengths, FEWEST_PIXELS * share, MOST_PIXELS * share));
 }
 
-static raster sample_field(pool *memory, const solution *self) {
+static raster lay_raster(const solution *self) {
   raster grid = {.window = view_window(self->file, self->solver, MARGIN)};
   const cx size = grid.window.high - grid.window.low;
   const double wavelength = TWO_PI / largest_wavenumber(self);
@@ -52,24 +52,28 @@ static raster sample_field(pool *memory, const solution *self) {
   grid.count = grid.columns * grid.rows;
   grid.step = CMPLX(creal(size) / grid.columns, cimag(size) / grid.rows);
   grid.first = grid.window.low + grid.step / 2;
-
-  const pal_wave *shown = self->file->waves;
-  pal_point *points = TAKE(memory, pal_point, grid.count);
-  grid.spike = TAKE(memory, bool, grid.count);
-  for (int row = 0, at = 0; row < grid.rows; row++)
-    for (int i = 0; i < grid.columns; i++, at++) {
-      const cx x = grid.first + CMPLX(creal(grid.step) * i, cimag(grid.step) * row);
-      points[at] = (pal_point){creal(x), cimag(x)};
-      grid.spike[at] =
-          shown->kind == PAL_POINT_SOURCE && cabs(x - from_point(shown->source)) < SPIKE * longer;
-    }
-  pal_error error;
-  grid.scattered = TAKE(memory, pal_complex, grid.count);
-  grid.total = TAKE(memory, pal_complex, grid.count);
-  must(
-      pal_field(self->solver, 0, 1, points, (size_t)grid.count, grid.scattered, grid.total, &error),
-      &error);
   return grid;
+}
+
+static pal_status sample_field(pool *memory, const solution *self, raster *grid, pal_error *error) {
+  const pal_wave *shown = self->file->waves;
+  const cx size = grid->window.high - grid->window.low;
+  const double spike_radius = SPIKE * fmax(creal(size), cimag(size));
+  pal_point *points = NEW(memory, pal_point, grid->count);
+  grid->spike = NEW(memory, bool, grid->count);
+  grid->scattered = NEW(memory, pal_complex, grid->count);
+  grid->total = NEW(memory, pal_complex, grid->count);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  for (int row = 0, at = 0; row < grid->rows; row++)
+    for (int i = 0; i < grid->columns; i++, at++) {
+      const cx x = grid->first + CMPLX(creal(grid->step) * i, cimag(grid->step) * row);
+      points[at] = (pal_point){creal(x), cimag(x)};
+      grid->spike[at] =
+          shown->kind == PAL_POINT_SOURCE && cabs(x - from_point(shown->source)) < spike_radius;
+    }
+  return pal_field(self->solver, 0, 1, points, (size_t)grid->count, grid->scattered, grid->total,
+                   error);
 }
 
 /* The legacy format, in binary, which unlike its text form can hold NaN. */
@@ -129,7 +133,7 @@ static double write_real_part(const char *name, const raster *grid, const pal_co
   return top > 0 ? top : 1;
 }
 
-static bool draw_real_parts(const solution *self, const raster *grid) {
+static void draw_real_parts(const solution *self, const raster *grid) {
   const bool incident = self->file->waves->kind != PAL_NO_WAVE;
   const double total = write_real_part("field_total.csv", grid, grid->total);
   const double scattered =
@@ -137,7 +141,7 @@ static bool draw_real_parts(const solution *self, const raster *grid) {
   FILE *script = start_picture("field", self, grid);
   fprintf(script, "parts = '%s'; array limit[2] = [%.6e, %.6e]\n",
           incident ? "total scattered" : "total", total, scattered);
-  return picture_draw(script, "field", "field.gp", false);
+  picture_draw(script, "field", "field.gp", false);
 }
 
 /* The modulus that is 0 dB, and that in words. */
@@ -212,14 +216,18 @@ static void draw_far_field(const solution *self) {
   pool_free(&memory);
 }
 
-bool write_pictures(const solution *self) {
+void write_pictures(const solution *self) {
   pool memory = {0};
   if (!is_waveguide(self->file))
     draw_far_field(self);
-  const raster grid = sample_field(&memory, self);
-  write_vtk(&grid);
-  draw_level(self, &grid);
-  const bool drawn = draw_real_parts(self, &grid);
+  pal_error error;
+  raster grid = lay_raster(self);
+  if (sample_field(&memory, self, &grid, &error)) {
+    warn("the field was not drawn, and there is no field.vtk: %s", error.message);
+  } else {
+    write_vtk(&grid);
+    draw_level(self, &grid);
+    draw_real_parts(self, &grid);
+  }
   pool_free(&memory);
-  return drawn;
 }

@@ -127,8 +127,7 @@ int command_race(int argc, char **argv) {
     fprintf(stderr, "  track %d of %d: %-15s %5.1f s\n", i + 1, count, tracks[i],
             seconds_now() - start);
   }
-  if (!write_race(count, heats, all->count + 1, all->names))
-    warn(NO_GNUPLOT);
+  write_race(count, heats, all->count + 1, all->names);
   output_stamp(standard);
   output_commit(outdated_files(&memory));
   print_leaderboard(stdout, count, heats, all->count + 1, all->names);

@@ -58,10 +58,10 @@ int command_solve(int argc, char **argv) {
   write_probes(&result);
   if (!is_waveguide(file))
     write_far_field(&result);
-  if (self.plots)
+  if (self.plots) {
     job_progress(&self, "drawing");
-  if (self.plots && !write_pictures(&result))
-    warn(NO_GNUPLOT);
+    write_pictures(&result);
+  }
   write_summary(&result);
   commit(&self);
   print_summary(&self, &result);

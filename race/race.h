@@ -107,8 +107,8 @@ typedef struct {
   } rule[LEVELS];
 } heat;
 
-/* Into the open output. `names` ends with "auto". False if gnuplot is missing. */
-bool write_race(int heat_count, const heat *heats, int name_count, const char *const *names);
+/* Into the open output. `names` ends with "auto". */
+void write_race(int heat_count, const heat *heats, int name_count, const char *const *names);
 void print_leaderboard(FILE *file, int heat_count, const heat *heats, int name_count,
                        const char *const *names);
 void print_robustness(FILE *file, int heat_count, const heat *heats, int name_count,

@@ -102,14 +102,14 @@ void print_robustness(FILE *file, int heat_count, const heat *heats, int name_co
   pool_free(&memory);
 }
 
-static bool draw(const char *name, const char *body, const char *tracks, const char *layers) {
+static void draw(const char *name, const char *body, const char *tracks, const char *layers) {
   FILE *script = picture_start(name);
   fprintf(script, "tracks = '%s'\nlayers = '%s'\nbuilt_in = %d\n", tracks, layers,
           BUILT_IN_ENTRANTS);
-  return picture_draw(script, name, body, true);
+  picture_draw(script, name, body, true);
 }
 
-bool write_race(int heat_count, const heat *heats, int name_count, const char *const *names) {
+void write_race(int heat_count, const heat *heats, int name_count, const char *const *names) {
   pool memory = {0};
   const char *tracks = "", *layers = "";
   write_tables(heat_count, heats, name_count, names);
@@ -125,7 +125,6 @@ bool write_race(int heat_count, const heat *heats, int name_count, const char *c
     tracks = format_text(&memory, "%s%s%s", tracks, i ? " " : "", heats[i].track);
     draw(heats[i].track, "race.gp", heats[i].track, layers);
   }
-  bool drawn = draw("race", "race.gp", tracks, layers);
+  draw("race", "race.gp", tracks, layers);
   pool_free(&memory);
-  return drawn;
 }

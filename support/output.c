@@ -147,6 +147,15 @@ const char *output_reserve(const char *name) {
   return path;
 }
 
+void output_withdraw(const char *path) {
+  unlink(path);
+  int kept = 0;
+  for (int i = 0; i < out.count; i++)
+    if (strcmp(out.paths[i], path) != 0)
+      out.paths[kept++] = out.paths[i];
+  out.count = kept;
+}
+
 FILE *output_file(const char *name) {
   FILE *file = fopen(output_reserve(name), "we");
   if (!file)

@@ -57,8 +57,9 @@ static bool is_whole(const char *path, const char *mark) {
   return whole;
 }
 
-/* 0 if gnuplot is not installed. */
-static pid_t start_gnuplot(pool *memory, const char *name, const char *format, int messages) {
+/* Returns 0, or an error number. */
+static int start_gnuplot(pool *memory, const char *name, const char *format, int messages,
+                         pid_t *child) {
   char *arguments[] = {"gnuplot",
                        "--default-settings",
                        "-e",
@@ -66,19 +67,39 @@ static pid_t start_gnuplot(pool *memory, const char *name, const char *format, i
                        format_text(memory, "%s.gp", name),
                        NULL};
   posix_spawn_file_actions_t actions;
-  pid_t child = 0;
   int failure = posix_spawn_file_actions_init(&actions);
   if (!failure) {
     posix_spawn_file_actions_addchdir_np(&actions, output_stage());
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    if (messages >= 0)
-      posix_spawn_file_actions_adddup2(&actions, messages, STDERR_FILENO);
-    failure = posix_spawnp(&child, "gnuplot", &actions, NULL, arguments, environ);
+    for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO && messages >= 0; stream++)
+      posix_spawn_file_actions_adddup2(&actions, messages, stream);
+    failure = posix_spawnp(child, "gnuplot", &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
   }
-  if (failure && failure != ENOENT)
-    die(EXIT_FAILURE, "cannot start gnuplot: %s", strerror(failure));
-  return failure ? 0 : child;
+  return failure;
+}
+
+static bool ends_well(pid_t child) {
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+    continue;
+  return !status;
+}
+
+/* What stops one picture mostly stops all, so only the first is explained. */
+static void explain(const char *name, int failure, int messages) {
+  static bool explained = false;
+  if (explained)
+    return;
+  explained = true;
+  relay(messages);
+  if (failure == ENOENT)
+    warn("gnuplot is not installed, so no picture was drawn; the scripts and their data were "
+         "written");
+  else
+    warn("gnuplot could not draw %s (%s), so pictures are missing; the scripts and their data were "
+         "written",
+         name, failure ? strerror(failure) : "it needs its cairo terminals, and room on the disk");
 }
 
 bool picture_draw(FILE *script, const char *name, const char *body, bool pdf) {
@@ -88,25 +109,26 @@ bool picture_draw(FILE *script, const char *name, const char *body, bool pdf) {
           embedded_file(body));
   output_close(script);
   setenv("LC_ALL", "C.UTF-8", 1); /* the scripts are UTF-8, whatever the user's locale */
-  const int messages = memfd_create("gnuplot", MFD_CLOEXEC);
-  const char *paths[OUTPUT_CHILDREN] = {NULL};
+  const int messages = memfd_create("gnuplot", MFD_CLOEXEC), count = pdf ? 2 : 1;
+  const char *paths[OUTPUT_CHILDREN];
   pid_t children[OUTPUT_CHILDREN] = {0};
-  for (int i = 0; i <= pdf; i++) {
+  int failures[OUTPUT_CHILDREN];
+  for (int i = 0; i < count; i++) {
     paths[i] = output_reserve(format_text(&memory, "%s.%s", name, formats[i][0]));
-    output_set_child(i, children[i] = start_gnuplot(&memory, name, formats[i][0], messages));
+    failures[i] = start_gnuplot(&memory, name, formats[i][0], messages, children + i);
+    output_set_child(i, failures[i] ? 0 : children[i]);
   }
   pool_free(&memory);
-  for (int i = 0; i < OUTPUT_CHILDREN && children[i]; i++) {
-    int status = 0;
-    while (waitpid(children[i], &status, 0) < 0 && errno == EINTR)
-      continue;
+  bool all = true;
+  for (int i = 0; i < count; i++) {
+    const bool ran = !failures[i] && ends_well(children[i]);
     output_set_child(i, 0);
-    if (status || !is_whole(paths[i], formats[i][1])) {
-      relay(messages);
-      die(EXIT_FAILURE,
-          "gnuplot could not draw %s (is the disk full?); any earlier results are untouched", name);
+    if (!ran || !is_whole(paths[i], formats[i][1])) {
+      output_withdraw(paths[i]);
+      explain(name, failures[i], messages);
+      all = false;
     }
   }
   close(messages);
-  return children[0];
+  return all;
 }

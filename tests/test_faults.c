@@ -56,12 +56,27 @@ static void put_gnuplot(const char *action) {
   EXITS(0, "chmod +x ../gnuplot");
 }
 
-START_TEST(a_failing_gnuplot_loses_nothing) {
+static const char *const GNUPLOT_FAULTS[] = {"echo unknown or ambiguous terminal type >&2; exit 1",
+                                             "echo half >\"${4%.gp}.png\"", "kill -SEGV $$",
+                                             "true"};
+
+START_TEST(a_failing_gnuplot_costs_only_the_pictures) {
+  setenv("OMP_NUM_THREADS", "1", 1); /* for the same round-off in both runs */
   solve_once();
-  put_gnuplot("echo half >far_field.png");
-  EXITS(1, "PATH=$PWD/..:$PATH palwave solve p.ini --out o --set wave.k=4");
-  HAS(printed, "gnuplot could not draw");
-  expect_untouched();
+  put_gnuplot(GNUPLOT_FAULTS[_i]);
+  EXITS(0, "echo earlier >o/field.png && echo stale >o/probes.csv && "
+           "PATH=$PWD/..:$PATH palwave solve p.ini --out o");
+  HAS(printed, "warning: gnuplot could not draw");
+  HAS(printed, _i ? "" : "ambiguous terminal");
+  EXITS(0, "cmp o/probes.csv kept/probes.csv && test -s o/summary.json -a -s o/field.gp -a -s "
+           "o/field.vtk && ! ls o/*.png");
+}
+END_TEST
+
+START_TEST(an_experiment_without_its_figure_fails_but_keeps_its_data) {
+  put_gnuplot("exit 1");
+  EXITS(1, "PATH=$PWD/..:$PATH fig3_1_layers --out f");
+  EXITS(0, "test -s f/run.csv && gnuplot f/fig3_1_layers.gp && test -s f/fig3_1_layers.png");
 }
 END_TEST
 
@@ -122,7 +137,8 @@ void add_tests(TCase *tests) {
     add_test(tests, a_memory_limit_gives_a_message, 0, 2);
   ADD(tests, an_unwritable_folder_is_named);
   ADD(tests, without_gnuplot_the_numbers_are_written);
-  ADD(tests, a_failing_gnuplot_loses_nothing);
+  ADD_EACH(tests, a_failing_gnuplot_costs_only_the_pictures, GNUPLOT_FAULTS);
+  ADD(tests, an_experiment_without_its_figure_fails_but_keeps_its_data);
   ADD(tests, sigint_loses_nothing);
   ADD(tests, sigkill_loses_nothing);
   ADD(tests, other_files_in_the_folder_stay);

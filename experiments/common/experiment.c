@@ -82,10 +82,12 @@ void copy_to_output(const char *path, const char *name) {
 
 int experiment_finish(experiment *self, const char *body) {
   pool *memory = &self->memory;
-  if (!picture_draw(self->script, self->name, format_text(memory, "%s.gp", body), true))
-    die(EXIT_FAILURE, "gnuplot is not installed (Debian: gnuplot-nox); nothing was written");
+  const bool drawn =
+      picture_draw(self->script, self->name, format_text(memory, "%s.gp", body), true);
   output_stamp(self->as_paper);
   output_commit((const char *[]){self->folder ? NULL : "run.txt", NULL});
+  if (!drawn)
+    die(EXIT_FAILURE, "the data were written, but the figure needs gnuplot (Debian: gnuplot-nox)");
   if (!self->folder) {
     output_open("paper_figures");
     for (int i = 0; i < 2; i++) {
