@@ -85,6 +85,7 @@ $(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/bench/%.o $(BUILD)/internal.a
 $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(BUILD)/internal.a
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
+$(BUILD)/test_output: TEST_LDFLAGS := -Wl,--wrap=rename,--wrap=renameat2,--wrap=flock
 $(BUILD)/test_released $(BUILD)/test_scene_api: | $(BUILD)/libpalwave.so.$(VERSION)
 $(BUILD)/test_formula: TEST_LDFLAGS := -lmuparser
 $(BUILD)/test_formula: $(call objects,tests/oracle)

@@ -1,12 +1,13 @@
 #include "support/output.h"
 
+#include "support/output_stage.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -53,35 +54,22 @@ static void interrupted(int number) {
   raise(number);
 }
 
-static void remove_stage(const char *path) {
-  DIR *listing = opendir(path);
-  for (struct dirent *entry; listing && (entry = readdir(listing));)
-    unlinkat(dirfd(listing), entry->d_name, 0);
-  if (listing)
-    closedir(listing);
-  rmdir(path);
-}
-
-/* Makes and locks a stage in `parent`. Those of killed runs, which hold no lock, are removed. */
-static bool make_stage(const char *parent, const char *prefix) {
-  DIR *listing = opendir(parent);
-  for (struct dirent *entry; listing && (entry = readdir(listing));) {
-    if (strncmp(entry->d_name, prefix, strlen(prefix)) != 0 ||
-        strlen(entry->d_name) != strlen(prefix) + 6)
-      continue;
-    int old = openat(dirfd(listing), entry->d_name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
-    if (old >= 0 && !flock(old, LOCK_EX | LOCK_NB))
-      remove_stage(format_text(&out.memory, "%s/%s", parent, entry->d_name));
-    if (old >= 0)
-      close(old);
+/* The stage for a folder that exists starts inside it, and so on its mount. If it can move out, the
+ * two can later change places. */
+static void make_stage(bool exists) {
+  const char *name = strrchr(out.folder, '/') + 1;
+  const char *parent = format_text(&out.memory, "%.*s.", (int)(name - out.folder), out.folder);
+  stage_clear_up(&out.memory, parent, name);
+  stage_clear_up(&out.memory, out.folder, name);
+  out.stage = stage_create(&out.memory, exists ? out.folder : parent, name, &out.lock);
+  if (!out.stage)
+    cannot(exists ? "write to" : "create");
+  out.beside = !exists;
+  char *outside = format_text(&out.memory, "%s%s", parent, strrchr(out.stage, '/'));
+  if (exists && stage_imitate(out.stage, out.folder) && !rename(out.stage, outside)) {
+    out.stage = outside;
+    out.beside = true;
   }
-  if (listing)
-    closedir(listing);
-  out.stage = mkdtemp(format_text(&out.memory, "%s/%sXXXXXX", parent, prefix));
-  out.lock = out.stage ? open(out.stage, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
-  if (out.lock >= 0)
-    flock(out.lock, LOCK_EX | LOCK_NB);
-  return out.stage;
 }
 
 void output_open(const char *folder) {
@@ -106,7 +94,7 @@ void output_open(const char *folder) {
     if (mkdir(path, 0777) && errno != EEXIST && access(path, F_OK))
       cannot("create");
   }
-  struct stat own, above;
+  struct stat own;
   bool exists = !stat(path, &own);
   if (exists) {
     errno = ENOTDIR;
@@ -118,13 +106,7 @@ void output_open(const char *folder) {
     free(resolved);
   }
   out.folder = path;
-  const char *name = strrchr(path, '/') + 1,
-             *parent = format_text(&out.memory, "%.*s.", (int)(name - path), path);
-  const char *prefix = format_text(&out.memory, ".%.200s.palwave-", name);
-  out.beside = (!exists || (!stat(parent, &above) && above.st_dev == own.st_dev)) &&
-               make_stage(parent, prefix);
-  if (!out.beside && (!exists || !make_stage(path, prefix)))
-    cannot(exists ? "write to" : "create");
+  make_stage(exists);
 }
 
 const char *output_stage(void) {
@@ -185,60 +167,100 @@ static const char *name_of(int index) {
   return strrchr(out.paths[index], '/') + 1;
 }
 
-static bool is_made(const char *name) {
-  for (int i = 0; i < out.count; i++)
-    if (!strcmp(name_of(i), name) && !access(out.paths[i], F_OK))
-      return true;
-  return false;
+static bool is_listed(const char *name, const char *const *names) {
+  while (*names && strcmp(*names, name) != 0)
+    names++;
+  return *names;
 }
 
-/* Whether the folder holds nothing but results, so that it can be replaced as a whole. */
-static bool holds_only_results(const char *const *outdated) {
+/* The names that the results take or give up, up to a NULL. The file written last is first. */
+static const char **result_names(const char *const *outdated) {
+  int more = 0;
+  while (outdated && outdated[more])
+    more++;
+  const char **names = TAKE(&out.memory, const char *, out.count + more + 1);
+  for (int i = 0; i < out.count; i++)
+    names[i] = name_of(out.count - 1 - i);
+  for (int i = 0, count = out.count; i < more; i++)
+    if (!is_listed(outdated[i], names))
+      names[count++] = outdated[i];
+  return names;
+}
+
+static const char *in_folder(const char *name) {
+  return format_text(&out.memory, "%s/%s", out.folder, name);
+}
+
+static bool is_file(const char *path) {
+  struct stat own;
+  return !lstat(path, &own) && !S_ISDIR(own.st_mode);
+}
+
+/* Replaces the folder as a whole, if it holds nothing but results and is not the current one. */
+static bool exchange(const char *const *names) {
   struct stat own, here;
-  if (stat(out.folder, &own) || stat(".", &here) ||
+  if (!out.beside || stat(out.folder, &own) || stat(".", &here) ||
       (own.st_ino == here.st_ino && own.st_dev == here.st_dev))
     return false;
   DIR *listing = opendir(out.folder);
   bool only = listing;
-  for (struct dirent *entry; listing && (entry = readdir(listing));) {
-    bool ours = is_made(entry->d_name);
-    for (const char *const *name = outdated; name && *name; name++)
-      ours |= !strcmp(*name, entry->d_name);
-    errno = EISDIR;
-    if (ours && entry->d_type == DT_DIR)
-      cannot("replace a result in");
-    only &= ours || !strcmp(entry->d_name, ".") || !strcmp(entry->d_name, "..");
-  }
+  for (struct dirent *entry; only && (entry = readdir(listing));)
+    only = is_listed(entry->d_name, (const char *[]){".", "..", NULL}) ||
+           (is_listed(entry->d_name, names) && is_file(in_folder(entry->d_name)));
   if (listing)
     closedir(listing);
-  return only && own.st_uid == geteuid() && !chmod(out.stage, own.st_mode & 07777);
+  return only && stage_imitate(out.stage, out.folder) &&
+         !renameat2(AT_FDCWD, out.stage, AT_FDCWD, out.folder, RENAME_EXCHANGE);
 }
 
-/* Among other files the results move one at a time. The one written last is removed first and
- * arrives last, so where it is present the set is whole. */
-static void move_files(const char *const *outdated) {
-  unlink(format_text(&out.memory, "%s/%s", out.folder, name_of(out.count - 1)));
-  for (const char *const *name = outdated; name && *name; name++)
-    if (!is_made(*name))
-      unlink(format_text(&out.memory, "%s/%s", out.folder, *name));
+typedef struct {
+  const char *name, *from, *to;
+} move;
+
+/* Takes back the moves before the one that failed, and leaves the new results where they are. */
+static _Noreturn void give_up(const move *moves, int failed) {
+  const int cause = errno;
+  int left = failed;
+  while (left > 0 && !rename(moves[left - 1].to, moves[left - 1].from))
+    left--;
+  const char *kept = stage_keep(&out.memory, out.stage);
+  out.stage = NULL;
+  die(EXIT_FAILURE,
+      left ? "cannot replace %s in '%s': %s; what it now lacks of the earlier and the new results "
+             "is in '%s'"
+           : "cannot replace %s in '%s': %s; any earlier results are untouched, and the new ones "
+             "are in '%s'",
+      moves[failed].name, out.given, strerror(cause), kept);
+}
+
+/* The earlier results move out and the new ones in, one at a time. The one written last leaves
+ * first and arrives last, so where it is present the set is whole. */
+static void move_files(const char *const *names) {
+  int count = 0, most = out.count;
+  for (const char *const *name = names; *name; name++)
+    most++;
+  move *moves = TAKE(&out.memory, move, most);
+  for (int i = 0; names[i]; i++)
+    if (is_file(in_folder(names[i])))
+      moves[count++] = (move){names[i], in_folder(names[i]),
+                              format_text(&out.memory, "%s/earlier-%s", out.stage, names[i])};
   for (int i = 0; i < out.count; i++)
-    if (rename(out.paths[i], format_text(&out.memory, "%s/%s", out.folder, name_of(i))) &&
-        errno != ENOENT)
-      die(EXIT_FAILURE, "cannot move %s into '%s': %s", name_of(i), out.given, strerror(errno));
+    moves[count++] = (move){name_of(i), out.paths[i], in_folder(name_of(i))};
+  for (int i = 0; i < count; i++)
+    if (rename(moves[i].from, moves[i].to))
+      give_up(moves, i);
 }
 
 void output_commit(const char *const *outdated) {
+  for (int i = 0; i < out.count; i++)
+    if (access(out.paths[i], F_OK))
+      cannot("find the new results for");
   out.committing = true;
-  mode_t mask = umask(0);
-  umask(mask);
-  if (access(out.folder, F_OK)) {
-    if (chmod(out.stage, 0777 & ~mask) || rename(out.stage, out.folder))
-      cannot("create");
-  } else if (!holds_only_results(outdated) || !out.beside ||
-             renameat2(AT_FDCWD, out.stage, AT_FDCWD, out.folder, RENAME_EXCHANGE)) {
-    move_files(outdated);
-  }
-  remove_stage(out.stage);
+  const char *const *names = result_names(outdated);
+  const bool is_new = access(out.folder, F_OK) && !rename(out.stage, out.folder);
+  if (!is_new && !exchange(names))
+    move_files(names);
+  stage_remove(out.stage);
   close(out.lock);
   out.stage = NULL;
   out.count = 0;
