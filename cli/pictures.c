@@ -101,12 +101,14 @@ static void write_vtk(const raster *grid) {
   output_close(file);
 }
 
-static const char *wave_text(pool *memory, const problem_file *file, int index) {
+static const char *wave_text(pool *memory, const problem_file *file, int index, box window) {
+  const int digits = view_digits(window);
   const pal_wave *own = file->waves + index;
   if (own->kind == PAL_PLANE_WAVE)
     return format_text(memory, "plane wave at %.4g°", own->angle * 180 / M_PI);
   if (own->kind == PAL_POINT_SOURCE)
-    return format_text(memory, "source at (%.8g, %.8g)", own->source.x, own->source.y);
+    return format_text(memory, "source at (%.*g, %.*g)", digits, own->source.x, digits,
+                       own->source.y);
   return is_waveguide(file) ? "driven by the inlet" : "driven by f";
 }
 
@@ -117,7 +119,8 @@ static FILE *start_picture(const char *name, const solution *self, const raster 
   view_bodies(script, "field", &self->solver->setting, grid->window);
   view_marks(script, "field", self->file, 1, grid->window);
   fprintf(script, "columns = %d; rows = %d\ndrive = '%s%s'\n", grid->columns, grid->rows,
-          self->file->wave_count > 1 ? "wave 0: " : "", wave_text(&memory, self->file, 0));
+          self->file->wave_count > 1 ? "wave 0: " : "",
+          wave_text(&memory, self->file, 0, grid->window));
   fputs(embedded_file("panels.gp"), script);
   pool_free(&memory);
   return script;
@@ -186,7 +189,7 @@ static void draw_level(const solution *self, const raster *grid) {
   pool_free(&memory);
 }
 
-static void draw_far_field(const solution *self) {
+static void draw_far_field(const solution *self, box window) {
   pool memory = {0};
   int W = self->file->wave_count, shown = imin(W, 3);
   int count = (int)clamp(24 * self->file->problem.k * pal_get_report(self->solver)->radius, 720,
@@ -211,17 +214,17 @@ static void draw_far_field(const solution *self) {
   fprintf(script, "k = %.6e; waves = %d; top = %.6e\narray wave_title[waves]\n",
           self->file->problem.k, shown, top);
   for (int w = 0; w < shown; w++)
-    fprintf(script, "wave_title[%d] = '%s'\n", w + 1, wave_text(&memory, self->file, w));
+    fprintf(script, "wave_title[%d] = '%s'\n", w + 1, wave_text(&memory, self->file, w, window));
   picture_draw(script, "far_field", "far_field.gp", false);
   pool_free(&memory);
 }
 
 void write_pictures(const solution *self) {
   pool memory = {0};
-  if (!is_waveguide(self->file))
-    draw_far_field(self);
   pal_error error;
   raster grid = lay_raster(self);
+  if (!is_waveguide(self->file))
+    draw_far_field(self, grid.window);
   if (sample_field(&memory, self, &grid, &error)) {
     warn("the field was not drawn, and there is no field.vtk: %s", error.message);
   } else {

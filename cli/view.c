@@ -2,6 +2,8 @@
 
 #include "support/output.h"
 
+#include <float.h>
+
 /* A source or probe widens the window if it is within this many times the scene's size of it. So
  * the scene spans a sixth of the window, or a twelfth with marks on both sides. */
 static const double NEAR = 4;
@@ -63,6 +65,12 @@ box view_window(const problem_file *file, const pal_solver *solver, double margi
   for (int i = 0; i < file->probe_count; i++)
     window = with_if_near(window, bounds, file->probes[i]);
   return window;
+}
+
+int view_digits(box window) {
+  enum { ACROSS = 5, FEWEST = 8 }; /* ACROSS places a point more finely than a pixel does */
+  const double reach = fmax(cabs(window.low), cabs(window.high));
+  return (int)clamp(ACROSS + ceil(log10(reach / longer_side(window))), FEWEST, DBL_DIG);
 }
 
 /* Tick labels stay short: an axis far from 0 counts from a round number, and a very short or long
@@ -165,6 +173,7 @@ void view_marks(FILE *script, const char *name, const problem_file *file, int wa
   for (int kind = 0; kind < MARK_KINDS; kind++)
     fprintf(script, "%ss = %d; ", MARK_NAMES[kind], marks.count[kind]);
   const int beyond = marks.count[FAR_SOURCE] + marks.count[FAR_PROBE];
-  fprintf(script, "labelled = %d\n", beyond > 0 && beyond <= MAX_LABELS);
+  fprintf(script, "labelled = %d; digits = %d\n", beyond > 0 && beyond <= MAX_LABELS,
+          view_digits(window));
   pool_free(&memory);
 }

@@ -35,8 +35,9 @@ draw_arrows(data, style) = when(arrows, marks_of(data, 'arrow') . \
 set style textbox opaque noborder margins 0.6, 0.6
 on_side(side) = strcol('kind')[1:3] eq 'far' && (column('x') > (left + right) / 2) == side
 inwards(y) = y + (y > (bottom + top) / 2 + (top - bottom) / 100 ? -1 : 1) * column('line') * 0.042 * (aspect > 1 ? top - bottom : right - left)
+place_text(x, y) = sprintf(sprintf('to (%%.%dg, %%.%dg)', digits, digits), x, y)
 draw_labels(data, side) = when(labelled, sprintf("'%s_marks.csv' \
-using (on_side(%d) ? X(column('x')) : NaN):(Y(inwards(column('y')))):(sprintf('to (%%.8g, %%.8g)', column('to_x'), column('to_y'))) \
+using (on_side(%d) ? X(column('x')) : NaN):(Y(inwards(column('y')))):(place_text(column('to_x'), column('to_y'))) \
 with labels boxed font ',7' %s notitle", data, side, side ? 'right offset -0.8, 0' : 'left offset 0.8, 0'))
 
 mark_size(count) = count > 50 ? 0.3 : 0.8

@@ -10,6 +10,9 @@
  * are not far from it. */
 box view_window(const problem_file *file, const pal_solver *solver, double margin);
 
+/* The significant digits that tell places in the window apart, however far it is from 0. */
+int view_digits(box window);
+
 /* Starts NAME.gp with the window and view.gp. */
 FILE *view_start(const char *name, const problem_file *file, box window);
 

@@ -29,9 +29,9 @@ void picture_matrix(const char *name, int rows, int columns, cx corner, cx step,
   FILE *file = output_file(name);
   fprintf(file, "%d", columns);
   for (int i = 0; i < columns; i++)
-    fprintf(file, ",%.12g", creal(corner) + i * creal(step));
+    fprintf(file, ",%.16g", creal(corner) + i * creal(step));
   for (int row = 0; row < rows; row++) {
-    fprintf(file, "\n%.12g", cimag(corner) + row * cimag(step));
+    fprintf(file, "\n%.16g", cimag(corner) + row * cimag(step));
     for (int i = 0; i < columns; i++, values++)
       fprintf(file, isfinite(creal(*values)) ? ",%.4g" : ",NaN", creal(*values));
   }

@@ -165,6 +165,22 @@ START_TEST(probes_are_in_the_window_or_on_its_edge) {
 }
 END_TEST
 
+START_TEST(a_far_scene_keeps_its_digits) {
+  write_scratch("p.ini", DISK "shift = 1e10 0\n[output]\nprobes = 10000000050.5 0\n");
+  EXITS(0, "palwave solve p.ini --set 'wave.source=10000000002.25 0.5'");
+  HAS(read_text(scratch("results/field.gp")), "source at (10000000002.25, 0.5)");
+  HAS(read_text(scratch("results/far_field.gp")), "source at (10000000002.25, 0.5)");
+  EXITS(0, "gnuplot results/level.gp -e 'print place_text(10000000050.5, 0)'");
+  HAS(printed, "to (10000000050.5, 0)");
+  const double left = script_number("results/field.gp", "left"),
+               step = (script_number("results/field.gp", "right") - left) /
+                      script_number("results/field.gp", "columns");
+  cx x = left;
+  pixel("results/field_total.csv", &x);
+  CLOSE(creal(x), left + step / 2, step / 100);
+}
+END_TEST
+
 /* With nothing to scatter them, the levels are those of the waves alone. */
 START_TEST(zero_decibels_is_what_the_title_says) {
   write_scratch("p.ini", "[wave]\nwavelength = 1\n" QUICK);
@@ -219,6 +235,7 @@ void add_tests(TCase *tests) {
   ADD(tests, check_has_no_picture_of_a_waveguide);
   ADD(tests, check_keeps_results_and_solve_clears_a_check);
   ADD_EACH(tests, probes_are_in_the_window_or_on_its_edge, PLACES);
+  ADD(tests, a_far_scene_keeps_its_digits);
   ADD(tests, zero_decibels_is_what_the_title_says);
   ADD(tests, pixels_resolve_the_shortest_wavelength);
   ADD(tests, names_stay_text_and_warnings_stand_alone);
