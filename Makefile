@@ -21,14 +21,14 @@ comma := ,
 BLAS_LIBS := $(shell $(BLAS_PKG) --libs openblas 2>/dev/null) $(if $(BLAS_DIR),-Wl$(comma)-rpath$(comma)$(BLAS_DIR))
 BLAS_FLAGS := $(patsubst -I%,-isystem %,$(shell $(BLAS_PKG) --cflags openblas 2>/dev/null))
 
-# OpenBLAS stands before GSL so that its CBLAS is the one used. Members left out of an initialiser
-# are zero by design.
+# OpenBLAS stands before GSL so that its CBLAS serves reference/.
 CORE_LIBS := -lzmumps_seq -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 CLI_LIBS := -lcjson -lexpat -ldl
+# Members left out of an initialiser are zero by design.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-FOLDERS := include core solver reference support verify race cli experiments bench tests examples
+FOLDERS := include system core solver reference support verify race cli experiments bench tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
@@ -36,14 +36,14 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvi
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
-LIBRARY := $(call objects,core solver)
+LIBRARY := $(call objects,system core solver)
 SHARED := $(call objects,reference support verify race experiments/common tests/random) \
           $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 EMBEDDED := plots/style.gp $(call files,cli race experiments,.gp) $(wildcard reference/*.csv)
-DIGESTED := $(call files,include core solver reference support verify race experiments,.[ch])
+DIGESTED := $(call files,include system core solver reference support verify race experiments,.[ch])
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
 .PHONY: all product test fuzz lint format benchmarks bench sweep clean
@@ -86,6 +86,7 @@ $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 $(BUILD)/test_output: TEST_LDFLAGS := -Wl,--wrap=rename,--wrap=renameat2,--wrap=flock
+$(BUILD)/test_hosts: | $(LIBRARIES)
 $(BUILD)/test_released $(BUILD)/test_scene_api: | $(BUILD)/libpalwave.so.$(VERSION)
 $(BUILD)/test_formula: TEST_LDFLAGS := -lmuparser
 $(BUILD)/test_formula: $(call objects,tests/oracle)

@@ -1,6 +1,7 @@
 #include "core/base/basis.h"
 
-#include <cblas.h>
+#include "system/blas.h"
+
 #include <lapacke.h>
 
 /* Newton's method on the recurrence. GSL's rules are not used: they allocate, and so may call the
@@ -150,18 +151,18 @@ void basis_fit(const basis *self, int columns, double *samples, double *coeffici
     for (int j = 2; j < n; j++)
       mass[j] += self->measure[q] * value[j] * value[j];
   }
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, columns, n, self->Q, 1, rest, columns,
-              self->value, n, 0, coefficients, columns);
+  blas_dgemm('N', 'T', columns, n, self->Q, 1, rest, columns, self->value, n, 0, coefficients,
+             columns);
   COPY(coefficients, samples, 2 * columns);
   for (int j = 2; j < n; j++)
-    cblas_dscal(columns, 1 / mass[j], coefficients + j * columns, 1);
+    blas_dscal(columns, 1 / mass[j], coefficients + j * columns, 1);
 }
 
 /* out (length x M.rows) = in (length x M.columns) times the transpose of M. */
 static void apply(matrix_view M, int length, const cx *in, cx *out) {
-  cblas_dgemm(CblasColMajor, CblasNoTrans, M.transposed ? CblasNoTrans : CblasTrans, 2 * length,
-              M.rows, M.columns, 1, (const double *)in, 2 * length, M.entries,
-              M.transposed ? M.columns : M.rows, 0, (double *)out, 2 * length);
+  blas_dgemm('N', M.transposed ? 'N' : 'T', 2 * length, M.rows, M.columns, 1, (const double *)in,
+             2 * length, M.entries, M.transposed ? M.columns : M.rows, 0, (double *)out,
+             2 * length);
 }
 
 void tensor_apply(matrix_view first, matrix_view second, int waves, const cx *in, cx *work,

@@ -1,6 +1,6 @@
 #include "core/elements/assemble.h"
 
-#include <cblas.h>
+#include "system/blas.h"
 
 /* Which factors of a product are slopes, and which products are wanted. */
 enum { VALUES, TRIAL_SLOPE, TEST_SLOPE, SLOPES };
@@ -29,8 +29,7 @@ long assemble_work_size(const basis *const along[2]) {
 static void sum_over_v(const basis *const along[2], int kind, pair_choice choice,
                        const double *samples, double *table, double keep, double *out) {
   const int rows = tabulate_pairs(along[1], kind, choice, table), Q = along[1]->Q;
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, along[0]->Q, Q, 1, table, rows,
-              samples, Q, keep, out, rows);
+  blas_dgemm('N', 'N', rows, along[0]->Q, Q, 1, table, rows, samples, Q, keep, out, rows);
 }
 
 void assemble(const basis *const along[2], const form_samples *form, const int *position,
@@ -44,8 +43,7 @@ void assemble(const basis *const along[2], const form_samples *form, const int *
     sum_over_v(along, SLOPES - kind, ALL_PAIRS, samples[kind], in_v, 0, sums + n * n * Q * kind);
   }
   sum_over_v(along, VALUES, ALL_PAIRS, form->mass, in_v, 1, sums);
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n * n, half, 4 * Q, 1, sums, n * n, in_u,
-              half, 0, entry, n * n);
+  blas_dgemm('N', 'T', n * n, half, 4 * Q, 1, sums, n * n, in_u, half, 0, entry, n * n);
   for (int c = 0; c < m; c++)
     for (int a = c; a < m; a++)
       for (int d = 0; d < n; d++, entry += n) {
@@ -63,7 +61,6 @@ void assemble_diagonals(const basis *const along[2], const form_samples *form, d
   for (int part = 0; part < 3; part++) {
     sum_over_v(along, part == 1 ? SLOPES : VALUES, SQUARES, samples[part], table, 0, work);
     tabulate_pairs(along[0], part == 0 ? SLOPES : VALUES, SQUARES, table);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, m, Q, 1, work, n, table, m, part == 1,
-                part == 2 ? mass : stiffness, n);
+    blas_dgemm('N', 'T', n, m, Q, 1, work, n, table, m, part == 1, part == 2 ? mass : stiffness, n);
   }
 }

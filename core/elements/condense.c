@@ -1,6 +1,7 @@
 #include "core/elements/condense.h"
 
-#include <cblas.h>
+#include "system/blas.h"
+
 #include <lapacke.h>
 
 /* The digits that condensation may lose are the logarithm of this. */
@@ -31,13 +32,11 @@ pal_status condense_real(condensed *self, double *A, int stride, const double *s
   double *below = A + h, *corner = below + (long)n * h;
   if (!(*stable = !LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', h, A, n)))
     return PAL_OK;
-  cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, r, h, 1, A, n, below,
-              n);
-  cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, r, h, -1, below, n, 1, corner, n);
+  blas_dtrsm('R', 'L', 'T', 'N', r, h, 1, A, n, below, n);
+  blas_dsyrk('L', 'N', r, h, -1, below, n, 1, corner, n);
   if (!(*stable = !has_grown(self, corner, n + 1, 1, scale)))
     return PAL_OK;
-  cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, r, h, 1, A, n,
-              below, n);
+  blas_dtrsm('R', 'L', 'N', 'N', r, h, 1, A, n, below, n);
 
   self->is_complex = false;
   if (allocate(self, loaded, error))
@@ -65,8 +64,7 @@ pal_status condense_complex(condensed *self, cx *A, int stride, int blocks, cons
               !LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, r, block, n, self->pivot,
                                    right + first, n);
   }
-  cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, r, r, h, &(cx){-1}, A + h, n, right, n,
-              &(cx){1}, right + h, n);
+  blas_zgemm('N', 'N', r, r, h, -1, A + h, n, right, n, 1, right + h, n);
   if (!(*stable = *stable && !has_grown(self, (double *)(right + h), n + 1, 2, scale)))
     return PAL_OK;
 
@@ -85,22 +83,22 @@ pal_status condense_complex(condensed *self, cx *A, int stride, int blocks, cons
 
 /* out (waves x to) = keep out - in (waves x from) M, or with M transposed. M has `kept` rows. A
  * real one acts on the real and imaginary parts as on separate rows. */
-static void subtract(const condensed *self, const double *M, enum CBLAS_TRANSPOSE turn, int waves,
-                     int from, const cx *in, double keep, int to, cx *out) {
+static void subtract(const condensed *self, const double *M, char turn, int waves, int from,
+                     const cx *in, double keep, int to, cx *out) {
   if (self->is_complex)
-    cblas_zgemm(CblasColMajor, CblasNoTrans, turn, waves, to, from, &(cx){-1}, in, waves, M,
-                self->kept, &(cx){keep}, out, waves);
+    blas_zgemm('N', turn, waves, to, from, -1, in, waves, (const cx *)M, self->kept, keep, out,
+               waves);
   else
-    cblas_dgemm(CblasColMajor, CblasNoTrans, turn, 2 * waves, to, from, -1, (const double *)in,
-                2 * waves, M, self->kept, keep, (double *)out, 2 * waves);
+    blas_dgemm('N', turn, 2 * waves, to, from, -1, (const double *)in, 2 * waves, M, self->kept,
+               keep, (double *)out, 2 * waves);
 }
 
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load) {
-  subtract(self, self->schur, CblasNoTrans, waves, self->kept, u, 1, self->kept, load);
+  subtract(self, self->schur, 'N', waves, self->kept, u, 1, self->kept, load);
 }
 
 void condensed_reduce(const condensed *self, int waves, cx *load) {
-  subtract(self, self->lift, CblasTrans, waves, self->hidden, load, 1, self->kept,
+  subtract(self, self->lift, 'T', waves, self->hidden, load, 1, self->kept,
            load + (long)self->hidden * waves);
 }
 
@@ -109,11 +107,9 @@ static void solve_hidden(const condensed *self, int waves, cx *u) {
   if (self->is_complex) {
     for (long i = 0; i < h; i++)
       if (self->pivot[i] - 1 != i)
-        cblas_zswap(waves, u + waves * i, 1, u + waves * (self->pivot[i] - 1L), 1);
-    cblas_ztrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasUnit, waves, h, &(cx){1},
-                self->factor, h, u, waves);
-    cblas_ztrsm(CblasColMajor, CblasRight, CblasUpper, CblasTrans, CblasNonUnit, waves, h, &(cx){1},
-                self->factor, h, u, waves);
+        blas_zswap(waves, u + waves * i, 1, u + waves * (self->pivot[i] - 1L), 1);
+    blas_ztrsm('R', 'L', 'T', 'U', waves, h, 1, (cx *)self->factor, h, u, waves);
+    blas_ztrsm('R', 'U', 'T', 'N', waves, h, 1, (cx *)self->factor, h, u, waves);
     return;
   }
   for (int pass = 0; pass < 2; pass++)
@@ -124,6 +120,6 @@ static void solve_hidden(const condensed *self, int waves, cx *u) {
 void condensed_recover(const condensed *self, int waves, bool loaded, cx *u) {
   if (loaded && self->hidden)
     solve_hidden(self, waves, u);
-  subtract(self, self->lift, CblasNoTrans, waves, self->kept, u + (long)self->hidden * waves,
-           loaded, self->hidden, u);
+  subtract(self, self->lift, 'N', waves, self->kept, u + (long)self->hidden * waves, loaded,
+           self->hidden, u);
 }

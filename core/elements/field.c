@@ -1,7 +1,7 @@
 /* Evaluating a solution in the mesh and in the layer. */
 #include "core/elements/scatter.h"
 
-#include <cblas.h>
+#include "system/blas.h"
 
 void field_gather(field_view view, const block *part, const bool *only, cx *kept) {
   const long W = view.count;
@@ -31,10 +31,9 @@ static void contract(const basis *const along[2], int waves, const double *first
                      const double *second, double scale, const element_buffers *buffers, cx *out) {
   const int reals = 2 * waves, n = along[1]->size;
   CLEAR(buffers->work, n * waves); /* gemv scales its output, which would keep a NaN */
-  cblas_dgemv(CblasColMajor, CblasNoTrans, reals * n, along[0]->size, 1, (double *)buffers->values,
-              reals * n, first, 1, 0, (double *)buffers->work, 1);
-  cblas_dgemv(CblasColMajor, CblasNoTrans, reals, n, scale, (double *)buffers->work, reals, second,
-              1, 1, (double *)out, 1);
+  blas_dgemv('N', reals * n, along[0]->size, 1, (double *)buffers->values, reals * n, first, 1, 0,
+             (double *)buffers->work, 1);
+  blas_dgemv('N', reals, n, scale, (double *)buffers->work, reals, second, 1, 1, (double *)out, 1);
 }
 
 static void evaluate(field_view view, site at, const cx *along, const element_buffers *buffers,

@@ -7,7 +7,7 @@
  * jumps. Written so, nothing is more singular at a point source than v itself. */
 #include "core/elements/scatter.h"
 
-#include <cblas.h>
+#include "system/blas.h"
 
 element_buffers element_buffers_create(pool *memory, const interior *inside, int waves) {
   const long points = inside->most_points, count = points * waves;
@@ -91,7 +91,6 @@ void edge_data(field_view view, const interior_edge *edge, bool soft,
   if (soft)
     basis_fit(b, 2 * W, (double *)buffers->values, (double *)buffers->ordered);
   else
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * W, b->size, b->Q, 1,
-                (double *)buffers->values, 2 * W, b->value, b->size, 0, (double *)buffers->ordered,
-                2 * W);
+    blas_dgemm('N', 'T', 2 * W, b->size, b->Q, 1, (double *)buffers->values, 2 * W, b->value,
+               b->size, 0, (double *)buffers->ordered, 2 * W);
 }

@@ -1,7 +1,7 @@
 /* A layer element's matrix is a short sum of Kronecker products, radial by angular. */
 #include "core/elements/ring.h"
 
-#include <cblas.h>
+#include "system/blas.h"
 
 /* The rim at an element's Gauss points, with the derivative by the element's own coordinate. */
 typedef struct {
@@ -47,9 +47,9 @@ static void angular_matrix(const basis *functions, const rim_samples *rim, doubl
     for (int i = 0; i < n; i++)
       work[i + n * q] = factor * test[i + n * q];
   }
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * n, n, functions->Q, 1, (double *)work,
-              2 * n, term.trial == PART_T ? functions->slope : functions->value, n, 0,
-              (double *)angular, 2 * n);
+  blas_dgemm('N', 'T', 2 * n, n, functions->Q, 1, (double *)work, 2 * n,
+             term.trial == PART_T ? functions->slope : functions->value, n, 0, (double *)angular,
+             2 * n);
 }
 
 static pal_status condense_element(const ring *self, const interior *inside, const expansion *form,
@@ -66,8 +66,8 @@ static pal_status condense_element(const ring *self, const interior *inside, con
     angular_matrix(self->angular, rim, inside->equation.k, form->terms[t], work,
                    angular + n * n * t);
   for (int c = 0; c < m; c++) {
-    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasTrans, n * n, m, form->count, &(cx){1}, angular,
-                n * n, form->radial + m * c, m * m, &(cx){0}, work, n * n);
+    blas_zgemm('N', 'T', n * n, m, form->count, 1, angular, n * n, form->radial + m * c, m * m, 0,
+               work, n * n);
     for (int d = 0; d < n; d++) {
       cx *column = A + total * self->position[c * n + d];
       for (int a = 0; a < m; a++)

@@ -6,7 +6,8 @@
  * A flat layer is the case of the unit circle with s = 1 and s' = z'. */
 #include "core/layers/layer.h"
 
-#include <cblas.h>
+#include "system/blas.h"
+
 #include <lapacke.h>
 
 static bool along_xi(layer_part part) {
@@ -57,8 +58,8 @@ void layer_add_radial(const layer_table *self, layer_term term, cx scale, cx *ma
     for (int i = 0; i < n; i++)
       self->work[i + n * q] = factor * test[i + n * q];
   }
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * n, n, self->Q, 1, (double *)self->work,
-              2 * n, self->table[term.trial == PART_XI], n, 1, (double *)matrix, 2 * n);
+  blas_dgemm('N', 'T', 2 * n, n, self->Q, 1, (double *)self->work, 2 * n,
+             self->table[term.trial == PART_XI], n, 1, (double *)matrix, 2 * n);
 }
 
 pal_status layer_modes_create(pool *memory, const layer *description, bool flat, double kR,

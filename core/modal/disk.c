@@ -1,8 +1,8 @@
 #include "core/modal/disk.h"
 
 #include "core/base/basis.h"
+#include "system/blas.h"
 
-#include <cblas.h>
 #include <lapacke.h>
 
 /* The form of mode m is base + m^2 transverse: the integrals of r u' v' - k^2 r u v, and of u v /
@@ -85,10 +85,9 @@ static pal_status solve_mode(disk *self, const annulus *ring, int m, pal_error *
   if (LAPACKE_zgbsv_work(LAPACK_COL_MAJOR, n, band, band, 2, A, rows, pivot, u, n))
     TRY(FAIL(error, PAL_FAILED, "the annulus is singular in mode %d", m));
   for (int side = 0; side < 2; side++)
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, 2, problem->count, n, 1,
-                (double *)(u + n * side), 2, ring->sample, n, 0,
-                (double *)((side ? self->from_flux : self->from_data) + m),
-                2 * (problem->modes + 1));
+    blas_dgemm('N', 'N', 2, problem->count, n, 1, (double *)(u + n * side), 2, ring->sample, n, 0,
+               (double *)((side ? self->from_flux : self->from_data) + m),
+               2 * (problem->modes + 1));
 done:
   pool_free(&memory);
   return status;

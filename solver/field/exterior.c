@@ -3,7 +3,7 @@
  * rim is such a circle. From any other rim, Green's formula carries the field out to one. */
 #include "solver/field/exterior.h"
 
-#include <cblas.h>
+#include "system/blas.h"
 
 /* A side's Gauss rule reaches round-off for points NEAR times its length from its middle. Nearer
  * points need a polynomial times the kernel, for which it is cut into parts. */
@@ -15,8 +15,7 @@ enum { SPARE_MODES = 200 };
 
 /* out (waves x count) = in (waves x terms) weights (terms x count) */
 static void combine(int waves, int count, int terms, const cx *in, const cx *weights, cx *out) {
-  cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, waves, count, terms, &(cx){1}, in, waves,
-              weights, terms, &(cx){0}, out, waves);
+  blas_zgemm('N', 'N', waves, count, terms, 1, in, waves, weights, terms, 0, out, waves);
 }
 
 /* On each side of the rim, u and du/dnu times the speed, as polynomials through Gauss points. */
@@ -193,8 +192,8 @@ static pal_status transform_rim(pool *memory, field_view view, multipoles *self,
       for (int m = 0; m <= self->modes; m++, phase *= step)
         middle[m] = phase, middle[-m] = conj(phase);
     }
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * terms, n, Q, 1, (double *)phases,
-                2 * terms, table, n, 0, (double *)(moments + terms * i * n), 2 * terms);
+    blas_dgemm('N', 'T', 2 * terms, n, Q, 1, (double *)phases, 2 * terms, table, n, 0,
+               (double *)(moments + terms * i * n), 2 * terms);
     for (int j = 0; j < b->size; j++) {
       double sign;
       long dof = interior_side_dof(inside, side->element, side->side, j, &sign);
@@ -203,8 +202,8 @@ static pal_status transform_rim(pool *memory, field_view view, multipoles *self,
             sign * view.of->u[dof * view.of->count + view.first + w];
     }
   }
-  cblas_zgemm(CblasColMajor, CblasNoTrans, CblasTrans, view.count, terms, rows, &(cx){1}, dofs,
-              view.count, moments, terms, &(cx){0}, self->series, view.count);
+  blas_zgemm('N', 'T', view.count, terms, rows, 1, dofs, view.count, moments, terms, 0,
+             self->series, view.count);
   return PAL_OK;
 }
 

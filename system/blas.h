@@ -1,0 +1,64 @@
+/* The BLAS routines in use, for column-major matrices, with their arguments by value. They go to
+ * the Fortran names: GSL brings a slow CBLAS, which would serve us in a host that links it first.
+ */
+#ifndef PAL_BLAS_H
+#define PAL_BLAS_H
+
+#include <complex.h>
+#include <stddef.h>
+
+/* Fortran takes the length of each letter as a further argument. */
+void dgemm_(const char *, const char *, const int *, const int *, const int *, const double *,
+            const double *, const int *, const double *, const int *, const double *, double *,
+            const int *, size_t, size_t);
+void zgemm_(const char *, const char *, const int *, const int *, const int *,
+            const double complex *, const double complex *, const int *, const double complex *,
+            const int *, const double complex *, double complex *, const int *, size_t, size_t);
+void dgemv_(const char *, const int *, const int *, const double *, const double *, const int *,
+            const double *, const int *, const double *, double *, const int *, size_t);
+void dsyrk_(const char *, const char *, const int *, const int *, const double *, const double *,
+            const int *, const double *, double *, const int *, size_t, size_t);
+void dtrsm_(const char *, const char *, const char *, const char *, const int *, const int *,
+            const double *, const double *, const int *, double *, const int *, size_t, size_t,
+            size_t, size_t);
+void ztrsm_(const char *, const char *, const char *, const char *, const int *, const int *,
+            const double complex *, const double complex *, const int *, double complex *,
+            const int *, size_t, size_t, size_t, size_t);
+void dscal_(const int *, const double *, double *, const int *);
+void zswap_(const int *, double complex *, const int *, double complex *, const int *);
+
+static inline void blas_dgemm(char turn_A, char turn_B, int m, int n, int k, double alpha,
+                              const double *A, int lda, const double *B, int ldb, double beta,
+                              double *C, int ldc) {
+  dgemm_(&turn_A, &turn_B, &m, &n, &k, &alpha, A, &lda, B, &ldb, &beta, C, &ldc, 1, 1);
+}
+static inline void blas_zgemm(char turn_A, char turn_B, int m, int n, int k, double complex alpha,
+                              const double complex *A, int lda, const double complex *B, int ldb,
+                              double complex beta, double complex *C, int ldc) {
+  zgemm_(&turn_A, &turn_B, &m, &n, &k, &alpha, A, &lda, B, &ldb, &beta, C, &ldc, 1, 1);
+}
+static inline void blas_dgemv(char turn, int m, int n, double alpha, const double *A, int lda,
+                              const double *x, int incx, double beta, double *y, int incy) {
+  dgemv_(&turn, &m, &n, &alpha, A, &lda, x, &incx, &beta, y, &incy, 1);
+}
+static inline void blas_dsyrk(char half, char turn, int n, int k, double alpha, const double *A,
+                              int lda, double beta, double *C, int ldc) {
+  dsyrk_(&half, &turn, &n, &k, &alpha, A, &lda, &beta, C, &ldc, 1, 1);
+}
+static inline void blas_dtrsm(char side, char half, char turn, char diagonal, int m, int n,
+                              double alpha, const double *A, int lda, double *B, int ldb) {
+  dtrsm_(&side, &half, &turn, &diagonal, &m, &n, &alpha, A, &lda, B, &ldb, 1, 1, 1, 1);
+}
+static inline void blas_ztrsm(char side, char half, char turn, char diagonal, int m, int n,
+                              double complex alpha, const double complex *A, int lda,
+                              double complex *B, int ldb) {
+  ztrsm_(&side, &half, &turn, &diagonal, &m, &n, &alpha, A, &lda, B, &ldb, 1, 1, 1, 1);
+}
+static inline void blas_dscal(int n, double alpha, double *x, int incx) {
+  dscal_(&n, &alpha, x, &incx);
+}
+static inline void blas_zswap(int n, double complex *x, int incx, double complex *y, int incy) {
+  zswap_(&n, x, &incx, y, &incy);
+}
+
+#endif
