@@ -1,5 +1,6 @@
-/* Each of the library's allocations fails in turn. The Makefile wraps malloc and calloc for this.
- */
+/* Each of the library's allocations fails in turn, MUMPS's too. The Makefile wraps the calls. */
+#include "core/elements/skeleton.h"
+#include "system/mumps.h"
 #include "tests/common/harness.h"
 
 #include <stdatomic.h>
@@ -9,6 +10,7 @@ static atomic_long countdown = -1;
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names. */
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *old, size_t size);
 
 void *__wrap_malloc(size_t size) {
   return countdown-- == 0 ? NULL : __real_malloc(size);
@@ -16,6 +18,10 @@ void *__wrap_malloc(size_t size) {
 
 void *__wrap_calloc(size_t count, size_t size) {
   return countdown-- == 0 ? NULL : __real_calloc(count, size);
+}
+
+void *__wrap_realloc(void *old, size_t size) {
+  return countdown-- == 0 ? NULL : __real_realloc(old, size);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
@@ -78,6 +84,68 @@ START_TEST(a_failed_allocation_is_reported) {
 }
 END_TEST
 
+/* A chain of springs, held at one end and pulled at the other, so that u[i] = i. */
+enum { SPRINGS = 300 };
+
+static pal_status make_chain(bool symmetric, skeleton **chain) {
+  const condensed spring = {.kept = 2, .schur = (double[]){1, -1, -1, 1}};
+  tie ties[SPRINGS][2];
+  block blocks[SPRINGS];
+  for (int i = 0; i < SPRINGS; i++) {
+    ties[i][0] = (tie){0, i, 1}, ties[i][1] = (tie){1, i + 1, 1};
+    blocks[i] = (block){&spring, 1, 2, ties[i]};
+  }
+  return skeleton_create(SPRINGS + 1, (bool[SPRINGS + 1]){true}, SPRINGS, blocks, symmetric, chain,
+                         &error);
+}
+
+static pal_status pull(skeleton *chain, cx *end) {
+  cx u[SPRINGS + 1] = {[SPRINGS] = 1};
+  const pal_status status = skeleton_solve(chain, 1, u, &error);
+  *end = u[SPRINGS];
+  return status;
+}
+
+/* Every one of them, while another instance waits with its factors. */
+START_TEST(mumps_survives_each_failed_allocation) {
+  skeleton *bystander, *chain;
+  OK(make_chain(!_i, &bystander));
+  long which = 0;
+  for (bool failed = true; failed; which++) {
+    cx end = NAN;
+    countdown = which;
+    pal_status status = make_chain(_i, &chain);
+    status = status ? status : pull(chain, &end);
+    failed = countdown < 0;
+    countdown = -1;
+    skeleton_free(chain);
+    ck_assert_int_eq(status, failed ? PAL_NO_MEMORY : PAL_OK);
+    if (!failed)
+      CLOSE(end, SPRINGS, 1e-8);
+    OK(pull(bystander, &end));
+    CLOSE(end, SPRINGS, 1e-8);
+  }
+  skeleton_free(bystander);
+  ABOVE((double)which, 100);
+}
+END_TEST
+
+/* A factorisation before its start makes MUMPS stop the program, with status 0. */
+START_TEST(mumps_cannot_stop_its_host) {
+  mumps *unstarted = got(mumps_create());
+  ck_assert_int_eq(mumps_run(unstarted, 2), PAL_FAILED);
+  mumps_free(unstarted);
+  skeleton *chain;
+  cx end;
+  OK(make_chain(true, &chain));
+  OK(pull(chain, &end));
+  CLOSE(end, SPRINGS, 1e-8);
+  skeleton_free(chain);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   add_test(tests, a_failed_allocation_is_reported, 0, 4);
+  add_test(tests, mumps_survives_each_failed_allocation, 0, 2);
+  ADD(tests, mumps_cannot_stop_its_host);
 }

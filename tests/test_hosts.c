@@ -13,7 +13,8 @@ static void build_host(const char *more) {
 }
 
 /* A name that a host may have, as a call and as the pattern of its kind. */
-static const char *const NAMES[][2] = {{"cblas_dgemm", "cblas_"}};
+static const char *const NAMES[][2] = {
+    {"cblas_dgemm", "cblas_"}, {"mpi_bcast_", "mpi_"}, {"zmumps_c", " z*mumps"}};
 
 START_TEST(a_hosts_own_libraries_are_not_called) {
   build_host(
@@ -24,6 +25,15 @@ START_TEST(a_hosts_own_libraries_are_not_called) {
 }
 END_TEST
 
+/* Or a host that links palwave before MPI would get the stand-in that comes with MUMPS. */
+START_TEST(no_mpi_comes_with_the_library) {
+  build_host("#include <stdlib.h>\nvoid mpi_init_(void) __attribute__((weak));\n"
+             "__attribute__((constructor)) static void look(void) { if (mpi_init_) abort(); }\n");
+  EXITS(0, "./host");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   ADD_EACH(tests, a_hosts_own_libraries_are_not_called, NAMES);
+  ADD(tests, no_mpi_comes_with_the_library);
 }

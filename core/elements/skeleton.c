@@ -1,34 +1,28 @@
 /* Sequential MUMPS, with elemental input. */
 #include "core/elements/skeleton.h"
 
-#include <omp.h>
-#include <pthread.h>
-#include <zmumps_c.h>
+#include "system/mumps.h"
 
-enum { MUMPS_INIT = -1, MUMPS_END = -2, MUMPS_ANALYSE = 1, MUMPS_FACTOR = 2, MUMPS_SOLVE = 3 };
+#include <omp.h>
+
+enum { MUMPS_INIT = -1, MUMPS_ANALYSE = 1, MUMPS_FACTOR = 2, MUMPS_SOLVE = 3 };
 enum { USE_COMM_WORLD = -987654 };
 #define ICNTL(i) icntl[(i)-1]
 #define INFOG(i) infog[(i)-1]
 
 struct skeleton {
   pool memory;
-  ZMUMPS_STRUC_C mumps;
-  bool started;
+  mumps *solver;
   int dof_count;
   int *unknown; /* of each dof, counted from 1; 0 if it is fixed */
 };
 
-/* MUMPS keeps state in Fortran modules, so only one call may run at a time. This lock is the
- * library's only global. */
-static pthread_mutex_t mumps_lock = PTHREAD_MUTEX_INITIALIZER;
-
 static pal_status run(skeleton *self, int job, pal_error *error) {
-  self->mumps.job = job;
-  pthread_mutex_lock(&mumps_lock);
-  zmumps_c(&self->mumps);
-  pthread_mutex_unlock(&mumps_lock);
-  int code = self->mumps.INFOG(1);
-  if (code == -5 || code == -7 || code == -13)
+  const pal_status status = mumps_run(self->solver, job);
+  const int code = mumps_parameters(self->solver)->INFOG(1);
+  if (status == PAL_FAILED)
+    return FAIL(error, PAL_FAILED, "MUMPS stopped at an error of its own");
+  if (status == PAL_NO_MEMORY || code == -5 || code == -7 || code == -13)
     return NO_MEMORY(error);
   if (code == -6 || code == -10)
     return FAIL(error, PAL_FAILED, "the discrete problem is singular");
@@ -111,29 +105,30 @@ pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, co
     write_block(blocks + b, slots + first_row[b], start[b + 1] - start[b], symmetric,
                 columns + widest * omp_get_thread_num(), values + first_value[b]);
 
-  ZMUMPS_STRUC_C *mumps = &self->mumps;
-  mumps->sym = symmetric ? 2 : 0;
-  mumps->par = 1;
-  mumps->comm_fortran = USE_COMM_WORLD;
+  self->solver = mumps_create();
+  TRY(self->solver ? PAL_OK : NO_MEMORY(error));
+  ZMUMPS_STRUC_C *id = mumps_parameters(self->solver);
+  id->sym = symmetric ? 2 : 0;
+  id->par = 1;
+  id->comm_fortran = USE_COMM_WORLD;
   TRY(run(self, MUMPS_INIT, error));
-  self->started = true;
-  mumps->ICNTL(1) = mumps->ICNTL(2) = mumps->ICNTL(3) = mumps->ICNTL(4) = 0; /* silence */
-  mumps->ICNTL(5) = 1;                                                       /* elemental input */
-  mumps->ICNTL(7) = 0;                                                       /* AMD ordering */
-  mumps->ICNTL(8) = 0; /* the bases are well scaled as they are */
-  mumps->n = unknowns;
-  mumps->nelt = block_count;
-  mumps->eltptr = start;
-  mumps->eltvar = list;
-  mumps->a_elt = (ZMUMPS_COMPLEX *)values;
+  id->ICNTL(1) = id->ICNTL(2) = id->ICNTL(3) = id->ICNTL(4) = 0; /* silence */
+  id->ICNTL(5) = 1;                                              /* elemental input */
+  id->ICNTL(7) = 0;                                              /* AMD ordering */
+  id->ICNTL(8) = 0; /* the bases are well scaled as they are */
+  id->n = unknowns;
+  id->nelt = block_count;
+  id->eltptr = start;
+  id->eltvar = list;
+  id->a_elt = (ZMUMPS_COMPLEX *)values;
   TRY(run(self, MUMPS_ANALYSE, error));
   for (int slack = 20; slack < 2000; slack *= 3) { /* pivoting may need more room than foreseen */
-    mumps->ICNTL(14) = slack;
+    id->ICNTL(14) = slack;
     status = run(self, MUMPS_FACTOR, error);
-    if (mumps->INFOG(1) != -8 && mumps->INFOG(1) != -9)
+    if (id->INFOG(1) != -8 && id->INFOG(1) != -9)
       break;
   }
-  mumps->a_elt = NULL;
+  id->a_elt = NULL;
 done:
   pool_free(&scratch);
   return status;
@@ -143,7 +138,8 @@ pal_status skeleton_solve(skeleton *self, int waves, cx *u, pal_error *error) {
   enum { BATCH = 64 };
   pal_status status;
   pool memory = {0};
-  long n = self->mumps.n;
+  ZMUMPS_STRUC_C *id = mumps_parameters(self->solver);
+  long n = id->n;
   cx *columns = NEW_RAW(&memory, cx, n * imin(waves, BATCH));
   CHECK_POOL(&memory, error);
   for (int first = 0; first < waves; first += BATCH) {
@@ -151,9 +147,9 @@ pal_status skeleton_solve(skeleton *self, int waves, cx *u, pal_error *error) {
     for (long dof = 0; dof < self->dof_count; dof++)
       for (int w = 0; w < count && self->unknown[dof]; w++)
         columns[self->unknown[dof] - 1 + n * w] = u[dof * waves + first + w];
-    self->mumps.rhs = (ZMUMPS_COMPLEX *)columns;
-    self->mumps.nrhs = self->mumps.ICNTL(27) = count;
-    self->mumps.lrhs = (int)n;
+    id->rhs = (ZMUMPS_COMPLEX *)columns;
+    id->nrhs = id->ICNTL(27) = count;
+    id->lrhs = (int)n;
     TRY(run(self, MUMPS_SOLVE, error));
     for (long dof = 0; dof < self->dof_count; dof++)
       for (int w = 0; w < count && self->unknown[dof]; w++)
@@ -167,7 +163,6 @@ done:
 void skeleton_free(skeleton *self) {
   if (!self)
     return;
-  if (self->started)
-    run(self, MUMPS_END, NULL);
+  mumps_free(self->solver);
   pool_free(&self->memory);
 }
