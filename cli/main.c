@@ -22,14 +22,21 @@ static const char USAGE[] =
     "Exit status: 0 done; 2 bad input; 3 results written, but the tolerance was not reached;\n"
     "1 anything else. All keys are in `man palwave`.\n";
 
-int main(int argc, char **argv) {
-  program_start("palwave");
+const char *program_answer(int argc, char **argv) {
   for (int i = 1; i < argc; i++) {
     if (!strcmp(argv[i], "--help") || !strcmp(argv[i], "-h"))
-      return fputs(USAGE, stdout) < 0;
+      return USAGE;
     if (!strcmp(argv[i], "--version"))
-      return printf("palwave %s\n", pal_version()) < 0;
+      return "palwave " PAL_VERSION "\n";
   }
+  return NULL;
+}
+
+int main(int argc, char **argv) {
+  program_start("palwave");
+  const char *answer = program_answer(argc, argv);
+  if (answer)
+    return fputs(answer, stdout) < 0;
   if (argc > 1 && !strcmp(argv[1], "solve"))
     return command_solve(argc - 2, argv + 2);
   if (argc > 1 && !strcmp(argv[1], "check"))

@@ -1,12 +1,13 @@
 #include "support/program.h"
 
+#include "system/resources.h"
+
 #include <gsl/gsl_errno.h>
 #include <malloc.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -14,23 +15,37 @@ extern const char *const embedded_files[]; /* name, text, name, text, ..., NULL:
 
 static const char *program_name = "palwave";
 
-/* Runs before any library starts, since OpenBLAS would hang in its own start. */
+__attribute__((weak)) const char *program_answer(int argc, char **argv) {
+  (void)argc, (void)argv;
+  return NULL;
+}
+
+/* Runs before any library starts, since OpenBLAS would hang in its own start. Unless told a number,
+ * it prepares for every core of the machine, even those that this process may not use. */
 static void check_address_space(int argc, char **argv, char **environment) {
-  (void)argc;
-  struct rlimit limit;
-  if (getrlimit(RLIMIT_AS, &limit) || limit.rlim_cur == RLIM_INFINITY)
+  static const char key[] = "OMP_NUM_THREADS=";
+  char flag;
+  const double limit = address_space_limit(&flag);
+  if (isinf(limit))
     return;
   cpu_set_t cores;
-  int threads = sched_getaffinity(0, sizeof cores, &cores) ? 1 : CPU_COUNT(&cores);
+  int at_load = (int)sysconf(_SC_NPROCESSORS_CONF);
+  int threads = sched_getaffinity(0, sizeof cores, &cores) ? at_load : CPU_COUNT(&cores);
   for (; *environment; environment++)
-    if (!strncmp(*environment, "OMP_NUM_THREADS=", 16))
-      threads = imax(1, (int)strtol(*environment + 16, NULL, 10));
-  if ((double)limit.rlim_cur >= reserved_address_space(threads))
+    if (!strncmp(*environment, key, strlen(key)) &&
+        strtol(*environment + strlen(key), NULL, 10) > 0)
+      at_load = threads = (int)strtol(*environment + strlen(key), NULL, 10);
+  const double need = reserved_address_space(threads, at_load);
+  if (limit >= need)
     return;
+  const char *answer = program_answer(argc, argv);
+  if (answer)
+    _exit(dprintf(STDOUT_FILENO, "%s", answer) < 0);
   dprintf(STDERR_FILENO,
-          "%s: out of memory: OpenBLAS needs %.0f MB of address space on %d threads, and `ulimit "
-          "-v` allows %.0f MB; raise that, or lower OMP_NUM_THREADS\n",
-          argv[0], reserved_address_space(threads) / 1e6, threads, (double)limit.rlim_cur / 1e6);
+          "%s: out of memory: OpenBLAS needs %.0f MB of address space for %d thread%s, and `ulimit "
+          "-%c` allows %.0f MB; raise that%s\n",
+          argv[0], need / 1e6, at_load, at_load > 1 ? "s" : "", flag, limit / 1e6,
+          at_load > 1 ? ", or set OMP_NUM_THREADS lower" : "");
   _exit(EXIT_FAILURE);
 }
 __attribute__((section(".preinit_array"),
@@ -39,6 +54,7 @@ __attribute__((section(".preinit_array"),
 void program_start(const char *name) {
   program_name = name;
   gsl_set_error_handler_off();
+  threads_limit();
   /* Freed matrices are kept for the next: mapping them anew costs up to a quarter of a run. */
   mallopt(M_MMAP_THRESHOLD, 256 << 20);
   mallopt(M_TRIM_THRESHOLD, 512 << 20);

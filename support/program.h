@@ -8,8 +8,13 @@
 
 enum { EXIT_BAD_INPUT = 2, EXIT_INACCURATE = 3 };
 
-/* Names the program in messages, turns GSL's aborting error handler off, and tunes malloc. */
+/* Names the program in messages, turns GSL's aborting error handler off, limits the threads, and
+ * tunes malloc. */
 void program_start(const char *name);
+
+/* A program may define this: the text that answers its arguments, such as --help, or NULL. It is
+ * printed even if the libraries have no room to start, and so must use none of them. */
+const char *program_answer(int argc, char **argv);
 
 _Noreturn void die(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -1,6 +1,9 @@
 /* Faults of the machine, and awkward names: results stay whole, and messages clear. */
 #include "tests/common/harness.h"
 
+#include <sched.h>
+#include <unistd.h>
+
 /* Leaves results in o, and a copy of them in kept. */
 static void solve_once(void) {
   write_scratch("p.ini", "[wave]\nk = 3\n[obstacle]\nradius = 1\n[solver]\ntolerance = "
@@ -24,11 +27,33 @@ END_TEST
 
 /* Too little for OpenBLAS, and then too little for the problem. ASan itself needs terabytes. */
 START_TEST(a_memory_limit_gives_a_message) {
+  const char flag = "vd"[_i];
   solve_once();
-  EXITS(_i ? 2 : 1, "ulimit -v %d; OMP_NUM_THREADS=1 palwave solve p.ini --out o --set wave.k=900",
-        _i ? 460000 : 200000);
-  HAS(printed, _i ? "too large for memory" : "out of memory");
+  setenv("OMP_NUM_THREADS", "1", 1);
+  EXITS(1, "ulimit -%c 120000; palwave solve p.ini --out o", flag);
+  HAS(printed, "out of memory");
+  HAS(printed, format_text(memory, "`ulimit -%c`", flag));
+  EXITS(2, "ulimit -%c 460000; palwave solve p.ini --out o --set wave.k=900", flag);
+  HAS(printed, "too large for memory");
   expect_untouched();
+  EXITS(0, "ulimit -%c 460000; palwave solve p.ini --out o --no-plots", flag);
+}
+END_TEST
+
+START_TEST(help_needs_no_room_for_a_solve) {
+  EXITS(0,
+        "palwave --version >a && palwave solve --help >>a && ulimit -%c 120000 && "
+        "palwave --version >b && palwave solve --help >>b && cmp a b",
+        "vd"[_i]);
+}
+END_TEST
+
+/* As in a batch job: OpenBLAS still prepares for every core. */
+START_TEST(cores_that_are_not_ours_take_address_space) {
+  solve_once();
+  unsetenv("OMP_NUM_THREADS");
+  EXITS(sysconf(_SC_NPROCESSORS_CONF) > 1,
+        "ulimit -v 460000; taskset -c %d palwave solve p.ini --out o --no-plots", sched_getcpu());
 }
 END_TEST
 
@@ -133,8 +158,11 @@ END_TEST
 
 void add_tests(TCase *tests) {
   add_test(tests, a_full_disk_loses_nothing, 0, 2);
-  if (!getenv("UNDER_SANITIZERS"))
+  if (!getenv("UNDER_SANITIZERS")) {
     add_test(tests, a_memory_limit_gives_a_message, 0, 2);
+    add_test(tests, help_needs_no_room_for_a_solve, 0, 2);
+    ADD(tests, cores_that_are_not_ours_take_address_space);
+  }
   ADD(tests, an_unwritable_folder_is_named);
   ADD(tests, without_gnuplot_the_numbers_are_written);
   ADD_EACH(tests, a_failing_gnuplot_costs_only_the_pictures, GNUPLOT_FAULTS);

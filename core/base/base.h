@@ -51,13 +51,6 @@ void set_error(pal_error *error, const char *subject, const char *format, ...)
   } while (0)
 #define CHECK_POOL(memory, error) TRY((memory)->failed ? NO_MEMORY(error) : PAL_OK)
 
-/* The address space that OpenBLAS and the threads reserve, in bytes. OpenBLAS retries for ever if
- * it is denied. */
-static inline double reserved_address_space(int threads) {
-  const double at_start = 1e8, for_each_thread = 3.4e8; /* measured, with Debian's build */
-  return at_start + for_each_thread * threads;
-}
-
 /* Keeps the first failure among the threads of a parallel loop. */
 void share_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause);
 

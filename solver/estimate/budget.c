@@ -1,11 +1,9 @@
 /* What a problem will need of memory, and what there is. */
 #include "solver/estimate/plan.h"
 
+#include "system/resources.h"
+
 #include <omp.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 /* The share of the memory that a problem may take; the rest covers the estimate's error. */
 static const double USABLE = 0.8;
@@ -17,26 +15,9 @@ static const double DOF_BYTES = sizeof(cx) / 2.0;
 /* Dofs are counted in an int. */
 static const double MOST_BYTES = 2e12;
 
-static double available_memory(void) {
-  double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  struct rlimit limit;
-  if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY)
-    bytes = clamp((double)limit.rlim_cur - reserved_address_space(omp_get_max_threads()), 0, bytes);
-  const char *groups[] = {"/sys/fs/cgroup/memory.max",
-                          "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
-  for (int i = 0; i < COUNT(groups); i++) {
-    char line[32];
-    FILE *file = fopen(groups[i], "r");
-    if (file && fgets(line, sizeof line, file) && strtod(line, NULL) > 0)
-      bytes = fmin(bytes, strtod(line, NULL));
-    if (file)
-      fclose(file);
-  }
-  return USABLE * bytes;
-}
-
 double memory_budget(const pal_problem *problem) {
-  return fmin(MOST_BYTES, problem->memory_limit > 0 ? problem->memory_limit : available_memory());
+  return fmin(MOST_BYTES,
+              problem->memory_limit > 0 ? problem->memory_limit : USABLE * available_memory());
 }
 
 pal_status check_memory(const scene *setting, double need, pal_error *error) {
