@@ -1,6 +1,8 @@
 /* The public interface. */
 #include "solver/solver.h"
 
+#include "system/resources.h"
+
 #include <stdio.h>
 
 enum { MAX_WAVES = 10000 };
@@ -82,6 +84,11 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
   self->memory = memory;
   self->artworks = artworks;
   const pal_problem *problem = &self->problem;
+  const int threads = threads_limit();
+  if (!claim_address_space())
+    TRY(FAIL(error, PAL_NO_MEMORY,
+             "out of memory: `ulimit` leaves no room for OpenBLAS's buffers; raise it, or use "
+             "fewer threads"));
   TRY(given_copy(asked, offsetof(pal_problem, bodies), &self->problem, sizeof *asked,
                  "pal_problem, as pal_problem_default() sets it,", error));
   double *tolerance = &self->problem.tolerance;
@@ -107,6 +114,7 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
   self->refiner.wish = self->wish;
   *solver = self;
 done:
+  threads_restore(threads);
   if (status)
     pal_free(self);
   return status;
@@ -219,12 +227,14 @@ static pal_status solve_exterior(pal_solver *self, const pal_wave *waves, size_t
 }
 
 pal_status pal_solve(pal_solver *self, const pal_wave *waves, size_t wave_count, pal_error *error) {
-  pal_status status = take_waves(self, waves, wave_count, error);
-  if (status)
-    return status;
+  pal_status status;
+  const int threads = threads_limit();
+  TRY(take_waves(self, waves, wave_count, error));
   status = solver_is_guide(self) ? solve_guide(self, error)
                                  : solve_exterior(self, waves, wave_count, error);
   self->wave_count = !status || status == PAL_INACCURATE ? (int)wave_count : 0;
+done:
+  threads_restore(threads);
   return status;
 }
 
@@ -257,6 +267,7 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
                      pal_complex *total, pal_error *error) {
   pal_status status;
   pool memory = {0};
+  const int threads = threads_limit();
   TRY(check_solved(self, points, point_count, error));
   if (first_wave >= (size_t)self->wave_count || wave_count < 1 ||
       wave_count > (size_t)self->wave_count - first_wave)
@@ -291,6 +302,7 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
           values[i] + (solution ? wave_at(solution->waves + w, self->problem.k, x, 0, NULL) : 0));
   }
 done:
+  threads_restore(threads);
   pool_free(&memory);
   return status;
 }
@@ -298,6 +310,7 @@ done:
 pal_status pal_far_field(const pal_solver *self, const double *angles, size_t angle_count,
                          pal_complex *values, pal_error *error) {
   pal_status status;
+  const int threads = threads_limit();
   TRY(check_solved(self, values ? angles : NULL, angle_count, error));
   if (solver_is_guide(self))
     TRY(REFUSE(error, "output.far_field", "a waveguide has no far field"));
@@ -311,6 +324,7 @@ pal_status pal_far_field(const pal_solver *self, const double *angles, size_t an
       *(cx *)values++ *= phase;
   }
 done:
+  threads_restore(threads);
   return status;
 }
 
