@@ -20,7 +20,7 @@ printf '%s\n' "$@" | xargs awk -F '[":,\t]+' '
       value["error_estimate"] "," value["tolerance_reached"]
   }' >.rows
 echo k,wave,scattering,extinction,error_estimate,tolerance_reached >.spectrum.csv
-sort -t, -k1,1g -k2,2n .rows >>.spectrum.csv
+sort -u -t, -k1,1g -k2,2n .rows >>.spectrum.csv
 mv .spectrum.csv spectrum.csv
 gnuplot <"$script" >.spectrum.png
 mv .spectrum.png spectrum.png

@@ -1,0 +1,40 @@
+/* The scripts in examples/sweep. tests/installed.sh runs whole sweeps. */
+#include "tests/common/harness.h"
+
+#define SCRIPTS "\"$TOP\"/examples/sweep"
+
+static const char DISK[] = "[wave]\nk = 1\n[obstacle]\nradius = 1\n[solver]\ntolerance = 1e-2\n";
+
+/* Slurm's variables for each array, and what its tasks do: fail, or solve these points. */
+static const struct {
+  const char *tasks;
+  int min, max, step;
+  const char *outcome;
+} ARRAYS[] = {{"3 5 7", 3, 7, 2, "k_1 k_2 k_3 k_4\n"}, {"1 4 9", 1, 9, 1, "2 2 2\n"}};
+
+START_TEST(an_array_solves_every_point_or_is_refused) {
+  write_scratch("p.ini", DISK);
+  EXITS(0,
+        "export SLURM_SUBMIT_DIR=" SCRIPTS " SLURM_ARRAY_TASK_COUNT=3 SLURM_ARRAY_TASK_MIN=%d "
+        "SLURM_ARRAY_TASK_MAX=%d SLURM_ARRAY_TASK_STEP=%d; { for task in %s; do "
+        "SLURM_ARRAY_TASK_ID=$task " SCRIPTS "/sweep.sbatch p.ini 1 1 4 o >log 2>&1 || echo $?; "
+        "done; ls o 2>log | grep k_; } | xargs",
+        ARRAYS[_i].min, ARRAYS[_i].max, ARRAYS[_i].step, ARRAYS[_i].tasks);
+  ck_assert_str_eq(printed, ARRAYS[_i].outcome);
+}
+END_TEST
+
+START_TEST(a_wavenumber_has_one_folder_and_one_row) {
+  write_scratch("p.ini", DISK);
+  EXITS(0, "for k in 1.0 1.00 1 1.50 10; do " SCRIPTS "/point.sh p.ini $k o >log || exit; done; "
+           "LC_ALL=C ls o | xargs");
+  ck_assert_str_eq(printed, "k_1 k_1.5 k_10 problem.ini\n");
+  EXITS(0, "cp -r o/k_1 o/k_1.0 && " SCRIPTS "/gather.sh o"); /* as an earlier release named it */
+  ck_assert_int_eq(read_table(scratch("o/spectrum.csv")).rows, 3);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD_EACH(tests, an_array_solves_every_point_or_is_refused, ARRAYS);
+  ADD(tests, a_wavenumber_has_one_folder_and_one_row);
+}
