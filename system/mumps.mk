@@ -8,6 +8,7 @@ MUMPS_STOPS := exit _gfortran_stop_string _gfortran_os_error_at _gfortran_runtim
 $(BUILD)/objects/mumps.o: system/mumps.mk system/mumps.ld
 	@mkdir -p $(@D)
 	$(CC) -r -nostdlib -Wl,-d,-u,zmumps_c,-T,system/mumps.ld $(MUMPS_LIBS) -o $@
+	@! nm -u $@ | grep -q ' GOMP_\| __kmpc_' || { echo 'MUMPS must be built without OpenMP' >&2; exit 1; }
 	for name in $(MUMPS_STOPS); do objcopy --redefine-sym $$name=guarded_stop $@ || exit; done
 	objcopy $(foreach name,malloc calloc realloc free,--redefine-sym $(name)=guarded_$(name)) \
 	  --redefine-sym _gfortran_string_trim=guarded_trim \
