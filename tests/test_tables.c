@@ -151,6 +151,7 @@ static const char *const DOUBTFUL[][2] = {
     {"n,x,y\n1,0,0\n2,1,0\n3,0,1\nmean,0.3,0.3", "o.csv:5: the row is not numbered"},
     {"x,y\n0,5,1\n1,5,2\n2,5,0", "o.csv:2: the row has more columns than the header"},
     {"x,y_upper,y_lower\n0,0,0\n1,1,-1\n2,0,0", "o.csv:1: 'y_lower' is a second column"},
+    {"Point,X (mm)\n1,1\n2,0.7\n3,0.25", "o.csv:1: the first column counts the rows"},
     {"x,y,z\n0,0,0\n1,0,0\n0,0,1", "o.csv:1: y is the same in every row"},
     {"Points_0,Points_1,Points_2\n0,0,0\n1,0,0\n0,1,1", "o.csv:1: the points are not in a plane"},
     {"4\n" BY_SPACES, "o.csv:1: 4 stands alone, but is not the count of the 3 points"},

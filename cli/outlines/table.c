@@ -130,6 +130,10 @@ static pal_status check_edges(const scan *self) {
   const table_row *above = self->above, *below = self->below;
   if (below->line && could_be_point(body, below))
     return refuse_text(body, below);
+  if (body_lacks_axis(body, above))
+    return refuse_row(body, above->line,
+                      "the first column counts the rows, so x or y is missing: add it, or name the "
+                      "two columns x and y");
   if (above->line <= body->header.line || !could_be_point(body, above))
     return PAL_OK;
   const double count = row_filled_cell(above, 0)->value;

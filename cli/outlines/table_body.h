@@ -55,6 +55,8 @@ void header_read(const table_row *row, table_header *header);
 table_header header_fitted(table_header header, const table_row *row);
 /* Sets self->x, from the rows from `first` on. */
 pal_status body_choose_columns(table_body *self, int first);
+/* Whether the two columns are an index and, by the row above them, just one of x and y. */
+bool body_lacks_axis(const table_body *self, const table_row *above);
 
 /* table_counts.c. Takes away a first row that counts or labels the others, chooses the columns, and
  * puts the rows in their order round the outline. */

@@ -171,3 +171,9 @@ pal_status body_choose_columns(table_body *self, int first) {
                     "and separate numbers that have decimal commas by semicolons",
                     width);
 }
+
+bool body_lacks_axis(const table_body *self, const table_row *above) {
+  const char *name = row_cell(above, 1)->text;
+  return !self->header.line && above->count == 2 && self->rows->width == 2 && has_index(self, 0) &&
+         (compare_name(name, 0) >= STARTS || compare_name(name, 1) >= STARTS);
+}
