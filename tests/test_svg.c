@@ -77,6 +77,9 @@ static const drawn_case CASES[] = {
      6},
     {"<circle r='1' fill='#fff' stroke='#000' stroke-width='.01'/>", M_PI, 1},
     /* What does not show. */
+    {"<circle r='1' " LINE "/><path d='" BIG "' fill='none' stroke='white' stroke-width='.01'/>",
+     M_PI, 1},
+    {"<switch><circle r='9' systemLanguage='zz'/>" UNIT "</switch>", 1, 1},
     {UNIT "<g style='display : none'><circle r='9'/><text/></g><circle r='9' opacity='0'/>", 1, 1},
     {UNIT "<circle r='9' fill='none'/><circle r='9' fill-opacity='0'/><circle r='9' fill='#0000'/>",
      1, 1},
@@ -106,6 +109,11 @@ static const drawn_message REFUSALS[] = {
     {"<path d='M0 0C1 1 0 1 1 0z'/>", "cusp"},
     {UNIT "<path d='" BIG "' " LINE "/>", "could be a body, a hole or a frame"},
     {"<g " LINE "><circle r='1'/><circle cx='1' r='1'/></g>", "two loops of the drawing cross"},
+    {"<circle r='2' " LINE "/><circle r='1' fill='white'/>", "has no fill to cut"},
+    {"<g fill='white' stroke='red'><circle r='1'/><circle r='2'/></g>", "has no fill to cut"},
+    {"<circle r='2'/><g opacity='10%'><circle r='1' fill='white'/></g>", "make it opaque"},
+    {"<circle r='2'/><circle r='1' fill='#ffffff80'/>", "make it opaque"},
+    {"<circle r='2'/><path d='M0 0H3' stroke='white'/>", "convert its stroke to a path"},
     {"<path d='M0 0L1 1 2z'/>", "d:2: the path cannot be read at '2z'"},
     {"<path d='L0 0 1 1 2 0z'/>", "cannot be read at 'L0 0"},
     {"<path d='M0 0H1V1z 3 4'/>", "cannot be read at '3 4'"},
@@ -138,7 +146,8 @@ END_TEST
 static const drawn_message WARNINGS[] = {
     {"\n<text>A</text><image/>", "d:3: text, images and notes are no outlines: 2 left out"},
     {"<circle r='.2' fill='red'/>", "second colour"},
-    {"<circle cx='5' r='1' fill='none' stroke='red'/>", "if it is a wall"}};
+    {"<circle cx='5' r='1' fill='none' stroke='red'/>", "if it is a wall"},
+    {"<circle cx='5' r='1' stroke='black'/>", "if it is a wall"}};
 
 START_TEST(what_may_surprise_gets_a_warning) {
   OK(read_drawing(svg(format_text(memory, UNIT "%s", WARNINGS[_i].text))));

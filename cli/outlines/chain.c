@@ -40,7 +40,7 @@ void strands_drop_repeats(sheet *page, strand_list *self, int first) {
   bool *dropped = TAKE(&page->scratch, bool, self->count);
   for (int i = 0; i < self->count; i++)
     prints[i] = box_about(fingerprint(all + i), 0);
-  const box_tree tree = sheet_tree(page, self->count, prints, NULL);
+  const box_tree tree = sheet_tree(page, self->count, prints);
   for (int i = 0; i < self->count && !page->status; i++) {
     const double slack = SAME * magnitude_of(all + i);
     box_search search = box_search_start(&tree, prints[i]);
@@ -134,7 +134,7 @@ strand_list strands_chain(sheet *page, strand_list loose, const char *advice) {
     self.ends[i] = box_about(
         i % 2 ? segment_end(own->segments + own->count - 1) : own->segments->points[0], 0);
   }
-  self.tree = sheet_tree(page, count, self.ends, NULL);
+  self.tree = sheet_tree(page, count, self.ends);
   int *partners = TAKE(&page->scratch, int, count);
   for (int i = 0; i < count && !page->status; i++)
     partners[i] = find_partner(&self, i);

@@ -39,9 +39,9 @@ bool sheet_spend(sheet *self, double bytes, int line) {
   return !self->status;
 }
 
-box_tree sheet_tree(sheet *self, int count, const box *boxes, const double *offsets) {
+box_tree sheet_tree(sheet *self, int count, const box *boxes) {
   box_tree tree;
-  got(box_tree_create(&self->scratch, count, boxes, offsets, &tree) ? self : NULL);
+  got(box_tree_create(&self->scratch, count, boxes, NULL, &tree) ? self : NULL);
   return tree;
 }
 

@@ -53,8 +53,7 @@ bool sheet_spend(sheet *self, double bytes, int line);
   ((array) = got(pool_grow(&(page)->scratch, array, count, &(capacity), sizeof *(array))),         \
    (array)[(count)++] = (item))
 
-/* See box_tree_create. */
-box_tree sheet_tree(sheet *self, int count, const box *boxes, const double *offsets);
+box_tree sheet_tree(sheet *self, int count, const box *boxes);
 
 void strand_add(sheet *page, strand *self, segment next);
 box strand_box(const strand *self);

@@ -17,6 +17,7 @@ typedef struct {
   cx viewport; /* its width and height; NaN if unknown */
   const clipping *clip;
   int depth;
+  double fading; /* 1 less its opacity */
 } context;
 
 typedef struct {
@@ -123,10 +124,16 @@ static void check_clips(const walker *self, const strand *own, const clipping *c
 
 static void add_shape(walker *self, const svg_pen *pen, const context *inside) {
   const svg_style *style = &inside->style;
-  const double width = svg_paint(style, STROKE) == NO_PAINT ? 0 : svg_amount(style, STROKE_WIDTH);
-  const svg_shape shape = {pen->strands, svg_paint(style, FILL),
-                           width * sqrt(fabs(cross(pen->map.along_x, pen->map.along_y))),
-                           svg_has(style, FILL_RULE, "evenodd") ? EVEN_ODD : NONZERO};
+  double alpha = 1 - inside->fading;
+  const long fill = svg_paint(style, FILL, &alpha), stroke = svg_paint(style, STROKE, &(double){1});
+  const double scale = sqrt(fabs(cross(pen->map.along_x, pen->map.along_y)));
+  const svg_shape shape = {pen->strands,
+                           fill,
+                           .stroke =
+                               stroke == NO_PAINT ? 0 : scale * svg_amount(style, STROKE_WIDTH),
+                           .rule = svg_has(style, FILL_RULE, "evenodd") ? EVEN_ODD : NONZERO,
+                           .is_faint = alpha < 1,
+                           .has_white_stroke = stroke == WHITE};
   /* White with nothing under it is a background. */
   const bool fills = shape.fill != NO_PAINT && (shape.fill != WHITE || self->count);
   if (self->page->status || !shape.strands.count || !(self->is_clip || fills || shape.stroke > 0))
@@ -194,11 +201,12 @@ static void walk_use(walker *self, const xml_element *item, context inside) {
     walk(self, target, inside, item);
 }
 
-/* Of a switch: the first child that asks for no extension. */
+/* Of a switch: the first child that asks for no extension or language. */
 static const xml_element *chosen_child(const xml_element *item) {
   const xml_element *child = item->first_child;
   while (child && (!*child->name || xml_attribute(child, "requiredExtensions") ||
-                   xml_is(child, "title") || xml_is(child, "desc")))
+                   xml_attribute(child, "systemLanguage") || xml_is(child, "title") ||
+                   xml_is(child, "desc")))
     child = child->next;
   return child;
 }
@@ -216,6 +224,7 @@ static bool enter(walker *self, const xml_element *item, context *inside) {
   inside->style = svg_inherit(style, self->styles + item->index);
   if (svg_has(style, DISPLAY, "none") || (svg_amount(style, OPACITY) == 0 && !self->is_clip))
     return false;
+  inside->fading = 1 - (1 - inside->fading) * fmin(1, svg_amount(style, OPACITY));
   if (++inside->depth > MAX_NESTING)
     sheet_refuse(page, item->line,
                  "the element uses itself, or is nested deeper than the limit of %d", MAX_NESTING);

@@ -81,18 +81,20 @@ bool svg_has(const svg_style *self, svg_property which, const char *value);
 /* Of an opacity or a width, without its unit: 1 by default. */
 double svg_amount(const svg_style *self, svg_property which);
 
-/* What fills and what is a hole (svg_ink.c). */
+/* What fills and what is a hole (svg_colour.c, svg_ink.c). */
 
 enum { NO_PAINT = -1, WHITE = 0xFFFFFF };
 
-/* Of FILL or STROKE: red, green and blue; or another number that stands for it. */
-long svg_paint(const svg_style *self, svg_property which);
+/* Of FILL or STROKE: red, green and blue; or another number that stands for it. Multiplies *alpha
+ * by its opacity. */
+long svg_paint(const svg_style *self, svg_property which, double *alpha);
 
 typedef struct {
   strand_list strands;
   long fill;
   double stroke; /* its width in the drawing, or 0 */
   fill_rule rule;
+  bool is_faint, has_white_stroke; /* the first, of its fill */
 } svg_shape;
 
 /* Puts the shapes that show, in their order, on the sheet. */

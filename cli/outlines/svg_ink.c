@@ -2,53 +2,6 @@
  * Lines with no fill are outlines, as in a CAD drawing. */
 #include "cli/outlines/svg.h"
 
-#include <stdlib.h>
-#include <strings.h>
-
-static long read_hex(const char *digits) {
-  const int count = (int)strspn(digits, "0123456789abcdefABCDEF");
-  long value = 0;
-  for (int i = 0; i < 8; i++) { /* with alpha; #abc is #aabbccff */
-    const int at = count <= 4 ? i / 2 : i;
-    value = 16 * value + (at < count ? strtol((char[]){digits[at], 0}, NULL, 16) : 15);
-  }
-  return value % 256 ? value / 256 : NO_PAINT;
-}
-
-/* What is in the brackets of rgb() or hsl(), which may have an alpha. */
-static long read_channels(const char *text, bool is_rgb) {
-  double shares[4] = {0, 0, 0, 1};
-  for (int i = 0; i < 4 && svg_number(&text, shares + i); i++) {
-    shares[i] = clamp(shares[i] / (*text == '%' ? 100 : i < 3 ? 255 : 1), 0, 1);
-    text += strspn(text, SVG_BLANKS "%,/deg");
-  }
-  long value = 0;
-  for (int i = 0; i < 3; i++)
-    value = 256 * value + lround(255 * shares[i]);
-  return shares[3] == 0 ? NO_PAINT : is_rgb ? value : shares[2] == 1 ? WHITE : value % WHITE;
-}
-
-long svg_paint(const svg_style *self, svg_property which) {
-  const char *text = self->values[svg_has(self, which, "currentColor") ? COLOR : which];
-  if (svg_amount(self, which == FILL ? FILL_OPACITY : STROKE_OPACITY) == 0 ||
-      (which == STROKE && !self->values[STROKE]))
-    return NO_PAINT;
-  if (!text || !strcasecmp(text, "black"))
-    return 0;
-  if (!strcasecmp(text, "none") || !strcasecmp(text, "transparent"))
-    return NO_PAINT;
-  if (!strcasecmp(text, "white"))
-    return WHITE;
-  if (*text == '#')
-    return read_hex(text + 1);
-  if ((!strncasecmp(text, "rgb", 3) || !strncasecmp(text, "hsl", 3)) && strchr(text, '('))
-    return read_channels(strchr(text, '(') + 1, !strncasecmp(text, "rgb", 3));
-  long other = 0;
-  for (int i = 0; i < 40 && text[i]; i++)
-    other = (31 * other + (unsigned char)text[i]) % WHITE;
-  return WHITE + 1 + other;
-}
-
 static bool is_ink(const svg_shape *self) {
   return self->fill != NO_PAINT && self->fill != WHITE;
 }
@@ -57,7 +10,9 @@ typedef struct {
   sheet *page;
   int count;
   svg_shape *shapes;
-  box_tree inks; /* of all shapes; the others are infinitely far */
+  box *boxes;
+  box_tree tree;
+  bool *is_line; /* some of the shape's strands are among the lines */
   strand_list lines;
 } inker;
 
@@ -70,11 +25,29 @@ static box shape_box(const strand_list *strands) {
 
 /* A shape before `end` that has ink, and whose box meets `bounds`; or NULL. */
 static const svg_shape *ink_near(const inker *self, box bounds, int end) {
-  box_search search = box_search_start(&self->inks, bounds);
+  box_search search = box_search_start(&self->tree, bounds);
   for (int i; (i = box_search_next(&search, 0)) >= 0 && sheet_spend(self->page, 1, 0);)
-    if (i < end)
+    if (i < end && is_ink(self->shapes + i))
       return self->shapes + i;
   return NULL;
+}
+
+static bool box_holds(box outer, box inner) {
+  const box both = box_union(outer, inner);
+  return both.low == outer.low && both.high == outer.high;
+}
+
+/* White may lie on earlier lines only as an outline of its own, within theirs. */
+static void check_white(const inker *self, int index) {
+  const svg_shape *own = self->shapes + index;
+  box_search search = box_search_start(&self->tree, self->boxes[index]);
+  for (int i; (i = box_search_next(&search, 0)) >= 0 && sheet_spend(self->page, 1, 0);)
+    if (i < index && self->is_line[i] &&
+        (!self->is_line[index] || box_holds(self->boxes[index], self->boxes[i])))
+      sheet_refuse(self->page, own->strands.strands->line,
+                   "this white shape covers the outline of line %d, which has no fill to cut: fill "
+                   "that with a colour, or delete one of them",
+                   self->shapes[i].strands.strands->line);
 }
 
 /* A line between two points has nothing to fill. */
@@ -86,13 +59,21 @@ static bool is_straight(const strand *self) {
 static void take_shape(inker *self, int index, strand_list *filled) {
   sheet *page = self->page;
   const svg_shape *own = self->shapes + index;
-  const bool fills =
-      is_ink(own) || (own->fill == WHITE && ink_near(self, shape_box(&own->strands), index));
+  const bool on_ink = !is_ink(own) && ink_near(self, self->boxes[index], index);
+  const bool fills = is_ink(own) || (own->fill == WHITE && on_ink);
   for (const strand *s = own->strands.strands; s < own->strands.strands + own->strands.count; s++)
-    if (fills && !is_straight(s))
+    if (fills && !is_straight(s)) {
       APPEND(page, filled->strands, filled->count, filled->capacity, *s);
-    else if (own->stroke > 0)
+    } else if (own->stroke > 0 && (on_ink || !own->has_white_stroke)) {
       APPEND(page, self->lines.strands, self->lines.count, self->lines.capacity, *s);
+      self->is_line[index] = true;
+    }
+  if (own->fill == WHITE && on_ink && own->is_faint)
+    sheet_refuse(
+        page, own->strands.strands->line,
+        "this white shape lets the one under it show: make it opaque for a hole, or delete it");
+  if (own->fill == WHITE)
+    check_white(self, index);
 }
 
 /* A line round a filled shape is its edge drawn again. */
@@ -119,30 +100,27 @@ static void warn_of_colours(const inker *self) {
   }
 }
 
-static void warn_of_thick_lines(const inker *self, const box *boxes) {
+static void warn_of_thick_lines(const inker *self) {
   const double thick = 0.03; /* of a shape's size: such a line looks like a wall */
   for (int i = 0; i < self->count; i++)
-    if (!is_ink(self->shapes + i) &&
-        self->shapes[i].stroke > thick * cabs(boxes[i].high - boxes[i].low)) {
-      sheet_warn(self->page, self->shapes[i].strands.strands->line,
-                 "this thick line is taken for the edge of a shape: if it is a wall, convert its "
-                 "stroke to a path");
+    if (self->shapes[i].stroke > thick * cabs(self->boxes[i].high - self->boxes[i].low)) {
+      sheet_warn(
+          self->page, self->shapes[i].strands.strands->line,
+          "the width of this thick stroke is ignored: if it is a wall, convert it to a path");
       return;
     }
 }
 
 void svg_ink(sheet *page, int count, svg_shape *shapes) {
-  inker self = {page, count, shapes};
-  box *boxes = TAKE(&page->scratch, box, count);
-  double *offsets = TAKE(&page->scratch, double, count);
+  inker self = {page, count, shapes, TAKE(&page->scratch, box, count),
+                .is_line = TAKE(&page->scratch, bool, count)};
   int *firsts = TAKE(&page->scratch, int, count + 1);
   for (int i = 0; i < count; i++) {
-    boxes[i] = shape_box(&shapes[i].strands);
+    self.boxes[i] = shape_box(&shapes[i].strands);
     const bool has_area = shapes[i].strands.count > 1 || !is_straight(shapes[i].strands.strands);
     shapes[i].fill = has_area ? shapes[i].fill : NO_PAINT;
-    offsets[i] = is_ink(shapes + i) ? 0 : INFINITY;
   }
-  self.inks = sheet_tree(page, count, boxes, offsets);
+  self.tree = sheet_tree(page, count, self.boxes);
   strand_list filled = {0};
   for (int i = 0; i < count; i++) {
     take_shape(&self, i, &filled);
@@ -168,5 +146,5 @@ void svg_ink(sheet *page, int count, svg_shape *shapes) {
                  shapes[i].fill == WHITE);
   sheet_fill(page, loops.count, loops.strands, NESTED, false);
   warn_of_colours(&self);
-  warn_of_thick_lines(&self, boxes);
+  warn_of_thick_lines(&self);
 }

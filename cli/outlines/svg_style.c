@@ -223,7 +223,7 @@ bool svg_has(const svg_style *self, svg_property which, const char *value) {
 double svg_amount(const svg_style *self, svg_property which) {
   const char *text = self->values[which];
   double value;
-  return text && svg_number(&text, &value) ? fmax(value, 0) : 1;
+  return text && svg_number(&text, &value) ? fmax(value, 0) / (*text == '%' ? 100 : 1) : 1;
 }
 
 svg_style svg_inherit(const svg_style *parent, const svg_style *own) {
