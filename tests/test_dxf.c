@@ -70,6 +70,7 @@ static const drawn_message REFUSALS[] = {
     {"0 SPLINE 71 3 40 0 10 0 20 0 ", "do not fit its degree"},
     {"0 SPLINE 71 1 40 0 40 2 40 1 40 3 10 0 20 0 10 1 20 0 ", "knots must rise"},
     {"0 SPLINE 71 12 10 0 20 0 ", "from 1 to 11"},
+    {SQUARE "0 ENDSEC 0 SECTION 2 OBJECTS 0 SPATIAL_FILTER 71 1 ", "a block is clipped"},
     {SQUARE "0 REGION ", "a REGION is not read: explode it"},
     {"0 INSERT 2 Far 10 0 20 0 ", "the block 'Far' is not in this file"},
     {"0 INSERT 2 Loop 10 0 20 0 ", "the block holds itself"},
@@ -94,6 +95,10 @@ START_TEST(notes_and_rounding_are_reported) {
       dxf(LINE(0, 0, 4, 0) LINE(4, 0, 0, 3) LINE(0, 3, 0, 0.000001) "0 DIMENSION 0 MTEXT ")));
   CLOSE(drawn.moved, 1e-6, 1e-15);
   HAS(drawn.warning, "2 left out");
+  OK(read_drawing(dxf(CIRCLE(0, 1) "8 Part " CIRCLE(0, 2) "8 Frame ")));
+  HAS(drawn.warning, "on a second layer");
+  OK(read_drawing(dxf(CIRCLE(0, 1) CIRCLE(0, 2) "6 CENTER ")));
+  HAS(drawn.warning, "is dashed");
 }
 END_TEST
 

@@ -24,6 +24,8 @@ typedef struct {
   int count, capacity;
   entry *entries;
   strand_list strands;
+  const char *layer; /* of the first curve that has one of its own */
+  int unlike;        /* the line of the first curve on another layer, or with dashes */
 } reader;
 
 static int by_type_and_name(const void *first, const void *second) {
@@ -96,11 +98,24 @@ static void add_strand(reader *self, strand own, affine map) {
     APPEND(self->page, self->strands.strands, self->strands.count, self->strands.capacity, own);
 }
 
+static void note_style(reader *self, const dxf_record *entity, const dxf_record *layer,
+                       bool inherits) {
+  const char *name = dxf_text(entity, 8), *dashes = dxf_text(entity, 6);
+  if (layer && (!*dashes || !strcasecmp(dashes, "BYLAYER")))
+    dashes = dxf_text(layer, 6);
+  self->layer = self->layer || inherits ? self->layer : name;
+  if (!self->unlike &&
+      ((!inherits && strcasecmp(name, self->layer) != 0) ||
+       (*dashes && strncasecmp(dashes, "BY", 2) != 0 && strcasecmp(dashes, "CONTINUOUS") != 0)))
+    self->unlike = entity->line;
+}
+
 static void read_entity(reader *self, const dxf_record *entity, placing where) {
   sheet *page = self->page;
   const char *name = dxf_text(entity, 8);
   const dxf_record *layer = find_entry(self, "LAYER", name);
-  if (!where.depth || strcmp(name, "0") != 0) {
+  const bool inherits = where.depth && !strcmp(name, "0");
+  if (!inherits) {
     if (layer && dxf_integer(page, layer, 70) & FROZEN)
       return;
     where.is_off = layer && dxf_integer(page, layer, 62) < 0;
@@ -117,7 +132,7 @@ static void read_entity(reader *self, const dxf_record *entity, placing where) {
   else if (is_insert)
     read_insert(self, entity, where);
   else if (dxf_curve(page, entity, &curve_of))
-    add_strand(self, curve_of, where.map);
+    add_strand(self, curve_of, where.map), note_style(self, entity, layer, inherits);
   else
     sheet_refuse(page, entity->line,
                  "a %.30s is not read: explode it into lines, arcs, polylines or splines, or turn "
@@ -140,6 +155,9 @@ void dxf_read(sheet *page, char *text) {
   for (const dxf_record *own = records; !page->status && !dxf_is(own, "EOF"); own++)
     if (dxf_is(own, "LAYER") || dxf_is(own, "BLOCK"))
       APPEND(page, self.entries, self.count, self.capacity, ((entry){dxf_text(own, 2), own}));
+    else if (dxf_is(own, "SPATIAL_FILTER") && dxf_integer(page, own, 71))
+      sheet_refuse(page, own->line,
+                   "a block is clipped, which is not read: explode it, and trim it");
   if (self.entries)
     qsort(self.entries, (size_t)self.count, sizeof *self.entries, by_type_and_name);
   for (const dxf_record *own = records; !page->status && !dxf_is(own, "EOF"); own++)
@@ -151,4 +169,8 @@ void dxf_read(sheet *page, char *text) {
   const strand_list loops = strands_chain(
       page, self.strands, "close it, or if this line is no outline, turn its layer off");
   sheet_fill(page, loops.count, loops.strands, NESTED, false);
+  if (self.unlike)
+    sheet_warn(page, self.unlike,
+               "this curve is dashed, or on a second layer, but is taken as an outline like the "
+               "rest: if it is a frame or a guide, turn its layer off");
 }
