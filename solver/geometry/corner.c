@@ -136,8 +136,11 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
     *where = (fault){at->x, own->outline};
     for (int i = 0; i < own->count; i++)
       if (!(own->sectors[i].opening >= CUSP))
-        TRY(REFUSE(error, "",
-                   "tangent outlines leave a cusp; part them by a hair, or let them overlap"));
+        TRY(REFUSE(
+            error, "", "%s",
+            at->degree == 2 && next[0].border->outline == next[1].border->outline
+                ? "the outline has a cusp; blunt it, or give it an angle"
+                : "tangent outlines leave a cusp; part them by a hair, or let them overlap"));
   }
   TRY(find_clearances(&scratch, map, *corners, *count) ? PAL_OK : NO_MEMORY(error));
 done:
