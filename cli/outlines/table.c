@@ -44,7 +44,7 @@ static pal_status refuse_text(const table_body *self, const table_row *row) {
     return refuse_row(self, row->line,
                       "text stands between rows of numbers: a file holds one outline, and a note "
                       "within it needs # before it");
-  if (header->line ? is_number(x) && is_number(y) : row->filled > 2)
+  if (header->line ? is_number(x) && is_number(y) : row->filled > 2 || holds_pair(row))
     return refuse_row(self, row->line, "the row holds more than plain numbers: %s", cure);
   const table_cell *bad = is_number(x) ? y : x;
   if (!*bad->text)
@@ -134,6 +134,8 @@ static pal_status check_edges(const scan *self) {
     return refuse_row(body, above->line,
                       "the first column counts the rows, so x or y is missing: add it, or name the "
                       "two columns x and y");
+  if (above->line && above->line == body->header.line && pair_continues_outline(body, above))
+    return refuse_text(body, above);
   if (above->line <= body->header.line || !could_be_point(body, above))
     return PAL_OK;
   const double count = row_filled_cell(above, 0)->value;

@@ -64,7 +64,15 @@ pal_status body_arrange(table_body *self);
 /* Whether the point lies well outside the box that holds the rows from `first` on. */
 bool body_is_far(const table_body *self, int first, cx point);
 
+/* Likewise, but in both x and y. */
+bool body_is_remote(const table_body *self, cx point);
+
 /* table_notes.c. Whether a row next to the points could be one of them, damaged or labelled. */
 bool could_be_point(const table_body *self, const table_row *row);
+
+/* table_pairs.c. Whether two numbers stand side by side among a row's words or brackets; and
+ * whether such a pair could be the outline's first or last point. */
+bool holds_pair(const table_row *row);
+bool pair_continues_outline(const table_body *self, const table_row *row);
 
 #endif

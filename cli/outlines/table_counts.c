@@ -28,6 +28,12 @@ bool body_is_far(const table_body *self, int first, cx point) {
   return cabs(point - nearest) > FAR * fmax(box.right - box.left, box.top - box.bottom);
 }
 
+bool body_is_remote(const table_body *self, cx point) {
+  const cx known = record_point(self, 0);
+  return body_is_far(self, 0, CMPLX(creal(point), cimag(known))) &&
+         body_is_far(self, 0, CMPLX(creal(known), cimag(point)));
+}
+
 static pal_status drop_first(table_body *self) {
   self->rows++, self->count--;
   return PAL_OK;

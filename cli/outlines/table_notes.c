@@ -53,9 +53,7 @@ static bool holds_near_point(const table_body *self, const table_row *row) {
   for (int i = 0; i < row->count && found < 2; i++)
     if (is_number(row->cell + i))
       value[found++] = row->cell[i].value;
-  const cx known = record_point(self, 0);
-  return found == 2 && !(body_is_far(self, 0, CMPLX(value[0], cimag(known))) &&
-                         body_is_far(self, 0, CMPLX(creal(known), value[1])));
+  return found == 2 && !body_is_remote(self, CMPLX(value[0], value[1]));
 }
 
 bool could_be_point(const table_body *self, const table_row *row) {
@@ -68,6 +66,8 @@ bool could_be_point(const table_body *self, const table_row *row) {
     values += is_value;
     words += !is_value && count_letters(row->cell[i].text);
   }
+  if (pair_continues_outline(self, row))
+    return true;
   if (row->filled == 1)
     return row->numbers || is_run_together(first->text);
   if (!words && (values > 1 || is_like_number(first->text) || (values && row->filled <= width)))

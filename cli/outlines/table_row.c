@@ -134,6 +134,7 @@ void row_split(char *text, int line, table_row *self) {
   self->comment = mark > 0;
   text = mark ? start + mark : text;
   cut_remark(text);
+  snprintf(self->text, sizeof self->text, "%s", text);
   find_separator(text, self);
   if (self->separator != ' ' && mixes_separators(text, self->separator)) {
     for (char *c = text; *c; c++)

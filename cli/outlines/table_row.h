@@ -4,7 +4,7 @@
 
 #include "support/text.h"
 
-enum { MAX_COLUMNS = 256 };
+enum { MAX_COLUMNS = 256, KEPT_TEXT = 512 };
 
 /* How numbers are written. Those of several numbers are joined by |. */
 typedef enum {
@@ -28,6 +28,7 @@ typedef struct {
   char separator;   /* a space stands for any run of blanks */
   bool bare_commas; /* it was split at commas that could all be decimal marks */
   bool comment;
+  char text[KEPT_TEXT]; /* its start, before it was split */
   table_cell cell[MAX_COLUMNS];
 } table_row;
 
