@@ -17,6 +17,7 @@ typedef struct {
   int capacity;
   table_row *row, *above, *below; /* the one at hand, and the text next to the rows of numbers */
   int first_labelled;             /* the first line that has two numbers among other things */
+  int first_bracketed;            /* likewise, in brackets */
   bool *is_skipped, *is_point;    /* by line */
 } scan;
 
@@ -110,6 +111,8 @@ static pal_status take_row(pool *scratch, scan *self) {
     return PAL_OK;
   if (row->numbers >= 2 && !self->first_labelled)
     self->first_labelled = row->line;
+  if (!self->first_bracketed && strpbrk(row->text, "([{") && holds_pair(row))
+    self->first_bracketed = row->line;
   if (body->count && self->below->line && row->numbers >= 2 && row->numbers == row->filled)
     return refuse_text(body, self->below);
   if (!body->count)
@@ -182,6 +185,10 @@ static pal_status check_count(const scan *self) {
     return refuse_too_many(body, body->rows[MOST_POINTS].line);
   if (body->count >= LEAST_POINTS)
     return PAL_OK;
+  if (!body->count && self->first_bracketed)
+    return refuse_row(body, self->first_bracketed,
+                      "the row has brackets: leave just x and y on each row, as numpy.savetxt and "
+                      "R's write.csv do");
   if (!body->count && self->first_labelled)
     return refuse_row(body, self->first_labelled,
                       "expected two columns of plain numbers, x and y: name the columns in a "
