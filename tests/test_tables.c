@@ -141,6 +141,8 @@ static const char *const DOUBTFUL[][2] = {
     {"0,0\n1,0\n#N/A,#N/A\n1,1", "o.csv:3: x is '#N/A'"},
     {"x;y\n#N/A;2\n0;0\n1;0\n1;1", "o.csv:2"},
     {"x,y\n0,0\n1,1", "at least 3 rows"},
+    {"0,1\n0,0.0\n4,0.0\n4,3.5\n1,3.5", "o.csv:1: '0,1' could be a point"},
+    {"0,1\n0.0,0\n4.0,0\n4.5,3", "o.csv:1: '0,1' could be a point"},
     {"[[0.5 1.]\n [1.5 2.]\n [3.  0.]]", "o.csv:1: the row has brackets"},
     {"x,y\n(0, 0)\n(1, 0)\n(0, 1)", "o.csv:2: the row has brackets"},
     {"  [,1] [,2]\n[1,] 0 0\n[2,] 1 0\n[3,] 0 1", "o.csv:2: the row has brackets"},

@@ -69,7 +69,8 @@ static record make_record(const table_header *header, const table_row *row) {
     result.value[i] = cell->value;
     if (header->line && i != 1 && i != 2)
       continue;
-    result.fractions += cell->notation != 0;
+    result.is_fraction[i] = cell->notation != 0;
+    result.fractions += result.is_fraction[i];
     result.notation |= cell->notation;
   }
   return result;

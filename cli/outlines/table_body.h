@@ -25,7 +25,8 @@ typedef struct {
   int width;   /* the values that may be coordinates */
   int numbers; /* in the whole row */
   double value[MOST_UNNAMED];
-  int fractions;     /* values written with a decimal mark or an exponent */
+  int fractions; /* values written with a decimal mark or an exponent */
+  bool is_fraction[MOST_UNNAMED];
   unsigned notation; /* of them all */
   char separator;
   bool bare_commas;

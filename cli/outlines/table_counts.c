@@ -75,6 +75,13 @@ static double share_of_fractions(const table_body *self) {
   return fractions / values;
 }
 
+static bool is_all_fractions(const table_body *self, int column) {
+  for (int i = 1; i < self->count; i++)
+    if (!self->rows[i].is_fraction[column])
+      return false;
+  return true;
+}
+
 static bool runs_rightwards(const table_body *self, int first, int end) {
   for (int i = first + 1; i < end; i++)
     if (creal(record_point(self, i)) < creal(record_point(self, i - 1)))
@@ -145,14 +152,16 @@ static pal_status settle_pair(table_body *self) {
 }
 
 /* Labels over an index are one short of the rows. Others could be a point, but pandas would then
- * have written them as it wrote the rest. */
+ * have written them as it wrote the rest of their columns. */
 static pal_status settle_labels(table_body *self) {
   const record *row = self->rows, *last = row + self->count - 1;
   self->indexed = row[1].width == row->width + 1 && row[1].value[0] == floor(row[1].value[0]) &&
                   row[1].fractions < row[1].width && row[1].value[0] != row[2].value[0];
   if (self->indexed)
     return drop_first(self);
-  if (share_of_fractions(self) < 1 || (last->value[0] == 0 && last->value[1] == 1))
+  const bool stands_out = row->width == 2 ? is_all_fractions(self, 0) || is_all_fractions(self, 1)
+                                          : share_of_fractions(self) == 1;
+  if (!stands_out || (last->value[0] == 0 && last->value[1] == 1))
     return PAL_OK;
   if (row->width == 3 && row[1].value[2] != 2)
     return drop_first(self);
