@@ -87,6 +87,8 @@ static const char *const TRIANGLES[][2] = {
     {"\"x\" \"y\"\n\"1\" 0.5 -1\n\"2\" 1.25 2\n\"3\" -3 0.75", "1"},
     {"u,N:0,Points:0,Points:1,Points:2\n9,8,0.5,-1,0\n7,6,1.25,2,0\n5,4,-3,0.75,0", "1"},
     {"Position Y [m],Position X [m]\n-1,0.5\n2,1.25\n0.75,-3", "1"},
+    {"VARIABLES = \"Y\", \"X\"\nZONE I=3, J=1, F=POINT\n-1 0.5\n2 1.25\n0.75 -3", "1-2"},
+    {"Nose radius and angle\nxcoord,ycoord\n" BY_COMMAS, "1-2"},
     {"x_error,x,y,name\n1,0.5,-1,the tail\n1,1.25,2,\n1,-3,0.75,nose", "1"},
     {"n t x y z\n1 9 0.5 -1 4\n2 8 1.25 2 5\n3 7 -3 0.75 6", "1"}};
 
@@ -141,6 +143,11 @@ static const char *const DOUBTFUL[][2] = {
     {"0,0\n1,0\n#N/A,#N/A\n1,1", "o.csv:3: x is '#N/A'"},
     {"x;y\n#N/A;2\n0;0\n1;0\n1;1", "o.csv:2"},
     {"x,y\n0,0\n1,1", "at least 3 rows"},
+    {"theta,r\n" BY_COMMAS, "o.csv:1: the columns seem to be an angle"},
+    {"# Radius (m)  Angle (deg)\n" BY_COMMAS, "o.csv:1: the columns seem to be an angle"},
+    {"ycoord,xcoord\n" BY_COMMAS, "o.csv:1: the header seems to put y before x"},
+    {"posY,posX\n" BY_COMMAS, "o.csv:1: the header seems to put y before x"},
+    {"# columns: ys xs\n" BY_COMMAS, "o.csv:1: the header seems to put y before x"},
     {"0,1\n0,0.0\n4,0.0\n4,3.5\n1,3.5", "o.csv:1: '0,1' could be a point"},
     {"0,1\n0.0,0\n4.0,0\n4.5,3", "o.csv:1: '0,1' could be a point"},
     {"[[0.5 1.]\n [1.5 2.]\n [3.  0.]]", "o.csv:1: the row has brackets"},

@@ -106,8 +106,10 @@ static pal_status take_row(pool *scratch, scan *self) {
     body->header = header;
     return self->below->line ? refuse_text(body, self->below) : add_record(scratch, self);
   }
-  if (!body->count)
+  if (!body->count) {
     header_read(row, &body->header);
+    doubt_read(row, &body->doubt);
+  }
   if (row->comment || !row->filled)
     return PAL_OK;
   if (row->numbers >= 2 && !self->first_labelled)

@@ -32,10 +32,18 @@ typedef struct {
   bool bare_commas;
 } record;
 
+/* A row that names neither x nor y, but tells against taking them in that order. */
+typedef struct {
+  int line;    /* 0 if there is none */
+  int columns; /* it is a title if the rows have fewer */
+  const char *cause;
+} table_doubt;
+
 typedef struct {
   const char *path;
   pal_error *error;
   table_header header;
+  table_doubt doubt;
   int count;
   record *rows;
   bool indexed; /* pandas' header says that the first column is an index */
@@ -49,6 +57,11 @@ pal_status refuse_row(const table_body *self, int line, const char *format, ...)
 static inline cx record_point(const table_body *self, int row) {
   return CMPLX(self->rows[row].value[self->x], self->rows[row].value[self->x + 1]);
 }
+
+/* table_names.c. Whether the text has one of the words, in any case. The list ends with NULL. */
+bool has_word(const char *text, const char *const *words);
+/* A row that raises no doubt leaves it as it is. */
+void doubt_read(const table_row *row, table_doubt *doubt);
 
 /* table_columns.c. A row that does not name x and y leaves the header as it is. */
 void header_read(const table_row *row, table_header *header);

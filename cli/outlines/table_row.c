@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <stdlib.h>
+#include <strings.h>
 
 static const char DIGITS[] = "0123456789", BLANKS[] = " \t", OF_NUMBERS[] = "0123456789.,+-eEdD";
 static const table_cell EMPTY = {"", NAN};
@@ -50,6 +51,15 @@ static size_t comment_mark(const char *text) {
   if (*text == '#')
     return starts_with_failed_cell(text) ? 0 : strspn(text, "#");
   return strspn(text, "/") > 1 ? strspn(text, "/") : strspn(text, "%!");
+}
+
+/* The length of the "VARIABLES =" before Tecplot's names, or 0. */
+static size_t tecplot_mark(const char *text) {
+  static const char word[] = "variables";
+  if (strncasecmp(text, word, strlen(word)) != 0)
+    return 0;
+  const size_t length = strlen(word) + strspn(text + strlen(word), BLANKS);
+  return text[length] == '=' ? length + 1 : 0;
 }
 
 /* As in "1 0 # the tail". */
@@ -130,8 +140,8 @@ void row_split(char *text, int line, table_row *self) {
   self->count = self->filled = self->numbers = 0;
   self->bare_commas = false;
   char *start = text + strspn(text, BLANKS);
-  const size_t mark = comment_mark(start);
-  self->comment = mark > 0;
+  self->comment = comment_mark(start) > 0;
+  const size_t mark = self->comment ? comment_mark(start) : tecplot_mark(start);
   text = mark ? start + mark : text;
   cut_remark(text);
   snprintf(self->text, sizeof self->text, "%s", text);
