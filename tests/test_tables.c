@@ -89,6 +89,8 @@ static const char *const TRIANGLES[][2] = {
     {"Position Y [m],Position X [m]\n-1,0.5\n2,1.25\n0.75,-3", "1"},
     {"VARIABLES = \"Y\", \"X\"\nZONE I=3, J=1, F=POINT\n-1 0.5\n2 1.25\n0.75 -3", "1-2"},
     {"Nose radius and angle\nxcoord,ycoord\n" BY_COMMAS, "1-2"},
+    {"x_mm,y_mm,x_err,y_speed\n0.5,-1,1,7\n1.25,2,2,8\n-3,0.75,1,9", "1"},
+    {"x_fit,y_fit,x_std,y_std\n0.5,-1,1,7\n1.25,2,2,8\n-3,0.75,1,9", "1"},
     {"x_error,x,y,name\n1,0.5,-1,the tail\n1,1.25,2,\n1,-3,0.75,nose", "1"},
     {"n t x y z\n1 9 0.5 -1 4\n2 8 1.25 2 5\n3 7 -3 0.75 6", "1"}};
 

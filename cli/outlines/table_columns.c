@@ -11,15 +11,30 @@ enum { MOST_WORDS = 4 };
  * such a tilt would change lengths by under 1e-12. */
 static const double FLAT = 1e-6;
 
-/* How surely a name means an axis: "pos_x"; ParaView's "Points:0"; "x_mm"; "x", "X (m)" or "x/c".
- */
+/* How surely a name means an axis: "pos_x"; ParaView's "Points:0"; "x_top"; "x", "X (m)", "x_mm" or
+ * "x/c". */
 typedef enum { UNRELATED, MENTIONS, PARAVIEW, STARTS, EXACT } likeness;
 
+static const char *const UNCERTAINTIES[] = {"err",         "error", "std",       "stdev",
+                                            "stddev",      "sd",    "sigma",     "unc",
+                                            "uncertainty", "tol",   "tolerance", NULL};
+
+/* As the "_mm" of "x_mm" is. */
+static bool is_unit(const char *text) {
+  static const char *const units[] = {"m", "cm", "mm", "um", "µm", "nm", "km", "in", "ft", "px"};
+  for (int i = 0; i < COUNT(units); i++)
+    if (!strcasecmp(text + strspn(text, " _."), units[i]))
+      return true;
+  return false;
+}
+
 static likeness compare_name(const char *name, int axis) {
+  if (has_word(name, UNCERTAINTIES))
+    return UNRELATED;
   const int letter = 'x' + axis;
   name += strspn(name, "# ");
   if (tolower((unsigned char)*name) == letter && !isalpha((unsigned char)name[1]))
-    return strchr("([/", name[1 + strspn(name + 1, " ")]) ? EXACT : STARTS;
+    return strchr("([/", name[1 + strspn(name + 1, " ")]) || is_unit(name + 1) ? EXACT : STARTS;
   if (!strncasecmp(name, "Points", 6) && name[6] && strchr(":_", name[6]) && name[7] == '0' + axis)
     return PARAVIEW;
   for (const char *c = name; *c && c[1]; c++)
