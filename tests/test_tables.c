@@ -189,6 +189,15 @@ START_TEST(doubtful_tables_are_refused) {
 }
 END_TEST
 
+START_TEST(a_projection_is_announced) {
+  OK(parse("x,y,z\n0,0,0\n1,0,1\n1,1,1"));
+  ck_assert(has_points(3, (cx[]){0, 1, 1 + I}));
+  HAS(table.warning, "o.csv:1: z varies");
+  OK(parse("x,y,z\n0,0,1\n1,0,1\n1,1,1"));
+  ck_assert_str_eq(table.warning, "");
+}
+END_TEST
+
 START_TEST(the_limit_counts_points_and_not_notes) {
   enum { ROW_BYTES = 40 };
   char *text = TAKE(memory, char, (MAX_VERTICES + 3) * ROW_BYTES), *end = text;
@@ -307,6 +316,7 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, triangles_read_the_same, TRIANGLES);
   ADD_EACH(tests, a_first_row_is_what_the_others_show_it_to_be, FIRST_ROWS);
   ADD_EACH(tests, doubtful_tables_are_refused, DOUBTFUL);
+  ADD(tests, a_projection_is_announced);
   ADD(tests, the_limit_counts_points_and_not_notes);
   ADD(tests, every_layout_gives_its_points);
   ADD(tests, a_row_with_a_damaged_number_is_never_dropped);

@@ -29,6 +29,7 @@ static pal_status read_table(pool *memory, char *text, outline_file *result, pal
   result->point_count = table.count;
   result->points = table.points;
   result->skipped = status ? "" : table.skipped;
+  result->warning = status ? "" : table.warning;
   return status;
 }
 

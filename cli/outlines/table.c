@@ -240,7 +240,7 @@ pal_status table_parse(pool *memory, const char *path, char *text, point_table *
                        pal_error *error) {
   pal_status status = PAL_OK;
   pool scratch = {0};
-  *result = (point_table){.skipped = ""};
+  *result = (point_table){.skipped = "", .warning = ""};
   int lines = 1;
   for (const char *c = text; *c; c++)
     lines += *c == '\n';
@@ -266,6 +266,11 @@ pal_status table_parse(pool *memory, const char *path, char *text, point_table *
     self.is_point[body->rows[result->count].line] = true;
   }
   result->skipped = list_skipped(memory, &self, lines);
+  if (body_is_tilted(body, 0))
+    result->warning = format_text(
+        memory,
+        "%s:%d: z varies, and is ignored: the outline is the points' projection on the x-y plane",
+        path, body->header.line);
 done:
   pool_free(&scratch);
   return status;

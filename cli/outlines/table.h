@@ -8,6 +8,7 @@ typedef struct {
   int count; /* of rows that were taken as points */
   pal_point *points;
   const char *skipped; /* the rows that are neither points nor blank, as in "1, 63-65"; or "" */
+  const char *warning; /* or "" */
 } point_table;
 
 /* Changes the text. Refusals name the path and the row. */

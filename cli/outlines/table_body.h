@@ -12,7 +12,8 @@ typedef struct {
   int line;    /* 0 if no row names x and y */
   int columns; /* how many it names */
   int x, y;
-  int z;            /* ParaView's third coordinate, or -1 */
+  int z;            /* the third coordinate, or -1 */
+  bool in_space;    /* its names are ParaView's, which do not ask for a projection */
   const char *twin; /* a second name that fits x or y as well as the first, or NULL */
   bool loose;       /* it could be a title that mentions x and y */
   bool doubtful;    /* it is more likely a title, unless it fits the rows */
@@ -69,6 +70,8 @@ void header_read(const table_row *row, table_header *header);
 table_header header_fitted(table_header header, const table_row *row);
 /* Sets self->x, from the rows from `first` on. */
 pal_status body_choose_columns(table_body *self, int first);
+/* Whether a column named z varies, from row `first` on. */
+bool body_is_tilted(const table_body *self, int first);
 /* Whether the two columns are an index and, by the row above them, just one of x and y. */
 bool body_lacks_axis(const table_body *self, const table_row *above);
 

@@ -71,7 +71,8 @@ void header_read(const table_row *row, table_header *header) {
                            .columns = columns,
                            .x = place[0],
                            .y = place[1],
-                           .z = best[0] == PARAVIEW && best[2] == PARAVIEW ? place[2] : -1,
+                           .z = best[2] == best[0] ? place[2] : -1,
+                           .in_space = best[0] == PARAVIEW,
                            .twin = twin[0] ? twin[0] : twin[1],
                            .loose = words || row->comment,
                            .doubtful = doubtful};
@@ -106,6 +107,10 @@ static bool is_flat(const table_body *self, int first, int z) {
          FLAT * fmax(spread(self, first, z - 2), spread(self, first, z - 1));
 }
 
+bool body_is_tilted(const table_body *self, int first) {
+  return self->header.line && self->header.z >= 0 && !is_flat(self, first, 3);
+}
+
 /* Whether the first column counts the rows, from 0 or 1. */
 static bool has_index(const table_body *self, int first) {
   const double start = self->rows[first].value[0];
@@ -138,7 +143,7 @@ static pal_status check_named(const table_body *self, int first) {
     return refuse_row(self, header->line,
                       "%c is the same in every row: name x and y the two columns that vary",
                       spread(self, first, 1) == 0 ? 'x' : 'y');
-  if (header->z >= 0 && !is_flat(self, first, 3))
+  if (header->in_space && body_is_tilted(self, first))
     return refuse_row(self, header->line,
                       "the points are not in a plane of constant z: to project them, name two "
                       "columns x and y");
