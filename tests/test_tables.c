@@ -71,6 +71,7 @@ static const char *const TRIANGLES[][2] = {
     {"# columns: x y\n" BY_SPACES, "1"},
     {"The values of y against x, in metres\n" BY_SPACES, "1"},
     {"The tail is at (0.5, -1)\n" BY_SPACES "Seen from x=1 y=4", "1, 5"},
+    {"Re from 40,000 to 90 000\n" BY_SPACES, "1"},
     /* counts */
     {"wedge\n3\n" BY_SPACES, "1-2"},
     {"x,y\n3\n" BY_COMMAS, "1-2"},

@@ -51,8 +51,10 @@ static bool next_pair(pair_search *self, cx *pair) {
     self->end = end;
     const int label = axis_label(gap, c);
     const bool runs_on = *end && strchr("-/:.%", *end) && (*end == '%' || strspn(end + 1, DIGITS));
+    const bool is_thousands = *c == '0' && isdigit((unsigned char)c[1]); /* as in "40 000" */
     *pair = label == 'x' ? CMPLX(self->last, before) : CMPLX(before, self->last);
-    if (is_finite(*pair) && !runs_on && (label || gap + strspn(gap, SEPARATORS) == c))
+    if (is_finite(*pair) && !runs_on && !is_thousands &&
+        (label || gap + strspn(gap, SEPARATORS) == c))
       return true;
     c = end - 1;
   }
