@@ -143,7 +143,7 @@ static pal_status settle_pair(table_body *self) {
   const bool is_size = (a == others && b == width) || (a == width && b == others);
   if (is_size && (!could_be_a_point || (far && fractions > 0.5)))
     return drop_first(self);
-  if (could_be_a_point && (is_size || (far && (a == others || fractions == 1))))
+  if (could_be_a_point && (is_size || far + (a == others) + (fractions == 1) >= 2))
     return refuse_row(self, row->line,
                       "'%g %g' could be a point, or a count of the rows: write it with decimals, "
                       "as %.1f, if it is a point, or else put # before it",
