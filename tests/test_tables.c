@@ -146,6 +146,7 @@ static const char *const DOUBTFUL[][2] = {
     {"0,0\n1,0\n#N/A,#N/A\n1,1", "o.csv:3: x is '#N/A'"},
     {"x;y\n#N/A;2\n0;0\n1;0\n1;1", "o.csv:2"},
     {"x,y\n0,0\n1,1", "at least 3 rows"},
+    {"ring,x,y\n1,0,0\n1,4,0\n1,0,4\n2,1,1\n2,2,1\n2,1,2", "o.csv:5: by its first column"},
     {"3 1\n" BY_SPACES, "o.csv:1: '3 1' could be a point, or a count"},
     {"theta,r\n" BY_COMMAS, "o.csv:1: the columns seem to be an angle"},
     {"# Radius (m)  Angle (deg)\n" BY_COMMAS, "o.csv:1: the columns seem to be an angle"},

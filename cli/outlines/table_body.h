@@ -17,6 +17,7 @@ typedef struct {
   const char *twin; /* a second name that fits x or y as well as the first, or NULL */
   bool loose;       /* it could be a title that mentions x and y */
   bool doubtful;    /* it is more likely a title, unless it fits the rows */
+  bool has_parts;   /* the first column is named as one that tells outlines apart */
   bool row_names;   /* the rows start with an index that it leaves out, as R's do */
 } table_header;
 

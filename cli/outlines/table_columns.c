@@ -19,6 +19,8 @@ static const char *const UNCERTAINTIES[] = {"err",         "error", "std",      
                                             "stddev",      "sd",    "sigma",     "unc",
                                             "uncertainty", "tol",   "tolerance", NULL};
 
+static const char *const PARTS[] = {"ring", "loop", "hole", "polygon", "contour", NULL};
+
 /* As the "_mm" of "x_mm" is. */
 static bool is_unit(const char *text) {
   static const char *const units[] = {"m", "cm", "mm", "um", "µm", "nm", "km", "in", "ft", "px"};
@@ -75,7 +77,8 @@ void header_read(const table_row *row, table_header *header) {
                            .in_space = best[0] == PARAVIEW,
                            .twin = twin[0] ? twin[0] : twin[1],
                            .loose = words || row->comment,
-                           .doubtful = doubtful};
+                           .doubtful = doubtful,
+                           .has_parts = place[0] && place[1] && has_word(row->cell->text, PARTS)};
 }
 
 table_header header_fitted(table_header header, const table_row *row) {
@@ -147,6 +150,12 @@ static pal_status check_named(const table_body *self, int first) {
     return refuse_row(self, header->line,
                       "the points are not in a plane of constant z: to project them, name two "
                       "columns x and y");
+  for (int i = first + LEAST_POINTS; header->has_parts && i < self->count; i++)
+    if (fabs(self->rows[i].value[0] - self->rows[first].value[0]) > 0 &&
+        self->rows[i - 1].value[0] == self->rows[first].value[0])
+      return refuse_row(self, self->rows[i].line,
+                        "by its first column, the row starts another outline: give each a file "
+                        "and an [obstacle] of its own, or rename the column if they are one");
   table_body others = *self;
   others.count--;
   if (isnan(last->value[0]) && has_index(&others, first))
