@@ -1,0 +1,59 @@
+/* The grid holds the series with a Gaussian's smoothing undone, and that Gaussian interpolates it.
+ */
+#include "solver/field/fourier.h"
+
+#include "system/blas.h"
+
+#include <gsl/gsl_fft_complex.h>
+
+/* With four places to the shortest wave, exp(-DECAY d^2) over REACH places on each side leaves
+ * tails and aliases of exp(-2 pi REACH / 3), which is 3e-15. */
+enum { REACH = 16, WINDOW = 2 * REACH };
+static const double DECAY = 0.75 * M_PI / REACH;
+
+int fourier_size(int modes) {
+  int size = WINDOW;
+  while (size < 4 * modes)
+    size *= 2;
+  return size;
+}
+
+bool fourier_create(pool *memory, int modes, int rows, fourier_table *self) {
+  const int size = fourier_size(modes);
+  *self = (fourier_table){modes,
+                          rows,
+                          size,
+                          NEW_RAW(memory, double, modes + 1),
+                          NEW_RAW(memory, cx, (long)(size + WINDOW + 1) * rows),
+                          NEW_RAW(memory, cx, size)};
+  for (int m = 0; m <= modes && !memory->failed; m++)
+    self->gain[m] = sqrt(DECAY / M_PI) * exp(pow(M_PI * m / size, 2) / DECAY);
+  return !memory->failed;
+}
+
+/* Place i is at the angle 2 pi (i - REACH) / size - pi, so that no window wraps round. */
+void fourier_set_row(const fourier_table *self, int row, const cx *series, long stride) {
+  const int size = self->size;
+  CLEAR(self->work, size);
+  for (int m = -self->modes; m <= self->modes; m++)
+    self->work[m < 0 ? m + size : m] = self->gain[imax(m, -m)] * series[(m + self->modes) * stride];
+  gsl_fft_complex_radix2_backward((double *)self->work, 1, (size_t)size);
+  for (long i = 0; i <= size + WINDOW; i++)
+    self->grid[i * self->rows + row] = self->work[(i + size / 2 - REACH) & (size - 1)];
+}
+
+void fourier_at(const fourier_table *self, double angle, cx *values) {
+  const double place = angle / TWO_PI * self->size, below = floor(place), past = place - below;
+  const double fall = exp(-2 * DECAY);
+  /* From the middle outwards, each weight is the last times a factor that falls evenly. */
+  double weight[WINDOW], up = exp(DECAY * (2 * past - 1)), down = fall / up;
+  weight[REACH - 1] = exp(-DECAY * past * past);
+  for (int i = REACH; i < WINDOW; i++, up *= fall)
+    weight[i] = weight[i - 1] * up;
+  for (int i = REACH - 2; i >= 0; i--, down *= fall)
+    weight[i] = weight[i + 1] * down;
+  const cx *window = self->grid + ((long)below + self->size / 2 + 1) * self->rows;
+  CLEAR(values, self->rows); /* gemv scales its output, which would keep a NaN */
+  blas_dgemv('N', 2 * self->rows, WINDOW, 1, (const double *)window, 2 * self->rows, weight, 1, 0,
+             (double *)values, 1);
+}
