@@ -84,6 +84,36 @@ START_TEST(a_failed_allocation_is_reported) {
 }
 END_TEST
 
+/* In clusters just outside the rim, and on one circle beyond, which gets a table. */
+START_TEST(a_failed_allocation_at_many_points_is_reported) {
+  enum { NEAR = 40, POINTS = 3000, TRIALS = 300 };
+  pal_problem problem = pal_problem_default();
+  problem.k = 40, problem.tolerance = 1e-2, problem.obstacle.half_axes = (pal_point){0.3, 0.3};
+  problem.layer_shape.half_axes = (pal_point){0.6, 0.5};
+  pal_solver *solver;
+  OK(pal_create(&problem, &solver, &error));
+  OK(pal_solve(solver, &(pal_wave){PAL_PLANE_WAVE}, 1, &error));
+  cx *x = TAKE(memory, cx, POINTS), *right = TAKE(memory, cx, POINTS),
+     *values = TAKE(memory, cx, POINTS);
+  for (int i = 0; i < POINTS; i++)
+    x[i] = i < NEAR ? 0.63 + 0.001 * i * I : 0.73 * cis(i);
+  countdown = -1;
+  OK(pal_field(solver, 0, 1, (pal_point *)x, POINTS, (pal_complex *)right, NULL, &error));
+  const long total = -1 - countdown;
+  for (long left = 1; left <= total; left += 1 + (left > TRIALS / 2) * total / TRIALS) {
+    countdown = total - left;
+    const pal_status status =
+        pal_field(solver, 0, 1, (pal_point *)x, POINTS, (pal_complex *)values, NULL, &error);
+    countdown = -1;
+    if (status == PAL_OK)
+      BELOW(largest_difference(POINTS, values, right), 1e-10);
+    else
+      ck_assert_int_eq(status, PAL_NO_MEMORY);
+  }
+  pal_free(solver);
+}
+END_TEST
+
 /* A chain of springs, held at one end and pulled at the other, so that u[i] = i. */
 enum { SPRINGS = 300 };
 
@@ -146,6 +176,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
   add_test(tests, a_failed_allocation_is_reported, 0, 4);
+  ADD(tests, a_failed_allocation_at_many_points_is_reported);
   add_test(tests, mumps_survives_each_failed_allocation, 0, 2);
   ADD(tests, mumps_cannot_stop_its_host);
 }
