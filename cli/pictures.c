@@ -14,7 +14,8 @@ static const double SPIKE = 0.015;
 /* The level's scale spans at most this many dB, and leaves out this share of the quietest pixels,
  * which lie in nulls. */
 static const double LEVEL_RANGE = 60, QUIETEST = 0.01;
-/* Pixels to the shortest wavelength, and their fewest and most along the longer side. */
+/* Pixels to the shortest wavelength, and their fewest and most along the longer side. No panel of
+ * a picture has more. */
 enum { PER_WAVELENGTH = 12, FEWEST_PIXELS = 400, MOST_PIXELS = 1100 };
 
 typedef struct {

@@ -32,13 +32,6 @@ static box scene_bounds(const scene *world) {
   return (box){world->origin + bounds.low, world->origin + bounds.high};
 }
 
-static box rim_bounds(const scene *world) {
-  box bounds = EMPTY_BOX;
-  for (int i = 0; i < world->rim.sample_count; i++)
-    bounds = box_union(bounds, box_about(world->origin + world->rim.samples[i].point, 0));
-  return bounds;
-}
-
 static box widened(box self, double margin) {
   return (box){self.low - CMPLX(margin, margin), self.high + CMPLX(margin, margin)};
 }
@@ -53,12 +46,8 @@ static box with_if_near(box window, box bounds, pal_point point) {
 box view_window(const problem_file *file, const pal_solver *solver, double margin) {
   if (is_waveguide(file))
     return (box){0, CMPLX(file->problem.waveguide_length, M_PI)};
-  const scene *world = &solver->setting;
-  const box bounds = scene_bounds(world);
-  /* Beyond a layer that is not round the field is costly, so the window keeps to that layer. */
-  box window = world->has_rim && !curve_is_circle(&world->rim)
-                   ? rim_bounds(world)
-                   : widened(bounds, margin * longer_side(bounds));
+  const box bounds = scene_bounds(&solver->setting);
+  box window = widened(bounds, margin * longer_side(bounds));
   for (int i = 0; i < file->wave_count; i++)
     if (file->waves[i].kind == PAL_POINT_SOURCE)
       window = with_if_near(window, bounds, file->waves[i].source);

@@ -204,6 +204,14 @@ START_TEST(pixels_resolve_the_shortest_wavelength) {
 }
 END_TEST
 
+START_TEST(the_window_does_not_depend_on_the_layer) {
+  write_scratch("p.ini", DISK);
+  EXITS(0, "palwave solve p.ini --out round && "
+           "palwave solve p.ini --out oval --set 'layer.radius=1.5+0.1*cos(2*theta)'");
+  CLOSE(script_number("oval/field.gp", "top"), script_number("round/field.gp", "top"), 1e-9);
+}
+END_TEST
+
 START_TEST(names_stay_text_and_warnings_stand_alone) {
   write_scratch("p.ini", "[wave]\nk = 1\n" QUICK "[output]\nprobes = 0.5 0\n"
                          "[obstacle one]\nradius = 0.2\n[obstacle two]\nradius = 0.3\n"
@@ -238,6 +246,7 @@ void add_tests(TCase *tests) {
   ADD(tests, a_far_scene_keeps_its_digits);
   ADD(tests, zero_decibels_is_what_the_title_says);
   ADD(tests, pixels_resolve_the_shortest_wavelength);
+  ADD(tests, the_window_does_not_depend_on_the_layer);
   ADD(tests, names_stay_text_and_warnings_stand_alone);
   ADD_EACH(tests, the_examples_pass_the_check, EXAMPLES);
 }
