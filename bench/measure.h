@@ -6,15 +6,20 @@
 
 #include <sys/resource.h>
 
-/* The least time of at least three runs, and of as many as fit in two seconds. */
-static inline double best_seconds(void (*run)(void *context), void *context) {
+/* The least time of three runs, and of as many as fit in `effort` seconds. No run starts after ten
+ * times that long. rival.py keeps the same rule. */
+static inline double best_seconds_within(double effort, void (*run)(void *context), void *context) {
   double best = INFINITY, first = seconds_now();
-  for (int runs = 0; runs < 3 || seconds_now() < first + 2; runs++) {
+  for (int runs = 0; seconds_now() < first + (runs < 3 ? 10 * effort : effort); runs++) {
     double start = seconds_now();
     run(context);
     best = fmin(best, seconds_now() - start);
   }
   return best;
+}
+
+static inline double best_seconds(void (*run)(void *context), void *context) {
+  return best_seconds_within(2, run, context);
 }
 
 /* The peak resident size of this process. */

@@ -1,148 +1,117 @@
-/* One solver on one benchmark case, from the problem to 64 probes and 360 far-field directions.
+/* One solver on one case of cases.h, timed from the problem to its probes and far field.
  *
- *   bench_solve CASE reference            prints x,y,re,im; a direction is x = angle, y = NaN
- *   bench_solve CASE palwave|nystrom FILE prints a row of times.csv, with errors against that FILE
+ *   bench_solve time  CASE palwave|nystrom REFERENCE.csv   a row of times.csv
+ *   bench_solve curve CASE palwave|nystrom REFERENCE.csv   rows of curves.csv
  *
- * A case is a shape and k: peanut_k30, kite_k20, gaussian_k40. */
+ * The reference is from bench_reference. Boundary integrals print nothing for a medium. */
+#include "bench/integrals.h"
 #include "bench/measure.h"
 #include "support/csv.h"
-#include "verify/shapes.h"
 
-#include <stdlib.h>
-
-enum { PROBES = 64, DIRECTIONS = 360, VALUES = PROBES + DIRECTIONS };
-static const double ANGLE = M_PI / 3, TOLERANCE = 1e-8, BUMP_RADIUS = 0.42;
-#define BUMP_CENTER CMPLX(0.3, 0.2)
+enum { FEWEST_DIGITS = 2, MOST_DIGITS = 10 };
+static const double CURVE_EFFORT = 0.15; /* seconds: see best_seconds_within */
 
 typedef struct {
-  pal_problem problem;
-  ref_problem exact;
-  pal_point probes[PROBES];
-  double directions[DIRECTIONS];
-  int nodes; /* of the boundary-integral solver */
-  cx values[VALUES];
+  const char *name;
+  bench_case setup;
+  int nodes; /* of the boundary integrals */
+  cx values[VALUES], exact[VALUES];
+  pal_status status;
+  pal_error error;
+  double megabytes; /* the peak after one run; later ones add the allocator's leftovers */
 } job;
-
-static double bump_profile(double r, void *context) {
-  (void)context;
-  return 1 + 1.5 * exp(-160 * r * r);
-}
-
-static pal_complex bump(double x, double y, void *context) {
-  return (pal_complex){bump_profile(sqrt(norm2(CMPLX(x, y) - BUMP_CENTER)), context), 0};
-}
-
-static job job_named(const char *name) {
-  job self = {pal_problem_default()};
-  const char *suffix = strstr(name, "_k");
-  self.problem.k = suffix ? strtod(suffix + 2, NULL) : 0;
-  self.problem.tolerance = TOLERANCE;
-  if (!strncmp(name, "peanut", 6))
-    self.problem.obstacle.radius = peanut;
-  else if (!strncmp(name, "kite", 4))
-    self.problem.obstacle.curve = kite, self.problem.boundary = PAL_HARD;
-  else if (!strncmp(name, "gaussian", 8))
-    self.problem.n.at = bump;
-  else
-    die(EXIT_BAD_INPUT, "unknown case '%s'", name);
-  self.exact = (ref_problem){self.problem.k, (ref_boundary)self.problem.boundary, .angle = ANGLE};
-  for (int i = 0; i < PROBES; i++) {
-    double t = TWO_PI * i / PROBES;
-    cx x = self.problem.n.at ? BUMP_CENTER + BUMP_RADIUS * cis(t)
-                             : 1.1 * shape_at(t, &self.problem.obstacle);
-    self.probes[i] = (pal_point){creal(x), cimag(x)};
-  }
-  for (int i = 0; i < DIRECTIONS; i++)
-    self.directions[i] = TWO_PI * i / DIRECTIONS;
-  return self;
-}
 
 static void run_palwave(void *context) {
   job *self = context;
+  const bench_case *setup = &self->setup;
   pal_error error;
   pal_solver *solver;
   pal_complex *out = (pal_complex *)self->values;
-  must(pal_create(&self->problem, &solver, &error), &error);
-  must(pal_solve(solver, &(pal_wave){PAL_PLANE_WAVE, ANGLE}, 1, &error), &error);
-  must(pal_field(solver, 0, 1, self->probes, PROBES, out, NULL, &error), &error);
-  must(pal_far_field(solver, self->directions, DIRECTIONS, out + PROBES, &error), &error);
+  must(pal_create(&setup->problem, &solver, &error), &error);
+  self->status = pal_solve(solver, &(pal_wave){PAL_PLANE_WAVE, ANGLE}, 1, &self->error);
+  must(self->status == PAL_INACCURATE ? PAL_OK : self->status, &self->error);
+  must(pal_field(solver, 0, 1, setup->probes, PROBES, out, NULL, &error), &error);
+  must(pal_far_field(solver, setup->directions, DIRECTIONS, out + PROBES, &error), &error);
   pal_free(solver);
+  if (!self->megabytes)
+    self->megabytes = peak_megabytes();
 }
 
 static void run_nystrom(void *context) {
   job *self = context;
-  const ref_curve boundary = {shape_at, &self->problem.obstacle};
-  ref_nystrom *solution = got(ref_nystrom_solve(&self->exact, &boundary, self->nodes));
-  got(ref_nystrom_approach(solution, &boundary) ? solution : NULL);
-#pragma omp parallel for schedule(dynamic)
-  for (int i = 0; i < VALUES; i++)
-    self->values[i] = i < PROBES ? ref_nystrom_field(solution, from_point(self->probes[i]))
-                                 : ref_nystrom_far(solution, self->directions[i - PROBES]);
-  ref_nystrom_free(solution);
+  solve_by_integrals(&self->setup, self->nodes, self->values);
+  if (!self->megabytes)
+    self->megabytes = peak_megabytes();
 }
 
-/* The series is about the bump's centre, so phases carry it to the origin. */
-static void run_series(job *self) {
-  ref_series *series = got(ref_radial_medium(&self->exact, bump_profile, NULL, BUMP_RADIUS));
-  const double k = self->problem.k;
-  for (int i = 0; i < VALUES; i++) {
-    double theta = i < PROBES ? 0 : self->directions[i - PROBES];
-    self->values[i] =
-        cis(k * dot(cis(ANGLE), BUMP_CENTER)) *
-        (i < PROBES ? ref_series_field(series, from_point(self->probes[i]) - BUMP_CENTER)
-                    : ref_series_far(series, theta) * cis(-k * dot(cis(theta), BUMP_CENTER)));
+static double error_of(const job *self) {
+  return case_error(self->values, self->exact);
+}
+
+static void read_exact(const char *path, cx *exact) {
+  pool memory = {0};
+  csv table;
+  if (!csv_read(&memory, path, &table) || table.rows != VALUES)
+    die(EXIT_BAD_INPUT, "%s is not a reference", path);
+  for (int i = 0; i < VALUES; i++)
+    exact[i] = CMPLX(csv_number(&table, i, "re"), csv_number(&table, i, "im"));
+  pool_free(&memory);
+}
+
+/* Like NGSolve, the boundary integrals get a free search for their least resolution. It stops
+ * short of the reference's own, where the error would vanish for no good reason. */
+static bool refine_until(job *self, double tolerance) {
+  while (!self->nodes || !(error_of(self) <= tolerance)) {
+    self->nodes = self->nodes ? self->nodes + 2 + self->nodes / 20 : self->setup.fewest_nodes;
+    if (self->nodes >= self->setup.ample_nodes)
+      return false;
+    solve_by_integrals(&self->setup, self->nodes, self->values);
   }
-  ref_series_free(series);
+  return true;
 }
 
-static void print_reference(job *self) {
-  self->nodes = (int)(400 + 10 * self->problem.k);
-  if (self->problem.n.at)
-    run_series(self);
-  else
-    run_nystrom(self);
-  puts("x,y,re,im");
-  for (int i = 0; i < VALUES; i++)
-    printf("%.17g,%.17g,%.17g,%.17g\n",
-           i < PROBES ? self->probes[i].x : self->directions[i - PROBES],
-           i < PROBES ? self->probes[i].y : NAN, creal(self->values[i]), cimag(self->values[i]));
+static bool print_time(job *self, bool nystrom) {
+  const double at_start = peak_megabytes();
+  if (nystrom && !refine_until(self, TOLERANCE))
+    die(EXIT_FAILURE, "boundary integrals miss the tolerance on %s", self->name);
+  const double seconds = best_seconds(nystrom ? run_nystrom : run_palwave, self);
+  must(self->status, &self->error);
+  printf("%s,%s,%.4g,%.1f,%.2e,%.1f\n", self->name, nystrom ? "nystrom" : "palwave", seconds,
+         self->megabytes, error_of(self), at_start);
+  return error_of(self) <= TOLERANCE;
 }
 
-static double error_of(const job *self, const cx *exact) {
-  return worse(relative_difference(PROBES, self->values, exact),
-               relative_difference(DIRECTIONS, self->values + PROBES, exact + PROBES));
+static void print_curve_rows(job *self, bool nystrom) {
+  for (int digits = FEWEST_DIGITS; digits <= MOST_DIGITS; digits++) {
+    const int before = self->nodes;
+    self->setup.problem.tolerance = pow(10, -digits);
+    if (nystrom && !refine_until(self, self->setup.problem.tolerance))
+      return;
+    if (nystrom && self->nodes == before)
+      continue;
+    const double seconds =
+        best_seconds_within(CURVE_EFFORT, nystrom ? run_nystrom : run_palwave, self);
+    if (self->status)
+      warn("%s: %s", self->name, self->error.message);
+    printf("%s,%s,%d,%.4g,%.2e\n", self->name, nystrom ? "nystrom" : "palwave", digits, seconds,
+           error_of(self));
+  }
 }
 
 int main(int argc, char **argv) {
   program_start("bench_solve");
-  if (argc < 3 || (argc == 3) != !strcmp(argv[2], "reference"))
-    die(EXIT_BAD_INPUT, "usage: bench_solve CASE reference | CASE palwave|nystrom REFERENCE.csv");
-  job self = job_named(argv[1]);
-  if (argc == 3) {
-    print_reference(&self);
+  const bool timed = argc == 5 && !strcmp(argv[1], "time"),
+             nystrom = argc == 5 && !strcmp(argv[3], "nystrom");
+  if (argc != 5 || !(timed || !strcmp(argv[1], "curve")) ||
+      !(nystrom || !strcmp(argv[3], "palwave")))
+    die(EXIT_BAD_INPUT, "usage: bench_solve time|curve CASE palwave|nystrom REFERENCE.csv");
+  job self = {argv[2]};
+  case_named(self.name, &self.setup);
+  read_exact(argv[4], self.exact);
+  if (nystrom && self.setup.problem.n.at)
     return 0;
-  }
-  pool memory = {0};
-  csv table;
-  cx exact[VALUES];
-  if (!csv_read(&memory, argv[3], &table) || table.rows != VALUES)
-    die(EXIT_BAD_INPUT, "%s is not a reference", argv[3]);
-  for (int i = 0; i < VALUES; i++)
-    exact[i] = CMPLX(csv_number(&table, i, "re"), csv_number(&table, i, "im"));
-  pool_free(&memory);
-
-  const double at_start = peak_megabytes();
-  const bool nystrom = !strcmp(argv[2], "nystrom");
-  if (nystrom && self.problem.n.at)
-    return 0;
-  /* Like NGSolve, the boundary integrals get a free search for their least resolution. */
-  for (int nodes = 40; nystrom && nodes < 3000 && !(error_of(&self, exact) <= TOLERANCE);
-       nodes += nodes / 20) {
-    self.nodes = nodes;
-    run_nystrom(&self);
-  }
-  const double seconds = best_seconds(nystrom ? run_nystrom : run_palwave, &self);
-  printf("%s,%s,%.4g,%.1f,%.2e,%.1f\n", argv[1], argv[2], seconds, peak_megabytes(),
-         error_of(&self, exact), at_start);
-  return !(error_of(&self, exact) <= TOLERANCE);
+  if (timed)
+    return !print_time(&self, nystrom);
+  print_curve_rows(&self, nystrom);
+  return 0;
 }
