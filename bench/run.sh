@@ -1,57 +1,125 @@
 #!/usr/bin/env bash
 # The benchmark; `make bench` builds what it needs and calls it. Results go to plots/bench.
-# With SEARCH=SECONDS, NGSolve's settings are first searched anew for that long in each case.
+# With SEARCH=SECONDS, the search for each row of NGSolve's settings first goes on for that long.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export LC_ALL=C.UTF-8 PYTHONDONTWRITEBYTECODE=1
-venv=build/ngsolve
-mkdir -p plots
-work=$(mktemp -d plots/.bench-XXXXXX)
-trap 'rm -rf "$work"' EXIT
+venv=build/ngsolve settings=bench/rival_settings.csv
+cases=(peanut_k30 peanut_k100 peanut_k400 kite_k20 lshape_k20 gaussian_k40 rods_100 wire_hz)
+curved=(peanut_k30 peanut_k100 kite_k20 lshape_k20 gaussian_k40 rods_100 wire_hz)
+header=case,solver,seconds,megabytes,error,megabytes_at_start
 
-if ! $venv/bin/python -c 'import ngsolve, scipy' 2>/dev/null; then
+step() {
+  printf '\n== %s (at %d s)\n' "$1" $SECONDS
+}
+
+install_rival() {
+  cmp -s bench/requirements.txt $venv/requirements.txt && return
   packaging/packages.sh bench
   echo "Installing NGSolve in $venv"
   python3 -m venv $venv
   $venv/bin/pip install --quiet -r bench/requirements.txt
-fi
-
-# NGSolve has threads of its own, and is slower if its BLAS adds more. It prints notes before its row.
-rival() {
-  OPENBLAS_NUM_THREADS=1 $venv/bin/python "bench/$1.py" "$2" "$work/reference" bench/rival_settings.csv "${@:3}" | tail -n 1
+  cp bench/requirements.txt $venv
 }
 
-header=case,solver,seconds,megabytes,error,megabytes_at_start
-echo $header | tee "$work/times.csv"
-for case in peanut_k30 peanut_k100 kite_k20 gaussian_k40; do
-  build/bench_solve $case reference >"$work/reference"
-  [[ -z ${SEARCH:-} ]] || rival rival_search $case "$SEARCH" >/dev/null
-  {
-    build/bench_solve $case palwave "$work/reference"
-    rival rival $case
-    build/bench_solve $case nystrom "$work/reference"
-  } | tee -a "$work/times.csv"
-done
+# Prints the path of a case's right answer, which is kept until the code that makes it changes.
+reference() {
+  local folder
+  folder=build/references/$(cat reference/*.[ch] verify/shapes.c bench/{cases.h,integrals.h,reference.c} | sha256sum | cut -c1-16)
+  if [[ ! -e $folder/$1.csv ]]; then
+    mkdir -p "$folder"
+    build/bench_reference "$1" >"$folder/$1.part" || return
+    mv "$folder/$1.part" "$folder/$1.csv"
+  fi
+  echo "$folder/$1.csv"
+}
 
-echo "k,$header" >"$work/growth.csv"
-for k in 20 30 50 70 100 140 200; do
-  build/bench_solve peanut_k$k reference >"$work/reference"
-  build/bench_solve peanut_k$k palwave "$work/reference" | sed "s/^/$k,/" | tee -a "$work/growth.csv"
-done
+# NGSolve has threads of its own, and is slower if its BLAS adds more. Its allocator is set as
+# support/program.c sets ours. It prints notes among its rows.
+rival() {
+  OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=$((256 << 20)) MALLOC_TRIM_THRESHOLD_=$((512 << 20)) \
+    $venv/bin/python "bench/$1.py" "${@:2}" | sed -n '/,ngsolve,/p'
+}
 
+search() {
+  local case digits exact
+  while IFS=, read -r case digits _; do
+    exact=$(reference "$case")
+    rival rival_search "$case" "$exact" $settings "$SEARCH" "$digits"
+  done <<<"$(tail -n +2 $settings)"
+}
+
+# compare time|curve CASE...
+compare() {
+  local case exact
+  for case in "${@:2}"; do
+    exact=$(reference "$case")
+    build/bench_solve "$1" "$case" palwave "$exact"
+    rival rival "$1" "$case" "$exact" $settings
+    build/bench_solve "$1" "$case" nystrom "$exact"
+  done
+}
+
+eight_digits() {
+  echo $header
+  compare time "${cases[@]}" | awk -F, '{ print; fflush() }
+    $1 == "peanut_k30" { start = start sprintf("start,%s,0,%s,0,%s\n", $2, $6, $6) }
+    END { printf "%s", start }'
+}
+
+# A point is on its solver's front if no other is both faster and more accurate.
+curves() {
+  echo case,solver,digits,seconds,error,on_front
+  compare curve "${curved[@]}" | sort -t, -k1,2 -k5,5g |
+    awk -F, '{ front = !(($1, $2) in best) || $4 < best[$1, $2]; print $0 "," front } front { best[$1, $2] = $4 }'
+}
+
+growth() {
+  local k exact
+  echo "k,$header"
+  for k in 20 30 50 70 100 140 200; do
+    exact=$(reference peanut_k$k)
+    build/bench_solve time peanut_k$k palwave "$exact" | sed "s/^/$k,/"
+  done
+  sed -n 's/^peanut_k400,palwave,/400,&/p' "$work/times.csv"
+}
+
+threads() {
+  local count exact
+  exact=$(reference peanut_k400)
+  for count in 1 2; do
+    OMP_NUM_THREADS=$count build/bench_solve time peanut_k400 palwave "$exact"
+  done | awk -F, '{ t[NR] = $3; printf "peanut_k400_seconds_on_%d,%s\npeanut_k400_megabytes_on_%d,%s\n", NR, $3, NR, $4 }
+    END { printf "peanut_k400_one_thread_over_two,%.2f\n", t[1] / t[2] }'
+}
+
+ratios() {
+  build/bench_kernels
+  threads
+  build/bench_field
+  awk -f bench/ratios.awk "$work/times.csv"
+}
+
+mkdir -p plots
+work=$(mktemp -d plots/.bench-XXXXXX)
+trap 'rm -rf "$work"' EXIT
+install_rival
+[[ -z ${SEARCH:-} ]] || search
+
+step "Eight digits"
+eight_digits | tee "$work/times.csv"
+step "Time against error"
+curves | tee "$work/curves.csv"
+step "Growth with k"
+growth | tee "$work/growth.csv"
+step "Size"
 build/bench_size | tee "$work/size.csv"
+step "Ratios"
+ratios | tee "$work/ratios.csv"
 
-build/bench_kernels | tee "$work/ratios.csv"
-for threads in 1 2 1 2 1 2; do
-  OMP_NUM_THREADS=$threads command time -a -o "$work/threads" -f "$threads %e" build/fig5_2_star_in_circle --out "$work/figure"
-done
-awk '!t[$1] || $2 < t[$1] { t[$1] = $2 }
-  END { printf "fig5_2_seconds_on_1,%s\nfig5_2_seconds_on_2,%s\nfig5_2_speedup,%.2f\n", t[1], t[2], t[1] / t[2] }' \
-  "$work/threads" | tee -a "$work/ratios.csv"
-
-cp plots/style.gp bench/bench.gp "$work"
-(cd "$work" && rm -r reference threads figure && gnuplot bench.gp)
+cp plots/style.gp bench/{bench,curves}.gp "$work"
+(cd "$work" && gnuplot bench.gp && gnuplot curves.gp)
 chmod 755 "$work"
 rm -rf plots/bench
 mv "$work" plots/bench
-echo "Results in plots/bench"
+step "Results in plots/bench"
