@@ -62,9 +62,9 @@ compare() {
 
 eight_digits() {
   echo $header
-  compare time "${cases[@]}" | awk -F, '{ print; fflush() }
-    $1 == "peanut_k30" { start = start sprintf("start,%s,0,%s,0,%s\n", $2, $6, $6) }
-    END { printf "%s", start }'
+  compare time "${cases[@]}" | tee "$work/rows"
+  awk -F, '!seen[$2]++ { printf "start,%s,0,%s,0,%s\n", $2, $6, $6 }' "$work/rows"
+  rm "$work/rows"
 }
 
 # A point is on its solver's front if no other is both faster and more accurate.
