@@ -87,6 +87,7 @@ pal_status interior_number(interior *self, pal_error *error) {
   join_edges(self);
   for (int index = 0; index < self->mesh->element_count; index++) {
     block *part = &self->elements[index].block;
+    part->center = mesh_point(self->mesh, (site){index, 0.6, 0.5});
     part->count = tie_element(self, index, row, ties);
     part->ties = NEW_RAW(&self->memory, tie, part->count);
     CHECK_POOL(&self->memory, error);

@@ -156,7 +156,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
     self->matrices[i] = (condensed){.hidden = n * m - kept, .kept = kept};
     const int count = tie_element(self, inside, i, first_on_ray, ties);
     self->blocks[i] =
-        (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count)};
+        (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count), arc_at(&grid->rims[i].arc, 0.5, NULL)};
     CHECK_POOL(memory, error);
     COPY(self->blocks[i].ties, ties, count);
   }

@@ -12,7 +12,7 @@ static block impedance_block(pool *memory, const interior *inside, const interio
   const int n = b->size;
   condensed *matrix = NEW(memory, condensed, 1);
   cx *A = NEW(memory, cx, n * n), x[MAX_NODES], normal[MAX_NODES];
-  const block result = {matrix, -1, n, NEW(memory, tie, n)};
+  const block result = {matrix, -1, n, NEW(memory, tie, n), inside->elements[edge->element].block.center};
   if (memory->failed)
     return result;
   *matrix = (condensed){.kept = n, .is_complex = true, .schur = (double *)A};

@@ -1,168 +1,252 @@
-/* Sequential MUMPS, with elemental input. */
+/* A multifrontal solver on a nested dissection, whose halves are tasks for the threads. A front is
+ * real as long as all its blocks are. */
 #include "core/elements/skeleton.h"
 
-#include "system/mumps.h"
+#include "core/elements/dissection.h"
+#include "core/elements/front.h"
 
 #include <omp.h>
+#include <stdlib.h>
 
-enum { MUMPS_INIT = -1, MUMPS_ANALYSE = 1, MUMPS_FACTOR = 2, MUMPS_SOLVE = 3 };
-enum { USE_COMM_WORLD = -987654 };
-#define ICNTL(i) icntl[(i)-1]
-#define INFOG(i) infog[(i)-1]
+enum { LEAST_TASK = 6 }; /* blocks */
 
 struct skeleton {
   pool memory;
-  mumps *solver;
-  int dof_count;
-  int *unknown; /* of each dof, counted from 1; 0 if it is fixed */
+  dissection tree;
+  front *fronts; /* of each region */
 };
 
-static pal_status run(skeleton *self, int job, pal_error *error) {
-  const pal_status status = mumps_run(self->solver, job);
-  const int code = mumps_parameters(self->solver)->INFOG(1);
-  if (status == PAL_FAILED)
-    return FAIL(error, PAL_FAILED, "MUMPS stopped at an error of its own");
-  if (status == PAL_NO_MEMORY || code == -5 || code == -7 || code == -13)
-    return NO_MEMORY(error);
-  if (code == -6 || code == -10)
-    return FAIL(error, PAL_FAILED, "the discrete problem is singular");
-  return code < 0 ? FAIL(error, PAL_FAILED, "MUMPS failed with code %d", code) : PAL_OK;
+typedef struct {
+  skeleton *skeleton;
+  const block *blocks;
+  bool symmetric;
+  pal_status status;
+} factoring;
+
+static int by_dof(const void *first, const void *second) {
+  return ((const tie *)first)->dof - ((const tie *)second)->dof;
 }
 
-/* Lists a block's distinct unknowns, and gives each of its ties a slot among them, or -1. `seen`
- * has a zero for each unknown, before and after. */
-static int list_unknowns(const skeleton *self, const block *part, int *seen, int *list, int *slot) {
+/* A block's ties, with unknowns for dofs and by those. Returns their number. */
+static int sort_ties(const dissection *tree, const block *part, tie *ties) {
   int count = 0;
-  for (int i = 0; i < part->count; i++) {
-    const int unknown = self->unknown[part->ties[i].dof];
-    if (unknown && !seen[unknown]) {
-      list[count++] = unknown;
-      seen[unknown] = count;
-    }
-    slot[i] = seen[unknown] - 1;
-  }
-  for (int i = 0; i < count; i++)
-    seen[list[i]] = 0;
+  for (const tie *t = part->ties; t < part->ties + part->count; t++)
+    if (tree->unknown[t->dof] >= 0)
+      ties[count++] = (tie){t->row, tree->unknown[t->dof], t->weight};
+  qsort(ties, (size_t)count, sizeof *ties, by_dof);
   return count;
 }
 
-/* By columns; only the lower triangle, packed, if symmetric. `column` is room for one of the block.
- */
-static void write_block(const block *part, const int *slot, int n, bool symmetric, cx *column,
-                        cx *values) {
-  const tie *ties = part->ties;
-  for (int j = 0; j < part->count;) {
-    const int at = slot[j], first = symmetric ? at : 0;
-    CLEAR(column, part->matrix->kept);
-    for (; j < part->count && slot[j] == at; j++)
-      for (int i = 0; i < part->matrix->kept; i++)
-        column[i] += ties[j].weight * condensed_entry(part->matrix, i, ties[j].row);
-    for (int i = 0; i < part->matrix->kept && part->factor != 1; i++)
-      column[i] *= part->factor;
-    const int start = at * n - (symmetric ? at * (at + 1) / 2 : 0);
-    for (int i = 0; i < part->count && at >= 0; i++)
-      if (slot[i] >= first)
-        values[start + slot[i]] += ties[i].weight * column[ties[i].row];
+static void add_block(front *self, const block *part, tie *ties, int count) {
+  const long n = self->size, w = entry_width(self->kind);
+  const condensed *matrix = part->matrix;
+  for (int i = 0, at = 0; i < count; ties[i++].dof = at)
+    while (self->unknowns[at] != ties[i].dof)
+      at++;
+  for (int j = 0, first = 0; j < count; j++) {
+    first = self->kind == UNSYMMETRIC || ties[j].dof == ties[first].dof ? first : j;
+    double *column = self->A + w * n * ties[j].dof;
+    const cx factor = ties[j].weight * part->factor;
+    const long start = (long)matrix->kept * ties[j].row;
+    if (!matrix->is_complex && cimag(factor) == 0)
+      for (const tie *t = ties + first; t < ties + count; t++)
+        column[w * t->dof] += creal(factor) * t->weight * matrix->schur[start + t->row];
+    else
+      for (const tie *t = ties + first; t < ties + count; t++)
+        ((cx *)column)[t->dof] += factor * t->weight * condensed_entry(matrix, t->row, ties[j].row);
+  }
+}
+
+/* What a half brings to a front: an earlier front's kept part, or a block. */
+typedef struct {
+  front *front;
+  const block *block;
+  int count;
+  int *unknowns; /* rising */
+  tie *ties;
+} share;
+
+static share share_of(pool *scratch, const factoring *job, int half) {
+  if (half >= 0) {
+    front *own = job->skeleton->fronts + half;
+    return (share){own, .count = own->size - own->hidden, .unknowns = own->unknowns + own->hidden};
+  }
+  const block *part = job->blocks + (-1 - half);
+  share self = {.block = part,
+                .unknowns = NEW_RAW(scratch, int, part->count),
+                .ties = NEW_RAW(scratch, tie, part->count)};
+  self.count = scratch->failed ? 0 : sort_ties(&job->skeleton->tree, part, self.ties);
+  for (int i = 0; i < self.count; i++)
+    self.unknowns[i] = self.ties[i].dof;
+  return self;
+}
+
+static matrix_kind kind_of(const share *self, bool symmetric) {
+  if (self->front)
+    return self->front->kind;
+  const bool real = !self->block->matrix->is_complex && cimag(self->block->factor) == 0;
+  return real ? REAL_SYMMETRIC : symmetric ? COMPLEX_SYMMETRIC : UNSYMMETRIC;
+}
+
+static void merge_unknowns(front *self, const share *a, const share *b, int end) {
+  for (int i = 0, j = 0; i < a->count || j < b->count;) {
+    const int next = j == b->count || (i < a->count && a->unknowns[i] < b->unknowns[j])
+                         ? a->unknowns[i++]
+                         : b->unknowns[j++];
+    if (self->size && self->unknowns[self->size - 1] == next)
+      continue;
+    self->unknowns[self->size++] = next;
+    self->hidden += next < end;
+  }
+}
+
+static bool assemble_front(const factoring *job, const region *at, front *self) {
+  pool scratch = {0};
+  share parts[2];
+  for (int i = 0; i < 2; i++) {
+    parts[i] = share_of(&scratch, job, at->halves[i]);
+    const matrix_kind kind = kind_of(parts + i, job->symmetric);
+    self->kind = kind > self->kind ? kind : self->kind;
+  }
+  self->unknowns = NEW_RAW(&self->memory, int, parts[0].count + parts[1].count);
+  if (self->unknowns)
+    merge_unknowns(self, parts, parts + 1, at->end);
+  const long n = self->size, w = entry_width(self->kind);
+  self->A = NEW_RAW(&self->waiting, double, w * n * n);
+  const bool good = self->unknowns && self->A && !scratch.failed;
+  for (long j = 0; j < n && good; j++) { /* with what the products along the diagonal touch */
+    const long first = self->kind == UNSYMMETRIC ? 0 : imax(0, (int)j - FRONT_STRIP);
+    CLEAR(self->A + w * (first + n * j), w * (n - first));
+  }
+  for (int i = 0; i < 2 && good; i++) {
+    if (parts[i].block) {
+      add_block(self, parts[i].block, parts[i].ties, parts[i].count);
+      continue;
+    }
+    int *places = NEW_RAW(&scratch, int, parts[i].front->size);
+    if (places)
+      front_add(self, parts[i].front, places);
+    pool_free(&parts[i].front->waiting);
+  }
+  const bool whole = good && !scratch.failed;
+  pool_free(&scratch);
+  return whole;
+}
+
+static void factor_region(factoring *job, int index) {
+  const region *at = job->skeleton->tree.regions + index;
+  for (int i = 0; i < 2; i++)
+    if (at->halves[i] >= 0) {
+#pragma omp task if (at->count >= LEAST_TASK)
+      factor_region(job, at->halves[i]);
+    }
+#pragma omp taskwait
+  pal_status status;
+#pragma omp atomic read
+  status = job->status;
+  front *self = job->skeleton->fronts + index;
+  if (!status)
+    status = assemble_front(job, at, self) ? front_eliminate(self) : PAL_NO_MEMORY;
+  if (status) {
+#pragma omp atomic write
+    job->status = status;
   }
 }
 
 pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
                            bool symmetric, skeleton **result, pal_error *error) {
-  pal_status status;
-  pool memory = {0}, scratch = {0};
+  pool memory = {0};
   skeleton *self = *result = NEW(&memory, skeleton, 1);
-  CHECK_POOL(&memory, error);
+  if (!self)
+    return NO_MEMORY(error);
   self->memory = memory;
-  self->dof_count = dof_count;
-  long rows = 0, widest = 0;
-  for (int b = 0; b < block_count; b++) {
-    rows += blocks[b].count;
-    widest = imax((int)widest, blocks[b].matrix->kept);
-  }
-  self->unknown = NEW(&self->memory, int, dof_count);
-  int *start = NEW(&self->memory, int, block_count + 1), *list = NEW(&self->memory, int, rows);
-  int *seen = NEW(&scratch, int, dof_count + 1), *slots = NEW(&scratch, int, rows);
-  long *first_row = NEW(&scratch, long, block_count + 1);
-  long *first_value = NEW(&scratch, long, block_count + 1);
-  CHECK_POOL(&self->memory, error);
-  CHECK_POOL(&scratch, error);
-
-  int unknowns = 0;
-  for (int dof = 0; dof < dof_count; dof++)
-    self->unknown[dof] = fixed[dof] ? 0 : ++unknowns;
-  start[0] = 1;
-  for (int b = 0; b < block_count; b++) {
-    long n = list_unknowns(self, blocks + b, seen, list + start[b] - 1, slots + first_row[b]);
-    start[b + 1] = start[b] + (int)n;
-    first_row[b + 1] = first_row[b] + blocks[b].count;
-    first_value[b + 1] = first_value[b] + (symmetric ? n * (n + 1) / 2 : n * n);
-  }
-  cx *values = NEW(&scratch, cx, first_value[block_count]);
-  cx *columns = NEW_RAW(&scratch, cx, widest * omp_get_max_threads());
-  CHECK_POOL(&scratch, error);
-#pragma omp parallel for schedule(dynamic, 4)
-  for (int b = 0; b < block_count; b++)
-    write_block(blocks + b, slots + first_row[b], start[b + 1] - start[b], symmetric,
-                columns + widest * omp_get_thread_num(), values + first_value[b]);
-
-  self->solver = mumps_create();
-  TRY(self->solver ? PAL_OK : NO_MEMORY(error));
-  ZMUMPS_STRUC_C *id = mumps_parameters(self->solver);
-  id->sym = symmetric ? 2 : 0;
-  id->par = 1;
-  id->comm_fortran = USE_COMM_WORLD;
-  TRY(run(self, MUMPS_INIT, error));
-  id->ICNTL(1) = id->ICNTL(2) = id->ICNTL(3) = id->ICNTL(4) = 0; /* silence */
-  id->ICNTL(5) = 1;                                              /* elemental input */
-  id->ICNTL(7) = 0;                                              /* AMD ordering */
-  id->ICNTL(8) = 0; /* the bases are well scaled as they are */
-  id->n = unknowns;
-  id->nelt = block_count;
-  id->eltptr = start;
-  id->eltvar = list;
-  id->a_elt = (ZMUMPS_COMPLEX *)values;
-  TRY(run(self, MUMPS_ANALYSE, error));
-  for (int slack = 20; slack < 2000; slack *= 3) { /* pivoting may need more room than foreseen */
-    id->ICNTL(14) = slack;
-    status = run(self, MUMPS_FACTOR, error);
-    if (id->INFOG(1) != -8 && id->INFOG(1) != -9)
-      break;
-  }
-  id->a_elt = NULL;
-done:
-  pool_free(&scratch);
-  return status;
+  self->fronts = NEW(&self->memory, front, block_count);
+  if (!self->fronts || !dissect(&self->memory, dof_count, fixed, block_count, blocks, &self->tree))
+    return NO_MEMORY(error);
+  factoring job = {self, blocks, symmetric};
+#pragma omp parallel
+#pragma omp single
+  factor_region(&job, self->tree.count - 1);
+  pool_free(&self->fronts[self->tree.count - 1].waiting);
+  if (job.status == PAL_FAILED)
+    return FAIL(error, PAL_FAILED, "the discrete problem is singular");
+  return job.status ? NO_MEMORY(error) : PAL_OK;
 }
 
-pal_status skeleton_solve(skeleton *self, int waves, cx *u, pal_error *error) {
-  enum { BATCH = 64 };
-  pal_status status;
-  pool memory = {0};
-  ZMUMPS_STRUC_C *id = mumps_parameters(self->solver);
-  long n = id->n;
-  cx *columns = NEW_RAW(&memory, cx, n * imin(waves, BATCH));
-  CHECK_POOL(&memory, error);
-  for (int first = 0; first < waves; first += BATCH) {
-    int count = imin(BATCH, waves - first);
-    for (long dof = 0; dof < self->dof_count; dof++)
-      for (int w = 0; w < count && self->unknown[dof]; w++)
-        columns[self->unknown[dof] - 1 + n * w] = u[dof * waves + first + w];
-    id->rhs = (ZMUMPS_COMPLEX *)columns;
-    id->nrhs = id->ICNTL(27) = count;
-    id->lrhs = (int)n;
-    TRY(run(self, MUMPS_SOLVE, error));
-    for (long dof = 0; dof < self->dof_count; dof++)
-      for (int w = 0; w < count && self->unknown[dof]; w++)
-        u[dof * waves + first + w] = columns[self->unknown[dof] - 1 + n * w];
+typedef struct {
+  const skeleton *skeleton;
+  cx *u;
+  long stride, room; /* between dofs in u; and of each thread in `work` */
+  int waves;
+  cx *work;
+} solving;
+
+static cx *dof_of(const solving *job, const front *own, int i) {
+  return job->u + job->stride * job->skeleton->tree.dof[own->unknowns[i]];
+}
+
+static void solve_front(const solving *job, const front *own, bool back) {
+  const long W = job->waves;
+  cx *values = job->work + job->room * omp_get_thread_num(), *kept = values + W * own->hidden;
+  for (int i = 0; i < (back ? own->size : own->hidden); i++)
+    COPY(values + W * i, dof_of(job, own, i), W);
+  if (back) {
+    front_recover(own, job->waves, values, kept);
+    for (int i = 0; i < own->hidden; i++)
+      COPY(dof_of(job, own, i), values + W * i, W);
+    return;
   }
-done:
+  front_reduce(own, job->waves, values, kept);
+#pragma omp critical(pal_skeleton)
+  for (int i = own->hidden; i < own->size; i++) {
+    cx *load = dof_of(job, own, i);
+    for (long w = 0; w < W; w++)
+      load[w] += values[W * i + w];
+  }
+}
+
+/* Loads go up the tree, and solutions come back down. */
+static void solve_region(const solving *job, int index, bool back) {
+  const region *at = job->skeleton->tree.regions + index;
+  const front *own = job->skeleton->fronts + index;
+  if (back && own->hidden)
+    solve_front(job, own, back);
+  for (int i = 0; i < 2; i++)
+    if (at->halves[i] >= 0) {
+#pragma omp task if (at->count >= 4 * LEAST_TASK)
+      solve_region(job, at->halves[i], back);
+    }
+#pragma omp taskwait
+  if (!back && own->hidden)
+    solve_front(job, own, back);
+}
+
+pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *error) {
+  enum { BATCH = 96 };
+  pool memory = {0};
+  long room = 0;
+  for (int i = 0; i < self->tree.count; i++)
+    room = imax((int)room, self->fronts[i].size * imin(waves, BATCH));
+  cx *work = NEW_RAW(&memory, cx, room * omp_get_max_threads());
+  if (!work)
+    return NO_MEMORY(error);
+#pragma omp parallel
+#pragma omp single
+  for (int first = 0; first < waves; first += BATCH) {
+#pragma omp task
+    for (int back = 0; back < 2; back++)
+      solve_region(&(solving){self, u + first, waves, room, imin(BATCH, waves - first), work},
+                   self->tree.count - 1, back);
+  }
   pool_free(&memory);
-  return status;
+  return PAL_OK;
 }
 
 void skeleton_free(skeleton *self) {
-  if (!self)
-    return;
-  mumps_free(self->solver);
-  pool_free(&self->memory);
+  for (int i = 0; self && self->fronts && i < self->tree.count; i++) {
+    pool_free(&self->fronts[i].waiting);
+    pool_free(&self->fronts[i].memory);
+  }
+  if (self)
+    pool_free(&self->memory);
 }

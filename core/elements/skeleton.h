@@ -16,16 +16,17 @@ typedef struct {
   cx factor;
   int count;
   tie *ties;
+  cx center; /* about where it lies */
 } block;
 
 typedef struct skeleton skeleton;
 
-/* Factors the sum of the blocks, without the rows and columns of the dofs that are `fixed`. */
+/* Factors the sum of two or more blocks, without the rows and columns of the dofs that are `fixed`. Real blocks must be symmetric. */
 pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
                            bool symmetric, skeleton **self, pal_error *error);
 
 /* Turns loads into solutions, u[dof * waves + wave], and leaves the fixed dofs alone. */
-pal_status skeleton_solve(skeleton *self, int waves, cx *u, pal_error *error);
+pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *error);
 void skeleton_free(skeleton *self);
 
 #endif

@@ -1,0 +1,26 @@
+/* Nested dissection: the blocks are halved again and again, along short cuts. The dofs on a cut are
+ * eliminated after those of its two halves. */
+#ifndef PAL_DISSECTION_H
+#define PAL_DISSECTION_H
+
+#include "core/elements/skeleton.h"
+
+/* Two or more blocks. */
+typedef struct {
+  int first, count; /* in the order in which the cuts leave them */
+  int halves[2];    /* a region; or, if negative, the block -1 - that */
+  int end;          /* its unknowns below this belong to no block outside it */
+} region;
+
+typedef struct {
+  int count;
+  region *regions; /* each after its halves */
+  int *unknown;    /* of each dof, in the order of elimination; -1 if it is fixed */
+  int *dof;        /* of each unknown */
+} dissection;
+
+/* False if memory runs out. */
+bool dissect(pool *memory, int dof_count, const bool *fixed, int block_count, const block *blocks,
+             dissection *self);
+
+#endif

@@ -1,0 +1,45 @@
+/* A dense step of the skeleton's elimination. Its unknowns are ordered hidden first, then kept.
+ * Vectors hold all waves for each unknown together, as in condense.h. */
+#ifndef PAL_FRONT_H
+#define PAL_FRONT_H
+
+#include "core/base/base.h"
+
+/* Each is also the next. Of a symmetric matrix only the lower triangle is kept. */
+typedef enum { REAL_SYMMETRIC, COMPLEX_SYMMETRIC, UNSYMMETRIC } matrix_kind;
+
+typedef struct {
+  pool memory;
+  matrix_kind kind;
+  int hidden, size;
+  int *unknowns; /* rising */
+  int *pivot;
+  double *factor; /* the LU factors of A_hh */
+  double *lift;   /* kept x hidden: A_kh inverse(A_hh) */
+  double *upper;  /* A_hk, unless it is symmetric */
+  pool waiting;   /* of A, until the next front has taken its kept part */
+  double *A;      /* size x size */
+} front;
+
+/* Products overwrite so much of the upper triangle, beside the diagonal. */
+enum { FRONT_STRIP = 32 };
+
+static inline long entry_width(matrix_kind kind) {
+  return kind == REAL_SYMMETRIC ? 1 : 2;
+}
+
+/* Leaves the Schur complement in A. If A_hh is near resonance, nothing is hidden instead, which
+ * leaves those unknowns to the next front. Call it from a parallel region, whose threads it uses.
+ */
+pal_status front_eliminate(front *self);
+
+/* Adds the kept part of an earlier front. `places` is room for its size. */
+void front_add(front *self, const front *part, int *places);
+
+/* kept = what the hidden part of a load exerts on the kept part. */
+void front_reduce(const front *self, int waves, const cx *hidden, cx *kept);
+
+/* Turns the hidden part of the load into that of the solution. */
+void front_recover(const front *self, int waves, cx *hidden, const cx *kept);
+
+#endif
