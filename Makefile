@@ -23,7 +23,7 @@ BLAS_FLAGS := $(patsubst -I%,-isystem %,$(shell $(BLAS_PKG) --cflags openblas 2>
 
 # OpenBLAS stands before GSL so that its CBLAS serves reference/.
 CLI_LIBS := -lcjson -lexpat -ldl
-CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -l:libgfortran.so.5 -lm -pthread
+CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 # Members left out of an initialiser are zero by design.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
@@ -36,7 +36,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvi
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
-LIBRARY := $(call objects,system core solver) $(BUILD)/objects/mumps.o
+LIBRARY := $(call objects,system core solver)
 SHARED := $(call objects,reference support verify race experiments/common tests/random) \
           $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
@@ -84,7 +84,7 @@ $(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/bench/%.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(BUILD)/internal.a
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
-$(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
+$(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 $(BUILD)/test_output: TEST_LDFLAGS := -Wl,--wrap=rename,--wrap=renameat2,--wrap=flock
 $(BUILD)/test_hosts: | $(LIBRARIES)
 $(BUILD)/test_released $(BUILD)/test_scene_api: | $(BUILD)/libpalwave.so.$(VERSION)
@@ -129,5 +129,5 @@ sweep: $(BUILD)/bench_sweep
 clean:
 	rm -rf build
 
-include system/mumps.mk packaging/install.mk
+include packaging/install.mk
 -include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d)

@@ -42,8 +42,7 @@ describe_machine() {
   echo "system: $(sed -n 's/^PRETTY_NAME=//p' /etc/os-release | tr -d '"')"
   echo "compiler: $(${CC:-cc} --version | head -n 1)"
   gnuplot --version
-  dpkg-query -W -f '${Package} ${Version}\n' libgsl-dev liblapacke-dev libopenblas-openmp-dev \
-    libmumps-seq-dev 2>/dev/null || true
+  dpkg-query -W -f '${Package} ${Version}\n' libgsl-dev liblapacke-dev libopenblas-openmp-dev 2>/dev/null || true
 }
 
 # Appends the experiment's name, seconds and peak megabytes to $scratch/times.

@@ -20,11 +20,7 @@ gzip -9n $root/usr/share/man/man1/palwave.1
 cat >$root/usr/share/doc/palwave/copyright <<TEXT
 palwave is free software, under the GNU General Public License, version 3 or any later version.
 The licence is in /usr/share/common-licenses/GPL-3.
-
-The command and the libraries contain MUMPS, unchanged. Its notice follows.
-
 TEXT
-cat /usr/share/doc/libmumps-seq-dev/copyright >>$root/usr/share/doc/palwave/copyright
 
 mkdir $root/DEBIAN
 echo "activate-noawait ldconfig" >$root/DEBIAN/triggers
@@ -41,7 +37,6 @@ Section: science
 Priority: optional
 Installed-Size: $(du -sk $root/usr | cut -f1)
 Depends: ${depends#shlibs:Depends=}, libopenblas0-openmp, gnuplot-nox | gnuplot, fonts-dejavu-core
-Built-Using: $(dpkg-query -W -f '${source:Package} (= ${source:Version})' libmumps-seq-dev)
 Suggests: parallel, pkgconf
 Description: 2-D Helmholtz problems, solved to a stated tolerance
  A spectral-element solver for time-harmonic scattering with an error estimate,

@@ -73,7 +73,7 @@ make -s -C "$top" uninstall PREFIX="$prefix"
 echo "From a clone: installed, used and uninstalled."
 
 libdir=/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)
-dpkg-deb -f package.deb Depends | grep -q 'libgfortran.*gnuplot'
+dpkg-deb -f package.deb Depends | grep -q 'libexpat.*gnuplot'
 if [[ -n ${INSTALL_FOR_REAL:-} ]]; then
   apt-get install -y -qq --no-install-recommends ./package.deb >/dev/null
   use /usr "$libdir" cc

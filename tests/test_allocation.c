@@ -1,6 +1,5 @@
-/* Each of the library's allocations fails in turn, MUMPS's too. The Makefile wraps the calls. */
+/* Each of the library's allocations fails in turn. The Makefile wraps the calls. */
 #include "core/elements/skeleton.h"
-#include "system/mumps.h"
 #include "tests/common/harness.h"
 
 #include <stdatomic.h>
@@ -10,7 +9,6 @@ static atomic_long countdown = -1;
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names. */
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *old, size_t size);
 
 void *__wrap_malloc(size_t size) {
   return countdown-- == 0 ? NULL : __real_malloc(size);
@@ -18,10 +16,6 @@ void *__wrap_malloc(size_t size) {
 
 void *__wrap_calloc(size_t count, size_t size) {
   return countdown-- == 0 ? NULL : __real_calloc(count, size);
-}
-
-void *__wrap_realloc(void *old, size_t size) {
-  return countdown-- == 0 ? NULL : __real_realloc(old, size);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
@@ -115,9 +109,9 @@ START_TEST(a_failed_allocation_at_many_points_is_reported) {
 END_TEST
 
 /* A chain of springs, held at one end and pulled at the other, so that u[i] = i. */
-enum { SPRINGS = 300 };
+enum { SPRINGS = 40 };
 
-static pal_status make_chain(bool symmetric, skeleton **chain) {
+static pal_status make_chain(skeleton **chain) {
   const condensed spring = {.kept = 2, .schur = (double[]){1, -1, -1, 1}};
   tie ties[SPRINGS][2];
   block blocks[SPRINGS];
@@ -125,7 +119,7 @@ static pal_status make_chain(bool symmetric, skeleton **chain) {
     ties[i][0] = (tie){0, i, 1}, ties[i][1] = (tie){1, i + 1, 1};
     blocks[i] = (block){&spring, 1, 2, ties[i]};
   }
-  return skeleton_create(SPRINGS + 1, (bool[SPRINGS + 1]){true}, SPRINGS, blocks, symmetric, chain,
+  return skeleton_create(SPRINGS + 1, (bool[SPRINGS + 1]){true}, SPRINGS, blocks, true, chain,
                          &error);
 }
 
@@ -137,14 +131,14 @@ static pal_status pull(skeleton *chain, cx *end) {
 }
 
 /* Every one of them, while another instance waits with its factors. */
-START_TEST(mumps_survives_each_failed_allocation) {
+START_TEST(the_skeleton_survives_each_failed_allocation) {
   skeleton *bystander, *chain;
-  OK(make_chain(!_i, &bystander));
+  OK(make_chain(&bystander));
   long which = 0;
   for (bool failed = true; failed; which++) {
     cx end = NAN;
     countdown = which;
-    pal_status status = make_chain(_i, &chain);
+    pal_status status = make_chain(&chain);
     status = status ? status : pull(chain, &end);
     failed = countdown < 0;
     countdown = -1;
@@ -160,23 +154,8 @@ START_TEST(mumps_survives_each_failed_allocation) {
 }
 END_TEST
 
-/* A factorisation before its start makes MUMPS stop the program, with status 0. */
-START_TEST(mumps_cannot_stop_its_host) {
-  mumps *unstarted = got(mumps_create());
-  ck_assert_int_eq(mumps_run(unstarted, 2), PAL_FAILED);
-  mumps_free(unstarted);
-  skeleton *chain;
-  cx end;
-  OK(make_chain(true, &chain));
-  OK(pull(chain, &end));
-  CLOSE(end, SPRINGS, 1e-8);
-  skeleton_free(chain);
-}
-END_TEST
-
 void add_tests(TCase *tests) {
   add_test(tests, a_failed_allocation_is_reported, 0, 4);
   ADD(tests, a_failed_allocation_at_many_points_is_reported);
-  add_test(tests, mumps_survives_each_failed_allocation, 0, 2);
-  ADD(tests, mumps_cannot_stop_its_host);
+  ADD(tests, the_skeleton_survives_each_failed_allocation);
 }

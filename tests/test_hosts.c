@@ -18,8 +18,7 @@ static void build_host(const char *more) {
 }
 
 /* A name that a host may have, as a call and as the pattern of its kind. */
-static const char *const NAMES[][2] = {
-    {"cblas_dgemm", "cblas_"}, {"mpi_bcast_", "mpi_"}, {"zmumps_c", " z*mumps"}};
+static const char *const NAMES[][2] = {{"cblas_dgemm", "cblas_"}, {"mpi_bcast_", "mpi_"}};
 
 START_TEST(a_hosts_own_libraries_are_not_called) {
   build_host(
@@ -27,14 +26,6 @@ START_TEST(a_hosts_own_libraries_are_not_called) {
   EXITS(0, "./host");
   EXITS(0, "nm -D libpalwave.so.1 >names && nm -g " BUILT "/libpalwave.a >>names");
   EXITS(1, "grep -i '%s' names", NAMES[_i][1]);
-}
-END_TEST
-
-/* Or a host that links palwave before MPI would get the stand-in that comes with MUMPS. */
-START_TEST(no_mpi_comes_with_the_library) {
-  build_host("#include <stdlib.h>\nvoid mpi_init_(void) __attribute__((weak));\n"
-             "__attribute__((constructor)) static void look(void) { if (mpi_init_) abort(); }\n");
-  EXITS(0, "./host");
 }
 END_TEST
 
@@ -88,7 +79,6 @@ END_TEST
 
 void add_tests(TCase *tests) {
   ADD_EACH(tests, a_hosts_own_libraries_are_not_called, NAMES);
-  ADD(tests, no_mpi_comes_with_the_library);
   ADD(tests, threads_keep_to_what_openblas_was_built_for);
   if (!getenv("UNDER_SANITIZERS"))
     add_test(tests, a_host_near_its_limit_gets_an_answer, 0, 2);
