@@ -8,7 +8,8 @@
  * host's error handler, which aborts by default. */
 void gauss_legendre(int count, double *node, double *weight) {
   for (int i = 0; i < (count + 1) / 2; i++) {
-    long double x = cos(M_PI * (i + 0.75) / (count + 0.5)), slope = 1;
+    const double shrink = 1 - (count - 1) / (8.0 * count * count * count); /* Tricomi's */
+    long double x = shrink * cos(M_PI * (i + 0.75) / (count + 0.5)), slope = 1;
     for (int step = 0; step < 10; step++) {
       long double p = x, before = 1;
       for (int j = 1; j < count; j++) {
@@ -113,49 +114,67 @@ static void polynomials_at(const basis *self, double x, double *value, double *s
   }
 }
 
-pal_status basis_create(pool *memory, int degree, basis *self, pal_error *error) {
+static void graded_at(const basis *self, double x, double *value, double *slope) {
+  lobatto(self->size - 1, x, value, slope);
+}
+
+static pal_status start_polynomials(int degree, basis *self, pal_error *error) {
   enum { SPARE_POINTS = 3 }; /* for the curved map and the medium */
   if (degree < 2 || degree > MAX_DEGREE)
     return REFUSE(error, "", "the element degree must be from 2 to %d, not %d", MAX_DEGREE, degree);
+  *self = (basis){.size = degree + 1, .Q = degree + 1 + SPARE_POINTS};
+  gauss_legendre(self->Q, self->node, self->weight);
+  COPY(self->measure, self->weight, self->Q);
+  return PAL_OK;
+}
+
+pal_status basis_create(pool *memory, int degree, basis *self, pal_error *error) {
+  if (start_polynomials(degree, self, error))
+    return PAL_BAD_INPUT;
   const int size = degree + 1;
-  *self = (basis){.size = size, .Q = size + SPARE_POINTS, .at = polynomials_at};
+  self->at = polynomials_at;
   if (!(self->mix = NEW(memory, double, size *size)))
     return NO_MEMORY(error);
   self->mix[0] = self->mix[size + 1] = 1;
   if (!mix_bubbles(self, 0) || !mix_bubbles(self, 1))
     return FAIL(error, PAL_FAILED, "LAPACK could not diagonalise the basis of degree %d", degree);
-  gauss_legendre(self->Q, self->node, self->weight);
-  COPY(self->measure, self->weight, self->Q);
+  return basis_tabulate(memory, self, error);
+}
+
+pal_status basis_create_graded(pool *memory, int degree, basis *self, pal_error *error) {
+  if (start_polynomials(degree, self, error))
+    return PAL_BAD_INPUT;
+  self->at = graded_at;
+  self->is_graded = true;
   return basis_tabulate(memory, self, error);
 }
 
 pal_status basis_tabulate(pool *memory, basis *self, pal_error *error) {
-  self->value = NEW(memory, double, self->size * self->Q);
-  self->slope = NEW(memory, double, self->size * self->Q);
+  const int n = self->size, Q = self->Q;
+  self->value = NEW(memory, double, n *Q);
+  self->slope = NEW(memory, double, n *Q);
+  self->dual = NEW(memory, double, n *Q);
+  double *mass = NEW_RAW(memory, double, n *n);
   if (memory->failed)
     return NO_MEMORY(error);
-  for (int q = 0; q < self->Q; q++)
-    self->at(self, self->node[q], self->value + self->size * q, self->slope + self->size * q);
-  return PAL_OK;
+  for (int q = 0; q < Q; q++) {
+    self->at(self, self->node[q], self->value + n * q, self->slope + n * q);
+    for (int j = 2; j < n; j++)
+      self->dual[j + n * q] = self->measure[q] * self->value[j + n * q];
+  }
+  blas_dgemm('N', 'T', n - 2, n - 2, Q, 1, self->dual + 2, n, self->value + 2, n, 0, mass, n);
+  return LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'L', n - 2, Q, mass, n, self->dual + 2, n)
+             ? FAIL(error, PAL_FAILED, "the basis of %d functions is singular", n)
+             : PAL_OK;
 }
 
 void basis_fit(const basis *self, int columns, double *samples, double *coefficients) {
   const int n = self->size;
-  double *rest = samples + 2 * columns, mass[MAX_SIZE] = {0};
-  for (int q = 0; q < self->Q; q++) {
-    const double *value = self->value + n * q;
-    for (int c = 0; c < columns; c++) {
-      const double ends = value[0] * samples[c] + value[1] * samples[columns + c];
-      rest[q * columns + c] = self->measure[q] * (rest[q * columns + c] - ends);
-    }
-    for (int j = 2; j < n; j++)
-      mass[j] += self->measure[q] * value[j] * value[j];
-  }
-  blas_dgemm('N', 'T', columns, n, self->Q, 1, rest, columns, self->value, n, 0, coefficients,
+  double *rest = samples + 2 * columns;
+  blas_dgemm('N', 'N', columns, self->Q, 2, -1, samples, columns, self->value, n, 1, rest, columns);
+  blas_dgemm('N', 'T', columns, n, self->Q, 1, rest, columns, self->dual, n, 0, coefficients,
              columns);
   COPY(coefficients, samples, 2 * columns);
-  for (int j = 2; j < n; j++)
-    blas_dscal(columns, 1 / mass[j], coefficients + j * columns, 1);
 }
 
 /* out (length x M.rows) = in (length x M.columns) times the transpose of M. */
@@ -165,9 +184,21 @@ static void apply(matrix_view M, int length, const cx *in, cx *out) {
              2 * length);
 }
 
+static void transpose(int rows, int columns, const cx *in, cx *out) {
+  for (int i = 0; i < rows; i++)
+    for (int j = 0; j < columns; j++)
+      out[j * rows + i] = in[i * columns + j];
+}
+
 void tensor_apply(matrix_view first, matrix_view second, int waves, const cx *in, cx *work,
                   cx *out) {
   apply(first, waves * second.columns, in, work);
+  if (waves == 1) { /* one product, in place of a very thin one for each row */
+    transpose(first.rows, second.columns, work, out);
+    apply(second, first.rows, out, work);
+    transpose(second.rows, first.rows, work, out);
+    return;
+  }
   for (long i = 0; i < first.rows; i++)
     apply(second, waves, work + i * second.columns * waves, out + i * second.rows * waves);
 }

@@ -23,14 +23,16 @@ bool gauss_laguerre(int count, double *node, double *weight);
 void laguerre(int degree, double x, double *value, double *slope);
 
 /* One factor of an element's basis: a function that is 1 at x = 0, one that is 1 at x = 1, then
- * bubbles, which vanish at both ends and are orthogonal. */
+ * bubbles, which vanish at both ends. */
 typedef struct basis {
   int size, Q; /* functions, and quadrature points */
   double node[MAX_NODES], weight[MAX_NODES];
-  double measure[MAX_NODES]; /* the weights in which the bubbles are orthogonal */
+  double measure[MAX_NODES]; /* the weights of a fit */
+  bool is_graded;            /* the functions are lobatto()'s */
   void (*at)(const struct basis *self, double x, double *value, double *slope);
   double *mix;           /* what `at` needs */
   double *value, *slope; /* size x Q */
+  double *dual;          /* likewise: takes values at the nodes to a fit's bubbles */
 } basis;
 
 /* Polynomials. The bubbles are the discrete Dirichlet eigenfunctions of -d2/dx2 by rising
@@ -38,7 +40,11 @@ typedef struct basis {
  * Function j >= 2 has the parity of j about x = 1/2. */
 pal_status basis_create(pool *memory, int degree, basis *self, pal_error *error);
 
-/* Fills in `value` and `slope` from the other members. */
+/* The same space as lobatto() gives it: by rising degree, so that a smooth function's coefficients
+ * fall. */
+pal_status basis_create_graded(pool *memory, int degree, basis *self, pal_error *error);
+
+/* Fills in `value`, `slope` and `dual` from the other members. */
 pal_status basis_tabulate(pool *memory, basis *self, pal_error *error);
 
 /* The coefficients, [function][column], that match each column at both ends and fit it best
@@ -53,7 +59,8 @@ typedef struct {
 } matrix_view;
 
 /* out[i][j][w] = sum over a, b of first(i, a) second(j, b) in[a][b][w], for `waves` values of w.
- * work holds first.rows x second.columns x waves. */
+ * `work` and `out`, which may be `in`, each hold first.rows x waves x the longer side of `second`.
+ */
 void tensor_apply(matrix_view first, matrix_view second, int waves, const cx *in, cx *work,
                   cx *out);
 

@@ -13,7 +13,8 @@ int interior_tie_side(const interior *self, int index, int side, const basis *ow
   const basis *shared = edge_on(self, index, side)->basis;
   const int n = shared->size;
   double samples[MAX_NODES * (MAX_DEGREE + 1)], fit[(MAX_DEGREE + 1) * (MAX_DEGREE + 1)];
-  if (own != shared) { /* polynomials of a lower degree, which the fit reproduces */
+  const bool nests = own == shared || (own->is_graded && shared->is_graded);
+  if (!nests) { /* polynomials of a lower degree, which the fit reproduces */
     double unused[MAX_SIZE];
     for (int q = 0; q < own->Q + 2; q++)
       shared->at(shared, q < 2 ? q : own->node[q - 2], samples + n * q, unused);
@@ -23,9 +24,9 @@ int interior_tie_side(const interior *self, int index, int side, const basis *ow
   for (int mode = 2; mode < n; mode++) {
     double sign;
     const int dof = interior_side_dof(self, index, side, mode, &sign);
-    if (own == shared)
+    if (nests)
       ties[count++] = (tie){rows[mode * stride], dof, sign};
-    for (int j = 2 + mode % 2; own != shared && j < own->size; j += 2)
+    for (int j = 2 + mode % 2; !nests && j < own->size; j += 2)
       ties[count++] = (tie){rows[j * stride], dof, sign * fit[mode + n * j]};
   }
   return count;
