@@ -36,7 +36,8 @@ pal_status condense_real(condensed *self, double *A, int stride, const double *s
   blas_dsyrk('L', 'N', r, h, -1, below, n, 1, corner, n);
   if (!(*stable = !has_grown(self, corner, n + 1, 1, scale)))
     return PAL_OK;
-  blas_dtrsm('R', 'L', 'N', 'N', r, h, 1, A, n, below, n);
+  if (!loaded)
+    blas_dtrsm('R', 'L', 'N', 'N', r, h, 1, A, n, below, n);
 
   self->is_complex = false;
   if (allocate(self, loaded, error))
@@ -51,19 +52,36 @@ pal_status condense_real(condensed *self, double *A, int stride, const double *s
   return PAL_OK;
 }
 
-pal_status condense_complex(condensed *self, cx *A, int stride, int blocks, const double *scale,
+/* Turns A_hk into inverse(A_hh) A_hk, pivoting within each block. False if one is singular. */
+static bool solve_banded(const condensed *self, cx *A, int n, banding shape) {
+  const int h = self->hidden, r = self->kept, size = h / shape.blocks;
+  cx *right = A + (long)n * h;
+  for (int first = 0; first < h; first += size) {
+    const int reach = imin(shape.band * size, h - first - size);
+    cx *own = A + (n + 1L) * first, *beside = own + (long)n * size;
+    if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, size, own, n, self->pivot))
+      return false;
+    for (int part = 0; part < 2; part++) {
+      cx *row = part ? right + first : beside;
+      const int width = part ? r : reach;
+      LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, width, own, n, self->pivot, row, n);
+      blas_zgemm('N', 'N', reach, width, size, -1, own + size, n, row, n, 1, row + size, n);
+    }
+  }
+  for (int first = h - 2 * size; first >= 0 && size; first -= size)
+    blas_zgemm('N', 'N', size, r, imin(shape.band * size, h - first - size), -1,
+               A + first + (long)n * (first + size), n, right + first + size, n, 1, right + first,
+               n);
+  return true;
+}
+
+pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, const double *scale,
                             bool loaded, bool *stable, pal_error *error) {
   const int h = self->hidden, r = self->kept, n = stride;
   cx *right = A + (long)n * h;
   if (!(self->pivot = NEW_RAW(&self->memory, int, h)))
     return NO_MEMORY(error);
-  *stable = true;
-  for (int first = 0, size = h / blocks; first < h && *stable; first += size) {
-    cx *block = A + (n + 1L) * first;
-    *stable = !LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, size, block, n, self->pivot) &&
-              !LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, r, block, n, self->pivot,
-                                   right + first, n);
-  }
+  *stable = solve_banded(self, A, n, shape);
   blas_zgemm('N', 'N', r, r, h, -1, A + h, n, right, n, 1, right + h, n);
   if (!(*stable = *stable && !has_grown(self, (double *)(right + h), n + 1, 2, scale)))
     return PAL_OK;
@@ -94,32 +112,39 @@ static void subtract(const condensed *self, const double *M, char turn, int wave
 }
 
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load) {
-  subtract(self, self->schur, 'N', waves, self->kept, u, 1, self->kept, load);
+  subtract(self, self->schur, 'T', waves, self->kept, u, 1, self->kept, load);
+}
+
+/* Multiplies by the inverse of a real factor L, or of its transpose. */
+static void divide(const condensed *self, bool transposed, int waves, cx *u) {
+  if (self->hidden)
+    LAPACKE_dtfsm_work(LAPACK_COL_MAJOR, 'N', 'R', 'L', transposed ? 'N' : 'T', 'N', 2 * waves,
+                       self->hidden, 1, self->factor, (double *)u, 2 * waves);
 }
 
 void condensed_reduce(const condensed *self, int waves, cx *load) {
+  if (!self->is_complex)
+    divide(self, false, waves, load);
   subtract(self, self->lift, 'T', waves, self->hidden, load, 1, self->kept,
            load + (long)self->hidden * waves);
 }
 
 static void solve_hidden(const condensed *self, int waves, cx *u) {
-  int h = self->hidden;
-  if (self->is_complex) {
-    for (long i = 0; i < h; i++)
-      if (self->pivot[i] - 1 != i)
-        blas_zswap(waves, u + waves * i, 1, u + waves * (self->pivot[i] - 1L), 1);
-    blas_ztrsm('R', 'L', 'T', 'U', waves, h, 1, (cx *)self->factor, h, u, waves);
-    blas_ztrsm('R', 'U', 'T', 'N', waves, h, 1, (cx *)self->factor, h, u, waves);
-    return;
-  }
-  for (int pass = 0; pass < 2; pass++)
-    LAPACKE_dtfsm_work(LAPACK_COL_MAJOR, 'N', 'R', 'L', pass ? 'N' : 'T', 'N', 2 * waves, h, 1,
-                       self->factor, (double *)u, 2 * waves);
+  const int h = self->hidden;
+  for (long i = 0; i < h; i++)
+    if (self->pivot[i] - 1 != i)
+      blas_zswap(waves, u + waves * i, 1, u + waves * (self->pivot[i] - 1L), 1);
+  blas_ztrsm('R', 'L', 'T', 'U', waves, h, 1, (const cx *)self->factor, h, u, waves);
+  blas_ztrsm('R', 'U', 'T', 'N', waves, h, 1, (const cx *)self->factor, h, u, waves);
 }
 
 void condensed_recover(const condensed *self, int waves, bool loaded, cx *u) {
-  if (loaded && self->hidden)
+  if (loaded && self->is_complex && self->hidden)
     solve_hidden(self, waves, u);
+  if (loaded && !self->is_complex)
+    divide(self, false, waves, u);
   subtract(self, self->lift, 'N', waves, self->kept, u + (long)self->hidden * waves, loaded,
            self->hidden, u);
+  if (loaded && !self->is_complex)
+    divide(self, true, waves, u);
 }

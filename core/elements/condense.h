@@ -10,8 +10,9 @@ typedef struct {
   int hidden, kept;
   bool is_complex; /* the type of the three matrices */
   double *schur;   /* kept x kept */
-  double *lift;    /* kept x hidden: the transpose of inverse(A_hh) A_hk */
-  double *factor;  /* of A_hh, if there is a load; a real one in rectangular full packed form */
+  double *lift;   /* kept x hidden: the transpose of inverse(A_hh) A_hk; or, beside a real factor L,
+                     of inverse(L) A_hk */
+  double *factor; /* of A_hh, if there is a load; a real one in rectangular full packed form */
   int *pivot;
 } condensed;
 
@@ -23,12 +24,17 @@ typedef struct {
  * be definite to be stable. */
 pal_status condense_real(condensed *self, double *A, int stride, const double *scale, bool loaded,
                          bool *stable, pal_error *error);
-/* A_hh may be block diagonal, with `blocks` equal blocks; an element with a load has one. Without a
- * scale, only a singular A_hh is not stable. */
-pal_status condense_complex(condensed *self, cx *A, int stride, int blocks, const double *scale,
+
+/* A_hh has `blocks` equal blocks along its diagonal, and `band` more on each side of those. */
+typedef struct {
+  int blocks, band;
+} banding;
+
+/* An element with a load has one block. Without a scale, only a singular A_hh is not stable. */
+pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, const double *scale,
                             bool loaded, bool *stable, pal_error *error);
 
-/* load -= the Schur complement times u. It must be symmetric. */
+/* load -= the Schur complement times u. */
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load);
 
 /* Moves the hidden part of a load onto the kept part. A must have been symmetric. */

@@ -21,7 +21,7 @@ void field_coefficients(field_view view, int index, const element_buffers *buffe
     element_load(view, index, buffers);
   field_gather(view, &e->block, NULL, buffers->ordered + matrix->hidden * W);
   condensed_recover(matrix, view.count, element_is_loaded(e), buffers->ordered);
-  CLEAR(buffers->values, e->along[1]->size * W); /* for a side that is a point */
+  CLEAR(buffers->values, e->along[0]->size * e->along[1]->size * W); /* some go unused */
   for (int i = 0; i < matrix->hidden + matrix->kept; i++)
     COPY(buffers->values + e->order[i] * W, buffers->ordered + i * W, W);
 }
@@ -120,7 +120,7 @@ pal_status field_in_layer(const field *self, int index, long count, const cx *po
       double s = 0.5 + remainder(t - (a->from + a->to) / 2, TWO_PI) / (a->to - a->from);
       if (fabs(s - 0.5) > 0.5 + 1e-9)
         continue;
-      layers->angular->at(layers->angular, s, angular, unused);
+      layers->angular->at(layers->angular, layers->flipped[i] ? 1 - s : s, angular, unused);
       values[p] = 0;
       for (long j = 0; j < n * m; j++)
         values[p] += radial[j / n] * angular[j % n] * all[n * m * i + layers->position[j]];

@@ -162,7 +162,7 @@ static pal_status condense_lossy(interior_element *e, const workspace *room, boo
     }
   }
   const pal_status status =
-      A ? condense_complex(&e->own, A, (int)size, 1, room->scale, true, stable, error)
+      A ? condense_complex(&e->own, A, (int)size, (banding){1, 0}, room->scale, true, stable, error)
         : NO_MEMORY(error);
   pool_free(&memory);
   return status;

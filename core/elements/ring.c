@@ -19,7 +19,7 @@ static void sample_rim(const basis *functions, const arc *along, rim_samples *se
 
 /* Whether one is the other rotated, to round-off. */
 static bool congruent(const rim_samples *a, const rim_samples *b, int Q) {
-  const double of_points = 1e-28, of_tangents = 1e-27; /* squares of some tens of roundings */
+  const double of_points = 1e-28, of_tangents = 1e-25; /* squares of a fitted curve's noise */
   cx turn = b->gamma[0] / a->gamma[0];
   if (fabs(norm2(turn) - 1) > sqrt(of_points))
     return false;
@@ -28,6 +28,16 @@ static bool congruent(const rim_samples *a, const rim_samples *b, int Q) {
         norm2(turn * a->gamma[q] - b->gamma[q]) > of_points * norm2(b->gamma[q]))
       return false;
   return true;
+}
+
+/* Its mirror image, from its other end. */
+static rim_samples mirrored(const rim_samples *self, int Q) {
+  rim_samples image = {.orientation = self->orientation};
+  for (int q = 0; q < Q; q++) {
+    image.gamma[q] = conj(self->gamma[Q - 1 - q]);
+    image.tangent[q] = -conj(self->tangent[Q - 1 - q]);
+  }
+  return image;
 }
 
 typedef struct {
@@ -52,6 +62,21 @@ static void angular_matrix(const basis *functions, const rim_samples *rim, doubl
              2 * n);
 }
 
+/* How far apart two bubbles may be in their order, and still couple by more than round-off. Graded
+ * ones do so as far as the rim's series reaches. */
+static int coupling(int n, const cx *angular) {
+  const double negligible = 1e-27; /* the square of the noise that a fitted curve leaves */
+  double largest = 0;
+  int band = 0;
+  for (int i = 0; i < n * n; i++)
+    largest = fmax(largest, norm2(angular[i]));
+  for (int d = 2; d < n; d++)
+    for (int b = 2; b < n; b++)
+      if (norm2(angular[b + n * d]) > negligible * largest)
+        band = imax(band, imax(b - d, d - b));
+  return band;
+}
+
 static pal_status condense_element(const ring *self, const interior *inside, const expansion *form,
                                    const rim_samples *rim, condensed *matrix, pal_error *error) {
   pal_status status;
@@ -59,25 +84,28 @@ static pal_status condense_element(const ring *self, const interior *inside, con
   int n = self->angular->size, m = self->table.size;
   bool stable;
   long total = (long)n * m;
-  cx *A = NEW_RAW(&memory, cx, total * total), *angular = NEW_RAW(&memory, cx, n * n * form->count);
-  cx *work = NEW_RAW(&memory, cx, n * imax(n * m, self->angular->Q));
+  cx *A = NEW(&memory, cx, total * total), *angular = NEW_RAW(&memory, cx, n * n * form->count);
+  cx *work = NEW_RAW(&memory, cx, n * imax(m * m, self->angular->Q));
   CHECK_POOL(&memory, error);
-  for (int t = 0; t < form->count; t++)
+  int band = 0; /* eigenfunctions, on a round rim, do not couple */
+  for (int t = 0; t < form->count; t++) {
     angular_matrix(self->angular, rim, inside->equation.k, form->terms[t], work,
                    angular + n * n * t);
-  for (int c = 0; c < m; c++) {
-    blas_zgemm('N', 'T', n * n, m, form->count, 1, angular, n * n, form->radial + m * c, m * m, 0,
-               work, n * n);
-    for (int d = 0; d < n; d++) {
-      cx *column = A + total * self->position[c * n + d];
-      for (int a = 0; a < m; a++)
-        for (int b = 0; b < n; b++)
-          column[self->position[a * n + b]] = work[b + n * (d + n * a)];
-    }
+    band = self->angular->is_graded ? imax(band, coupling(n, angular + n * n * t)) : 0;
   }
-  /* On a round rim the angular bubbles, being eigenfunctions, do not couple. */
-  const int blocks = curve_is_circle(inside->mesh->rim) ? n - 2 : 1;
-  TRY(condense_complex(matrix, A, (int)total, blocks, NULL, false, &stable, error));
+  for (int i = 0; i < 2 * n;
+       i++) { /* for each trial function: the two ends, and then the bubbles */
+    const int d = i / 2, reach = d < 2 ? n : band;
+    const int first = i % 2 ? imax(2, d - reach) : 0, end = i % 2 ? imin(n, d + reach + 1) : 2;
+    blas_zgemm('N', 'T', m * m, end - first, form->count, 1, form->radial, m * m,
+               angular + first + n * d, n * n, 0, work, m * m);
+    const cx *entry = work;
+    for (int b = first; b < end; b++)
+      for (int c = 0; c < m; c++)
+        for (int a = 0; a < m; a++)
+          A[self->position[a * n + b] + total * self->position[c * n + d]] = *entry++;
+  }
+  TRY(condense_complex(matrix, A, (int)total, (banding){n - 2, band}, NULL, false, &stable, error));
   if (!stable)
     TRY(FAIL(error, PAL_FAILED, "the interior of a layer element is singular"));
 done:
@@ -108,14 +136,18 @@ static int tie_element(ring *self, const interior *inside, int index, int *first
       first_on_ray[vertex] = self->dof_count;
       self->dof_count += unknowns;
     }
-    ties[count++] = (tie){end, vertex, 1};
+    const int own_end = end != self->flipped[index];
+    ties[count++] = (tie){own_end, vertex, 1};
     for (int a = 0; a < unknowns; a++)
-      ties[count++] = (tie){n + end * unknowns + a, first_on_ray[vertex] + a, 1};
+      ties[count++] = (tie){n + own_end * unknowns + a, first_on_ray[vertex] + a, 1};
   }
   for (int b = 0; b < n; b++)
     rows[b] = b;
-  return count +
-         interior_tie_side(inside, side->element, side->side, self->angular, rows, 1, ties + count);
+  const int bubbles =
+      interior_tie_side(inside, side->element, side->side, self->angular, rows, 1, ties + count);
+  for (tie *t = ties + count; t < ties + count + bubbles && self->flipped[index]; t++)
+    t->weight *= t->row % 2 ? -1 : 1;
+  return count + bubbles;
 }
 
 pal_status ring_create(pool *memory, const interior *inside, const layer *absorber, ring *self,
@@ -126,10 +158,14 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
   *self = (ring){.count = grid->rim_count, .dof_count = inside->dof_count};
   TRY(layer_tabulate(memory, absorber, false, inside->equation.k * grid->rim->far_radius,
                      &self->table, error));
-  self->angular = edge_on(inside, grid->rims->element, grid->rims->side)->basis;
+  int degree = 0;
   for (const rim_side *side = grid->rims; side < grid->rims + self->count; side++)
-    if (edge_on(inside, side->element, side->side)->basis->size > self->angular->size)
-      self->angular = edge_on(inside, side->element, side->side)->basis;
+    degree = imax(degree, edge_on(inside, side->element, side->side)->basis->size - 1);
+  basis *angular = NEW(memory, basis, 1);
+  CHECK_POOL(memory, error);
+  TRY((curve_is_circle(grid->rim) ? basis_create : basis_create_graded)(memory, degree, angular,
+                                                                        error));
+  self->angular = angular;
   int n = self->angular->size, m = self->table.size, kept = n + 2 * (m - 1), distinct = 0;
   expansion form = {.radial = NEW(&scratch, cx, m * m * MAX_LAYER_TERMS)};
   rim_samples *sampled = NEW(&scratch, rim_samples, self->count);
@@ -137,6 +173,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
   int *models = NEW(&scratch, int, self->count);
   self->matrices = NEW(memory, condensed, self->count);
   self->blocks = NEW(memory, block, self->count);
+  self->flipped = NEW(memory, bool, self->count);
   self->position = NEW(memory, int, n *m);
   tie *ties = NEW_RAW(&scratch, tie, SIDE_TIES + 2 * m);
   CHECK_POOL(memory, error);
@@ -148,15 +185,17 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
   order_functions(n, m, self->position);
   for (int i = 0; i < self->count; i++) {
     sample_rim(self->angular, &grid->rims[i].arc, sampled + i);
+    const rim_samples image = mirrored(sampled + i, angular->Q);
     int model = 0;
-    while (model < distinct && !congruent(sampled + models[model], sampled + i, self->angular->Q))
+    while (model < distinct && !congruent(sampled + models[model], sampled + i, angular->Q) &&
+           !(self->flipped[i] = congruent(sampled + models[model], &image, angular->Q)))
       model++;
     if (model == distinct)
       models[distinct++] = i;
     self->matrices[i] = (condensed){.hidden = n * m - kept, .kept = kept};
     const int count = tie_element(self, inside, i, first_on_ray, ties);
-    self->blocks[i] =
-        (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count), arc_at(&grid->rims[i].arc, 0.5, NULL)};
+    self->blocks[i] = (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count),
+                              arc_at(&grid->rims[i].arc, 0.5, NULL)};
     CHECK_POOL(memory, error);
     COPY(self->blocks[i].ties, ties, count);
   }

@@ -7,9 +7,10 @@
 
 typedef struct {
   layer_table table;
-  const basis *angular; /* the largest of the edges on the rim */
+  const basis *angular; /* of the highest degree on the rim */
   int count;
   condensed *matrices; /* congruent elements share the first one's, and leave their own empty */
+  bool *flipped;       /* it is that one's mirror image, and its functions run the other way */
   block *blocks;
   int *position; /* of radial function a and angular function b, at a * size + b */
   int dof_count; /* the interior's, then those on the rays from the rim's vertices */
