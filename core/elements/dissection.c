@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* Cuts are tried in so many directions, and leave each half at least 1 / UNEVEN of the blocks. */
-enum { DIRECTIONS = 4, UNEVEN = 4 };
+enum { DIRECTIONS = 6, UNEVEN = 4 };
 
 typedef struct {
   double key;

@@ -4,8 +4,9 @@
 
 #include <lapacke.h>
 
-/* A front that would magnify its kept unknowns by more than this loses as much of the accuracy. */
-static const double MOST_LIFT = 300;
+/* The most by which a front may magnify its kept unknowns. Round-off grows like the square of that,
+ * and one step of refinement must be able to take it away. */
+static const double MOST_LIFT = 1e4;
 enum { SHARE = 192 }; /* rows or columns to a task */
 
 /* C = keep C + sign A B, or with B transposed. */
@@ -14,7 +15,8 @@ static void multiply(matrix_kind kind, char turn, int m, int n, int k, double si
   if (kind == REAL_SYMMETRIC)
     blas_dgemm('N', turn, m, n, k, sign, A, lda, B, ldb, keep, C, ldc);
   else
-    blas_zgemm('N', turn, m, n, k, sign, (const cx *)A, lda, (const cx *)B, ldb, keep, (cx *)C, ldc);
+    blas_zgemm('N', turn, m, n, k, sign, (const cx *)A, lda, (const cx *)B, ldb, keep, (cx *)C,
+               ldc);
 }
 
 /* B = B inverse(T), for T the factor L or U, or its transpose. */
@@ -55,20 +57,22 @@ static bool factor_hidden(front *self) {
                   : LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, (cx *)F, n, self->pivot));
 }
 
-/* Rows of the lift, from `first`. False if they are too large. */
-static bool find_lift(const front *self, int first, int rows) {
+/* Rows of the lift, from `first`. Returns their largest entry. */
+static double find_lift(const front *self, int first, int rows) {
   const long w = entry_width(self->kind), r = self->size - self->hidden;
   double *lift = self->lift + w * first;
-  copy_block(w * rows, self->hidden, self->A + w * (self->hidden + first), w * self->size, lift, w * r);
+  copy_block(w * rows, self->hidden, self->A + w * (self->hidden + first), w * self->size, lift,
+             w * r);
   divide(self, 'U', 'N', rows, lift, (int)r);
   divide(self, 'L', 'N', rows, lift, (int)r);
   for (int i = self->hidden; i-- > 0;)
     swap_columns(self, i, w * rows, w * r, lift);
-  bool small = true;
+  double most = 0;
   for (long j = 0; j < self->hidden; j++)
+#pragma omp simd reduction(max : most)
     for (long i = 0; i < w * rows; i++)
-      small &= fabs(lift[i + w * r * j]) <= MOST_LIFT;
-  return small;
+      most = fabs(lift[i + w * r * j]) > most ? fabs(lift[i + w * r * j]) : most;
+  return most;
 }
 
 /* Subtracts lift A_hk from a part of A_kk. */
@@ -95,22 +99,22 @@ pal_status front_eliminate(front *self) {
   if (!h)
     return PAL_OK;
   self->pivot = NEW_RAW(&self->memory, int, h);
-  self->factor = NEW_RAW(&self->memory, double, w * h * h);
-  self->lift = NEW_RAW(&self->memory, double, w * h * r);
-  self->upper = self->kind == UNSYMMETRIC ? NEW_RAW(&self->memory, double, w * h * r) : NULL;
+  self->factor = NEW_RAW(&self->memory, double, w *h *h);
+  self->lift = NEW_RAW(&self->memory, double, w *h *r);
+  self->upper = self->kind == UNSYMMETRIC ? NEW_RAW(&self->memory, double, w *h *r) : NULL;
   if (self->memory.failed)
     return PAL_NO_MEMORY;
-  int large = !factor_hidden(self);
-  if (large && !r)
+  const bool regular = factor_hidden(self);
+  if (!regular && !r)
     return PAL_FAILED;
-#pragma omp taskloop grainsize(1) if (parts > 1) shared(large)
-  for (int i = 0; i < (large ? 0 : parts); i++)
-    if (!find_lift(self, r * i / parts, r * (i + 1) / parts - r * i / parts)) {
-#pragma omp atomic write
-      large = true;
-    }
-  if (large) {
-    self->hidden = 0;
+#pragma omp taskloop grainsize(1) if (parts > 1)
+  for (int i = 0; i < (regular ? parts : 0); i++) {
+    const double most = find_lift(self, r * i / parts, r * (i + 1) / parts - r * i / parts);
+#pragma omp critical(pal_front)
+    self->growth = fmax(self->growth, most);
+  }
+  if (!regular || self->growth > MOST_LIFT) {
+    self->growth = self->hidden = 0;
     return PAL_OK;
   }
   if (self->upper)

@@ -17,6 +17,7 @@ typedef struct {
   double *factor; /* the LU factors of A_hh */
   double *lift;   /* kept x hidden: A_kh inverse(A_hh) */
   double *upper;  /* A_hk, unless it is symmetric */
+  double growth;  /* the largest entry of the lift */
   pool waiting;   /* of A, until the next front has taken its kept part */
   double *A;      /* size x size */
 } front;

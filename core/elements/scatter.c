@@ -1,6 +1,8 @@
 /* Boundary conditions, and the skeleton solve. */
 #include "core/elements/scatter.h"
 
+#include <omp.h>
+
 static bool is_soft(const interior *inside, const interior_edge *edge) {
   const int solid = mesh_beyond(inside->mesh, edge->element, edge->side);
   return solid > 0 && inside->equation.bodies[solid - 1].boundary == PAL_SOFT;
@@ -12,7 +14,8 @@ static block impedance_block(pool *memory, const interior *inside, const interio
   const int n = b->size;
   condensed *matrix = NEW(memory, condensed, 1);
   cx *A = NEW(memory, cx, n * n), x[MAX_NODES], normal[MAX_NODES];
-  const block result = {matrix, -1, n, NEW(memory, tie, n), inside->elements[edge->element].block.center};
+  const block result = {matrix, -1, n, NEW(memory, tie, n),
+                        inside->elements[edge->element].block.center};
   if (memory->failed)
     return result;
   *matrix = (condensed){.kept = n, .is_complex = true, .schur = (double *)A};
@@ -33,14 +36,12 @@ static block impedance_block(pool *memory, const interior *inside, const interio
 pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,
                             pal_error *error) {
   pal_status status;
-  pool scratch = {0};
   const mesh *grid = inside->mesh;
   *self = (scatterer){.inside = inside};
   TRY(ring_create(&self->memory, inside, absorber, &self->ring, error));
   self->fixed = NEW(&self->memory, bool, self->ring.dof_count);
-  block *blocks = NEW(&scratch, block, grid->element_count + grid->edge_count);
+  block *blocks = self->blocks = NEW(&self->memory, block, grid->element_count + grid->edge_count);
   CHECK_POOL(&self->memory, error);
-  CHECK_POOL(&scratch, error);
   int count = 0;
   for (int i = 0; i < grid->element_count; i++)
     blocks[count++] = inside->elements[i].block;
@@ -49,15 +50,15 @@ pal_status scatterer_create(const interior *inside, const layer *absorber, scatt
   for (const interior_edge *edge = inside->edges; edge < inside->edges + grid->edge_count; edge++) {
     double sign;
     if (edge->robin)
-      blocks[count++] = impedance_block(&scratch, inside, edge);
+      blocks[count++] = impedance_block(&self->memory, inside, edge);
     for (int i = 0; is_soft(inside, edge) && i < edge->basis->size; i++)
       self->fixed[interior_side_dof(inside, edge->element, edge->side, i, &sign)] = true;
   }
-  CHECK_POOL(&scratch, error);
+  CHECK_POOL(&self->memory, error);
+  self->block_count = count;
   TRY(skeleton_create(self->ring.dof_count, self->fixed, count, blocks, !self->ring.table.has_phase,
                       &self->skeleton, error));
 done:
-  pool_free(&scratch);
   return status;
 }
 
@@ -92,6 +93,15 @@ static void add_edge(const field *self, const interior_edge *edge, const element
   }
 }
 
+/* Adds a load on a block's kept unknowns to that on the free dofs. */
+static void scatter_load(const field *self, const block *part, const cx *kept, cx *load) {
+  const long W = self->count;
+#pragma omp critical(pal_load)
+  for (const tie *t = part->ties; t < part->ties + part->count; t++)
+    for (long w = 0; w < W && !self->system->fixed[t->dof]; w++)
+      load[t->dof * W + w] += t->weight * part->factor * kept[t->row * W + w];
+}
+
 /* An element's own load, less what its fixed dofs exert on the others. */
 static void add_element(const field *self, int index, const element_buffers *buffers) {
   const interior_element *e = self->system->inside->elements + index;
@@ -114,10 +124,46 @@ static void add_element(const field *self, int index, const element_buffers *buf
     field_gather(all_waves(self), part, fixed, buffers->values);
     condensed_subtract(part->matrix, self->count, buffers->values, load);
   }
-#pragma omp critical(pal_load)
-  for (const tie *t = part->ties; t < part->ties + part->count; t++)
-    for (long w = 0; w < W && !fixed[t->dof]; w++)
-      self->u[t->dof * W + w] += t->weight * part->factor * load[t->row * W + w];
+  scatter_load(self, part, load, self->u);
+}
+
+/* Takes from a load what a block makes of the free dofs. `work` holds its kept unknowns twice. */
+static void subtract_block(const field *self, const block *part, const bool *is_free, cx *work,
+                           cx *load) {
+  const long W = self->count;
+  cx *force = work + W * part->matrix->kept;
+  field_gather(all_waves(self), part, is_free, work);
+  CLEAR(force, W * part->matrix->kept);
+  condensed_subtract(part->matrix, self->count, work, force);
+  scatter_load(self, part, force, load);
+}
+
+/* With one step of iterative refinement. */
+static pal_status solve_twice(const field *self, pal_error *error) {
+  const scatterer *system = self->system;
+  const long W = self->count, dofs = system->ring.dof_count;
+  pal_status status;
+  pool memory = {0};
+  long room = 0;
+  for (int i = 0; i < system->block_count; i++)
+    room = imax((int)room, 2 * system->blocks[i].matrix->kept);
+  cx *rest = NEW_RAW(&memory, cx, dofs * W),
+     *work = NEW_RAW(&memory, cx, room * W * omp_get_max_threads());
+  bool *is_free = NEW_RAW(&memory, bool, dofs);
+  CHECK_POOL(&memory, error);
+  for (long i = 0; i < dofs; i++)
+    is_free[i] = !system->fixed[i];
+  COPY(rest, self->u, dofs * W);
+  TRY(skeleton_solve(system->skeleton, self->count, self->u, error));
+#pragma omp parallel for schedule(dynamic, 8)
+  for (int i = 0; i < system->block_count; i++)
+    subtract_block(self, system->blocks + i, is_free, work + room * W * omp_get_thread_num(), rest);
+  TRY(skeleton_solve(system->skeleton, self->count, rest, error));
+  for (long i = 0; i < dofs * W; i++)
+    self->u[i] += is_free[i / W] ? rest[i] : 0;
+done:
+  pool_free(&memory);
+  return status;
 }
 
 pal_status field_solve(const scatterer *system, const wave *waves, int count, field *self,
@@ -146,7 +192,11 @@ pal_status field_solve(const scatterer *system, const wave *waves, int count, fi
     share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
     pool_free(&own);
   }
-  return status ? status : skeleton_solve(system->skeleton, count, self->u, error);
+  if (status)
+    return status;
+  return skeleton_rounding(system->skeleton) > system->slack
+             ? solve_twice(self, error)
+             : skeleton_solve(system->skeleton, count, self->u, error);
 }
 
 void field_free(field *self) {

@@ -13,6 +13,9 @@ typedef struct {
   ring ring;
   skeleton *skeleton;
   bool *fixed; /* the dofs on soft walls */
+  int block_count;
+  block *blocks;
+  double slack; /* for the caller to raise: the skeleton's rounding that needs no second solve */
 } scatterer;
 
 pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,

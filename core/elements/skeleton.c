@@ -5,6 +5,7 @@
 #include "core/elements/dissection.h"
 #include "core/elements/front.h"
 
+#include <float.h>
 #include <omp.h>
 #include <stdlib.h>
 
@@ -112,7 +113,7 @@ static bool assemble_front(const factoring *job, const region *at, front *self) 
   if (self->unknowns)
     merge_unknowns(self, parts, parts + 1, at->end);
   const long n = self->size, w = entry_width(self->kind);
-  self->A = NEW_RAW(&self->waiting, double, w * n * n);
+  self->A = NEW_RAW(&self->waiting, double, w *n *n);
   const bool good = self->unknowns && self->A && !scratch.failed;
   for (long j = 0; j < n && good; j++) { /* with what the products along the diagonal touch */
     const long first = self->kind == UNSYMMETRIC ? 0 : imax(0, (int)j - FRONT_STRIP);
@@ -240,6 +241,14 @@ pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *err
   }
   pool_free(&memory);
   return PAL_OK;
+}
+
+double skeleton_rounding(const skeleton *self) {
+  const double harmless = 20; /* as in elimination with pivoting throughout */
+  double growth = 0;
+  for (int i = 0; i < self->tree.count; i++)
+    growth = fmax(growth, self->fronts[i].growth);
+  return growth > harmless ? DBL_EPSILON * growth * growth : 0;
 }
 
 void skeleton_free(skeleton *self) {

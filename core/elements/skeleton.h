@@ -21,12 +21,16 @@ typedef struct {
 
 typedef struct skeleton skeleton;
 
-/* Factors the sum of two or more blocks, without the rows and columns of the dofs that are `fixed`. Real blocks must be symmetric. */
+/* Factors the sum of two or more blocks, without the rows and columns of the dofs that are `fixed`.
+ * Real blocks must be symmetric. */
 pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
                            bool symmetric, skeleton **self, pal_error *error);
 
 /* Turns loads into solutions, u[dof * waves + wave], and leaves the fixed dofs alone. */
 pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *error);
+
+/* About the relative error that round-off leaves in a solution, beyond that of its data. */
+double skeleton_rounding(const skeleton *self);
 void skeleton_free(skeleton *self);
 
 #endif

@@ -1,0 +1,114 @@
+/* The sparse solver, against LAPACK on the dense matrix. */
+#include "core/elements/skeleton.h"
+#include "tests/common/harness.h"
+
+#include <lapacke.h>
+
+/* A grid of blocks, each with PER_NODE dofs at its four corners. */
+enum {
+  SIDE = 7,
+  PER_NODE = 9,
+  KEPT = 4 * PER_NODE,
+  DOFS = (SIDE + 1) * (SIDE + 1) * PER_NODE,
+  BLOCKS = SIDE * SIDE
+};
+
+/* Indefinite. One more tie makes its first unknown the sum of two dofs. */
+static block draw_block(uint64_t *seed, int index, bool is_complex, bool symmetric) {
+  condensed *matrix = TAKE(memory, condensed, 1);
+  *matrix = (condensed){
+      .kept = KEPT, .is_complex = is_complex, .schur = TAKE(memory, double, 2 * KEPT * KEPT)};
+  const int width = 1 + is_complex, column = index % SIDE, row = index / SIDE;
+  for (int at = 0; at < width * KEPT * KEPT; at++) {
+    const int i = at / width % KEPT, j = at / width / KEPT;
+    matrix->schur[at] = i < j && (symmetric || !is_complex)
+                            ? matrix->schur[at % width + width * (j + KEPT * i)]
+                            : draw(seed, -1, 1);
+  }
+  block self = {matrix, is_complex ? draw_direction(seed) : 2, KEPT + 1,
+                TAKE(memory, tie, KEPT + 1), CMPLX(column, row)};
+  for (int i = 0; i < KEPT; i++)
+    self.ties[i] = (tie){i, (column + i % 2 + (row + i / 2 % 2) * (SIDE + 1)) * PER_NODE + i / 4,
+                         draw_sign(seed)};
+  self.ties[KEPT] = (tie){0, self.ties[5].dof, 0.5};
+  return self;
+}
+
+START_TEST(random_systems_agree_with_lapack) {
+  const int waves = _i % 2 ? 1 : 100;
+  const bool symmetric = _i % 3;
+  uint64_t seed = (uint64_t)_i;
+  block blocks[BLOCKS];
+  bool fixed[DOFS];
+  cx *A = TAKE(memory, cx, DOFS * DOFS), *u = TAKE(memory, cx, DOFS * waves),
+     *exact = TAKE(memory, cx, DOFS * waves);
+  for (int i = 0; i < DOFS; i++)
+    A[i + DOFS * i] = fixed[i] = draw_chance(&seed, 0.1);
+  for (block *b = blocks; b < blocks + BLOCKS; b++) {
+    *b = draw_block(&seed, (int)(b - blocks), draw_chance(&seed, 0.1 * (_i % 4)), symmetric);
+    for (const tie *i = b->ties; i < b->ties + b->count; i++)
+      for (const tie *j = b->ties; j < b->ties + b->count; j++)
+        if (!fixed[i->dof] && !fixed[j->dof])
+          A[i->dof + DOFS * j->dof] +=
+              b->factor * i->weight * j->weight * condensed_entry(b->matrix, i->row, j->row);
+  }
+  for (int i = 0; i < DOFS * waves; i++)
+    exact[i / waves + DOFS * (i % waves)] = u[i] = draw_direction(&seed);
+  skeleton *solver;
+  OK(skeleton_create(DOFS, fixed, BLOCKS, blocks, symmetric, &solver, &error));
+  OK(skeleton_solve(solver, waves, u, &error));
+  const double rounding = skeleton_rounding(solver);
+  skeleton_free(solver);
+  ck_assert_int_eq(
+      LAPACKE_zgesv(LAPACK_COL_MAJOR, DOFS, waves, A, DOFS, TAKE(memory, int, DOFS), exact, DOFS),
+      0);
+  cx *by_dof = TAKE(memory, cx, DOFS * waves);
+  for (int i = 0; i < DOFS * waves; i++)
+    by_dof[i] = exact[i / waves + DOFS * (i % waves)];
+  BELOW(relative_difference(DOFS * waves, u, by_dof), 1e-11 + 100 * rounding);
+}
+END_TEST
+
+/* A chain u[i - 1] + u[i + 1] + 2 d u[i] = f[i] with its ends fixed. With d = 0 each stretch of an
+ * odd number of dofs is singular, and so is the whole if its number is odd. */
+static pal_status solve_chain(int links, double d, cx *u) {
+  const condensed link = {.kept = 2, .schur = (double[]){d, 1, 1, d}};
+  tie *ties = TAKE(memory, tie, 2 * links);
+  block *blocks = TAKE(memory, block, links);
+  bool *fixed = TAKE(memory, bool, links + 1);
+  for (int i = 0; i < links; i++) {
+    ties[2 * i] = (tie){0, i, 1}, ties[2 * i + 1] = (tie){1, i + 1, 1};
+    blocks[i] = (block){&link, 1, 2, ties + 2 * i, i};
+  }
+  fixed[0] = fixed[links] = true;
+  skeleton *solver;
+  pal_status status = skeleton_create(links + 1, fixed, links, blocks, true, &solver, &error);
+  status = status ? status : skeleton_solve(solver, 1, u, &error);
+  skeleton_free(solver);
+  return status;
+}
+
+static const double DETUNINGS[] = {0, 1e-13, 1e-7};
+
+START_TEST(a_resonant_part_loses_no_digits) {
+  enum { LINKS = 17 };
+  cx u[LINKS + 1] = {0};
+  for (int i = 1; i < LINKS; i++)
+    u[i] = sqrt(i);
+  OK(solve_chain(LINKS, DETUNINGS[_i], u));
+  for (int i = 1; i < LINKS; i++)
+    CLOSE(u[i - 1] + u[i + 1] + 2 * DETUNINGS[_i] * u[i], sqrt(i), 1e-13);
+}
+END_TEST
+
+START_TEST(a_singular_system_fails) {
+  ck_assert_int_eq(solve_chain(16, 0, (cx[17]){0}), PAL_FAILED);
+  HAS(error.message, "singular");
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  add_test(tests, random_systems_agree_with_lapack, 0, 12);
+  ADD_EACH(tests, a_resonant_part_loses_no_digits, DETUNINGS);
+  ADD(tests, a_singular_system_fails);
+}
