@@ -23,7 +23,8 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
       plan_create(&setting, &(wave_list){.count = 1, .waves = &incident, .marked = &(bool){false}},
                   &chosen, &run->error));
   RUN(run, plan_spaces(&memory, &chosen, chosen.first, &spaces, &run->error));
-  RUN(run, interior_create_in(&chosen.fit.mesh, &setting.equation, spaces, &inside, &run->error));
+  RUN(run,
+      interior_create_in(&chosen.fit.mesh, &setting.equation, spaces, NULL, &inside, &run->error));
   cx points[POINTS];
   double slope = 0; /* the largest |R1' / R1| */
   for (int i = 0; i < POINTS; i++)

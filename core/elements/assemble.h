@@ -1,5 +1,6 @@
-/* An element's matrix, by sum factorisation: the sum over v, then the sum over u, each as matrix
- * products. That is O(p^5) work in place of O(p^6).
+/* An element's matrix. Each coefficient of its form is a short sum of products of a function of u
+ * and one of v, to round-off. So the matrix is as short a sum of Kronecker products: O(p^4) work
+ * for each, in place of O(p^6).
  *
  * The element's basis is along[0] in u times along[1] in v. Function (a, b) has the number
  * a along[1]->size + b, and likewise the quadrature points. */
@@ -16,8 +17,13 @@ typedef struct {
 
 long assemble_work_size(const basis *const along[2]);
 
-/* The lower triangle of the form's matrix, in which function i has row position[i]. */
-void assemble(const basis *const along[2], const form_samples *form, const int *position,
+/* Function (a, b) is in use if b < widths[a], and has the row position[its number]. */
+typedef struct {
+  int count, widths[MAX_SIZE], *position;
+} numbering;
+
+/* The lower triangle of the form's matrix, which has used->count rows. */
+void assemble(const basis *const along[2], const form_samples *form, const numbering *used,
               double *work, double *A);
 
 /* The diagonals of the stiffness (without uv) and mass parts, by function. */

@@ -127,34 +127,46 @@ static pal_status sample_form(const interior *self, int index, const workspace *
   return PAL_OK;
 }
 
-/* Hides the bubbles whose mass is under `share` of their stiffness. The others could resonate, so
- * they stay in the skeleton, whose solver pivots. Those of a side that is a point go unused. */
-static void choose_order(interior_element *e, bool triangle, double share, const workspace *room) {
-  enum { HIDDEN, KEPT_BUBBLE, ON_SIDE, UNUSED };
-  const int n = e->along[1]->size;
-  int count = 0, end[UNUSED + 1];
-  for (int group = HIDDEN; group <= UNUSED; end[group++] = count)
-    for (int i = 0; i < e->along[0]->size * n; i++) {
-      int own = share > 0 && -room->mass[i] <= share * room->stiffness[i] ? HIDDEN : KEPT_BUBBLE;
-      if (i / n < 2 || i % n < 2)
-        own = triangle && i >= 2 && i < n ? UNUSED : ON_SIDE;
-      if (own != group)
-        continue;
-      room->scale[count] += fabs(room->stiffness[i]) + fabs(room->mass[i]);
-      room->position[i] = count;
-      e->order[count++] = i;
-    }
-  e->own.hidden = end[HIDDEN];
-  e->own.kept = end[ON_SIDE] - end[HIDDEN];
+int element_width(const interior *self, int index, int a) {
+  const interior_element *e = self->elements + index;
+  const int m = e->along[0]->size, n = e->along[1]->size;
+  if (a == 0 && self->mesh->elements[index].edge[0] < 0) /* a side that is a point */
+    return 2;
+  if (a <= 2 || e->norm == 0)
+    return n;
+  const double room = pow(1 - pow((a - 2.0) / (m - 2), e->norm), 1 / e->norm);
+  return 2 + (int)ceil(room * (n - 2));
 }
 
-static pal_status condense_lossy(interior_element *e, const workspace *room, bool *stable,
-                                 pal_error *error) {
+/* Hides the bubbles whose mass is under `share` of their stiffness. The others could resonate, so
+ * they stay in the skeleton, whose solver pivots. */
+static void choose_order(interior_element *e, double share, const workspace *room,
+                         numbering *used) {
+  enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
+  const int n = e->along[1]->size;
+  used->count = 0;
+  for (int group = HIDDEN; group <= ON_SIDE; group++) {
+    for (int a = 0; a < e->along[0]->size; a++)
+      for (int b = 0, i = a * n; b < used->widths[a]; b++, i++) {
+        const bool definite = share > 0 && -room->mass[i] <= share * room->stiffness[i];
+        if (group != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
+          continue;
+        room->scale[used->count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
+        used->position[i] = used->count;
+        e->order[used->count++] = i;
+      }
+    e->own.hidden = group == HIDDEN ? used->count : e->own.hidden;
+  }
+  e->own.kept = used->count - e->own.hidden;
+}
+
+static pal_status condense_lossy(interior_element *e, const workspace *room, const numbering *used,
+                                 bool *stable, pal_error *error) {
   pool memory = {0};
-  const long size = (long)e->along[0]->size * e->along[1]->size;
+  const long size = used->count;
   cx *A = NEW(&memory, cx, size * size);
   for (int part = 0; A && part < 2; part++) {
-    assemble(e->along, room->parts + part, room->position, room->work, room->A);
+    assemble(e->along, room->parts + part, used, room->work, room->A);
     for (long j = 0; j < size; j++) {
       room->scale[j] += part * fabs(room->A[j + size * j]);
       for (long i = j; i < size; i++)
@@ -173,20 +185,23 @@ static pal_status condense_element(interior *self, int index, const workspace *r
   /* The first is safe on all but badly distorted elements. The last hides nothing, so cannot fail.
    */
   static const double shares[] = {0.55, 0.25, 0.1, 0};
+  const double graded =
+      0.6; /* of those: such bubbles are no eigenfunctions, and mix to lower ones */
   interior_element *e = self->elements + index;
-  const int size = e->along[0]->size * e->along[1]->size;
+  numbering used = {.position = room->position};
   bool lossy = false, stable = false;
   pal_status status = sample_form(self, index, room, &lossy, error);
-  if (!status && !(e->order = NEW_RAW(&e->own.memory, int, size)))
+  if (!status && !(e->order = NEW_RAW(&e->own.memory, int, e->along[0]->size * e->along[1]->size)))
     status = NO_MEMORY(error);
+  for (int a = 0; a < e->along[0]->size; a++)
+    used.widths[a] = element_width(self, index, a);
   assemble_diagonals(e->along, room->parts, room->work, room->stiffness, room->mass);
   for (int attempt = 0; attempt < COUNT(shares) && !status && !stable; attempt++) {
-    CLEAR(room->scale, size);
-    choose_order(e, self->mesh->elements[index].edge[0] < 0, shares[attempt], room);
+    choose_order(e, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room, &used);
     if (!lossy)
-      assemble(e->along, room->parts, room->position, room->work, room->A);
-    status = lossy ? condense_lossy(e, room, &stable, error)
-                   : condense_real(&e->own, room->A, size, room->scale, element_is_loaded(e),
+      assemble(e->along, room->parts, &used, room->work, room->A);
+    status = lossy ? condense_lossy(e, room, &used, &stable, error)
+                   : condense_real(&e->own, room->A, used.count, room->scale, element_is_loaded(e),
                                    &stable, error);
   }
   return status;
@@ -194,7 +209,9 @@ static pal_status condense_element(interior *self, int index, const workspace *r
 
 static pal_status condense_all(interior *self, pal_error *error) {
   const equation *problem = &self->equation;
-  pal_status status = PAL_OK;
+  pal_status status = problem->poll ? problem->poll(problem->context, error) : PAL_OK;
+  if (status)
+    return status;
 #pragma omp parallel
   {
     pool own = {0};
@@ -206,7 +223,7 @@ static pal_status condense_all(interior *self, pal_error *error) {
       const interior_element *e = self->elements + index;
       if (!outcome && problem->poll && omp_get_thread_num() == 0)
         outcome = problem->poll(problem->context, &cause);
-      if (!outcome && e->block.matrix == &e->own)
+      if (!outcome && e->block.matrix == &e->own && !e->order)
         outcome = condense_element(self, index, &room, &cause);
     }
     share_failure(&status, error, outcome, &cause);
@@ -219,14 +236,26 @@ static bool is_uniform(const interior_element *e) {
   return !e->ripple && !e->contrast && !e->source;
 }
 
-static pal_status build(const element_space *spaces, interior *self, pal_error *error) {
+static void take_over(interior_element *self, interior_element *from) {
+  if (self->block.matrix != &self->own || from->block.matrix != &from->own ||
+      self->along[0] != from->along[0] || self->along[1] != from->along[1] ||
+      self->norm != from->norm)
+    return;
+  self->own = from->own;
+  self->order = from->order;
+  from->own = (condensed){0};
+}
+
+static pal_status build(const element_space *spaces, interior *earlier, interior *self,
+                        pal_error *error) {
   pal_status status;
   pool scratch = {0};
   const int count = self->mesh->element_count;
   interior_element *all = self->elements = NEW(&self->memory, interior_element, count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < count; i++) {
-    all[i] = (interior_element){.along = {spaces[i].along[0], spaces[i].along[1]}};
+    all[i] = (interior_element){.along = {spaces[i].along[0], spaces[i].along[1]},
+                                .norm = spaces[i].norm};
     self->most_points = imax(self->most_points, all[i].along[0]->Q * all[i].along[1]->Q);
   }
   const workspace room = workspace_create(&scratch, self);
@@ -236,7 +265,11 @@ static pal_status build(const element_space *spaces, interior *self, pal_error *
     const interior_element *twin = all + spaces[i].twin;
     const bool alike = is_uniform(all + i) && is_uniform(twin) && twin->n == all[i].n;
     all[i].block.matrix = alike ? &twin->own : &all[i].own;
+    if (earlier && earlier->elements)
+      take_over(all + i, earlier->elements + i);
   }
+  if (earlier)
+    interior_free(earlier);
   TRY(condense_all(self, error));
   for (int i = 0; i < count; i++)
     all[i].order = all[i].order ? all[i].order : all[spaces[i].twin].order;
@@ -249,9 +282,10 @@ done:
 }
 
 pal_status interior_create_in(const mesh *grid, const equation *problem,
-                              const element_space *spaces, interior *self, pal_error *error) {
+                              const element_space *spaces, interior *earlier, interior *self,
+                              pal_error *error) {
   *self = (interior){.mesh = grid, .equation = *problem};
-  return build(spaces, self, error);
+  return build(spaces, earlier, self, error);
 }
 
 pal_status interior_create(const mesh *grid, const equation *problem, int degree, interior *self,
@@ -264,7 +298,7 @@ pal_status interior_create(const mesh *grid, const equation *problem, int degree
   for (int i = 0; i < grid->element_count; i++)
     spaces[i] = (element_space){{polynomials, polynomials}, i};
   const pal_status status = basis_create(&self->memory, degree, polynomials, error);
-  return status ? status : build(spaces, self, error);
+  return status ? status : build(spaces, NULL, self, error);
 }
 
 void interior_free(interior *self) {

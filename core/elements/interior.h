@@ -37,10 +37,14 @@ typedef struct {
 typedef struct {
   const basis *along[2];
   int twin; /* an element, itself at the latest, of the same shape, material and basis */
+  /* If not 0, and the bases are graded: only the bubbles within a ball of this norm, in their two
+   * degrees as shares of the highest. */
+  double norm;
 } element_space;
 
 typedef struct {
   const basis *along[2];
+  double norm;
   condensed own; /* empty if it shares its twin's */
   block block;   /* whose factor is the element's beta */
   int *order;    /* the basis function of each unknown */
@@ -68,12 +72,17 @@ typedef struct {
 } interior;
 
 /* With one degree throughout, or a space for each element. The mesh and the bases must outlive it.
- * interior_free copes with a half-built one. */
+ * It takes what matrices it can from `earlier`, an interior for the same mesh and equation, and
+ * frees that; or it is NULL. interior_free copes with a half-built one. */
 pal_status interior_create(const mesh *grid, const equation *problem, int degree, interior *self,
                            pal_error *error);
 pal_status interior_create_in(const mesh *grid, const equation *problem,
-                              const element_space *spaces, interior *self, pal_error *error);
+                              const element_space *spaces, interior *earlier, interior *self,
+                              pal_error *error);
 void interior_free(interior *self);
+
+/* The element uses its function (a, b) if b is under this. */
+int element_width(const interior *self, int index, int a);
 
 static inline bool element_is_loaded(const interior_element *self) {
   return self->n != 1 || self->ripple || self->contrast || self->source;

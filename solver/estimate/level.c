@@ -6,6 +6,9 @@
 
 /* The share of the tolerance that the first layer may reflect. */
 static const double LAYER_SHARE = 0.1;
+/* And that the first two solutions may lose to the skeleton's round-off. If a resonance or a weak
+ * far field magnifies that, they disagree, and later ones may lose nothing. */
+static const double ROUNDING_SHARE = 0.01;
 /* However small the scatterer, the far field is as wrong as the low modes are on the rim: so it
  * counts as at least this share of the rim. */
 static const double LEAST_REACH = 0.6;
@@ -18,6 +21,7 @@ void level_free(level *self) {
   field_free(&self->field);
   scatterer_free(&self->system);
   interior_free(&self->inside);
+  interior_free(&self->earlier);
   pool_free(&self->own);
   self->fineness = (resolution){0};
 }
@@ -56,7 +60,10 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
   if (problem->progress)
     problem->progress(message, problem->progress_context);
   self->factorisations++;
-  return scatterer_create(inside, absorber, &target->system, error);
+  const pal_status status = scatterer_create(inside, absorber, &target->system, error);
+  if (target->layer_steps <= STEP * (target != self->coarse) && target != self->result)
+    target->system.slack = ROUNDING_SHARE * self->plan.tolerance;
+  return status;
 }
 
 double level_layer_share(const refiner *self, int steps) {
@@ -85,7 +92,10 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
 
 pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
                         const level *below, pal_error *error) {
+  const interior earlier = target->inside;
+  target->inside = (interior){0};
   level_free(target);
+  target->earlier = earlier;
   target->fineness = resolution_raised(&target->own, &self->plan, fineness, below ? STEP : 0);
   target->layer_steps = layer_steps + (below ? STEP : 0);
   return target->own.failed ? NO_MEMORY(error) : automatic_layer(self, target, below, error);
@@ -93,9 +103,10 @@ pal_status level_choose(refiner *self, level *target, resolution fineness, int l
 
 pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps,
                              pal_error *error) {
-  drop_levels(self);
-  self->coarse = self->storage;
-  self->fine = self->storage + 1;
+  level_free(self->storage + 2);
+  self->result = NULL;
+  if (!self->fine)
+    self->coarse = self->storage, self->fine = self->storage + 1;
   const pal_status status = level_choose(self, self->coarse, fineness, layer_steps, NULL, error);
   return status ? status
                 : level_choose(self, self->fine, fineness, layer_steps, self->coarse, error);
@@ -108,7 +119,8 @@ static pal_status build(refiner *self, level *target, pal_error *error) {
   interior *inside = target->fineness.degree ? &target->inside : &self->fine->inside;
   if (!inside->mesh) {
     TRY(plan_spaces(&target->own, &self->plan, target->fineness, &spaces, error));
-    TRY(interior_create_in(&self->plan.fit.mesh, &self->setting->equation, spaces, inside, error));
+    TRY(interior_create_in(&self->plan.fit.mesh, &self->setting->equation, spaces, &target->earlier,
+                           inside, error));
   }
   if (!target->system.skeleton) {
     scatterer_free(&target->system);

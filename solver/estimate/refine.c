@@ -12,6 +12,9 @@ static const double WISH_SHARE = 0.2;
 static const double PHASE_ROUND_OFF = 4e-16;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
+/* From this share of the elements on, raising all by STEP costs less than raising just those: it
+ * takes one new solution, not two. */
+static const double MANY = 0.3;
 /* From this many times the target, one last round of the layer cannot reach it. */
 static const double FAR_OFF = 1e3;
 /* A round that does not halve the difference has stalled. Under NEAR_ROUND_OFF one such round ends
@@ -50,6 +53,7 @@ static double cost_of(omission left_out, omission price) {
 typedef struct {
   resolution fineness;
   int most;      /* the largest raise */
+  int raised;    /* elements */
   bool has_room; /* the check could be raised too, everywhere */
   double spread; /* see `ending` */
   int stuck;     /* the element with the largest tail, if it cannot be raised; or -1 */
@@ -78,6 +82,7 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
         room--;
       next.fineness.wedge[at] = imax(next.fineness.wedge[at], now.wedge[at] + imin(wanted, room));
     }
+    next.raised += imin(wanted, room) > 0;
     next.most = imax(next.most, imin(wanted, room));
     next.has_room &= room >= STEP;
     next.stuck = i == worst && room == 0 ? i : next.stuck;
@@ -98,8 +103,9 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
   TRY(level_tails(self->coarse, self->fine, tails, error));
   const next_round next = plan_round(&memory, self, tails, why->gap, target);
   CHECK_POOL(&memory, error);
+  /* The check becomes the solution checked, unless that would raise many elements in vain. */
   const bool reuse =
-      next.most <= STEP && next.has_room; /* the check becomes the solution checked */
+      next.most <= STEP && next.has_room && next.raised > MANY * chosen->fit.mesh.element_count;
   why->end = (ending){STALLED, next.stuck, next.spread};
   const bool layer_is_spent =
       layer_unknowns(&(why->gap > FAR_OFF * target ? self->fine : self->coarse)->absorber) >=

@@ -9,8 +9,9 @@
 typedef struct {
   pool own;
   resolution fineness;
-  int layer_steps; /* the layer is as good as elements this many degrees above the plan's */
-  interior inside; /* these are unused by a level that borrows another's */
+  int layer_steps;  /* the layer is as good as elements this many degrees above the plan's */
+  interior inside;  /* these are unused by a level that borrows another's */
+  interior earlier; /* until `inside` has taken its matrices */
   layer absorber;
   double reflection; /* of the layer, by its model */
   scatterer system;
@@ -39,7 +40,9 @@ pal_status level_tails(const level *coarse, const level *fine, double *tails, pa
 static inline int interior_top_degree(const interior *inside) {
   int top = 0;
   for (int i = 0; i < inside->mesh->element_count; i++)
-    top = imax(top, inside->elements[i].along[1]->size - 1);
+    for (int j = 0; j < 2; j++)
+      if (inside->elements[i].along[j]->is_graded)
+        top = imax(top, inside->elements[i].along[j]->size - 1);
   return top;
 }
 
