@@ -7,9 +7,11 @@
 
 /* The share of the memory that a problem may take; the rest covers the estimate's error. */
 static const double USABLE = 0.8;
-/* MUMPS's bytes for each square of an element's kept unknowns, with and for each doubling of the
- * elements; and the program's own. Fitted to the peaks of `make bench`. */
-static const double SKELETON_BYTES = 10, FILL_BYTES = 3, BASE_BYTES = 2e7;
+/* The skeleton's bytes for each square of an element's kept unknowns, with and for each doubling of
+ * the elements; and the program's own. Fitted to the peaks of `make bench`. */
+static const double SKELETON_BYTES = 8, FILL_BYTES = 2.5, BASE_BYTES = 1.5e7;
+/* The share of its bubbles that an element's norm leaves, but in a wedge. */
+static const double USED_BUBBLES = 0.8;
 /* Of a solution, for each kept unknown: two elements share it. */
 static const double DOF_BYTES = sizeof(cx) / 2.0;
 /* Dofs are counted in an int. */
@@ -59,7 +61,8 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
       const int at = self->fit.corner[i], made_of = grid->patches[grid->elements[i].patch].material;
       const double v = coarse.degree[i] + more - 1;
       const double u = at < 0 ? v : wedge_size(self->wedges + at, coarse.wedge[at] + more) - 2;
-      const double hidden = u * v, kept = 2 * u + (grid->elements[i].edge[0] < 0 ? 1 : 2) * v + 4;
+      const double hidden = (at < 0 ? USED_BUBBLES : 1) * u * v,
+                   kept = 2 * u + (grid->elements[i].edge[0] < 0 ? 1 : 2) * v + 4;
       const cx n = made_of ? setting->bodies.materials[made_of - 1].n : 1;
       const bool varies = setting->medium.support.count, loaded = varies || n != 1;
       const bool shares =

@@ -28,6 +28,7 @@ static double worst_ratio(int waves, const double *gap, const double *modulus) {
 typedef struct {
   const basis *coarse, *fine;
   double *of_coarse, *of_fine; /* their functions there: size x Q */
+  double *fit;                 /* the fine functions in the coarse ones: [coarse][fine] */
   double *work;
 } sampler;
 
@@ -35,31 +36,30 @@ static sampler sampler_create(pool *memory) {
   enum { ROOM = MAX_SIZE * MAX_NODES };
   return (sampler){.of_coarse = NEW_RAW(memory, double, ROOM),
                    .of_fine = NEW_RAW(memory, double, ROOM),
-                   .work = NEW_RAW(memory, double, 3 * ROOM)};
+                   .fit = NEW_RAW(memory, double, ROOM),
+                   .work = NEW_RAW(memory, double, 2 * ROOM)};
 }
 
-/* With `project`, of_coarse holds the fine functions as the coarse basis fits them. */
+/* `fit` is set only with `project`. */
 static void sampler_set(sampler *self, const basis *coarse, const basis *fine, bool project) {
   if (self->coarse && self->coarse == coarse && self->fine == fine)
     return;
   self->coarse = coarse, self->fine = fine;
   const int m = coarse->size, n = fine->size, Q = fine->Q;
-  double unused[MAX_SIZE], *fit = self->work, *samples = fit + m * n;
+  double unused[MAX_SIZE];
   for (int q = 0; q < coarse->Q + 2 && project; q++)
-    fine->at(fine, q < 2 ? q : coarse->node[q - 2], samples + n * q, unused);
+    fine->at(fine, q < 2 ? q : coarse->node[q - 2], self->work + n * q, unused);
   if (project)
-    basis_fit(coarse, n, samples, fit);
+    basis_fit(coarse, n, self->work, self->fit);
   COPY(self->of_fine, fine->value, n * Q);
   for (int q = 0; q < Q; q++) {
     const double x = q == 0 ? 0 : q == Q - 1 ? 1 : fine->node[q];
     if (q == 0 || q == Q - 1)
       fine->at(fine, x, self->of_fine + n * q, unused);
-    coarse->at(coarse, x, project ? samples : self->of_coarse + m * q, unused);
-    for (int j = 0; j < n && project; j++) {
-      self->of_coarse[j + n * q] = 0;
-      for (int i = 0; i < m; i++)
-        self->of_coarse[j + n * q] += samples[i] * fit[j + n * i];
-    }
+    if (coarse->is_graded)
+      COPY(self->of_coarse + m * q, self->of_fine + n * q, m);
+    else
+      coarse->at(coarse, x, self->of_coarse + m * q, unused);
   }
 }
 
@@ -71,6 +71,19 @@ typedef struct {
   cx *values;
 } comparer;
 
+/* From the fine coefficients in the buffers to coarse ones in `values`. */
+static void project(const comparer *self, int index, int waves) {
+  const sampler *u = self->along, *v = u + 1;
+  const int n = v->coarse->size;
+  tensor_apply((matrix_view){u->fit, u->coarse->size, u->fine->size, true},
+               (matrix_view){v->fit, n, v->fine->size, true}, waves, self->buffers.values,
+               self->buffers.work, self->values);
+  for (int a = 0; a < u->coarse->size; a++) {
+    const int width = element_width(self->coarse->system->inside, index, a);
+    CLEAR(self->values + (a * n + width) * waves, (n - width) * waves);
+  }
+}
+
 static void compare_element(comparer *self, int index, int first, int count, double *modulus,
                             double *gap) {
   const basis *const *coarse = self->coarse->system->inside->elements[index].along;
@@ -79,13 +92,15 @@ static void compare_element(comparer *self, int index, int first, int count, dou
   matrix_view tables[2][2];
   for (int i = 0; i < 2; i++) {
     sampler_set(self->along + i, coarse[i], fine[i], self->project);
-    tables[0][i] = (matrix_view){self->along[i].of_coarse, fine[i]->Q,
-                                 (self->project ? fine : coarse)[i]->size, true};
+    tables[0][i] = (matrix_view){self->along[i].of_coarse, fine[i]->Q, coarse[i]->size, true};
     tables[1][i] = (matrix_view){self->along[i].of_fine, fine[i]->Q, fine[i]->size, true};
   }
   field_coefficients((field_view){self->project ? self->fine : self->coarse, first, count}, index,
                      buffers);
-  tensor_apply(tables[0][0], tables[0][1], count, buffers->values, buffers->work, self->values);
+  if (self->project)
+    project(self, index, count);
+  tensor_apply(tables[0][0], tables[0][1], count, self->project ? self->values : buffers->values,
+               buffers->work, self->values);
   if (!self->project)
     field_coefficients((field_view){self->fine, first, count}, index, buffers);
   tensor_apply(tables[1][0], tables[1][1], count, buffers->values, buffers->work, buffers->values);

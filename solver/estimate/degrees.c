@@ -3,20 +3,32 @@
 #include "solver/geometry/arc_degree.h"
 
 enum { LEAST_DEGREE = 3 };
-/* These five were fitted on a dozen smooth and cornered shapes, so that few need a second round,
- * which costs as much as four degrees more would.
- *
- * The shares of the tolerance to which a wave, and a corner's wedges, are resolved. */
+/* The shares of the tolerance to which a wave, and a corner's wedges, are resolved. */
 static const double FOR_WAVE = 0.3, FOR_WEDGE = 0.1;
-/* No side is taken to be further than this many of its lengths from a singularity, since not every
+/* The next five were fitted to the coefficients of 150 random problems' solutions, for the least
+ * work. One problem in five then needs a second round, which costs half as much as the first.
+ *
+ * No side is taken to be further than this many of its lengths from a singularity, since not every
  * cause of a small element is a feature. */
-static const double FARTHEST = 1.3;
-/* The share of the gain in theory that is counted on: singularities lie nearer than curvature
- * shows. */
-static const double CAUTION = 0.82;
+static const double FARTHEST = 2.2;
+/* The gain that is counted on, over that in theory, by the kind of feature. */
+static const double OPTIMISM[] = {[BEHIND] = 1, [AT_BEND] = 1.15, [AT_POINT] = 1.3};
+/* A bend's singularity lies nearer than the size that it asks for, by this share. */
+static const double FOCUS = 0.4;
 /* Along a side whose velocity changes, a wave is as hard to resolve as if the side were longer by
  * this share of the change. */
-static const double CURVING = 0.6;
+static const double CURVING = 0.3;
+/* A wave and a singularity that each need the same degree together need this much more; and no more
+ * if they are APART degrees apart. */
+static const double TOGETHER = 1.7, APART = 3;
+/* One direction of an element has at most so many degrees fewer than the other. */
+enum { MOST_LAG = 4 };
+/* From so many waves on, one of them strikes each element at its worst, and a second round repeats
+ * all their work. So they get a degree more. */
+enum { MANY_WAVES = 8 };
+/* The norms in which a quadrilateral's and a triangle's bubbles are cut off (see element_space). A
+ * wave's coefficients are below those on the axes beyond about there. */
+static const double QUADRILATERAL_NORM = 1.5, TRIANGLE_NORM = 2;
 /* Bounds that the mesher's shapes set: on a side's distance from a corner over its length, and on a
  * wedge's radius over its distance from the next singularity. */
 static const double NEAREST = 0.25, MOST_REACH = 0.7;
@@ -34,44 +46,61 @@ double phase_per_element(int degree, double tolerance) {
 /* A singularity at a distance d from the middle of a side of length l leaves it a gain of
  * z + sqrt(z^2 + 1) with each degree, z = 2 d / l. A weak one's neighbours add up over a longer
  * side. */
-static int degree_for_features(const plan *self, cx middle, double length, double tolerance) {
+static double degree_for_features(const plan *self, cx middle, double length) {
   const feature *cause;
-  const double size = sizing_by_features(&self->sizes, middle, FARTHEST * length, &cause);
-  const feature *weak = cause;
-  if (!cause)
-    sizing_by_features(&self->sizes, middle, INFINITY, &weak);
-  const double distance =
-      cause && cause->is_point ? fmax(size - cause->size, NEAREST * length) : size;
-  const double strength = weak ? fmin(1, weak->strength * pow(fmax(1, size / weak->size), 2)) : 1;
-  return (int)ceil(log(strength / tolerance) / (CAUTION * asinh(2 * distance / length)));
+  const double size = sizing_by_features(&self->sizes, middle, INFINITY, &cause);
+  const feature *own = cause ? cause : &(feature){.size = INFINITY, .strength = 1};
+  const bool is_bend = own->kind == AT_BEND;
+  const double distance = own->kind == AT_POINT ? fmax(size - own->size, NEAREST * length)
+                                                : size - (is_bend ? FOCUS * own->size : 0);
+  const double strength = fmin(1, own->strength * pow(fmax(1, size / own->size), 2));
+  return log(strength / self->tolerance) /
+         (OPTIMISM[own->kind] * asinh(2 * fmin(distance / length, FARTHEST)));
 }
 
-static int element_degree(const scene *setting, const plan *self, int index, const double *phases) {
+/* Between those of the table. */
+static double degree_for_phase(const double *phases, double phase) {
+  int degree = LEAST_DEGREE;
+  while (degree < TOP_DEGREE && phases[degree] < phase)
+    degree++;
+  return degree - (phases[degree] - phase) / (phases[degree] - phases[degree - 1]);
+}
+
+static int side_degree(const scene *setting, const plan *self, int index, int side,
+                       const double *phases) {
   static const double ends_and_middle[] = {0, 0.5, 1};
   const mesh *grid = &self->fit.mesh;
   const element *e = grid->elements + index;
   const patch *p = grid->patches + e->patch;
-  const double tolerance = self->tolerance;
-  int degree = LEAST_DEGREE;
-  for (int side = 0; side < 4; side++) {
-    if (e->edge[side] < 0 || (side >= 2 && self->fit.corner[index] >= 0))
-      continue;
-    cx x[3], normal[3];
-    const cx corner_0 = mesh_map_side(grid, index, side, 3, ends_and_middle, x, normal);
-    const double length = cabs(x[1] - x[0]) + cabs(x[2] - x[1]);
-    const double change = cabs(normal[1] - normal[0]) + cabs(normal[2] - normal[1]);
-    const double phase = setting->wavenumbers[p->material] * (length + CURVING * change);
-    while (degree < TOP_DEGREE - STEP && phases[degree] < phase)
-      degree++;
-    degree = imax(degree, degree_for_features(self, corner_0 + x[1], length, tolerance));
-    const int on = self->fit.border[4 * e->patch + side];
-    if (p->curved[side] && on >= 0 && (e->u1 == 1 || side >= 2) && p->side[side].curve->count)
-      degree = imax(degree,
-                    imin(self->degree,
-                         arc_degree(p->side + side, self->follow[self->map.borders[on].outline])));
-  }
-  const bool curved_triangle = e->edge[0] < 0 && p->curved[1]; /* whose map is the most distorted */
-  return imin(degree + curved_triangle, TOP_DEGREE - STEP);
+  cx x[3], normal[3];
+  const cx corner_0 = mesh_map_side(grid, index, side, 3, ends_and_middle, x, normal);
+  const double length = cabs(x[1] - x[0]) + cabs(x[2] - x[1]);
+  const double change = cabs(normal[1] - normal[0]) + cabs(normal[2] - normal[1]);
+  const double for_wave =
+      degree_for_phase(phases, setting->wavenumbers[p->material] * (length + CURVING * change));
+  const double for_features = degree_for_features(self, corner_0 + x[1], length);
+  const double both =
+      fmax(for_wave, for_features) + TOGETHER * fmax(0, 1 - fabs(for_wave - for_features) / APART);
+  int degree = (int)clamp(ceil(both), LEAST_DEGREE, TOP_DEGREE - STEP);
+  const int on = self->fit.border[4 * e->patch + side];
+  if (p->curved[side] && on >= 0 && (e->u1 == 1 || side >= 2) && p->side[side].curve->count)
+    degree =
+        imax(degree, imin(self->degree,
+                          arc_degree(p->side + side, self->follow[self->map.borders[on].outline])));
+  return degree;
+}
+
+/* A wedge's own direction has no degree. */
+static void choose_degrees(const scene *setting, plan *self, int index, const double *phases,
+                           int spare) {
+  int along[2] = {LEAST_DEGREE, LEAST_DEGREE};
+  for (int side = 0; side < (self->fit.corner[index] >= 0 ? 2 : 4); side++)
+    if (self->fit.mesh.elements[index].edge[side] >= 0)
+      along[side < 2] = imax(along[side < 2], side_degree(setting, self, index, side, phases));
+  const int most = imax(along[0], along[1]);
+  self->first.degree[index] = imin(most + spare, TOP_DEGREE - STEP);
+  for (int i = 0; i < 2; i++)
+    self->lag[index][i] = imin(MOST_LAG, most - along[i]);
 }
 
 static pal_status choose_wedges(const scene *setting, plan *self, pal_error *error) {
@@ -107,18 +136,19 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
   return PAL_OK;
 }
 
-pal_status plan_degrees(const scene *setting, plan *self, pal_error *error) {
+pal_status plan_degrees(const scene *setting, int waves, plan *self, pal_error *error) {
   const int count = self->fit.mesh.element_count;
   double phases[TOP_DEGREE + 1];
-  for (int degree = LEAST_DEGREE; degree <= TOP_DEGREE; degree++)
+  for (int degree = LEAST_DEGREE - 1; degree <= TOP_DEGREE; degree++)
     phases[degree] = (1 + 1e-9) * phase_per_element(degree, FOR_WAVE * self->tolerance);
   self->first =
       (resolution){NEW(&self->memory, int, count), NEW(&self->memory, int, self->corner_count)};
+  self->lag = pool_take(&self->memory, count, sizeof *self->lag, true);
   if (self->memory.failed)
     return NO_MEMORY(error);
-#pragma omp parallel for schedule(dynamic, 64)
+#pragma omp parallel for schedule(dynamic, 8)
   for (int i = 0; i < count; i++)
-    self->first.degree[i] = element_degree(setting, self, i, phases);
+    choose_degrees(setting, self, i, phases, waves >= MANY_WAVES);
   return choose_wedges(setting, self, error);
 }
 
@@ -132,26 +162,19 @@ resolution resolution_raised(pool *memory, const plan *chosen, resolution from, 
   return self;
 }
 
-static pal_status find_bases(plan *self, resolution wanted, int index, const basis *along[2],
-                             pal_error *error) {
-  const int degree = wanted.degree[index], at = self->fit.corner[index];
-  basis **polynomials = self->polynomials + degree, **radial = polynomials;
-  pal_status status = PAL_OK;
-  if (!*polynomials)
-    status = (*polynomials = NEW(&self->memory, basis, 1))
-                 ? basis_create(&self->memory, degree, *polynomials, error)
-                 : NO_MEMORY(error);
-  if (at >= 0 && !status) {
-    const int rate = self->wedges[at].rate, size = wedge_size(self->wedges + at, wanted.wedge[at]);
-    radial = &self->wedge_bases[rate][size];
-    if (!*radial)
-      status = (*radial = NEW(&self->memory, basis, 1))
-                   ? wedge_basis_create(&self->memory, rate, size, *radial, error)
-                   : NO_MEMORY(error);
-  }
-  along[0] = *radial;
-  along[1] = *polynomials;
-  return status;
+static pal_status find_basis(plan *self, resolution wanted, int index, int direction,
+                             const basis **result, pal_error *error) {
+  const int at = direction ? -1 : self->fit.corner[index],
+            degree = wanted.degree[index] - self->lag[index][direction];
+  const int rate = at < 0 ? 0 : self->wedges[at].rate,
+            size = at < 0 ? 0 : wedge_size(self->wedges + at, wanted.wedge[at]);
+  basis **own = at < 0 ? self->polynomials + degree : &self->wedge_bases[rate][size];
+  if ((*result = *own))
+    return PAL_OK;
+  if (!(*result = *own = NEW(&self->memory, basis, 1)))
+    return NO_MEMORY(error);
+  return at < 0 ? basis_create_graded(&self->memory, degree, *own, error)
+                : wedge_basis_create(&self->memory, rate, size, *own, error);
 }
 
 pal_status plan_spaces(pool *memory, plan *self, resolution wanted, element_space **spaces,
@@ -162,7 +185,11 @@ pal_status plan_spaces(pool *memory, plan *self, resolution wanted, element_spac
   int *next = NEW(memory, int, count); /* the next of the same shape that has a space of its own */
   CHECK_POOL(memory, error);
   for (int i = 0; i < count; i++) {
-    TRY(find_bases(self, wanted, i, all[i].along, error));
+    for (int direction = 0; direction < 2; direction++)
+      TRY(find_basis(self, wanted, i, direction, all[i].along + direction, error));
+    all[i].norm = self->fit.corner[i] >= 0                 ? 0
+                  : self->fit.mesh.elements[i].edge[0] < 0 ? TRIANGLE_NORM
+                                                           : QUADRILATERAL_NORM;
     int twin = self->shape[i];
     for (; all[twin].along[0] != all[i].along[0] || all[twin].along[1] != all[i].along[1];
          twin = next[twin])

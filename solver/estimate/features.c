@@ -1,8 +1,8 @@
 /* What asks for small elements: bends, corners, near sources, a close rim, and the medium. */
 #include "solver/estimate/plan.h"
 
-/* Element size over the radius of curvature: a circle gets six. */
-static const double BEND = 1.1;
+/* Element size over the radius of curvature: a circle gets eight. */
+static const double BEND = 0.8;
 /* Behind a bend the field has a logarithm, and at a corner a root. Their coefficients are this much
  * smaller than a pole's. */
 static const double BEND_STRENGTH = 0.1, CORNER_SHARE = 0.25;
@@ -36,6 +36,7 @@ static void add_bends(plan *self) {
         sizing_add(&self->sizes, (feature){.at = (x[0] + x[1]) / 2,
                                            .radius = length / 2,
                                            .size = fmax(size, FINEST_BEND * self->map.tolerance),
+                                           .kind = AT_BEND,
                                            .strength = BEND_STRENGTH});
     }
   }
@@ -112,7 +113,7 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
   *tip = fmin(WEDGE_PHASE / k, at->strength > WEAK ? 2 * RING_RATIO * size : INFINITY);
   sizing_add(&self->sizes, (feature){.at = x,
                                      .size = size,
-                                     .is_point = true,
+                                     .kind = AT_POINT,
                                      .strength = CORNER_SHARE * at->strength *
                                                  pow(fmin(1, at->wavenumber * size), lowest)});
   return PAL_OK;

@@ -8,7 +8,7 @@ static const double BASE_DEGREE = 3, DEGREES_PER_DIGIT = 1.3, HIGH_KR = 10, MOST
 static const double RESOLVED = 0.3;
 /* The automatic rim keeps a gap of this share of an element, within these shares of the radius. A
  * wider one costs elements, and a narrower one unknowns in the layer. */
-static const double GAP = 0.8, LEAST_GAP = 0.03, MOST_GAP = 0.6;
+static const double GAP = 0.5, LEAST_GAP = 0.03, MOST_GAP = 0.6;
 /* At low frequency no layer does well, so the mesh grows out to this kR. */
 static const double LEAST_RIM = 2;
 /* The least bytes for each vertex of a mesh, by which the mesher knows when to give up; and the
@@ -167,7 +167,7 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
   status = mesh_fit(&self->memory, &request, &self->fit, &where, error);
   TRY(scene_blame(setting, where, status, error));
   TRY(plan_shapes(self, error));
-  TRY(plan_degrees(setting, self, error));
+  TRY(plan_degrees(setting, waves->count, self, error));
   /* A problem without `bodies` is promised that its factors are kept. */
   self->frugal =
       setting->problem->body_count && memory_needed(setting, self, self->first, 1) > FRUGAL_BYTES;

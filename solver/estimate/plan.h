@@ -34,6 +34,7 @@ typedef struct {
   int *shape; /* of each element: the first that is congruent to it */
   wedge_choice *wedges;
   resolution first;
+  int (*lag)[2]; /* of each element: how far its degrees in u and in v stay under its own */
   bool frugal;   /* the coarser solution gives up its factors before the finer makes its own */
   double smooth; /* see layer_request */
   medium_plan medium;
@@ -66,8 +67,8 @@ feature source_feature(const scene *setting, const wave_list *waves, int index);
 /* k times the longest element on which a degree resolves a wave to the tolerance. */
 double phase_per_element(int degree, double tolerance);
 
-/* Fills in `wedges` and `first`. */
-pal_status plan_degrees(const scene *setting, plan *self, pal_error *error);
+/* Fills in `wedges`, `first` and `lag`. */
+pal_status plan_degrees(const scene *setting, int waves, plan *self, pal_error *error);
 
 /* A copy, `more` degrees higher. */
 resolution resolution_raised(pool *memory, const plan *chosen, resolution from, int more);

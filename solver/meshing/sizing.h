@@ -10,7 +10,8 @@ typedef struct {
   cx at;
   double radius, size;
   double strength; /* of the field's rough part there, as a share of the field */
-  bool is_point;   /* the singularity is at the point itself, and not `size` behind it */
+  /* The singularity is about `size` behind the point, unless it is AT_POINT. */
+  enum { BEHIND, AT_BEND, AT_POINT } kind;
 } feature;
 
 typedef struct {
