@@ -28,7 +28,7 @@ CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-FOLDERS := include system core solver reference support verify race cli experiments bench tests examples
+FOLDERS := include system algebra core solver reference support verify race cli experiments bench tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
@@ -36,14 +36,14 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvi
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
-LIBRARY := $(call objects,system core solver)
+LIBRARY := $(call objects,system algebra core solver)
 SHARED := $(call objects,reference support verify race experiments/common tests/random) \
           $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 EMBEDDED := plots/style.gp $(call files,cli race experiments,.gp) $(wildcard reference/*.csv)
-DIGESTED := $(call files,include system core solver reference support verify race experiments,.[ch])
+DIGESTED := $(call files,include system algebra core solver reference support verify race experiments,.[ch])
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
 .PHONY: all product test fuzz lint format benchmarks bench sweep clean

@@ -1,4 +1,4 @@
-#include "core/elements/condense.h"
+#include "algebra/condense.h"
 
 #include "system/blas.h"
 

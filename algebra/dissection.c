@@ -1,4 +1,4 @@
-#include "core/elements/dissection.h"
+#include "algebra/dissection.h"
 
 #include <stdint.h>
 #include <stdlib.h>

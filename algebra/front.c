@@ -1,4 +1,4 @@
-#include "core/elements/front.h"
+#include "algebra/front.h"
 
 #include "system/blas.h"
 

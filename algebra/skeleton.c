@@ -1,9 +1,9 @@
 /* A multifrontal solver on a nested dissection, whose halves are tasks for the threads. A front is
  * real as long as all its blocks are. */
-#include "core/elements/skeleton.h"
+#include "algebra/skeleton.h"
 
-#include "core/elements/dissection.h"
-#include "core/elements/front.h"
+#include "algebra/dissection.h"
+#include "algebra/front.h"
 
 #include <float.h>
 #include <omp.h>

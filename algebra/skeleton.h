@@ -2,7 +2,7 @@
 #ifndef PAL_SKELETON_H
 #define PAL_SKELETON_H
 
-#include "core/elements/condense.h"
+#include "algebra/condense.h"
 
 /* Kept unknown `row` of an element has a term `weight` times the skeleton's `dof`. */
 typedef struct {

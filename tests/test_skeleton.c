@@ -1,5 +1,5 @@
 /* The sparse solver, against LAPACK on the dense matrix. */
-#include "core/elements/skeleton.h"
+#include "algebra/skeleton.h"
 #include "tests/common/harness.h"
 
 #include <lapacke.h>

@@ -6,8 +6,8 @@
 #ifndef PAL_INTERIOR_H
 #define PAL_INTERIOR_H
 
+#include "algebra/skeleton.h"
 #include "core/base/basis.h"
-#include "core/elements/skeleton.h"
 #include "core/geometry/mesh.h"
 
 typedef struct {
