@@ -47,7 +47,7 @@ pal_status outline_file_parse(pool *memory, const char *path, const char *bytes,
                  MAX_DRAWING_BYTES >> 20, MAX_FILE_BYTES >> 20);
   else
     page.status = blame(text_decode(&page.scratch, bytes, size, &text, error), path, error);
-  const bool xml = !page.status && is_xml(text), dxf = !page.status && is_dxf(text);
+  const bool xml = text && !page.status && is_xml(text), dxf = text && !page.status && is_dxf(text);
   if (xml)
     svg_read(&page, bytes, size);
   else if (dxf)

@@ -260,8 +260,10 @@ static void walk(walker *self, const xml_element *item, context around, const xm
   } else if (xml_is(item, "svg") || xml_is(item, "symbol")) {
     if (enter_viewport(self, item, user, &inside))
       walk_children(self, item, inside);
-  } else if (xml_is(item, "switch") && chosen_child(item)) {
-    walk(self, chosen_child(item), inside, NULL);
+  } else if (xml_is(item, "switch")) {
+    const xml_element *chosen = chosen_child(item);
+    if (chosen)
+      walk(self, chosen, inside, NULL);
   } else if (xml_is(item, "use")) {
     walk_use(self, item, inside);
   } else if (!svg_has(&inside.style, VISIBILITY, "hidden") &&

@@ -58,6 +58,7 @@ static void open_element(void *context, const char *name, const char **attribute
     self->last_closed->next = element;
   else if (self->open)
     self->open->first_child = element;
+  /* NOLINTNEXTLINE(bugprone-sizeof-expression): it is a list of pointers. */
   APPEND(self->page, self->tree.elements, self->tree.count, self->tree.capacity, element);
   self->open = element;
   self->depth++;

@@ -25,7 +25,7 @@ static double largest(int count, const double *values) {
 /* Elimination with complete pivoting, until each row is negligible beside its `scale`. */
 static void separate(int rows, int Q, const double *samples, const double *scale, double *rest,
                      products *self) {
-  double sizes[MAX_NODES];
+  double sizes[MAX_NODES] = {0};
   COPY(rest, samples, rows * Q);
   for (int i = 0; i < rows; i++)
     sizes[i] = scale[i] > 0 ? largest(Q, rest + Q * i) / scale[i] : 0;
