@@ -184,7 +184,8 @@ static bool is_plot_furniture(const xml_element *group) {
   const xml_element *path = group->first_child;
   if (!has_id(group->parent, "figure_") && !has_id(group->parent, "axes_"))
     return false;
-  if (has_id(group, "patch_") && xml_is(path, "path") && !xml_attribute(path, "clip-path")) {
+  if (has_id(group, "patch_") && path && xml_is(path, "path") &&
+      !xml_attribute(path, "clip-path")) {
     const char *data = xml_attribute(path, "d");
     return group->parent->first_child == group || (data && !strpbrk(data, "zZ"));
   }

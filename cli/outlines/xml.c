@@ -76,7 +76,7 @@ static void close_element(void *context, const char *name) {
 
 static void add_text(void *context, const char *text, int length) {
   tree_builder *self = context;
-  if (!xml_is(self->open, "style") || self->open->first_child || self->page->status)
+  if (!self->open || !xml_is(self->open, "style") || self->open->first_child || self->page->status)
     return;
   if (!self->open->text)
     self->length = self->capacity = 0;

@@ -25,7 +25,7 @@ xml_tree xml_parse(sheet *page, const char *bytes, size_t size);
 const char *xml_attribute(const xml_element *self, const char *name);
 
 static inline bool xml_is(const xml_element *self, const char *name) {
-  return self && !strcmp(self->name, name);
+  return !strcmp(self->name, name);
 }
 
 #endif
