@@ -1,7 +1,7 @@
 # Draws from the data beside it. Run: gnuplot bench.gp
 load 'style.gp'
 name = 'bench'; format = 'png'
-k0 = 20
+k0 = 400
 stats 'growth.csv' using (column('k') == k0 ? column('seconds') : NaN) name 'time' nooutput
 stats 'growth.csv' using (column('k') == k0 ? column('megabytes') - column('megabytes_at_start') : NaN) name 'room' nooutput
 cases = 'peanut_k30 peanut_k100 peanut_k400 kite_k20 lshape_k20 gaussian_k40 rods_100 wire_hz'
@@ -27,13 +27,13 @@ plot for [i = 1:3] 'times.csv' using (place(strcol('case')) + 0.27 * (i - 2)):(b
   with boxes fs solid lc rgb colour[i] notitle
 
 set logscale x; set xrange [18:440]; set xtics (20, 50, 100, 200, 400) scale 0.6; set xlabel 'k'
-set yrange [*:*]; set key at graph 0.04, 0.97 left top maxrows 2 samplen 2.5
+set yrange [0.01:*]; set key at graph 0.04, 0.97 left top maxrows 2 samplen 2.5
 eval panel(0.73, 0.98, 0.62, 0.945)
 set title '(c) the peanut: time'; set ylabel 'seconds'
 plot 'growth.csv' using 'k':'seconds' with linespoints pt 7 lc rgb blue title 'palwave', \
   time_min * (x / k0)**2 dt 2 lc rgb grey title 'k^2'
 eval panel(0.73, 0.98, 0.14, 0.465)
-set title '(d) the peanut: memory'; set ylabel 'megabytes above the start'
+set title '(d) the peanut: memory'; set ylabel 'megabytes above the start'; set yrange [1:*]
 plot 'growth.csv' using 'k':(@above_start) with linespoints pt 7 lc rgb blue title 'palwave', \
   room_min * (x / k0)**2 dt 2 lc rgb grey title 'k^2'
 unset multiplot
