@@ -14,7 +14,8 @@ static const double CURVE_EFFORT = 0.15; /* seconds: see best_seconds_within */
 typedef struct {
   const char *name;
   bench_case setup;
-  int nodes; /* of the boundary integrals */
+  int nodes;             /* of the boundary integrals */
+  double latest_seconds; /* of their search */
   cx values[VALUES], exact[VALUES];
   pal_status status;
   pal_error error;
@@ -65,7 +66,9 @@ static bool refine_until(job *self, double tolerance) {
     self->nodes = self->nodes ? self->nodes + 2 + self->nodes / 20 : self->setup.fewest_nodes;
     if (self->nodes >= self->setup.ample_nodes)
       return false;
+    const double start = seconds_now();
     solve_by_integrals(&self->setup, self->nodes, self->values);
+    self->latest_seconds = seconds_now() - start;
   }
   return true;
 }
@@ -90,7 +93,9 @@ static void print_curve_rows(job *self, bool nystrom) {
     if (nystrom && self->nodes == before)
       continue;
     const double seconds =
-        best_seconds_within(CURVE_EFFORT, nystrom ? run_nystrom : run_palwave, self);
+        self->latest_seconds > 10 * CURVE_EFFORT
+            ? self->latest_seconds
+            : best_seconds_within(CURVE_EFFORT, nystrom ? run_nystrom : run_palwave, self);
     if (self->status)
       warn("%s: %s", self->name, self->error.message);
     printf("%s,%s,%d,%.4g,%.2e\n", self->name, nystrom ? "nystrom" : "palwave", digits, seconds,
