@@ -5,8 +5,8 @@
 enum { LEAST_DEGREE = 3 };
 /* The shares of the tolerance to which a wave, and a corner's wedges, are resolved. */
 static const double FOR_WAVE = 0.3, FOR_WEDGE = 0.1;
-/* The next five were fitted to the coefficients of 150 random problems' solutions, for the least
- * work. One problem in five then needs a second round, which costs half as much as the first.
+/* The next six were fitted to the coefficients of 150 random problems' solutions, for the least
+ * work. About one in twelve then needs a second round, which costs half as much as the first.
  *
  * No side is taken to be further than this many of its lengths from a singularity, since not every
  * cause of a small element is a feature. */
@@ -21,6 +21,8 @@ static const double CURVING = 0.3;
 /* A wave and a singularity that each need the same degree together need this much more; and no more
  * if they are APART degrees apart. */
 static const double TOGETHER = 1.7, APART = 3;
+/* In degrees, for what these rules miss. */
+static const double MARGIN = 0.4;
 /* One direction of an element has at most so many degrees fewer than the other. */
 enum { MOST_LAG = 4 };
 /* From so many waves on, one of them strikes each element at its worst, and a second round repeats
@@ -81,7 +83,7 @@ static int side_degree(const scene *setting, const plan *self, int index, int si
   const double for_features = degree_for_features(self, corner_0 + x[1], length);
   const double both =
       fmax(for_wave, for_features) + TOGETHER * fmax(0, 1 - fabs(for_wave - for_features) / APART);
-  int degree = (int)clamp(ceil(both), LEAST_DEGREE, TOP_DEGREE - STEP);
+  int degree = (int)clamp(ceil(both + MARGIN), LEAST_DEGREE, TOP_DEGREE - STEP);
   const int on = self->fit.border[4 * e->patch + side];
   if (p->curved[side] && on >= 0 && (e->u1 == 1 || side >= 2) && p->side[side].curve->count)
     degree =
