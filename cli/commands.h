@@ -14,7 +14,7 @@ int command_race(int argc, char **argv);
       "scene_regions.csv", "mesh.gp", "mesh.png", "mesh_edges.csv", "mesh_obstacle.csv",           \
       "mesh_regions.csv"
 
-/* What `solve` writes into the open output (results.c, pictures.c). */
+/* What `solve` writes into the open output (results.c, summary.c, pictures.c). */
 
 typedef struct {
   const problem_file *file;
