@@ -13,6 +13,8 @@ static const double FINEST_BEND = 100;
  * of r slowly. At a corner stronger than WEAK it is also kept from the neighbouring ones, by a
  * ring. */
 static const double WEDGE_PHASE = 2.5, WEAK = 0.1;
+/* For the same reason it is at most this share of an element that just holds a medium's feature. */
+static const double WEDGE_SHARE = 0.3;
 /* An exponent with a smaller real part gives a field of infinite energy, but for round-off. */
 static const double LEAST_EXPONENT = 1e-5;
 /* Along a user's rim an element is at most this many times its distance from a body, and need be no
@@ -143,6 +145,14 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
   if (setting->medium.support.count)
     TRY(medium_add_features(&setting->medium, &self->medium, error));
   TRY(sizing_finish(&self->sizes) ? PAL_OK : NO_MEMORY(error));
+  for (int i = 0; i < self->corner_count; i++) {
+    const feature *cause;
+    const corner *at = self->corners + i;
+    const double size =
+        sizing_by_features(&self->sizes, self->map.nodes[at->node].x, at->clearance / 2, &cause);
+    if (cause && cause->kind == BEHIND)
+      (*tips)[i] = fmin((*tips)[i], WEDGE_SHARE * size);
+  }
 done:
   return status;
 }
