@@ -21,6 +21,9 @@ static const double FAR_OFF = 1e3;
  * the refinement. Above, a resonance may yet be passed, so it takes PATIENCE more. */
 static const double NEAR_ROUND_OFF = 1e-9;
 enum { PATIENCE = 2 };
+/* Two raises that fell short show that something converges slowly, so that the finer solution may
+ * be further from the truth than from the coarser. The difference then counts this many times. */
+enum { SLOW_ROUND = 2, SLOW_FACTOR = 2 };
 
 /* The share of the tolerance that is kept for the medium's fringe, and aimed at if that was too
  * little; but no more care is taken than doubles can show. */
@@ -144,7 +147,7 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
   double best = INFINITY;
   const difference *d = &why->apart;
   bool going = true;
-  for (int stalls = 0; going;) {
+  for (int stalls = 0, round = 0; going; round++) {
     TRY(level_solve(self, self->coarse, waves, error));
     if (self->plan.frugal) {
       skeleton_free(self->coarse->system.skeleton);
@@ -155,7 +158,8 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
     /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
     const double share = level_layer_share(self, self->fine->layer_steps),
                  apart = worse(d->field, d->far);
-    why->gap = apart + fmax(share, self->fine->reflection);
+    const bool is_slow = round >= SLOW_ROUND && apart > NEAR_ROUND_OFF;
+    why->gap = (is_slow ? SLOW_FACTOR : 1) * apart + fmax(share, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
     stalls = why->gap < best / 2 ? 0 : stalls + 1;
