@@ -175,6 +175,7 @@ void read_profile(const ref_problem *wave, const ref_profile *profile, double re
   const ref_request request = request_for(probes, exact);
   if (!ref_profile_solve(wave, profile, resolution, &request))
     exact->far[0] = NAN;
+  exact->round_off = 3e-16; /* within the medium, it takes the free wave from the total field */
 }
 
 double answer_error(const probe_list *probes, const answer *found, const answer *exact) {
