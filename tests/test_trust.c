@@ -172,6 +172,17 @@ START_TEST(only_a_metal_is_told_to_become_a_surface) {
 }
 END_TEST
 
+/* The value is the second Born approximation's, by quadrature; the third term is 4e-15 of it. */
+START_TEST(a_weak_medium_keeps_its_digits_within) {
+  const pal_quantity n = {sizeof n, "1 + 1.2498588344858854*exp(-(r/0.089187829495270501)^2)"};
+  pal_problem problem = problem_of(0.0011178855327006448, 1e-11, NULL, 0);
+  problem.medium_n = &n;
+  cx value;
+  OK(field_of(&problem, PLANE, &(pal_point){0}, 1, &value, NULL));
+  CLOSE(creal(value) / 5.974692923644847e-08, 1, problem.tolerance);
+}
+END_TEST
+
 static const struct {
   const char *text, *cause, *cure;
 } ADVICE[] = {
@@ -261,6 +272,7 @@ START_TEST(a_callback_is_searched_down_to_its_stated_feature) {
 END_TEST
 
 void add_tests(TCase *tests) {
+  ADD(tests, a_weak_medium_keeps_its_digits_within);
   ADD_EACH(tests, each_case_meets_its_tolerance, SOLVED);
   ADD_EACH(tests, a_declined_case_is_solved_once_the_advice_is_taken, DECLINED);
   ADD_EACH(tests, two_ways_of_stating_a_problem_agree, TWO_WAYS);
