@@ -17,11 +17,11 @@ START_TEST(each_kind_is_solved_honestly) {
 }
 END_TEST
 
-/* Each has a narrow source beside the apex of a pyramid, which a wedge resolves slowly. */
-static const uint64_t BESIDE_A_CORNER[] = {800442, 800625};
+/* Two have a narrow source beside the apex of a pyramid, and the last a faint one. */
+static const uint64_t SLOW_SOURCES[] = {800442, 800625, 1000005};
 
-START_TEST(a_source_beside_a_corner_is_solved_honestly) {
-  const sweep_result result = sweep_solve(sweep_kind_of(BESIDE_A_CORNER[_i]), BESIDE_A_CORNER[_i]);
+START_TEST(a_slowly_resolved_source_is_solved_honestly) {
+  const sweep_result result = sweep_solve(sweep_kind_of(SLOW_SOURCES[_i]), SLOW_SOURCES[_i]);
   ck_assert_int_eq(result.status, PAL_OK);
   BELOW(result.error, result.estimate);
 }
@@ -109,7 +109,7 @@ START_TEST(every_wording_of_a_spot_is_the_same_function) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  ADD_EACH(tests, a_source_beside_a_corner_is_solved_honestly, BESIDE_A_CORNER);
+  ADD_EACH(tests, a_slowly_resolved_source_is_solved_honestly, SLOW_SOURCES);
   add_test(tests, each_kind_is_solved_honestly, 0, SWEEP_KINDS * SEEDS_OF_EACH);
   ADD(tests, a_probe_lost_by_either_side_is_an_error);
   ADD(tests, a_silent_far_field_is_measured_against_the_field);

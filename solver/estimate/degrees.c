@@ -12,7 +12,7 @@ static const double FOR_WAVE = 0.3, FOR_WEDGE = 0.1;
  * cause of a small element is a feature. */
 static const double FARTHEST = 2.2;
 /* The gain that is counted on, over that in theory, by the kind of feature. */
-static const double OPTIMISM[] = {[BEHIND] = 1, [AT_BEND] = 1.15, [AT_POINT] = 1.3};
+static const double OPTIMISM[] = {[BEHIND] = 0.9, [AT_BEND] = 1.15, [AT_POINT] = 1.3};
 /* A bend's singularity lies nearer than the size that it asks for, by this share. */
 static const double FOCUS = 0.4;
 /* Along a side whose velocity changes, a wave is as hard to resolve as if the side were longer by

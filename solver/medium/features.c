@@ -12,6 +12,10 @@ static const double FINE = 0.03, FINEST = 1e-10;
 static const double FALLEN = 2e-3, FAINT = 0.01;
 /* The share of the tolerance that a cell's tail may cost. */
 static const double RESOLVED = 0.3;
+/* An element is at most this much larger than a cell that is resolved with room to spare. At 2, a
+ * bump a few tolerances high was resolved by neither solution, so their difference missed its
+ * error. */
+static const double MOST_SPARE = 1.4;
 /* A jump's series falls so slowly that all its terms count, each this many times; and about
  * ALONG_JUMP cells add up. A root's singularity on a seam, and so on an element's side, is far
  * milder. */
@@ -237,10 +241,11 @@ static void settle(tree *self, const cell *own, double size) {
   if (!own->varies && own->is_resolved && own->index == 1)
     return;
   /* A cell resolved with room to spare could be larger: the tail goes like size^n. */
-  const double spare = !own->is_resolved ? 1
-                       : !own->varies
-                           ? INFINITY
-                           : clamp(pow(self->tolerance / own->effect, 1.0 / self->fitter.n), 1, 2);
+  const double spare =
+      !own->is_resolved ? 1
+      : !own->varies
+          ? INFINITY
+          : clamp(pow(self->tolerance / own->effect, 1.0 / self->fitter.n), 1, MOST_SPARE);
   sizing_add(self->plan->sizes, (feature){.at = own->center - m->origin,
                                           .radius = HALF_DIAGONAL * size,
                                           .size = fmin(spare * size, wave_size(self, own)),
