@@ -8,6 +8,8 @@
 enum { MOST_RAISE = 8 }; /* degrees in one round: a tail so far off predicts little */
 /* The share of what is left of the tolerance that a user's layer may reflect. */
 static const double WISH_SHARE = 0.2;
+/* A user's layer that misses by less than this factor gets a second choice of its parameters. */
+static const double NEAR_MISS = 10;
 /* The error that round-off leaves in a phase, for each radian. */
 static const double PHASE_ROUND_OFF = 4e-16;
 /* Refinement aims this far under the target, so that one more round is enough. */
@@ -180,6 +182,39 @@ done:
   return status;
 }
 
+/* Solves with the layer of `result`, and measures that against the finer solution. */
+static pal_status measure_wish(refiner *self, drive waves, double *gap, pal_error *error) {
+  pal_status status;
+  difference d;
+  TRY(level_solve(self, self->result, waves, error));
+  TRY(level_compare(self->setting, self->result, self->fine, &d, error));
+  *gap = worse(d.field, d.far);
+done:
+  return status;
+}
+
+/* The rule's model is of a round rim, and on another a layer may reflect some times more, whatever
+ * its degree. So one is chosen for that much less, and kept if it does better. */
+static pal_status strengthen_wish(refiner *self, drive waves, double target, double *gap,
+                                  pal_error *error) {
+  pal_status status;
+  level *own = self->result;
+  const layer before = own->absorber;
+  const double missed = *gap;
+  level_free(own);
+  TRY(level_choose_layer(self, self->wish, WISH_SHARE * target / NEAR_MISS, self->plan.smooth, own,
+                         error));
+  own->absorber.degree = imax(own->absorber.degree, before.degree);
+  TRY(measure_wish(self, waves, gap, error));
+  if (!(*gap < missed)) {
+    level_free(own);
+    own->absorber = before;
+    TRY(measure_wish(self, waves, gap, error));
+  }
+done:
+  return status;
+}
+
 /* Solves with the user's layer on the finest interior. If its degree was left open, that grows by a
  * third and a little, for as long as each such step gains. */
 static pal_status apply_wish(refiner *self, drive waves, double target, double *gap,
@@ -191,16 +226,16 @@ static pal_status apply_wish(refiner *self, drive waves, double target, double *
   if (!own->system.skeleton)
     TRY(level_choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, own, error));
   for (double before = INFINITY;; before = *gap) {
-    difference d;
-    TRY(level_solve(self, own, waves, error));
-    TRY(level_compare(self->setting, own, self->fine, &d, error));
-    *gap = worse(d.field, d.far);
+    TRY(measure_wish(self, waves, gap, error));
     if (*gap <= target || self->wish.degree || !(*gap < gains * before) ||
         absorber->degree >= TOP_LAYER_UNKNOWNS)
       break;
     absorber->degree = imin(TOP_LAYER_UNKNOWNS, absorber->degree + 3 + absorber->degree / 3);
     level_free(own);
   }
+  if (*gap > target && *gap < NEAR_MISS * target && !self->wish.degree && self->wish.sigma0 == 0 &&
+      !self->wish.stretch)
+    TRY(strengthen_wish(self, waves, target, gap, error));
   char text[256];
   if (layer_tilt_warning(own->system.ring.table.tilt, self->setting->critical_tilt, text,
                          sizeof text))
