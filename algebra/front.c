@@ -107,21 +107,26 @@ pal_status front_eliminate(front *self) {
   const bool regular = factor_hidden(self);
   if (!regular && !r)
     return PAL_FAILED;
-#pragma omp taskloop grainsize(1) if (parts > 1)
-  for (int i = 0; i < (regular ? parts : 0); i++) {
-    const double most = find_lift(self, r * i / parts, r * (i + 1) / parts - r * i / parts);
+  for (int i = 0; i < parts && regular; i++) {
+#pragma omp task if (parts > 1)
+    {
+      const double most = find_lift(self, r * i / parts, r * (i + 1) / parts - r * i / parts);
 #pragma omp critical(pal_front)
-    self->growth = fmax(self->growth, most);
+      self->growth = fmax(self->growth, most);
+    }
   }
+#pragma omp taskwait
   if (!regular || self->growth > MOST_LIFT) {
     self->growth = self->hidden = 0;
     return PAL_OK;
   }
   if (self->upper)
     copy_block(w * h, r, self->A + w * self->size * h, w * self->size, self->upper, w * h);
-#pragma omp taskloop grainsize(1) if (parts > 1)
-  for (int i = 0; i < parts; i++)
+  for (int i = 0; i < parts; i++) {
+#pragma omp task if (parts > 1)
     update_columns(self, r * i / parts, r * (i + 1) / parts - r * i / parts);
+  }
+#pragma omp taskwait
   return PAL_OK;
 }
 
