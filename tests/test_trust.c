@@ -280,6 +280,7 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, what_cannot_be_solved_is_refused_with_its_place, REFUSALS);
   ADD_EACH(tests, a_thick_metal_is_offered_an_impedance_that_serves, POLARISATIONS);
   ADD_EACH(tests, only_a_metal_is_told_to_become_a_surface, DENSE_MEDIA);
-  ADD_EACH(tests, following_the_advice_helps, ADVICE);
+  if (!getenv("UNDER_SANITIZERS")) /* where it would take most of a minute */
+    ADD_EACH(tests, following_the_advice_helps, ADVICE);
   add_test(tests, a_callback_is_searched_down_to_its_stated_feature, 0, 3);
 }
