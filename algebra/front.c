@@ -69,7 +69,6 @@ static double find_lift(const front *self, int first, int rows) {
     swap_columns(self, i, w * rows, w * r, lift);
   double most = 0;
   for (long j = 0; j < self->hidden; j++)
-#pragma omp simd reduction(max : most)
     for (long i = 0; i < w * rows; i++)
       most = fabs(lift[i + w * r * j]) > most ? fabs(lift[i + w * r * j]) : most;
   return most;

@@ -16,7 +16,6 @@ typedef struct {
 
 static double largest(int count, const double *values) {
   double most = 0;
-#pragma omp simd reduction(max : most)
   for (int i = 0; i < count; i++)
     most = fabs(values[i]) > most ? fabs(values[i]) : most;
   return most;
