@@ -124,8 +124,8 @@ static void order_functions(int n, int m, int *position) {
 }
 
 /* `ties` is room. Returns their number. */
-static int tie_element(ring *self, const interior *inside, int index, int *first_on_ray,
-                       tie *ties) {
+static int tie_element(ring *self, const interior *inside, int index, tie *ties) {
+  int *first_on_ray = self->first_on_ray;
   const rim_side *side = inside->mesh->rims + index;
   const int n = self->angular->size, unknowns = self->table.size - 1;
   int count = 0, rows[MAX_SIZE];
@@ -169,7 +169,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
   int n = self->angular->size, m = self->table.size, kept = n + 2 * (m - 1), distinct = 0;
   expansion form = {.radial = NEW(&scratch, cx, m * m * MAX_LAYER_TERMS)};
   rim_samples *sampled = NEW(&scratch, rim_samples, self->count);
-  int *first_on_ray = NEW(&scratch, int, grid->vertex_count);
+  self->first_on_ray = NEW(memory, int, grid->vertex_count);
   int *models = NEW(&scratch, int, self->count);
   self->matrices = NEW(memory, condensed, self->count);
   self->blocks = NEW(memory, block, self->count);
@@ -193,7 +193,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
     if (model == distinct)
       models[distinct++] = i;
     self->matrices[i] = (condensed){.hidden = n * m - kept, .kept = kept};
-    const int count = tie_element(self, inside, i, first_on_ray, ties);
+    const int count = tie_element(self, inside, i, ties);
     self->blocks[i] = (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count),
                               arc_at(&grid->rims[i].arc, 0.5, NULL)};
     CHECK_POOL(memory, error);
