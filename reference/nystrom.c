@@ -8,12 +8,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-typedef struct {
-  ref_nystrom *scene;
-  long size;
-  double complex *A; /* size x (size + 1), by columns; the last is the right-hand side */
-} linear_system;
-
 /* A spurious resonance is a field that the potentials make on the wrong sides of a wall. These
  * weights make that field obey a problem that has none. At a solid it meets an absorbing wall (the
  * combined potential D - i eta S). At an interface it meets the two wavenumbers swapped, with
@@ -36,29 +30,22 @@ static void choose_potentials(ref_wall *wall) {
   }
 }
 
-/* What one side's value and flux at a node count for in that node's equations. */
-typedef struct {
-  int count;
-  long row[2];
-  double complex value[2], flux[2];
-} equations;
-
-static equations equations_at(const ref_nystrom *scene, const ref_wall *wall, const ref_side *side,
-                              int i) {
+ref_equations ref_equations_at(const ref_nystrom *scene, const ref_wall *wall, const ref_side *side,
+                               int i) {
   long row = wall->first + i;
   if (!wall->solid)
-    return (equations){.count = 2,
-                       .row = {row, row + wall->grids->count},
-                       .value = {side->sign, 0},
-                       .flux = {0, side->sign / side->medium->material.density}};
+    return (ref_equations){.count = 2,
+                           .row = {row, row + wall->grids->count},
+                           .value = {side->sign, 0},
+                           .flux = {0, side->sign / side->medium->material.density}};
   if (wall->solid->boundary == REF_SOFT)
-    return (equations){.count = 1, .row = {row}, .value = {1}};
+    return (ref_equations){.count = 1, .row = {row}, .value = {1}};
   double complex robin =
       wall->solid->boundary == REF_IMPEDANCE ? I * scene->wave.k * wall->solid->impedance : 0;
-  return (equations){.count = 1,
-                     .row = {row},
-                     .value = {robin * cabs(wall->grids->nodes[i].tangent)},
-                     .flux = {side->sign}};
+  return (ref_equations){.count = 1,
+                         .row = {row},
+                         .value = {robin * cabs(wall->grids->nodes[i].tangent)},
+                         .flux = {side->sign}};
 }
 
 /* The columns of the dipole and of the charge at a node, and their factors. */
@@ -67,9 +54,9 @@ typedef struct {
   double complex dipole, charge;
 } unknowns;
 
-static unknowns unknowns_at(const linear_system *self, const ref_wall *wall, const ref_side *side,
+static unknowns unknowns_at(const ref_system *self, const ref_wall *wall, const ref_side *side,
                             int j) {
-  double complex *column = self->A + (wall->first + j) * self->size;
+  double complex *column = self->A + (wall->first + j) * self->height;
   unknowns at = {.dipole_column = column,
                  .charge_column = column,
                  .dipole = side->dipole,
@@ -77,11 +64,11 @@ static unknowns unknowns_at(const linear_system *self, const ref_wall *wall, con
   if (wall->solid) /* the charge is the dipole, times the speed */
     at.charge *= sqrt(ref_square(wall->grids->nodes[j].tangent));
   else
-    at.charge_column += wall->grids->count * self->size;
+    at.charge_column += wall->grids->count * self->height;
   return at;
 }
 
-static inline void add_influence(const equations *to, const unknowns *from,
+static inline void add_influence(const ref_equations *to, const unknowns *from,
                                  const ref_influence *by) {
   for (int e = 0; e < to->count; e++) {
     from->dipole_column[to->row[e]] +=
@@ -91,9 +78,36 @@ static inline void add_influence(const equations *to, const unknowns *from,
   }
 }
 
+bool ref_add_walls(const ref_system *self, const ref_uniform *medium, const ref_wall *skipped,
+                   const ref_node *at, const ref_equations *to) {
+  for (ref_wall *wall = self->scene->walls; wall < self->scene->walls + self->scene->count;
+       wall++) {
+    const ref_side *facing = ref_side_facing(wall, medium);
+    if (!facing || wall == skipped)
+      continue;
+    ref_influence *row = ref_influence_row(wall, medium->k, at);
+    if (!row)
+      return false;
+    for (int j = 0; j < wall->grids->count; j++) {
+      const unknowns from = unknowns_at(self, wall, facing, j);
+      add_influence(to, &from, row + j);
+    }
+    free(row);
+  }
+  return true;
+}
+
+void ref_add_wave(const ref_problem *wave, double complex k, double complex factor,
+                  const ref_node *at, const ref_equations *to, double complex *column) {
+  double complex flux,
+      value = ref_incident(wave, k, at->anchor + at->offset, -I * at->tangent, &flux);
+  for (int e = 0; e < to->count; e++)
+    column[to->row[e]] += factor * (to->value[e] * value + to->flux[e] * flux);
+}
+
 /* In these three, `rows` has the equations of each node of `wall`, as seen from `side`. */
-static void add_own_wall(const linear_system *self, const ref_wall *wall, const ref_side *side,
-                         const equations *rows, const ref_operators *ops) {
+static void add_own_wall(const ref_system *self, const ref_wall *wall, const ref_side *side,
+                         const ref_equations *rows, const ref_operators *ops) {
   long n = wall->grids->count;
 #pragma omp parallel for
   for (int j = 0; j < wall->grids->count; j++) {
@@ -111,47 +125,30 @@ static void add_own_wall(const linear_system *self, const ref_wall *wall, const 
   }
 }
 
-static bool add_other_walls(const linear_system *self, const ref_wall *wall, const ref_side *side,
-                            const equations *rows) {
-  ref_wall *walls = self->scene->walls, *end = walls + self->scene->count;
+static bool add_other_walls(const ref_system *self, const ref_wall *wall, const ref_side *side,
+                            const ref_equations *rows) {
   bool good = true;
 #pragma omp parallel for schedule(dynamic, 8) reduction(&& : good)
   for (int i = 0; i < wall->grids->count; i++)
-    for (ref_wall *other = walls; good && other < end; other++) {
-      const ref_side *facing = ref_side_facing(other, side->medium);
-      if (!facing || other == wall)
-        continue;
-      ref_influence *row = ref_influence_row(other, side->medium->k, wall->grids->nodes + i);
-      good = row;
-      for (int j = 0; good && j < other->grids->count; j++) {
-        const unknowns from = unknowns_at(self, other, facing, j);
-        add_influence(rows + i, &from, row + j);
-      }
-      free(row);
-    }
+    good = good && ref_add_walls(self, side->medium, wall, wall->grids->nodes + i, rows + i);
   return good;
 }
 
-static void add_incident(const linear_system *self, const ref_wall *wall, const ref_side *side,
-                         const equations *rows) {
-  double complex *load = self->A + self->size * self->size;
-  for (int i = 0; i < wall->grids->count; i++) {
-    const ref_node *at = wall->grids->nodes + i;
-    double complex flux, value = ref_incident(&self->scene->wave, side->medium->k,
-                                              at->anchor + at->offset, -I * at->tangent, &flux);
-    for (int e = 0; e < rows[i].count; e++)
-      load[rows[i].row[e]] -= rows[i].value[e] * value + rows[i].flux[e] * flux;
-  }
+static void add_incident(const ref_system *self, const ref_wall *wall, const ref_side *side,
+                         const ref_equations *rows) {
+  for (int i = 0; i < wall->grids->count; i++)
+    ref_add_wave(&self->scene->wave, side->medium->k, -1, wall->grids->nodes + i, rows + i,
+                 self->load);
 }
 
-static bool add_equations(const linear_system *self, const ref_wall *wall) {
-  equations *rows = calloc((size_t)wall->grids->count, sizeof *rows);
+static bool add_equations(const ref_system *self, const ref_wall *wall) {
+  ref_equations *rows = calloc((size_t)wall->grids->count, sizeof *rows);
   ref_operators ops[2] = {0};
   bool good = rows && ref_operators_create(wall, ops);
   for (int s = 0; good && s < wall->side_count; s++) {
     const ref_side *side = wall->sides + s;
     for (int i = 0; i < wall->grids->count; i++)
-      rows[i] = equations_at(self->scene, wall, side, i);
+      rows[i] = ref_equations_at(self->scene, wall, side, i);
     if (side->medium == self->scene->lit)
       add_incident(self, wall, side, rows);
     add_own_wall(self, wall, side, rows, ops + s);
@@ -177,7 +174,7 @@ static bool keep_densities(ref_wall *wall, const double complex *solution) {
   return !wall->harmonic_count || ref_wall_spectrum(wall);
 }
 
-static bool solve(ref_nystrom *scene) {
+bool ref_system_create(ref_nystrom *scene, int more_rows, int more_columns, ref_system *self) {
   ref_wall *end = scene->walls + scene->count;
   int size = 0;
   for (ref_wall *wall = scene->walls; wall < end; wall++) {
@@ -185,25 +182,37 @@ static bool solve(ref_nystrom *scene) {
     wall->first = size;
     size += wall->side_count * wall->grids->count;
   }
-  if (!size)
+  *self = (ref_system){scene, size, size + more_rows};
+  const long columns = size + more_columns;
+  self->A = size ? calloc((size_t)(self->height * (columns + 1)), sizeof *self->A) : NULL;
+  if (!self->A)
     return false;
-  const linear_system system = {scene, size,
-                                calloc((size_t)size * ((size_t)size + 1), sizeof *system.A)};
-  int *pivot = malloc((size_t)size * sizeof *pivot);
-  bool good = system.A && pivot;
+  self->load = self->A + self->height * columns;
+  bool good = true;
   for (const ref_wall *wall = scene->walls; good && wall < end; wall++)
-    good = !wall->side_count || add_equations(&system, wall);
-  double complex *solution = good ? system.A + system.size * size : NULL;
-  good =
-      good && !LAPACKE_zgesv_work(LAPACK_COL_MAJOR, size, 1, system.A, size, pivot, solution, size);
-  for (ref_wall *wall = scene->walls; good && wall < end; wall++)
-    good = !wall->side_count || keep_densities(wall, solution + wall->first);
-  free(system.A);
+    good = !wall->side_count || add_equations(self, wall);
+  return good;
+}
+
+bool ref_system_eliminate(const ref_system *self) {
+  double complex *rest = self->A + self->height * self->size;
+  const int height = (int)self->height, columns = (int)((self->load - rest) / height) + 1;
+  int *pivot = malloc((size_t)self->size * sizeof *pivot);
+  bool good = pivot && !LAPACKE_zgesv_work(LAPACK_COL_MAJOR, self->size, columns, self->A, height,
+                                           pivot, rest, height);
   free(pivot);
   return good;
 }
 
-static ref_nystrom *create(const ref_problem *wave, const ref_body *bodies, int count) {
+bool ref_system_keep(const ref_system *self) {
+  ref_wall *walls = self->scene->walls;
+  bool good = true;
+  for (ref_wall *wall = walls; good && wall < walls + self->scene->count; wall++)
+    good = !wall->side_count || keep_densities(wall, self->load + wall->first);
+  return good;
+}
+
+ref_nystrom *ref_nystrom_create(const ref_problem *wave, const ref_body *bodies, int count) {
   ref_nystrom *self = calloc(1, sizeof *self + (size_t)count * sizeof *self->walls);
   if (!self)
     return NULL;
@@ -214,21 +223,32 @@ static ref_nystrom *create(const ref_problem *wave, const ref_body *bodies, int 
     good = bodies[i].points >= 3 &&
            ref_wall_create(&bodies[i].curve, bodies[i].points | 1, self->walls + i) &&
            ref_uniform_create(wave->k, &bodies[i].inside, &self->walls[i].inside);
-  if (good && ref_arrange(self) && solve(self))
+  if (good && ref_arrange(self))
     return self;
   ref_nystrom_free(self);
   return NULL;
 }
 
+static ref_nystrom *solved(ref_nystrom *self) {
+  ref_system system = {0};
+  bool good = self && ref_system_create(self, 0, 0, &system) && ref_system_eliminate(&system) &&
+              ref_system_keep(&system);
+  free(system.A);
+  if (!good)
+    ref_nystrom_free(self);
+  return good ? self : NULL;
+}
+
 ref_nystrom *ref_nystrom_solve(const ref_problem *problem, const ref_curve *curve, int points) {
-  return create(problem, &(ref_body){*curve, ref_material_of(problem), points}, 1);
+  return solved(
+      ref_nystrom_create(problem, &(ref_body){*curve, ref_material_of(problem), points}, 1));
 }
 
 ref_nystrom *ref_nystrom_scene(const ref_problem *wave, const ref_body *bodies, int count) {
   for (int i = 0; i < count; i++)
     if (!bodies[i].curve.at)
       return NULL;
-  return count > 0 ? create(wave, bodies, count) : NULL;
+  return count > 0 ? solved(ref_nystrom_create(wave, bodies, count)) : NULL;
 }
 
 void ref_nystrom_free(ref_nystrom *self) {

@@ -136,4 +136,50 @@ bool ref_operators_create(const ref_wall *wall, ref_operators sides[2]);
  * are too near. Threads may call this at once. */
 ref_influence *ref_influence_row(ref_wall *wall, double complex k, const ref_node *at);
 
+/* nystrom.c */
+
+/* The walls and their regions, with no densities yet. */
+ref_nystrom *ref_nystrom_create(const ref_problem *wave, const ref_body *bodies, int count);
+
+/* The walls' `size` equations and unknowns come first. A caller may border them with its own. */
+typedef struct {
+  ref_nystrom *scene;
+  int size;
+  long height;
+  double complex *A, *load; /* by columns; the load is the last */
+} ref_system;
+
+/* What a value and a flux at a node count for in one or two equations. */
+typedef struct {
+  int count;
+  long row[2];
+  double complex value[2], flux[2];
+} ref_equations;
+
+/* Fills in the equations of free space. Free A, even after a failure. */
+bool ref_system_create(ref_nystrom *scene, int more_rows, int more_columns, ref_system *self);
+
+/* Those of a wall's node i, as seen from one side. */
+ref_equations ref_equations_at(const ref_nystrom *scene, const ref_wall *wall, const ref_side *side,
+                               int i);
+
+/* Adds the potentials of the walls that face a medium, but for one, which may be NULL. */
+bool ref_add_walls(const ref_system *self, const ref_uniform *medium, const ref_wall *skipped,
+                   const ref_node *at, const ref_equations *to);
+
+/* Adds a multiple of an incident wave, of wavenumber k, to a column. */
+void ref_add_wave(const ref_problem *wave, double complex k, double complex factor,
+                  const ref_node *at, const ref_equations *to, double complex *column);
+
+/* Solves the walls' equations for each later column, in place. */
+bool ref_system_eliminate(const ref_system *self);
+
+/* Takes the walls' densities from the load. */
+bool ref_system_keep(const ref_system *self);
+
+/* potential.c */
+
+/* What the walls that face a medium send to x. */
+double complex ref_potentials(const ref_nystrom *self, const ref_uniform *medium, double complex x);
+
 #endif

@@ -91,17 +91,23 @@ static double complex potential(const ref_wall *wall, const ref_side *side, doub
   return smooth ? by_panels(wall, side, x) : NAN;
 }
 
-double complex ref_nystrom_field(const ref_nystrom *self, double complex x) {
-  const ref_uniform *medium = ref_region_at(self, x);
-  if (medium->material.boundary != REF_PENETRABLE)
-    return NAN;
-  double complex sum = ref_direct_field(&self->wave, medium, medium == self->lit, x);
+double complex ref_potentials(const ref_nystrom *self, const ref_uniform *medium,
+                              double complex x) {
+  double complex sum = 0;
   for (const ref_wall *wall = self->walls; wall < self->walls + self->count; wall++) {
     const ref_side *side = ref_side_facing(wall, medium);
     if (side)
       sum += potential(wall, side, x);
   }
   return sum;
+}
+
+double complex ref_nystrom_field(const ref_nystrom *self, double complex x) {
+  const ref_uniform *medium = ref_region_at(self, x);
+  if (medium->material.boundary != REF_PENETRABLE)
+    return NAN;
+  return ref_direct_field(&self->wave, medium, medium == self->lit, x) +
+         ref_potentials(self, medium, x);
 }
 
 double complex ref_nystrom_far(const ref_nystrom *self, double theta) {
