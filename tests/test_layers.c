@@ -213,7 +213,23 @@ START_TEST(layers_are_named) {
 }
 END_TEST
 
+START_TEST(many_symbols_at_once_are_those_of_each_mode) {
+  enum { MODES = 120 };
+  const int degrees[] = {1, 2, 9, 40};
+  for (int i = 0; i < 2 * COUNT(degrees); i++) {
+    layer absorber = LAYERS[_i].absorber;
+    absorber.degree = degrees[i / 2];
+    layer_modes closure;
+    OK(layer_modes_create(memory, &absorber, i % 2, 20.5, &closure, &error));
+    const cx *symbols = layer_symbols(memory, &closure, MODES);
+    for (int m = 0; m < MODES; m++)
+      CLOSE(symbols[m] / layer_symbol(&closure, m), 1, 1e-12);
+  }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  ADD_EACH(tests, many_symbols_at_once_are_those_of_each_mode, LAYERS);
   ADD(tests, the_form_equals_the_coefficient_theorem);
   add_test(tests, the_waveguide_pml_has_the_error_of_theorem_1, 0, 8);
   ADD_EACH(tests, interpolated_symbols_are_the_layers_own, GUIDE_LAYERS);

@@ -108,4 +108,7 @@ pal_status layer_modes_create(pool *memory, const layer *description, bool flat,
 /* The discrete Dirichlet-to-Neumann symbol: -R1 u_r / u, or -u_x / u. NaN if singular. */
 cx layer_symbol(const layer_modes *self, double m);
 
+/* Those of the modes 0, ..., count - 1, at less cost (layer_pencil.c). NULL if memory runs out. */
+cx *layer_symbols(pool *memory, const layer_modes *self, int count);
+
 #endif

@@ -123,10 +123,13 @@ pal_status disk_solve(const disk *self, const layer *absorber, const disk_data *
   layer_modes closure;
   pal_status status =
       layer_modes_create(&memory, absorber, false, problem->k * problem->R1, &closure, error);
+  const cx *symbols = status ? NULL : layer_symbols(&memory, &closure, problem->modes + 1);
+  if (!status && !symbols)
+    status = NO_MEMORY(error);
   long stride = problem->modes + 1, last = stride * (problem->count - 1);
   for (int m = 0; m <= problem->modes && !status; m++) {
     /* The flux R1 u_r + robin u that makes R1 (u + known)_r = -symbol (u + known) at R1. */
-    cx symbol = layer_symbol(&closure, m), mismatch = robin(problem) - symbol;
+    cx symbol = symbols[m], mismatch = robin(problem) - symbol;
     cx flux = (mismatch * data[m].boundary * self->from_data[last + m] - data[m].flux -
                symbol * data[m].value) /
               (1 - mismatch * self->from_flux[last + m]);

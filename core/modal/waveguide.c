@@ -25,11 +25,14 @@ pal_status waveguide_solve(double k, double L, const layer *absorber, int modes,
   pool memory = {0};
   layer_modes closure;
   pal_status status = layer_modes_create(&memory, absorber, true, k, &closure, error);
+  const cx *symbols = status ? NULL : layer_symbols(&memory, &closure, modes + 1);
+  if (!status && !symbols)
+    status = NO_MEMORY(error);
   for (int l = 0; l <= modes && !status; l++) {
     bool present = l > 0 && inlet[l] != 0;
-    cx symbol = present ? layer_symbol(&closure, l) : 0;
     for (long i = 0; i < count; i++)
-      values[l + (modes + 1) * i] = present ? inlet[l] * waveguide_mode(k, L, l, symbol, x[i]) : 0;
+      values[l + (modes + 1) * i] =
+          present ? inlet[l] * waveguide_mode(k, L, l, symbols[l], x[i]) : 0;
   }
   pool_free(&memory);
   return status;
