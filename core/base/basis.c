@@ -12,14 +12,16 @@ void gauss_legendre(int count, double *node, double *weight) {
     long double x = shrink * cos(M_PI * (i + 0.75) / (count + 0.5)), slope = 1;
     for (int step = 0; step < 10; step++) {
       long double p = x, before = 1;
-      for (int j = 1; j < count; j++) {
-        long double next = ((2 * j + 1) * x * p - j * before) / (j + 1);
+      for (int j = 1; j < count; j++) { /* the division need not wait for p */
+        long double next = x * p + j / (j + 1.0L) * (x * p - before);
         before = p;
         p = next;
       }
       slope = count * (x * p - before) / (x * x - 1);
-      x -= p / slope;
-      if (fabsl(p / slope) < 1e-18L)
+      const long double move = p / slope;
+      slope -= move * 2 * x * slope / (1 - x * x); /* by Legendre's equation */
+      x -= move;
+      if (count * count * move * move < 1e-19L * (1 - x * x)) /* what is left of second order */
         break;
     }
     node[i] = (double)((1 - x) / 2);
@@ -57,7 +59,7 @@ bool gauss_laguerre(int count, double *node, double *weight) {
     for (int pass = 0; pass < 2; pass++) {
       long double x = node[i], before = 0, p = expl(-x / 2), sum = 0;
       for (int j = 0; j < count; j++) {
-        long double next = ((2 * j + 1 - x) * p - j * before) / (j + 1);
+        long double next = ((2 * j + 1 - x) * p - j * before) * (1.0L / (j + 1));
         sum += p * p;
         before = p;
         p = next;
