@@ -8,22 +8,29 @@
  * guide 24. */
 enum { DISK_STEPS_PER_MODE = 2, LEAST_DISK_STEPS = 64, GUIDE_STEPS_PER_MODE = 12 };
 
+/* The sums of the even and of the odd modes at an angle give the whole there, and by their
+ * difference at pi less that angle. */
 trial_errors trial_measure(const trial_grid *grid, const cx *errors) {
   pool memory = {0};
-  long n = grid->modes + 1, positions = grid->positions;
-  cx *by_mode = got(NEW_RAW(&memory, cx, n * positions)),
-     *sum = got(NEW_RAW(&memory, cx, positions * grid->angles));
+  const long n = grid->modes + 1, positions = grid->positions, points = positions * grid->angles;
+  cx *by_mode = got(NEW_RAW(&memory, cx, (n + 1) * positions)),
+     *sums = got(NEW_RAW(&memory, cx, 2 * points));
   trial_errors squares = {0, 0};
   for (long i = 0; i < positions; i++)
     for (long m = 0; m < n; m++) {
       by_mode[i + positions * m] = errors[m + n * i];
       squares.modal = worse(squares.modal, norm2(errors[m + n * i]));
     }
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * grid->positions, grid->angles, (int)n, 1,
-              (double *)by_mode, 2 * grid->positions, grid->table, grid->angles, 0, (double *)sum,
-              2 * grid->positions);
-  for (long i = 0; i < positions * grid->angles; i++)
-    squares.pointwise = worse(squares.pointwise, norm2(sum[i]));
+  for (int odd = 0; odd < 2; odd++)
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, 2 * grid->positions, grid->angles,
+                (int)(n + 1 - odd) / 2, 1, (double *)(by_mode + odd * positions),
+                4 * grid->positions, grid->table + odd * grid->angles, 2 * grid->angles, 0,
+                (double *)(sums + odd * points), 2 * grid->positions);
+  for (long i = 0; i < points; i++) {
+    const cx even = sums[i], odd = sums[points + i];
+    squares.pointwise =
+        worse(squares.pointwise, norm2(even) + norm2(odd) + 2 * fabs(dot(even, odd)));
+  }
   pool_free(&memory);
   return (trial_errors){.modal = sqrt(squares.modal), .pointwise = sqrt(squares.pointwise)};
 }
@@ -34,9 +41,10 @@ static trial_errors against_exact(const trial_grid *grid, cx *values) {
   return trial_measure(grid, values);
 }
 
-/* Angles cover [0, pi]. */
+/* Angles cover [0, pi] in `steps`. */
 static trial_grid grid_create(pool *memory, int modes, int positions, double from, double to,
-                              int angles, bool sines) {
+                              int steps, bool sines) {
+  const int angles = 1 + steps / 2;
   trial_grid self = {.modes = modes,
                      .positions = positions,
                      .angles = angles,
@@ -47,7 +55,7 @@ static trial_grid grid_create(pool *memory, int modes, int positions, double fro
     self.position[i] = to - (to - from) * (positions - 1 - i) / (positions - 1);
   for (long m = 0; m <= modes; m++)
     for (long j = 0; j < angles; j++) {
-      double phase = M_PI * (double)(m * j) / (angles - 1);
+      double phase = M_PI * (double)(m * j) / steps;
       const double copies = m ? 2 : 1; /* on the disk, mode m stands for -m too */
       self.table[j + angles * m] = sines ? sin(phase) : copies * cos(phase);
     }
@@ -75,8 +83,8 @@ static void add_source(disk_trial *self, double k, double R1, double source) {
 disk_trial disk_trial_create(pool *memory, double k, double R1, double source, int modes,
                              int degree, int radii) {
   pal_error error;
-  const int angles = 1 + imax(LEAST_DISK_STEPS, DISK_STEPS_PER_MODE * modes);
-  disk_trial self = {.grid = grid_create(memory, modes, radii, 1, R1, angles, false),
+  const int steps = imax(LEAST_DISK_STEPS, DISK_STEPS_PER_MODE * modes);
+  disk_trial self = {.grid = grid_create(memory, modes, radii, 1, R1, steps, false),
                      .data = TAKE(memory, disk_data, modes + 1)};
   const ref_problem exact = {.k = k, .from_point = source > 0, .source = source};
   ref_series *series = got(ref_disk(&exact, 1, modes));
@@ -113,8 +121,8 @@ pal_status disk_trial_run(const disk_trial *self, const layer *absorber, trial_e
 
 guide_trial guide_trial_create(pool *memory, double k, double L, int modes, const cx *inlet,
                                int positions) {
-  const int angles = 1 + GUIDE_STEPS_PER_MODE * modes;
-  guide_trial self = {.grid = grid_create(memory, modes, positions, 0, L, angles, true),
+  const int steps = GUIDE_STEPS_PER_MODE * modes;
+  guide_trial self = {.grid = grid_create(memory, modes, positions, 0, L, steps, true),
                       .k = k,
                       .L = L,
                       .inlet = inlet};

@@ -12,7 +12,8 @@ typedef struct {
   double pointwise; /* the largest error of their sum */
 } trial_errors;
 
-/* Modes by positions, and the table that sums the modes at each of `angles` points across. */
+/* Modes by positions, and the table that sums the modes at each of `angles` points across
+ * the first half. */
 typedef struct {
   int modes, positions, angles;
   double *position;
