@@ -52,26 +52,49 @@ pal_status condense_real(condensed *self, double *A, int stride, const double *s
   return PAL_OK;
 }
 
-/* Turns A_hk into inverse(A_hh) A_hk, pivoting within each block. False if one is singular. */
-static bool solve_banded(const condensed *self, cx *A, int n, banding shape) {
-  const int h = self->hidden, r = self->kept, size = h / shape.blocks;
-  cx *right = A + (long)n * h;
-  for (int first = 0; first < h; first += size) {
-    const int reach = imin(shape.band * size, h - first - size);
-    cx *own = A + (n + 1L) * first, *beside = own + (long)n * size;
-    if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, size, own, n, self->pivot))
+/* The unknowns that follow the block from `first` within the band. */
+static int band_after(const condensed *self, banding shape, int first) {
+  const int size = self->hidden / shape.blocks;
+  return imin(shape.band * size, self->hidden - first - size);
+}
+
+void condense_clear(const condensed *self, cx *A, int stride, banding shape) {
+  const int h = self->hidden, size = h / shape.blocks;
+  for (int j = 0; j < h + self->kept; j++, A += stride) {
+    const int first = j < h ? j - j % size : 0, top = imax(0, first - shape.band * size);
+    CLEAR(A + top, (j < h ? first + size + band_after(self, shape, first) : h) - top);
+    CLEAR(A + h, self->kept);
+  }
+}
+
+static bool touches(const cx *A, long stride, int first, int size, int unknown) {
+  for (int i = first; i < first + size; i++)
+    if (A[i + stride * unknown] != 0 || A[unknown + stride * i] != 0)
+      return true;
+  return false;
+}
+
+/* Block by block, pivoting within each. A block's rows are left divided by it. False if one is
+ * singular. */
+static bool eliminate_blocks(const condensed *self, cx *A, int stride, banding shape) {
+  const int h = self->hidden, size = h / shape.blocks;
+  const long n = stride;
+  for (int first = 0, touched = 0; first < h; first += size) {
+    for (int i = self->kept; i > touched; i--)
+      touched = touches(A, n, first, size, h + i - 1) ? i : touched;
+    const int start[] = {first + size, h}, count[] = {band_after(self, shape, first), touched};
+    cx *own = A + first + n * first;
+    if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, size, size, own, stride, self->pivot))
       return false;
-    for (int part = 0; part < 2; part++) {
-      cx *row = part ? right + first : beside;
-      const int width = part ? r : reach;
-      LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, width, own, n, self->pivot, row, n);
-      blas_zgemm('N', 'N', reach, width, size, -1, own + size, n, row, n, 1, row + size, n);
+    for (int j = 0; j < 2; j++) {
+      cx *row = A + first + n * start[j];
+      LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', size, count[j], own, stride, self->pivot, row,
+                          stride);
+      for (int i = 0; i < 2; i++)
+        blas_zgemm('N', 'N', count[i], count[j], size, -1, A + start[i] + n * first, stride, row,
+                   stride, 1, A + start[i] + n * start[j], stride);
     }
   }
-  for (int first = h - 2 * size; first >= 0 && size; first -= size)
-    blas_zgemm('N', 'N', size, r, imin(shape.band * size, h - first - size), -1,
-               A + first + (long)n * (first + size), n, right + first + size, n, 1, right + first,
-               n);
   return true;
 }
 
@@ -81,12 +104,15 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
   cx *right = A + (long)n * h;
   if (!(self->pivot = NEW_RAW(&self->memory, int, h)))
     return NO_MEMORY(error);
-  *stable = solve_banded(self, A, n, shape);
-  blas_zgemm('N', 'N', r, r, h, -1, A + h, n, right, n, 1, right + h, n);
-  if (!(*stable = *stable && !has_grown(self, (double *)(right + h), n + 1, 2, scale)))
+  *stable = eliminate_blocks(self, A, n, shape) &&
+            !has_grown(self, (double *)(right + h), n + 1, 2, scale);
+  if (!*stable)
     return PAL_OK;
 
+  const int size = h / shape.blocks;
   self->is_complex = true;
+  self->shape = shape;
+  self->beside = shape.band ? NEW_RAW(&self->memory, cx, (long)h * shape.band * size) : NULL;
   if (allocate(self, loaded, error))
     return PAL_NO_MEMORY;
   for (long j = 0; j < r; j++) {
@@ -94,6 +120,9 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
     for (long i = 0; i < h; i++)
       ((cx *)self->lift)[j + r * i] = right[i + n * j];
   }
+  for (int first = 0; first < h && self->beside; first += size)
+    for (long j = 0; j < band_after(self, shape, first); j++)
+      COPY(self->beside + first + h * j, A + first + n * (first + size + j), size);
   for (long j = 0; j < h && loaded; j++)
     COPY((cx *)self->factor + h * j, A + n * j, h);
   return PAL_OK;
@@ -138,6 +167,14 @@ static void solve_hidden(const condensed *self, int waves, cx *u) {
   blas_ztrsm('R', 'U', 'T', 'N', waves, h, 1, (const cx *)self->factor, h, u, waves);
 }
 
+static void substitute_back(const condensed *self, int waves, cx *u) {
+  const int h = self->hidden, size = h / self->shape.blocks;
+  for (int first = h - 2 * size; first >= 0 && size; first -= size)
+    blas_zgemm('N', 'T', waves, size, band_after(self, self->shape, first), -1,
+               u + (long)waves * (first + size), waves, self->beside + first, h, 1,
+               u + (long)waves * first, waves);
+}
+
 void condensed_recover(const condensed *self, int waves, bool loaded, cx *u) {
   if (loaded && self->is_complex && self->hidden)
     solve_hidden(self, waves, u);
@@ -147,4 +184,6 @@ void condensed_recover(const condensed *self, int waves, bool loaded, cx *u) {
            self->hidden, u);
   if (loaded && !self->is_complex)
     divide(self, true, waves, u);
+  if (self->beside)
+    substitute_back(self, waves, u);
 }

@@ -5,6 +5,11 @@
 
 #include "core/base/base.h"
 
+/* A_hh has `blocks` equal blocks along its diagonal, and `band` more on each side of those. */
+typedef struct {
+  int blocks, band;
+} banding;
+
 typedef struct {
   pool memory;
   int hidden, kept;
@@ -14,6 +19,10 @@ typedef struct {
                      of inverse(L) A_hk */
   double *factor; /* of A_hh, if there is a load; a real one in rectangular full packed form */
   int *pivot;
+  /* With a band, a block's hidden unknowns depend on the kept ones by the lift, and on those of the
+   * next blocks by this: hidden x (the band's unknowns). */
+  cx *beside;
+  banding shape;
 } condensed;
 
 /* Each takes `hidden` and `kept` from self, and overwrites A, whose columns are `stride` apart.
@@ -25,12 +34,11 @@ typedef struct {
 pal_status condense_real(condensed *self, double *A, int stride, const double *scale, bool loaded,
                          bool *stable, pal_error *error);
 
-/* A_hh has `blocks` equal blocks along its diagonal, and `band` more on each side of those. */
-typedef struct {
-  int blocks, band;
-} banding;
+/* Zeroes the entries of A that condense_complex reads. */
+void condense_clear(const condensed *self, cx *A, int stride, banding shape);
 
-/* An element with a load has one block. Without a scale, only a singular A_hh is not stable. */
+/* An element with a load has one block. Without a scale, only a singular A_hh is not stable. Kept
+ * unknowns cost nothing until a block touches them or a later one. */
 pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, const double *scale,
                             bool loaded, bool *stable, pal_error *error);
 

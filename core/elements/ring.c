@@ -62,50 +62,72 @@ static void angular_matrix(const basis *functions, const rim_samples *rim, doubl
              2 * n);
 }
 
-/* How far apart two bubbles may be in their order, and still couple by more than round-off. Graded
- * ones do so as far as the rim's series reaches. */
-static int coupling(int n, const cx *angular) {
+/* Marks the pairs of functions that a term couples by more than round-off. Graded ones do so as far
+ * apart in their order as the rim's series reaches. Eigenfunctions, on a round rim, do not. */
+static void mark_coupled(const basis *functions, const cx *angular, bool *coupled) {
   const double negligible = 1e-27; /* the square of the noise that a fitted curve leaves */
+  const int n = functions->size;
   double largest = 0;
-  int band = 0;
   for (int i = 0; i < n * n; i++)
-    largest = fmax(largest, norm2(angular[i]));
+    largest = worse(largest, norm2(angular[i]));
+  for (int d = 0; d < n; d++)
+    for (int b = 0; b < n; b++)
+      coupled[b + n * d] |= functions->is_graded
+                                ? !(norm2(angular[b + n * d]) <= negligible * largest)
+                                : b < 2 || d < 2 || b == d;
+}
+
+static int band_of(int n, const bool *coupled) {
+  int band = 0;
   for (int d = 2; d < n; d++)
     for (int b = 2; b < n; b++)
-      if (norm2(angular[b + n * d]) > negligible * largest)
+      if (coupled[b + n * d])
         band = imax(band, imax(b - d, d - b));
   return band;
+}
+
+/* The columns of A for the angular trial function d. `work` holds size x table.size^2. */
+static void fill_columns(const ring *self, const expansion *form, const cx *angular,
+                         const bool *coupled, int d, cx *work, cx *A) {
+  const int n = self->angular->size, m = self->table.size, *position = self->position;
+  int tests[MAX_DEGREE + 1], count = 0;
+  cx factors[(MAX_DEGREE + 1) * MAX_LAYER_TERMS];
+  for (int b = 0; b < n; b++)
+    if (coupled[b + n * d])
+      tests[count++] = b;
+  for (int i = 0; i < count * form->count; i++)
+    factors[i] = angular[tests[i / form->count] + n * (d + n * (i % form->count))];
+  blas_zgemm('N', 'N', m * m, count, form->count, 1, form->radial, m * m, factors, form->count, 0,
+             work, m * m);
+  for (int i = 0; i < count; i++)
+    for (int c = 0; c < m; c++, work += m) {
+      cx *column = A + (long)n * m * position[c * n + d];
+      column[position[tests[i]]] = *work;
+      if (m > 1) /* the radial functions off the rim are in a row */
+        COPY(column + position[n + tests[i]], work + 1, m - 1);
+    }
 }
 
 static pal_status condense_element(const ring *self, const interior *inside, const expansion *form,
                                    const rim_samples *rim, condensed *matrix, pal_error *error) {
   pal_status status;
   pool memory = {0};
-  int n = self->angular->size, m = self->table.size;
-  bool stable;
-  long total = (long)n * m;
-  cx *A = NEW(&memory, cx, total * total), *angular = NEW_RAW(&memory, cx, n * n * form->count);
+  const int n = self->angular->size, m = self->table.size, total = n * m;
+  cx *A = NEW_RAW(&memory, cx, (long)total * total),
+     *angular = NEW_RAW(&memory, cx, n * n * form->count);
   cx *work = NEW_RAW(&memory, cx, n * imax(m * m, self->angular->Q));
+  bool *coupled = NEW(&memory, bool, n *n), stable;
   CHECK_POOL(&memory, error);
-  int band = 0; /* eigenfunctions, on a round rim, do not couple */
   for (int t = 0; t < form->count; t++) {
     angular_matrix(self->angular, rim, inside->equation.k, form->terms[t], work,
                    angular + n * n * t);
-    band = self->angular->is_graded ? imax(band, coupling(n, angular + n * n * t)) : 0;
+    mark_coupled(self->angular, angular + n * n * t, coupled);
   }
-  for (int i = 0; i < 2 * n;
-       i++) { /* for each trial function: the two ends, and then the bubbles */
-    const int d = i / 2, reach = d < 2 ? n : band;
-    const int first = i % 2 ? imax(2, d - reach) : 0, end = i % 2 ? imin(n, d + reach + 1) : 2;
-    blas_zgemm('N', 'T', m * m, end - first, form->count, 1, form->radial, m * m,
-               angular + first + n * d, n * n, 0, work, m * m);
-    const cx *entry = work;
-    for (int b = first; b < end; b++)
-      for (int c = 0; c < m; c++)
-        for (int a = 0; a < m; a++)
-          A[self->position[a * n + b] + total * self->position[c * n + d]] = *entry++;
-  }
-  TRY(condense_complex(matrix, A, (int)total, (banding){n - 2, band}, NULL, false, &stable, error));
+  const banding shape = {n - 2, band_of(n, coupled)};
+  condense_clear(matrix, A, total, shape);
+  for (int d = 0; d < n; d++)
+    fill_columns(self, form, angular, coupled, d, work, A);
+  TRY(condense_complex(matrix, A, total, shape, NULL, false, &stable, error));
   if (!stable)
     TRY(FAIL(error, PAL_FAILED, "the interior of a layer element is singular"));
 done:
@@ -113,14 +135,15 @@ done:
   return status;
 }
 
-/* Kept: the functions on the rim, then those on the two rays. */
+/* Kept: the functions on the rim, then those on the two rays. The angular functions go from the
+ * highest down, so that within a band only the last few bubbles touch the rays. */
 static void order_functions(int n, int m, int *position) {
   int hidden = (m - 1) * (n - 2);
   for (int a = 0; a < m; a++)
     for (int b = 0; b < n; b++)
-      position[a * n + b] = a == 0  ? hidden + b
+      position[a * n + b] = a == 0  ? hidden + n - 1 - b
                             : b < 2 ? hidden + n + b * (m - 1) + a - 1
-                                    : (b - 2) * (m - 1) + a - 1;
+                                    : (n - 1 - b) * (m - 1) + a - 1;
 }
 
 /* `ties` is room. Returns their number. */
@@ -137,16 +160,16 @@ static int tie_element(ring *self, const interior *inside, int index, tie *ties)
       self->dof_count += unknowns;
     }
     const int own_end = end != self->flipped[index];
-    ties[count++] = (tie){own_end, vertex, 1};
+    ties[count++] = (tie){n - 1 - own_end, vertex, 1};
     for (int a = 0; a < unknowns; a++)
       ties[count++] = (tie){n + own_end * unknowns + a, first_on_ray[vertex] + a, 1};
   }
   for (int b = 0; b < n; b++)
-    rows[b] = b;
+    rows[b] = n - 1 - b;
   const int bubbles =
       interior_tie_side(inside, side->element, side->side, self->angular, rows, 1, ties + count);
   for (tie *t = ties + count; t < ties + count + bubbles && self->flipped[index]; t++)
-    t->weight *= t->row % 2 ? -1 : 1;
+    t->weight *= (n - 1 - t->row) % 2 ? -1 : 1;
   return count + bubbles;
 }
 
