@@ -243,6 +243,27 @@ pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *err
   return PAL_OK;
 }
 
+pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *u, cx *load,
+                           pal_error *error) {
+  const long W = waves;
+  for (const block *part = blocks; part < blocks + count; part++) {
+    pool memory = {0};
+    cx *kept = NEW(&memory, cx, 2 * W * part->matrix->kept);
+    if (!kept)
+      return NO_MEMORY(error);
+    cx *force = kept + W * part->matrix->kept;
+    for (const tie *t = part->ties; t < part->ties + part->count; t++)
+      for (long w = 0; w < W; w++)
+        kept[t->row * W + w] += t->weight * u[t->dof * W + w];
+    condensed_subtract(part->matrix, waves, kept, force);
+    for (const tie *t = part->ties; t < part->ties + part->count; t++)
+      for (long w = 0; w < W; w++)
+        load[t->dof * W + w] += t->weight * part->factor * force[t->row * W + w];
+    pool_free(&memory);
+  }
+  return PAL_OK;
+}
+
 double skeleton_rounding(const skeleton *self) {
   const double harmless = 20; /* as in elimination with pivoting throughout */
   double growth = 0;

@@ -19,6 +19,10 @@ typedef struct {
   cx center; /* about where it lies */
 } block;
 
+/* load -= the sum of the blocks times u, in all dofs. */
+pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *u, cx *load,
+                           pal_error *error);
+
 typedef struct skeleton skeleton;
 
 /* Factors the sum of two or more blocks, without the rows and columns of the dofs that are `fixed`.

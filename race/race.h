@@ -28,6 +28,9 @@ track track_named(pool *memory, const char *name);
 track disk_track(pool *memory, double k, double R1, double source);
 track guide_track(pool *memory, double k, double L, int modes);
 
+/* The soft unit disk in a rectangle, by the 2-D solver (race_rectangle.c). */
+track rectangle_track(pool *memory);
+
 /* Entrants (race_entrants.c). */
 
 /* Must not be moved. One thread at a time may use it. */

@@ -1,12 +1,10 @@
 /* Each track has broad-band data, so that no layer can win by fitting one mode. The interior is
  * resolved far better than any layer, and the error is the largest in it. */
-#include "core/elements/scatter.h"
+#include "core/base/wave.h"
 #include "race/race.h"
-#include "verify/shapes.h"
 #include "verify/trial.h"
 
-/* The tuner's trials at each size. A 2-D solve costs far more than a modal one. */
-enum { MODAL_BUDGET = 400, PLANE_BUDGET = 72 };
+enum { MODAL_BUDGET = 400 }; /* the tuner's trials at each size */
 
 /* A disk's series stops where a mode is this small: a source's at the layer, and a plane wave's on
  * the disk. The solver and the exact answer are cut alike. */
@@ -69,70 +67,6 @@ track guide_track(pool *memory, double k, double L, int modes) {
                  .budget = MODAL_BUDGET,
                  .run = run_guide,
                  .trial = trial};
-}
-
-/* The rectangle's mesh. Errors are sampled at ALONG sites on each element's outer side. */
-enum { SECTORS = 16, RINGS = 2, ALONG = 8, SITES = RINGS * SECTORS * ALONG };
-
-typedef struct {
-  mesh grid;
-  interior inside;
-  wave incident;
-  site sites[SITES];
-  cx exact[SITES];
-} plane_trial;
-
-static pal_status run_plane(const void *trial, const layer *absorber, double *pointwise,
-                            pal_error *error) {
-  const plane_trial *self = trial;
-  pal_status status;
-  scatterer system;
-  field solution = {0};
-  cx values[SITES];
-  *pointwise = NAN;
-  TRY(scatterer_create(&self->inside, absorber, &system, error));
-  TRY(field_solve(&system, &self->incident, 1, &solution, error));
-  TRY(field_at_sites(all_waves(&solution), SITES, self->sites, NULL, values, error));
-  *pointwise = largest_difference(SITES, values, self->exact);
-done:
-  field_free(&solution);
-  scatterer_free(&system);
-  return status == PAL_FAILED ? PAL_OK : status; /* a singular layer has simply lost */
-}
-
-static void release_plane(const void *trial) {
-  interior_free(&((plane_trial *)trial)->inside);
-}
-
-static track rectangle_track(pool *memory) {
-  const double k = 3, angle = M_PI / 6;
-  const pal_shape box = rectangle_shape(memory, 2, 1.6);
-  const curve *disk_edge = star_curve(memory, &(pal_shape){.half_axes = {1, 1}});
-  const curve *rim = star_curve(memory, &box);
-  pal_error error;
-  plane_trial *self = TAKE(memory, plane_trial, 1);
-  must(mesh_polar(memory, disk_edge, rim, false, SECTORS, RINGS, &self->grid, &error), &error);
-  must(interior_create(&self->grid, &(equation){.k = k, .bodies = &SOFT_BODY}, 16, &self->inside,
-                       &error),
-       &error);
-  self->incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, k, 0);
-  ref_series *series = got(ref_disk(&(ref_problem){.k = k, .angle = angle}, 1, 0));
-  cx points[SITES];
-  for (int i = 0; i < SITES; i++) { /* half way out, and on the rim */
-    site *at = self->sites + i;
-    *at = (site){i / ALONG, 1, (double)(i % ALONG) / ALONG};
-    points[i] = mesh_point(&self->grid, *at);
-    self->exact[i] = ref_series_field(series, points[i]);
-    points[i] /= cabs(points[i]);
-  }
-  ref_series_free(series);
-  const double critical_tilt = layer_critical_tilt(rim, SITES, points);
-  return (track){.request = layer_request_for(k, rim, 1 / rim->near_radius, critical_tilt),
-                 .R1 = rim->far_radius,
-                 .budget = PLANE_BUDGET,
-                 .run = run_plane,
-                 .trial = self,
-                 .release = release_plane};
 }
 
 track track_named(pool *memory, const char *name) {

@@ -16,6 +16,9 @@ void zgemm_(const char *, const char *, const int *, const int *, const int *,
             const int *, const double complex *, double complex *, const int *, size_t, size_t);
 void dgemv_(const char *, const int *, const int *, const double *, const double *, const int *,
             const double *, const int *, const double *, double *, const int *, size_t);
+void zgemv_(const char *, const int *, const int *, const double complex *, const double complex *,
+            const int *, const double complex *, const int *, const double complex *,
+            double complex *, const int *, size_t);
 void dsyrk_(const char *, const char *, const int *, const int *, const double *, const double *,
             const int *, const double *, double *, const int *, size_t, size_t);
 void dtrsm_(const char *, const char *, const char *, const char *, const int *, const int *,
@@ -40,6 +43,11 @@ static inline void blas_zgemm(char turn_A, char turn_B, int m, int n, int k, dou
 static inline void blas_dgemv(char turn, int m, int n, double alpha, const double *A, int lda,
                               const double *x, int incx, double beta, double *y, int incy) {
   dgemv_(&turn, &m, &n, &alpha, A, &lda, x, &incx, &beta, y, &incy, 1);
+}
+static inline void blas_zgemv(char turn, int m, int n, double complex alpha,
+                              const double complex *A, int lda, const double complex *x, int incx,
+                              double complex beta, double complex *y, int incy) {
+  zgemv_(&turn, &m, &n, &alpha, A, &lda, x, &incx, &beta, y, &incy, 1);
 }
 static inline void blas_dsyrk(char half, char turn, int n, int k, double alpha, const double *A,
                               int lda, double beta, double *C, int ldc) {
