@@ -32,6 +32,10 @@ typedef struct {
 } probe;
 
 typedef struct {
+  double parameters[PAL_MAX_PARAMETERS], error;
+} outcome;
+
+typedef struct {
   const entrant *who;
   const track *course;
   size_t count;
@@ -39,6 +43,11 @@ typedef struct {
   probe best;
   pal_status status;
   pal_error *cause;
+  /* Of this size. A descent starts from a point that was tried, and the ranges' ends are met often.
+   * A repeat counts against the budget, but is not solved again. */
+  pool memory;
+  outcome *seen;
+  int seen_count, seen_room;
 } search;
 
 static void to_parameters(const search *self, const double *at, double *parameters) {
@@ -64,6 +73,9 @@ static double measure(search *self, const double *parameters) {
   double error = NAN;
   if (self->status)
     return NAN;
+  for (int i = 0; i < self->seen_count; i++)
+    if (!memcmp(self->seen[i].parameters, parameters, self->count * sizeof *parameters))
+      return self->seen[i].error;
   const layer absorber = entrant_layer(self->who, self->course, parameters, self->unknowns);
   self->status = self->course->run(self->course->trial, &absorber, &error, self->cause);
   if (self->status) {
@@ -74,6 +86,10 @@ static double measure(search *self, const double *parameters) {
               self->who->path ? self->who->path : self->who->stretch.name, inner.message,
               *values ? ", with " : "", values);
   }
+  self->seen = got(
+      pool_grow(&self->memory, self->seen, self->seen_count, &self->seen_room, sizeof *self->seen));
+  COPY(self->seen[self->seen_count].parameters, parameters, self->count);
+  self->seen[self->seen_count++].error = error;
   return error;
 }
 
@@ -173,6 +189,7 @@ pal_status race_tune(const entrant *who, const track *course, score scores[SIZES
   probe known[2] = {from_parameters(&self, untuned), from_parameters(&self, untuned)};
   for (int size = 0; size < SIZES && !self.status; size++) {
     self.unknowns = (size + 1) * SIZE_STEP;
+    self.seen_count = 0;
     scores[size].untuned = measure(&self, untuned);
     optimise(&self, known, halton);
     known[1] = self.best;
@@ -182,6 +199,7 @@ pal_status race_tune(const entrant *who, const track *course, score scores[SIZES
     entrant_describe(who, best, scores[size].parameters);
   }
   gsl_qrng_free(halton);
+  pool_free(&self.memory);
   return self.status;
 }
 
