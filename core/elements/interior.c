@@ -1,6 +1,7 @@
 #include "core/elements/interior.h"
 
 #include "core/elements/assemble.h"
+#include "core/geometry/twins.h"
 
 #include <omp.h>
 
@@ -236,10 +237,10 @@ static bool is_uniform(const interior_element *e) {
   return !e->ripple && !e->contrast && !e->source;
 }
 
+/* An element keeps its norm from one interior to the next. */
 static void take_over(interior_element *self, interior_element *from) {
   if (self->block.matrix != &self->own || from->block.matrix != &from->own ||
-      self->along[0] != from->along[0] || self->along[1] != from->along[1] ||
-      self->norm != from->norm)
+      self->along[0] != from->along[0] || self->along[1] != from->along[1])
     return;
   self->own = from->own;
   self->order = from->order;
@@ -293,10 +294,11 @@ pal_status interior_create(const mesh *grid, const equation *problem, int degree
   *self = (interior){.mesh = grid, .equation = *problem};
   basis *polynomials = NEW(&self->memory, basis, 1);
   element_space *spaces = NEW(&self->memory, element_space, grid->element_count);
-  if (self->memory.failed)
+  const int *twins = mesh_twins(&self->memory, grid);
+  if (!twins)
     return NO_MEMORY(error);
   for (int i = 0; i < grid->element_count; i++)
-    spaces[i] = (element_space){{polynomials, polynomials}, i};
+    spaces[i] = (element_space){{polynomials, polynomials}, twins[i]};
   const pal_status status = basis_create(&self->memory, degree, polynomials, error);
   return status ? status : build(spaces, NULL, self, error);
 }
