@@ -108,11 +108,12 @@ static void polynomials_at(const basis *self, double x, double *value, double *s
   lobatto(self->size - 1, x, plain, plain_slope);
   for (int j = 0; j < self->size; j++) {
     const double *column = self->mix + self->size * j;
-    value[j] = slope[j] = 0;
+    double sum = 0, slope_sum = 0;
     for (int i = j % 2; i < self->size; i += 2) {
-      value[j] += column[i] * plain[i];
-      slope[j] += column[i] * plain_slope[i];
+      sum += column[i] * plain[i];
+      slope_sum += column[i] * plain_slope[i];
     }
+    value[j] = sum, slope[j] = slope_sum;
   }
 }
 
