@@ -7,16 +7,16 @@
 #include "verify/shapes.h"
 
 enum { POINTS = 200 };
+static const double ANGLE = M_PI / 4;
 
 /* One obstacle in one layer. The error is the largest on the layer's inner boundary. */
 static void scan(experiment *run, FILE *file, const char *label, const pal_problem *problem,
-                 const flag *tilts, int N) {
+                 const reference_pair *reference, const flag *tilts, int N) {
   pool memory = {0};
   scene setting;
   plan chosen;
   interior inside;
-  const double angle = M_PI / 4;
-  wave incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, angle}, problem->k, 0);
+  wave incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, ANGLE}, problem->k, 0);
   RUN(run, scene_create(&memory, problem, NULL, 1, &setting, &run->error));
   element_space *spaces;
   RUN(run,
@@ -32,8 +32,7 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
   for (const curve_sample *s = setting.rim.samples;
        s < setting.rim.samples + setting.rim.sample_count; s++)
     slope = fmax(slope, fabs(dot(s->point, s->tangent) / cross(s->point, s->tangent)));
-  const cx *exact = reference_field(&memory, &(ref_problem){problem->k, .angle = angle},
-                                    &problem->obstacle, POINTS, points, 1e-10);
+  const cx *exact = reference_pair_field(&memory, reference, POINTS, points, 1e-10);
 
   double(*errors)[2] = got(pool_take(&memory, tilts->count, sizeof *errors, true));
 #pragma omp parallel for schedule(dynamic)
@@ -72,17 +71,21 @@ int main(int argc, char **argv) {
 
   FILE *file = output_file("errors.csv");
   fputs("shape,gap,tilt,ratio,critical_tilt,elliptic_tilt,share,half_degree,pointwise\n", file);
-  for (int i = 0; i < 2 * COUNT(gaps); i++) {
-    bool spiky = i < COUNT(gaps);
-    double gap = gaps[i % COUNT(gaps)], scale = 1 + gap / 0.35;
+  for (int spiky = 1; spiky >= 0; spiky--) {
     pal_problem problem = pal_problem_default();
     problem.k = *flags[0].values;
     problem.tolerance = 1e-7;
     problem.obstacle = spiky ? (pal_shape){hexagonal_star} : (pal_shape){.half_axes = {1.3, 0.15}};
-    problem.layer_shape = spiky ? (pal_shape){hexagonal_star, .context = &scale}
-                                : rectangle_shape(&run.memory, 1.3 + gap, 0.15 + gap);
-    scan(&run, file, format_text(&run.memory, "%s,%g", spiky ? "star" : "ellipse", gap), &problem,
-         flags + 1, (int)*flags[2].values);
+    reference_pair reference = reference_pair_create(
+        &run.memory, &(ref_problem){problem.k, .angle = ANGLE}, &problem.obstacle);
+    for (const double *gap = gaps; gap < gaps + COUNT(gaps); gap++) {
+      double scale = 1 + *gap / 0.35;
+      problem.layer_shape = spiky ? (pal_shape){hexagonal_star, .context = &scale}
+                                  : rectangle_shape(&run.memory, 1.3 + *gap, 0.15 + *gap);
+      scan(&run, file, format_text(&run.memory, "%s,%g", spiky ? "star" : "ellipse", *gap),
+           &problem, &reference, flags + 1, (int)*flags[2].values);
+    }
+    reference_pair_free(&reference);
   }
   output_close(file);
   fprintf(run.script, "N = %g; k = %g; safe = %g\n", *flags[2].values, *flags[0].values,

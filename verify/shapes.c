@@ -42,32 +42,41 @@ static ref_nystrom *reference_solution(const ref_problem *problem, const ref_cur
   return got(ref_nystrom_approach(solution, boundary) ? solution : NULL);
 }
 
-cx *reference_field(pool *memory, const ref_problem *problem, const pal_shape *obstacle, int count,
-                    const cx *points, double accuracy) {
+reference_pair reference_pair_create(pool *memory, const ref_problem *problem,
+                                     const pal_shape *obstacle) {
   const double nodes = LEAST_NODES + NODES_PER_K * problem->k;
-  ref_curve boundary = reference_curve(memory, obstacle);
+  ref_curve *boundary = TAKE(memory, ref_curve, 1);
+  *boundary = reference_curve(memory, obstacle);
+  return (reference_pair){reference_solution(problem, boundary, nodes),
+                          reference_solution(problem, boundary, FINER * nodes)};
+}
+
+void reference_pair_free(reference_pair *self) {
+  ref_nystrom_free(self->coarser);
+  ref_nystrom_free(self->finer);
+}
+
+cx *reference_pair_field(pool *memory, const reference_pair *self, int count, const cx *points,
+                         double accuracy) {
   cx *values = TAKE(memory, cx, count);
   double gap = 0;
-  ref_nystrom *solution = reference_solution(problem, &boundary, nodes);
 #pragma omp parallel for schedule(dynamic, 8) reduction(max : gap)
   for (int i = 0; i < count; i++) {
-    values[i] = ref_nystrom_field(solution, points[i]);
-    if (!is_finite(values[i]))
-      gap = INFINITY;
+    const cx coarser = ref_nystrom_field(self->coarser, points[i]);
+    values[i] = i % (1 + count / CHECKED) ? coarser : ref_nystrom_field(self->finer, points[i]);
+    gap = fmax(gap, is_finite(values[i] - coarser) ? cabs(values[i] - coarser) : INFINITY);
   }
-  ref_nystrom_free(solution);
-
-  solution = reference_solution(problem, &boundary, FINER * nodes);
-#pragma omp parallel for schedule(dynamic, 8) reduction(max : gap)
-  for (int i = 0; i < count; i += 1 + count / CHECKED) {
-    const cx finer = ref_nystrom_field(solution, points[i]);
-    gap = fmax(gap, is_finite(finer) ? cabs(finer - values[i]) : INFINITY);
-    values[i] = finer;
-  }
-  ref_nystrom_free(solution);
   if (gap > accuracy)
     die(1, "the boundary-integral reference has not converged: two resolutions differ by %.1e",
         gap);
+  return values;
+}
+
+cx *reference_field(pool *memory, const ref_problem *problem, const pal_shape *obstacle, int count,
+                    const cx *points, double accuracy) {
+  reference_pair pair = reference_pair_create(memory, problem, obstacle);
+  cx *values = reference_pair_field(memory, &pair, count, points, accuracy);
+  reference_pair_free(&pair);
   return values;
 }
 

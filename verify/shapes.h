@@ -23,6 +23,17 @@ ref_curve reference_curve(pool *memory, const pal_shape *shape);
 cx *reference_field(pool *memory, const ref_problem *problem, const pal_shape *obstacle, int count,
                     const cx *points, double accuracy);
 
+/* The same in steps, for several sets of points. The obstacle must outlive it. */
+typedef struct {
+  ref_nystrom *coarser, *finer;
+} reference_pair;
+
+reference_pair reference_pair_create(pool *memory, const ref_problem *problem,
+                                     const pal_shape *obstacle);
+cx *reference_pair_field(pool *memory, const reference_pair *self, int count, const cx *points,
+                         double accuracy);
+void reference_pair_free(reference_pair *self);
+
 /* Rows of x,y along a curve scaled by `scale`, and then a blank line. */
 void print_curve(FILE *file, const curve *c, double scale);
 
