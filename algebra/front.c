@@ -69,8 +69,7 @@ static double find_lift(const front *self, int first, int rows) {
     swap_columns(self, i, w * rows, w * r, lift);
   double most = 0;
   for (long j = 0; j < self->hidden; j++)
-    for (long i = 0; i < w * rows; i++)
-      most = fabs(lift[i + w * r * j]) > most ? fabs(lift[i + w * r * j]) : most;
+    most = fmax(most, largest_entry(w * rows, lift + w * r * j));
   return most;
 }
 

@@ -82,6 +82,13 @@ static inline double clamp(double x, double low, double high) {
 static inline double worse(double a, double b) {
   return isnan(a) || a > b ? a : b;
 }
+/* The largest modulus. A NaN is passed over. */
+static inline double largest_entry(long count, const double *values) {
+  double most = 0;
+  for (long i = 0; i < count; i++)
+    most = fabs(values[i]) > most ? fabs(values[i]) : most;
+  return most;
+}
 static inline cx from_point(pal_point p) {
   return CMPLX(p.x, p.y);
 }

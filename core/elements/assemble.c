@@ -14,20 +14,13 @@ typedef struct {
   double *in_u, *in_v;
 } products;
 
-static double largest(int count, const double *values) {
-  double most = 0;
-  for (int i = 0; i < count; i++)
-    most = fabs(values[i]) > most ? fabs(values[i]) : most;
-  return most;
-}
-
 /* Elimination with complete pivoting, until each row is negligible beside its `scale`. */
 static void separate(int rows, int Q, const double *samples, const double *scale, double *rest,
                      products *self) {
   double sizes[MAX_NODES] = {0};
   COPY(rest, samples, rows * Q);
   for (int i = 0; i < rows; i++)
-    sizes[i] = scale[i] > 0 ? largest(Q, rest + Q * i) / scale[i] : 0;
+    sizes[i] = scale[i] > 0 ? largest_entry(Q, rest + Q * i) / scale[i] : 0;
   for (self->count = 0; self->count < imin(rows, Q); self->count++) {
     int row = 0, column = 0;
     for (int i = 0; i < rows; i++)
@@ -43,7 +36,7 @@ static void separate(int rows, int Q, const double *samples, const double *scale
 #pragma omp simd
       for (int j = 0; j < Q; j++)
         rest[Q * i + j] -= share * in_v[j];
-      sizes[i] = scale[i] > 0 ? largest(Q, rest + Q * i) / scale[i] : 0;
+      sizes[i] = scale[i] > 0 ? largest_entry(Q, rest + Q * i) / scale[i] : 0;
     }
   }
 }
@@ -74,9 +67,9 @@ static int separate_form(int P, int Q, const form_samples *form, double *work, p
   const double *samples[] = {form->vv, form->uv, NULL, form->uu, form->mass};
   double scales[KINDS][MAX_NODES], *next = work + P * Q;
   for (int i = 0; i < P; i++) {
-    scales[VALUES][i] = largest(Q, form->vv + Q * i);
-    scales[SLOPES][i] = largest(Q, form->uu + Q * i);
-    scales[MASS][i] = largest(Q, form->mass + Q * i);
+    scales[VALUES][i] = largest_entry(Q, form->vv + Q * i);
+    scales[SLOPES][i] = largest_entry(Q, form->uu + Q * i);
+    scales[MASS][i] = largest_entry(Q, form->mass + Q * i);
     scales[TRIAL_SLOPE][i] = sqrt(scales[VALUES][i]) * sqrt(scales[SLOPES][i]);
   }
   int count = 0;

@@ -1,6 +1,10 @@
 /* The skeleton's dofs, and how each element's unknowns depend on them. */
 #include "core/elements/interior.h"
 
+/* Between the centroids of a quadrilateral, at u = 1/2, and of a triangle, at 2/3. The dissection
+ * needs an element's place only roughly. */
+static const double CENTER_U = 0.6;
+
 int interior_side_dof(const interior *self, int index, int side, int mode, double *sign) {
   const element *e = self->mesh->elements + index;
   const int ends[] = {e->vertex[SIDE_CORNERS[side][0]], e->vertex[SIDE_CORNERS[side][1]]};
@@ -88,7 +92,7 @@ pal_status interior_number(interior *self, pal_error *error) {
   join_edges(self);
   for (int index = 0; index < self->mesh->element_count; index++) {
     block *part = &self->elements[index].block;
-    part->center = mesh_point(self->mesh, (site){index, 0.6, 0.5});
+    part->center = mesh_point(self->mesh, (site){index, CENTER_U, 0.5});
     part->count = tie_element(self, index, row, ties);
     part->ties = NEW_RAW(&self->memory, tie, part->count);
     CHECK_POOL(&self->memory, error);
