@@ -186,6 +186,72 @@ START_TEST(the_decay_bound_holds) {
 }
 END_TEST
 
+/* A layer element's form on the functions (a, b), term by term at every point. */
+static cx *plain_layer_matrix(const ring *layers, const arc *along, double k) {
+  const basis *angular = layers->angular;
+  const int n = angular->size, m = layers->table.size, total = n * m;
+  cx *A = TAKE(memory, cx, total * total);
+  layer_term terms[MAX_LAYER_TERMS];
+  for (int t = layer_terms(layers->table.has_phase, terms); t-- > 0;) {
+    cx *radial = TAKE(memory, cx, m * m);
+    layer_add_radial(&layers->table, terms[t], 1, radial);
+    for (int q = 0; q < angular->Q; q++) {
+      cx tangent;
+      const cx gamma = arc_at(along, angular->node[q], &tangent);
+      const cx factor =
+          angular->weight[q] *
+          layer_angular_factor(terms[t], k, gamma, tangent * (along->to - along->from));
+      const double *test = (terms[t].test == PART_T ? angular->slope : angular->value) + n * q;
+      const double *trial = (terms[t].trial == PART_T ? angular->slope : angular->value) + n * q;
+      for (int j = 0; j < total; j++)
+        for (int i = 0; i < total; i++)
+          A[i + total * j] += factor * test[i % n] * trial[j % n] * radial[i / n + m * (j / n)];
+    }
+  }
+  return A;
+}
+
+/* From any dofs, the recovered function must leave the plain matrix no residual in the hidden rows,
+ * and the Schur complement's in the kept ones. */
+START_TEST(shared_and_banded_layer_elements_have_their_own_form) {
+  const pal_shape rims[] = {rectangle_shape(memory, 2.1, 1.8), {.half_axes = {2.2, 1.7}}, CIRCLE};
+  const layer absorber = {_i % 2 ? &layer_pal : &layer_laguerre, 0, 0.3, 1, 1, 4};
+  uint64_t seed = 1;
+  ring layers;
+  model *self = meshed(&UNIT_DISK, rims + _i / 2, false, 8, 1);
+  OK(interior_create(&self->grid, &(equation){4, &SOFT_BODY}, 9, &self->inside, &error));
+  OK(ring_create(memory, &self->inside, &absorber, &layers, &error));
+  const int n = layers.angular->size, total = n * layers.table.size;
+  int flipped = 0;
+  for (int e = 0; e < layers.count; e++) {
+    const condensed *matrix = layers.blocks[e].matrix;
+    const cx *A = plain_layer_matrix(&layers, &self->grid.rims[e].arc, 4);
+    cx *u = TAKE(memory, cx, total), *rest = TAKE(memory, cx, total);
+    for (int i = matrix->hidden; i < total; i++)
+      u[i] = draw_direction(&seed);
+    condensed_recover(matrix, 1, false, u);
+    condensed_subtract(matrix, 1, u + matrix->hidden, rest + matrix->hidden);
+    int *place = TAKE(memory, int, total);
+    double *sign = TAKE(memory, double, total);
+    for (int i = 0; i < total; i++) { /* a mirror swaps the ends, and negates the odd bubbles */
+      const int b = i % n;
+      place[i] = layers.position[layers.flipped[e] && b < 2 ? i + 1 - 2 * b : i];
+      sign[i] = layers.flipped[e] && b >= 2 && b % 2 ? -1 : 1;
+    }
+    for (int i = 0; i < total * total; i++)
+      rest[place[i % total]] += sign[i % total] * A[i] * sign[i / total] * u[place[i / total]];
+    for (int i = 0; i < total; i++)
+      CLOSE(rest[i], 0, 1e-10);
+    flipped += layers.flipped[e];
+  }
+  ck_assert_int_eq(flipped, _i < 4 ? 4 : 0);
+  if (_i == 0) /* the coefficients along a straight side are quadratics */
+    ck_assert_int_eq(layers.blocks[0].matrix->shape.band, 2);
+  ring_free(&layers);
+  release(self);
+}
+END_TEST
+
 START_TEST(threads_change_only_round_off) {
   model *runs[2];
   for (int i = 0; i < 2; i++) {
@@ -219,6 +285,7 @@ void add_tests(TCase *tests) {
   add_test(tests, a_source_inside_any_obstacle_is_recovered, 0, 12);
   add_test(tests, a_resonance_of_an_element_costs_no_digits, 0, 3);
   ADD(tests, the_decay_bound_holds);
+  add_test(tests, shared_and_banded_layer_elements_have_their_own_form, 0, 6);
   ADD(tests, threads_change_only_round_off);
   ADD(tests, the_critical_tilt_follows_the_geometry);
 }
