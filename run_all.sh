@@ -36,7 +36,7 @@ choose() {
 describe_machine() {
   echo "$(build/palwave --version), $(date -u +%Y-%m-%d)"
   echo "processor: $(sed -n 's/^model name[[:space:]]*: //p' /proc/cpuinfo | head -n 1), $(uname -m)"
-  echo "threads: $(nproc)"
+  echo "threads: $threads for each experiment, with $lanes at a time"
   echo "memory: $(awk '/^MemTotal/ { printf "%.0f GB", $2 * 1024 / 1e9 }' /proc/meminfo)"
   echo "BLAS kernels: $(OPENBLAS_VERBOSE=2 build/palwave --version 2>&1 | sed -n 's/^Core: //p')"
   echo "system: $(sed -n 's/^PRETTY_NAME=//p' /etc/os-release | tr -d '"')"
@@ -45,14 +45,18 @@ describe_machine() {
   dpkg-query -W -f '${Package} ${Version}\n' libgsl-dev liblapacke-dev libopenblas-openmp-dev 2>/dev/null || true
 }
 
-# Appends the experiment's name, seconds and peak megabytes to $scratch/times.
+# Writes the experiment's name, seconds and peak megabytes to $scratch/NAME. Status 255 stops xargs.
 run_experiment() {
   local command=("build/$1") seconds kilobytes
   [[ $1 != race ]] || command=(build/palwave race)
-  LC_ALL=C command time -o "$scratch/time" -f '%e %M' "${command[@]}" || return
-  read -r seconds kilobytes <"$scratch/time"
-  LC_ALL=C printf '%-30s %7.1f s %6d MB\n' "$1" "$seconds" $((kilobytes * 1024 / 1000000)) >>"$scratch/times"
-  printf '        %s s\n' "$seconds"
+  echo "$1"
+  LC_ALL=C command time -o "$scratch/$1" -f '%e %M' "${command[@]}" || {
+    echo "run_all.sh: $1 failed" >&2
+    return 255
+  }
+  read -r seconds kilobytes <"$scratch/$1"
+  LC_ALL=C printf '%-30s %7.1f s %6d MB\n' "$1" "$seconds" $((kilobytes * 1024 / 1000000)) >"$scratch/$1"
+  printf '%40s: %s s\n' "$1" "$seconds"
 }
 
 # Writes FOLDER/run.txt: the machine, then the times on the standard input.
@@ -86,21 +90,22 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 names=("${chosen[@]}")
 ((${#names[@]})) || names=("${known[@]}")
+# Two run side by side, so that no core waits for gnuplot or for a serial step. The slowest are last
+# in the list, and start first.
+lanes=$((${#names[@]} > 1 && $(nproc) > 1 ? 2 : 1))
+threads=$((($(nproc) + lanes - 1) / lanes))
+export scratch
+export -f run_experiment
 SECONDS=0
-for i in "${!names[@]}"; do
-  printf '[%2d/%d] %s\n' $((i + 1)) ${#names[@]} "${names[i]}"
-  run_experiment "${names[i]}" || {
-    echo "run_all.sh: ${names[i]} failed" >&2
-    exit 1
-  }
-done
+printf '%s\n' "${names[@]}" | tac |
+  OMP_NUM_THREADS=$threads xargs -P $lanes -I{} bash -c 'run_experiment {}' || exit 1
 
 describe_machine >"$scratch/machine"
 for name in "${names[@]}"; do
-  grep "^$name " "$scratch/times" | record "plots/$name"
+  record "plots/$name" <"$scratch/$name"
 done
 if ((${#names[@]} == ${#known[@]})); then
-  printf '%-30s %7d s\n' total $SECONDS | cat "$scratch/times" - | record paper_figures
+  printf '%-30s %7d s\n' total $SECONDS | cat "${names[@]/#/$scratch/}" - | record paper_figures
 fi
 build/check_claims "${chosen[@]}"
 echo "Done in $SECONDS s. Pictures and the report are in paper_figures/, and the data in plots/."
