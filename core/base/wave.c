@@ -18,22 +18,32 @@ wave wave_create(const pal_wave *given, double k, cx origin) {
 wave wave_about(const wave *self, double k, cx origin) {
   wave result = *self;
   result.source -= origin;
+  result.image_source -= origin;
   if (self->kind == PAL_PLANE_WAVE)
     result.amplitude *= cis(k * dot(self->direction, origin));
+  if (self->kind == PAL_PLANE_WAVE && self->image_amplitude != 0)
+    result.image_amplitude *= cis(k * dot(conj(self->direction), origin));
   return result;
 }
 
 cx wave_at(const wave *self, double k, cx x, cx along, cx *slope) {
   cx value = 0, derivative = 0;
-  if (self->kind == PAL_PLANE_WAVE) {
-    value = self->amplitude * cis(k * dot(self->direction, x));
-    derivative = k * dot(self->direction, along) * CMPLX(-cimag(value), creal(value));
-  } else if (self->kind == PAL_POINT_SOURCE) {
-    double r = cabs(x - self->source);
-    value = 0.25 * I * self->amplitude * hankel0(k * r);
+  for (int is_image = 0; is_image < 2 && self->kind != PAL_NO_WAVE; is_image++) {
+    const cx amplitude = is_image ? self->image_amplitude : self->amplitude;
+    if (amplitude == 0)
+      continue;
+    if (self->kind == PAL_PLANE_WAVE) {
+      const cx direction = is_image ? conj(self->direction) : self->direction;
+      const cx own = amplitude * cis(k * dot(direction, x));
+      value += own;
+      derivative += k * dot(direction, along) * CMPLX(-cimag(own), creal(own));
+      continue;
+    }
+    const cx ray = x - (is_image ? self->image_source : self->source);
+    const double r = cabs(ray);
+    value += 0.25 * I * amplitude * hankel0(k * r);
     if (slope)
-      derivative =
-          -0.25 * I * self->amplitude * k * dot((x - self->source) / r, along) * hankel1(k * r);
+      derivative -= 0.25 * I * amplitude * k * dot(ray / r, along) * hankel1(k * r);
   }
   if (slope)
     *slope = derivative;

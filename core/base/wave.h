@@ -4,10 +4,15 @@
 
 #include "core/base/base.h"
 
-/* A pal_wave, relative to a mesh's origin. */
+/* A plane wave or a point source, relative to a mesh's origin; and its mirror image in a horizontal
+ * line, with which it obeys a wall there. */
 typedef struct {
   pal_wave_kind kind;
   cx amplitude, direction, source;
+  cx image_amplitude, image_source;
+  /* A source within the rim, whose wave does not obey the walls. What leaves through the rim is
+   * then the total field. */
+  bool is_enclosed;
 } wave;
 
 wave wave_create(const pal_wave *given, double k, cx origin);

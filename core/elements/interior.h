@@ -13,6 +13,7 @@
 typedef struct {
   pal_boundary boundary; /* a solid's condition, or PAL_PENETRABLE */
   cx impedance, n, density;
+  bool is_mirror; /* a wall, which every wave that is not enclosed obeys by itself */
 } material;
 
 static const material SOFT_BODY = {.boundary = PAL_SOFT};
@@ -31,6 +32,7 @@ typedef struct {
                        medium_value *values, pal_error *error);
   pal_status (*poll)(const void *context, pal_error *error);
   const void *context;
+  int mirror; /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
 } equation;
 
 /* An element's basis (assemble.h). */

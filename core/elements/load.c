@@ -61,6 +61,13 @@ void element_load(field_view view, int index, const element_buffers *buffers) {
   }
 }
 
+cx edge_jump(const interior *inside, const interior_edge *edge, bool is_enclosed) {
+  const int beyond = mesh_beyond(inside->mesh, edge->element, edge->side);
+  if (beyond > 0 && inside->equation.bodies[beyond - 1].is_mirror && !is_enclosed)
+    return 0;
+  return edge->jump + (beyond == LAYER && is_enclosed) - (beyond == NEXT_PERIOD);
+}
+
 void edge_data(field_view view, const interior_edge *edge, bool soft,
                const element_buffers *buffers) {
   const interior *inside = view.of->system->inside;
@@ -72,10 +79,14 @@ void edge_data(field_view view, const interior_edge *edge, bool soft,
   cx *x = buffers->x, *normal = buffers->x_u;
   const cx corner = mesh_map_side(inside->mesh, edge->element, edge->side, 2 + b->Q, s, x, normal);
   for (int w = 0; w < W; w++) {
-    const wave incident = wave_about(view.of->waves + view.first + w, k, corner);
+    wave incident = wave_about(view.of->waves + view.first + w, k, corner);
+    const cx jump = edge_jump(inside, edge, incident.is_enclosed);
     cx *out = buffers->values + w, held[2] = {0, 0}; /* the field at an end on a soft wall */
+    if (jump == 0)
+      incident.kind = PAL_NO_WAVE;
     for (int end = 0; end < 2; end++) {
-      if (view.of->system->fixed[interior_side_dof(inside, edge->element, edge->side, end, &sign)])
+      if (soft ||
+          view.of->system->fixed[interior_side_dof(inside, edge->element, edge->side, end, &sign)])
         held[end] = -wave_at(&incident, k, x[end], 0, NULL);
       if (soft)
         *out = held[end], out += W;
@@ -85,7 +96,7 @@ void edge_data(field_view view, const interior_edge *edge, bool soft,
       const cx known =
           value + held[0] * b->value[b->size * q] + held[1] * b->value[1 + b->size * q];
       const cx absorbed = edge->robin ? edge->robin[q] * cabs(normal[2 + q]) * known : 0;
-      *out = soft ? -value : b->weight[q] * (absorbed - edge->jump * slope);
+      *out = soft ? -value : b->weight[q] * (absorbed - jump * slope);
     }
   }
   if (soft)

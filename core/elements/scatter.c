@@ -33,33 +33,55 @@ static block impedance_block(pool *memory, const interior *inside, const interio
   return result;
 }
 
-pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,
-                            pal_error *error) {
+/* A wall that meets the rim runs on along the layer's ray. */
+static void fix_wall(scatterer *self, const interior_edge *edge) {
+  for (int i = 0; i < edge->basis->size; i++) {
+    double sign;
+    const int dof = interior_side_dof(self->inside, edge->element, edge->side, i, &sign);
+    const int ray = i < 2 && self->ring.count ? self->ring.first_on_ray[dof] : 0;
+    self->fixed[dof] = true;
+    for (int j = 0; ray && j < self->ring.table.size - 1; j++)
+      self->fixed[ray + j] = true;
+  }
+}
+
+pal_status scatterer_assemble(const interior *inside, const layer *absorber, scatterer *self,
+                              pal_error *error) {
   pal_status status;
   const mesh *grid = inside->mesh;
-  *self = (scatterer){.inside = inside};
-  TRY(ring_create(&self->memory, inside, absorber, &self->ring, error));
+  *self = (scatterer){.inside = inside, .ring.dof_count = inside->dof_count};
+  if (absorber)
+    TRY(ring_create(&self->memory, inside, absorber, &self->ring, error));
   self->fixed = NEW(&self->memory, bool, self->ring.dof_count);
   block *blocks = self->blocks = NEW(&self->memory, block, grid->element_count + grid->edge_count);
   CHECK_POOL(&self->memory, error);
   int count = 0;
   for (int i = 0; i < grid->element_count; i++)
     blocks[count++] = inside->elements[i].block;
-  for (int i = 0; i < grid->rim_count; i++)
-    blocks[count++] = self->ring.blocks[i];
   for (const interior_edge *edge = inside->edges; edge < inside->edges + grid->edge_count; edge++) {
-    double sign;
     if (edge->robin)
       blocks[count++] = impedance_block(&self->memory, inside, edge);
-    for (int i = 0; is_soft(inside, edge) && i < edge->basis->size; i++)
-      self->fixed[interior_side_dof(inside, edge->element, edge->side, i, &sign)] = true;
+    if (is_soft(inside, edge))
+      fix_wall(self, edge);
   }
-  CHECK_POOL(&self->memory, error);
+  self->first_closing = count;
+  for (int i = 0; i < self->ring.count; i++)
+    blocks[count++] = self->ring.blocks[i];
   self->block_count = count;
-  TRY(skeleton_create(self->ring.dof_count, self->fixed, count, blocks, !self->ring.table.has_phase,
-                      &self->skeleton, error));
+  CHECK_POOL(&self->memory, error);
 done:
   return status;
+}
+
+pal_status scatterer_factor(scatterer *self, bool symmetric, pal_error *error) {
+  return skeleton_create(self->ring.dof_count, self->fixed, self->block_count, self->blocks,
+                         symmetric, &self->skeleton, error);
+}
+
+pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,
+                            pal_error *error) {
+  const pal_status status = scatterer_assemble(inside, absorber, self, error);
+  return status ? status : scatterer_factor(self, !self->ring.table.has_phase, error);
 }
 
 void scatterer_free(scatterer *self) {
@@ -127,15 +149,30 @@ static void add_element(const field *self, int index, const element_buffers *buf
   scatter_load(self, part, load, self->u);
 }
 
-/* Takes from a load what a block makes of the free dofs. `work` holds its kept unknowns twice. */
-static void subtract_block(const field *self, const block *part, const bool *is_free, cx *work,
-                           cx *load) {
-  const long W = self->count;
-  cx *force = work + W * part->matrix->kept;
-  field_gather(all_waves(self), part, is_free, work);
-  CLEAR(force, W * part->matrix->kept);
-  condensed_subtract(part->matrix, self->count, work, force);
-  scatter_load(self, part, force, load);
+/* Takes from a load what the blocks from `first` on make of a field's free dofs. */
+static pal_status subtract_blocks(const field *self, int first, cx *load, pal_error *error) {
+  const scatterer *system = self->system;
+  const long W = self->count, dofs = system->ring.dof_count;
+  pool memory = {0};
+  long room = 0;
+  for (int i = first; i < system->block_count; i++)
+    room = imax((int)room, system->blocks[i].matrix->kept);
+  cx *work = NEW_RAW(&memory, cx, 2 * room * W * omp_get_max_threads());
+  bool *is_free = NEW_RAW(&memory, bool, dofs);
+  const pal_status status = memory.failed ? NO_MEMORY(error) : PAL_OK;
+  for (long i = 0; i < dofs && !status; i++)
+    is_free[i] = !system->fixed[i];
+#pragma omp parallel for schedule(dynamic, 8)
+  for (int i = status ? system->block_count : first; i < system->block_count; i++) {
+    const block *part = system->blocks + i;
+    cx *kept = work + 2 * room * W * omp_get_thread_num(), *force = kept + room * W;
+    field_gather(all_waves(self), part, is_free, kept);
+    CLEAR(force, W * part->matrix->kept);
+    condensed_subtract(part->matrix, self->count, kept, force);
+    scatter_load(self, part, force, load);
+  }
+  pool_free(&memory);
+  return status;
 }
 
 /* With one step of iterative refinement. */
@@ -144,30 +181,47 @@ static pal_status solve_twice(const field *self, pal_error *error) {
   const long W = self->count, dofs = system->ring.dof_count;
   pal_status status;
   pool memory = {0};
-  long room = 0;
-  for (int i = 0; i < system->block_count; i++)
-    room = imax((int)room, 2 * system->blocks[i].matrix->kept);
-  cx *rest = NEW_RAW(&memory, cx, dofs * W),
-     *work = NEW_RAW(&memory, cx, room * W * omp_get_max_threads());
-  bool *is_free = NEW_RAW(&memory, bool, dofs);
+  cx *rest = NEW_RAW(&memory, cx, dofs * W);
   CHECK_POOL(&memory, error);
-  for (long i = 0; i < dofs; i++)
-    is_free[i] = !system->fixed[i];
   COPY(rest, self->u, dofs * W);
   TRY(skeleton_solve(system->skeleton, self->count, self->u, error));
-#pragma omp parallel for schedule(dynamic, 8)
-  for (int i = 0; i < system->block_count; i++)
-    subtract_block(self, system->blocks + i, is_free, work + room * W * omp_get_thread_num(), rest);
+  TRY(subtract_blocks(self, 0, rest, error));
   TRY(skeleton_solve(system->skeleton, self->count, rest, error));
   for (long i = 0; i < dofs * W; i++)
-    self->u[i] += is_free[i / W] ? rest[i] : 0;
+    self->u[i] += system->fixed[i / W] ? 0 : rest[i];
 done:
   pool_free(&memory);
   return status;
 }
 
-pal_status field_solve(const scatterer *system, const wave *waves, int count, field *self,
-                       pal_error *error) {
+/* What closes the rim acts on the scattered field plus an enclosed wave. On a soft wall they
+ * cancel. */
+static pal_status load_enclosed(field *self, pal_error *error) {
+  const interior *inside = self->system->inside;
+  const mesh *grid = inside->mesh;
+  const long W = self->count;
+  self->enclosed = NEW(&self->memory, cx, self->system->ring.dof_count * W);
+  const element_buffers buffers = element_buffers_create(&self->memory, inside, 1);
+  if (self->memory.failed)
+    return NO_MEMORY(error);
+  for (const rim_side *side = grid->rims; side < grid->rims + grid->rim_count; side++)
+    for (int w = 0; w < W; w++) {
+      const interior_edge *edge = edge_on(inside, side->element, side->side);
+      if (!self->waves[w].is_enclosed)
+        continue;
+      edge_data((field_view){self, w, 1}, edge, true, &buffers);
+      for (int i = 0; i < edge->basis->size; i++) {
+        double sign;
+        const long dof = interior_side_dof(inside, edge->element, edge->side, i, &sign);
+        self->enclosed[dof * W + w] = -sign * buffers.ordered[i];
+      }
+    }
+  const field waves = {.system = self->system, .count = self->count, .u = self->enclosed};
+  return subtract_blocks(&waves, self->system->first_closing, self->u, error);
+}
+
+pal_status field_load(const scatterer *system, const wave *waves, int count, field *self,
+                      pal_error *error) {
   const interior *inside = system->inside;
   *self = (field){.system = system, .count = count};
   self->waves = NEW(&self->memory, wave, count);
@@ -175,6 +229,9 @@ pal_status field_solve(const scatterer *system, const wave *waves, int count, fi
   if (self->memory.failed)
     return NO_MEMORY(error);
   COPY(self->waves, waves, count);
+  bool encloses = false;
+  for (int w = 0; w < count; w++)
+    encloses |= waves[w].is_enclosed;
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
@@ -183,7 +240,7 @@ pal_status field_solve(const scatterer *system, const wave *waves, int count, fi
     element_buffers buffers = element_buffers_create(&own, inside, count);
 #pragma omp for schedule(dynamic, 8)
     for (int i = 0; i < inside->mesh->edge_count; i++)
-      if (!own.failed && inside->edges[i].jump != 0)
+      if (!own.failed && edge_jump(inside, inside->edges + i, encloses) != 0)
         add_edge(self, inside->edges + i, &buffers);
 #pragma omp for schedule(dynamic) nowait
     for (int i = 0; i < inside->mesh->element_count; i++)
@@ -192,11 +249,20 @@ pal_status field_solve(const scatterer *system, const wave *waves, int count, fi
     share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
     pool_free(&own);
   }
-  if (status)
-    return status;
+  return status || !encloses ? status : load_enclosed(self, error);
+}
+
+pal_status field_invert(const field *self, pal_error *error) {
+  const scatterer *system = self->system;
   return skeleton_rounding(system->skeleton) > system->slack
              ? solve_twice(self, error)
-             : skeleton_solve(system->skeleton, count, self->u, error);
+             : skeleton_solve(system->skeleton, self->count, self->u, error);
+}
+
+pal_status field_solve(const scatterer *system, const wave *waves, int count, field *self,
+                       pal_error *error) {
+  const pal_status status = field_load(system, waves, count, self, error);
+  return status ? status : field_invert(self, error);
 }
 
 void field_free(field *self) {

@@ -10,16 +10,22 @@
 typedef struct {
   pool memory;
   const interior *inside; /* must outlive it */
-  ring ring;
+  ring ring;              /* without a layer, only its dof_count is set */
   skeleton *skeleton;
   bool *fixed; /* the dofs on soft walls */
   int block_count;
-  block *blocks;
+  block *blocks; /* the elements', the impedances', and last those that close the rim */
+  int first_closing;
   double slack; /* for the caller to raise: the skeleton's rounding that needs no second solve */
 } scatterer;
 
 pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,
                             pal_error *error);
+/* The same in two steps. With no layer, the caller adds blocks of its own between them: at most one
+ * for each side on the rim. */
+pal_status scatterer_assemble(const interior *inside, const layer *absorber, scatterer *self,
+                              pal_error *error);
+pal_status scatterer_factor(scatterer *self, bool symmetric, pal_error *error);
 void scatterer_free(scatterer *self);
 long scatterer_unknowns(const scatterer *self);
 
@@ -28,11 +34,22 @@ typedef struct {
   const scatterer *system; /* must outlive it */
   int count;
   wave *waves;
-  cx *u; /* the skeleton's dofs: u[dof * count + wave] */
+  cx *u;        /* the skeleton's dofs: u[dof * count + wave] */
+  cx *enclosed; /* likewise, on the rim: the waves that are enclosed; or NULL if none is */
 } field;
+
+/* What leaves through a dof of the rim. */
+static inline cx field_outgoing(const field *self, long dof, int index) {
+  const long at = dof * self->count + index;
+  return self->u[at] + (self->enclosed ? self->enclosed[at] : 0);
+}
 
 pal_status field_solve(const scatterer *system, const wave *waves, int count, field *self,
                        pal_error *error);
+/* The same in two steps. The first leaves the loads in u. */
+pal_status field_load(const scatterer *system, const wave *waves, int count, field *self,
+                      pal_error *error);
+pal_status field_invert(const field *self, pal_error *error);
 void field_free(field *self);
 
 /* Some of a field's waves. Results are values[point * count + wave - first]. */
@@ -58,10 +75,13 @@ element_buffers element_buffers_create(pool *memory, const interior *inside, int
 /* Puts an element's load, over its beta and in its own order, in buffers->ordered. */
 void element_load(field_view view, int element, const element_buffers *buffers);
 
-/* Puts data for the functions of an edge in buffers->ordered: on a soft wall the coefficients of
- * -incident, and otherwise the load. */
+/* Puts data for the functions of an edge in buffers->ordered: the coefficients of
+ * -incident if `soft`, and otherwise the load. */
 void edge_data(field_view view, const interior_edge *edge, bool soft,
                const element_buffers *buffers);
+
+/* The factor of a wave's flux in the load on an edge. */
+cx edge_jump(const interior *inside, const interior_edge *edge, bool is_enclosed);
 
 /* Values (field.c). */
 

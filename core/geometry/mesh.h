@@ -14,15 +14,16 @@ typedef struct {
   double from, to;
 } arc;
 
-/* Materials are numbered: 0 is the background. Past the rim lies the layer. */
-enum { BACKGROUND = 0, LAYER = -1 };
+/* Materials are numbered: 0 is the background. Past the rim lies the layer, and past the edge of a
+ * grating's mesh its next period. */
+enum { BACKGROUND = 0, LAYER = -1, NEXT_PERIOD = -3 };
 
 /* The Gordon-Hall map of four sides. */
 typedef struct {
   cx corner[4];
   arc side[4];
   int material;
-  int beyond[4];    /* across each side: a solid material, LAYER, or 0 for more mesh */
+  int beyond[4];    /* across each side: a solid material, LAYER, NEXT_PERIOD, or 0 for more mesh */
   int first, count; /* its elements, by rising u; set by mesh_finish, with the next */
   bool curved[4];
 } patch;
@@ -42,7 +43,8 @@ typedef struct {
 } rim_side;
 
 typedef struct {
-  const curve *rim; /* the layer's inner boundary, star-shaped about the origin */
+  const curve
+      *rim; /* star-shaped about the origin; the layer begins on all of it that no wall hides */
   int vertex_count, patch_count, element_count, edge_count, rim_count;
   patch *patches;
   element *elements;
