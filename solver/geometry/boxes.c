@@ -14,6 +14,11 @@ box box_union(box a, box b) {
                CMPLX(most(creal(a.high), creal(b.high)), most(cimag(a.high), cimag(b.high)))};
 }
 
+box box_overlap(box a, box b) {
+  return (box){CMPLX(fmax(creal(a.low), creal(b.low)), fmax(cimag(a.low), cimag(b.low))),
+               CMPLX(fmin(creal(a.high), creal(b.high)), fmin(cimag(a.high), cimag(b.high)))};
+}
+
 double box_distance(box a, box b) {
   const cx ahead = b.low - a.high, behind = a.low - b.high;
   return sqrt(norm2(CMPLX(most(0, most(creal(ahead), creal(behind))),

@@ -15,6 +15,7 @@ static inline box box_about(cx x, double margin) {
 }
 
 box box_union(box a, box b);
+box box_overlap(box a, box b); /* inside out, if they have none */
 double box_distance(box a, box b);
 
 typedef struct {

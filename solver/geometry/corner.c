@@ -131,7 +131,9 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
     sectors += own->count;
     for (int i = 0; i < at->degree; i++) {
       own->clearance = fmin(own->clearance, rough_length(&next[i].border->arc));
-      own->outline = imax(own->outline, next[i].border->outline);
+      if (!diagram_is_wall(map, next[i].border->outline))
+        own->outline = imax(own->outline, next[i].border->outline);
+      own->is_smooth |= border_ends_period(next[i].border);
     }
     *where = (fault){at->x, own->outline};
     for (int i = 0; i < own->count; i++)

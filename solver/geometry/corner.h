@@ -22,6 +22,7 @@ typedef struct {
   double wavenumber; /* for the caller: the scale of the field's slope */
   int count;         /* sectors, counter-clockwise; the first follows a solid, if there is one */
   sector *sectors;
+  bool is_smooth;   /* a border merely crosses the edge of the period here */
   bool is_bent;     /* more meets here than two straight borders */
   double clearance; /* the distance to the nearest border or corner that it can see */
   /* Set by corner_find_exponents. */

@@ -52,8 +52,9 @@ static int last_candidate(const diagram *self, int end, const viewpoint *at) {
   return last;
 }
 
-int diagram_top(const diagram *self, const viewpoint *at) {
-  for (int end = self->drawing.outline_count;;) {
+/* Of the outlines before `end`. */
+static int top_before(const diagram *self, int end, const viewpoint *at) {
+  for (;;) {
     const int o = last_candidate(self, end, at);
     if (o < 0)
       return -1;
@@ -64,6 +65,34 @@ int diagram_top(const diagram *self, const viewpoint *at) {
       return o;
     end = o - (filled ? fill->earlier_in_body : fill->earlier);
   }
+}
+
+int diagram_wall(const diagram *self, const viewpoint *at) {
+  const drawing *given = &self->drawing;
+  for (int o = given->outline_count - given->wall_count; o < given->outline_count; o++) {
+    const double height = cimag(at->x) - wall_level(given->outlines + o);
+    const double upward = at->on_right ? -creal(at->along) : creal(at->along);
+    if (given->outlines[o].wall * (fabs(height) > at->clear ? height : upward) > 0)
+      return o;
+  }
+  return -1;
+}
+
+int diagram_top(const diagram *self, const viewpoint *at) {
+  const outline *outlines = self->drawing.outlines;
+  const int wall = diagram_wall(self, at);
+  if (wall >= 0 && outlines[wall].material == NEXT_PERIOD)
+    return wall;
+  const int top = top_before(self, self->drawing.outline_count - self->drawing.wall_count, at);
+  if (wall < 0)
+    return top;
+  int solid = wall;
+  for (int o = top; o >= 0; o = top_before(self, o - outlines[o].fill.earlier_in_body, at)) {
+    if (outlines[o].material == BACKGROUND)
+      return top;
+    solid = solid == wall && outlines[o].solid ? o : solid;
+  }
+  return solid;
 }
 
 int diagram_outline_at(const diagram *self, cx x) {

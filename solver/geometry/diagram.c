@@ -4,6 +4,9 @@
 /* Points are one if they are nearer than this share of the largest coordinate: some hundreds of
  * roundings, which covers a rotation and a shift of typed numbers. */
 static const double SAME_POINT = 1e-13;
+/* A wall may be far longer than the scene is wide, and is not rotated or shifted: this share of
+ * its length covers its own few roundings. */
+static const double OF_WALL = 0.02;
 /* An outline must be this many tolerances across. */
 static const double SMALLEST_OUTLINE = 1e4;
 enum { MOST_SPANS = 1000000 };
@@ -51,7 +54,8 @@ static pal_status trace_outlines(pool *memory, const painter *self, fault *where
     if (map->outline_spans.count > MOST_SPANS)
       return REFUSE(error, "", "the outlines have more than %d bends and edges in all, the last",
                     MOST_SPANS);
-    const double reach = fmax(cabs(map->bounds[i].low), cabs(map->bounds[i].high));
+    const double reach = fmax(cabs(map->bounds[i].low), cabs(map->bounds[i].high)) *
+                         (diagram_is_wall(map, i) ? OF_WALL : 1);
     map->tolerance =
         fmax(map->tolerance, SAME_POINT * reach + 2 * map->drawing.outlines[i].curve->noise);
   }
@@ -77,6 +81,24 @@ cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise) {
   return otherwise;
 }
 
+foot diagram_nearest(const diagram *self, cx x, double reach) {
+  foot best = spans_nearest(&self->spans, x, reach);
+  for (int o = self->drawing.outline_count - self->drawing.wall_count;
+       o < self->drawing.outline_count; o++) {
+    const double level = wall_level(self->drawing.outlines + o), apart = fabs(cimag(x) - level);
+    const bool is_past =
+        creal(x) < creal(self->bounds[o].low) || creal(x) > creal(self->bounds[o].high);
+    if (!is_past || apart > (best.span ? best.distance : reach))
+      continue;
+    const cx end =
+        creal(x) < creal(self->bounds[o].low) ? self->bounds[o].low : self->bounds[o].high;
+    best = spans_nearest(&self->spans, end, INFINITY);
+    best.point = CMPLX(creal(x), level);
+    best.distance = apart;
+  }
+  return best;
+}
+
 /* Fills in the sides of a stretch of an outline. False if it is no border: if it parts nothing, or
  * an earlier outline runs along it too. */
 static bool paint(const painter *self, border *piece) {
@@ -86,6 +108,7 @@ static bool paint(const painter *self, border *piece) {
   cx tangent;
   const cx x = arc_at(&piece->arc, 0.5, &tangent);
   bool followed = false;
+  int wall = -1;
   box_search search = box_search_start(&map->outline_spans.tree, box_about(x, 0));
   for (int i; (i = box_search_next(&search, clear)) >= 0;) {
     const foot at = span_foot(map->outline_spans.spans + i, x);
@@ -96,15 +119,18 @@ static bool paint(const painter *self, border *piece) {
       return false;
     map->moved = fmax(map->moved, o == piece->outline ? 0 : at.distance);
     followed |= outlines[o].material == KEEP;
+    wall = outlines[o].wall ? o : wall;
   }
   for (int side = 0; side < 2; side++) {
     const int top = diagram_top(map, &(viewpoint){x, clear, tangent, side});
-    piece->material[side] = top < 0 ? BACKGROUND : outlines[top].material;
+    piece->material[side] = top < 0       ? BACKGROUND
+                            : top == wall ? outlines[top].bare
+                                          : outlines[top].material;
     piece->meshed[side] = top < 0 || !outlines[top].solid;
     if (top >= 0)
       map->visible[top] = true;
   }
-  return (piece->meshed[0] || piece->meshed[1]) &&
+  return (piece->meshed[0] || piece->meshed[1] || map->drawing.parts_solids) &&
          (followed || piece->material[0] != piece->material[1]);
 }
 
@@ -197,26 +223,11 @@ static void join_borders(const painter *self) {
       map->nodes[all[i].ends[0]].singular = map->nodes[all[i].ends[1]].singular = true;
 }
 
-/* The corners of the rim are none of the field's. */
-static void add_rim(diagram *self) {
-  const curve *rim = self->drawing.rim;
-  const int first = self->border_count, first_node = self->node_count;
-  for (int i = 0; i < imax(1, rim->count); i++) {
-    if (curve_has_corners(rim) ? !rim->pieces[i].corner : i > 0)
-      continue;
-    const double t = rim->count ? rim->pieces[i].start : 0;
-    self->borders[self->border_count++] = (border){.arc = {rim, t},
-                                                   .outline = -1,
-                                                   .ends = {self->node_count, first_node},
-                                                   .material = {BACKGROUND, LAYER},
-                                                   .meshed = {true, false}};
-    self->nodes[self->node_count++] = (node){.x = curve_at(rim, t, NULL), .degree = 2};
-  }
-  for (border *b = self->borders + first; b < self->borders + self->border_count; b++) {
-    const bool last = b + 1 == self->borders + self->border_count;
-    b->arc.to = last ? self->borders[first].arc.from + TWO_PI : b[1].arc.from;
-    b->ends[1] = last ? first_node : b[1].ends[0];
-  }
+/* A wall runs on beyond its ends. */
+static void smooth_wall_ends(diagram *self) {
+  for (const border *b = self->borders; b < self->borders + self->border_count; b++)
+    for (int end = 0; end < 2 && diagram_is_wall(self, b->outline); end++)
+      self->nodes[b->ends[end]].singular &= self->nodes[b->ends[end]].degree > 1;
 }
 
 pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
@@ -233,7 +244,7 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   int count;
   TRY(diagram_find_nodes(memory, self, &stops, &count, where, error));
   TRY(diagram_check_depth(self, where, error));
-  const int on_rim = given->rim ? given->rim->count + 1 : 0;
+  const int on_rim = rim_most_stops(given);
   const node *found = self->nodes;
   self->nodes = NEW(memory, node, self->node_count + on_rim);
   self->borders = NEW(memory, border, count + on_rim);
@@ -242,8 +253,9 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   COPY(self->nodes, found, self->node_count);
   TRY(cut_borders(&brush, stops, count, where, error));
   join_borders(&brush);
+  smooth_wall_ends(self);
   if (given->rim)
-    add_rim(self);
+    TRY(diagram_add_rim(memory, self) ? PAL_OK : NO_MEMORY(error));
   for (int i = 0; i < self->border_count; i++) {
     where->outline = self->borders[i].outline;
     TRY(spans_add(memory, &self->spans, self->borders[i].arc, i, &where->at, error));

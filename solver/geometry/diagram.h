@@ -14,6 +14,10 @@ typedef struct {
   bool is_open; /* it is KEEP, and only its curve's first half period is drawn, between two corners
                  */
   filling fill;
+  /* A wall is an open outline along a horizontal line, drawn from left to right. It paints the
+   * whole half-plane below it (-1) or above it (1). */
+  int wall;
+  int bare; /* its material where that faces the line itself */
 } outline;
 
 enum { KEEP = -2 };
@@ -44,7 +48,11 @@ typedef struct {
   const outline *outlines;
   int mark_count;
   const cx *marks;  /* points that must be nodes */
-  const curve *rim; /* optional: counter-clockwise, and clear of all the rest */
+  const curve *rim; /* optional: counter-clockwise, and clear of all but the ends of the walls */
+  /* The last outlines. Solids and holes are painted over a wall, but other materials only where a
+   * hole has carved it. One of NEXT_PERIOD lies over everything. */
+  int wall_count;
+  bool parts_solids; /* for pictures: borders with nothing meshed beside them are kept */
 } drawing;
 
 typedef struct {
@@ -70,6 +78,29 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
 /* The singular end of the nearest border, if that is within `slack` of x; or else `otherwise`. */
 cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise);
 
+/* As spans_nearest, but the walls have no ends. */
+foot diagram_nearest(const diagram *self, cx x, double reach);
+
+static inline bool diagram_is_wall(const diagram *self, int index) {
+  return index >= 0 && self->drawing.outlines[index].wall;
+}
+
+static inline double wall_level(const outline *self) {
+  return cimag(self->curve->shift);
+}
+
+static inline bool border_ends_period(const border *self) {
+  return self->material[0] == NEXT_PERIOD || self->material[1] == NEXT_PERIOD;
+}
+
+/* The rim (rim.c). */
+
+/* The most nodes, and borders, that it adds. */
+int rim_most_stops(const drawing *given);
+
+/* Adds the borders of the rim that no wall hides. False if memory runs out. */
+bool diagram_add_rim(pool *memory, diagram *self);
+
 /* Paint (cover.c). */
 
 /* The outline whose paint shows at x, or -1. Within ON_OUTLINE tolerances of a border it is that of
@@ -86,6 +117,9 @@ typedef struct {
 
 /* An outline of the fill that shows there, or -1. */
 int diagram_top(const diagram *self, const viewpoint *at);
+
+/* The wall whose half-plane holds it, or -1. */
+int diagram_wall(const diagram *self, const viewpoint *at);
 
 /* How often the outlines from `first` to `last` wind round it. */
 int diagram_winding(const diagram *self, int first, int last, const viewpoint *at);

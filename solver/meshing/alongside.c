@@ -58,17 +58,27 @@ double facing_cut(const triangulation *self, const border *b, double t, double m
   return fabs(moved - t) < most ? moved : t;
 }
 
+/* Splits the segment that holds a point, unless one of its ends is within `slack`. */
+static void split_at(triangulation *self, foot at, double slack) {
+  double share;
+  const int other = at.span ? segment_at(self, at, &share) : -1;
+  if (other >= 0 && cabs(arc_at(&self->segments[other].arc, share > 0.5, NULL) - at.point) > slack)
+    triangulation_split(self, other, share);
+}
+
 void mirror_start(triangulation *self, int index, double length) {
+  const diagram *map = self->request->map;
   const segment own = self->segments[index];
   cx tangent;
   const cx x = arc_at(&own.arc, 0, &tangent);
-  for (int side = 0; side < 2 && !self->status; side++) {
-    const bool meshed = self->request->map->borders[own.border].meshed[side];
-    const foot at = meshed ? find_alongside(self, x, tangent, side, length) : (foot){0};
-    double share;
-    const int other = at.span ? segment_at(self, at, &share) : -1;
-    if (other >= 0 && cabs(arc_at(&self->segments[other].arc, share > 0.5, NULL) - at.point) >
-                          fmax(ASIDE * at.distance, self->finest))
-      triangulation_split(self, other, share);
-  }
+  if (border_ends_period(map->borders + own.border))
+    split_at(
+        self,
+        spans_nearest(&map->spans, x - I * copysign(self->request->period, cimag(x)), INFINITY),
+        self->finest);
+  for (int side = 0; side < 2 && !self->status; side++)
+    if (map->borders[own.border].meshed[side]) {
+      const foot at = find_alongside(self, x, tangent, side, length);
+      split_at(self, at, fmax(ASIDE * at.distance, self->finest));
+    }
 }

@@ -238,7 +238,9 @@ static void add_elements(const triangulation *source, const cell *from, int ring
     element *e = grid->elements + grid->element_count;
     *e = (element){grid->patch_count, level ? pow(RING_RATIO, rings + 1 - level) : 0,
                    pow(RING_RATIO, rings - level)};
-    result->corner[grid->element_count++] = level ? -1 : corner_at(source, from->edge[0]);
+    const int at = level ? -1 : corner_at(source, from->edge[0]);
+    result->corner[grid->element_count++] =
+        at >= 0 && source->request->corners[at].is_smooth ? -1 : at;
     for (int v = 0; v < 2; v++) {
       if (rings && !between[spokes[v]]) {
         between[spokes[v]] = grid->vertex_count + 1;

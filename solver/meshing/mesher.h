@@ -16,11 +16,12 @@ typedef struct {
   const double *follow;
   const double *tips; /* of each corner: the longest that its innermost elements may be */
   int most_vertices;
+  double period; /* if positive, the vertices on its two edges are to match */
 } mesh_request;
 
 typedef struct {
   mesh mesh;
-  int *corner; /* of each element: the one at its apex, or -1 */
+  int *corner; /* of each element: the one at its apex, unless that is smooth; or -1 */
   int *border; /* of each side of each patch, or -1 */
 } fitted_mesh;
 

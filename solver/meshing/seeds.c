@@ -79,6 +79,10 @@ static bool is_loop(const diagram *map, const border *b) {
 static void cut_border(triangulation *self, int index, tally *wanted) {
   const border *b = self->request->map->borders + index;
   arc whole = b->arc;
+  if (b->material[0] == NEXT_PERIOD) { /* the upper edge takes its cuts from the lower */
+    triangulation_add_segment(self, (segment){whole, index});
+    return;
+  }
   if (is_loop(self->request->map, b)) {
     cx tangent;
     const cx x = arc_at(&whole, 0, &tangent);
@@ -297,6 +301,7 @@ void triangulation_seed(triangulation *self) {
       arriving[self->segments[i].ends[1]] = i;
     for (const segment *s = self->segments; s < self->segments + laid; s++)
       if (self->corner[s->ends[0]] < 0 && self->corner[s->ends[1]] < 0 &&
+          self->segments[arriving[s->ends[0]]].ends[1] == s->ends[0] &&
           self->corner[self->segments[arriving[s->ends[0]]].ends[0]] < 0)
         propose_row(self, self->segments + arriving[s->ends[0]], s, &list);
     if (list.seeds)

@@ -77,7 +77,8 @@ double chord_length(const triangulation *self, const segment *s);
 /* Moves a cut of a border, by at most `most` in its parameter, to face one that is there. */
 double facing_cut(const triangulation *self, const border *b, double t, double most);
 
-/* Splits the segments that face the start of one, and are near beside `length`. */
+/* Splits the segments that face the start of one, and are near beside `length`; and its like one
+ * period away. */
 void mirror_start(triangulation *self, int index, double length);
 
 void triangulation_seed(triangulation *self);
