@@ -1,6 +1,7 @@
 /* The field beyond the mesh, and the far field. Outside a circle the field is the sum of
  * c_m H_m(kr) / H_m(kR) exp(i m theta), with c_m its Fourier coefficients on that circle. A round
- * rim is such a circle. From any other rim, Green's formula carries the field out to one. */
+ * rim is such a circle. From any other rim, Green's formula carries the field out to one.
+ * Over a ground the rim is half of that, and its mirror image adds the rest. */
 #include "solver/field/exterior.h"
 
 #include "solver/field/fourier.h"
@@ -59,7 +60,7 @@ static pal_status transform_rim(pool *memory, field_view view, const multipoles 
       double sign;
       const long dof = interior_side_dof(inside, side->element, side->side, j, &sign);
       for (int w = 0; w < W; w++)
-        dofs[j * W + w] = sign * view.of->u[dof * view.of->count + view.first + w];
+        dofs[j * W + w] = sign * field_outgoing(view.of, dof, view.first + w);
     }
     blas_dgemm('N', 'N', 2 * W, Q, b->size, 1, (double *)dofs, 2 * W, table, n, 0, (double *)values,
                2 * W);
@@ -84,8 +85,8 @@ static pal_status expand(pool *memory, field_view view, const rim_trace *trace, 
   const interior *inside = view.of->system->inside;
   const mesh *grid = inside->mesh;
   const double k = inside->equation.k, R = series_radius(grid->rim);
-  const int most =
-      trace ? INT_MAX : 2 * grid->rim_count * view.of->system->ring.angular->size + SPARE_MODES;
+  const int mirror = inside->equation.mirror, sides = grid->rim_count * (mirror ? 2 : 1);
+  const int most = trace ? INT_MAX : 2 * sides * view.of->system->ring.angular->size + SPARE_MODES;
   if (trace)
     radius = grid->rim->far_radius; /* the discrete traces radiate from the rim itself */
   const int modes = tolerance > 0 ? modes_needed(k * radius, k * R, trace ? 1e-15 : tolerance, most)
@@ -94,7 +95,34 @@ static pal_status expand(pool *memory, field_view view, const rim_trace *trace, 
       (multipoles){.waves = view.count, .series = NEW(memory, cx, (2L * modes + 1) * view.count)};
   if (!cylinder_create(memory, k, R, modes, &self->frame))
     return NO_MEMORY(error);
-  return trace ? green_expand(trace, self, error) : transform_rim(memory, view, self, error);
+  const pal_status status =
+      trace ? green_expand(trace, self, error) : transform_rim(memory, view, self, error);
+  const long W = view.count;
+  for (long i = 0; i < (modes + 1) * W && mirror && !status; i++) {
+    cx *own = self->series + modes * W + i, *opposite = own - i / W * 2 * W;
+    *own += mirror * *opposite;
+    *opposite = mirror * *own;
+  }
+  return status;
+}
+
+static pal_status green_with_image(const rim_trace *trace, int mirror, long count, const cx *points,
+                                   cx *values, pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  TRY(green_at(trace, count, points, values, error));
+  if (!mirror)
+    goto done;
+  cx *images = NEW_RAW(&memory, cx, count), *more = NEW_RAW(&memory, cx, count * trace->waves);
+  CHECK_POOL(&memory, error);
+  for (long i = 0; i < count; i++)
+    images[i] = conj(points[i]);
+  TRY(green_at(trace, count, images, more, error));
+  for (long i = 0; i < count * trace->waves; i++)
+    values[i] += mirror * more[i];
+done:
+  pool_free(&memory);
+  return status;
 }
 
 typedef enum { IN_MESH, BY_GREEN, BY_SERIES, ZONES } zone;
@@ -112,17 +140,24 @@ static pal_status field_outside(field_view view, double radius, double tolerance
                                 const cx *points, cx *values, pal_error *error) {
   pal_status status = PAL_OK;
   pool memory = {0};
-  const bool round = curve_is_circle(view.of->system->inside->mesh->rim);
+  const interior *inside = view.of->system->inside;
+  const bool round = curve_is_circle(inside->mesh->rim);
   const long near = start[BY_GREEN], far = start[BY_SERIES], end = start[ZONES];
   rim_trace trace;
   multipoles outer;
   if (!round)
     TRY(trace_create(&memory, view, &trace, error));
   if (far > near)
-    TRY(green_at(&trace, far - near, points + near, values + near * view.count, error));
+    TRY(green_with_image(&trace, inside->equation.mirror, far - near, points + near,
+                         values + near * view.count, error));
   if (end > far) {
     TRY(expand(&memory, view, round ? NULL : &trace, radius, tolerance, &outer, error));
     TRY(multipoles_at(&outer, end - far, points + far, values + far * view.count, error));
+  }
+  for (int w = 0; w < view.count; w++) {
+    const wave *incident = view.of->waves + view.first + w;
+    for (long i = near; i < end && incident->is_enclosed; i++)
+      values[i * view.count + w] -= wave_at(incident, inside->equation.k, points[i], 0, NULL);
   }
 done:
   pool_free(&memory);
@@ -185,23 +220,33 @@ done:
   return status;
 }
 
+/* A wave with the sources of `incident`, and the amplitudes of `own` less theirs. */
+static wave wave_less(const wave *own, const wave *incident) {
+  wave difference = *incident;
+  difference.amplitude = own->amplitude - incident->amplitude;
+  difference.image_amplitude = own->image_amplitude - incident->image_amplitude;
+  return difference;
+}
+
 cx field_excess(const field *of, const wave *incident, int index, cx x) {
-  const cx excess = of->waves[index].amplitude - incident[index].amplitude;
-  return excess == 0
-             ? 0
-             : excess * wave_at(incident + index, of->system->inside->equation.k, x, 0, NULL);
+  const wave excess = wave_less(of->waves + index, incident + index);
+  return wave_at(&excess, of->system->inside->equation.k, x, 0, NULL);
 }
 
 /* A source at x0 has the far field exp(i pi/4 - i k x0 . direction) / sqrt(8 pi k), whose series is
- * Jacobi and Anger's. */
+ * Jacobi and Anger's. An enclosed wave is in the series already. */
 void far_field_restore(far_field *self, const field *of, const wave *incident) {
   const double k = of->system->inside->equation.k;
   for (long w = 0; w < of->count; w++) {
-    const cx excess = of->waves[w].amplitude - incident[w].amplitude, x = incident[w].source;
-    for (int m = -self->modes; m <= self->modes && excess != 0; m++)
-      self->series[(self->modes + m) * (long)of->count + w] +=
-          excess * jn(m, k * cabs(x)) * cis(M_PI / 4 - m * (M_PI / 2 + carg(x))) /
-          sqrt(8 * M_PI * k);
+    const wave excess =
+        wave_less(of->waves[w].is_enclosed ? &(wave){0} : of->waves + w, incident + w);
+    const cx amplitudes[] = {excess.amplitude, excess.image_amplitude},
+             x[] = {excess.source, excess.image_source};
+    for (int i = 0; i < 2; i++)
+      for (int m = -self->modes; m <= self->modes && amplitudes[i] != 0; m++)
+        self->series[(self->modes + m) * (long)of->count + w] +=
+            amplitudes[i] * jn(m, k * cabs(x[i])) * cis(M_PI / 4 - m * (M_PI / 2 + carg(x[i]))) /
+            sqrt(8 * M_PI * k);
   }
 }
 

@@ -36,6 +36,7 @@ pal_status trace_create(pool *memory, field_view view, rim_trace *self, pal_erro
                       {imax(b->Q, FEWEST_NODES)},
                       {FEWEST_NODES}};
   site *sites = NEW_RAW(&scratch, site, count);
+  cx *points = NEW_RAW(&scratch, cx, count);
   cx *normals = NEW_RAW(&scratch, cx, count), *values = NEW_RAW(&scratch, cx, count * W);
   double *to_legendre = NEW_RAW(&scratch, double, Q *Q), P[MAX_NODES];
   CHECK_POOL(memory, error);
@@ -45,7 +46,7 @@ pal_status trace_create(pool *memory, field_view view, rim_trace *self, pal_erro
   for (long i = 0; i < count; i++) {
     const rim_side *side = self->grid->rims + i / Q;
     const double s = b->node[i % Q];
-    normals[i] = normal_at(&side->arc, s, &(cx){0});
+    normals[i] = normal_at(&side->arc, s, points + i);
     sites[i] = side->side < 2 ? (site){side->element, side->side, s}
                               : (site){side->element, s, side->side - 2};
   }
@@ -56,6 +57,13 @@ pal_status trace_create(pool *memory, field_view view, rim_trace *self, pal_erro
   }
   for (int flux = 0; flux < 2; flux++) {
     TRY(field_at_sites(view, count, sites, flux ? normals : NULL, values, error));
+    for (long i = 0; i < count * W; i++) {
+      const wave *incident = view.of->waves + view.first + i % W;
+      cx parts[2] = {0, 0};
+      if (incident->is_enclosed)
+        parts[0] = wave_at(incident, self->k, points[i / W], normals[i / W], parts + 1);
+      values[i] += parts[flux];
+    }
     for (long side = 0; side < self->grid->rim_count; side++)
       transform(view.count, b->Q, b->Q, to_legendre, values + side * Q * W,
                 self->series + (2 * side + flux) * Q * W);
