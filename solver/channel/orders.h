@@ -1,0 +1,62 @@
+/* The field at the two ends of a *channel*, which is a duct or one period of a grating: a sum of
+ * orders shape(y) exp(i kx |x|). A shape is cos(ky y) between hard walls, sin(ky y) between soft
+ * ones, and exp(i ky y) in a grating, with the caller's own y. */
+#ifndef PAL_ORDERS_H
+#define PAL_ORDERS_H
+
+#include "core/base/wave.h"
+
+typedef struct {
+  bool is_periodic, is_soft;
+  double k, width;
+  cx origin; /* of the mesh, and of the waves */
+} channel;
+
+/* kx, which is positive or positive imaginary; and 0 within the rounding of a cut-off. Only a
+ * grating needs the incident wave. */
+cx order_wavenumber(const channel *self, const wave *incident, double order);
+
+/* By how much one rounding of k, the width or the angle changes kx squared. */
+double order_doubt(const channel *self, int order);
+
+typedef struct {
+  int first, count;
+  double *ky;
+  cx *kx;
+} order_list;
+
+/* All that do not fade to round-off across a gap. A failure is left to the pool. */
+order_list orders_create(pool *memory, const channel *self, const wave *incident, double gap);
+
+/* At a height about the origin. */
+cx order_shape(const channel *self, double ky, double y);
+
+/* The integral of its squared modulus across the channel. */
+double order_norm(const channel *self, double ky);
+
+/* The amplitudes of one wave's orders where the mesh ends. They are those of the scattered field,
+ * or of the total if the wave is enclosed. */
+typedef struct {
+  order_list orders;
+  double ends[2]; /* x on the left and on the right */
+  cx *amplitudes[2];
+  double size; /* the largest of them */
+} end_field;
+
+/* At a point beyond an end. *doubt is what the rounding of the phases may add to its error, over
+ * `size`. */
+cx end_field_at(const channel *self, const end_field *of, cx x, double *doubt);
+
+/* What leaves in one order, as pal_modes has it, but with powers that are not yet shares. */
+typedef struct {
+  cx amplitudes[2];
+  double powers[2];
+} outflow;
+
+outflow end_field_outflow(const channel *self, const end_field *of, const wave *incident,
+                          int index);
+
+/* The index of a mode's or a plane wave's own order; or -1 for a source. */
+int incident_order(const channel *self, const order_list *orders, const wave *incident);
+
+#endif
