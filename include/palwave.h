@@ -146,6 +146,13 @@ typedef struct {
   int degree;
 } pal_layer;
 
+typedef enum {
+  PAL_FREE_SPACE,
+  PAL_GROUND, /* solid below y = 0; an incident wave includes its mirror image */
+  PAL_DUCT,   /* all x, 0 < y < width, and solid outside */
+  PAL_GRATING /* the scene repeats along y, and plane waves come from the left */
+} pal_setting;
+
 /* In C and C++, pal_problem_default() gives the zeros and the size. */
 typedef struct {
   size_t size;
@@ -189,6 +196,13 @@ typedef struct {
    * the narrowest feature of any, as a length. In a medium without an extent it is looked for only
    * as far out as the rest of the problem reaches. */
   double smallest_feature;
+
+  /* Solids and holes are painted over a ground or a duct's walls. A penetrable body ends at them,
+   * except where a hole has carved. In a grating, the medium must be periodic; but a formula that
+   * fades along y is repeated, and so is all within an extent of at most half the period. */
+  pal_setting setting;
+  pal_boundary walls; /* of the ground or the duct: PAL_SOFT, PAL_HARD or PAL_CONDUCTOR */
+  double width;       /* of the duct; or the grating's period */
 } pal_problem;
 
 static inline pal_problem pal_problem_default(void) {
@@ -204,7 +218,9 @@ static inline pal_problem pal_problem_default(void) {
 typedef enum {
   PAL_PLANE_WAVE,
   PAL_POINT_SOURCE,
-  PAL_NO_WAVE /* f, or the waveguide's inlet, alone drives the field */
+  PAL_NO_WAVE, /* f, or the waveguide's inlet, alone drives the field */
+  /* In a duct: exp(i kx x) times cos (hard walls) or sin (soft) of m pi y / width, m in `angle`. */
+  PAL_MODE
 } pal_wave_kind;
 
 typedef struct {
@@ -220,7 +236,7 @@ typedef struct {
   size_t unknowns, elements;
   int degree;         /* the highest */
   int factorisations; /* since pal_create */
-  pal_layer layer;    /* kind is "none" in a waveguide closed by its exact modal condition */
+  pal_layer layer;    /* kind is "none" where the ends are closed by their exact modal condition */
   pal_point center;
   double radius;       /* everything that scatters or radiates lies this near the centre */
   double layer_radius; /* the largest distance from the centre to the layer */
@@ -244,14 +260,24 @@ pal_status pal_solve(pal_solver *solver, const pal_wave *waves, size_t wave_coun
                      pal_error *error);
 
 /* The field of waves first_wave, ..., first_wave + wave_count - 1; either output may be NULL.
- * A point inside an impenetrable body, where two touch, or outside the waveguide, gets NaN. */
+ * A point inside an impenetrable body, where two touch, or outside the waveguide, gets NaN.
+ * PAL_INACCURATE, with values, if a point lies so far along a duct, or from a grating, that the
+ * rounding of its phase alone misses the tolerance. */
 pal_status pal_field(const pal_solver *solver, size_t first_wave, size_t wave_count,
                      const pal_point *points, size_t point_count, pal_complex *scattered,
                      pal_complex *total, pal_error *error);
 
-/* The far field of every wave. */
+/* The far field of every wave. Over a ground the angles run from 0 to pi. */
 pal_status pal_far_field(const pal_solver *solver, const double *angles, size_t angle_count,
                          pal_complex *values, pal_error *error);
+
+/* In a duct or a grating: the orders of one wave that carry power, *count of them from *first_order
+ * up. Unless they are NULL, the arrays get two values for each: its reflection, then its
+ * transmission. Amplitudes refer to x = 0, and the transmission includes the incident wave. Powers
+ * are shares of the incident power. For a point source or f the amplitudes are those of the total
+ * field, and the powers are shares of all that leaves. */
+pal_status pal_modes(const pal_solver *solver, size_t wave, int *first_order, size_t *count,
+                     pal_complex *amplitudes, double *powers, pal_error *error);
 
 /* Owned by the solver. */
 const pal_report *pal_get_report(const pal_solver *solver);

@@ -248,6 +248,13 @@ static bool is_condition(const formula *source, int index) {
   return operation_is_condition(source->nodes[index].op);
 }
 
+int build_coordinate(builder *self, int axis) {
+  const int own = build_operation(self, axis ? DO_Y : DO_X, 0, 0);
+  return axis && self->lift != 0
+             ? build_operation(self, DO_ADD, own, build_constant(self, -self->lift))
+             : own;
+}
+
 number build_formula(builder *self, const formula *source) {
   number *made = NEW(self->memory, number, source->count);
   for (int i = 0; i < source->count && made; i++) {
@@ -258,7 +265,7 @@ number build_formula(builder *self, const formula *source) {
       made[i] = (number){build_constant(self, creal(node->constant)),
                          build_constant(self, cimag(node->constant))};
     } else if (node->op == OP_VARIABLE) {
-      made[i] = real(self, build_operation(self, node->variable ? DO_Y : DO_X, 0, 0));
+      made[i] = real(self, build_coordinate(self, node->variable));
     } else if (node->op == OP_CHOOSE) {
       made[i] = choice(self, *z, *w, *otherwise);
     } else if (node->op == OP_MULTIPLY && (is_condition(source, node->operands[0]) ||

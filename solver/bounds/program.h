@@ -74,6 +74,7 @@ typedef struct {
   bool shares; /* equal instructions, which takes a search */
   int count, capacity;
   instruction *code;
+  double lift; /* build_formula moves its formula up by this */
 } builder;
 
 int build_operation(builder *self, action does, int a, int b);
@@ -104,6 +105,7 @@ typedef struct {
 
 /* The formula's first variable is x, and its second y. */
 number build_formula(builder *self, const formula *source);
+int build_coordinate(builder *self, int axis);
 number build_inverse(builder *self, number z);
 
 #endif

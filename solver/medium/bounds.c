@@ -2,8 +2,6 @@
  * until the bounds give each part's mass, and then until they give the edge of what is kept. */
 #include "solver/medium/medium.h"
 
-/* Times 1 / k. Beyond it the rounding of a position is more than a radian. */
-static const double HORIZON = 1e16;
 /* The mass is known well enough once its bounds are this ratio apart. A thin ring's never are, so
  * only MASS_TILES are spent on it. Each pass splits those within WORST_SHARE of the worst. */
 static const double MASS_RATIO = 6, WORST_SHARE = 0.1;
@@ -48,7 +46,8 @@ static tile make_tile(const mapper *self, box area) {
   const part_set showing = m->formulas & medium_showing(m, area);
   tile own = {area, area.low + side * CMPLX(OFFSET[0], OFFSET[1])};
   pool scratch = {0};
-  const program *rule = showing ? program_narrow(&scratch, m->rule, area, self->found) : NULL;
+  const program *rule =
+      showing ? program_narrow(&scratch, m->rule, box_overlap(area, m->open), self->found) : NULL;
   self->memory->failed |= scratch.failed;
   bool acts = false;
   for (int part = 0; part < GIVEN_PARTS; part++) {
@@ -202,7 +201,7 @@ static bool split_for_edge(mapper *self) {
 }
 
 pal_status medium_bound_formulas(pool *memory, medium *self, tile_list *list, pal_error *error) {
-  const double extent = self->problem->extent;
+  const double extent = self->reach;
   mapper map = {memory, self, list, enclosures_for(memory, self->rule)};
   *list = (tile_list){1, 1, NEW(memory, tile, 1)};
   if (memory->failed)

@@ -12,37 +12,69 @@ const given *medium_source(const medium *self, int part) {
   return part == PART_INVERSE ? density_of(self) : self->parts + part;
 }
 
+/* -1 within the extent. */
+static int build_within(builder *b, double extent, bool is_slab) {
+  int square = build_constant(b, -extent * extent);
+  for (int axis = 0; axis < 2 - is_slab; axis++) {
+    const int x = build_coordinate(b, axis);
+    square = build_operation(b, DO_ADD, square, build_operation(b, DO_SQUARE, x, x));
+  }
+  return extent > 0 ? build_operation(b, DO_STEP, square, square) : build_constant(b, -1);
+}
+
+/* The departure of one image of a part. */
+static number build_image(builder *b, const medium *self, int part, int image, bool invert) {
+  const given *source = medium_source(self, part);
+  const int zero = build_constant(b, 0);
+  b->lift = image * self->problem->width;
+  const int within =
+      build_within(b, self->problem->extent, self->repeats[source - self->parts].is_periodic);
+  number value = build_formula(b, source->formula);
+  value = invert ? build_inverse(b, value) : value;
+  value.re = build_operation(b, DO_ADD, value.re, build_constant(b, -(part != PART_F)));
+  return (number){build_choice(b, DO_PICK, value.re, zero, within),
+                  build_choice(b, DO_PICK, value.im, zero, within)};
+}
+
+static number build_departure(builder *b, const medium *self, int part) {
+  const repetition *images = self->repeats + (medium_source(self, part) - self->parts);
+  const bool is_single = images->first == images->last;
+  number sum = build_image(b, self, part, images->first, is_single && part == PART_INVERSE);
+  for (int image = images->first + 1; image <= images->last; image++) {
+    const number next = build_image(b, self, part, image, false);
+    sum = (number){build_operation(b, DO_ADD, sum.re, next.re),
+                   build_operation(b, DO_ADD, sum.im, next.im)};
+  }
+  if (is_single || part != PART_INVERSE)
+    return sum;
+  sum.re = build_operation(b, DO_ADD, sum.re, build_constant(b, 1));
+  sum = build_inverse(b, sum);
+  return (number){build_operation(b, DO_ADD, sum.re, build_constant(b, -1)), sum.im};
+}
+
 static const program *build_rule(pool *memory, const medium *self) {
-  const double extent = self->problem->extent;
   pool scratch = {0};
   builder b = {&scratch, .shares = true};
   const int zero = build_constant(&b, 0);
-  int outputs[2 * MEDIUM_PARTS], square = build_constant(&b, -extent * extent);
-  for (action axis = DO_X; axis <= DO_Y; axis++) {
-    const int x = build_operation(&b, axis, 0, 0);
-    square = build_operation(&b, DO_ADD, square, build_operation(&b, DO_SQUARE, x, x));
-  }
-  const int within =
-      extent > 0 ? build_operation(&b, DO_STEP, square, square) : build_constant(&b, -1);
+  int outputs[2 * MEDIUM_PARTS];
   for (int part = 0; part < MEDIUM_PARTS; part++) {
-    number value = {zero, zero};
-    if (has_part(self->formulas, part)) {
-      value = build_formula(&b, medium_source(self, part)->formula);
-      value = part == PART_INVERSE ? build_inverse(&b, value) : value;
-      value.re = build_operation(&b, DO_ADD, value.re, build_constant(&b, -(part != PART_F)));
-    }
-    outputs[2 * part] = build_choice(&b, DO_PICK, value.re, zero, within);
-    outputs[2 * part + 1] = build_choice(&b, DO_PICK, value.im, zero, within);
+    const number value =
+        has_part(self->formulas, part) ? build_departure(&b, self, part) : (number){zero, zero};
+    outputs[2 * part] = value.re;
+    outputs[2 * part + 1] = value.im;
   }
   const program *rule = builder_finish(&b, COUNT(outputs), outputs, memory);
   pool_free(&scratch);
   return rule;
 }
 
-pal_status medium_create(pool *memory, const pal_problem *problem, double care, medium *self,
-                         pal_error *error) {
+pal_status medium_create(pool *memory, const pal_problem *problem, box open, double care,
+                         medium *self, pal_error *error) {
   pal_status status;
-  *self = (medium){.problem = problem, .negligible = NEGLIGIBLE * problem->tolerance / care};
+  *self = (medium){.problem = problem,
+                   .open = open,
+                   .reach = problem->extent,
+                   .negligible = NEGLIGIBLE * problem->tolerance / care};
   if (!(problem->extent >= 0 && isfinite(problem->extent)))
     return REFUSE(error, "medium.extent", "the extent must be positive, not %g", problem->extent);
   if (problem->polarisation == PAL_HZ && problem->medium_density)
@@ -57,6 +89,8 @@ pal_status medium_create(pool *memory, const pal_problem *problem, double care, 
   for (int part = 0; part < MEDIUM_PARTS; part++)
     if (is_given(medium_source(self, part)))
       *(medium_source(self, part)->formula ? &self->formulas : &self->callbacks) |= 1U << part;
+  if (problem->setting == PAL_GRATING)
+    TRY(medium_repeat(self, error));
   self->rule = build_rule(memory, self);
   CHECK_POOL(memory, error);
 done:
@@ -67,10 +101,17 @@ part_set medium_showing(const medium *self, box area) {
   const part_set all = (1U << MEDIUM_PARTS) - 1;
   const cx center = (area.low + area.high) / 2 - self->origin;
   const double reach = cabs(area.high - area.low) / 2;
+  const box showing = box_overlap(area, self->open);
+  if (reach > 0 ? cimag(showing.high) <= cimag(showing.low) : box_distance(area, self->open) > 0)
+    return 0;
   const int top = diagram_outline_at(self->bodies, center);
   const outline *body = top < 0 ? NULL : self->bodies->drawing.outlines + top;
   if (!body || body->material == BACKGROUND)
     return all;
+  const drawing *picture = &self->bodies->drawing;
+  for (int o = picture->outline_count - picture->wall_count; o < picture->outline_count; o++)
+    if (fabs(cimag(center) - wall_level(picture->outlines + o)) < cimag(area.high - area.low) / 2)
+      return all;
   box_search search = box_search_start(&self->bodies->spans.tree, box_about(center, 0));
   for (int i; reach > 0 && (i = box_search_next(&search, reach)) >= 0;) {
     const span *s = self->bodies->spans.spans + i;
@@ -116,26 +157,36 @@ static pal_status check_value(const medium *self, bool has_density, cx x, depart
   return PAL_OK;
 }
 
-pal_status medium_at(const medium *self, part_set wanted, int count, const cx *x, departure *values,
-                     pal_error *error) {
+/* Adds the departure of one image of a part. */
+static pal_status add_image(const medium *self, int part, int image, int count, const cx *x,
+                            departure *values, pal_error *error) {
   const double extent = self->problem->extent;
   cx within[MEDIUM_BATCH], found[MEDIUM_BATCH];
   int index[MEDIUM_BATCH], used = 0;
-  CLEAR(values, count);
-  for (int i = 0; i < count; i++)
-    if (extent == 0 || norm2(x[i]) <= extent * extent)
-      index[used] = i, within[used++] = x[i];
-  pal_status status = PAL_OK;
-  for (int part = 0; part < GIVEN_PARTS && used; part++) {
-    if (!is_given(self->parts + part) || !has_part(wanted, part))
-      continue;
-    TRY(given_values(self->parts + part, used, (const double *)within, found, error));
-    for (int i = 0; i < used; i++)
-      values[index[i]].part[part] = found[i] - (part != PART_F);
+  for (int i = 0; i < count; i++) {
+    within[used] = CMPLX(creal(x[i]), cimag(x[i]) - image * self->problem->width);
+    index[used] = i;
+    used += extent == 0 ||
+            norm2(self->repeats[part].is_periodic ? creal(x[i]) : within[used]) <= extent * extent;
   }
+  const pal_status status =
+      used ? given_values(self->parts + part, used, (const double *)within, found, error) : PAL_OK;
+  for (int i = 0; i < used && !status; i++)
+    values[index[i]].part[part] += found[i] - (part != PART_F);
+  return status;
+}
+
+pal_status medium_at(const medium *self, part_set wanted, int count, const cx *x, departure *values,
+                     pal_error *error) {
+  pal_status status = PAL_OK;
+  CLEAR(values, count);
+  for (int part = 0; part < GIVEN_PARTS; part++)
+    for (int image = self->repeats[part].first; image <= self->repeats[part].last; image++)
+      if (is_given(self->parts + part) && has_part(wanted, part))
+        TRY(add_image(self, part, image, count, x, values, error));
   const bool has_density = !is_given(density_of(self)) || has_part(wanted, PART_INVERSE);
-  for (int i = 0; i < used; i++)
-    TRY(check_value(self, has_density, within[i], values + index[i], error));
+  for (int i = 0; i < count; i++)
+    TRY(check_value(self, has_density, x[i], values + i, error));
 done:
   return status;
 }

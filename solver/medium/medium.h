@@ -54,8 +54,18 @@ typedef struct {
   tile *tiles;
 } tile_list;
 
+/* In a grating a part is periodic by itself, and the extent then bounds |x|; or else it is the sum
+ * of its departures, moved up by `first` to `last` periods. */
+typedef struct {
+  bool is_periodic;
+  int first, last;
+} repetition;
+
 typedef struct {
   const pal_problem *problem;
+  box open;     /* walls hide all that lies outside it */
+  double reach; /* nothing acts outside the square of this half-side about 0; or 0 */
+  repetition repeats[GIVEN_PARTS];
   given parts[GIVEN_PARTS];
   part_set formulas, callbacks;
   const program *rule;   /* the formulas: outputs 2 part and 2 part + 1 are a departure */
@@ -79,8 +89,19 @@ typedef struct {
 } medium;
 
 /* Reads and checks the parts. `care` divides the share that may be left out. */
-pal_status medium_create(pool *memory, const pal_problem *problem, double care, medium *self,
-                         pal_error *error);
+pal_status medium_create(pool *memory, const pal_problem *problem, box open, double care,
+                         medium *self, pal_error *error);
+
+/* Times 1 / k. Beyond it the rounding of a position is more than a radian. */
+#define HORIZON 1e16
+
+/* Gratings (repeat.c). */
+
+/* Fills in `repeats`. */
+pal_status medium_repeat(medium *self, pal_error *error);
+
+/* After the survey: refuses a part that was taken to be periodic, and is not. */
+pal_status medium_check_period(const medium *self, pal_error *error);
 
 /* What the caller gave, from which a part comes. */
 const given *medium_source(const medium *self, int part);

@@ -97,7 +97,7 @@ static double scan_box(surveyor *self, box area, int count) {
 
 static void search(surveyor *self, int fineness) {
   const medium *m = self->medium;
-  const double extent = m->problem->extent, smallest = m->problem->smallest_feature;
+  const double extent = m->reach, smallest = m->problem->smallest_feature;
   if (extent > 0) {
     const int count =
         smallest > 0 ? (int)fmin(ceil(2 * extent / smallest), MOST_FEATURES_ACROSS) : 0;
@@ -179,11 +179,12 @@ pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, 
     if (missing && !scout.status)
       found = sift(&scout);
   }
-  double width = 0, spacing = 2 * self->problem->extent / BOX_POINTS;
+  double width = 0, spacing = 2 * self->reach / BOX_POINTS;
   for (int zoom = 0; !scout.status && is_finite(found.low); zoom++) {
     const cx middle = (found.low + found.high) / 2, size = found.high - found.low;
     if (zoom == MOST_ZOOMS || fabs(cabs(size) - width) < STILL * width) {
-      find_edge(&scout, middle, fmax(creal(size), cimag(size)) / 2);
+      if (self->problem->setting != PAL_GRATING)
+        find_edge(&scout, middle, fmax(creal(size), cimag(size)) / 2);
       break;
     }
     width = cabs(size);

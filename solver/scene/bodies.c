@@ -154,7 +154,8 @@ static pal_status add_body(pool *memory, const pal_problem *problem, body_list *
     if (art->count)
       self->outlines[first + i].fill = art->loops[i % loops].fill;
     self->body_of[first + i] = index;
-    *bounds = box_union(*bounds, (box){own.low + shift, own.high + shift});
+    self->boxes[first + i] = (box){own.low + shift, own.high + shift};
+    *bounds = box_union(*bounds, self->boxes[first + i]);
   }
   self->outline_count += copies * loops;
   const cx pivot =
@@ -193,6 +194,14 @@ static pal_status list_bodies(pool *memory, const pal_problem *problem, const ar
   return PAL_OK;
 }
 
+static void make_room(pool *memory, long outlines, body_list *self) {
+  self->outlines = NEW(memory, outline, outlines);
+  self->curves = NEW(memory, curve, outlines);
+  self->body_of = NEW(memory, int, outlines);
+  self->boxes = NEW(memory, box, outlines);
+  self->outline_count = 0;
+}
+
 pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork *artworks,
                          body_list *self, pal_error *error) {
   pal_status status;
@@ -206,10 +215,8 @@ pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork
                      REFUSE(error, "", "the bodies and their copies are more than the limit of %d",
                             MAX_OUTLINES),
                      error));
-  self->materials = NEW(memory, material, self->count);
-  self->outlines = NEW(memory, outline, (long)outlines);
-  self->curves = NEW(memory, curve, (long)outlines);
-  self->body_of = NEW(memory, int, (long)outlines);
+  self->materials = NEW(memory, material, self->count + WALL_MATERIALS);
+  make_room(memory, (long)outlines, self);
   CHECK_POOL(memory, error);
   box bounds = EMPTY_BOX;
   for (int i = 0; i < self->count; i++) {
@@ -224,4 +231,48 @@ pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork
   }
 done:
   return status;
+}
+
+/* The first and the last number of periods. A box is that of samples, so it has a margin. */
+static void find_images(box own, double period, box open, double range[2]) {
+  const double margin = 1e-3 * cabs(own.high - own.low);
+  range[0] = ceil((cimag(open.low - own.high) - margin) / period);
+  range[1] = floor((cimag(open.high - own.low) + margin) / period);
+}
+
+pal_status bodies_repeat(pool *memory, double period, box open, body_list *self, pal_error *error) {
+  const body_list once = *self;
+  double range[2], outlines = 0, pieces = 0;
+  for (int o = 0; o < once.outline_count; o++) {
+    find_images(once.boxes[o], period, open, range);
+    outlines += range[1] - range[0] + 1;
+    pieces += (range[1] - range[0] + 1) * once.curves[o].count;
+    if (outlines > MAX_OUTLINES || pieces > MOST_PIECES || fabs(range[0]) > 1e12)
+      return body_blame(
+          self, once.body_of[o],
+          REFUSE(error, "",
+                 "with their images in the next periods, the bodies are more than the "
+                 "limit of %d, have more than %d edges, or lie 1e12 periods away",
+                 MAX_OUTLINES, MOST_PIECES),
+          error);
+  }
+  make_room(memory, (long)outlines, self);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  for (int first = 0, loops; first < once.outline_count; first += loops) {
+    loops = body_loops(self, once.body_of[first]);
+    find_images(once.boxes[first], period, open, range);
+    for (int i = 0; i < loops * (int)(range[1] - range[0] + 1); i++) {
+      const int from = first + i % loops, to = self->outline_count++, image = i / loops;
+      const cx shift = I * ((range[0] + image) * period);
+      self->curves[to] = once.curves[from];
+      self->curves[to].shift += shift;
+      self->curves[to].noise += 2e-16 * cabs(shift);
+      self->outlines[to] = once.outlines[from];
+      self->outlines[to].curve = self->curves + to;
+      self->body_of[to] = once.body_of[from];
+      self->boxes[to] = (box){once.boxes[from].low + shift, once.boxes[from].high + shift};
+    }
+  }
+  return PAL_OK;
 }

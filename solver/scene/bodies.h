@@ -9,15 +9,19 @@
 
 enum { MAX_OUTLINES = 20000 }; /* bodies and the loops of drawings, with their copies */
 
+enum { WALL_MATERIALS = 2 };
+
 typedef struct {
   int count;
-  pal_body *bodies;    /* the problem's `obstacle` first, if it has one */
-  material *materials; /* body i makes material i + 1, unless an earlier one is the same */
+  pal_body *bodies; /* the problem's `obstacle` first, if it has one */
+  /* Body i makes material i + 1, unless an earlier one is the same. The walls' come last. */
+  material *materials;
   artwork *artworks;
   int outline_count;
   outline *outlines;
   curve *curves; /* without samples; copies share their pieces */
   int *body_of;
+  box *boxes;          /* of each outline: about that of its whole copy of the body */
   double feature_size; /* the largest that a callback could hide; or 0 */
   cx center;           /* where a layer is centred, unless the problem says */
 } body_list;
@@ -26,6 +30,14 @@ typedef struct {
  * `bodies`, or is NULL. */
 pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork *artworks,
                          body_list *self, pal_error *error);
+
+/* Puts in place of each copy all its images, moved by whole periods, that reach `open`. */
+pal_status bodies_repeat(pool *memory, double period, box open, body_list *self, pal_error *error);
+
+/* The outlines that make one copy of a body. */
+static inline int body_loops(const body_list *self, int index) {
+  return imax(1, self->artworks[index].count);
+}
 
 /* The subject of a refusal is the key at fault. */
 pal_status body_material(const pal_body *body, pal_polarisation polarisation, material *result,

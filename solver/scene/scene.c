@@ -42,10 +42,17 @@ double scene_faintness(const scene *self) {
   return self->bodies.count ? 0 : medium_rounding(&self->medium);
 }
 
+cx scene_wrap(const scene *self, cx x, double *periods) {
+  const double period = self->walls.width;
+  const double y = self->walls.setting == PAL_GRATING ? remainder(cimag(x), period) : cimag(x);
+  *periods = y == cimag(x) ? 0 : round((cimag(x) - y) / period);
+  return CMPLX(creal(x), y);
+}
+
 bool scene_is_solid(const scene *self, cx x) {
   const int top = diagram_outline_at(&self->map, x);
-  return top >= 0 && self->bodies.outlines[top].solid &&
-         !spans_nearest(&self->map.spans, x, ON_OUTLINE * self->map.tolerance).span;
+  return top >= 0 && self->map.drawing.outlines[top].solid &&
+         !diagram_nearest(&self->map, x, ON_OUTLINE * self->map.tolerance).span;
 }
 
 static pal_status poll(const void *context, pal_error *error) {
@@ -55,7 +62,17 @@ static pal_status poll(const void *context, pal_error *error) {
              : PAL_OK;
 }
 
-/* Draws the bodies, and the seams of the medium that are known so far. */
+/* Half the length of walls that reach well past all that is known so far. */
+static double wall_reach(const scene *self) {
+  box all = self->medium.support.count ? self->medium.bounds : EMPTY_BOX;
+  for (int i = 0; i < self->bodies.outline_count; i++)
+    all = box_union(all, self->bodies.boxes[i]);
+  return self->walls.width + (is_finite(all.low)
+                                  ? 2 * cabs(all.high - all.low) + cabs(all.low - self->origin)
+                                  : 1 / self->problem->k);
+}
+
+/* Draws the bodies, and the seams of the medium and the walls that are known so far. */
 static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error) {
   const medium *m = &self->medium;
   const int bodies = self->bodies.outline_count, more = m->seams.count + (m->edge_radius > 0);
@@ -73,12 +90,16 @@ static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error
     curves[i].shift -= self->origin;
     outlines[bodies + i] = (outline){curves + i, KEEP, .is_open = own && own->is_open};
   }
-  return diagram_create(memory, &(drawing){bodies + more, outlines}, &self->map, where, error);
+  drawing picture = {bodies + more, outlines};
+  walls_draw(memory, &self->walls, self->origin, -wall_reach(self), wall_reach(self), &picture);
+  return memory->failed ? NO_MEMORY(error)
+                        : diagram_create(memory, &picture, &self->map, where, error);
 }
 
 /* Moves the origin, and draws anew. Seams that cannot be meshed are left out. */
 static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *error) {
   medium *m = &self->medium;
+  origin = walls_center(&self->walls, origin);
   for (int i = 0; i < self->bodies.outline_count; i++)
     self->bodies.curves[i].shift -= origin - self->origin;
   m->origin = self->origin = origin;
@@ -108,7 +129,8 @@ static hull hull_create(pool *memory, const scene *self) {
   hull result = {
       .samples = NEW_RAW(memory, curve_sample, (STEPS + 1L) * set->count + 4L * m->support.count)};
   for (const span *s = set->spans; result.samples && s && s < set->spans + set->count; s++)
-    for (int i = 0; i <= STEPS; i++) {
+    for (int i = 0; i <= STEPS && !diagram_is_wall(&self->map, self->map.borders[s->owner].outline);
+         i++) {
       curve_sample *next = result.samples + result.count++;
       *next = (curve_sample){0};
       next->point = arc_at(&s->arc, (double)i / STEPS, &next->tangent);
@@ -133,16 +155,22 @@ static double hull_reach(const hull *self, cx from, cx *farthest) {
   return sqrt(reach);
 }
 
-/* About the centre of the smallest circle round it: from the middle of its box, by Badoiu and
- * Clarkson's steps towards the farthest point. */
-static cx hull_center(const hull *self) {
-  enum { FIRST_STEP = 8, LAST_STEP = 40 };
+static box hull_box(const hull *self) {
   box bounds = EMPTY_BOX;
   for (int i = 0; i < self->count; i++)
     bounds = box_union(bounds, box_about(self->samples[i].point, 0));
+  return bounds;
+}
+
+/* About the centre of the smallest circle round it: from the middle of its box, by Badoiu and
+ * Clarkson's steps towards the farthest point. */
+static cx hull_center(const hull *self, bool on_axis) {
+  enum { FIRST_STEP = 8, LAST_STEP = 40 };
+  const box bounds = hull_box(self);
   cx best = 0, center = (bounds.low + bounds.high) / 2, farthest = 0;
   double least = (1 - WORTH_MOVING) * hull_reach(self, 0, &farthest);
   for (int step = FIRST_STEP; step < LAST_STEP && self->count; step++) {
+    center = on_axis ? creal(center) : center;
     const double reach = hull_reach(self, center, &farthest);
     if (reach < least)
       least = reach, best = center;
@@ -210,8 +238,8 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
   enum { POINTS = 4 };
   const int count = self->bodies.count + 1;
   const double k = self->problem->k;
-  double at[POINTS], weight[POINTS], *perimeters = NEW(memory, double, count);
-  self->areas = NEW(memory, double, count);
+  double at[POINTS], weight[POINTS], *perimeters = NEW(memory, double, count + WALL_MATERIALS);
+  self->areas = NEW(memory, double, count + WALL_MATERIALS);
   self->wavenumbers = NEW(memory, double, count);
   if (memory->failed)
     return NO_MEMORY(error);
@@ -222,6 +250,8 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
     tangent *= weight[i % POINTS] * (s->arc.to - s->arc.from);
     for (int side = 0; side < 2; side++) {
       const int made_of = self->map.borders[s->owner].material[side];
+      if (made_of == NEXT_PERIOD || (made_of == BACKGROUND && walls_make_channel(&self->walls)))
+        continue;
       self->areas[made_of] += (side ? -0.5 : 0.5) * cross(x, tangent);
       perimeters[made_of] += cabs(tangent);
     }
@@ -240,7 +270,7 @@ static void warn_of_the_unseen(scene *self) {
     int copies = 0, hidden = 0;
     for (; o < bodies->outline_count && bodies->body_of[o] == index; copies++) {
       bool shows = false;
-      for (const int end = o + imax(1, bodies->artworks[index].count); o < end; o++)
+      for (const int end = o + body_loops(bodies, index); o < end; o++)
         shows |= self->map.visible[o];
       hidden += !shows;
     }
@@ -248,7 +278,7 @@ static void warn_of_the_unseen(scene *self) {
     if (hidden == copies)
       add_warning(self->warning, "%s is hidden entirely by later ones, and has no effect",
                   body_title(bodies, index, title));
-    else if (hidden)
+    else if (hidden && self->walls.setting != PAL_GRATING)
       add_warning(self->warning, "%d of the %d copies of %s are hidden entirely by later ones",
                   hidden, copies, body_title(bodies, index, title));
   }
@@ -264,6 +294,34 @@ static void warn_of_the_unseen(scene *self) {
                   i != PART_F);
 }
 
+/* Reads the bodies, the walls and the medium, and draws them about a first centre. */
+static pal_status gather(pool *memory, const artwork *artworks, double care, scene *self,
+                         pal_error *error) {
+  pal_status status;
+  const pal_problem *problem = self->problem;
+  medium *m = &self->medium;
+  TRY(bodies_create(memory, problem, artworks, &self->bodies, error));
+  TRY(walls_create(memory, problem, &self->bodies, &self->walls, error));
+  TRY(medium_create(memory, problem, self->walls.open, care, m, error));
+  TRY(draw_about(memory, self, problem->center ? from_point(*problem->center) : self->bodies.center,
+                 error));
+  if (self->walls.count)
+    TRY(walls_check_bodies(&self->walls, &self->bodies, &self->map, self->origin, self->warning,
+                           error));
+  if (self->has_rim)
+    TRY(make_rim(memory, self, error));
+  TRY(medium_survey(memory, m, error));
+  if (m->edge_radius > 0 || m->seams.count || (m->support.count && self->walls.count))
+    TRY(draw_about(memory, self, self->origin, error));
+  if (problem->setting == PAL_GRATING) {
+    TRY(medium_check_period(m, error));
+    walls_cut_period(&self->walls, &self->map);
+    TRY(draw_about(memory, self, self->origin, error));
+  }
+done:
+  return status;
+}
+
 pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
                         double care, scene *self, pal_error *error) {
   pal_status status;
@@ -276,33 +334,27 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
     return REFUSE(error, "wave.polarisation", "unknown polarisation");
   if (problem->center && !is_finite(from_point(*problem->center)))
     return REFUSE(error, "obstacle.center", "the centre is not finite");
-  TRY(bodies_create(memory, problem, artworks, &self->bodies, error));
-  TRY(medium_create(memory, problem, care, m, error));
-  TRY(draw_about(memory, self, problem->center ? from_point(*problem->center) : self->bodies.center,
-                 error));
-  if (self->has_rim)
-    TRY(make_rim(memory, self, error));
-  TRY(medium_survey(memory, m, error));
-  if (m->edge_radius > 0 || m->seams.count)
-    TRY(draw_about(memory, self, self->origin, error));
+  TRY(gather(memory, artworks, care, self, error));
   hull edge = hull_create(&scratch, self);
   CHECK_POOL(&scratch, error);
-  const cx better =
-      self->has_rim ? 0 : hull_center(&edge); /* the centre of a user's rim is fixed */
+  /* The centre of a user's rim is fixed. */
+  const cx better = self->has_rim ? 0 : hull_center(&edge, self->walls.count);
   if (better != 0) {
     TRY(draw_about(memory, self, self->origin + better, error));
     edge = hull_create(&scratch, self);
     CHECK_POOL(&scratch, error);
   }
-  self->radius = hull_reach(&edge, 0, &(cx){0});
+  self->radius = fmax(hull_reach(&edge, 0, &(cx){0}), problem->width / 2);
+  self->left = edge.count ? creal(hull_box(&edge).low) : 0;
+  self->right = edge.count ? creal(hull_box(&edge).high) : 0;
   if (self->has_rim)
     TRY(check_rim(&scratch, self, &edge, error));
-  if (!edge.count)
+  if (self->radius == 0)
     self->radius = self->has_rim ? self->level * self->rim.near_radius : 1 / problem->k;
   if (problem->k * self->radius < LEAST_KR)
     TRY(REFUSE(error, "wave.k", "k times the problem's radius is %.2g; the least is %g",
                problem->k * self->radius, LEAST_KR));
-  const border *only = self->map.border_count == 1 ? self->map.borders : NULL;
+  const border *only = self->map.border_count == 1 && !self->walls.count ? self->map.borders : NULL;
   if (only && !m->support.count && !only->meshed[0] && !self->map.nodes[only->ends[0]].singular)
     self->singular_radius =
         fmax(1e-9 * self->radius,
@@ -311,7 +363,10 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
                               .bodies = self->bodies.materials,
                               .medium = m->support.count ? medium_apply : NULL,
                               .poll = problem->cancel ? poll : NULL,
-                              .context = m};
+                              .context = m,
+                              .mirror = problem->setting != PAL_GROUND ? 0
+                                        : self->walls.is_soft          ? -1
+                                                                       : 1};
   warn_of_the_unseen(self);
   TRY(measure_materials(memory, self, error));
 done:

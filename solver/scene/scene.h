@@ -2,9 +2,9 @@
 #ifndef PAL_SCENE_H
 #define PAL_SCENE_H
 
-#include "core/base/wave.h"
+#include "solver/channel/orders.h"
 #include "solver/medium/medium.h"
-#include "solver/scene/bodies.h"
+#include "solver/scene/walls.h"
 
 /* Points into itself, so it must not be moved. */
 typedef struct {
@@ -12,11 +12,14 @@ typedef struct {
   cx origin;
   equation equation;
   body_list bodies;
-  diagram map; /* of the bodies, and of the medium's seams */
+  walls walls;
+  diagram map; /* of the bodies, the medium's seams, and the walls */
   medium medium;
-  /* By material. The background's area is that of its borders alone, and so negative. */
+  /* By material. The background's area is that of its borders alone, and so negative; but 0 between
+   * two walls. */
   double *areas, *wavenumbers;
-  double radius; /* everything that scatters or radiates lies within it */
+  double radius;      /* everything that scatters or radiates lies within it */
+  double left, right; /* and between these values of x */
   /* If all that scatters is one smooth solid: how near the origin its field is singular. Else 0. */
   double singular_radius;
   bool has_rim; /* the user gave the layer's shape */
@@ -37,13 +40,22 @@ double scene_wavenumber(const scene *self, int outline);
 /* The relative error from rounding a medium so faint that it is nearly lost in the background. */
 double scene_faintness(const scene *self);
 
+/* Of a duct or a grating. */
+static inline channel scene_channel(const scene *self) {
+  return (channel){self->walls.setting == PAL_GRATING, self->walls.is_soft, self->problem->k,
+                   self->walls.width, self->origin};
+}
+
+/* The point of a grating's cell that is *periods below x. Elsewhere, x. */
+cx scene_wrap(const scene *self, cx x, double *periods);
+
 /* Whether x lies inside a solid, and not on its surface. */
 bool scene_is_solid(const scene *self, cx x);
 
 /* Completes a refusal that has a place, with that and the body there. */
 pal_status scene_blame(const scene *self, fault where, pal_status status, pal_error *error);
 
-/* Waves (sources.c). */
+/* Waves (waves.c). */
 
 typedef struct {
   int count;
@@ -51,6 +63,7 @@ typedef struct {
   /* Of each: a point source at which the scattered field is singular too, since it lies on a border
    * or in some other material than the background. */
   bool *marked;
+  wave *solved; /* as they are solved for: without an image that would lie in the open */
   double moved; /* the most by which round-off has moved one onto a border */
   char warning[WARNING_SIZE];
 } wave_list;

@@ -1,0 +1,189 @@
+#include "solver/scene/walls.h"
+
+/* A grating is drawn this many periods up and down from y = 0, so that its cell can lie anywhere
+ * between -1 and 1. */
+static const double DRAWN = 1.05;
+/* The cuts that are tried. Their number is prime, so that none falls on a round fraction. */
+enum { CUTS = 97 };
+/* A border that crosses a cut at a right angle counts as this share of the period away. */
+static const double CROSSING = 0.05;
+
+const char *walls_title(const walls *self) {
+  return self->setting == PAL_GROUND ? "the ground" : "the duct's wall";
+}
+
+static pal_status check_setting(const pal_problem *problem, pal_error *error) {
+  const pal_setting setting = problem->setting;
+  if (setting > PAL_GRATING)
+    return REFUSE(error, "", "unknown setting");
+  if ((setting == PAL_GROUND || setting == PAL_DUCT) && problem->walls != PAL_SOFT &&
+      problem->walls != PAL_HARD && problem->walls != PAL_CONDUCTOR)
+    return REFUSE(error, setting == PAL_DUCT ? "duct.walls" : "ground.boundary",
+                  "a wall is soft, hard or a conductor");
+  if (setting != PAL_DUCT && setting != PAL_GRATING)
+    return problem->width == 0 ? PAL_OK : REFUSE(error, "", "only a duct or a grating has a width");
+  const char *key = setting == PAL_DUCT ? "duct.width" : "grating.period";
+  const double phase = problem->k * problem->width;
+  if (!(phase >= 1e-5 && phase <= 1e5))
+    return REFUSE(error, key, "k times the %s must be from 1e-5 to 1e5, not %g",
+                  strchr(key, '.') + 1, phase);
+  if (shape_given(&problem->layer_shape) || problem->layer_radius)
+    return REFUSE(error, "layer.shape",
+                  "in a duct or a grating the layer is flat, and has no shape");
+  return PAL_OK;
+}
+
+pal_status walls_create(pool *memory, const pal_problem *problem, body_list *bodies, walls *self,
+                        pal_error *error) {
+  const pal_status status = check_setting(problem, error);
+  *self = (walls){.setting = problem->setting,
+                  .width = problem->width,
+                  .open = {CMPLX(-INFINITY, -INFINITY), CMPLX(INFINITY, INFINITY)}};
+  if (status || self->setting == PAL_FREE_SPACE)
+    return status;
+  if (self->setting == PAL_GRATING) {
+    self->open =
+        (box){CMPLX(-INFINITY, -DRAWN * self->width), CMPLX(INFINITY, DRAWN * self->width)};
+    self->material = NEXT_PERIOD;
+    return bodies_repeat(memory, self->width, self->open, bodies, error);
+  }
+  material *own = bodies->materials + bodies->count;
+  body_material(&(pal_body){.boundary = problem->walls}, problem->polarisation, own, NULL);
+  own[1] = (material){own->boundary, .is_mirror = true};
+  self->material = bodies->count + 1;
+  self->is_soft = own->boundary == PAL_SOFT;
+  self->count = self->setting == PAL_DUCT ? 2 : 1;
+  self->levels[1] = self->width;
+  self->open =
+      (box){CMPLX(-INFINITY, 0), CMPLX(INFINITY, self->count > 1 ? self->width : INFINITY)};
+  for (int o = 0; o < bodies->outline_count; o++) {
+    const box hole = bodies->boxes[o];
+    const cx margin = 0.01 * I * cabs(hole.high - hole.low); /* the box is that of samples */
+    if (bodies->outlines[o].material == BACKGROUND)
+      self->open = box_union(self->open, (box){hole.low - margin, hole.high + margin});
+  }
+  return PAL_OK;
+}
+
+cx walls_center(const walls *self, cx x) {
+  return self->setting == PAL_FREE_SPACE ? x
+                                         : CMPLX(creal(x), (self->levels[0] + self->levels[1]) / 2);
+}
+
+void walls_draw(pool *memory, const walls *self, cx origin, double left, double right,
+                drawing *picture) {
+  outline *outlines = NEW(memory, outline, picture->outline_count + self->count);
+  curve *lines = NEW(memory, curve, self->count);
+  curve_piece *pieces = NEW(memory, curve_piece, 2);
+  if (memory->failed || !self->count)
+    return;
+  for (int back = 0; back < 2; back++)
+    pieces[back] =
+        (curve_piece){back * M_PI, (back + 1) * M_PI, true, 2,
+                      .series = {(left + right) / 2, (back ? left - right : right - left) / 2}};
+  COPY(outlines, picture->outlines, picture->outline_count);
+  for (int i = 0; i < self->count; i++) {
+    lines[i] = (curve){2, pieces, .shift = CMPLX(0, self->levels[i] - cimag(origin))};
+    outlines[picture->outline_count++] =
+        (outline){lines + i,          self->material,
+                  .solid = true,      .is_open = true,
+                  .wall = i ? 1 : -1, .bare = self->material + (self->material != NEXT_PERIOD)};
+  }
+  picture->outlines = outlines;
+  picture->wall_count = self->count;
+}
+
+/* How far the nearer and the farther side of a box lie inside a wall. */
+static double depth_of(const walls *self, box area, cx origin, bool is_farther) {
+  const double low = cimag(origin + area.low), high = cimag(origin + area.high);
+  return fmax(self->levels[0] - (is_farther ? low : high),
+              self->count > 1 ? (is_farther ? high : low) - self->levels[1] : -INFINITY);
+}
+
+/* Marks the outlines that reach the open, or the box of a hole that does. */
+static void find_exposed(const walls *self, const body_list *bodies, const diagram *map, cx origin,
+                         bool *exposed, int *queue) {
+  const double touch = ON_OUTLINE * map->tolerance;
+  int queued = 0;
+  for (int o = 0; o < bodies->outline_count; o++) {
+    const outline *own = bodies->outlines + o;
+    const bool may_be_flush = own->solid || own->material == BACKGROUND;
+    if ((exposed[o] =
+             depth_of(self, map->bounds[o], origin, false) < (may_be_flush ? touch : -touch)))
+      queue[queued++] = o;
+  }
+  for (int next = 0; next < queued; next++) {
+    box_search search = box_search_start(&map->bounds_tree, map->bounds[queue[next]]);
+    for (int o; bodies->outlines[queue[next]].material == BACKGROUND &&
+                (o = box_search_next(&search, touch)) >= 0;)
+      if (o < bodies->outline_count && !exposed[o])
+        exposed[queue[queued++] = o] = true;
+  }
+}
+
+pal_status walls_check_bodies(const walls *self, const body_list *bodies, const diagram *map,
+                              cx origin, char warning[WARNING_SIZE], pal_error *error) {
+  const double clearly = 0.02; /* of its size: more than the boxes of spans stand out */
+  pal_status status = PAL_OK;
+  pool scratch = {0};
+  bool *exposed = NEW(&scratch, bool, bodies->outline_count), has_holes = false;
+  int *queue = NEW(&scratch, int, bodies->outline_count), cut = -1;
+  CHECK_POOL(&scratch, error);
+  find_exposed(self, bodies, map, origin, exposed, queue);
+  for (int first = 0, loops; first < bodies->outline_count; first += loops) {
+    const int body = bodies->body_of[first];
+    const box area = bodies->boxes[first];
+    const cx middle = (area.low + area.high) / 2;
+    bool shows = false;
+    loops = body_loops(bodies, body);
+    for (int o = first; o < first + loops; o++)
+      shows |= exposed[o];
+    if (!shows)
+      TRY(body_blame(bodies, body,
+                     REFUSE(error, "",
+                            "the body at (%g, %g) lies wholly %s, where no wave reaches it",
+                            creal(middle), cimag(middle),
+                            self->count > 1 ? "outside the duct" : "under the ground"),
+                     error));
+    has_holes |= bodies->bodies[body].boundary == PAL_EMPTY;
+    if (bodies->bodies[body].boundary == PAL_PENETRABLE &&
+        depth_of(self, area, 0, true) > clearly * cabs(area.high - area.low))
+      cut = body;
+  }
+  char title[BODY_TITLE];
+  if (cut >= 0 && !has_holes)
+    add_warning(warning, "%s ends at %s; to let it in, carve its place with an empty obstacle",
+                body_title(bodies, cut, title), walls_title(self));
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+/* How near the borders come to lying along the line at this height. */
+static double room_at(const diagram *map, double period, double level) {
+  double room = INFINITY;
+  for (const node *n = map->nodes; n < map->nodes + map->node_count; n++)
+    room = n->singular ? fmin(room, fabs(cimag(n->x) - level)) : room;
+  for (const span *s = map->spans.spans; s && s < map->spans.spans + map->spans.count; s++) {
+    const box own = span_box(s);
+    const cx chord = s->ends[1] - s->ends[0];
+    const double apart = fmax(0, fmax(cimag(own.low) - level, level - cimag(own.high))),
+                 sine = fmax(0, fabs(cimag(chord)) - 2 * s->thickness) / cabs(chord);
+    room = fmin(room, apart + CROSSING * period * sine * sine);
+  }
+  return room;
+}
+
+void walls_cut_period(walls *self, const diagram *map) {
+  double most = -1;
+  for (int i = 0; i < CUTS; i++) { /* from the middle outwards, which wins a tie */
+    const int step = (i + 1) / 2;
+    const double level = self->width * (-0.5 + (i % 2 ? step : -step) / (double)CUTS);
+    const double room =
+        fmin(room_at(map, self->width, level), room_at(map, self->width, level + self->width));
+    if (room > most)
+      most = room, self->levels[0] = level;
+  }
+  self->levels[1] = self->levels[0] + self->width;
+  self->count = 2;
+}

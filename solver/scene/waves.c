@@ -1,0 +1,160 @@
+/* The incident waves, checked: how they obey the walls, and where the point sources lie. */
+#include "solver/scene/scene.h"
+
+/* A plane wave runs along the ground, or along a grating, to within this many radians. */
+static const double ALONG = 1e-14;
+/* A source this many tolerances of the diagram from a border is on it: no mesh could part them. */
+static const double ON_BORDER = 1e3;
+/* A source inside a solid by no more than this share of its size was meant for its surface, and
+ * typed to four decimals. */
+static const double TYPED = 1e-4;
+
+static pal_status place_source(const scene *self, wave_list *list, int index, pal_error *error) {
+  const diagram *map = &self->map;
+  cx *source = &list->waves[index].source;
+  const cx x = *source, absolute = self->origin + x;
+  const foot nearest = diagram_nearest(map, x, INFINITY);
+  const int top = diagram_outline_at(map, x);
+  const outline *body = top < 0 ? NULL : map->drawing.outlines + top;
+  if (nearest.span && nearest.distance <= ON_BORDER * map->tolerance) {
+    *source = diagram_snap(map, x, 2 * ON_BORDER * map->tolerance, nearest.point);
+    list->moved = fmax(list->moved, cabs(*source - x));
+    list->marked[index] = true;
+  } else if (body && body->solid) {
+    char name[BODY_TITLE];
+    const double typed =
+        TYPED *
+        (body->wall ? self->walls.width : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
+    const char *title = body->wall ? walls_title(&self->walls)
+                                   : body_title(&self->bodies, self->bodies.body_of[top], name);
+    if (!nearest.span || nearest.distance > typed)
+      return REFUSE(error, "wave.source", "the source at (%g, %g) lies inside %s", creal(absolute),
+                    cimag(absolute), title);
+    *source = diagram_snap(map, x, 2 * typed, nearest.point);
+    list->marked[index] = true;
+    add_warning(
+        list->warning,
+        "the source at (%g, %g) lies just inside %s, and was moved by %.2g onto its surface",
+        creal(absolute), cimag(absolute), title, cabs(*source - x));
+  } else {
+    const bool varies = self->medium.peak[PART_N] > 0 || self->medium.peak[PART_DENSITY] > 0;
+    const bool among =
+        cabs(x) <= self->radius && (!self->has_rim || curve_encloses(&self->rim, x, self->level));
+    list->marked[index] = (body && body->material != BACKGROUND) || (varies && among);
+  }
+  return PAL_OK;
+}
+
+/* An image that lies in a trench would be a source of its own, so there the source stands alone. */
+static pal_status mirror_source(const scene *self, wave_list *list, int index, pal_error *error) {
+  wave *own = list->waves + index;
+  const cx x = own->source, image = conj(x);
+  const bool is_on_line = fabs(cimag(x)) <= ON_BORDER * self->map.tolerance;
+  const bool is_apart = self->has_rim ? !curve_encloses(&self->rim, x, self->level * (1 + TYPED))
+                                      : cabs(x) > self->radius * (1 + TYPED);
+  own->source = is_on_line ? creal(x) : x;
+  own->image_source = conj(own->source);
+  own->image_amplitude = self->equation.mirror;
+  list->solved[index] = *own;
+  if (is_on_line && is_apart)
+    list->marked[index] = false; /* on bare ground */
+  if (is_on_line ? !self->walls.is_soft || is_apart : scene_is_solid(self, image))
+    return PAL_OK;
+  list->solved[index].image_amplitude = 0;
+  list->solved[index].is_enclosed = true;
+  return self->has_rim && !curve_encloses(&self->rim, x, 1 - RIM_CLEARANCE)
+             ? REFUSE(error, "layer.shape",
+                      "the layer must enclose a source whose mirror image lies in a trench")
+             : PAL_OK;
+}
+
+/* A mode is two plane waves. */
+static pal_status make_mode(const scene *self, double mode, wave *result, pal_error *error) {
+  const channel duct = scene_channel(self);
+  if (!(mode >= duct.is_soft && mode == floor(mode)))
+    return REFUSE(error, "wave.mode",
+                  "between %s walls a mode is a whole number from %d up, not %g",
+                  duct.is_soft ? "soft" : "hard", duct.is_soft, mode);
+  const cx kx = order_wavenumber(&duct, NULL, mode);
+  if (!(creal(kx) > 0))
+    return REFUSE(error, "wave.mode",
+                  "mode %g does not propagate: k = %.10g is %s its cut-off, %.10g", mode, duct.k,
+                  kx == 0 ? "at" : "below", mode * M_PI / duct.width);
+  const cx amplitude = duct.is_soft ? -0.5 * I : 0.5;
+  *result = wave_about(&(wave){PAL_PLANE_WAVE, amplitude,
+                               CMPLX(creal(kx), mode * M_PI / duct.width) / duct.k,
+                               .image_amplitude = conj(amplitude)},
+                       duct.k, self->origin);
+  return PAL_OK;
+}
+
+static pal_status make_plane_wave(const scene *self, double angle, wave *result, pal_error *error) {
+  const pal_setting setting = self->walls.setting;
+  if (!isfinite(angle))
+    return REFUSE(error, "wave.angle", "a plane wave has no finite angle");
+  if (setting == PAL_DUCT)
+    return REFUSE(error, "wave.angle", "a duct takes modes and sources, but no plane wave");
+  if (setting == PAL_GROUND && sin(angle) > ALONG)
+    return REFUSE(error, "wave.angle",
+                  "the wave at %.6g degrees comes from below the ground: an angle is the direction "
+                  "of travel, here from -180deg to 0",
+                  angle * 180 / M_PI);
+  if (setting == PAL_GRATING && cos(angle) <= ALONG)
+    return REFUSE(
+        error, "wave.angle",
+        "the wave at %.6g degrees does not come from the left: the angle must lie between "
+        "-90deg and 90deg",
+        angle * 180 / M_PI);
+  const cx direction =
+      setting == PAL_GROUND && sin(angle) >= -ALONG ? copysign(1, cos(angle)) : cis(angle);
+  *result =
+      wave_about(&(wave){PAL_PLANE_WAVE, 1, direction, .image_amplitude = self->equation.mirror},
+                 self->problem->k, self->origin);
+  return PAL_OK;
+}
+
+static pal_status make_wave(const scene *self, const pal_wave *asked, wave_list *list, int index,
+                            pal_error *error) {
+  pal_status status = PAL_OK;
+  const pal_setting setting = self->walls.setting;
+  wave *own = list->waves + index;
+  *own = wave_create(asked, self->problem->k, self->origin);
+  if (asked->kind > PAL_MODE || (asked->kind == PAL_MODE && setting != PAL_DUCT))
+    return REFUSE(error, "wave.mode", "wave %d is of no known kind, or a mode without a duct",
+                  index);
+  if (setting == PAL_GRATING && asked->kind != PAL_PLANE_WAVE)
+    return REFUSE(error, "wave.source", "a grating takes plane waves only");
+  if (asked->kind == PAL_MODE)
+    TRY(make_mode(self, asked->angle, own, error));
+  if (asked->kind == PAL_PLANE_WAVE)
+    TRY(make_plane_wave(self, asked->angle, own, error));
+  if (asked->kind == PAL_POINT_SOURCE) {
+    if (!isfinite(self->problem->k * norm2(own->source)))
+      return REFUSE(error, "wave.source", "the source of wave %d is not finite", index);
+    TRY(place_source(self, list, index, error));
+    own->is_enclosed = setting == PAL_DUCT;
+  }
+  list->solved[index] = *own;
+  if (asked->kind == PAL_POINT_SOURCE && setting == PAL_GROUND)
+    TRY(mirror_source(self, list, index, error));
+  const bool is_along = asked->kind == PAL_PLANE_WAVE
+                            ? cimag(own->direction) == 0
+                            : asked->kind == PAL_POINT_SOURCE && cimag(own->source) == 0;
+  if (self->equation.mirror < 0 && is_along)
+    add_warning(list->warning,
+                "wave %d lies along the soft ground, where its mirror image cancels it", index);
+done:
+  return status;
+}
+
+pal_status scene_waves(pool *memory, const scene *self, const pal_wave *asked, int count,
+                       wave_list *result, pal_error *error) {
+  pal_status status;
+  *result = (wave_list){count, NEW(memory, wave, count), NEW(memory, bool, count),
+                        NEW(memory, wave, count)};
+  CHECK_POOL(memory, error);
+  for (int i = 0; i < count; i++)
+    TRY(make_wave(self, asked + i, result, i, error));
+done:
+  return status;
+}
