@@ -6,8 +6,6 @@
 #include <stdio.h>
 
 enum { MAX_WAVES = 10000 };
-/* Beyond the rim, the series is cut at this share of the tolerance. */
-static const double SERIES_SHARE = 1e-3;
 
 const char *pal_version(void) {
   return PAL_VERSION;
@@ -51,6 +49,8 @@ static pal_status check_guide(pal_solver *self, pal_error *error) {
   if (shape_given(&problem->obstacle) || problem->body_count || problem->n.at || problem->f.at ||
       problem->medium_n || problem->medium_f || problem->medium_density)
     return REFUSE(error, "waveguide", "a waveguide cannot have an obstacle or a medium");
+  if (problem->setting)
+    return REFUSE(error, "waveguide", "a waveguide cannot have a ground, a duct or a grating");
   if (shape_given(&problem->layer_shape) || problem->layer_radius)
     return REFUSE(error, "layer.shape", "a waveguide's layer has no shape");
   return given_create(&self->memory, "waveguide.inlet", OF_POSITION, problem->waveguide_inlet,
@@ -143,13 +143,15 @@ static pal_status solve_guide(pal_solver *self, pal_error *error) {
 
 static void report_plan(pal_solver *self) {
   const mesh *grid = &self->refiner.plan.fit.mesh;
+  const double *ends = self->refiner.plan.ends;
+  const bool is_channel = walls_make_channel(&self->setting.walls);
   pal_report *report = &self->report;
-  report->elements = (size_t)grid->element_count + (size_t)grid->rim_count;
+  report->elements = (size_t)grid->element_count + (is_channel ? 0 : (size_t)grid->rim_count);
   report->center = (pal_point){creal(self->setting.origin), cimag(self->setting.origin)};
   report->radius = self->setting.radius;
   report->feature_size = fmax(self->setting.bodies.feature_size,
                               medium_feature_size(&self->setting.medium, self->setting.radius));
-  report->layer_radius = grid->rim->far_radius;
+  report->layer_radius = is_channel ? fmax(-ends[0], ends[1]) : grid->rim->far_radius;
   snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
   const char *lists[] = {self->waves.warning, self->refiner.warning};
   for (int i = 0; i < COUNT(lists); i++)
@@ -222,7 +224,7 @@ static pal_status solve_exterior(pal_solver *self, const pal_wave *waves, size_t
   self->report.unknowns = (size_t)scatterer_unknowns(system);
   self->report.degree = interior_top_degree(system->inside);
   self->report.factorisations = self->refiner.factorisations;
-  report_layer(self, &system->ring.table.description);
+  report_layer(self, &self->refiner.result->absorber);
   return status;
 }
 
@@ -233,96 +235,6 @@ pal_status pal_solve(pal_solver *self, const pal_wave *waves, size_t wave_count,
   status = solver_is_guide(self) ? solve_guide(self, error)
                                  : solve_exterior(self, waves, wave_count, error);
   self->wave_count = !status || status == PAL_INACCURATE ? (int)wave_count : 0;
-done:
-  threads_restore(threads);
-  return status;
-}
-
-static pal_status check_solved(const pal_solver *self, const void *input, size_t count,
-                               pal_error *error) {
-  if (!self || !self->wave_count)
-    return REFUSE(error, "", "there is no solution: pal_solve must succeed first");
-  if ((count && !input) || count > 1000000000)
-    return REFUSE(error, "", "the points or angles are missing, or more than 1e9");
-  return PAL_OK;
-}
-
-/* NaN in a solid, and where solids touch. A point at a corner but for round-off is put there: the
- * field goes like r^lambda, so that even 1e-16 away it may differ in the fourth digit. */
-static cx place_point(const pal_solver *self, cx x) {
-  const plan *meshed = &self->refiner.plan;
-  if (scene_is_solid(&self->setting, x))
-    return NAN;
-  const cx tip = diagram_snap(&meshed->map, x, ON_OUTLINE * meshed->map.tolerance, NAN);
-  if (!is_finite(tip))
-    return x;
-  for (const corner *at = meshed->corners; at < meshed->corners + meshed->corner_count; at++)
-    if (meshed->map.nodes[at->node].x == tip && corner_is_pinch(at))
-      return NAN;
-  return tip;
-}
-
-pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_count,
-                     const pal_point *points, size_t point_count, pal_complex *scattered,
-                     pal_complex *total, pal_error *error) {
-  pal_status status;
-  pool memory = {0};
-  const int threads = threads_limit();
-  TRY(check_solved(self, points, point_count, error));
-  if (first_wave >= (size_t)self->wave_count || wave_count < 1 ||
-      wave_count > (size_t)self->wave_count - first_wave)
-    TRY(REFUSE(error, "", "the solution has %d waves, which are not those asked for",
-               self->wave_count));
-  long count = (long)point_count, W = (long)wave_count;
-  cx *local = NEW(&memory, cx, count), *values = NEW(&memory, cx, count * W);
-  CHECK_POOL(&memory, error);
-  for (long i = 0; i < count; i++) {
-    local[i] = from_point(points[i]) - self->setting.origin;
-    if (!(cabs(local[i]) < 1e150))
-      TRY(REFUSE(error, "output.probes", "point %ld is not finite, or beyond 1e150", i + 1));
-  }
-  const field *solution = solver_is_guide(self) ? NULL : &self->refiner.result->field;
-  if (solution) {
-#pragma omp parallel for schedule(dynamic, 1024)
-    for (long i = 0; i < count; i++)
-      local[i] = place_point(self, local[i]);
-    TRY(field_anywhere((field_view){solution, (int)first_wave, (int)W}, self->setting.radius,
-                       SERIES_SHARE * self->problem.tolerance, count, local, values, error));
-  }
-  if (!solution)
-    TRY(guide_at(&self->guide, count, local, values, error));
-  for (long i = 0; i < count * W; i++) {
-    const int w = (int)first_wave + (int)(i % W);
-    const cx x = local[i / W];
-    if (scattered)
-      scattered[i] =
-          to_public(values[i] + (solution ? field_excess(solution, self->waves.waves, w, x) : 0));
-    if (total)
-      total[i] = to_public(
-          values[i] + (solution ? wave_at(solution->waves + w, self->problem.k, x, 0, NULL) : 0));
-  }
-done:
-  threads_restore(threads);
-  pool_free(&memory);
-  return status;
-}
-
-pal_status pal_far_field(const pal_solver *self, const double *angles, size_t angle_count,
-                         pal_complex *values, pal_error *error) {
-  pal_status status;
-  const int threads = threads_limit();
-  TRY(check_solved(self, values ? angles : NULL, angle_count, error));
-  if (solver_is_guide(self))
-    TRY(REFUSE(error, "output.far_field", "a waveguide has no far field"));
-  for (size_t i = 0; i < angle_count; i++)
-    if (!isfinite(angles[i]))
-      TRY(REFUSE(error, "output.far_field", "angle %zu is not finite", i + 1));
-  TRY(far_field_at(&self->refiner.result->far, (long)angle_count, angles, (cx *)values, error));
-  for (size_t i = 0; i < angle_count; i++) {
-    cx phase = cis(-self->problem.k * dot(cis(angles[i]), self->setting.origin));
-    for (int w = 0; w < self->wave_count; w++)
-      *(cx *)values++ *= phase;
-  }
 done:
   threads_restore(threads);
   return status;

@@ -1,7 +1,6 @@
 #include "solver/choice/layer_model.h"
 
 #include "core/base/wave.h"
-#include "core/modal/waveguide.h"
 
 /* Ends the search for the last mode when the gap is next to nothing. */
 enum { MOST_MODES = 100000 };
@@ -27,8 +26,8 @@ static void add_mode(model *self, int m) {
 
 /* Half of the samples propagate and half are evanescent. Both crowd towards the turning point
  * m = kR, where the symbol is smallest. */
-static void sample_modes(model *self, int first, int last) {
-  const int turning = (int)clamp(floor(self->kR), first, last), half = SAMPLES / 2;
+static void sample_modes(model *self, int first, double turning_point, int last) {
+  const int turning = (int)clamp(floor(turning_point), first, last), half = SAMPLES / 2;
   for (int i = half - 1; i >= 0; i--)
     add_mode(self, turning + 1 - geometric(i, half, turning + 1 - first));
   for (int i = 0; i < half && turning < last; i++)
@@ -55,15 +54,26 @@ static bool mode_decays(const model *self, double from, double to, double *decay
   return good;
 }
 
+/* The number of a flat layer's modes up to this ky. */
+static double modes_up_to(const layer_request *request, double ky) {
+  int count = 0;
+  while (request->transverse && count < request->modes && request->transverse[count] <= ky)
+    count++;
+  return request->transverse ? count : floor(ky);
+}
+
 /* The modes that reach the layer, their exact symbols, and as weights their sizes there. */
 static void flat_modes(model *self) {
   const layer_request *request = self->request;
-  const double gap = request->outer - request->inner;
+  const double gap = request->outer - request->inner, k = request->k;
   const double steepest_decay = log(NEGLIGIBLE_SHARE * request->tolerance) / gap;
-  self->kR = request->k;
-  sample_modes(self, 1, (int)fmin(request->modes, ceil(hypot(request->k, steepest_decay))));
+  self->kR = k;
+  sample_modes(self, 1, modes_up_to(request, k),
+               (int)fmin(request->modes, modes_up_to(request, hypot(k, steepest_decay)) + 1));
   for (int i = 0; i < self->count; i++) {
-    self->symbol[i] = waveguide_exact_symbol(request->k, (int)self->mode[i]);
+    if (request->transverse)
+      self->mode[i] = request->transverse[(int)self->mode[i] - 1];
+    self->symbol[i] = conj(csqrt((self->mode[i] - k) * (self->mode[i] + k)));
     self->weight[i] = exp(-creal(self->symbol[i]) * gap);
   }
 }
@@ -79,7 +89,7 @@ static bool round_modes(model *self) {
   const layer_request *request = self->request;
   const double kR0 = request->k * request->inner;
   self->kR = request->k * request->outer;
-  sample_modes(self, 0, modes_needed(kR0, self->kR, request->tolerance, MOST_MODES));
+  sample_modes(self, 0, self->kR, modes_needed(kR0, self->kR, request->tolerance, MOST_MODES));
   if (!mode_decays(self, kR0, self->kR, self->weight, self->symbol))
     return false;
   if (request->smooth > 0) {

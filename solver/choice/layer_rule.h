@@ -10,9 +10,11 @@ typedef struct {
   double k;
   double inner, outer; /* round: the radii of all sources, and of the layer; flat: 0 and L */
   int modes;           /* flat: the highest mode at the inlet */
-  double tilt;         /* the largest argument that z may have; 0: no limit */
-  double smooth;       /* round: the field continues this far inside `inner`, as a share of it */
-  double oblong;       /* the rim's largest radius over its least, less 1 */
+  const double
+      *transverse; /* flat: the rising ky of modes 1 to `modes`, unless they are those numbers */
+  double tilt;     /* the largest argument that z may have; 0: no limit */
+  double smooth;   /* round: the field continues this far inside `inner`, as a share of it */
+  double oblong;   /* the rim's largest radius over its least, less 1 */
   double tolerance;
   layer wish; /* members that are zero are to be chosen */
 } layer_request;

@@ -29,6 +29,19 @@ static double thinnest_element(const refiner *self, cx *at) {
   return most;
 }
 
+/* Whether rounding can move some order's kx by about the difference of the two solutions. */
+static bool is_near_cut_off(const refiner *self, double gap) {
+  const channel_solution *modes = &self->fine->modes;
+  for (int w = 0; walls_make_channel(&self->setting->walls) && w < self->fine->field.count; w++) {
+    const order_list *orders = &modes->fields[w].orders;
+    for (int i = 0; i < orders->count; i++)
+      if (orders->kx[i] != 0 &&
+          order_doubt(&modes->channel, orders->first + i) > gap / DOUBT * norm2(orders->kx[i]))
+        return true;
+  }
+  return false;
+}
+
 #define SAY(...) snprintf(text, ADVICE_SIZE, __VA_ARGS__)
 
 /* Why the two solutions do not agree. */
@@ -44,6 +57,10 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
         "the scatterer: enlarge it, or leave its shape out");
   } else if (end->kind == OUT_OF_MEMORY) {
     SAY("a finer solution would not fit in memory: allow more");
+  } else if (is_near_cut_off(self, parts->gap)) {
+    SAY("an order is so near its cut-off that the rounding of k limits the digits: move k away "
+        "from "
+        "it, or exactly onto it");
   } else if (parts->apart.far > FAR_LARGER * parts->apart.field &&
              parts->apart.far_share < WEAK_FAR_FIELD) {
     SAY("the far field is only %.1g of the field, and round-off limits its digits; the field's own "

@@ -37,25 +37,43 @@ static double skeleton_bytes(double kept, double elements) {
   return kept * kept * (SKELETON_BYTES + FILL_BYTES * log2(elements + 1));
 }
 
+/* Each end of a channel is a dense block, which both solutions hold, with its fronts. */
+static double ends_bytes(const scene *setting, const plan *self) {
+  const double matrices = 10;
+  const double rows =
+      (self->degree + 1) * setting->walls.width / self->sizes.wave_sizes[BACKGROUND];
+  return matrices * sizeof(cx) * rows * rows;
+}
+
+static double open_area(const scene *setting, const plan *self) {
+  const curve *rim = plan_rim(self, setting);
+  if (walls_make_channel(&setting->walls)) /* which bodies may fill */
+    return setting->walls.width * (self->ends[1] - setting->right + setting->left - self->ends[0]);
+  double area = 0;
+  for (const curve_sample *s = rim->samples; s + 1 < rim->samples + rim->sample_count; s++)
+    area += setting->walls.count && cimag(s->point) < 0 ? 0 : cross(s->point, s[1].point) / 2;
+  return area;
+}
+
 double memory_at_least(const scene *setting, const plan *self, int waves) {
   const double per_outline = 6, per_corner = 2; /* elements */
   const double *sizes = self->sizes.wave_sizes, kept = 4.0 * (self->degree + 1);
-  const curve *rim = setting->has_rim ? &setting->rim : &self->circle;
-  double area = 0, small = per_outline * setting->map.border_count;
-  for (int i = 0; i + 1 < rim->sample_count; i++)
-    area += cross(rim->samples[i].point, rim->samples[i + 1].point) / 2;
-  double elements = area / pow(sizes[BACKGROUND], 2);
+  const double side =
+      setting->walls.width > 0 ? fmin(sizes[BACKGROUND], setting->walls.width) : sizes[BACKGROUND];
+  double elements = open_area(setting, self) / (sizes[BACKGROUND] * side),
+         small = per_outline * setting->map.border_count;
   for (int i = 0; i <= setting->bodies.count; i++)
     if (i == BACKGROUND || setting->bodies.materials[i - 1].boundary == PAL_PENETRABLE)
       elements += setting->areas[i] / pow(sizes[i], 2);
   small = fmin(small, per_corner * setting->map.node_count);
+  elements = fmax(elements, 0);
   return elements * (skeleton_bytes(kept, elements) + 2 * DOF_BYTES * kept * waves) +
-         small * skeleton_bytes(4 * per_outline, small);
+         small * skeleton_bytes(4 * per_outline, small) + ends_bytes(setting, self);
 }
 
 double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves) {
   const mesh *grid = &self->fit.mesh;
-  double bytes = BASE_BYTES, largest = 0;
+  double bytes = BASE_BYTES + ends_bytes(setting, self), largest = 0;
   for (int more = 0; more <= STEP; more += STEP)
     for (int i = 0; i < grid->element_count; i++) {
       const int at = self->fit.corner[i], made_of = grid->patches[grid->elements[i].patch].material;

@@ -157,9 +157,9 @@ pal_status level_tails(const level *coarse, const level *fine, double *tails, pa
   return status;
 }
 
-/* What a wave's field and far field, of these sizes, may lose with an omission. A source of
- * strength 1 makes a field of at most about 1, and a far field of 1 / sqrt(8 pi k). A resonance
- * that magnifies the incident wave magnifies those as much. */
+/* What a wave's field and far field may lose with an omission. A source of strength 1 makes a field
+ * of at most about 1, and `far_size` is over the far field that it makes. A resonance that
+ * magnifies the incident wave magnifies those as much. */
 static void raise_price(const scene *setting, const wave *own, double size, double far_size,
                         omission *price) {
   const double k = setting->problem->k;
@@ -168,32 +168,29 @@ static void raise_price(const scene *setting, const wave *own, double size, doub
     incident = 1 / sqrt(fmax(1, 8 * M_PI * k * (cabs(own->source) - setting->radius)));
   const bool is_forced = setting->medium.peak[PART_F] > 0;
   const double gain = is_forced ? 1 : fmax(1, size / incident);
-  const double unit = gain / fmax(1e-200, fmin(size, sqrt(8 * M_PI * k) * far_size));
+  const double unit = gain / fmax(1e-200, fmin(size, far_size));
   price->forcing = fmax(price->forcing, unit);
   price->contrast = fmax(price->contrast, unit * (incident + size));
 }
 
-pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
-                         difference *result, pal_error *error) {
+/* `peaks` holds the squared moduli of the fields. */
+static pal_status compare_far_fields(const scene *setting, const level *coarse, const level *fine,
+                                     const double *peaks, difference *result, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int W = fine->field.count, directions = 3 * fine->far.modes;
-  double *peaks = NEW(&memory, double, 4 * W), *angles = NEW(&memory, double, directions);
+  double *modulus = NEW(&memory, double, W), *gap = NEW(&memory, double, W),
+         *angles = NEW(&memory, double, directions);
   cx *values = NEW_RAW(&memory, cx, 2L * directions * W);
   CHECK_POOL(&memory, error);
-  TRY(compare_fields(coarse, fine, peaks, NULL, error));
-  result->field = worst_ratio(W, peaks + W, peaks);
-
   for (int i = 0; i < directions; i++)
     angles[i] = TWO_PI * i / directions;
   TRY(far_field_at(&coarse->far, directions, angles, values, error));
   TRY(far_field_at(&fine->far, directions, angles, values + (long)directions * W, error));
-  double *modulus = peaks + 2 * W, *gap = peaks + 3 * W;
   keep_peaks(directions, W, values, values + (long)directions * W, modulus, gap);
   /* A source need not radiate, and then its far field has no size of its own. */
   const double nothing =
       is_given(setting->medium.parts + PART_F) ? fmin(setting->problem->tolerance, SILENT) : 0;
-  *result = (difference){result->field, .far_share = INFINITY};
   for (int w = 0; w < W; w++) {
     const double share = sqrt(modulus[w] / (peaks[w] * setting->radius));
     /* One that has no correct digit yet may vanish too. That is no ground to stop. */
@@ -204,9 +201,66 @@ pal_status level_compare(const scene *setting, const level *coarse, const level 
     } else {
       result->far_share = fmin(result->far_share, share);
     }
-    raise_price(setting, fine->field.waves + w, sqrt(peaks[w]), sqrt(modulus[w]), &result->price);
+    raise_price(setting, fine->field.waves + w, sqrt(peaks[w]),
+                sqrt(8 * M_PI * setting->problem->k * modulus[w]), &result->price);
   }
   result->far = worst_ratio(W, gap, modulus);
+done:
+  pool_free(&memory);
+  return status;
+}
+
+/* An order that carries more power than the incident one, for the same amplitude, counts for more.
+ * A source of strength 1 gives an order an amplitude of about 1 / (kx width). Referring it to x = 0
+ * adds the rounding of kx. */
+static void compare_amplitudes(const scene *setting, const level *coarse, const level *fine,
+                               const double *peaks, difference *result) {
+  const channel *both = &fine->modes.channel;
+  for (int w = 0; w < fine->field.count; w++) {
+    const wave *incident = fine->field.waves + w;
+    const end_field *ends[] = {coarse->modes.fields + w, fine->modes.fields + w};
+    const order_list *orders = &ends[1]->orders;
+    const int own = incident_order(both, orders, incident);
+    const double kx = own < 0 ? both->k : creal(orders->kx[own]);
+    double gap = 0, largest = own >= 0;
+    for (int i = 0; i < orders->count; i++) {
+      if (!(creal(orders->kx[i]) > 0))
+        continue;
+      const outflow flow = end_field_outflow(both, ends[1], incident, i);
+      const double weight = sqrt(fmax(1, creal(orders->kx[i]) / kx)),
+                   slip = order_doubt(both, orders->first + i) / creal(orders->kx[i]) *
+                          fabs(creal(both->origin));
+      for (int end = 0; end < 2; end++) {
+        const cx amplitude = ends[1]->amplitudes[end][i];
+        largest = fmax(largest, cabs(flow.amplitudes[end]));
+        gap = worse(
+            gap, weight * (cabs(amplitude - ends[0]->amplitudes[end][i]) + slip * cabs(amplitude)));
+      }
+    }
+    const double size = sqrt(peaks[w]);
+    const bool vanishes = largest <= SILENT * size; /* as it may for a source */
+    const double scale = vanishes ? size : fmin(size, largest);
+    result->silent |= vanishes && gap > 0;
+    result->far = worse(result->far, gap == 0 ? 0 : gap / scale);
+    raise_price(setting, incident, size, kx * both->width * scale, &result->price);
+  }
+}
+
+pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
+                         difference *result, pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  const int W = fine->field.count;
+  double *peaks = NEW(&memory, double, 2 * W);
+  CHECK_POOL(&memory, error);
+  TRY(compare_fields(coarse, fine, peaks, NULL, error));
+  for (int w = 0; w < W; w++)
+    fine->sizes[w] = sqrt(peaks[w]);
+  *result = (difference){worst_ratio(W, peaks + W, peaks), .far_share = INFINITY};
+  if (walls_make_channel(&setting->walls))
+    compare_amplitudes(setting, coarse, fine, peaks, result);
+  else
+    TRY(compare_far_fields(setting, coarse, fine, peaks, result, error));
 done:
   pool_free(&memory);
   return status;

@@ -119,6 +119,8 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
   }
   for (int i = 0; i < self->corner_count; i++) {
     const corner *at = self->corners + i;
+    if (at->is_smooth)
+      continue;
     const cx x = self->map.nodes[at->node].x;
     double k = at->wavenumber;
     for (int j = 0; j < at->count; j++)

@@ -44,23 +44,35 @@ static void add_bends(plan *self) {
   }
 }
 
-feature source_feature(const scene *setting, const wave_list *waves, int index) {
-  const wave *own = waves->waves + index;
-  if (own->kind != PAL_POINT_SOURCE || waves->marked[index])
+feature source_feature(const scene *setting, const wave_list *waves, int index, bool of_image) {
+  const wave *own = waves->solved + index;
+  if (own->kind != PAL_POINT_SOURCE ||
+      (of_image ? own->image_amplitude == 0 : waves->marked[index]))
     return (feature){0};
-  const foot nearest = spans_nearest(&setting->map.spans, own->source, INFINITY);
-  return (feature){.at = nearest.point, .size = nearest.span ? nearest.distance : 0, .strength = 1};
+  const foot nearest =
+      diagram_nearest(&setting->map, of_image ? own->image_source : own->source, INFINITY);
+  const bool is_on = !nearest.span || (of_image && own->image_source == own->source);
+  return (feature){.at = nearest.point, .size = is_on ? 0 : nearest.distance, .strength = 1};
 }
 
 /* The second feature reaches the borders that are nearly as near. */
 static void add_sources(const scene *setting, const wave_list *waves, sizing *sizes) {
-  for (int i = 0; i < waves->count; i++) {
-    feature wish = source_feature(setting, waves, i);
-    if (wish.size == 0)
+  for (int i = 0; i < 2 * waves->count; i++) {
+    feature wish = source_feature(setting, waves, i / 2, i % 2);
+    if (wish.size <= ON_OUTLINE * setting->map.tolerance)
       continue;
     sizing_add(sizes, wish);
-    wish.at = waves->waves[i].source;
+    wish.at = i % 2 ? waves->solved[i / 2].image_source : waves->solved[i / 2].source;
     sizing_add(sizes, wish);
+  }
+}
+
+/* What lies just beyond one edge of a period lies just within the other. */
+static void add_next_periods(double period, sizing *sizes) {
+  for (int i = 0, count = sizes->count; i < count; i++) {
+    feature image = sizes->features[i];
+    image.at -= I * copysign(period, cimag(image.at));
+    sizing_add(sizes, image);
   }
 }
 
@@ -68,7 +80,8 @@ static void add_rim(const scene *setting, sizing *sizes) {
   const curve *rim = &setting->rim;
   for (int i = 0; i < rim->sample_count; i += 2) {
     const foot nearest = spans_nearest(&setting->map.spans, rim->samples[i].point, INFINITY);
-    if (nearest.span)
+    if (nearest.span &&
+        !diagram_is_wall(&setting->map, setting->map.borders[nearest.span->owner].outline))
       sizing_add(sizes,
                  (feature){.at = rim->samples[i].point,
                            .size = fmax(RIM_BY_GAP * nearest.distance, RIM_LEAST * rim->far_radius),
@@ -135,7 +148,9 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
     const bool is_source = at->node < self->map.drawing.mark_count;
     at->wavenumber =
         fmax(scene_wavenumber(setting, at->outline), is_source ? 1 / at->clearance : 0);
-    TRY(add_corner(setting, self, at, *tips + i, error));
+    (*tips)[i] = 2 * self->radius;
+    if (!at->is_smooth)
+      TRY(add_corner(setting, self, at, *tips + i, error));
   }
   add_bends(self);
   add_sources(setting, waves, &self->sizes);
@@ -144,13 +159,15 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
   self->medium = (medium_plan){setting->radius, self->degree, self->tolerance, &self->sizes};
   if (setting->medium.support.count)
     TRY(medium_add_features(&setting->medium, &self->medium, error));
+  if (setting->walls.setting == PAL_GRATING)
+    add_next_periods(setting->walls.width, &self->sizes);
   TRY(sizing_finish(&self->sizes) ? PAL_OK : NO_MEMORY(error));
   for (int i = 0; i < self->corner_count; i++) {
     const feature *cause;
     const corner *at = self->corners + i;
     const double size =
         sizing_by_features(&self->sizes, self->map.nodes[at->node].x, at->clearance / 2, &cause);
-    if (cause && cause->kind == BEHIND)
+    if (cause && cause->kind == BEHIND && !at->is_smooth)
       (*tips)[i] = fmin((*tips)[i], WEDGE_SHARE * size);
   }
 done:

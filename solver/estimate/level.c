@@ -2,6 +2,7 @@
 #include "solver/choice/layer_rule.h"
 #include "solver/estimate/refine.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <stdio.h>
 
 /* The share of the tolerance that the first layer may reflect. */
@@ -18,6 +19,7 @@ static const double OBLONG_GROWTH = 1.1;
 
 void level_free(level *self) {
   pool_free(&self->memory);
+  pool_free(&self->modes.memory);
   field_free(&self->field);
   scatterer_free(&self->system);
   interior_free(&self->inside);
@@ -37,11 +39,49 @@ void refiner_free(refiner *self) {
   pool_free(&self->plan.memory);
 }
 
+/* For the orders of the first wave, the last, and some between. */
+static pal_status choose_flat_layer(const refiner *self, layer wish, double tolerance,
+                                    level *target, pal_error *error) {
+  enum { MOST_WAVES = 16 };
+  pal_status status;
+  pool memory = {0};
+  const channel own = scene_channel(self->setting);
+  const double scale = to_guide_units(&own);
+  const int count = self->waves->count, waves = own.is_periodic ? imin(count, MOST_WAVES) : 1;
+  order_list lists[MOST_WAVES];
+  int modes = 0;
+  for (int i = 0; i < waves; modes += lists[i++].count)
+    lists[i] = orders_create(
+        &memory, &own, self->waves->solved + i * (count - 1) / imax(1, waves - 1), self->plan.gap);
+  double *transverse = NEW_RAW(&memory, double, modes), *next = transverse;
+  CHECK_POOL(&memory, error);
+  for (int i = 0; i < waves; i++)
+    for (int j = 0; j < lists[i].count; j++)
+      *next++ = fabs(lists[i].ky[j]) / scale;
+  gsl_sort(transverse, 1, (size_t)modes);
+  wish.thickness *= scale;
+  const layer_request request = {.flat = true,
+                                 .k = own.k / scale,
+                                 .outer = scale * self->plan.gap,
+                                 .modes = modes,
+                                 .transverse = transverse,
+                                 .tolerance = tolerance,
+                                 .wish = wish};
+  TRY(layer_choose(&request, &target->absorber, &target->reflection, error));
+  target->absorber.thickness =
+      self->wish.thickness > 0 ? self->wish.thickness : target->absorber.thickness / scale;
+done:
+  pool_free(&memory);
+  return status;
+}
+
 pal_status level_choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
                               level *target, pal_error *error) {
   const scene *setting = self->setting;
+  if (walls_make_channel(&setting->walls))
+    return choose_flat_layer(self, wish, fmax(tolerance, ROUND_OFF), target, error);
   const curve *rim = self->plan.fit.mesh.rim;
-  const double reach = setting->has_rim ? setting->level : setting->radius / rim->far_radius;
+  const double reach = setting->has_rim ? setting->level : self->plan.radius / rim->far_radius;
   layer_request request =
       layer_request_for(setting->problem->k, rim, fmax(reach, LEAST_REACH), setting->critical_tilt);
   request.tolerance = fmax(tolerance, ROUND_OFF);
@@ -50,24 +90,39 @@ pal_status level_choose_layer(const refiner *self, layer wish, double tolerance,
   return layer_choose(&request, &target->absorber, &target->reflection, error);
 }
 
-static pal_status factor(refiner *self, level *target, const interior *inside, pal_error *error) {
-  const layer *absorber = &target->absorber;
+static void announce(const refiner *self, const level *target, const interior *inside) {
   const pal_problem *problem = self->setting->problem;
   char name[32], message[160];
-  layer_name(absorber, name, sizeof name);
-  snprintf(message, sizeof message, "%d elements of degree up to %d, layer %s of degree %d",
-           inside->mesh->element_count, interior_top_degree(inside), name, absorber->degree);
+  const int used = snprintf(message, sizeof message, "%d elements of degree up to %d",
+                            inside->mesh->element_count, interior_top_degree(inside));
+  if (target->absorber.kind) {
+    layer_name(&target->absorber, name, sizeof name);
+    snprintf(message + used, sizeof message - (size_t)used, ", layer %s of degree %d", name,
+             target->absorber.degree);
+  }
   if (problem->progress)
     problem->progress(message, problem->progress_context);
-  self->factorisations++;
-  const pal_status status = scatterer_create(inside, absorber, &target->system, error);
-  if (target->layer_steps <= STEP * (target != self->coarse) && target != self->result)
-    target->system.slack = ROUNDING_SHARE * self->plan.tolerance;
+}
+
+/* A channel is factored as it is solved. */
+static pal_status factor(refiner *self, level *target, const interior *inside, pal_error *error) {
+  const bool is_channel = walls_make_channel(&self->setting->walls);
+  const bool is_of_first_pair = target == self->coarse
+                                    ? target->layer_steps == 0
+                                    : target == self->fine && target->layer_steps == STEP;
+  announce(self, target, inside);
+  self->factorisations += !is_channel;
+  const pal_status status =
+      is_channel ? scatterer_assemble(inside, NULL, &target->system, error)
+                 : scatterer_create(inside, &target->absorber, &target->system, error);
+  target->system.slack = is_of_first_pair ? ROUNDING_SHARE * self->plan.tolerance : 0;
   return status;
 }
 
 double level_layer_share(const refiner *self, int steps) {
-  return LAYER_SHARE * self->plan.tolerance * pow(GAIN, -steps);
+  return walls_make_channel(&self->setting->walls)
+             ? 0
+             : LAYER_SHARE * self->plan.tolerance * pow(GAIN, -steps);
 }
 
 /* `below` is the level that this one is to check, or NULL. Only the very first solution may count
@@ -76,6 +131,8 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
                                   pal_error *error) {
   const int steps = target->layer_steps;
   layer *absorber = &target->absorber;
+  if (walls_make_channel(&self->setting->walls))
+    return PAL_OK;
   const pal_status status =
       level_choose_layer(self, (layer){.kind = &layer_laguerre}, level_layer_share(self, steps),
                          steps ? 0 : self->plan.smooth, target, error);
@@ -134,10 +191,20 @@ pal_status level_solve(refiner *self, level *target, drive waves, pal_error *err
   pal_status status;
   pool_free(&target->memory);
   field_free(&target->field);
+  target->sizes = NEW(&target->memory, double, waves.list->count);
+  CHECK_POOL(&target->memory, error);
   TRY(build(self, target, error));
+  if (walls_make_channel(&self->setting->walls)) {
+    const closing wanted = {scene_channel(self->setting), self->plan.gap,
+                            target->absorber.kind ? &target->absorber : NULL,
+                            .nudge = target == self->storage ? -1 : 1};
+    status = channel_solve(&wanted, &target->system, waves.weighed, waves.list->count,
+                           &target->field, &target->modes, error);
+    self->factorisations += target->modes.factorisations;
+    return status;
+  }
   TRY(field_solve(&target->system, waves.weighed, waves.list->count, &target->field, error));
-  TRY(far_field_create(&target->memory, &target->field, self->setting->radius, &target->far,
-                       error));
+  TRY(far_field_create(&target->memory, &target->field, self->plan.radius, &target->far, error));
   far_field_restore(&target->far, &target->field, waves.list->waves);
 done:
   return status;

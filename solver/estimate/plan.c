@@ -6,11 +6,6 @@
 static const double BASE_DEGREE = 3, DEGREES_PER_DIGIT = 1.3, HIGH_KR = 10, MOST_DOUBLINGS = 4;
 /* The share of the tolerance to which an element resolves a wave, or follows a curve. */
 static const double RESOLVED = 0.3;
-/* The automatic rim keeps a gap of this share of an element, within these shares of the radius. A
- * wider one costs elements, and a narrower one unknowns in the layer. */
-static const double GAP = 0.5, LEAST_GAP = 0.03, MOST_GAP = 0.6;
-/* At low frequency no layer does well, so the mesh grows out to this kR. */
-static const double LEAST_RIM = 2;
 /* The least bytes for each vertex of a mesh, by which the mesher knows when to give up; and the
  * most vertices, which it reaches within a few seconds. */
 static const double BYTES_PER_VERTEX = 2e4, MOST_VERTICES = 4e5;
@@ -50,11 +45,15 @@ static const corner *corner_at_source(const plan *self, cx source) {
 bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) {
   const double leeway = 1.5; /* of an element's size, which costs it about one degree's gain */
   for (int i = 0; i < waves->count; i++) {
-    const feature wish = source_feature(setting, waves, i);
-    if (waves->marked[i]
-            ? !corner_at_source(self, waves->waves[i].source)
-            : wish.size > 0 && sizing_at(&self->sizes, wish.at, BACKGROUND) > leeway * wish.size)
+    const wave *own = waves->solved + i;
+    if ((waves->marked[i] && !corner_at_source(self, own->source)) ||
+        (own->is_enclosed && !plan_encloses(self, setting, own->source)))
       return false;
+    for (int of_image = 0; of_image < 2; of_image++) {
+      const feature wish = source_feature(setting, waves, i, of_image);
+      if (wish.size > 0 && sizing_at(&self->sizes, wish.at, BACKGROUND) > leeway * wish.size)
+        return false;
+    }
   }
   return true;
 }
@@ -65,7 +64,7 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) 
 pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
                               wave *weighed, pal_error *error) {
   for (int i = 0; i < waves->count; i++) {
-    weighed[i] = waves->waves[i];
+    weighed[i] = waves->solved[i];
     if (!waves->marked[i])
       continue;
     const corner *at = corner_at_source(self, weighed[i].source);
@@ -91,13 +90,16 @@ pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave
     weighed[i].amplitude = soft             ? 0
                            : at->count == 1 ? TWO_PI / outer->opening
                                             : TWO_PI / (outer->density * shares);
+    if (weighed[i].image_amplitude != 0 && weighed[i].image_source == weighed[i].source)
+      weighed[i].amplitude /= 2;
+    weighed[i].image_amplitude *= weighed[i].amplitude;
     weighed[i].kind = soft ? PAL_NO_WAVE : PAL_POINT_SOURCE;
   }
   return PAL_OK;
 }
 
 static pal_status choose_sizes(const scene *setting, plan *self, pal_error *error) {
-  const double tolerance = RESOLVED * self->tolerance, k = setting->problem->k, R = setting->radius;
+  const double tolerance = RESOLVED * self->tolerance;
   const int outlines = setting->map.drawing.outline_count;
   double *sizes = NEW(&self->memory, double, setting->bodies.count + 1);
   double *follow = NEW(&self->memory, double, outlines + 1);
@@ -110,8 +112,7 @@ static pal_status choose_sizes(const scene *setting, plan *self, pal_error *erro
   for (int i = -1; i < outlines; i++)
     self->follow[i] = tolerance / scene_wavenumber(setting, i);
   self->sizes = (sizing){.memory = &self->memory, .wave_sizes = sizes};
-  const double gap = clamp(GAP * sizes[BACKGROUND], LEAST_GAP * R, MOST_GAP * R);
-  return curve_circle(&self->memory, fmax(R + gap, LEAST_RIM / k), &self->circle, error);
+  return PAL_OK;
 }
 
 static pal_status draw(const scene *setting, const wave_list *waves, plan *self, pal_error *error) {
@@ -123,7 +124,12 @@ static pal_status draw(const scene *setting, const wave_list *waves, plan *self,
     if (waves->marked[i])
       marks[picture.mark_count++] = waves->waves[i].source;
   picture.marks = marks;
-  picture.rim = setting->has_rim ? &setting->rim : &self->circle;
+  picture.rim = plan_rim(self, setting);
+  picture.outline_count -= picture.wall_count;
+  walls_draw(&self->memory, &setting->walls, setting->origin, self->ends[0], self->ends[1],
+             &picture);
+  if (self->memory.failed)
+    return NO_MEMORY(error);
   fault where = {0};
   const pal_status status = diagram_create(&self->memory, &picture, &self->map, &where, error);
   return scene_blame(setting, where, status, error);
@@ -136,6 +142,7 @@ static pal_status find_features(const scene *setting, const wave_list *waves, do
                  .degree = choose_degree(setting, tolerance),
                  .smooth = smoothness(setting, waves)};
   TRY(choose_sizes(setting, self, error));
+  TRY(plan_outskirts(setting, waves, self, error));
   TRY(check_memory(setting, memory_at_least(setting, self, waves->count), error));
   TRY(draw(setting, waves, self, error));
   TRY(plan_features(setting, waves, self, tips, error));
@@ -161,6 +168,7 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
       .degree = self->degree,
       .follow = self->follow,
       .tips = tips,
+      .period = setting->walls.setting == PAL_GRATING ? setting->walls.width : 0,
       .most_vertices =
           (int)fmin(MOST_VERTICES, memory_budget(setting->problem) / BYTES_PER_VERTEX)};
   fault where = {0};

@@ -25,8 +25,11 @@ typedef struct {
                        reach */
   int degree;       /* of the elements that only the wavelength limits */
   sizing sizes;
-  curve circle; /* the rim, unless the user gave one */
-  diagram map;  /* the scene's, with the rim and the marked sources */
+  double radius;  /* the scene's, with the sources that are enclosed */
+  double ends[2]; /* where the rim meets the walls */
+  double gap;     /* in a channel: between those and all that scatters or radiates */
+  curve rim;      /* unless the user gave one */
+  diagram map;    /* the scene's, with the rim and the marked sources */
   int corner_count;
   corner *corners;
   double *follow; /* see mesh_request */
@@ -53,14 +56,27 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves);
 pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
                               wave *weighed, pal_error *error);
 
+/* The rim (outskirts.c). */
+
+/* Fills in `radius`, `ends`, `gap` and `rim`, from the sizes. */
+pal_status plan_outskirts(const scene *setting, const wave_list *waves, plan *self,
+                          pal_error *error);
+
+/* Whether an enclosed source lies within them. */
+bool plan_encloses(const plan *self, const scene *setting, cx source);
+
+static inline const curve *plan_rim(const plan *self, const scene *of) {
+  return of->has_rim ? &of->rim : &self->rim;
+}
+
 /* Features (features.c). */
 
 /* Fills in the corners and the sizes, and for each corner how long its wedges may be. */
 pal_status plan_features(const scene *setting, const wave_list *waves, plan *self, double **tips,
                          pal_error *error);
 
-/* What a point source asks of the borders near it; of size 0 if nothing. */
-feature source_feature(const scene *setting, const wave_list *waves, int index);
+/* What a point source, or its image, asks of the borders near it; of size 0 if nothing. */
+feature source_feature(const scene *setting, const wave_list *waves, int index, bool of_image);
 
 /* Degrees (degrees.c). */
 

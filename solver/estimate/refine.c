@@ -43,7 +43,7 @@ static void count_rounding(const refiner *self, const wave_list *waves, error_pa
   parts->faintness = scene_faintness(setting);
   parts->phase = ROUND_OFF + PHASE_ROUND_OFF * setting->problem->k * reach;
   for (const border *b = map->borders; b < map->borders + map->border_count; b++)
-    if (b->outline >= 0) {
+    if (b->outline >= 0 && !diagram_is_wall(map, b->outline)) {
       const double effect = scene_wavenumber(setting, b->outline) *
                             (2 * b->arc.curve->noise + map->moved + waves->moved);
       if (effect > parts->outlines)
@@ -112,9 +112,8 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
   const bool reuse =
       next.most <= STEP && next.has_room && next.raised > MANY * chosen->fit.mesh.element_count;
   why->end = (ending){STALLED, next.stuck, next.spread};
-  const bool layer_is_spent =
-      layer_unknowns(&(why->gap > FAR_OFF * target ? self->fine : self->coarse)->absorber) >=
-      TOP_LAYER_UNKNOWNS;
+  const layer *absorber = &(why->gap > FAR_OFF * target ? self->fine : self->coarse)->absorber;
+  const bool layer_is_spent = absorber->kind && layer_unknowns(absorber) >= TOP_LAYER_UNKNOWNS;
   if (!wanted || (layer_is_spent && next.spread > FROM_ELSEWHERE))
     goto done;
   if (next.stuck >= 0) {
@@ -176,8 +175,9 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
     TRY(raise_degrees(self, waves.list->count, target, why, &going, error));
   }
   if (d->silent)
-    add_warning(self->warning,
-                "the far field vanishes, so its error is measured against the field's size");
+    add_warning(self->warning, "%s, so its error is measured against the field's size",
+                walls_make_channel(&self->setting->walls) ? "what leaves the duct vanishes"
+                                                          : "the far field vanishes");
 done:
   return status;
 }
@@ -264,6 +264,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   const drive waves = {list, NEW(&memory, wave, list->count)};
   error_parts why = {0};
   self->more_care = 1;
+  self->waves = list;
   *self->warning = 0;
   CHECK_POOL(&memory, error);
   TRY(prepare(self, list, error));
@@ -277,6 +278,9 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
                         (setting->medium.support.count ? FRINGE_SHARE * tolerance : 0);
   const double room = fmax(aim - common, least_room * fmax(aim, common));
   TRY(converge(self, waves, chosen ? room / 2 : room, &why, error));
+  if (self->fine->modes.unbounded > tolerance)
+    TRY(REFUSE(error, "wave.k",
+               "k is at a cut-off, and the source drives that mode without bound: move k"));
   self->result = self->fine;
   if (chosen)
     TRY(apply_wish(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));

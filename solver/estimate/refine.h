@@ -2,6 +2,7 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
+#include "solver/channel/channel.h"
 #include "solver/estimate/plan.h"
 #include "solver/field/exterior.h"
 
@@ -9,23 +10,25 @@
 typedef struct {
   pool own;
   resolution fineness;
-  int layer_steps;  /* the layer is as good as elements this many degrees above the plan's */
-  interior inside;  /* these are unused by a level that borrows another's */
-  interior earlier; /* until `inside` has taken its matrices */
-  layer absorber;
+  int layer_steps;   /* the layer is as good as elements this many degrees above the plan's */
+  interior inside;   /* these are unused by a level that borrows another's */
+  interior earlier;  /* until `inside` has taken its matrices */
+  layer absorber;    /* of no kind where a channel's ends are closed exactly */
   double reflection; /* of the layer, by its model */
   scatterer system;
   field field;
-  pool memory; /* of the far field */
+  pool memory;   /* of the next two */
+  double *sizes; /* each wave's largest modulus, once level_compare has had this as `fine` */
   far_field far;
+  channel_solution modes; /* in place of that */
 } level;
 
 /* The largest difference over the largest modulus, in the worst wave (compare.c). */
 typedef struct {
-  double field, far;
-  bool silent;      /* some wave's far field vanishes, and was measured against its field */
-  omission price;   /* the error, in that norm, from a unit of each kind of omission */
-  double far_share; /* the least size of a far field that is not silent, over that of its field */
+  double field, far; /* in a channel, `far` is of the amplitudes that carry power */
+  bool silent;       /* some wave's far field vanishes, and was measured against its field */
+  omission price;    /* the error, in that norm, from a unit of each kind of omission */
+  double far_share;  /* the least size of a far field that is not silent, over that of its field */
 } difference;
 
 /* The levels share a mesh. */
@@ -49,7 +52,8 @@ static inline int interior_top_degree(const interior *inside) {
 /* Zero it to start; it must not be moved. */
 typedef struct {
   const scene *setting;
-  layer wish; /* what the user said of the layer */
+  layer wish;             /* what the user said of the layer */
+  const wave_list *waves; /* during a solve */
   plan plan;
   level storage[3], *coarse, *fine;
   level *result; /* `fine`, or the user's layer on its interior */

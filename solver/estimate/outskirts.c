@@ -1,0 +1,53 @@
+/* Where the mesh ends: on a circle, or in a duct or a grating on two lines across it. */
+#include "solver/estimate/plan.h"
+
+/* The rim keeps a gap of this share of an element, within these shares of a circle's radius, and at
+ * most this share of a channel's width. A wider one costs elements, and a narrower one unknowns in
+ * the layer. */
+static const double GAP = 0.5, LEAST_GAP = 0.03, MOST_GAP = 0.6;
+/* At low frequency no layer does well, so the mesh grows out to this kR. */
+static const double LEAST_RIM = 2;
+
+bool plan_encloses(const plan *self, const scene *setting, cx source) {
+  const double round_off = 1e-9;
+  if (!walls_make_channel(&setting->walls))
+    return cabs(source) <= self->radius;
+  const double gap = (1 - round_off) * self->gap;
+  return creal(source) >= self->ends[0] + gap && creal(source) <= self->ends[1] - gap;
+}
+
+/* A rectangle round all the chambers, of which the walls leave only the two ends. */
+static pal_status lay_ends(const scene *setting, const wave_list *waves, plan *self,
+                           pal_error *error) {
+  double left = fmin(0, setting->left), right = fmax(0, setting->right);
+  for (const wave *w = waves->solved; w < waves->solved + waves->count; w++)
+    if (w->is_enclosed)
+      left = fmin(left, creal(w->source)), right = fmax(right, creal(w->source));
+  self->gap = GAP * fmin(self->sizes.wave_sizes[BACKGROUND], setting->walls.width);
+  self->ends[0] = left -= self->gap;
+  self->ends[1] = right += self->gap;
+  const double top = self->radius + self->gap;
+  const pal_point corners[] = {{right, -top}, {right, top}, {left, top}, {left, -top}};
+  const pal_status status = curve_create(
+      &self->memory, &(pal_shape){.vertices = corners, .vertex_count = 4}, "", &self->rim, error);
+  if (!status)
+    curve_set_star(&self->rim);
+  return status;
+}
+
+pal_status plan_outskirts(const scene *setting, const wave_list *waves, plan *self,
+                          pal_error *error) {
+  double R = setting->radius;
+  for (const wave *w = waves->solved; w < waves->solved + waves->count; w++)
+    R = w->is_enclosed ? fmax(R, cabs(w->source)) : R;
+  self->radius = R;
+  if (walls_make_channel(&setting->walls))
+    return lay_ends(setting, waves, self, error);
+  const double gap = clamp(GAP * self->sizes.wave_sizes[BACKGROUND], LEAST_GAP * R, MOST_GAP * R);
+  const pal_status status = curve_circle(
+      &self->memory, fmax(R + gap, LEAST_RIM / setting->problem->k), &self->rim, error);
+  const curve *rim = plan_rim(self, setting);
+  for (int end = 0; end < 2 && !status; end++)
+    self->ends[end] = creal(curve_at(rim, curve_ray(rim, end ? 0 : M_PI), NULL));
+  return status;
+}
