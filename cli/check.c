@@ -9,8 +9,9 @@
 static const char *const CHECK_FILES[] = {CHECK_FILE_NAMES, NULL};
 
 /* The largest of the medium's parts, each over its own peak. */
-static void write_medium(FILE *script, const medium *m, box window) {
+static void write_medium(FILE *script, const scene *world, box window) {
   enum { SIDE = MEDIUM_BATCH };
+  const medium *m = &world->medium;
   pool memory = {0};
   pal_error error;
   const cx step = (window.high - window.low) / SIDE, first = window.low + step / 2;
@@ -18,7 +19,9 @@ static void write_medium(FILE *script, const medium *m, box window) {
   departure values[SIDE];
   for (int row = 0; row < SIDE; row++) {
     for (int i = 0; i < SIDE; i++)
-      x[i] = first + CMPLX(i * creal(step), row * cimag(step));
+      x[i] = world->origin +
+             scene_wrap(world, first + CMPLX(i * creal(step), row * cimag(step)) - world->origin,
+                        &(double){0});
     if (medium_at(m, m->formulas | m->callbacks, SIDE, x, values, &error))
       continue; /* the window is wider than the region in which a formula must be valid */
     for (int i = 0; i < SIDE; i++) {
@@ -40,7 +43,7 @@ static void draw_scene(const job *self) {
   view_bodies(script, "scene", world, window);
   view_marks(script, "scene", &self->file, self->file.wave_count, window);
   if (world->medium.support.count)
-    write_medium(script, &world->medium, window);
+    write_medium(script, world, window);
   else
     fputs("columns = 0\n", script);
   picture_draw(script, "scene", "scene.gp", false);
@@ -76,6 +79,9 @@ static void draw_mesh(const job *self) {
     rim[i] = world->origin + arc_at(&grid->rims[i / (RIM_STEPS + 1)].arc, s, &(cx){0});
     window = box_union(window, box_about(rim[i], 0.03 * grid->rim->far_radius));
   }
+  for (const patch *p = grid->patches; p < grid->patches + grid->patch_count; p++)
+    window =
+        box_union(window, box_about(world->origin + p->corner[1], 0.03 * grid->rim->far_radius));
 
   FILE *file = output_file("mesh_edges.csv");
   fputs("# x,y along the edges of the elements, and then along the rim\n", file);
@@ -97,7 +103,9 @@ static void draw_mesh(const job *self) {
 
   FILE *script = view_start("mesh", &self->file, window);
   view_bodies(script, "mesh", world, window);
-  fprintf(script, "elements = %zu\n", pal_get_report(self->solver)->elements);
+  fprintf(script, "elements = %zu; rim_title = '%s'\n", pal_get_report(self->solver)->elements,
+          has_modes(&self->file) ? "ends: the modes take over here"
+                                 : "rim: the absorbing layer starts here");
   picture_draw(script, "mesh", "mesh.gp", false);
   pool_free(&memory);
 }

@@ -21,10 +21,13 @@ typedef struct {
   const pal_solver *solver;
   double seconds;
   const char *advice; /* why the tolerance was missed, or NULL */
+  pal_error cause;    /* which may hold that */
 } solution;
 
-void write_probes(const solution *self);
+/* Sets the advice if a probe is too far away for the tolerance. */
+void write_probes(solution *self);
 void write_far_field(const solution *self);
+void write_modes(const solution *self);
 void write_summary(const solution *self);
 
 /* What cannot be drawn is left out, with a warning. */
@@ -36,11 +39,25 @@ const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x);
 /* The probe; or the point of a surface, if rounding has put the probe just behind it (probes.c). */
 pal_point probe_place(const pal_solver *solver, pal_point probe);
 
-/* The far field of every wave in `count` evenly spaced directions. */
+/* The far field of every wave in `count` evenly spaced directions; over a ground, in those from 0
+ * to pi. */
 pal_complex *far_field_round(pool *memory, const solution *self, int count);
 
 /* The scattered power of each wave (for a plane wave, the cross-section), and the extinction
  * cross-section, which is NaN unless a plane wave alone drives the field. */
 void cross_sections(const solution *self, double *scattering, double *extinction);
+
+/* What leaves a duct or a grating in one wave, as pal_modes gives it. */
+typedef struct {
+  int first, count;
+  pal_complex *amplitudes;
+  double *powers, totals[2];
+} order_table;
+
+order_table orders_of(pool *memory, const solution *self, int wave);
+
+/* The lines of the terminal's summary for the orders, and for the insertion loss (losses.c). */
+void print_orders(const solution *self);
+void print_insertion_losses(const solution *self);
 
 #endif

@@ -13,6 +13,7 @@ set style textbox opaque noborder margins 0.3, 0.3
 do for [i = 0:depth - 10:10] {
   set label (i ? sprintf('−%d', i) : '0 dB') at first (depth - i) * cos(105), (depth - i) * sin(105) center font ',7' front boxed
 }
+if (ground) { set object 1 circle at first 0, 0 size first depth arc [180:360] fc rgb '#B4B4B4' fs solid noborder front }
 array colour[3] = [blue, red, green]
 foot = 0.55 + 0.2 * waves; height = foot + 4 + 0.95
 eval legend(0.5, waves)

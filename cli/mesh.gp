@@ -11,6 +11,6 @@ do for [format in formats] {
   eval 'plot ' . draw_regions('mesh', regions) . \
       "'mesh_edges.csv' index 0 using (X($1)):(Y($2)) with lines lw weight lc rgb '#30506E' title 'element edges', " . \
       draw_borders('mesh', 2 * weight, 'black') . \
-      "'mesh_edges.csv' index 1 using (X($1)):(Y($2)) with lines lw 1.5 lc rgb red title 'rim: the absorbing layer starts here'"
+      "'mesh_edges.csv' index 1 using (X($1)):(Y($2)) with lines lw 1.5 lc rgb red title rim_title"
 }
 unset output

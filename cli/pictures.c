@@ -73,8 +73,9 @@ static pal_status sample_field(pool *memory, const solution *self, raster *grid,
       grid->spike[at] =
           shown->kind == PAL_POINT_SOURCE && cabs(x - from_point(shown->source)) < spike_radius;
     }
-  return pal_field(self->solver, 0, 1, points, (size_t)grid->count, grid->scattered, grid->total,
-                   error);
+  const pal_status status = pal_field(self->solver, 0, 1, points, (size_t)grid->count,
+                                      grid->scattered, grid->total, error);
+  return status == PAL_INACCURATE ? PAL_OK : status;
 }
 
 /* The legacy format, in binary, which unlike its text form can hold NaN. */
@@ -107,6 +108,8 @@ static const char *wave_text(pool *memory, const problem_file *file, int index, 
   const pal_wave *own = file->waves + index;
   if (own->kind == PAL_PLANE_WAVE)
     return format_text(memory, "plane wave at %.4g°", own->angle * 180 / M_PI);
+  if (own->kind == PAL_MODE)
+    return format_text(memory, "mode %.0f", own->angle);
   if (own->kind == PAL_POINT_SOURCE)
     return format_text(memory, "source at (%.*g, %.*g)", digits, own->source.x, digits,
                        own->source.y);
@@ -151,8 +154,9 @@ static void draw_real_parts(const solution *self, const raster *grid) {
 /* The modulus that is 0 dB, and that in words. */
 static double level_reference(pool *memory, const solution *self, const raster *grid,
                               const char **words) {
-  if (self->file->waves->kind == PAL_PLANE_WAVE) {
-    *words = "the incident wave";
+  if (self->file->waves->kind == PAL_PLANE_WAVE || self->file->waves->kind == PAL_MODE) {
+    *words = self->file->problem.setting == PAL_GROUND ? "the wave without its image"
+                                                       : "the incident wave";
     return 1;
   }
   if (self->file->waves->kind == PAL_POINT_SOURCE) {
@@ -195,13 +199,15 @@ static void draw_far_field(const solution *self, box window) {
   int W = self->file->wave_count, shown = imin(W, 3);
   int count = (int)clamp(24 * self->file->problem.k * pal_get_report(self->solver)->radius, 720,
                          fmax(720, 1e7 / W));
+  count += count % 2;
   const pal_complex *values = far_field_round(&memory, self, count);
+  const bool is_half = self->file->problem.setting == PAL_GROUND;
   FILE *file = output_file("far_field_pattern.csv");
   double top = 0;
   fputs("degrees", file);
   for (int w = 0; w < shown; w++)
     fprintf(file, ",wave %d", w);
-  for (int i = 0; i <= count; i++) {
+  for (int i = 0; i <= (is_half ? count / 2 : count); i++) {
     fprintf(file, "\n%.8g", 360.0 * i / count);
     for (int w = 0; w < shown; w++) {
       double modulus = cabs(from_public(values[i % count * W + w]));
@@ -214,6 +220,7 @@ static void draw_far_field(const solution *self, box window) {
   FILE *script = picture_start("far_field");
   fprintf(script, "k = %.6e; waves = %d; top = %.6e\narray wave_title[waves]\n",
           self->file->problem.k, shown, top);
+  fprintf(script, "ground = %d\n", is_half);
   for (int w = 0; w < shown; w++)
     fprintf(script, "wave_title[%d] = '%s'\n", w + 1, wave_text(&memory, self->file, w, window));
   picture_draw(script, "far_field", "far_field.gp", false);
@@ -224,7 +231,7 @@ void write_pictures(const solution *self) {
   pool memory = {0};
   pal_error error;
   raster grid = lay_raster(self);
-  if (!is_waveguide(self->file))
+  if (has_far_field(self->file))
     draw_far_field(self, grid.window);
   if (sample_field(&memory, self, &grid, &error)) {
     warn("the field was not drawn, and there is no field.vtk: %s", error.message);

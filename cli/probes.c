@@ -28,14 +28,17 @@ pal_point probe_place(const pal_solver *solver, pal_point probe) {
   }
   const scene *world = &solver->setting;
   const diagram *map = &world->map;
-  const cx x = from_point(probe) - world->origin;
+  const cx x = scene_wrap(world, from_point(probe) - world->origin, &(double){0});
   if (!is_finite(x) || !scene_is_solid(world, x))
     return probe;
-  const box bounds = map->bounds[diagram_outline_at(map, x)];
-  const double slack = slack_of(probe, cabs(bounds.high - bounds.low) / 2);
-  const foot nearest = spans_nearest(&map->spans, x, slack);
+  const int top = diagram_outline_at(map, x);
+  const double slack = slack_of(
+      probe, diagram_is_wall(map, top) ? world->walls.width / 2
+                                       : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
+  const foot nearest = diagram_nearest(map, x, slack);
   if (!nearest.span)
     return probe;
-  const cx placed = world->origin + diagram_snap(map, x, slack, nearest.point);
+  const cx whole_periods = from_point(probe) - world->origin - x;
+  const cx placed = world->origin + diagram_snap(map, x, slack, nearest.point) + whole_periods;
   return (pal_point){creal(placed), cimag(placed)};
 }

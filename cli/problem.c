@@ -11,12 +11,13 @@ enum { MOST_WAVES = 10000, MOST_PROBES = 100000, MOST_DIRECTIONS = 100000, MOST_
 // clang-format off
 static const char *const KEYS[] = {
     "wave.k", "wave.wavelength", "wave.frequency", "wave.speed", "wave.density",
-    "wave.polarisation", "wave.polarization", "wave.angle", "wave.source",
+    "wave.polarisation", "wave.polarization", "wave.angle", "wave.source", "wave.mode",
     "obstacle.radius", "obstacle.x", "obstacle.y", "obstacle.vertices", "obstacle.file",
     "obstacle.smooth", "obstacle.center", "obstacle.scale", "obstacle.rotate", "obstacle.shift",
     "obstacle.copies", "obstacle.lattice", "obstacle.boundary", "obstacle.impedance", "obstacle.n",
     "obstacle.index", "obstacle.speed", "obstacle.density",
     "medium.n", "medium.density", "medium.f", "medium.extent",
+    "ground.boundary", "duct.width", "duct.walls", "grating.period",
     "waveguide.length", "waveguide.inlet",
     "layer.kind", "layer.shape", "layer.radius", "layer.center", "layer.thickness", "layer.sigma0",
     "layer.sigma1", "layer.degree",
@@ -53,21 +54,84 @@ static pal_polarisation read_polarisation(reader *r) {
   return PAL_HZ;
 }
 
-static void read_waves(reader *r, problem_file *file) {
-  double *angles = NULL;
-  pal_point *sources = NULL;
-  int planes = 0, count = key_points(r, "wave.source", MOST_WAVES, &sources);
-  const setting *item = key_find_list(r, "wave.angle");
+static pal_boundary read_walls(reader *r, const char *name) {
+  static const char *const names[] = {
+      [PAL_SOFT] = "soft", [PAL_HARD] = "hard", [PAL_CONDUCTOR] = "conductor"};
+  const setting *item = key_find(r, name);
+  for (int i = 0; item && i < COUNT(names); i++)
+    if (names[i] && !strcasecmp(item->value, names[i]))
+      return (pal_boundary)i;
   if (item)
-    key_check(r, item,
-              read_numbers(r->memory, item->value, MOST_WAVES, &angles, &planes, r->error));
-  file->wave_count = imax(1, planes + count);
-  file->waves = TAKE(r->memory, pal_wave, file->wave_count);
-  file->waves->kind =
-      key_find(r, "medium.f") || key_find(r, "waveguide.inlet") ? PAL_NO_WAVE : PAL_PLANE_WAVE;
-  for (int i = 0; i < planes + count; i++)
-    file->waves[i] = i < planes ? (pal_wave){PAL_PLANE_WAVE, angles[i]}
-                                : (pal_wave){PAL_POINT_SOURCE, .source = sources[i - planes]};
+    COMPLAIN(r, item,
+             "unknown %s '%.40s': use hard, soft or conductor; an obstacle that lies flush with a "
+             "wall can line it",
+             strchr(name, '.') + 1, item->value);
+  return PAL_HARD;
+}
+
+/* --set gives a key without its section's header. */
+static const setting *section_find(const reader *r, const char *section) {
+  const setting *item = key_find(r, section);
+  const size_t length = strlen(section);
+  for (const char *const *key = KEYS; !item && *key; key++)
+    if (!strncmp(*key, section, length) && (*key)[length] == '.')
+      item = key_find(r, *key);
+  return item;
+}
+
+static void read_setting(reader *r, pal_problem *problem) {
+  static const char *const sections[] = {
+      "waveguide", [PAL_GROUND] = "ground", [PAL_DUCT] = "duct", [PAL_GRATING] = "grating"};
+  for (int i = 0, found = -1; i < COUNT(sections); i++) {
+    const setting *item = section_find(r, sections[i]);
+    if (item && found >= 0)
+      COMPLAIN(r, item, "[%s] cannot stand with [%s]", sections[i], sections[found]);
+    if (item)
+      problem->setting = (pal_setting)(found = i);
+  }
+  const char *width = problem->setting == PAL_DUCT ? "duct.width" : "grating.period";
+  problem->walls = read_walls(r, problem->setting == PAL_DUCT ? "duct.walls" : "ground.boundary");
+  problem->width = key_positive(r, width);
+  if (problem->setting >= PAL_DUCT && problem->width == 0)
+    COMPLAIN(r, section_find(r, sections[problem->setting]), "the %s needs its %s",
+             sections[problem->setting], strchr(width, '.') + 1);
+  key_requires(r, "wave.mode", "duct.width");
+  if (problem->setting >= PAL_DUCT && key_find(r, "layer.center"))
+    COMPLAIN(r, key_find(r, "layer.center"),
+             "in a duct or a grating the layer is flat, and has no centre");
+}
+
+static int read_list(reader *r, const char *name, double **numbers) {
+  const setting *item = key_find_list(r, name);
+  int count = 0;
+  if (item)
+    key_check(r, item, read_numbers(r->memory, item->value, MOST_WAVES, numbers, &count, r->error));
+  return count;
+}
+
+static pal_wave default_wave(const reader *r, const pal_problem *problem) {
+  const bool is_soft = problem->walls == PAL_SOFT ||
+                       (problem->walls == PAL_CONDUCTOR && problem->polarisation == PAL_EZ);
+  if (key_find(r, "medium.f") || key_find(r, "waveguide.inlet"))
+    return (pal_wave){PAL_NO_WAVE};
+  return problem->setting == PAL_DUCT ? (pal_wave){PAL_MODE, is_soft} : (pal_wave){PAL_PLANE_WAVE};
+}
+
+static void read_waves(reader *r, problem_file *file) {
+  double *angles = NULL, *modes = NULL;
+  pal_point *sources = NULL;
+  const int source_count = key_points(r, "wave.source", MOST_WAVES, &sources),
+            angle_count = read_list(r, "wave.angle", &angles),
+            mode_count = read_list(r, "wave.mode", &modes);
+  file->wave_count = imax(1, angle_count + mode_count + source_count);
+  pal_wave *next = file->waves = TAKE(r->memory, pal_wave, file->wave_count);
+  *next = default_wave(r, &file->problem);
+  for (int i = 0; i < angle_count; i++)
+    *next++ = (pal_wave){PAL_PLANE_WAVE, angles[i]};
+  for (int i = 0; i < mode_count; i++)
+    *next++ = (pal_wave){PAL_MODE, modes[i]};
+  for (int i = 0; i < source_count; i++)
+    *next++ = (pal_wave){PAL_POINT_SOURCE, .source = sources[i]};
 }
 
 /* A constant makes an exact circle. */
@@ -129,11 +193,13 @@ static void read_layer(reader *r, pal_problem *problem) {
 
 static void read_output(reader *r, problem_file *file) {
   const setting *item = key_find(r, "output.far_field");
-  file->directions = is_waveguide(file) ? 0 : 360;
+  file->directions = has_far_field(file) ? 360 : 0;
   if (item)
     key_check(r, item, read_whole(item->value, 0, MOST_DIRECTIONS, &file->directions, r->error));
-  if (is_waveguide(file) && file->directions)
-    COMPLAIN(r, item, "a waveguide has no far field");
+  if (!has_far_field(file) && file->directions)
+    COMPLAIN(r, item,
+             is_waveguide(file) ? "a waveguide has no far field"
+                                : "a duct or a grating has modes, and no far field");
   file->probe_count = key_points(r, "output.probes", MOST_PROBES, &file->probes);
   if ((double)file->wave_count * imax(file->directions, file->probe_count) > MOST_ROWS)
     COMPLAIN(r, key_find(r, "output"), "a result file would have more rows than the limit of %d",
@@ -149,6 +215,7 @@ pal_status problem_read(problem_file *self, pal_error *error) {
   *problem = pal_problem_default();
   problem->k = read_wavenumber(&r);
   problem->polarisation = read_polarisation(&r);
+  read_setting(&r, problem);
   read_waves(&r, self);
   obstacles_read(&r, self);
   problem->medium_n = key_formula(&r, "medium.n");

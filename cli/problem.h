@@ -30,4 +30,12 @@ static inline bool is_waveguide(const problem_file *self) {
   return self->problem.waveguide_inlet;
 }
 
+static inline bool has_modes(const problem_file *self) {
+  return self->problem.setting == PAL_DUCT || self->problem.setting == PAL_GRATING;
+}
+
+static inline bool has_far_field(const problem_file *self) {
+  return !is_waveguide(self) && !has_modes(self);
+}
+
 #endif

@@ -38,7 +38,10 @@ const char *material_text(pool *memory, const material *made_of) {
 
 const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x) {
   const scene *world = &solver->setting;
-  const int top = diagram_outline_at(&world->map, from_point(x) - world->origin);
+  const int top = diagram_outline_at(
+      &world->map, scene_wrap(world, from_point(x) - world->origin, &(double){0}));
+  if (diagram_is_wall(&world->map, top) && world->walls.setting != PAL_GRATING)
+    return walls_title(&world->walls);
   if (top < 0 || top >= world->bodies.outline_count)
     return "an obstacle";
   return body_title(&world->bodies, world->bodies.body_of[top], TAKE(memory, char, BODY_TITLE));
@@ -70,63 +73,80 @@ static tracing trace_borders(pool *memory, const diagram *map, cx origin, box wi
       for (int i = 1, steps = span_steps(spans + s, window); i <= steps; i++)
         result.points[count++] = origin + arc_at(&spans[s].arc, 1.0 * i / steps, &(cx){0});
     result.points[count - 1] = origin + map->nodes[ends[1]].x;
+    for (int end = 0; end < 2; end++) { /* a wall runs on to the window's edge */
+      cx *x = result.points + (end ? count - 1 : result.first[b]);
+      if (map->nodes[ends[end]].degree == 1 && diagram_is_wall(map, map->borders[b].outline))
+        *x = CMPLX(end ? fmax(creal(*x), creal(window.high)) : fmin(creal(*x), creal(window.low)),
+                   cimag(*x));
+    }
     result.first[b + 1] = count;
   }
   return result;
 }
 
 /* A blank line lifts the pen. */
-static void write_borders(FILE *file, const diagram *map, tracing lines) {
-  fputs("x,y\n", file);
+static void write_borders(FILE *file, const diagram *map, tracing lines, cx shift) {
   for (int b = 0, pen = -1; b < map->border_count; b++) {
     const border *own = map->borders + b;
-    if (own->material[0] == own->material[1])
+    if (own->material[0] == own->material[1] || border_ends_period(own))
       continue;
     const bool joined = own->ends[0] == pen;
     if (!joined && pen >= 0)
       fputc('\n', file);
     for (int i = lines.first[b] + joined; i < lines.first[b + 1]; i++)
-      view_point(file, lines.points[i]);
+      view_point(file, shift + lines.points[i]);
     pen = own->ends[1];
   }
 }
 
+static int entry_on(const border *own, int side, const int *entry_of) {
+  return own->material[side] == NEXT_PERIOD ? -1 : entry_of[own->material[side]];
+}
+
 /* One polygon for all the regions of an entry, holes and all. Each border is run with the entry on
  * its left, from one fixed point and back to it. As many borders leave a node as reach it, so the
- * strokes to that point cancel. */
+ * strokes to that point cancel. From a wall's end they go round the back of the wall, `depth` away.
+ */
 static void write_region(FILE *file, const diagram *map, tracing lines, const int *entry_of,
-                         int entry) {
+                         int entry, cx shift, double depth) {
   const cx hub = lines.points[0];
   view_point(file, hub);
   for (int b = 0; b < map->border_count; b++) {
-    const bool left = entry_of[map->borders[b].material[0]] == entry,
-               right = entry_of[map->borders[b].material[1]] == entry;
-    if (left == right)
+    const border *own = map->borders + b;
+    const bool left = entry_on(own, 0, entry_of) == entry;
+    if (left == (entry_on(own, 1, entry_of) == entry))
       continue;
     const int first = lines.first[b], last = lines.first[b + 1] - 1;
+    const int wall = own->outline < 0 ? 0 : map->drawing.outlines[own->outline].wall;
+    const cx ends[] = {lines.points[left ? first : last], lines.points[left ? last : first]};
+    const cx back = wall * depth * I, behind = CMPLX(creal(hub), cimag(ends[0] + back));
+    if (map->nodes[own->ends[!left]].degree == 1) {
+      view_point(file, behind);
+      view_point(file, ends[0] + back);
+    }
     for (int i = 0; i <= last - first; i++)
-      view_point(file, lines.points[left ? first + i : last - i]);
+      view_point(file, shift + lines.points[left ? first + i : last - i]);
+    if (map->nodes[own->ends[left]].degree == 1) {
+      view_point(file, ends[1] + back);
+      view_point(file, behind);
+    }
     view_point(file, hub);
   }
-  fputs("\n\n", file);
 }
 
-/* The solver's diagram has no borders between solids. If they are of several kinds, paints the
- * outlines again as if none were solid. False if that fails, and *map is then the solver's. */
+/* The solver's diagram has no borders between solids. If they are of several kinds, or a period's
+ * edge cuts one, draws it again with those. False if that fails, and *map is then the solver's. */
 static bool part_solids(pool *memory, const scene *world, diagram *map) {
   *map = world->map;
   drawing again = map->drawing;
-  outline *outlines = TAKE(memory, outline, again.outline_count);
   bool present[FIRST_PENETRABLE] = {false};
-  for (int i = 0; i < again.outline_count; i++) {
-    outlines[i] = again.outlines[i];
-    if (outlines[i].solid)
-      present[world->bodies.materials[outlines[i].material - 1].boundary] = true;
-    outlines[i].solid = false;
-  }
-  if (present[PAL_SOFT] + present[PAL_HARD] + present[PAL_IMPEDANCE] < 2)
+  for (const outline *own = again.outlines; own < again.outlines + again.outline_count; own++)
+    if (own->solid && own->material != NEXT_PERIOD)
+      present[world->bodies.materials[own->material - 1].boundary] = true;
+  if (present[PAL_SOFT] + present[PAL_HARD] + present[PAL_IMPEDANCE] <
+      (world->walls.setting == PAL_GRATING ? 1 : 2))
     return true;
-  again.outlines = outlines;
+  again.parts_solids = true;
   if (diagram_create(memory, &again, map, &(fault){0}, NULL) == PAL_OK)
     return true;
   *map = world->map;
@@ -134,30 +154,31 @@ static bool part_solids(pool *memory, const scene *world, diagram *map) {
 }
 
 /* Whether the user called every solid of this condition a conductor. */
-static bool all_conductors(const body_list *bodies, pal_boundary condition) {
-  for (int i = 0; i < bodies->count; i++)
-    if (bodies->bodies[i].boundary == condition)
+static bool all_conductors(const scene *world, pal_boundary condition) {
+  for (int i = 0; i < world->bodies.count; i++)
+    if (world->bodies.bodies[i].boundary == condition)
       return false;
-  return true;
+  return world->walls.material <= 0 || world->problem->walls != condition;
 }
 
 /* The entry of each material that shows, or else -1; and the title of each entry in use. Solids
  * that are not `parted` share one. */
-static int *choose_entries(pool *memory, const body_list *bodies, const diagram *map, bool parted,
+static int *choose_entries(pool *memory, const scene *world, const diagram *map, bool parted,
                            const char *titles[ENTRIES]) {
-  const int count = bodies->count + 1;
+  const body_list *bodies = &world->bodies;
+  const int count = bodies->count + 1 + WALL_MATERIALS;
   int *entry_of = TAKE(memory, int, count), next = FIRST_PENETRABLE;
   bool *shows = TAKE(memory, bool, count);
   for (int b = 0; b < map->border_count; b++)
     for (int side = 0; side < 2; side++)
-      shows[map->borders[b].material[side]] = true;
+      shows[imax(map->borders[b].material[side], BACKGROUND)] = true;
   for (int m = 0; m < count; m++) {
     entry_of[m] = -1;
     if (m == BACKGROUND || !shows[m])
       continue;
     const material *own = bodies->materials + m - 1;
     const char *title = material_text(memory, own);
-    if (own->boundary != PAL_PENETRABLE && all_conductors(bodies, own->boundary))
+    if (own->boundary != PAL_PENETRABLE && all_conductors(world, own->boundary))
       title = "conductor";
     if (own->boundary != PAL_PENETRABLE && parted)
       entry_of[m] = (int)own->boundary;
@@ -177,8 +198,10 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
   const char *titles[ENTRIES] = {NULL};
   diagram map;
   const bool parted = part_solids(&memory, world, &map);
-  const int *entry_of = choose_entries(&memory, &world->bodies, &map, parted, titles);
+  const int *entry_of = choose_entries(&memory, world, &map, parted, titles);
   const tracing lines = trace_borders(&memory, &map, world->origin, window);
+  const int beside = world->walls.setting == PAL_GRATING; /* periods on each side */
+  const double depth = cimag(window.high - window.low) + world->radius;
   FILE *file = NULL;
   int regions = 0, solids = 0;
   fprintf(script, "array region_title[%d]; array region_entry[%d]\n", ENTRIES, ENTRIES);
@@ -189,7 +212,9 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
       file = output_file(format_text(&memory, "%s_regions.csv", name));
       fputs("# x,y of one polygon for each entry of the legend\n", file);
     }
-    write_region(file, &map, lines, entry_of, entry);
+    for (int i = -beside; i <= beside; i++)
+      write_region(file, &map, lines, entry_of, entry, i * world->walls.width * I, depth);
+    fputs("\n\n", file);
     regions++;
     solids += entry < FIRST_PENETRABLE;
     fprintf(script, "region_title[%d] = '%s'; region_entry[%d] = %d\n", regions, titles[entry],
@@ -199,7 +224,11 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
   if (file) {
     output_close(file);
     file = output_file(format_text(&memory, "%s_obstacle.csv", name));
-    write_borders(file, &map, lines);
+    fputs("x,y\n", file);
+    for (int i = -beside; i <= beside; i++) {
+      write_borders(file, &map, lines, i * world->walls.width * I);
+      fputs(i < beside ? "\n" : "", file);
+    }
     output_close(file);
   }
   pool_free(&memory);

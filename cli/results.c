@@ -31,7 +31,7 @@ static pal_point *place_probes(pool *memory, const solution *self) {
   return placed;
 }
 
-void write_probes(const solution *self) {
+void write_probes(solution *self) {
   pool memory = {0};
   pal_error error;
   const problem_file *problem = self->file;
@@ -41,7 +41,12 @@ void write_probes(const solution *self) {
   const pal_point *probes = place_probes(&memory, self);
   pal_status status =
       pal_field(self->solver, 0, (size_t)W, probes, (size_t)count, scattered, total, &error);
-  must(problem_blame(problem, status, &error), &error);
+  if (status != PAL_INACCURATE)
+    must(problem_blame(problem, status, &error), &error);
+  if (status && !self->advice) {
+    self->cause = error;
+    self->advice = self->cause.message;
+  }
   FILE *file = output_file("probes.csv");
   fputs("wave,x,y,scattered_re,scattered_im,total_re,total_im\n", file);
   for (int w = 0; w < W; w++)
@@ -63,13 +68,18 @@ void write_probes(const solution *self) {
   pool_free(&memory);
 }
 
+static int directions_shown(const solution *self, int count) {
+  return self->file->problem.setting == PAL_GROUND && count ? count / 2 + 1 : count;
+}
+
 pal_complex *far_field_round(pool *memory, const solution *self, int count) {
   pal_error error;
   double *angles = TAKE(memory, double, count);
   pal_complex *values = TAKE(memory, pal_complex, (long)count * self->file->wave_count);
   for (int i = 0; i < count; i++)
     angles[i] = TWO_PI * i / count;
-  must(pal_far_field(self->solver, angles, (size_t)count, values, &error), &error);
+  must(pal_far_field(self->solver, angles, (size_t)directions_shown(self, count), values, &error),
+       &error);
   return values;
 }
 
@@ -80,9 +90,44 @@ void write_far_field(const solution *self) {
   FILE *file = output_file("far_field.csv");
   fputs("wave,theta,re,im\n", file);
   for (int w = 0; w < W; w++)
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < directions_shown(self, count); i++)
       print_row(file, w, 3,
                 (double[]){TWO_PI * i / count, values[i * W + w].re, values[i * W + w].im});
   output_close(file);
   pool_free(&memory);
+}
+
+order_table orders_of(pool *memory, const solution *self, int index) {
+  pal_error error;
+  order_table table = {0};
+  size_t count;
+  must(pal_modes(self->solver, (size_t)index, &table.first, &count, NULL, NULL, &error), &error);
+  table.count = (int)count;
+  table.amplitudes = TAKE(memory, pal_complex, 2 * table.count);
+  table.powers = TAKE(memory, double, 2 * table.count);
+  must(pal_modes(self->solver, (size_t)index, &table.first, &count, table.amplitudes, table.powers,
+                 &error),
+       &error);
+  for (int i = 0; i < 2 * table.count; i++)
+    table.totals[i % 2] += table.powers[i];
+  return table;
+}
+
+void write_modes(const solution *self) {
+  FILE *file = output_file("modes.csv");
+  fputs("wave,order,reflection_re,reflection_im,transmission_re,transmission_im,reflected_power,"
+        "transmitted_power\n",
+        file);
+  for (int w = 0; w < self->file->wave_count; w++) {
+    pool memory = {0};
+    const order_table table = orders_of(&memory, self, w);
+    for (int i = 0; i < table.count; i++) {
+      const pal_complex r = table.amplitudes[2 * i], t = table.amplitudes[2 * i + 1];
+      print_row(file, w, 7,
+                (double[]){table.first + i, r.re, r.im, t.re, t.im, table.powers[2 * i],
+                           table.powers[2 * i + 1]});
+    }
+    pool_free(&memory);
+  }
+  output_close(file);
 }

@@ -6,10 +6,10 @@
 #include <unistd.h>
 
 #define RESULT_NAMES                                                                               \
-  "probes.csv", "far_field.csv", "summary.json", "style.gp", "field.gp", "field.png", "level.gp",  \
-      "level.png", "field.vtk", "field_total.csv", "field_scattered.csv", "field_level.csv",       \
-      "field_marks.csv", "field_obstacle.csv", "field_regions.csv", "far_field.gp",                \
-      "far_field.png", "far_field_pattern.csv"
+  "probes.csv", "far_field.csv", "modes.csv", "summary.json", "style.gp", "field.gp", "field.png", \
+      "level.gp", "level.png", "field.vtk", "field_total.csv", "field_scattered.csv",              \
+      "field_level.csv", "field_marks.csv", "field_obstacle.csv", "field_regions.csv",             \
+      "far_field.gp", "far_field.png", "far_field_pattern.csv"
 
 /* The pictures of an earlier `check` may be of another problem, so they go too. A scene.png that no
  * check made is the user's, and stays. */
@@ -32,15 +32,21 @@ static void print_summary(const job *task, const solution *self) {
   if (report->layer.degree)
     printf("  layer           %s of degree %d\n", report->layer.kind, report->layer.degree);
   else
-    printf("  layer           none: the guide is closed by its exact modal condition\n");
+    printf("  layer           none: %s closed by %s exact modal condition\n",
+           has_modes(self->file) ? "the ends are" : "the guide is",
+           has_modes(self->file) ? "their" : "its");
   printf("  error estimate  %.1e (tolerance %.1e%s)\n", report->error_estimate, report->tolerance,
          self->advice ? ", NOT reached" : "");
-  if (self->file->waves->kind == PAL_PLANE_WAVE) {
+  if (self->file->waves->kind == PAL_PLANE_WAVE && has_far_field(self->file)) {
     double *sections = TAKE(&memory, double, 2 * waves);
     cross_sections(self, sections, sections + waves);
     printf("  cross-section   %.*g%s\n", (int)clamp(-log10(report->error_estimate), 2, 12),
            sections[0], waves > 1 ? " (wave 0)" : "");
   }
+  if (has_modes(self->file))
+    print_orders(self);
+  if (self->file->problem.setting == PAL_GROUND || self->file->problem.setting == PAL_DUCT)
+    print_insertion_losses(self);
   printf("  results in      %s\n", task->folder);
   pool_free(&memory);
 }
@@ -56,8 +62,10 @@ int command_solve(int argc, char **argv) {
   solution result = {file, self.solver, seconds_now() - self.start, status ? advice.message : NULL};
 
   write_probes(&result);
-  if (!is_waveguide(file))
+  if (has_far_field(file))
     write_far_field(&result);
+  if (has_modes(file))
+    write_modes(&result);
   if (self.plots) {
     job_progress(&self, "drawing");
     write_pictures(&result);
@@ -66,7 +74,7 @@ int command_solve(int argc, char **argv) {
   commit(&self);
   print_summary(&self, &result);
   job_finish(&self);
-  if (status)
-    warn("%s", advice.message);
-  return status ? EXIT_INACCURATE : 0;
+  if (result.advice)
+    warn("%s", result.advice);
+  return result.advice ? EXIT_INACCURATE : 0;
 }

@@ -32,11 +32,11 @@ static void add_point(cJSON *object, const char *name, pal_point point) {
 }
 
 static void add_waves(cJSON *root, const solution *self) {
-  static const char *const kinds[] = {"plane", "point", "none"};
+  static const char *const kinds[] = {"plane", "point", "none", "mode"};
   pool memory = {0};
   int W = self->file->wave_count;
   double *scattering = TAKE(&memory, double, W), *extinction = TAKE(&memory, double, W);
-  bool exterior = !is_waveguide(self->file);
+  bool exterior = has_far_field(self->file);
   if (exterior)
     cross_sections(self, scattering, extinction);
   cJSON *waves = got(cJSON_AddArrayToObject(root, "waves"));
@@ -51,6 +51,8 @@ static void add_waves(cJSON *root, const solution *self) {
       add_number(item, "angle", given->angle);
     if (given->kind == PAL_POINT_SOURCE)
       add_point(item, "source", given->source);
+    if (given->kind == PAL_MODE)
+      add_number(item, "mode", given->angle);
     if (!exterior)
       continue;
     cJSON_AddItemToArray(sections, item = got(cJSON_CreateObject()));

@@ -11,6 +11,8 @@ static const double NEAR = 4;
 static const double MARK_ROOM = 0.12;
 /* Where a medium is weaker than this share of its peak, it need not be in the window. */
 static const double FAINT = 1e-3;
+/* What is shown of a wall, as a share of the window. */
+static const double WALL_STRIP = 0.04;
 /* More arrows, or more coordinates on the edge, would hide each other. */
 enum { MAX_ARROWS = 16, MAX_LABELS = 8 };
 
@@ -23,13 +25,20 @@ static box scene_bounds(const scene *world) {
   const medium *m = &world->medium;
   box bounds = EMPTY_BOX;
   for (int i = 0; i < set->count; i++)
-    bounds = box_union(bounds, span_box(set->spans + i));
+    if (!diagram_is_wall(&world->map, world->map.borders[set->spans[i].owner].outline))
+      bounds = box_union(bounds, span_box(set->spans + i));
   for (const tile *t = m->support.tiles; t && t < m->support.tiles + m->support.count; t++)
     if (medium_share(m, t->size) >= FAINT)
       bounds = box_union(bounds, (box){t->area.low - world->origin, t->area.high - world->origin});
   if (!is_finite(bounds.low))
-    bounds = box_about(0, fmax(world->radius, TWO_PI / world->problem->k));
-  return (box){world->origin + bounds.low, world->origin + bounds.high};
+    bounds = box_about(0, walls_make_channel(&world->walls)
+                              ? world->radius
+                              : fmax(world->radius, TWO_PI / world->problem->k));
+  bounds = box_overlap((box){world->origin + bounds.low, world->origin + bounds.high},
+                       world->walls.open);
+  for (int i = 0; i < world->walls.count; i++)
+    bounds = box_union(bounds, box_about(CMPLX(creal(bounds.low), world->walls.levels[i]), 0));
+  return bounds;
 }
 
 static box widened(box self, double margin) {
@@ -43,6 +52,20 @@ static box with_if_near(box window, box bounds, pal_point point) {
   return box_union(window, widened(place, MARK_ROOM * longer_side(box_union(bounds, place))));
 }
 
+/* Three periods of a grating; or else only a strip of each wall. */
+static box confined(box window, box bounds, const scene *world) {
+  const walls *own = &world->walls;
+  const double strip = WALL_STRIP * fmin(longer_side(window), 3 * cimag(window.high - window.low));
+  if (own->setting == PAL_GRATING) {
+    const double side = fmax(0, 1.5 * own->width - creal(window.high - window.low) / 2);
+    return (box){CMPLX(creal(window.low) - side, own->levels[0] - own->width),
+                 CMPLX(creal(window.high) + side, own->levels[1] + own->width)};
+  }
+  return (box){
+      CMPLX(creal(window.low), own->count ? cimag(bounds.low) - strip : cimag(window.low)),
+      CMPLX(creal(window.high), own->count > 1 ? cimag(bounds.high) + strip : cimag(window.high))};
+}
+
 box view_window(const problem_file *file, const pal_solver *solver, double margin) {
   if (is_waveguide(file))
     return (box){0, CMPLX(file->problem.waveguide_length, M_PI)};
@@ -53,7 +76,7 @@ box view_window(const problem_file *file, const pal_solver *solver, double margi
       window = with_if_near(window, bounds, file->waves[i].source);
   for (int i = 0; i < file->probe_count; i++)
     window = with_if_near(window, bounds, file->probes[i]);
-  return window;
+  return confined(window, bounds, &solver->setting);
 }
 
 int view_digits(box window) {
@@ -151,8 +174,10 @@ void view_marks(FILE *script, const char *name, const problem_file *file, int wa
     const pal_wave *own = file->waves + i;
     if (own->kind == PAL_POINT_SOURCE)
       add_place(&marks, SOURCE, FAR_SOURCE, own->source);
-    if (own->kind == PAL_PLANE_WAVE && i % stride == 0) {
-      const cx direction = cis(own->angle), tail = towards_edge(window, -direction, 0.97);
+    if ((own->kind == PAL_PLANE_WAVE && i % stride == 0) || (own->kind == PAL_MODE && i == 0)) {
+      const cx direction = own->kind == PAL_MODE ? 1 : cis(own->angle);
+      cx tail = towards_edge(window, -direction, 0.97);
+      tail = own->kind == PAL_MODE ? CMPLX(creal(tail), file->problem.width / 2) : tail;
       add_mark(&marks, ARROW, tail, tail + 0.08 * longer_side(window) * direction, 0);
     }
   }
@@ -162,6 +187,8 @@ void view_marks(FILE *script, const char *name, const problem_file *file, int wa
   for (int kind = 0; kind < MARK_KINDS; kind++)
     fprintf(script, "%ss = %d; ", MARK_NAMES[kind], marks.count[kind]);
   const int beyond = marks.count[FAR_SOURCE] + marks.count[FAR_PROBE];
+  fprintf(script, "arrow_title = '%s'\n",
+          file->problem.setting == PAL_DUCT ? "incident mode" : "plane wave");
   fprintf(script, "labelled = %d; digits = %d\n", beyond > 0 && beyond <= MAX_LABELS,
           view_digits(window));
   pool_free(&memory);

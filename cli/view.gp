@@ -42,7 +42,7 @@ with labels boxed font ',7' %s notitle", data, side, side ? 'right offset -0.8, 
 
 mark_size(count) = count > 50 ? 0.3 : 0.8
 draw_marks(data) = draw_arrows(data, "lw 3.5 lc rgb 'white' notitle") . \
-    draw_arrows(data, "lw 1.5 lc rgb 'black' title 'plane wave'") . \
+    draw_arrows(data, "lw 1.5 lc rgb 'black' title arrow_title") . \
     draw_labels(data, 0) . draw_labels(data, 1) . \
     draw_points(data, 'probe', 7, mark_size(probes), '#000000', 'probe') . \
     draw_points(data, 'far_probe', 5, mark_size(far_probes), '#000000', 'probe beyond the edge') . \
