@@ -58,7 +58,8 @@ static pal_status mirror_source(const scene *self, wave_list *list, int index, p
   list->solved[index] = *own;
   if (is_on_line && is_apart)
     list->marked[index] = false; /* on bare ground */
-  if (is_on_line ? !self->walls.is_soft || is_apart : scene_is_solid(self, image))
+  if (is_on_line ? is_apart || (list->marked[index] && !self->walls.is_soft)
+                 : scene_is_solid(self, image))
     return PAL_OK;
   list->solved[index].image_amplitude = 0;
   list->solved[index].is_enclosed = true;
