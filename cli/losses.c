@@ -13,13 +13,14 @@ static double field_error(const pal_solver *solver, int index) {
 static void print_decibels(double before, double before_error, double after, double after_error) {
   const double doubt = before_error / before + after_error / after; /* of the logarithm */
   const double loss = 20 * log10(before / after), dB = 20 / M_LN10;
-  if (doubt < 0.5)
+  if (!isfinite(before + after))
+    puts("none: there is no value here");
+  else if (doubt < 0.5)
     printf("%.*f dB\n", (int)clamp(-log10(2 * dB * doubt), 0, 2), fabs(loss) < 0.005 ? 0 : loss);
   else if (before > 2 * before_error)
     printf("over %.0f dB\n", floor(20 * log10((before - before_error) / (after + after_error))));
   else
-    puts(isfinite(before + after) ? "none: there is no field here to lose"
-                                  : "none: there is no value here");
+    puts("none: there is no field here to lose");
 }
 
 static void print_label(const solution *self, const char *label, int index) {

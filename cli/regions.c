@@ -1,5 +1,6 @@
 /* The bodies in a picture, from the solver's diagram. */
 #include "cli/commands.h"
+#include "cli/polygon.h"
 #include "cli/view.h"
 #include "support/output.h"
 
@@ -107,10 +108,10 @@ static int entry_on(const border *own, int side, const int *entry_of) {
  * its left, from one fixed point and back to it. As many borders leave a node as reach it, so the
  * strokes to that point cancel. From a wall's end they go round the back of the wall, `depth` away.
  */
-static void write_region(FILE *file, const diagram *map, tracing lines, const int *entry_of,
+static void trace_region(polygon *shape, const diagram *map, tracing lines, const int *entry_of,
                          int entry, cx shift, double depth) {
   const cx hub = lines.points[0];
-  view_point(file, hub);
+  polygon_add(shape, hub);
   for (int b = 0; b < map->border_count; b++) {
     const border *own = map->borders + b;
     const bool left = entry_on(own, 0, entry_of) == entry;
@@ -121,16 +122,16 @@ static void write_region(FILE *file, const diagram *map, tracing lines, const in
     const cx ends[] = {lines.points[left ? first : last], lines.points[left ? last : first]};
     const cx back = wall * depth * I, behind = CMPLX(creal(hub), cimag(ends[0] + back));
     if (map->nodes[own->ends[!left]].degree == 1) {
-      view_point(file, behind);
-      view_point(file, ends[0] + back);
+      polygon_add(shape, behind);
+      polygon_add(shape, ends[0] + back);
     }
     for (int i = 0; i <= last - first; i++)
-      view_point(file, shift + lines.points[left ? first + i : last - i]);
+      polygon_add(shape, shift + lines.points[left ? first + i : last - i]);
     if (map->nodes[own->ends[left]].degree == 1) {
-      view_point(file, ends[1] + back);
-      view_point(file, behind);
+      polygon_add(shape, ends[1] + back);
+      polygon_add(shape, behind);
     }
-    view_point(file, hub);
+    polygon_add(shape, hub);
   }
 }
 
@@ -212,8 +213,12 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
       file = output_file(format_text(&memory, "%s_regions.csv", name));
       fputs("# x,y of one polygon for each entry of the legend\n", file);
     }
+    polygon shape = {&memory};
     for (int i = -beside; i <= beside; i++)
-      write_region(file, &map, lines, entry_of, entry, i * world->walls.width * I, depth);
+      trace_region(&shape, &map, lines, entry_of, entry, i * world->walls.width * I, depth);
+    polygon_clip(&shape, window);
+    for (int i = 0; i < shape.count; i++)
+      view_point(file, shape.points[i]);
     fputs("\n\n", file);
     regions++;
     solids += entry < FIRST_PENETRABLE;

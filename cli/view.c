@@ -57,7 +57,8 @@ static box confined(box window, box bounds, const scene *world) {
   const walls *own = &world->walls;
   const double strip = WALL_STRIP * fmin(longer_side(window), 3 * cimag(window.high - window.low));
   if (own->setting == PAL_GRATING) {
-    const double side = fmax(0, 1.5 * own->width - creal(window.high - window.low) / 2);
+    const double side =
+        fmax(own->width / 2, 1.5 * own->width - creal(window.high - window.low) / 2);
     return (box){CMPLX(creal(window.low) - side, own->levels[0] - own->width),
                  CMPLX(creal(window.high) + side, own->levels[1] + own->width)};
   }
