@@ -1,6 +1,7 @@
 #include "tests/common/results.h"
 
 #include <cjson/cJSON.h>
+#include <unistd.h>
 
 double summary_number(const char *folder, const char *name) {
   cJSON *summary = cJSON_Parse(read_text(scratch(format_text(memory, "%s/summary.json", folder))));
@@ -27,8 +28,12 @@ void expect_stored_case(const char *name) {
   BELOW(file_error(scratch("o/probes.csv"), format_text(memory, "tests/cases/%s/probes.csv", name),
                    "scattered_"),
         bound);
-  if (!strstr(name, "waveguide") && !strstr(name, "inlet"))
-    BELOW(file_error(scratch("o/far_field.csv"),
-                     format_text(memory, "tests/cases/%s/far_field.csv", name), ""),
-          bound);
+  static const char *const more[][2] = {
+      {"far_field", ""}, {"modes", "reflection_"}, {"modes", "transmission_"}};
+  for (int i = 0; i < COUNT(more); i++) {
+    const char *exact = format_text(memory, "tests/cases/%s/%s.csv", name, more[i][0]);
+    if (!access(exact, F_OK))
+      BELOW(file_error(scratch(format_text(memory, "o/%s.csv", more[i][0])), exact, more[i][1]),
+            bound);
+  }
 }
