@@ -1,26 +1,7 @@
 /* The references for a ground, a duct and a grating: against stored answers, closed forms, each
  * other and the balance of power. Errors are absolute, for a unit incident wave or source. */
 #include "reference/channel.h"
-#include "tests/common/harness.h"
-
-typedef struct {
-  cx center;
-  double width, height;
-} oval;
-
-static cx oval_at(double t, const void *context) {
-  const oval *self = context;
-  return self->center + CMPLX(self->width * cos(t), self->height * sin(t));
-}
-
-#define OVAL(...)                                                                                  \
-  {                                                                                                \
-    oval_at, &(const oval) {                                                                       \
-      __VA_ARGS__                                                                                  \
-    }                                                                                              \
-  }
-#define FLUID(n, density)                                                                          \
-  { REF_PENETRABLE, 0, n, density }
+#include "tests/common/oval.h"
 
 /* The last probe, and the first order's amplitudes, of the cases of these names in cases/open. */
 static const struct {

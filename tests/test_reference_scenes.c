@@ -1,7 +1,7 @@
 /* The references for several bodies of any material: against stored answers, each other, and laws
  * that any solution obeys. Errors are the largest over the points named, for a unit incident wave
  * or source. */
-#include "tests/common/harness.h"
+#include "tests/common/oval.h"
 
 #include <gsl/gsl_sf_bessel.h>
 
@@ -62,18 +62,6 @@ START_TEST(hankel_functions_match_gsl_on_both_axes) {
 }
 END_TEST
 
-/* An ellipse, on which the angle is t + skew sin t. A negative height makes it clockwise. */
-typedef struct {
-  cx center;
-  double width, height, skew;
-} oval;
-
-static cx oval_at(double t, const void *context) {
-  const oval *self = context;
-  t += self->skew * sin(t);
-  return self->center + CMPLX(self->width * cos(t), self->height * sin(t));
-}
-
 static cx kite_at(double t, const void *unused) {
   (void)unused;
   return from_point(kite(t, NULL));
@@ -84,14 +72,6 @@ static cx crescent_at(double t, const void *unused) {
   return (1 + 0.25 * cos(t)) * cis(2.5 * sin(t));
 }
 
-#define OVAL(...)                                                                                  \
-  {                                                                                                \
-    oval_at, &(const oval) {                                                                       \
-      __VA_ARGS__                                                                                  \
-    }                                                                                              \
-  }
-#define FLUID(n, density)                                                                          \
-  { REF_PENETRABLE, 0, n, density }
 #define SQUARED(x) ((x) * (x))
 #define GOLD (-11.685 + 1.2672 * I)
 
