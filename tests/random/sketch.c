@@ -166,7 +166,7 @@ static void add_bricks(uint64_t *state, sketch *self) {
   }
 }
 
-static void draw_solid(uint64_t *state, pal_polarisation polarisation, figure *self) {
+void draw_solid(uint64_t *state, pal_polarisation polarisation, figure *self) {
   static const struct {
     const char *name;
     pal_boundary boundary;
@@ -182,7 +182,7 @@ static void draw_solid(uint64_t *state, pal_polarisation polarisation, figure *s
   self->inside.impedance += I * draw(state, -0.5, 0.5);
 }
 
-static void draw_penetrable(uint64_t *state, const sketch *scene, figure *self) {
+void draw_penetrable(uint64_t *state, const sketch *scene, figure *self) {
   /* The ranges of n's two parts, and the largest ratio of densities. */
   static const struct {
     const char *name;
@@ -248,10 +248,33 @@ void sketch_draw(uint64_t *state, sketch_kind kind, sketch *self) {
     add_bricks(state, self);
   else
     add_smooth(state, self);
-  for (int i = 0; i < self->count; i++) {
+  for (int i = 0; i < self->count; i++)
     draw_material(state, self, i);
+  sketch_move(self, 0);
+}
+
+void sketch_move(sketch *self, cx by) {
+  self->radius = 0;
+  for (int i = 0; i < self->count; i++) {
+    self->figures[i].shift += by;
     for (int j = 0; j < FIGURE_SAMPLES; j++)
       self->radius =
           fmax(self->radius, cabs(figure_at(TWO_PI * j / FIGURE_SAMPLES, self->figures + i)));
   }
+}
+
+pal_problem sketch_problem(pool *memory, sketch *self, const pose *view) {
+  pal_body *bodies = TAKE(memory, pal_body, self->count);
+  pal_problem problem = pal_problem_default();
+  problem.bodies = bodies;
+  problem.polarisation = self->polarisation;
+  for (int first = 0, end = 1; first < self->count; first = end++) {
+    while (end < self->count && self->figures[end].is_copy)
+      end++;
+    pal_body *body = bodies + problem.body_count++;
+    *body = figure_body(memory, self->figures + first, end - first, view);
+    if (self->polarisation == PAL_HZ) /* the library must find it from n */
+      body->density = (pal_complex){0, 0};
+  }
+  return problem;
 }

@@ -79,17 +79,36 @@ typedef struct {
 /* The figures, their materials and the radius. */
 void sketch_draw(uint64_t *state, sketch_kind kind, sketch *self);
 
+/* One figure's material. */
+void draw_solid(uint64_t *state, pal_polarisation polarisation, figure *self);
+void draw_penetrable(uint64_t *state, const sketch *scene, figure *self);
+
+/* Shifts the figures, and finds the radius anew. */
+void sketch_move(sketch *self, cx by);
+
+/* The figures as the library's bodies. It points into the sketch. */
+pal_problem sketch_problem(pool *memory, sketch *self, const pose *view);
+
 /* The last figure that holds x, or NULL. */
 const figure *sketch_figure_at(const sketch *self, cx x);
 
 /* The wave and the probes (sketch_wave.c). */
 void sketch_light(uint64_t *state, double top_kR, sketch *self);
 
+/* Whether x is in no solid, and clear of every outline. */
+bool sketch_can_hold_source(const sketch *self, cx x);
+
 /* A result that describes the scene, with a tolerance of so many digits. */
 sweep_result sketch_describe(uint64_t *state, const sketch *self, double fewest_digits,
                              double top_digits);
 
-/* Measures an answer against the reference for a scene of smooth figures (sketch_check.c). */
+/* The reference for a scene of smooth figures (sketch_check.c). */
+
+/* With points for so many digits, if the scene is `clearance` from its images or copies. */
+void sketch_bodies(const sketch *self, double digits, double resolution, double clearance,
+                   ref_body *bodies);
+
+/* Measures an answer in free space. */
 void sketch_measure(const sketch *self, const answer *found, sweep_result *result);
 
 #endif

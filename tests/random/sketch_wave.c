@@ -14,7 +14,7 @@ static bool is_solid(const sketch *self, cx x) {
 }
 
 /* The references take no source nearer to an outline than a few hundredths of its size. */
-static bool can_hold_source(const sketch *self, cx x) {
+bool sketch_can_hold_source(const sketch *self, cx x) {
   for (int i = 0; i < self->count; i++)
     if (fabs(figure_depth(self->figures + i, x)) < 0.08 * self->figures[i].scale)
       return false;
@@ -31,7 +31,7 @@ static void draw_source(uint64_t *state, sketch *self) {
         draw_chance(state, 0.7) ? -draw(state, 0.1, 1) : draw_size(state, 0.1, 30);
     foot = figure_at(t, body);
     self->wave.source = beside(body, t, offset);
-  } while (!can_hold_source(self, self->wave.source));
+  } while (!sketch_can_hold_source(self, self->wave.source));
   add_probe(&self->probes, self->wave.source);
   add_probe(&self->probes, foot);
 }

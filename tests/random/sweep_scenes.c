@@ -3,27 +3,11 @@
  * turned and moved, and by reciprocity. */
 #include "tests/random/sketch.h"
 
-static pal_problem posed_problem(pool *memory, sketch *self, const pose *view) {
-  pal_body *bodies = TAKE(memory, pal_body, self->count);
-  pal_problem problem = pal_problem_default();
-  problem.bodies = bodies;
-  problem.polarisation = self->polarisation;
-  for (int first = 0, end = 1; first < self->count; first = end++) {
-    while (end < self->count && self->figures[end].is_copy)
-      end++;
-    pal_body *body = bodies + problem.body_count++;
-    *body = figure_body(memory, self->figures + first, end - first, view);
-    if (self->polarisation == PAL_HZ) /* the library must find it from n */
-      body->density = (pal_complex){0, 0};
-  }
-  return problem;
-}
-
 static void measure_corners(pool *memory, uint64_t *state, sketch *self, const answer *found,
                             sweep_result *result) {
   const figure *around = sketch_figure_at(self, self->wave.source);
   const pose moved = draw_other_pose(state, &found->view);
-  measure_restated(posed_problem(memory, self, &moved), &moved, &self->probes, &self->wave, true,
+  measure_restated(sketch_problem(memory, self, &moved), &moved, &self->probes, &self->wave, true,
                    around ? around->inside.density : 1, found, result);
 }
 
@@ -40,7 +24,7 @@ static sweep_result run_scene(uint64_t *state, sketch_kind first, sketch_kind en
   if (has_corners)
     draw_reversible_angle(state, &self.wave);
   const pose view = draw_pose(state);
-  if (ask_library(posed_problem(&memory, &self, &view), &view, &self.probes, &self.wave, 1, &found,
+  if (ask_library(sketch_problem(&memory, &self, &view), &view, &self.probes, &self.wave, 1, &found,
                   &result)) {
     if (has_corners)
       measure_corners(&memory, state, &self, &found, &result);
