@@ -21,7 +21,10 @@ END_TEST
 static const uint64_t SLOW_SOURCES[] = {800442, 800625, 1000005};
 
 START_TEST(a_slowly_resolved_source_is_solved_honestly) {
-  const sweep_result result = sweep_solve(sweep_kind_of(SLOW_SOURCES[_i]), SLOW_SOURCES[_i]);
+  const sweep_kind *kind = sweep_kinds;
+  while (kind->run != sweep_manufactured)
+    kind++;
+  const sweep_result result = sweep_solve(kind, SLOW_SOURCES[_i]);
   ck_assert_int_eq(result.status, PAL_OK);
   BELOW(result.error, result.estimate);
 }
@@ -40,6 +43,19 @@ END_TEST
 START_TEST(a_silent_far_field_is_measured_against_the_field) {
   const probe_list probes = {1, .silent_radius = 4};
   CLOSE(answer_error(&probes, &(answer){{2}, {1}}, &(answer){{2}}), 0.25, 1e-15);
+}
+END_TEST
+
+START_TEST(amplitudes_are_measured_against_the_smaller_of_the_field_and_themselves) {
+  const ref_channel mode = {REF_DUCT}, source = {REF_DUCT, .wave.from_point = true};
+  const probe_list lit = {1, .channel = &mode}, driven = {1, .channel = &source};
+  const answer exact = {{4}, {0.5}, .orders = 1}, found = {{4}, {0.5, 0.1}, .orders = 1};
+  CLOSE(answer_error(&lit, &found, &exact), 0.1, 1e-15);
+  CLOSE(answer_error(&driven, &found, &exact), 0.2, 1e-15);
+  CLOSE(answer_error(&lit, &(answer){{0.25}, {0.1}, .orders = 1}, &(answer){{0.25}, .orders = 1}),
+        0.4, 1e-15);
+  ck_assert(isnan(answer_error(&lit, &(answer){{4}, {0.5, NAN}, .orders = 1}, &exact)));
+  ck_assert(isnan(answer_error(&lit, &(answer){{4}, {0.5}, .orders = 2}, &exact)));
 }
 END_TEST
 
@@ -113,6 +129,7 @@ void add_tests(TCase *tests) {
   add_test(tests, each_kind_is_solved_honestly, 0, SWEEP_KINDS * SEEDS_OF_EACH);
   ADD(tests, a_probe_lost_by_either_side_is_an_error);
   ADD(tests, a_silent_far_field_is_measured_against_the_field);
+  ADD(tests, amplitudes_are_measured_against_the_smaller_of_the_field_and_themselves);
   ADD_EACH(tests, an_error_above_the_estimate_or_a_nan_fails, VERDICTS);
   ADD(tests, neighbouring_seeds_give_each_kind_its_share);
   add_test(tests, every_wording_of_a_spot_is_the_same_function, 0, SPOT_POWER + 1);

@@ -42,7 +42,9 @@ static cx highest(const pal_solver *solver, const pose *view, const probe_list *
   for (int i = 0; i < places->count; i++)
     points[i] = posed(view, places->at[i]);
   pal_error error;
-  must(pal_field(solver, 0, 1, points, (size_t)places->count, values, NULL, &error), &error);
+  const pal_status status =
+      pal_field(solver, 0, 1, points, (size_t)places->count, values, NULL, &error);
+  must(status == PAL_INACCURATE ? PAL_OK : status, &error);
   cx peak = places->at[0];
   double height = 0;
   for (int i = 0; i < places->count; i++)
@@ -73,12 +75,34 @@ static cx find_peak(const pal_solver *solver, const pose *view, const probe_list
 }
 
 /* What takes the posed field back to that at the origin. */
-static cx phase_at_origin(const pose *view, const ref_problem *wave) {
+static cx phase_at_origin(const pose *view, const ref_channel *channel, const ref_problem *wave) {
+  if (channel && channel->setting == REF_DUCT && !wave->from_point)
+    return cexp(-I * ref_order_of(channel, (int)wave->angle).kx * creal(view->place));
   return wave->from_point ? 1 : cis(-wave->k * dot(cis(wave->angle + view->turn), view->place));
 }
 
 static bool drives_itself(const pal_problem *problem) {
   return problem->medium_f || problem->waveguide_inlet;
+}
+
+/* They refer to the posed x = 0, and are taken back to that of the problem at the origin. */
+static pal_status read_orders(const pal_solver *solver, size_t wave, const ref_channel *channel,
+                              cx phase, answer *found, pal_error *error) {
+  pal_status status;
+  pal_complex amplitudes[DIRECTIONS];
+  size_t count;
+  TRY(pal_modes(solver, wave, &found->first_order, &count, NULL, NULL, error));
+  if (2 * count > DIRECTIONS)
+    die(1, "a random problem has %zu orders", count);
+  TRY(pal_modes(solver, wave, &found->first_order, &count, amplitudes, NULL, error));
+  found->orders = (int)count;
+  for (int i = 0; i < 2 * found->orders; i++) {
+    const ref_order order = ref_order_of(channel, found->first_order + i / 2);
+    const cx heading = CMPLX(i % 2 ? creal(order.kx) : -creal(order.kx), order.ky);
+    found->far[i] = phase * cis(dot(heading, found->view.place)) * from_public(amplitudes[i]);
+  }
+done:
+  return status;
 }
 
 static pal_status read_library(const pal_solver *solver, const pal_problem *problem,
@@ -91,20 +115,26 @@ static pal_status read_library(const pal_solver *solver, const pal_problem *prob
   for (int i = 0; i < probes->count; i++)
     points[i] = posed(view, probes->at[i]);
   for (int i = 0; i < DIRECTIONS; i++)
-    directions[i] = far_direction(i) + view->turn;
-  TRY(pal_field(solver, 0, (size_t)wave_count, points, (size_t)probes->count, near, NULL, error));
-  if (!problem->waveguide_inlet)
+    directions[i] = open_direction(probes, i) + view->turn;
+  /* A very far probe may miss the tolerance, and still have a value. */
+  const pal_status at_probes =
+      pal_field(solver, 0, (size_t)wave_count, points, (size_t)probes->count, near, NULL, error);
+  TRY(at_probes == PAL_INACCURATE ? PAL_OK : at_probes);
+  if (!problem->waveguide_inlet && !has_orders(probes))
     TRY(pal_far_field(solver, directions, DIRECTIONS, far, error));
   for (int w = 0; w < wave_count; w++) {
-    const cx phase = drives_itself(problem) ? 1 : phase_at_origin(view, waves + w);
-    answers[w].view = *view;
+    const cx phase = drives_itself(problem) ? 1 : phase_at_origin(view, probes->channel, waves + w);
+    answers[w] = (answer){.view = *view};
     for (int i = 0; i < probes->count; i++)
       answers[w].near[i] = phase * from_public(near[i * wave_count + w]);
     for (int i = 0; i < DIRECTIONS; i++) {
       const cx lag = cis(waves->k * dot(cis(directions[i]), view->place));
       answers[w].far[i] = phase * lag * from_public(far[i * wave_count + w]) / sqrt(view->unit);
     }
+    if (has_orders(probes))
+      TRY(read_orders(solver, (size_t)w, probes->channel, phase, answers + w, error));
   }
+  status = at_probes;
 done:
   return status;
 }
@@ -112,8 +142,9 @@ done:
 bool ask_library(pal_problem problem, const pose *view, probe_list *probes,
                  const ref_problem *waves, int wave_count, answer *answers, sweep_result *result) {
   pal_wave incident[MOST_WAVES] = {{PAL_NO_WAVE}};
+  const pal_wave_kind from_afar = problem.setting == PAL_DUCT ? PAL_MODE : PAL_PLANE_WAVE;
   for (int w = 0; w < wave_count && !drives_itself(&problem); w++)
-    incident[w] = (pal_wave){waves[w].from_point ? PAL_POINT_SOURCE : PAL_PLANE_WAVE,
+    incident[w] = (pal_wave){waves[w].from_point ? PAL_POINT_SOURCE : from_afar,
                              waves[w].angle + view->turn, posed(view, waves[w].source)};
   problem.k = waves->k / view->unit;
   problem.tolerance = result->tolerance;
@@ -178,6 +209,20 @@ void read_profile(const ref_problem *wave, const ref_profile *profile, double re
   exact->round_off = 3e-16; /* within the medium, it takes the free wave from the total field */
 }
 
+/* Over the smaller of the field's size and the largest amplitude, of which the incident wave's
+ * is 1. */
+static double orders_error(const ref_problem *wave, const answer *found, const answer *exact,
+                           double size) {
+  if (found->orders != exact->orders || (exact->orders && found->first_order != exact->first_order))
+    return NAN;
+  double largest = !wave->from_point;
+  for (int i = 0; i < 2 * exact->orders; i++)
+    largest = worse(largest, cabs(exact->far[i]));
+  /* Nothing leaves a source that a solid encloses. */
+  return largest_difference(2 * exact->orders, found->far, exact->far) /
+         (largest == 0 ? size : fmin(size, largest));
+}
+
 double answer_error(const probe_list *probes, const answer *found, const answer *exact) {
   double difference = 0, size = 0;
   for (int i = 0; i < probes->count; i++)
@@ -185,6 +230,8 @@ double answer_error(const probe_list *probes, const answer *found, const answer 
       difference = worse(difference, cabs(found->near[i] - exact->near[i]));
       size = worse(size, cabs(exact->near[i]));
     }
+  if (has_orders(probes))
+    return worse(difference / size, orders_error(&probes->channel->wave, found, exact, size));
   const double far = probes->silent_radius > 0
                          ? largest_difference(DIRECTIONS, found->far, exact->far) /
                                (size * sqrt(probes->silent_radius))

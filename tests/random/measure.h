@@ -2,6 +2,7 @@
 #ifndef RANDOM_MEASURE_H
 #define RANDOM_MEASURE_H
 
+#include "reference/channel.h"
 #include "reference/radial.h"
 #include "tests/random/sweep.h"
 
@@ -26,6 +27,7 @@ typedef struct {
   /* If positive, nothing is radiated from within this radius, and the far field is measured against
    * the field's size. */
   double silent_radius;
+  const ref_channel *channel; /* NULL in free space */
 } probe_list;
 
 void add_probe(probe_list *probes, cx x);
@@ -38,10 +40,21 @@ typedef struct {
   cx near[MOST_PROBES], far[DIRECTIONS];
   double round_off; /* in the field, however small that is */
   pose view;        /* in which the library gave it */
+  /* In a duct or a grating, `far` holds the reflection and transmission of each of these. */
+  int first_order, orders;
 } answer;
 
 static inline double far_direction(int i) {
   return TWO_PI * i / DIRECTIONS;
+}
+
+/* Over a ground, the directions beyond pi count as pi. */
+static inline double open_direction(const probe_list *probes, int i) {
+  return probes->channel ? fmin(far_direction(i), M_PI) : far_direction(i);
+}
+
+static inline bool has_orders(const probe_list *probes) {
+  return probes->channel && probes->channel->setting != REF_GROUND;
 }
 
 static inline bool has_answer(const sweep_result *result) {
@@ -53,7 +66,7 @@ void describe(sweep_result *result, const char *word);
 
 /* Solves to the result's tolerance, with the waves' k, and records in it how that went. Only
  * `problem` is already posed. Returns whether there are answers, one for each wave. With
- * an f or an inlet there is no incident wave. */
+ * an f or an inlet there is no incident wave. In a duct, an angle is the number of a mode. */
 bool ask_library(pal_problem problem, const pose *view, probe_list *probes,
                  const ref_problem *waves, int wave_count, answer *answers, sweep_result *result);
 
@@ -66,7 +79,8 @@ ref_request request_for(const probe_list *probes, answer *exact);
 void read_profile(const ref_problem *wave, const ref_profile *profile, double resolution,
                   const probe_list *probes, answer *exact);
 
-/* In the tolerance's norm. NaN unless the two agree on which probes are in a solid. */
+/* In the tolerance's norm. NaN unless the two agree on which probes are in a solid, and on which
+ * orders carry power. */
 double answer_error(const probe_list *probes, const answer *found, const answer *exact);
 
 /* Those that a reference needs, to judge the estimate. */

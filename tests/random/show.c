@@ -24,11 +24,21 @@ static void show_points(const char *key, const pal_point *points, size_t count) 
          i + 1 < count ? "" : "\n");
 }
 
+static const char *const BOUNDARIES[] = {"soft",       "hard",  "impedance",
+                                         "penetrable", "empty", "conductor"};
+
+static void show_setting(const pal_problem *problem) {
+  if (problem->setting == PAL_GROUND)
+    SHOW("[ground]\nboundary = %s\n", BOUNDARIES[problem->walls]);
+  if (problem->setting == PAL_DUCT)
+    SHOW("[duct]\nwidth = %.17g\nwalls = %s\n", problem->width, BOUNDARIES[problem->walls]);
+  if (problem->setting == PAL_GRATING)
+    SHOW("[grating]\nperiod = %.17g\n", problem->width);
+}
+
 static void show_body(const pal_body *body, size_t number) {
-  static const char *const boundaries[] = {"soft",       "hard",  "impedance",
-                                           "penetrable", "empty", "conductor"};
   const pal_shape *shape = &body->shape;
-  SHOW("[obstacle %zu]\nboundary = %s\n", number, boundaries[body->boundary]);
+  SHOW("[obstacle %zu]\nboundary = %s\n", number, BOUNDARIES[body->boundary]);
   if (shape->radius || shape->curve)
     SHOW("x = (a callback)\n");
   if (shape->half_axes.x > 0)
@@ -70,7 +80,10 @@ void show_problem(const pal_problem *problem, const pal_wave *wave) {
     SHOW("polarisation = Hz\n");
   if (wave->kind == PAL_PLANE_WAVE)
     SHOW("angle = %.17g\n", wave->angle);
+  if (wave->kind == PAL_MODE)
+    SHOW("mode = %g\n", wave->angle);
   show_points("source", &wave->source, wave->kind == PAL_POINT_SOURCE);
+  show_setting(problem);
   if (problem->obstacle.curve || problem->obstacle.vertex_count)
     show_body(&(pal_body){.shape = problem->obstacle,
                           .boundary = problem->boundary,
@@ -107,6 +120,9 @@ void show_worst_probe(const probe_list *probes, const answer *found, const answe
   const pal_point at = posed(&found->view, probes->at[worst]);
   SHOW("; probe %d, at %.17g %.17g, has the modulus %.3g, and is off by %.3g\n", worst, at.x, at.y,
        cabs(exact->near[worst]), largest);
-  SHOW("; the far field is off by %.3g of its largest modulus\n",
+  if (has_orders(probes))
+    SHOW("; there are %d orders from %d, and should be %d from %d\n", found->orders,
+         found->first_order, exact->orders, exact->first_order);
+  SHOW("; the far field or amplitudes are off by %.3g of their largest modulus\n",
        relative_difference(DIRECTIONS, found->far, exact->far));
 }

@@ -16,7 +16,7 @@ typedef struct {
   pal_status status;
   char message[504]; /* the library's, unless PAL_OK */
   double estimate;
-  double error;           /* the true one: the larger of the field's and the far field's */
+  double error; /* the true one: the larger of the field's and the far field's or amplitudes' */
   double reference_error; /* its difference from another method, or another resolution */
   double seconds;
   int factorisations;
@@ -28,7 +28,8 @@ typedef sweep_result sweep_runner(uint64_t seed, double top_kR, double top_digit
 
 /* Each kind's file says what it draws, and what checks it. sweep_run is that of one body. */
 sweep_runner sweep_run, sweep_scene, sweep_corners, sweep_sources, sweep_media, sweep_rods,
-    sweep_manufactured, sweep_restated, sweep_bumps, sweep_layers, sweep_resonant, sweep_guides;
+    sweep_manufactured, sweep_restated, sweep_bumps, sweep_layers, sweep_resonant, sweep_guides,
+    sweep_ground, sweep_ducts, sweep_gratings;
 
 typedef struct {
   const char *name;
@@ -38,7 +39,7 @@ typedef struct {
   double top_digits;
 } sweep_kind;
 
-enum { SWEEP_KINDS = 12 };
+enum { SWEEP_KINDS = 15 };
 extern const sweep_kind sweep_kinds[SWEEP_KINDS];
 
 /* The kind that the whole sweep gives this seed. */
