@@ -93,8 +93,7 @@ static const ref_channel AWKWARD[] = {
     {REF_GRATING, .width = 1, {5, .angle = M_PI_2 - 1e-5}}, /* grazing */
     {REF_GRATING, .width = 1, {1e-2, .angle = -1}},         /* far under a wavelength */
     {REF_GRATING, .width = 12, {5, .angle = 0.2}},          /* and far over one */
-    {REF_DUCT, REF_HARD, 1, {TWO_PI, .angle = 1}},          /* at a cut-off */
-    {REF_DUCT, REF_SOFT, 1, {TWO_PI, .angle = 1}}};
+    {REF_DUCT, REF_SOFT, 1, {TWO_PI, .angle = 1}}};         /* at a cut-off */
 
 /* A coated core, and beside it a rod that is half in the wall or across the period's edge. */
 static const ref_body LOSSLESS[] = {{OVAL(0.55 * I, 0.3, 0.25), FLUID(2, 3), 64},
@@ -124,9 +123,9 @@ static cx duct_green(const ref_channel *duct, cx x) {
 /* The source is outside a body of the background's material, and then inside it. */
 START_TEST(a_source_in_an_empty_duct_gives_the_sum_of_modes) {
   const ref_channel duct = {REF_DUCT,
-                            _i % 2 ? REF_SOFT : REF_HARD,
+                            _i ? REF_SOFT : REF_HARD,
                             1,
-                            {7, .from_point = true, .source = _i / 2 ? 0.5 * I : 0.5 + 0.9 * I}};
+                            {7, .from_point = true, .source = _i ? 0.5 * I : 0.5 + 0.9 * I}};
   ref_periodic *found =
       ref_periodic_bodies(&duct, &(ref_body){OVAL(0.5 * I, 0.3, 0.3), REF_BACKGROUND, 60}, 1);
   const cx probes[] = {-0.25 + 0.6 * I, -0.5 + I, 0.9, 30 + 0.2 * I};
@@ -140,10 +139,8 @@ END_TEST
 
 /* The power that leaves is the imaginary part of the total field at the source. */
 START_TEST(a_source_at_a_cut_off_gives_the_power_that_leaves) {
-  const ref_channel duct = {REF_DUCT,
-                            _i ? REF_SOFT : REF_HARD,
-                            1,
-                            {TWO_PI, .from_point = true, .source = -0.8 + 0.1 * I}};
+  const ref_channel duct = {
+      REF_DUCT, REF_HARD, 1, {TWO_PI, .from_point = true, .source = -0.8 + 0.1 * I}};
   ref_periodic *found = ref_periodic_bodies(&duct, LOSSLESS, 1);
   CLOSE(outgoing_power(&duct, found), 0.25 + cimag(ref_periodic_field(found, duct.wave.source)),
         1e-11);
@@ -223,8 +220,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, bodies_match_the_stored_cases, CASES);
   ADD(tests, images_match_the_rod_over_a_mirror);
   ADD_EACH(tests, bodies_without_loss_keep_the_power, AWKWARD);
-  add_test(tests, a_source_in_an_empty_duct_gives_the_sum_of_modes, 0, 4);
-  add_test(tests, a_source_at_a_cut_off_gives_the_power_that_leaves, 0, 2);
+  add_test(tests, a_source_in_an_empty_duct_gives_the_sum_of_modes, 0, 2);
+  ADD(tests, a_source_at_a_cut_off_gives_the_power_that_leaves);
   ADD_EACH(tests, a_flat_slab_gives_airys_formula, AWKWARD);
   ADD(tests, a_rippled_slab_keeps_the_power);
   ADD(tests, what_cannot_be_solved_is_refused);

@@ -3,17 +3,48 @@
 #include "tests/common/harness.h"
 #include "tests/random/spot.h"
 
-enum { SEEDS_OF_EACH = 3 };
+static const sweep_kind *kind_of(sweep_runner *run) {
+  const sweep_kind *kind = sweep_kinds;
+  while (kind->run != run)
+    kind++;
+  return kind;
+}
 
-START_TEST(each_kind_is_solved_honestly) {
-  const double top_kR = 5, top_digits = 6;
-  const sweep_kind *kind = sweep_kinds + _i / SEEDS_OF_EACH;
-  const sweep_result result = kind->run(2000 + (uint64_t)_i, top_kR, top_digits);
+static void expect_honest(const sweep_kind *kind, sweep_result result) {
   const char *what = format_text(memory, "%s: %s, %s", kind->name, result.shape, result.boundary);
   ck_assert_msg(result.status == PAL_OK, "%s: %s", what, result.message);
   ck_assert_msg(sweep_is_honest(&result), "%s: error %.2g, estimate %.2g", what, result.error,
                 result.estimate);
   BELOW(result.reference_error, result.estimate);
+}
+
+enum { SEEDS_OF_EACH = 3 };
+
+START_TEST(each_kind_is_solved_honestly) {
+  const double top_kR = 5, top_digits = 6;
+  const sweep_kind *kind = sweep_kinds + _i / SEEDS_OF_EACH;
+  expect_honest(kind, kind->run(2000 + (uint64_t)_i, top_kR, top_digits));
+}
+END_TEST
+
+/* These kinds are last, and their references are slow. So their seeds are chosen to be quick, and
+ * to reach each way of checking. */
+static const struct {
+  sweep_runner *run;
+  uint64_t seed;
+} CHANNEL_SEEDS[] = {{sweep_ground, 159},    /* a half-buried disk, as a medium */
+                     {sweep_ground, 187},    /* an f */
+                     {sweep_ground, 211},    /* a trench, at grazing incidence */
+                     {sweep_ducts, 165},     /* a body half in a wall, at a cut-off */
+                     {sweep_ducts, 123},     /* a source by a chamber, likewise */
+                     {sweep_ducts, 115},     /* slabs that block it, near a cut-off */
+                     {sweep_gratings, 191},  /* a body, at a Wood anomaly */
+                     {sweep_gratings, 149},  /* a corrugated slab, near one */
+                     {sweep_gratings, 204}}; /* a medium that is repeated, and a layer */
+
+START_TEST(walls_and_periods_are_solved_honestly) {
+  const sweep_kind *kind = kind_of(CHANNEL_SEEDS[_i].run);
+  expect_honest(kind, sweep_solve(kind, CHANNEL_SEEDS[_i].seed));
 }
 END_TEST
 
@@ -21,10 +52,7 @@ END_TEST
 static const uint64_t SLOW_SOURCES[] = {800442, 800625, 1000005};
 
 START_TEST(a_slowly_resolved_source_is_solved_honestly) {
-  const sweep_kind *kind = sweep_kinds;
-  while (kind->run != sweep_manufactured)
-    kind++;
-  const sweep_result result = sweep_solve(kind, SLOW_SOURCES[_i]);
+  const sweep_result result = sweep_solve(kind_of(sweep_manufactured), SLOW_SOURCES[_i]);
   ck_assert_int_eq(result.status, PAL_OK);
   BELOW(result.error, result.estimate);
 }
@@ -126,7 +154,9 @@ END_TEST
 
 void add_tests(TCase *tests) {
   ADD_EACH(tests, a_slowly_resolved_source_is_solved_honestly, SLOW_SOURCES);
-  add_test(tests, each_kind_is_solved_honestly, 0, SWEEP_KINDS * SEEDS_OF_EACH);
+  add_test(tests, each_kind_is_solved_honestly, 0,
+           (int)(kind_of(sweep_ground) - sweep_kinds) * SEEDS_OF_EACH);
+  ADD_EACH(tests, walls_and_periods_are_solved_honestly, CHANNEL_SEEDS);
   ADD(tests, a_probe_lost_by_either_side_is_an_error);
   ADD(tests, a_silent_far_field_is_measured_against_the_field);
   ADD(tests, amplitudes_are_measured_against_the_smaller_of_the_field_and_themselves);
