@@ -191,10 +191,10 @@ START_TEST(a_meshed_cusp_is_refused_with_its_place) {
   sketch picture = {0};
   pal_solver *solver;
   add_disk(&picture, 0.3 + 0.4 * I, 0.5, PAL_HARD);
-  if (_i)
-    add_box(&picture, -2 + 0.9 * I, 1 + 2 * I, 1, PAL_SOFT);
+  if (_i) /* at a corner */
+    add_box(&picture, 0.3 + 0.9 * I, 1 + 2 * I, 1, PAL_SOFT);
   else
-    add_disk(&picture, 0.9 + 1.2 * I, 0.5, PAL_PENETRABLE);
+    add_disk(&picture, 0.9 + 1.2 * I, 0.5, PAL_IMPEDANCE);
   REFUSED(mesh_sketch(&picture, &solver), "cusp");
   HAS(error.message, _i ? "at (0.3, 0.9)" : "at (0.6, 0.8)");
   HAS(error.message, "obstacle 2");

@@ -77,6 +77,10 @@ static const char *const SAME[][2] = {
     {WAVE DUCT ROD, WAVE DUCT ROD "[layer]\nkind = pal"},
     {OBLIQUE GRATING ROD, OBLIQUE GRATING ROD "[layer]\nkind = pml2"},
     {WAVE DUCT ROD "boundary = hard", WAVE "[grating]\nperiod = 2\n" ROD "boundary = hard"},
+    /* Contacts, and gaps of a hair. */
+    {OBLIQUE GROUND ROD GLASS "density = 3\ncenter = 0 0.2",
+     OBLIQUE GROUND ROD GLASS "density = 3\ncenter = 0 0.2+1e-8"},
+    {WAVE DUCT ROD "center = 0 0.8", WAVE DUCT ROD "center = 0 0.8-1e-8"},
     /* A wall that is lined, and a chamber that is filled again. */
     {WAVE DUCT "[obstacle]\nvertices = 0 0, 1 0, 1 -1, 0 -1",
      WAVE DUCT "[obstacle]\nvertices = 0 0, 1 0, 0.5 -1"},
@@ -117,6 +121,16 @@ START_TEST(a_phase_that_rounding_has_lost_is_no_result) {
   write_scratch("p.ini", _i ? WAVE DUCT ROD : OBLIQUE GRATING ROD);
   EXITS(3, "palwave solve p.ini --no-plots --set 'output.probes=%s'", _i ? "1e13 0.5" : "1 1e13");
   HAS(printed, "rounding of its phase");
+}
+END_TEST
+
+/* At low frequency the far field goes like -1 + (1 + added mass) cos(theta). For a cylinder that
+ * touches a wall, and moves along it, the added mass is pi^2 / 3 - 1. */
+START_TEST(a_cylinder_may_rest_on_the_ground) {
+  write_scratch("p.ini", WAVE GROUND ROD "boundary = hard\ncenter = 0 0.2");
+  EXITS(0, "palwave solve p.ini --no-plots --set wave.k=0.005 --set output.far_field=4");
+  const csv far = read_table(scratch("results/far_field.csv"));
+  CLOSE(complex_cell(&far, 0, "") / complex_cell(&far, 1, ""), 1 - M_PI * M_PI / 3, 1e-4);
 }
 END_TEST
 
@@ -163,6 +177,7 @@ void add_tests(TCase *tests) {
   add_test(tests, a_blocked_duct_reflects_all, 0, 2);
   ADD(tests, no_pml_absorbs_at_a_wood_anomaly);
   add_test(tests, a_phase_that_rounding_has_lost_is_no_result, 0, 2);
+  ADD(tests, a_cylinder_may_rest_on_the_ground);
   ADD(tests, the_muffler_is_near_the_plane_wave_formula);
   ADD(tests, a_source_s_insertion_loss_is_against_the_empty_duct);
   add_test(tests, each_setting_is_drawn, 0, 3);

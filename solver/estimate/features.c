@@ -15,6 +15,9 @@ static const double FINEST_BEND = 100;
 static const double WEDGE_PHASE = 2.5, WEAK = 0.1;
 /* For the same reason it is at most this share of an element that just holds a medium's feature. */
 static const double WEDGE_SHARE = 0.3;
+/* At a contact the field is smooth, but its series diverges. So the elements there are this share
+ * of the clearance: in smaller ones, round-off would grow. */
+static const double CONTACT_SHARE = 0.04;
 /* An exponent with a smaller real part gives a field of infinite energy, but for round-off. */
 static const double LEAST_EXPONENT = 1e-5;
 /* Along a user's rim an element is at most this many times its distance from a body, and need be no
@@ -134,6 +137,29 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
   return PAL_OK;
 }
 
+/* Where the gap is x^2 / R wide, an impedance makes the field go like a power of x, unless it faces
+ * a soft wall. */
+static pal_status add_contact(const scene *setting, plan *self, const corner *at,
+                              pal_error *error) {
+  const cx x = self->map.nodes[at->node].x;
+  for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
+    unsigned kinds = 0;
+    for (int side = 0; side < 2; side++)
+      kinds |= 1U << (s->beyond[side] ? setting->bodies.materials[s->beyond[side] - 1].boundary
+                                      : PAL_PENETRABLE);
+    if (kinds >> PAL_IMPEDANCE & 1 && !(kinds & (1U << PAL_SOFT | 1U << PAL_PENETRABLE)))
+      return scene_blame(setting, (fault){x, at->outline},
+                         REFUSE(error, "",
+                                "the field is singular in the cusp beside an impedance; part the "
+                                "outlines by a hair, or let them overlap"),
+                         error);
+  }
+  sizing_add(
+      &self->sizes,
+      (feature){.at = x, .size = CONTACT_SHARE * at->clearance, .kind = AT_POINT, .strength = 1});
+  return PAL_OK;
+}
+
 pal_status plan_features(const scene *setting, const wave_list *waves, plan *self, double **tips,
                          pal_error *error) {
   fault where = {0};
@@ -149,7 +175,9 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
     at->wavenumber =
         fmax(scene_wavenumber(setting, at->outline), is_source ? 1 / at->clearance : 0);
     (*tips)[i] = 2 * self->radius;
-    if (!at->is_smooth)
+    if (at->is_contact)
+      TRY(add_contact(setting, self, at, error));
+    else if (!at->is_smooth)
       TRY(add_corner(setting, self, at, *tips + i, error));
   }
   add_bends(self);

@@ -66,6 +66,20 @@ static void find_sectors(corner *self, spoke *spokes, int count) {
   }
 }
 
+/* Whether two smooth outlines touch, and neither hides any of the other. */
+static bool is_contact(const diagram *map, const spoke *spokes, int count) {
+  int pairs = 0;
+  for (int i = 0; i < count && count == 4; i++)
+    for (int j = 0; j < i; j++) {
+      const int own = spokes[i].border->outline;
+      if (fabs(sin(spokes[i].tangent - spokes[j].tangent)) >= CUSP ||
+          map->drawing.outlines[own].material == KEEP)
+        return false;
+      pairs += own == spokes[j].border->outline && cos(spokes[i].tangent - spokes[j].tangent) < 0;
+    }
+  return pairs == 2;
+}
+
 /* A border whose solid side faces the node does not count. */
 static double distance_to_borders(const diagram *map, int index) {
   const cx x = map->nodes[index].x;
@@ -135,8 +149,9 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
         own->outline = imax(own->outline, next[i].border->outline);
       own->is_smooth |= border_ends_period(next[i].border);
     }
+    own->is_smooth |= own->is_contact = is_contact(map, next, at->degree);
     *where = (fault){at->x, own->outline};
-    for (int i = 0; i < own->count; i++)
+    for (int i = 0; i < own->count && !own->is_contact; i++)
       if (!(own->sectors[i].opening >= CUSP))
         TRY(REFUSE(
             error, "", "%s",

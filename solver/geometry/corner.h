@@ -22,7 +22,9 @@ typedef struct {
   double wavenumber; /* for the caller: the scale of the field's slope */
   int count;         /* sectors, counter-clockwise; the first follows a solid, if there is one */
   sector *sectors;
-  bool is_smooth;   /* a border merely crosses the edge of the period here */
+  /* The field is smooth in each sector: a border merely crosses the edge of the period here, or
+   * smooth outlines touch. */
+  bool is_smooth, is_contact;
   bool is_bent;     /* more meets here than two straight borders */
   double clearance; /* the distance to the nearest border or corner that it can see */
   /* Set by corner_find_exponents. */
@@ -31,7 +33,7 @@ typedef struct {
   double strength;             /* from 0 for a smooth field to 1 */
 } corner;
 
-/* One for each singular node. Refuses a meshed cusp. */
+/* One for each singular node. Refuses a meshed cusp, but for a contact. */
 pal_status corners_create(pool *memory, const diagram *map, corner **corners, int *count,
                           fault *where, pal_error *error);
 

@@ -160,8 +160,13 @@ static int distorting_edge(const triangulation *source, const cell *at) {
     patch_map(&shape, SIZE, survey, SIZE, survey, x, x_u[straight], x_v[straight]);
     CLEAR(shape.curved, 4);
   }
-  for (int i = 0; i < POINTS; i++)
-    if (!(cross(x_u[0][i], x_v[0][i]) > LEAST_JACOBIAN * cross(x_u[1][i], x_v[1][i])))
+  /* Towards a contact, a cusp narrows with the square of the distance. */
+  const int apex = corner_at(source, at->edge[0]);
+  const bool is_cusp = apex >= 0 && source->request->corners[apex].is_contact &&
+                       segment_on(source, at->edge[0]) && segment_on(source, at->edge[2]);
+  for (int i = is_cusp ? SIZE : 0; i < POINTS; i++)
+    if (!(cross(x_u[0][i], x_v[0][i]) >
+          LEAST_JACOBIAN * (is_cusp ? survey[i / SIZE] : 1) * cross(x_u[1][i], x_v[1][i])))
       return worst;
   return -1;
 }
