@@ -3,11 +3,23 @@
 #include "system/blas.h"
 
 #include <lapacke.h>
+#include <stdlib.h>
 
-/* The most by which a front may magnify its kept unknowns. Round-off grows like the square of that,
- * and one step of refinement must be able to take it away. */
+/* The largest entry that L may have. Round-off grows in proportion to that. */
 static const double MOST_LIFT = 1e4;
+enum { PANEL = 32 };  /* columns that LAPACK may take at a time */
 enum { SHARE = 192 }; /* rows or columns to a task */
+
+static cx entry_at(long width, const double *A, long i) {
+  return width == 1 ? A[i] : ((const cx *)A)[i];
+}
+
+static void set_entry(long width, double *A, long i, cx value) {
+  if (width == 1)
+    A[i] = creal(value);
+  else
+    ((cx *)A)[i] = value;
+}
 
 /* C = keep C + sign A B, or with B transposed. */
 static void multiply(matrix_kind kind, char turn, int m, int n, int k, double sign, const double *A,
@@ -19,22 +31,70 @@ static void multiply(matrix_kind kind, char turn, int m, int n, int k, double si
                ldc);
 }
 
-/* B = B inverse(T), for T the factor L or U, or its transpose. */
-static void divide(const front *self, char half, char turn, int rows, double *B, int ldb) {
-  const char unit = half == 'L' ? 'U' : 'N';
+/* B = B inverse(T), for T a triangle of order n from the factor's start, or its transpose. */
+static void divide(const front *self, char half, char turn, int rows, int n, double *B, int ldb) {
+  const char unit = half == 'U' && self->kind == UNSYMMETRIC ? 'N' : 'U';
   const int h = self->hidden;
   if (self->kind == REAL_SYMMETRIC)
-    blas_dtrsm('R', half, turn, unit, rows, h, 1, self->factor, h, B, ldb);
+    blas_dtrsm('R', half, turn, unit, rows, n, 1, self->factor, h, B, ldb);
   else
-    blas_ztrsm('R', half, turn, unit, rows, h, 1, (const cx *)self->factor, h, (cx *)B, ldb);
+    blas_ztrsm('R', half, turn, unit, rows, n, 1, (const cx *)self->factor, h, (cx *)B, ldb);
 }
 
-/* Column i and its pivot, as `length` doubles that are `stride` apart. */
-static void swap_columns(const front *self, int i, long length, long stride, double *B) {
-  double *one = B + stride * i, *other = B + stride * (self->pivot[i] - 1);
-  for (long j = 0; j < length && one != other; j++) {
+/* The columns of L that are stored as they are. */
+static int plain_columns(const front *self) {
+  return self->kind == UNSYMMETRIC ? self->hidden : (self->hidden + 1) / 2;
+}
+
+/* Column i and its pivot. */
+static void swap_columns(const front *self, int i, int rows, double *B, int ldb) {
+  const long w = entry_width(self->kind);
+  double *one = B + w * ldb * i, *other = B + w * ldb * (abs(self->pivot[i]) - 1);
+  for (long j = 0; j < w * rows && one != other; j++) {
     const double swap = one[j];
     one[j] = other[j], other[j] = swap;
+  }
+}
+
+/* Forward substitution on each row of B. */
+static void forward(const front *self, int rows, double *B, int ldb) {
+  const int h = self->hidden, a = plain_columns(self);
+  const long w = entry_width(self->kind);
+  for (int i = 0; i < h; i++)
+    swap_columns(self, i, rows, B, ldb);
+  divide(self, 'L', 'T', rows, a, B, ldb);
+  multiply(self->kind, 'T', rows, h - a, a, -1, B, ldb, self->factor + w * a, h, 1, B + w * ldb * a,
+           ldb);
+  divide(self, 'U', 'N', rows, h - a, B + w * ldb * a, ldb);
+}
+
+/* Its transpose, for a symmetric front. */
+static void backward(const front *self, int rows, double *B, int ldb) {
+  const int h = self->hidden, a = plain_columns(self);
+  const long w = entry_width(self->kind);
+  divide(self, 'U', 'T', rows, h - a, B + w * ldb * a, ldb);
+  multiply(self->kind, 'N', rows, a, h - a, -1, B + w * ldb * a, ldb, self->factor + w * a, h, 1, B,
+           ldb);
+  divide(self, 'L', 'N', rows, a, B, ldb);
+  for (int i = h; i-- > 0;)
+    swap_columns(self, i, rows, B, ldb);
+}
+
+/* B = B inverse(D). A pivot of order 2 has negative entries in `pivot`. */
+static void divide_by_pivots(const front *self, int rows, double *B, int ldb) {
+  const long w = entry_width(self->kind);
+  for (int i = 0; i < self->hidden; i += self->pivot[i] < 0 ? 2 : 1) {
+    double *x = B + w * ldb * i, *y = x + w * ldb;
+    const cx *d = self->inverse + 2 * i;
+    if (self->pivot[i] > 0 && w == 1)
+      blas_dscal(rows, creal(*d), x, 1);
+    else if (self->pivot[i] > 0)
+      blas_zscal(rows, *d, (cx *)x, 1);
+    for (long j = 0; j < rows && self->pivot[i] < 0; j++) {
+      const cx first = entry_at(w, x, j), second = entry_at(w, y, j);
+      set_entry(w, x, j, d[0] * first + d[1] * second);
+      set_entry(w, y, j, d[1] * first + d[2] * second);
+    }
   }
 }
 
@@ -44,71 +104,102 @@ static void copy_block(long length, int columns, const double *from, long from_s
     COPY(to + j * to_stride, from + j * from_stride, length);
 }
 
-static bool factor_hidden(front *self) {
-  const long w = entry_width(self->kind), h = self->hidden;
-  double *F = self->factor;
-  copy_block(w * h, self->hidden, self->A, w * self->size, F, w * h);
-  for (long j = 0; j < h && self->kind != UNSYMMETRIC; j++)
-    for (long i = 0; i < j; i++)
-      for (long part = 0; part < w; part++)
-        F[w * (i + h * j) + part] = F[w * (j + h * i) + part];
-  const int n = self->hidden;
-  return !(w == 1 ? LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, F, n, self->pivot)
-                  : LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, (cx *)F, n, self->pivot));
+static void transpose_block(long w, int rows, int columns, const double *from, long from_stride,
+                            double *to, long to_stride) {
+  for (long j = 0; j < columns; j++)
+    for (long i = 0; i < rows; i++)
+      set_entry(w, to, j + i * to_stride, entry_at(w, from, i + j * from_stride));
 }
 
-/* Rows of the lift, from `first`. Returns their largest entry. */
-static double find_lift(const front *self, int first, int rows) {
-  const long w = entry_width(self->kind), r = self->size - self->hidden;
+/* From LAPACK's factors F and the subdiagonal of its D. */
+static void store_symmetric(const front *self, const double *F, const double *below) {
+  const long w = entry_width(self->kind), h = self->hidden, a = plain_columns(self);
+  COPY(self->factor, F, w * h * a);
+  for (long j = a; j < h; j++)
+    transpose_block(w, (int)(h - j - 1), 1, F + w * (j + 1 + h * j), h,
+                    self->factor + w * (j - a + h * (j - a + 1)), h);
+  for (long i = 0; i < h; i += self->pivot[i] < 0 ? 2 : 1) {
+    cx *d = self->inverse + 2 * i;
+    const cx own = entry_at(w, F, (h + 1) * i);
+    if (self->pivot[i] > 0) {
+      *d = 1 / own;
+      continue;
+    }
+    const cx between = entry_at(w, below, i), first = own / between,
+             second = entry_at(w, F, (h + 1) * (i + 1)) / between;
+    d[1] = 1 / (between * (1 - first * second));
+    d[0] = -second * d[1], d[2] = -first * d[1];
+  }
+}
+
+/* False if A_hh is singular. `work` holds hidden x (hidden + 1 + PANEL) entries. */
+static bool factor_hidden(const front *self, double *work) {
+  const int h = self->hidden;
+  const long w = entry_width(self->kind);
+  double *F = self->kind == UNSYMMETRIC ? self->factor : work, *below = work + w * h * h;
+  copy_block(w * h, h, self->A, w * self->size, F, w * h);
+  if (self->kind == UNSYMMETRIC)
+    return !LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, h, h, (cx *)F, h, self->pivot);
+  if (w == 1 ? LAPACKE_dsytrf_rk_work(LAPACK_COL_MAJOR, 'L', h, F, h, below, self->pivot, below + h,
+                                      h * PANEL)
+             : LAPACKE_zsytrf_rk_work(LAPACK_COL_MAJOR, 'L', h, (cx *)F, h, (cx *)below,
+                                      self->pivot, (cx *)below + h, h * PANEL))
+    return false;
+  store_symmetric(self, F, below);
+  return true;
+}
+
+/* Rows of the lift and of `upper`, from `first`. Returns the largest entry of the former. */
+static double find_lift(const front *self, double *upper, int first, int rows) {
+  const int h = self->hidden, r = self->size - h;
+  const long w = entry_width(self->kind), n = self->size;
+  const double *left = self->A + w * (h + first);
   double *lift = self->lift + w * first;
-  copy_block(w * rows, self->hidden, self->A + w * (self->hidden + first), w * self->size, lift,
-             w * r);
-  divide(self, 'U', 'N', rows, lift, (int)r);
-  divide(self, 'L', 'N', rows, lift, (int)r);
-  for (int i = self->hidden; i-- > 0;)
-    swap_columns(self, i, w * rows, w * r, lift);
+  upper += w * first;
+  if (self->kind == UNSYMMETRIC) {
+    transpose_block(w, h, rows, self->A + w * n * (h + first), n, upper, r);
+    forward(self, rows, upper, r);
+    copy_block(w * rows, h, left, w * n, lift, w * r);
+    divide(self, 'U', 'N', rows, h, lift, r);
+  } else {
+    copy_block(w * rows, h, left, w * n, upper, w * r);
+    forward(self, rows, upper, r);
+    copy_block(w * rows, h, upper, w * r, lift, w * r);
+    divide_by_pivots(self, rows, lift, r);
+  }
   double most = 0;
-  for (long j = 0; j < self->hidden; j++)
+  for (long j = 0; j < h; j++)
     most = fmax(most, largest_entry(w * rows, lift + w * r * j));
   return most;
 }
 
-/* Subtracts lift A_hk from a part of A_kk. */
-static void update(const front *self, int row, int rows, int column, int columns) {
+/* Subtracts lift transpose(upper) from a part of A_kk. */
+static void update(const front *self, const double *upper, int row, int rows, int column,
+                   int columns) {
   const long w = entry_width(self->kind), h = self->hidden, n = self->size;
-  const bool full = self->kind == UNSYMMETRIC;
-  multiply(self->kind, full ? 'N' : 'T', rows, columns, (int)h, -1, self->lift + w * row,
-           (int)(n - h), self->A + w * (full ? n * (h + column) : h + column), (int)n, 1,
-           self->A + w * (h + row + n * (h + column)), (int)n);
+  multiply(self->kind, 'T', rows, columns, (int)h, -1, self->lift + w * row, (int)(n - h),
+           upper + w * column, (int)(n - h), 1, self->A + w * (h + row + n * (h + column)), (int)n);
 }
 
-static void update_columns(const front *self, int first, int count) {
+static void update_columns(const front *self, const double *upper, int first, int count) {
   const int r = self->size - self->hidden, end = first + count;
   const int below = self->kind == UNSYMMETRIC ? 0 : end;
   for (int at = first; at < below; at += FRONT_STRIP)
-    update(self, at, end - at, at, imin(FRONT_STRIP, end - at));
+    update(self, upper, at, end - at, at, imin(FRONT_STRIP, end - at));
   if (below < r)
-    update(self, below, r - below, first, count);
+    update(self, upper, below, r - below, first, count);
 }
 
-pal_status front_eliminate(front *self) {
-  const long w = entry_width(self->kind), h = self->hidden;
+static pal_status eliminate(front *self, double *upper, double *work) {
   const int r = self->size - self->hidden, parts = (r + SHARE - 1) / SHARE;
-  if (!h)
-    return PAL_OK;
-  self->pivot = NEW_RAW(&self->memory, int, h);
-  self->factor = NEW_RAW(&self->memory, double, w *h *h);
-  self->lift = NEW_RAW(&self->memory, double, w *h *r);
-  self->upper = self->kind == UNSYMMETRIC ? NEW_RAW(&self->memory, double, w *h *r) : NULL;
-  if (self->memory.failed)
-    return PAL_NO_MEMORY;
-  const bool regular = factor_hidden(self);
+  const bool regular = factor_hidden(self, work);
   if (!regular && !r)
     return PAL_FAILED;
   for (int i = 0; i < parts && regular; i++) {
 #pragma omp task if (parts > 1)
     {
-      const double most = find_lift(self, r * i / parts, r * (i + 1) / parts - r * i / parts);
+      const int first = r * i / parts;
+      const double most = find_lift(self, upper, first, r * (i + 1) / parts - first);
 #pragma omp critical(pal_front)
       self->growth = fmax(self->growth, most);
     }
@@ -118,14 +209,31 @@ pal_status front_eliminate(front *self) {
     self->growth = self->hidden = 0;
     return PAL_OK;
   }
-  if (self->upper)
-    copy_block(w * h, r, self->A + w * self->size * h, w * self->size, self->upper, w * h);
   for (int i = 0; i < parts; i++) {
 #pragma omp task if (parts > 1)
-    update_columns(self, r * i / parts, r * (i + 1) / parts - r * i / parts);
+    update_columns(self, upper, r * i / parts, r * (i + 1) / parts - r * i / parts);
   }
 #pragma omp taskwait
   return PAL_OK;
+}
+
+pal_status front_eliminate(front *self) {
+  const long w = entry_width(self->kind), h = self->hidden, r = self->size - h;
+  const bool symmetric = self->kind != UNSYMMETRIC;
+  if (!h)
+    return PAL_OK;
+  pool scratch = {0};
+  self->pivot = NEW_RAW(&self->memory, int, h);
+  self->factor = NEW_RAW(&self->memory, double, w *h *plain_columns(self));
+  self->inverse = symmetric ? NEW_RAW(&self->memory, cx, 2 * h) : NULL;
+  self->lift = NEW_RAW(&self->memory, double, w *h *r);
+  double *upper = NEW_RAW(symmetric ? &scratch : &self->memory, double, w *h *r);
+  double *work = NEW_RAW(&scratch, double, w *h *(h + 1 + PANEL));
+  self->upper = symmetric ? NULL : upper;
+  const pal_status status =
+      self->memory.failed || scratch.failed ? PAL_NO_MEMORY : eliminate(self, upper, work);
+  pool_free(&scratch);
+  return status;
 }
 
 void front_add(front *self, const front *part, int *places) {
@@ -151,22 +259,21 @@ static int rows_for(const front *self, int waves) {
   return self->kind == REAL_SYMMETRIC ? 2 * waves : waves;
 }
 
-void front_reduce(const front *self, int waves, const cx *hidden, cx *kept) {
+void front_reduce(const front *self, int waves, cx *hidden, cx *kept) {
   const int rows = rows_for(self, waves), r = self->size - self->hidden;
+  forward(self, rows, (double *)hidden, rows);
   multiply(self->kind, 'T', rows, r, self->hidden, -1, (const double *)hidden, rows, self->lift,
            imax(r, 1), 0, (double *)kept, rows);
+  if (!self->upper)
+    divide_by_pivots(self, rows, (double *)hidden, rows);
 }
 
 void front_recover(const front *self, int waves, cx *hidden, const cx *kept) {
   const int rows = rows_for(self, waves), h = self->hidden, r = self->size - h;
+  multiply(self->kind, 'N', rows, h, r, -1, (const double *)kept, rows,
+           self->upper ? self->upper : self->lift, imax(r, 1), 1, (double *)hidden, rows);
   if (self->upper)
-    multiply(self->kind, 'T', rows, h, r, -1, (const double *)kept, rows, self->upper, h, 1,
-             (double *)hidden, rows);
-  for (int i = 0; i < h; i++)
-    swap_columns(self, i, 2L * waves, 2L * waves, (double *)hidden);
-  divide(self, 'L', 'T', rows, (double *)hidden, rows);
-  divide(self, 'U', 'T', rows, (double *)hidden, rows);
-  if (!self->upper && r)
-    multiply(self->kind, 'N', rows, h, r, -1, (const double *)kept, rows, self->lift, r, 1,
-             (double *)hidden, rows);
+    divide(self, 'U', 'T', rows, h, (double *)hidden, rows);
+  else
+    backward(self, rows, (double *)hidden, rows);
 }

@@ -14,10 +14,13 @@ typedef struct {
   int hidden, size;
   int *unknowns; /* rising */
   int *pivot;
-  double *factor; /* the LU factors of A_hh */
-  double *lift;   /* kept x hidden: A_kh inverse(A_hh) */
-  double *upper;  /* A_hk, unless it is symmetric */
-  double growth;  /* the largest entry of the lift */
+  /* With its pivots, A_hh is L U; or if it is symmetric, L D transpose(L). Only the first half of
+   * the columns of such an L are stored as they are: the rest lie above their diagonal, transposed. */
+  double *factor;
+  cx *inverse;   /* of D: for each unknown its diagonal entry, and any between it and the next */
+  double *lift;  /* kept x hidden: L, carried on to the kept rows */
+  double *upper; /* kept x hidden: U, carried on likewise and transposed; unless it is symmetric */
+  double growth; /* the largest entry of the lift */
   pool waiting;   /* of A, until the next front has taken its kept part */
   double *A;      /* size x size */
 } front;
@@ -37,10 +40,11 @@ pal_status front_eliminate(front *self);
 /* Adds the kept part of an earlier front. `places` is room for its size. */
 void front_add(front *self, const front *part, int *places);
 
-/* kept = what the hidden part of a load exerts on the kept part. */
-void front_reduce(const front *self, int waves, const cx *hidden, cx *kept);
+/* kept = what the hidden part of a load exerts on the kept part. The hidden part is left as
+ * front_recover takes it. */
+void front_reduce(const front *self, int waves, cx *hidden, cx *kept);
 
-/* Turns the hidden part of the load into that of the solution. */
+/* Turns that into the hidden part of the solution. */
 void front_recover(const front *self, int waves, cx *hidden, const cx *kept);
 
 #endif

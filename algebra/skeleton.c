@@ -191,13 +191,14 @@ static void solve_front(const solving *job, const front *own, bool back) {
   cx *values = job->work + job->room * omp_get_thread_num(), *kept = values + W * own->hidden;
   for (int i = 0; i < (back ? own->size : own->hidden); i++)
     COPY(values + W * i, dof_of(job, own, i), W);
-  if (back) {
+  if (back)
     front_recover(own, job->waves, values, kept);
-    for (int i = 0; i < own->hidden; i++)
-      COPY(dof_of(job, own, i), values + W * i, W);
+  else
+    front_reduce(own, job->waves, values, kept);
+  for (int i = 0; i < own->hidden; i++)
+    COPY(dof_of(job, own, i), values + W * i, W);
+  if (back)
     return;
-  }
-  front_reduce(own, job->waves, values, kept);
 #pragma omp critical(pal_skeleton)
   for (int i = own->hidden; i < own->size; i++) {
     cx *load = dof_of(job, own, i);
@@ -266,10 +267,12 @@ pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *
 
 double skeleton_rounding(const skeleton *self) {
   const double harmless = 20; /* as in elimination with pivoting throughout */
+  /* For each unit of growth. Well-conditioned problems show up to 4, against a refined solution. */
+  const double roundings = 20;
   double growth = 0;
   for (int i = 0; i < self->tree.count; i++)
     growth = fmax(growth, self->fronts[i].growth);
-  return growth > harmless ? DBL_EPSILON * growth * growth : 0;
+  return growth > harmless ? roundings * DBL_EPSILON * growth : 0;
 }
 
 void skeleton_free(skeleton *self) {

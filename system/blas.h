@@ -28,6 +28,7 @@ void ztrsm_(const char *, const char *, const char *, const char *, const int *,
             const double complex *, const double complex *, const int *, double complex *,
             const int *, size_t, size_t, size_t, size_t);
 void dscal_(const int *, const double *, double *, const int *);
+void zscal_(const int *, const double complex *, double complex *, const int *);
 void zswap_(const int *, double complex *, const int *, double complex *, const int *);
 
 static inline void blas_dgemm(char turn_A, char turn_B, int m, int n, int k, double alpha,
@@ -64,6 +65,9 @@ static inline void blas_ztrsm(char side, char half, char turn, char diagonal, in
 }
 static inline void blas_dscal(int n, double alpha, double *x, int incx) {
   dscal_(&n, &alpha, x, &incx);
+}
+static inline void blas_zscal(int n, double complex alpha, double complex *x, int incx) {
+  zscal_(&n, &alpha, x, &incx);
 }
 static inline void blas_zswap(int n, double complex *x, int incx, double complex *y, int incy) {
   zswap_(&n, x, &incx, y, &incy);
