@@ -9,7 +9,7 @@ static const double MOST_GROWTH = 30;
 
 static pal_status allocate(condensed *self, bool loaded, pal_error *error) {
   long width = self->is_complex ? 2 : 1, h = self->hidden, r = self->kept;
-  self->schur = NEW_RAW(&self->memory, double, width *r *r);
+  self->schur = NEW_RAW(&self->memory, double, self->is_packed ? r *(r + 1) / 2 : width *r *r);
   self->lift = NEW_RAW(&self->memory, double, width *r *h);
   self->factor =
       loaded ? NEW_RAW(&self->memory, double, self->is_complex ? 2 * h *h : h *(h + 1) / 2) : NULL;
@@ -40,11 +40,12 @@ pal_status condense_real(condensed *self, double *A, int stride, const double *s
     blas_dtrsm('R', 'L', 'N', 'N', r, h, 1, A, n, below, n);
 
   self->is_complex = false;
+  self->is_packed = true;
   if (allocate(self, loaded, error))
     return PAL_NO_MEMORY;
   for (int j = 0; j < r; j++)
     for (int i = j; i < r; i++)
-      self->schur[i + r * j] = self->schur[j + r * i] = corner[i + n * j];
+      self->schur[j + i * (i + 1) / 2] = corner[i + n * j];
   for (long j = 0; j < h; j++)
     COPY(self->lift + r * j, below + n * j, r);
   if (loaded && h > 0)
@@ -141,7 +142,20 @@ static void subtract(const condensed *self, const double *M, char turn, int wave
 }
 
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load) {
-  subtract(self, self->schur, 'T', waves, self->kept, u, 1, self->kept, load);
+  enum { TILE = 48 }; /* of a packed matrix, unpacked at a time */
+  const int r = self->kept;
+  if (!self->is_packed)
+    subtract(self, self->schur, 'T', waves, r, u, 1, r, load);
+  for (int column = 0; column < r && self->is_packed; column += TILE)
+    for (int row = 0; row < r; row += TILE) {
+      const int rows = imin(TILE, r - row), columns = imin(TILE, r - column);
+      double tile[TILE * TILE];
+      for (int j = 0; j < columns; j++)
+        for (int i = 0; i < rows; i++)
+          tile[i + TILE * j] = creal(condensed_entry(self, row + i, column + j));
+      blas_dgemm('N', 'N', 2 * waves, columns, rows, -1, (const double *)(u + (long)row * waves),
+                 2 * waves, tile, TILE, 1, (double *)(load + (long)column * waves), 2 * waves);
+    }
 }
 
 /* Multiplies by the inverse of a real factor L, or of its transpose. */

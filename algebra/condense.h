@@ -14,6 +14,7 @@ typedef struct {
   pool memory;
   int hidden, kept;
   bool is_complex; /* the type of the three matrices */
+  bool is_packed;  /* `schur` holds just its upper triangle, column by column */
   double *schur;   /* kept x kept */
   double *lift;   /* kept x hidden: the transpose of inverse(A_hh) A_hk; or, beside a real factor L,
                      of inverse(L) A_hk */
@@ -52,6 +53,8 @@ void condensed_reduce(const condensed *self, int waves, cx *load);
 void condensed_recover(const condensed *self, int waves, bool loaded, cx *u);
 
 static inline cx condensed_entry(const condensed *self, int row, int column) {
+  if (self->is_packed)
+    return self->schur[imin(row, column) + imax(row, column) * (imax(row, column) + 1) / 2];
   int at = row + self->kept * column;
   return self->is_complex ? ((const cx *)self->schur)[at] : self->schur[at];
 }

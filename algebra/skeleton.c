@@ -48,10 +48,10 @@ static void add_block(front *self, const block *part, tie *ties, int count) {
     first = self->kind == UNSYMMETRIC || ties[j].dof == ties[first].dof ? first : j;
     double *column = self->A + w * n * ties[j].dof;
     const cx factor = ties[j].weight * part->factor;
-    const long start = (long)matrix->kept * ties[j].row;
-    if (!matrix->is_complex && cimag(factor) == 0)
+    if (block_is_real(part))
       for (const tie *t = ties + first; t < ties + count; t++)
-        column[w * t->dof] += creal(factor) * t->weight * matrix->schur[start + t->row];
+        column[w * t->dof] +=
+            creal(factor) * t->weight * creal(condensed_entry(matrix, t->row, ties[j].row));
     else
       for (const tie *t = ties + first; t < ties + count; t++)
         ((cx *)column)[t->dof] += factor * t->weight * condensed_entry(matrix, t->row, ties[j].row);
@@ -85,8 +85,7 @@ static share share_of(pool *scratch, const factoring *job, int half) {
 static matrix_kind kind_of(const share *self, bool symmetric) {
   if (self->front)
     return self->front->kind;
-  const bool real = !self->block->matrix->is_complex && cimag(self->block->factor) == 0;
-  return real ? REAL_SYMMETRIC : symmetric ? COMPLEX_SYMMETRIC : UNSYMMETRIC;
+  return block_is_real(self->block) ? REAL_SYMMETRIC : symmetric ? COMPLEX_SYMMETRIC : UNSYMMETRIC;
 }
 
 static void merge_unknowns(front *self, const share *a, const share *b, int end) {

@@ -19,6 +19,10 @@ typedef struct {
   cx center; /* about where it lies */
 } block;
 
+static inline bool block_is_real(const block *self) {
+  return !self->matrix->is_complex && cimag(self->factor) == 0;
+}
+
 /* load -= the sum of the blocks times u, in all dofs. */
 pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *u, cx *load,
                            pal_error *error);
