@@ -6,6 +6,11 @@
 /* Cuts are tried in so many directions, and leave each half at least 1 / UNEVEN of the blocks. */
 enum { DIRECTIONS = 6, UNEVEN = 4 };
 
+/* A front with any complex block costs four times a real one. So the complex blocks are parted from
+ * the rest once the square of their number is under this many times the number of real ones: a row
+ * of them is then about as long as a cut across. Flops are least, and level, from 1 to 2. */
+static const double FEW_COMPLEX = 1.5;
+
 typedef struct {
   double key;
   int block;
@@ -72,11 +77,8 @@ static int best_cut(const cutter *self, int count, double *best) {
   return chosen;
 }
 
-/* Returns it as one of `halves`. */
-static int halve(const cutter *self, int first, int count) {
-  ranked *order = self->order + first;
-  if (count == 1)
-    return -1 - order->block;
+/* Each sorts the blocks, and returns the number in the first half. */
+static int cut_straight(const cutter *self, ranked *order, int count) {
   int before = 1;
   double best = INFINITY;
   for (int turn = 0; turn < DIRECTIONS && count > 2; turn++) {
@@ -88,6 +90,30 @@ static int halve(const cutter *self, int first, int count) {
     if (cut)
       COPY(order, self->trial, count), before = cut;
   }
+  return before;
+}
+
+/* 0 if that does not pay. */
+static int cut_off_complex(const cutter *self, ranked *order, int count) {
+  int real = 0;
+  for (int i = 0; i < count; i++) {
+    order[i].key = !block_is_real(self->blocks + order[i].block);
+    real += order[i].key == 0;
+  }
+  if (real == count || pow(count - real, 2) > FEW_COMPLEX * real)
+    return 0;
+  qsort(order, (size_t)count, sizeof *order, by_key);
+  return real;
+}
+
+/* Returns it as one of `halves`. */
+static int halve(const cutter *self, int first, int count) {
+  ranked *order = self->order + first;
+  if (count == 1)
+    return -1 - order->block;
+  int before = cut_off_complex(self, order, count);
+  if (!before)
+    before = cut_straight(self, order, count);
   region own = {first, count};
   own.halves[0] = halve(self, first, before);
   own.halves[1] = halve(self, first + before, count - before);
