@@ -85,12 +85,16 @@ static void divide_by_pivots(const front *self, int rows, double *B, int ldb) {
   const long w = entry_width(self->kind);
   for (int i = 0; i < self->hidden; i += self->pivot[i] < 0 ? 2 : 1) {
     double *x = B + w * ldb * i, *y = x + w * ldb;
-    const cx *d = self->inverse + 2 * i;
-    if (self->pivot[i] > 0 && w == 1)
-      blas_dscal(rows, creal(*d), x, 1);
-    else if (self->pivot[i] > 0)
-      blas_zscal(rows, *d, (cx *)x, 1);
-    for (long j = 0; j < rows && self->pivot[i] < 0; j++) {
+    const double *entries = self->inverse + 2 * w * i;
+    if (self->pivot[i] > 0) {
+      if (w == 1)
+        blas_dscal(rows, *entries, x, 1);
+      else
+        blas_zscal(rows, entry_at(w, entries, 0), (cx *)x, 1);
+      continue;
+    }
+    const cx d[] = {entry_at(w, entries, 0), entry_at(w, entries, 1), entry_at(w, entries, 2)};
+    for (long j = 0; j < rows; j++) {
       const cx first = entry_at(w, x, j), second = entry_at(w, y, j);
       set_entry(w, x, j, d[0] * first + d[1] * second);
       set_entry(w, y, j, d[1] * first + d[2] * second);
@@ -119,16 +123,16 @@ static void store_symmetric(const front *self, const double *F, const double *be
     transpose_block(w, (int)(h - j - 1), 1, F + w * (j + 1 + h * j), h,
                     self->factor + w * (j - a + h * (j - a + 1)), h);
   for (long i = 0; i < h; i += self->pivot[i] < 0 ? 2 : 1) {
-    cx *d = self->inverse + 2 * i;
     const cx own = entry_at(w, F, (h + 1) * i);
     if (self->pivot[i] > 0) {
-      *d = 1 / own;
+      set_entry(w, self->inverse, 2 * i, 1 / own);
       continue;
     }
     const cx between = entry_at(w, below, i), first = own / between,
              second = entry_at(w, F, (h + 1) * (i + 1)) / between;
-    d[1] = 1 / (between * (1 - first * second));
-    d[0] = -second * d[1], d[2] = -first * d[1];
+    const cx off = 1 / (between * (1 - first * second)), d[] = {-second * off, off, -first * off};
+    for (int j = 0; j < COUNT(d); j++)
+      set_entry(w, self->inverse, 2 * i + j, d[j]);
   }
 }
 
@@ -217,15 +221,13 @@ static pal_status eliminate(front *self, double *upper, double *work) {
   return PAL_OK;
 }
 
-pal_status front_eliminate(front *self) {
+static pal_status hide(front *self) {
   const long w = entry_width(self->kind), h = self->hidden, r = self->size - h;
   const bool symmetric = self->kind != UNSYMMETRIC;
-  if (!h)
-    return PAL_OK;
   pool scratch = {0};
   self->pivot = NEW_RAW(&self->memory, int, h);
   self->factor = NEW_RAW(&self->memory, double, w *h *plain_columns(self));
-  self->inverse = symmetric ? NEW_RAW(&self->memory, cx, 2 * h) : NULL;
+  self->inverse = symmetric ? NEW_RAW(&self->memory, double, 2 * w * h) : NULL;
   self->lift = NEW_RAW(&self->memory, double, w *h *r);
   double *upper = NEW_RAW(symmetric ? &scratch : &self->memory, double, w *h *r);
   double *work = NEW_RAW(&scratch, double, w *h *(h + 1 + PANEL));
@@ -236,21 +238,50 @@ pal_status front_eliminate(front *self) {
   return status;
 }
 
+/* The first row that is stored of column j of the Schur complement. */
+static long top_of(const front *self, long j) {
+  return self->kind == UNSYMMETRIC ? self->hidden : j;
+}
+
+/* It may wait long, and beside others, for the next front. */
+static pal_status keep_schur(front *self) {
+  const long w = entry_width(self->kind), n = self->size, r = n - self->hidden;
+  pool own = {0};
+  double *schur = NEW_RAW(&own, double, w *(self->kind == UNSYMMETRIC ? r * r : r * (r + 1) / 2));
+  if (!schur)
+    return PAL_NO_MEMORY;
+  for (long j = self->hidden, at = 0; j < n; at += n - top_of(self, j++))
+    COPY(schur + w * at, self->A + w * (top_of(self, j) + n * j), w * (n - top_of(self, j)));
+  pool_free(&self->waiting);
+  self->waiting = own;
+  self->A = schur;
+  return PAL_OK;
+}
+
+pal_status front_eliminate(front *self) {
+  const pal_status status = self->hidden ? hide(self) : PAL_OK;
+  return status ? status : keep_schur(self);
+}
+
 void front_add(front *self, const front *part, int *places) {
   const long n = self->size, m = part->size, w = entry_width(self->kind);
   for (int i = part->hidden, at = 0; i < m; places[i++] = at)
     while (self->unknowns[at] != part->unknowns[i])
       at++;
+  const double *from = part->A;
   for (long j = part->hidden; j < m; j++) {
+    const long top = top_of(part, j), count = m - top;
+    const int *rows = places + top;
     double *column = self->A + w * n * places[j];
     if (part->kind == REAL_SYMMETRIC)
-      for (long i = j; i < m; i++)
-        column[w * places[i]] += part->A[i + m * j];
+      for (long i = 0; i < count; i++)
+        column[w * rows[i]] += from[i];
     else
-      for (long i = part->kind == UNSYMMETRIC ? part->hidden : j; i < m; i++)
-        ((cx *)column)[places[i]] += ((const cx *)part->A)[i + m * j];
-    for (long i = j + 1; i < m && part->kind < self->kind && self->kind == UNSYMMETRIC; i++)
-      self->A[w * (places[j] + n * places[i])] += part->A[i + m * j];
+      for (long i = 0; i < count; i++)
+        ((cx *)column)[rows[i]] += ((const cx *)from)[i];
+    for (long i = 1; i < count && part->kind < self->kind && self->kind == UNSYMMETRIC; i++)
+      self->A[w * (places[j] + n * rows[i])] += from[i];
+    from += entry_width(part->kind) * count;
   }
 }
 

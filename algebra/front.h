@@ -15,14 +15,17 @@ typedef struct {
   int *unknowns; /* rising */
   int *pivot;
   /* With its pivots, A_hh is L U; or if it is symmetric, L D transpose(L). Only the first half of
-   * the columns of such an L are stored as they are: the rest lie above their diagonal, transposed. */
+   * the columns of such an L are stored as they are: the rest lie above their diagonal, transposed.
+   */
   double *factor;
-  cx *inverse;   /* of D: for each unknown its diagonal entry, and any between it and the next */
-  double *lift;  /* kept x hidden: L, carried on to the kept rows */
+  double *inverse; /* of D: for each unknown its diagonal entry, and any between it and the next */
+  double *lift;    /* kept x hidden: L, carried on to the kept rows */
   double *upper; /* kept x hidden: U, carried on likewise and transposed; unless it is symmetric */
   double growth; /* the largest entry of the lift */
-  pool waiting;   /* of A, until the next front has taken its kept part */
-  double *A;      /* size x size */
+  pool waiting;  /* of A, until the next front has taken it */
+  /* size x size. After elimination just the Schur complement: if that is symmetric, its columns
+   * from the diagonal down, with no gaps. */
+  double *A;
 } front;
 
 /* Products overwrite so much of the upper triangle, beside the diagonal. */
