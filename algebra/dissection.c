@@ -114,9 +114,12 @@ static int halve(const cutter *self, int first, int count) {
   int before = cut_off_complex(self, order, count);
   if (!before)
     before = cut_straight(self, order, count);
-  region own = {first, count};
+  region own = {first, count, .parent = -1};
   own.halves[0] = halve(self, first, before);
   own.halves[1] = halve(self, first + before, count - before);
+  for (int i = 0; i < 2; i++)
+    if (own.halves[i] >= 0)
+      self->result->regions[own.halves[i]].parent = self->result->count;
   self->result->regions[self->result->count] = own;
   return self->result->count++;
 }

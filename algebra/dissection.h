@@ -9,6 +9,7 @@
 typedef struct {
   int first, count; /* in the order in which the cuts leave them */
   int halves[2];    /* a region; or, if negative, the block -1 - that */
+  int parent;       /* the region of which it is a half, or -1 */
   int end;          /* its unknowns below this belong to no block outside it */
 } region;
 

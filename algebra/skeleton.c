@@ -1,4 +1,4 @@
-/* A multifrontal solver on a nested dissection, whose halves are tasks for the threads. A front is
+/* A multifrontal solver on a nested dissection, whose halves the threads share. A front is
  * real as long as all its blocks are. */
 #include "algebra/skeleton.h"
 
@@ -9,7 +9,10 @@
 #include <omp.h>
 #include <stdlib.h>
 
-enum { LEAST_TASK = 6 }; /* blocks */
+enum { LEAST_TASK = 24 }; /* blocks, in a solve */
+/* Each thread takes so many runs of regions: enough to even out the work, and few enough that it
+ * mostly frees its own memory. */
+enum { TURNS = 12 };
 
 struct skeleton {
   pool memory;
@@ -21,6 +24,7 @@ typedef struct {
   skeleton *skeleton;
   const block *blocks;
   bool symmetric;
+  int *finished; /* of each region's halves */
   pal_status status;
 } factoring;
 
@@ -135,12 +139,6 @@ static bool assemble_front(const factoring *job, const region *at, front *self) 
 
 static void factor_region(factoring *job, int index) {
   const region *at = job->skeleton->tree.regions + index;
-  for (int i = 0; i < 2; i++)
-    if (at->halves[i] >= 0) {
-#pragma omp task if (at->count >= LEAST_TASK)
-      factor_region(job, at->halves[i]);
-    }
-#pragma omp taskwait
   pal_status status;
 #pragma omp atomic read
   status = job->status;
@@ -153,6 +151,25 @@ static void factor_region(factoring *job, int index) {
   }
 }
 
+static int inner_regions(const region *self) {
+  return (self->halves[0] >= 0) + (self->halves[1] >= 0);
+}
+
+/* The thread that finishes a region's last half goes on with that region. None waits for another:
+ * in a taskwait, libgomp would leave it idle while its halves' own halves had work. */
+static void factor_from(factoring *job, int index) {
+  const region *regions = job->skeleton->tree.regions;
+  for (int lacking = 0; !lacking;) {
+    factor_region(job, index);
+    if ((index = regions[index].parent) < 0)
+      return;
+    int finished;
+#pragma omp atomic capture seq_cst
+    finished = ++job->finished[index];
+    lacking = inner_regions(regions + index) - finished;
+  }
+}
+
 pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
                            bool symmetric, skeleton **result, pal_error *error) {
   pool memory = {0};
@@ -161,12 +178,14 @@ pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, co
     return NO_MEMORY(error);
   self->memory = memory;
   self->fronts = NEW(&self->memory, front, block_count);
-  if (!self->fronts || !dissect(&self->memory, dof_count, fixed, block_count, blocks, &self->tree))
+  factoring job = {self, blocks, symmetric, NEW(&self->memory, int, block_count)};
+  if (self->memory.failed ||
+      !dissect(&self->memory, dof_count, fixed, block_count, blocks, &self->tree))
     return NO_MEMORY(error);
-  factoring job = {self, blocks, symmetric};
-#pragma omp parallel
-#pragma omp single
-  factor_region(&job, self->tree.count - 1);
+#pragma omp parallel for schedule(dynamic, 1 + self->tree.count / (TURNS * omp_get_max_threads()))
+  for (int i = 0; i < self->tree.count; i++)
+    if (!inner_regions(self->tree.regions + i))
+      factor_from(&job, i);
   pool_free(&self->fronts[self->tree.count - 1].waiting);
   if (job.status == PAL_FAILED)
     return FAIL(error, PAL_FAILED, "the discrete problem is singular");
@@ -214,7 +233,7 @@ static void solve_region(const solving *job, int index, bool back) {
     solve_front(job, own, back);
   for (int i = 0; i < 2; i++)
     if (at->halves[i] >= 0) {
-#pragma omp task if (at->count >= 4 * LEAST_TASK)
+#pragma omp task if (at->count >= LEAST_TASK)
       solve_region(job, at->halves[i], back);
     }
 #pragma omp taskwait
