@@ -14,8 +14,8 @@ void job_progress(job *self, const char *message) {
   show_progress(message, &self->start);
 }
 
-void job_start(job *self, const char *command, int argc, char **argv) {
-  *self = (job){.folder = "results", .plots = true};
+void job_read(job *self, const char *command, const char *ranged, int argc, char **argv) {
+  *self = (job){.folder = "results", .plots = true, .file.ranged = ranged};
   pal_error error;
   const char *name = NULL, **overrides = TAKE(&self->memory, const char *, argc + 1);
   for (int i = 0, count = 0; i < argc; i++) {
@@ -45,6 +45,12 @@ void job_start(job *self, const char *command, int argc, char **argv) {
   self->start = seconds_now();
   file->problem.progress = show_progress;
   file->problem.progress_context = &self->start;
+}
+
+void job_start(job *self, const char *command, int argc, char **argv) {
+  pal_error error;
+  const problem_file *file = &self->file;
+  job_read(self, command, NULL, argc, argv);
   must(problem_blame(file, solver_create(&file->problem, file->artworks, &self->solver, &error),
                      &error),
        &error);

@@ -14,8 +14,11 @@ typedef struct {
   pal_solver *solver;
 } job;
 
-/* Reads PROBLEM.ini [--set ...] [--out DIR] [--no-plots], opens the output, and makes the solver.
- * Every failure is fatal. */
+/* Reads PROBLEM.ini [--set ...] [--out DIR] [--no-plots], and opens the output. Every failure is
+ * fatal. `ranged` is as in a problem_file. */
+void job_read(job *self, const char *command, const char *ranged, int argc, char **argv);
+
+/* The same for one k, and makes the solver. */
 void job_start(job *self, const char *command, int argc, char **argv);
 
 void job_progress(job *self, const char *message);

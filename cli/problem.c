@@ -21,6 +21,7 @@ static const char *const KEYS[] = {
     "waveguide.length", "waveguide.inlet",
     "layer.kind", "layer.shape", "layer.radius", "layer.center", "layer.thickness", "layer.sigma0",
     "layer.sigma1", "layer.degree",
+    "resonances.variable", "resonances.from", "resonances.to", "resonances.damping",
     "solver.tolerance",
     "output.probes", "output.far_field",
     NULL};
@@ -213,7 +214,11 @@ pal_status problem_read(problem_file *self, pal_error *error) {
               .error = error};
   pal_problem *problem = &self->problem;
   *problem = pal_problem_default();
-  problem->k = read_wavenumber(&r);
+  if (self->ranged)
+    self->range = range_read(&r, self->ranged);
+  problem->k = self->ranged ? fmax(range_wavenumber(&self->range, self->range.from),
+                                   range_wavenumber(&self->range, self->range.to))
+                            : read_wavenumber(&r);
   problem->polarisation = read_polarisation(&r);
   read_setting(&r, problem);
   read_waves(&r, self);

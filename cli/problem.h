@@ -3,12 +3,13 @@
 #define CLI_PROBLEM_H
 
 #include "cli/outlines/outline_file.h"
-#include "support/settings.h"
-#include "support/values.h"
+#include "cli/range.h"
 
 /* All that it points to lives in settings.memory. */
 typedef struct {
   settings settings;
+  const char *ranged; /* the section whose range stands in place of the wave's k; or NULL */
+  range range;        /* with that; problem.k is then its largest */
   pal_problem problem;
   outline_file *outline_files; /* one for each body; without a path if it has no `file` */
   artwork *artworks;           /* theirs */
@@ -17,7 +18,7 @@ typedef struct {
   int wave_count, probe_count, directions;
 } problem_file;
 
-/* From self->settings, with the rest of self zeroed. */
+/* From self->settings and self->ranged, with the rest of self zeroed. */
 pal_status problem_read(problem_file *self, pal_error *error);
 
 /* Adds the file and line to a refusal by the library. */

@@ -284,6 +284,32 @@ const pal_report *pal_get_report(const pal_solver *solver);
 
 void pal_free(pal_solver *solver);
 
+/* The complex k with from < Re k < to and -damping < Im k <= 0. */
+typedef struct {
+  size_t size;
+  double from, to, damping;
+  double angle; /* in a grating: the field has the period's phase of a plane wave at this angle */
+} pal_window;
+
+typedef struct pal_resonances pal_resonances;
+
+/* Finds every k in the window at which a field needs no source, to the tolerance relative to |k|.
+ * The problem's k, f and layer are not used, and its materials must not depend on k. With
+ * PAL_INACCURATE there is a list too, but a value misses the tolerance, or the count is in doubt.
+ * After any other failure *found is NULL. */
+pal_status pal_find_resonances(const pal_problem *problem, const pal_window *window,
+                               pal_resonances **found, pal_error *error);
+
+/* One for each independent mode, by rising Re k. Unless they are NULL, the arrays get that many. */
+size_t pal_list_resonances(const pal_resonances *found, pal_complex *k, double *error_estimates);
+
+/* A mode, times a factor that is the same in every call. It is NaN in a solid, and beyond the mesh,
+ * which ends a little outside the scene. Its error is about the root of the tolerance. */
+pal_status pal_resonance_mode(const pal_resonances *found, size_t index, const pal_point *points,
+                              size_t point_count, pal_complex *values, pal_error *error);
+
+void pal_free_resonances(pal_resonances *found);
+
 #pragma GCC visibility pop
 #ifdef __cplusplus
 }
