@@ -6,6 +6,7 @@
 /* Each takes the arguments after its name, and returns the exit status. */
 int command_solve(int argc, char **argv);
 int command_check(int argc, char **argv);
+int command_resonances(int argc, char **argv);
 int command_race(int argc, char **argv);
 
 /* What `check` writes, besides style.gp. */
