@@ -151,6 +151,16 @@ static void add_edge(const grid *self, long row, long node, double complex value
   add_gradient(self, row, node, flux, -flux * self->slope[node]);
 }
 
+/* On an edge that starts at node `edge`. The constant's entry is exact: at low frequency the sum
+ * over the lines would cancel. */
+static void add_outgoing(const grid *self, long edge, int j, double sign) {
+  double complex *row = self->A + (edge + j) * self->nodes;
+  const double complex of_constant = row[0] + sign * I * incident_order(self->whole).kx;
+  for (int l = 0; l < self->lines; l++)
+    row[edge + l] += sign * outgoing(self->whole, j, l);
+  row[0] = of_constant;
+}
+
 static void close_right(const grid *self, const stack *all, int index, int j) {
   const double k = self->whole->wave.k;
   const long edge = self->nodes - self->lines, row = edge + j;
@@ -162,8 +172,8 @@ static void close_right(const grid *self, const stack *all, int index, int j) {
       add_edge(self, row, edge + l, -I * k * response, -response);
     }
   } else if (all->open == all->given.count) {
-    for (int l = 0; l < self->lines; l++)
-      add_edge(self, row, edge + l, -outgoing(self->whole, j, l), l == j);
+    add_edge(self, row, row, 0, 1);
+    add_outgoing(self, edge, j, -1);
   } else {
     const ref_material solid = all->given.at(all->open, 0, all->given.context);
     const double complex robin =
@@ -176,8 +186,8 @@ static void close_right(const grid *self, const stack *all, int index, int j) {
 /* In the first strip g is instead flux + outgoing u, to which only the incident wave adds. */
 static void close_left(const grid *self, int index, int j) {
   add_edge(self, j, j, index ? I * self->whole->wave.k : 0, 1);
-  for (int l = 0; !index && l < self->lines; l++)
-    add_edge(self, j, l, outgoing(self->whole, j, l), 0);
+  if (!index)
+    add_outgoing(self, 0, j, 1);
 }
 
 /* Rows are scaled alike, for the pivots' sake. LAPACK sees the transpose. */
