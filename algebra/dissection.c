@@ -70,7 +70,7 @@ static int best_cut(const cutter *self, int count, double *best) {
   int chosen = 0;
   for (int before = 1, dofs = 0; before < count; before++) {
     dofs += self->change[before];
-    const double score = (dofs + 1) / sqrt((double)before * (count - before));
+    const double score = (dofs + 1) / ((double)before * (count - before));
     if (UNEVEN * imin(before, count - before) >= count && score < *best)
       *best = score, chosen = before;
   }
