@@ -8,7 +8,43 @@
 /* The largest entry that L may have. Round-off grows in proportion to that. */
 static const double MOST_LIFT = 1e4;
 enum { PANEL = 32 };  /* columns that LAPACK may take at a time */
-enum { SHARE = 192 }; /* rows or columns to a task */
+enum { SHARE = 192 }; /* rows or columns to a task, and kept columns to a group */
+/* Products overwrite so much of the upper triangle, beside the diagonal. */
+enum { STRIP = 32 };
+
+static int group_count(const front *self) {
+  return (self->size - self->hidden + SHARE - 1) / SHARE;
+}
+
+/* Among the kept unknowns. */
+static int group_start(const front *self, int group) {
+  return (self->size - self->hidden) * group / group_count(self);
+}
+
+/* The first row that is stored of a group's columns. Group -1 is the hidden ones. */
+static int group_top(const front *self, int group) {
+  return self->kind == UNSYMMETRIC || group < 0 ? 0 : self->hidden + group_start(self, group);
+}
+
+bool front_open(front *self) {
+  const long w = entry_width(self->kind);
+  const int n = self->size;
+  long entries = 0;
+  self->start = NEW_RAW(&self->waiting, long, n);
+  for (int j = 0, group = -1; j < n && self->start; j++) {
+    group += j >= self->hidden && j == self->hidden + group_start(self, group + 1);
+    self->start[j] = entries - group_top(self, group);
+    entries = self->start[j] + n;
+  }
+  if (!(self->A = NEW_RAW(&self->waiting, double, w *entries)))
+    return false;
+  for (int j = 0; j < n; j++) {
+    const long stored = j ? self->start[j - 1] + n - self->start[j] : 0;
+    const long top = self->kind == UNSYMMETRIC ? 0 : imax((int)stored, j - STRIP);
+    CLEAR(front_column(self, j) + w * top, w * (n - top));
+  }
+  return true;
+}
 
 static cx entry_at(long width, const double *A, long i) {
   return width == 1 ? A[i] : ((const cx *)A)[i];
@@ -177,33 +213,34 @@ static double find_lift(const front *self, double *upper, int first, int rows) {
   return most;
 }
 
-/* Subtracts lift transpose(upper) from a part of A_kk. */
-static void update(const front *self, const double *upper, int row, int rows, int column,
+/* Subtracts lift transpose(upper) from the kept rows from `row` on, in some columns of a group. */
+static void update(const front *self, const double *upper, int group, int row, int rows, int column,
                    int columns) {
-  const long w = entry_width(self->kind), h = self->hidden, n = self->size;
-  multiply(self->kind, 'T', rows, columns, (int)h, -1, self->lift + w * row, (int)(n - h),
-           upper + w * column, (int)(n - h), 1, self->A + w * (h + row + n * (h + column)), (int)n);
+  const long w = entry_width(self->kind);
+  const int h = self->hidden, r = self->size - h;
+  multiply(self->kind, 'T', rows, columns, h, -1, self->lift + w * row, r, upper + w * column, r, 1,
+           front_column(self, h + column) + w * (h + row), self->size - group_top(self, group));
 }
 
-static void update_columns(const front *self, const double *upper, int first, int count) {
-  const int r = self->size - self->hidden, end = first + count;
-  const int below = self->kind == UNSYMMETRIC ? 0 : end;
-  for (int at = first; at < below; at += FRONT_STRIP)
-    update(self, upper, at, end - at, at, imin(FRONT_STRIP, end - at));
+static void update_group(const front *self, const double *upper, int group) {
+  const int r = self->size - self->hidden, first = group_start(self, group),
+            end = group_start(self, group + 1), below = self->kind == UNSYMMETRIC ? 0 : end;
+  for (int at = first; at < below; at += STRIP)
+    update(self, upper, group, at, end - at, at, imin(STRIP, end - at));
   if (below < r)
-    update(self, upper, below, r - below, first, count);
+    update(self, upper, group, below, r - below, first, end - first);
 }
 
 static pal_status eliminate(front *self, double *upper, double *work) {
-  const int r = self->size - self->hidden, parts = (r + SHARE - 1) / SHARE;
+  const int parts = group_count(self);
   const bool regular = factor_hidden(self, work);
-  if (!regular && !r)
+  if (!regular && !parts)
     return PAL_FAILED;
   for (int i = 0; i < parts && regular; i++) {
 #pragma omp task if (parts > 1)
     {
-      const int first = r * i / parts;
-      const double most = find_lift(self, upper, first, r * (i + 1) / parts - first);
+      const int first = group_start(self, i);
+      const double most = find_lift(self, upper, first, group_start(self, i + 1) - first);
 #pragma omp critical(pal_front)
       self->growth = fmax(self->growth, most);
     }
@@ -215,7 +252,7 @@ static pal_status eliminate(front *self, double *upper, double *work) {
   }
   for (int i = 0; i < parts; i++) {
 #pragma omp task if (parts > 1)
-    update_columns(self, upper, r * i / parts, r * (i + 1) / parts - r * i / parts);
+    update_group(self, upper, i);
   }
 #pragma omp taskwait
   return PAL_OK;
@@ -251,10 +288,11 @@ static pal_status keep_schur(front *self) {
   if (!schur)
     return PAL_NO_MEMORY;
   for (long j = self->hidden, at = 0; j < n; at += n - top_of(self, j++))
-    COPY(schur + w * at, self->A + w * (top_of(self, j) + n * j), w * (n - top_of(self, j)));
+    COPY(schur + w * at, front_column(self, j) + w * top_of(self, j), w * (n - top_of(self, j)));
   pool_free(&self->waiting);
   self->waiting = own;
   self->A = schur;
+  self->start = NULL;
   return PAL_OK;
 }
 
@@ -264,7 +302,7 @@ pal_status front_eliminate(front *self) {
 }
 
 void front_add(front *self, const front *part, int *places) {
-  const long n = self->size, m = part->size, w = entry_width(self->kind);
+  const long m = part->size, w = entry_width(self->kind);
   for (int i = part->hidden, at = 0; i < m; places[i++] = at)
     while (self->unknowns[at] != part->unknowns[i])
       at++;
@@ -272,7 +310,7 @@ void front_add(front *self, const front *part, int *places) {
   for (long j = part->hidden; j < m; j++) {
     const long top = top_of(part, j), count = m - top;
     const int *rows = places + top;
-    double *column = self->A + w * n * places[j];
+    double *column = front_column(self, places[j]);
     if (part->kind == REAL_SYMMETRIC)
       for (long i = 0; i < count; i++)
         column[w * rows[i]] += from[i];
@@ -280,7 +318,7 @@ void front_add(front *self, const front *part, int *places) {
       for (long i = 0; i < count; i++)
         ((cx *)column)[rows[i]] += ((const cx *)from)[i];
     for (long i = 1; i < count && part->kind < self->kind && self->kind == UNSYMMETRIC; i++)
-      self->A[w * (places[j] + n * rows[i])] += from[i];
+      front_column(self, rows[i])[w * places[j]] += from[i];
     from += entry_width(part->kind) * count;
   }
 }

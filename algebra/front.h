@@ -23,17 +23,23 @@ typedef struct {
   double *upper; /* kept x hidden: U, carried on likewise and transposed; unless it is symmetric */
   double growth; /* the largest entry of the lift */
   pool waiting;  /* of A, until the next front has taken it */
-  /* size x size. After elimination just the Schur complement: if that is symmetric, its columns
-   * from the diagonal down, with no gaps. */
+  /* size x size; but if it is symmetric, each group of kept columns starts at its own first row.
+   * After elimination just the Schur complement: if that is symmetric, its columns from the diagonal
+   * down, with no gaps. */
   double *A;
+  long *start; /* where row 0 of each column would be, until elimination */
 } front;
-
-/* Products overwrite so much of the upper triangle, beside the diagonal. */
-enum { FRONT_STRIP = 32 };
 
 static inline long entry_width(matrix_kind kind) {
   return kind == REAL_SYMMETRIC ? 1 : 2;
 }
+
+static inline double *front_column(const front *self, long j) {
+  return self->A + entry_width(self->kind) * self->start[j];
+}
+
+/* Makes A, as zeros. False if memory runs out. */
+bool front_open(front *self);
 
 /* Leaves the Schur complement in A. If A_hh is near resonance, nothing is hidden instead, which
  * leaves those unknowns to the next front. Call it from a parallel region, whose threads it uses.

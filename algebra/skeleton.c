@@ -43,14 +43,14 @@ static int sort_ties(const dissection *tree, const block *part, tie *ties) {
 }
 
 static void add_block(front *self, const block *part, tie *ties, int count) {
-  const long n = self->size, w = entry_width(self->kind);
+  const long w = entry_width(self->kind);
   const condensed *matrix = part->matrix;
   for (int i = 0, at = 0; i < count; ties[i++].dof = at)
     while (self->unknowns[at] != ties[i].dof)
       at++;
   for (int j = 0, first = 0; j < count; j++) {
     first = self->kind == UNSYMMETRIC || ties[j].dof == ties[first].dof ? first : j;
-    double *column = self->A + w * n * ties[j].dof;
+    double *column = front_column(self, ties[j].dof);
     const cx factor = ties[j].weight * part->factor;
     if (block_is_real(part))
       for (const tie *t = ties + first; t < ties + count; t++)
@@ -115,13 +115,7 @@ static bool assemble_front(const factoring *job, const region *at, front *self) 
   self->unknowns = NEW_RAW(&self->memory, int, parts[0].count + parts[1].count);
   if (self->unknowns)
     merge_unknowns(self, parts, parts + 1, at->end);
-  const long n = self->size, w = entry_width(self->kind);
-  self->A = NEW_RAW(&self->waiting, double, w *n *n);
-  const bool good = self->unknowns && self->A && !scratch.failed;
-  for (long j = 0; j < n && good; j++) { /* with what the products along the diagonal touch */
-    const long first = self->kind == UNSYMMETRIC ? 0 : imax(0, (int)j - FRONT_STRIP);
-    CLEAR(self->A + w * (first + n * j), w * (n - first));
-  }
+  const bool good = self->unknowns && !scratch.failed && front_open(self);
   for (int i = 0; i < 2 && good; i++) {
     if (parts[i].block) {
       add_block(self, parts[i].block, parts[i].ties, parts[i].count);
