@@ -121,7 +121,7 @@ static void divide_by_pivots(const front *self, int rows, double *B, int ldb) {
   const long w = entry_width(self->kind);
   for (int i = 0; i < self->hidden; i += self->pivot[i] < 0 ? 2 : 1) {
     double *x = B + w * ldb * i, *y = x + w * ldb;
-    const double *entries = self->inverse + 2 * w * i;
+    const double *entries = self->inverse + w * (2 * i + 1);
     if (self->pivot[i] > 0) {
       if (w == 1)
         blas_dscal(rows, *entries, x, 1);
@@ -161,14 +161,14 @@ static void store_symmetric(const front *self, const double *F, const double *be
   for (long i = 0; i < h; i += self->pivot[i] < 0 ? 2 : 1) {
     const cx own = entry_at(w, F, (h + 1) * i);
     if (self->pivot[i] > 0) {
-      set_entry(w, self->inverse, 2 * i, 1 / own);
+      set_entry(w, self->inverse, 2 * i + 1, 1 / own);
       continue;
     }
     const cx between = entry_at(w, below, i), first = own / between,
              second = entry_at(w, F, (h + 1) * (i + 1)) / between;
     const cx off = 1 / (between * (1 - first * second)), d[] = {-second * off, off, -first * off};
     for (int j = 0; j < COUNT(d); j++)
-      set_entry(w, self->inverse, 2 * i + j, d[j]);
+      set_entry(w, self->inverse, 2 * i + 1 + j, d[j]);
   }
 }
 
@@ -189,90 +189,104 @@ static bool factor_hidden(const front *self, double *work) {
   return true;
 }
 
-/* Rows of the lift and of `upper`, from `first`. Returns the largest entry of the former. */
-static double find_lift(const front *self, double *upper, int first, int rows) {
-  const int h = self->hidden, r = self->size - h;
-  const long w = entry_width(self->kind), n = self->size;
-  const double *left = self->A + w * (h + first);
-  double *lift = self->lift + w * first;
-  upper += w * first;
-  if (self->kind == UNSYMMETRIC) {
-    transpose_block(w, h, rows, self->A + w * n * (h + first), n, upper, r);
-    forward(self, rows, upper, r);
-    copy_block(w * rows, h, left, w * n, lift, w * r);
+/* A_kh, from the kept row `first` on. Its columns are `size` apart. */
+static double *left_of(const front *self, int first) {
+  return self->A + entry_width(self->kind) * (self->hidden + first);
+}
+
+/* Between a group's rows of A_kh and of the lift. */
+static void copy_rows(const front *self, int group, bool to_lift) {
+  const long w = entry_width(self->kind), n = self->size, r = n - self->hidden;
+  const int first = group_start(self, group), rows = group_start(self, group + 1) - first;
+  if (to_lift)
+    copy_block(w * rows, self->hidden, left_of(self, first), w * n, self->lift + w * first, w * r);
+  else
+    copy_block(w * rows, self->hidden, self->lift + w * first, w * r, left_of(self, first), w * n);
+}
+
+/* Divides a group's rows of A_kh, and returns about the largest entry that the lift will have there. A
+ * symmetric front's become L D in place, while the lift keeps them as they were. */
+static double divide_group(const front *self, int group) {
+  const int h = self->hidden, n = self->size, r = n - h, first = group_start(self, group),
+            rows = group_start(self, group + 1) - first;
+  const long w = entry_width(self->kind);
+  double *lift = self->lift + w * first, *left = left_of(self, first), most = 0;
+  copy_rows(self, group, true);
+  if (self->upper) {
+    transpose_block(w, h, rows, front_column(self, h + first), n, self->upper + w * first, r);
+    forward(self, rows, self->upper + w * first, r);
     divide(self, 'U', 'N', rows, h, lift, r);
   } else {
-    copy_block(w * rows, h, left, w * n, upper, w * r);
-    forward(self, rows, upper, r);
-    copy_block(w * rows, h, upper, w * r, lift, w * r);
-    divide_by_pivots(self, rows, lift, r);
+    forward(self, rows, left, n);
   }
-  double most = 0;
   for (long j = 0; j < h; j++)
-    most = fmax(most, largest_entry(w * rows, lift + w * r * j));
+    most = fmax(most, self->upper ? largest_entry(w * rows, lift + w * r * j)
+                                  : largest_entry(w * rows, left + w * n * j) *
+                                        largest_entry(3 * w, self->inverse + 2 * w * j));
   return most;
 }
 
-/* Subtracts lift transpose(upper) from the kept rows from `row` on, in some columns of a group. */
-static void update(const front *self, const double *upper, int group, int row, int rows, int column,
-                   int columns) {
+/* Subtracts L U from the kept rows from `row` on, in some columns of a group. */
+static void update(const front *self, int group, int row, int rows, int column, int columns) {
   const long w = entry_width(self->kind);
-  const int h = self->hidden, r = self->size - h;
-  multiply(self->kind, 'T', rows, columns, h, -1, self->lift + w * row, r, upper + w * column, r, 1,
-           front_column(self, h + column) + w * (h + row), self->size - group_top(self, group));
+  const int h = self->hidden, n = self->size, r = n - h;
+  const double *left = self->upper ? self->lift + w * row : left_of(self, row);
+  multiply(self->kind, 'T', rows, columns, h, -1, left, self->upper ? r : n,
+           (self->upper ? self->upper : self->lift) + w * column, r, 1,
+           front_column(self, h + column) + w * (h + row), n - group_top(self, group));
 }
 
-static void update_group(const front *self, const double *upper, int group) {
+static void update_group(const front *self, int group) {
   const int r = self->size - self->hidden, first = group_start(self, group),
-            end = group_start(self, group + 1), below = self->kind == UNSYMMETRIC ? 0 : end;
+            end = group_start(self, group + 1), below = self->upper ? 0 : end;
+  if (!self->upper) {
+    copy_rows(self, group, true);
+    divide_by_pivots(self, end - first, self->lift + entry_width(self->kind) * first, r);
+  }
   for (int at = first; at < below; at += STRIP)
-    update(self, upper, group, at, end - at, at, imin(STRIP, end - at));
+    update(self, group, at, end - at, at, imin(STRIP, end - at));
   if (below < r)
-    update(self, upper, group, below, r - below, first, end - first);
+    update(self, group, below, r - below, first, end - first);
 }
 
-static pal_status eliminate(front *self, double *upper, double *work) {
-  const int parts = group_count(self);
+static pal_status hide(front *self) {
+  const long w = entry_width(self->kind), h = self->hidden, r = self->size - h;
+  const bool symmetric = self->kind != UNSYMMETRIC;
+  const int groups = group_count(self);
+  pool scratch = {0};
+  self->pivot = NEW_RAW(&self->memory, int, h);
+  self->factor = NEW_RAW(&self->memory, double, w *h *plain_columns(self));
+  self->inverse = symmetric ? NEW(&self->memory, double, w * (2 * h + 1)) : NULL;
+  self->lift = NEW_RAW(&self->memory, double, w *h *r);
+  self->upper = symmetric ? NULL : NEW_RAW(&self->memory, double, w *h *r);
+  double *work = self->memory.failed ? NULL : NEW_RAW(&scratch, double, w *h *(h + 1 + PANEL));
+  if (!work)
+    return PAL_NO_MEMORY;
   const bool regular = factor_hidden(self, work);
-  if (!regular && !parts)
+  pool_free(&scratch);
+  if (!regular && !r)
     return PAL_FAILED;
-  for (int i = 0; i < parts && regular; i++) {
-#pragma omp task if (parts > 1)
+  for (int i = 0; i < groups && regular; i++) {
+#pragma omp task if (groups > 1)
     {
-      const int first = group_start(self, i);
-      const double most = find_lift(self, upper, first, group_start(self, i + 1) - first);
+      const double most = divide_group(self, i);
 #pragma omp critical(pal_front)
       self->growth = fmax(self->growth, most);
     }
   }
 #pragma omp taskwait
   if (!regular || self->growth > MOST_LIFT) {
+    for (int i = 0; i < groups && regular && symmetric; i++)
+      copy_rows(self, i, false);
     self->growth = self->hidden = 0;
     return PAL_OK;
   }
-  for (int i = 0; i < parts; i++) {
-#pragma omp task if (parts > 1)
-    update_group(self, upper, i);
+  for (int i = 0; i < groups; i++) {
+#pragma omp task if (groups > 1)
+    update_group(self, i);
   }
 #pragma omp taskwait
   return PAL_OK;
-}
-
-static pal_status hide(front *self) {
-  const long w = entry_width(self->kind), h = self->hidden, r = self->size - h;
-  const bool symmetric = self->kind != UNSYMMETRIC;
-  pool scratch = {0};
-  self->pivot = NEW_RAW(&self->memory, int, h);
-  self->factor = NEW_RAW(&self->memory, double, w *h *plain_columns(self));
-  self->inverse = symmetric ? NEW_RAW(&self->memory, double, 2 * w * h) : NULL;
-  self->lift = NEW_RAW(&self->memory, double, w *h *r);
-  double *upper = NEW_RAW(symmetric ? &scratch : &self->memory, double, w *h *r);
-  double *work = NEW_RAW(&scratch, double, w *h *(h + 1 + PANEL));
-  self->upper = symmetric ? NULL : upper;
-  const pal_status status =
-      self->memory.failed || scratch.failed ? PAL_NO_MEMORY : eliminate(self, upper, work);
-  pool_free(&scratch);
-  return status;
 }
 
 /* The first row that is stored of column j of the Schur complement. */

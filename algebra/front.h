@@ -18,10 +18,10 @@ typedef struct {
    * the columns of such an L are stored as they are: the rest lie above their diagonal, transposed.
    */
   double *factor;
-  double *inverse; /* of D: for each unknown its diagonal entry, and any between it and the next */
+  double *inverse; /* of D, which is tridiagonal: the three entries of row i are from 2 i on */
   double *lift;    /* kept x hidden: L, carried on to the kept rows */
   double *upper; /* kept x hidden: U, carried on likewise and transposed; unless it is symmetric */
-  double growth; /* the largest entry of the lift */
+  double growth; /* about the largest entry of the lift */
   pool waiting;  /* of A, until the next front has taken it */
   /* size x size; but if it is symmetric, each group of kept columns starts at its own first row.
    * After elimination just the Schur complement: if that is symmetric, its columns from the diagonal

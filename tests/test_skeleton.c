@@ -101,6 +101,40 @@ START_TEST(a_resonant_part_loses_no_digits) {
 }
 END_TEST
 
+/* Fronts with several groups of kept columns, of each kind, and one that is nearly singular. */
+START_TEST(large_fronts_leave_no_residual) {
+  enum { OWN = 30, SHARED = 420, SIZE = OWN + SHARED, PARTS = 3, ALL = SHARED + PARTS * OWN };
+  const bool is_complex = _i % 3, symmetric = _i % 3 < 2, resonant = _i >= 3;
+  const int width = 1 + is_complex;
+  uint64_t seed = (uint64_t)_i;
+  block blocks[PARTS];
+  for (int b = 0; b < PARTS; b++) {
+    condensed *matrix = TAKE(memory, condensed, 1);
+    *matrix = (condensed){
+        .kept = SIZE, .is_complex = is_complex, .schur = TAKE(memory, double, width *SIZE *SIZE)};
+    blocks[b] = (block){matrix, 1, SIZE, TAKE(memory, tie, SIZE), b};
+    for (int at = 0; at < width * SIZE * SIZE; at++) {
+      const int i = at / width % SIZE, j = at / width / SIZE;
+      matrix->schur[at] = i < j && symmetric
+                              ? matrix->schur[at % width + width * (j + SIZE * i)]
+                              : draw(&seed, -1, 1) * (resonant && imin(i, j) >= SHARED ? 1e-9 : 1);
+    }
+    for (int i = 0; i < SIZE; i++)
+      blocks[b].ties[i] = (tie){i, i < SHARED ? i : i + b * OWN, 1};
+  }
+  cx u[ALL], load[ALL];
+  for (int i = 0; i < ALL; i++)
+    load[i] = u[i] = draw_direction(&seed);
+  skeleton *solver;
+  OK(skeleton_create(ALL, TAKE(memory, bool, ALL), PARTS, blocks, symmetric, &solver, &error));
+  OK(skeleton_solve(solver, 1, u, &error));
+  skeleton_free(solver);
+  OK(blocks_subtract(PARTS, blocks, 1, u, load, &error));
+  for (int i = 0; i < ALL; i++)
+    CLOSE(load[i], 0, 1e-9);
+}
+END_TEST
+
 START_TEST(a_singular_system_fails) {
   ck_assert_int_eq(solve_chain(16, 0, (cx[17]){0}), PAL_FAILED);
   HAS(error.message, "singular");
@@ -110,5 +144,6 @@ END_TEST
 void add_tests(TCase *tests) {
   add_test(tests, random_systems_agree_with_lapack, 0, 12);
   ADD_EACH(tests, a_resonant_part_loses_no_digits, DETUNINGS);
+  add_test(tests, large_fronts_leave_no_residual, 0, 6);
   ADD(tests, a_singular_system_fails);
 }
