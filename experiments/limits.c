@@ -16,12 +16,12 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
   scene setting;
   plan chosen;
   interior inside;
-  wave incident = wave_create(&(pal_wave){PAL_PLANE_WAVE, ANGLE}, problem->k, 0);
+  wave_list waves;
+  const pal_wave asked = {PAL_PLANE_WAVE, ANGLE};
   RUN(run, scene_create(&memory, problem, NULL, 1, &setting, &run->error));
   element_space *spaces;
-  RUN(run,
-      plan_create(&setting, &(wave_list){.count = 1, .waves = &incident, .marked = &(bool){false}},
-                  &chosen, &run->error));
+  RUN(run, scene_waves(&memory, &setting, &asked, 1, &waves, &run->error));
+  RUN(run, plan_create(&setting, &waves, &chosen, &run->error));
   RUN(run, plan_spaces(&memory, &chosen, chosen.first, &spaces, &run->error));
   RUN(run,
       interior_create_in(&chosen.fit.mesh, &setting.equation, spaces, NULL, &inside, &run->error));
@@ -44,7 +44,7 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
     pal_error error;
     cx values[POINTS];
     must(scatterer_create(&inside, &pal, &system, &error), &error);
-    must(field_solve(&system, &incident, 1, &solution, &error), &error);
+    must(field_solve(&system, waves.solved, 1, &solution, &error), &error);
     must(field_at_points(all_waves(&solution), POINTS, points, values, &error), &error);
     errors[job / 2][job % 2] = largest_difference(POINTS, values, exact);
     field_free(&solution);
