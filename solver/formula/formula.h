@@ -27,6 +27,10 @@ pal_status formula_parse_with(pool *memory, const char *text, const char *const 
 /* Whether the value can depend on names[variable], be it through a definition. */
 bool formula_uses(const formula *self, int variable);
 
+/* Whether its form shows that it repeats in a variable: through sin, cos, tan, exp or floor of a
+ * multiple of that. A failure is left to the pool. */
+bool formula_has_period(pool *memory, const formula *self, int variable, double period);
+
 /* `variables` follows the order of the names, and may be NULL if none is used. The value is NaN
  * where the formula has none. */
 cx formula_value(const formula *self, const double *variables);

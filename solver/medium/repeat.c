@@ -53,10 +53,18 @@ pal_status medium_repeat(medium *self, pal_error *error) {
       *images = (repetition){false, -1, 1};
     else if (!self->parts[part].formula || !find_images(&scratch, self, part, images))
       *images = (repetition){true};
+    const bool is_unknown = images->is_periodic && self->parts[part].formula &&
+                            !formula_has_period(&scratch, self->parts[part].formula, 1, period);
     const bool failed = scratch.failed;
     pool_free(&scratch);
     if (failed)
       return NO_MEMORY(error);
+    if (is_unknown)
+      return REFUSE(
+          error, self->parts[part].subject,
+          "in a grating, %s must have the period by its form, as cos(2*pi*y/%.15g) has; or "
+          "else all of it must be shown to fade along y, which an extent helps",
+          self->parts[part].name, period);
     if (images->last - images->first >= MOST_IMAGES)
       return REFUSE(
           error, self->parts[part].subject,
@@ -69,6 +77,8 @@ pal_status medium_repeat(medium *self, pal_error *error) {
 pal_status medium_check_period(const medium *self, pal_error *error) {
   const tile *tiles = self->support.tiles;
   for (const tile *t = tiles; t && t < tiles + self->support.count; t++) {
+    if (!t->is_sample)
+      continue;
     const cx x[] = {t->at, t->at - I * copysign(self->problem->width, cimag(t->at))};
     departure values[2];
     const pal_status status =
@@ -78,11 +88,11 @@ pal_status medium_check_period(const medium *self, pal_error *error) {
     for (int part = 0; part < GIVEN_PARTS; part++) {
       const double allowed = MISMATCH * self->problem->tolerance * fmin(1, self->peak[part]) +
                              ROUNDINGS * DBL_EPSILON * (1 + cabs(values->part[part]));
-      if (self->repeats[part].is_periodic &&
+      if (self->repeats[part].is_periodic && has_part(self->callbacks, part) &&
           cabs(values[0].part[part] - values[1].part[part]) > allowed)
         return REFUSE(error, self->parts[part].subject,
-                      "%s differs between (%g, %g) and (%g, %g): in a grating it must have the "
-                      "period, or be shown to fade along y, which an extent helps",
+                      "%s differs between (%g, %g) and (%g, %g): in a grating a callback must have "
+                      "the period, or an extent of at most half that",
                       self->parts[part].name, creal(x[0]), cimag(x[0]), creal(x[1]), cimag(x[1]));
     }
   }
