@@ -42,6 +42,18 @@ static bool is_near_cut_off(const refiner *self, double gap) {
   return false;
 }
 
+static const corner *hard_contact(const refiner *self) {
+  const material *materials = self->setting->bodies.materials;
+  for (const corner *at = self->plan.corners; at < self->plan.corners + self->plan.corner_count;
+       at++)
+    for (const sector *s = at->sectors; at->is_contact && s < at->sectors + at->count; s++)
+      if (s->beyond[0] > 0 && s->beyond[1] > 0 &&
+          materials[s->beyond[0] - 1].boundary == PAL_HARD &&
+          materials[s->beyond[1] - 1].boundary == PAL_HARD)
+        return at;
+  return NULL;
+}
+
 #define SAY(...) snprintf(text, ADVICE_SIZE, __VA_ARGS__)
 
 /* Why the two solutions do not agree. */
@@ -57,6 +69,10 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
         "the scatterer: enlarge it, or leave its shape out");
   } else if (end->kind == OUT_OF_MEMORY) {
     SAY("a finer solution would not fit in memory: allow more");
+  } else if (hard_contact(self)) {
+    at = setting->origin + self->plan.map.nodes[hard_contact(self)->node].x;
+    SAY("round-off limits the cusps where hard bodies touch, at (%.7g, %.7g): let them overlap",
+        creal(at), cimag(at));
   } else if (is_near_cut_off(self, parts->gap)) {
     SAY("an order is so near its cut-off that the rounding of k limits the digits: move k away "
         "from "

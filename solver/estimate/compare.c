@@ -210,8 +210,22 @@ done:
   return status;
 }
 
+/* About the largest modulus of a plane wave's total field, if that is under 1. */
+static double total_size(const field *of, int index) {
+  const double between = 3; /* vertices, the field may be this much larger */
+  const mesh *grid = of->system->inside->mesh;
+  double most = 0;
+  for (int i = 0; i < grid->element_count; i++) {
+    const cx x = mesh_point(grid, (site){i, 1, 1});
+    most = fmax(most, cabs(of->u[(long)grid->elements[i].vertex[3] * of->count + index] +
+                           wave_at(of->waves + index, of->system->inside->equation.k, x, 0, NULL)));
+  }
+  return fmin(1, between * most);
+}
+
 /* An order that carries more power than the incident one, for the same amplitude, counts for more.
- * A source of strength 1 gives an order an amplitude of about 1 / (kx width). Referring it to x = 0
+ * A source of strength 1 gives an order an amplitude of about 1 / (kx width), times the total field
+ * of that order where it lies. Referring it to x = 0
  * adds the rounding of kx. */
 static void compare_amplitudes(const scene *setting, const level *coarse, const level *fine,
                                const double *peaks, difference *result) {
@@ -242,7 +256,10 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
     const double scale = vanishes ? size : fmin(size, largest);
     result->silent |= vanishes && gap > 0;
     result->far = worse(result->far, gap == 0 ? 0 : gap / scale);
-    raise_price(setting, incident, size, kx * both->width * scale, &result->price);
+    const double coupling =
+        own < 0 || !setting->medium.support.count ? 1 : total_size(&fine->field, w);
+    raise_price(setting, incident, size, fmin(both->k, kx / coupling) * both->width * scale,
+                &result->price);
   }
 }
 

@@ -16,7 +16,7 @@ static const double WEDGE_PHASE = 2.5, WEAK = 0.1;
 /* For the same reason it is at most this share of an element that just holds a medium's feature. */
 static const double WEDGE_SHARE = 0.3;
 /* At a contact the field is smooth, but its series diverges. So the elements there are this share
- * of the clearance: in smaller ones, round-off would grow. */
+ * of the clearance; but not between two hard walls, where round-off grows as they shrink. */
 static const double CONTACT_SHARE = 0.04;
 /* An exponent with a smaller real part gives a field of infinite energy, but for round-off. */
 static const double LEAST_EXPONENT = 1e-5;
@@ -142,11 +142,13 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
 static pal_status add_contact(const scene *setting, plan *self, const corner *at,
                               pal_error *error) {
   const cx x = self->map.nodes[at->node].x;
+  bool is_hard = false;
   for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
     unsigned kinds = 0;
     for (int side = 0; side < 2; side++)
       kinds |= 1U << (s->beyond[side] ? setting->bodies.materials[s->beyond[side] - 1].boundary
                                       : PAL_PENETRABLE);
+    is_hard |= kinds == 1U << PAL_HARD;
     if (kinds >> PAL_IMPEDANCE & 1 && !(kinds & (1U << PAL_SOFT | 1U << PAL_PENETRABLE)))
       return scene_blame(setting, (fault){x, at->outline},
                          REFUSE(error, "",
@@ -154,9 +156,10 @@ static pal_status add_contact(const scene *setting, plan *self, const corner *at
                                 "outlines by a hair, or let them overlap"),
                          error);
   }
-  sizing_add(
-      &self->sizes,
-      (feature){.at = x, .size = CONTACT_SHARE * at->clearance, .kind = AT_POINT, .strength = 1});
+  if (!is_hard)
+    sizing_add(
+        &self->sizes,
+        (feature){.at = x, .size = CONTACT_SHARE * at->clearance, .kind = AT_POINT, .strength = 1});
   return PAL_OK;
 }
 
