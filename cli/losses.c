@@ -17,10 +17,10 @@ static void print_decibels(double before, double before_error, double after, dou
     puts("none: there is no value here");
   else if (doubt < 0.5)
     printf("%.*f dB\n", (int)clamp(-log10(2 * dB * doubt), 0, 2), fabs(loss) < 0.005 ? 0 : loss);
-  else if (before > 2 * before_error)
+  else if (before - before_error > after + after_error)
     printf("over %.0f dB\n", floor(20 * log10((before - before_error) / (after + after_error))));
   else
-    puts("none: there is no field here to lose");
+    puts("none that the error leaves certain");
 }
 
 static void print_label(const solution *self, const char *label, int index) {
@@ -48,12 +48,22 @@ void print_orders(const solution *self) {
     pool memory = {0};
     const order_table table = orders_of(&memory, self, w);
     const pal_wave_kind kind = self->file->waves[w].kind;
-    const double error = fmax(self->solver->report.error_estimate, ROUND_OFF) * sqrt(table.count);
+    const bool is_source = kind == PAL_POINT_SOURCE || kind == PAL_NO_WAVE;
+    double largest = 0;
+    for (int i = 0; i < 2 * table.count; i++)
+      largest = fmax(largest, cabs(from_public(table.amplitudes[i])));
+    const double error = sqrt(table.count) * (is_source ? field_error(self->solver, w) / largest
+                                                        : self->solver->report.error_estimate);
     const int digits = (int)clamp(-log10(2 * error), 1, 6);
     print_label(self, self->file->problem.setting == PAL_GRATING ? "efficiency" : "power", w);
     if (!table.count)
       puts("none: no mode propagates");
-    else if (kind == PAL_POINT_SOURCE || kind == PAL_NO_WAVE)
+    else if (is_source && table.totals[0] + table.totals[1] == 0)
+      puts("none leaves, to within the error");
+    else if (self->file->problem.medium_f && !is_source)
+      printf("with f, %.*f of the incident goes left and %.*f right\n", digits, table.totals[0],
+             digits, table.totals[1]);
+    else if (is_source)
       printf("of what leaves, %.*f goes left and %.*f right\n", digits, table.totals[0], digits,
              table.totals[1]);
     else
@@ -74,7 +84,7 @@ static pal_solver *solve_bare(const solution *self, int waves) {
   pal_problem bare = self->file->problem;
   pal_solver *solver;
   bare.body_count = 0;
-  bare.center = NULL;
+  bare.center = &self->file->waves[waves - 1].source; /* so that the mesh stays short */
   bare.medium_n = bare.medium_density = bare.layer_radius = NULL;
   bare.layer = (pal_layer){0};
   bare.layer_shape = (pal_shape){0};

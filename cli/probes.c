@@ -32,9 +32,10 @@ pal_point probe_place(const pal_solver *solver, pal_point probe) {
   if (!is_finite(x) || !scene_is_solid(world, x))
     return probe;
   const int top = diagram_outline_at(map, x);
-  const double slack = slack_of(
-      probe, diagram_is_wall(map, top) ? world->walls.width / 2
-                                       : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
+  const double slack =
+      slack_of(probe, diagram_is_wall(map, top)
+                          ? (world->walls.width > 0 ? world->walls.width / 2 : world->radius)
+                          : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
   const foot nearest = diagram_nearest(map, x, slack);
   if (!nearest.span)
     return probe;

@@ -173,7 +173,11 @@ pal_status pal_modes(const pal_solver *self, size_t index, int *first_order, siz
     }
     *first_order = (*count)++ ? *first_order : orders->first + i;
   }
-  for (size_t i = 0; powers && whole > 0 && i < 2 * *count; i++)
-    powers[i] /= whole;
+  /* From a source that is sealed in, only the error leaves. */
+  const double noise = self->report.error_estimate * self->refiner.fine->sizes[index];
+  const bool leaves =
+      own >= 0 || whole > (double)*count * self->problem.k * self->problem.width * noise * noise;
+  for (size_t i = 0; powers && i < 2 * *count; i++)
+    powers[i] = leaves ? powers[i] / whole : 0;
   return PAL_OK;
 }

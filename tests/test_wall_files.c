@@ -38,6 +38,10 @@ static const struct {
            {WAVE "source = 0 0\n" GRATING, "plane waves only"},
            {WAVE GRATING "[medium]\nf = exp(-9*r^2)", "plane waves only"},
            {WAVE GRATING "[medium]\nn = 1 + (abs(x) < 1)*(y > 0.3)", "must have the period"},
+           {WAVE GRATING "[medium]\nn = hypot(x - 0.5, y - 0.7) < 0.1 ? 12 : 0 < x < 1 ? 2 : 1",
+            "must have the period"},
+           {WAVE GRATING "[medium]\nn = 1 + (-1 < x < 0.2*sin(6.283*y))", "must have the period"},
+           {WAVE GRATING "[medium]\nn = 1 + (-1 < x < 0.2*sin(pi*y))", "must have the period"},
            {WAVE GRATING ROD "[output]\nfar_field = 8", "no far field"},
            {WAVE DUCT "[layer]\nshape = circle 2", "flat"},
            {WAVE GROUND DUCT, "cannot stand with [ground]"},
@@ -71,6 +75,9 @@ static const char *const SAME[][2] = {
                      "[obstacle]\nvertices = 0.2 5, 0.2 6, 0 6, -0.3 5.2, 0 5\n" GLASS},
     {OBLIQUE GRATING "[obstacle]\nvertices = 0 0, 0.4 0, 0.4 0.5, 0 0.5\n" GLASS,
      OBLIQUE GRATING "[medium]\nn = 1 + (0 < x < 0.4)*(sin(2*pi*y) > 0)"},
+    {OBLIQUE GRATING ROD GLASS, OBLIQUE GRATING "[medium]\nn = 1 + (hypot(x, y - rint(y)) < 0.2)"},
+    {OBLIQUE GRATING "[medium]\nn = 1 + exp(-9*x^2)*cos(pi*y)^2",
+     OBLIQUE GRATING "[medium]\nn = 1 + exp(-9*x^2)*(1 + real(exp(2i*pi*y)))/2"},
     {OBLIQUE GROUND ROD GLASS, OBLIQUE GROUND "[medium]\nn = 1 + (r < 0.2)"},
     {OBLIQUE GROUND "boundary = soft\n" ROD, OBLIQUE GROUND "boundary = conductor\n" ROD},
     {OBLIQUE GROUND ROD, OBLIQUE GROUND ROD "[layer]\nkind = pal\nshape = rectangle 0.8 0.7"},
@@ -154,6 +161,22 @@ START_TEST(a_source_s_insertion_loss_is_against_the_empty_duct) {
 }
 END_TEST
 
+START_TEST(nothing_leaves_from_a_source_that_is_sealed_in) {
+  solve("[wave]\nk = 2\nsource = 1.5 0.5\n" DUCT PLUG "copies = 0 0, 2 0", "o");
+  HAS(printed, "none leaves");
+  const csv modes = read_table(scratch("o/modes.csv"));
+  CLOSE(csv_number(&modes, 0, "reflected_power"), 0, 0);
+}
+END_TEST
+
+START_TEST(a_slab_by_formula_is_solved_at_grazing_incidence) {
+  solve(WAVE "angle = 89.9999deg\n" GRATING
+             "[medium]\nn = 1 + 3*(0 < x <= 0.3) + 11*(0.3 < x <= 0.4)",
+        "o");
+  BELOW(summary_number("o", "error_estimate"), 1e-6);
+}
+END_TEST
+
 START_TEST(each_setting_is_drawn) {
   static const char *const texts[] = {OBLIQUE GROUND ROD, WAVE DUCT ROD, WAVE GRATING PLUG};
   write_scratch("p.ini", texts[_i]);
@@ -178,6 +201,8 @@ void add_tests(TCase *tests) {
   ADD(tests, no_pml_absorbs_at_a_wood_anomaly);
   add_test(tests, a_phase_that_rounding_has_lost_is_no_result, 0, 2);
   ADD(tests, a_cylinder_may_rest_on_the_ground);
+  ADD(tests, nothing_leaves_from_a_source_that_is_sealed_in);
+  ADD(tests, a_slab_by_formula_is_solved_at_grazing_incidence);
   ADD(tests, the_muffler_is_near_the_plane_wave_formula);
   ADD(tests, a_source_s_insertion_loss_is_against_the_empty_duct);
   add_test(tests, each_setting_is_drawn, 0, 3);

@@ -131,10 +131,13 @@ static pal_status check_support(const medium *self, pal_error *error) {
   while (part + 1 < GIVEN_PARTS && !(far->top[part] > self->faint[part]))
     part++;
   return REFUSE(error, self->parts[part].subject,
-                "%s %s to %d within 1500 wavelengths, at (%g, %g): give the medium's extent",
+                "%s %s to %d within 1500 wavelengths, at (%g, %g): %sgive the medium's extent",
                 self->parts[part].name,
                 far->size[part] > self->faint[part] ? "does not fall" : "cannot be shown to fall",
-                part != PART_F, creal(far->at), cimag(far->at));
+                part != PART_F, creal(far->at), cimag(far->at),
+                self->problem->width > 0
+                    ? "both ends must be the background; if the medium may be cut off, "
+                    : "");
 }
 
 /* The field of f must have a square that doubles hold. */

@@ -275,6 +275,8 @@ static void warn_of_the_unseen(scene *self) {
       hidden += !shows;
     }
     char title[BODY_TITLE];
+    if (bodies->bodies[index].boundary == PAL_EMPTY && self->walls.material > 0)
+      continue; /* it may carve a wall */
     if (hidden == copies)
       add_warning(self->warning, "%s is hidden entirely by later ones, and has no effect",
                   body_title(bodies, index, title));

@@ -23,8 +23,8 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
   } else if (body && body->solid) {
     char name[BODY_TITLE];
     const double typed =
-        TYPED *
-        (body->wall ? self->walls.width : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
+        TYPED * (body->wall ? (self->walls.width > 0 ? self->walls.width : self->radius)
+                            : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
     const char *title = body->wall ? walls_title(&self->walls)
                                    : body_title(&self->bodies, self->bodies.body_of[top], name);
     if (!nearest.span || nearest.distance > typed)
@@ -141,7 +141,7 @@ static pal_status make_wave(const scene *self, const pal_wave *asked, wave_list 
   const bool is_along = asked->kind == PAL_PLANE_WAVE
                             ? cimag(own->direction) == 0
                             : asked->kind == PAL_POINT_SOURCE && cimag(own->source) == 0;
-  if (self->equation.mirror < 0 && is_along)
+  if (list->solved[index].image_amplitude != 0 && self->equation.mirror < 0 && is_along)
     add_warning(list->warning,
                 "wave %d lies along the soft ground, where its mirror image cancels it", index);
 done:
