@@ -40,7 +40,8 @@ static pal_status solve_closed(const closed_system *system, const field *waves, 
     double unbounded = 0;
     if (cut.count)
       TRY(cutoff_correct(ends, &cut, &responses, waves, w, &unbounded, error));
-    fields[w] = (end_field){orders, {ends->x[0], ends->x[1]}};
+    fields[w] = (end_field){
+        orders, {creal(ends->ports[0].block.center), creal(ends->ports[1].block.center)}};
     for (int end = 0; end < 2; end++)
       ends_project(ends, end, waves, w, fields[w].amplitudes[end] = amplitudes + M * end);
     for (int i = 0; i < 2 * M; i++)
@@ -54,7 +55,8 @@ done:
 }
 
 static void add_ends(scatterer *system, const channel_ends *ends) {
-  COPY(system->blocks + system->first_closing, ends->blocks, 2);
+  for (int end = 0; end < 2; end++)
+    system->blocks[system->first_closing + end] = ends->ports[end].block;
   system->block_count = system->first_closing + 2;
 }
 

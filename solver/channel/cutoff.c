@@ -27,8 +27,8 @@ void cutoff_load(const channel *of, const channel_ends *self, const cutoff_list 
                  const field *loads) {
   for (int i = 0; i < cut->count; i++) {
     const int order = cut->at[i].order;
-    const block *own = self->blocks + cut->at[i].end;
-    const cx *projection = self->projection[cut->at[i].end] + order;
+    const block *own = &self->ports[cut->at[i].end].block;
+    const cx *projection = self->ports[cut->at[i].end].projection + order;
     const cx scale = self->stand_in * order_norm(of, self->orders.ky[order]);
     for (const tie *t = own->ties; t < own->ties + own->count; t++)
       if (!loads->system->fixed[t->dof])

@@ -5,6 +5,7 @@
 
 #include "core/elements/scatter.h"
 #include "solver/channel/orders.h"
+#include "solver/channel/port.h"
 
 typedef struct {
   channel channel;
@@ -22,9 +23,7 @@ static inline double to_guide_units(const channel *self) {
 
 typedef struct {
   order_list orders;
-  double x[2];
-  block blocks[2];
-  cx *projection[2]; /* [row of the block][order]: from its unknowns to the amplitudes */
+  port ports[2]; /* whose projections give the amplitudes */
   /* At a cut-off the exact symbol is 0, which may leave the system singular. So the blocks have
    * this there, and the solution is corrected (cutoff.c). 0 with a layer. */
   cx stand_in;

@@ -75,7 +75,7 @@ done:
   return status;
 }
 
-/* The rows that follow the lower edge take the phase; a test function takes its conjugate. */
+/* The rows that follow the lower edge take the phase; a test function takes its inverse. */
 static void fold_block(pool *memory, const period_pairs *pairs, cx phase, block *self) {
   const condensed *open = self->matrix;
   const long n = open->kept;
@@ -89,6 +89,8 @@ static void fold_block(pool *memory, const period_pairs *pairs, cx phase, block 
   cx *A = NEW_RAW(memory, cx, n * n), *turns = NEW(memory, cx, n);
   if (memory->failed)
     return;
+  for (int row = 0; row < n; row++)
+    turns[row] = 1;
   for (int i = 0; i < self->count; i++) {
     const tie *t = self->ties + i;
     ties[i] = (tie){t->row, pairs->leader[t->dof], t->weight * pairs->sign[t->dof]};
@@ -96,7 +98,7 @@ static void fold_block(pool *memory, const period_pairs *pairs, cx phase, block 
   }
   for (int column = 0; column < n; column++)
     for (int row = 0; row < n; row++)
-      A[row + n * column] = conj(turns[row]) * turns[column] * condensed_entry(open, row, column);
+      A[row + n * column] = turns[column] / turns[row] * condensed_entry(open, row, column);
   *matrix = (condensed){.kept = open->kept, .is_complex = true, .schur = (double *)A};
   self->matrix = matrix;
   self->ties = ties;
@@ -127,7 +129,7 @@ pal_status period_invert(const scatterer *folded, const period_pairs *pairs, cx 
   const bool *fixed = self->system->fixed;
   for (long i = 0; i < count; i++)
     if (pairs->leader[i / W] != i / W && !fixed[i / W])
-      self->u[pairs->leader[i / W] * W + i % W] += conj(phase) * pairs->sign[i / W] * self->u[i];
+      self->u[pairs->leader[i / W] * W + i % W] += pairs->sign[i / W] * self->u[i] / phase;
   const pal_status status =
       field_invert(&(field){.system = folded, .count = self->count, .u = self->u}, error);
   for (long i = 0; i < count; i++)
