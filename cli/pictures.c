@@ -1,6 +1,6 @@
 /* Pictures and the VTK file of a solution's first wave. */
 #include "cli/commands.h"
-#include "cli/view.h"
+#include "cli/raster.h"
 #include "support/output.h"
 
 #include <endian.h>
@@ -14,85 +14,46 @@ static const double SPIKE = 0.015;
 /* The level's scale spans at most this many dB, and leaves out this share of the quietest pixels,
  * which lie in nulls. */
 static const double LEVEL_RANGE = 60, QUIETEST = 0.01;
-/* Pixels to the shortest wavelength, and their fewest and most along the longer side. No panel of
- * a picture has more. */
-enum { PER_WAVELENGTH = 12, FEWEST_PIXELS = 400, MOST_PIXELS = 1100 };
 
 typedef struct {
-  box window;
-  int columns, rows, count;
-  cx first, step; /* the first pixel's centre */
+  raster grid;
   pal_complex *scattered, *total;
   bool *spike;
-} raster;
+} sampling;
 
-static double largest_wavenumber(const solution *self) {
-  const scene *world = &self->solver->setting;
-  double index = sqrt(1 + world->medium.peak[PART_N]);
-  for (int i = 0; i < world->bodies.count; i++)
-    if (world->bodies.materials[i].boundary == PAL_PENETRABLE)
-      index = fmax(index, creal(csqrt(world->bodies.materials[i].n)));
-  return index * self->file->problem.k;
-}
-
-/* For a side that is `share` of the longer one. */
-static int pixels_along(double wavelengths, double share) {
-  return imax(2,
-              (int)clamp(PER_WAVELENGTH * wavelengths, FEWEST_PIXELS * share, MOST_PIXELS * share));
-}
-
-static raster lay_raster(const solution *self) {
-  raster grid = {.window = view_window(self->file, self->solver, MARGIN)};
-  const cx size = grid.window.high - grid.window.low;
-  const double wavelength = TWO_PI / largest_wavenumber(self);
-  /* A waveguide is stretched to a square; other pixels are about square themselves. */
-  const double longer = fmax(creal(size), cimag(size));
-  const cx share = is_waveguide(self->file) ? 1 + I : size / longer;
-  grid.columns = pixels_along(creal(size) / wavelength, creal(share));
-  grid.rows = pixels_along(cimag(size) / wavelength, cimag(share));
-  grid.count = grid.columns * grid.rows;
-  grid.step = CMPLX(creal(size) / grid.columns, cimag(size) / grid.rows);
-  grid.first = grid.window.low + grid.step / 2;
-  return grid;
-}
-
-static pal_status sample_field(pool *memory, const solution *self, raster *grid, pal_error *error) {
+static pal_status sample_field(pool *memory, const solution *self, sampling *seen,
+                               pal_error *error) {
   const pal_wave *shown = self->file->waves;
-  const cx size = grid->window.high - grid->window.low;
+  const cx size = seen->grid.window.high - seen->grid.window.low;
   const double spike_radius = SPIKE * fmax(creal(size), cimag(size));
-  pal_point *points = NEW(memory, pal_point, grid->count);
-  grid->spike = NEW(memory, bool, grid->count);
-  grid->scattered = NEW(memory, pal_complex, grid->count);
-  grid->total = NEW(memory, pal_complex, grid->count);
+  pal_point *points = raster_points(memory, &seen->grid);
+  seen->spike = NEW(memory, bool, seen->grid.count);
+  seen->scattered = NEW(memory, pal_complex, seen->grid.count);
+  seen->total = NEW(memory, pal_complex, seen->grid.count);
   if (memory->failed)
     return NO_MEMORY(error);
-  for (int row = 0, at = 0; row < grid->rows; row++)
-    for (int i = 0; i < grid->columns; i++, at++) {
-      const cx x = grid->first + CMPLX(creal(grid->step) * i, cimag(grid->step) * row);
-      points[at] = (pal_point){creal(x), cimag(x)};
-      grid->spike[at] =
-          shown->kind == PAL_POINT_SOURCE && cabs(x - from_point(shown->source)) < spike_radius;
-    }
-  const pal_status status = pal_field(self->solver, 0, 1, points, (size_t)grid->count,
-                                      grid->scattered, grid->total, error);
+  for (int i = 0; i < seen->grid.count && shown->kind == PAL_POINT_SOURCE; i++)
+    seen->spike[i] = cabs(from_point(points[i]) - from_point(shown->source)) < spike_radius;
+  const pal_status status = pal_field(self->solver, 0, 1, points, (size_t)seen->grid.count,
+                                      seen->scattered, seen->total, error);
   return status == PAL_INACCURATE ? PAL_OK : status;
 }
 
 /* The legacy format, in binary, which unlike its text form can hold NaN. */
-static void write_vtk(const raster *grid) {
+static void write_vtk(const sampling *seen) {
   static const char *const names[] = {"scattered_re", "scattered_im", "total_re", "total_im"};
-  const int count = grid->count;
+  const int count = seen->grid.count;
   FILE *file = output_file("field.vtk");
   fprintf(file,
           "# vtk DataFile Version 3.0\npalwave field, wave 0\nBINARY\nDATASET STRUCTURED_POINTS\n"
           "DIMENSIONS %d %d 1\nORIGIN %.17g %.17g 0\nSPACING %.17g %.17g 1\nPOINT_DATA %d\nFIELD "
           "wave %d\n",
-          grid->columns, grid->rows, creal(grid->first), cimag(grid->first), creal(grid->step),
-          cimag(grid->step), count, COUNT(names));
+          seen->grid.columns, seen->grid.rows, creal(seen->grid.first), cimag(seen->grid.first),
+          creal(seen->grid.step), cimag(seen->grid.step), count, COUNT(names));
   for (int part = 0; part < COUNT(names); part++) {
     fprintf(file, "%s 1 %d double\n", names[part], count);
     for (int i = 0; i < count; i++) {
-      pal_complex value = (part < 2 ? grid->scattered : grid->total)[i];
+      pal_complex value = (part < 2 ? seen->scattered : seen->total)[i];
       uint64_t bits;
       memcpy(&bits, part % 2 ? &value.im : &value.re, sizeof bits);
       bits = htobe64(bits);
@@ -117,42 +78,38 @@ static const char *wave_text(pool *memory, const problem_file *file, int index, 
 }
 
 /* Both pictures of the field draw from the same files of bodies and marks. */
-static FILE *start_picture(const char *name, const solution *self, const raster *grid) {
+static FILE *start_picture(const char *name, const solution *self, const sampling *seen) {
   pool memory = {0};
-  FILE *script = view_start(name, self->file, grid->window);
-  view_bodies(script, "field", &self->solver->setting, grid->window);
-  view_marks(script, "field", self->file, 1, grid->window);
-  fprintf(script, "columns = %d; rows = %d\ndrive = '%s%s'\n", grid->columns, grid->rows,
-          self->file->wave_count > 1 ? "wave 0: " : "",
-          wave_text(&memory, self->file, 0, grid->window));
-  fputs(embedded_file("panels.gp"), script);
+  FILE *script = raster_start(&seen->grid, name, self->file, &self->solver->setting, 1);
+  fprintf(script, "drive = '%s%s'\n", self->file->wave_count > 1 ? "wave 0: " : "",
+          wave_text(&memory, self->file, 0, seen->grid.window));
   pool_free(&memory);
   return script;
 }
 
 /* Writes the real part, and returns the end of its colour scale. */
-static double write_real_part(const char *name, const raster *grid, const pal_complex *values) {
-  picture_matrix(name, grid->rows, grid->columns, grid->first, grid->step, (const cx *)values);
+static double write_real_part(const char *name, const sampling *seen, const pal_complex *values) {
+  raster_write(&seen->grid, name, (const cx *)values);
   double top = 0;
-  for (int i = 0; i < grid->count; i++)
-    if (isfinite(values[i].re) && !grid->spike[i])
+  for (int i = 0; i < seen->grid.count; i++)
+    if (isfinite(values[i].re) && !seen->spike[i])
       top = fmax(top, fabs(values[i].re));
   return top > 0 ? top : 1;
 }
 
-static void draw_real_parts(const solution *self, const raster *grid) {
+static void draw_real_parts(const solution *self, const sampling *seen) {
   const bool incident = self->file->waves->kind != PAL_NO_WAVE;
-  const double total = write_real_part("field_total.csv", grid, grid->total);
+  const double total = write_real_part("field_total.csv", seen, seen->total);
   const double scattered =
-      incident ? write_real_part("field_scattered.csv", grid, grid->scattered) : total;
-  FILE *script = start_picture("field", self, grid);
+      incident ? write_real_part("field_scattered.csv", seen, seen->scattered) : total;
+  FILE *script = start_picture("field", self, seen);
   fprintf(script, "parts = '%s'; array limit[2] = [%.6e, %.6e]\n",
           incident ? "total scattered" : "total", total, scattered);
   picture_draw(script, "field", "field.gp", false);
 }
 
 /* The modulus that is 0 dB, and that in words. */
-static double level_reference(pool *memory, const solution *self, const raster *grid,
+static double level_reference(pool *memory, const solution *self, const sampling *seen,
                               const char **words) {
   if (self->file->waves->kind == PAL_PLANE_WAVE || self->file->waves->kind == PAL_MODE) {
     *words = self->file->problem.setting == PAL_GROUND ? "the wave without its image"
@@ -164,31 +121,31 @@ static double level_reference(pool *memory, const solution *self, const raster *
     return hypot(j0(TWO_PI), y0(TWO_PI)) / 4;
   }
   double top = 0;
-  for (int i = 0; i < grid->count; i++)
-    top = fmax(top, cabs(from_public(grid->total[i])));
+  for (int i = 0; i < seen->grid.count; i++)
+    top = fmax(top, cabs(from_public(seen->total[i])));
   top = top > 0 ? top : 1;
   *words = format_text(memory, "a modulus of %.3g, the largest here", top);
   return top;
 }
 
-static void draw_level(const solution *self, const raster *grid) {
+static void draw_level(const solution *self, const sampling *seen) {
   const double silence = 1e-15; /* keeps the level of 0 finite */
   pool memory = {0};
   const char *words;
-  const double reference = level_reference(&memory, self, grid, &words);
-  cx *levels = TAKE(&memory, cx, grid->count);
-  double *sorted = TAKE(&memory, double, grid->count);
+  const double reference = level_reference(&memory, self, seen, &words);
+  cx *levels = TAKE(&memory, cx, seen->grid.count);
+  double *sorted = TAKE(&memory, double, seen->grid.count);
   size_t count = 0;
-  for (int i = 0; i < grid->count; i++) {
-    levels[i] = 20 * log10(cabs(from_public(grid->total[i])) / reference + silence);
-    if (is_finite(levels[i]) && !grid->spike[i])
+  for (int i = 0; i < seen->grid.count; i++) {
+    levels[i] = 20 * log10(cabs(from_public(seen->total[i])) / reference + silence);
+    if (is_finite(levels[i]) && !seen->spike[i])
       sorted[count++] = creal(levels[i]);
   }
   gsl_sort(sorted, 1, count);
   const double loud = count ? sorted[count - 1] : 0;
   const double quiet = fmax(sorted[(size_t)(QUIETEST * (double)count)], loud - LEVEL_RANGE);
-  picture_matrix("field_level.csv", grid->rows, grid->columns, grid->first, grid->step, levels);
-  FILE *script = start_picture("level", self, grid);
+  raster_write(&seen->grid, "field_level.csv", levels);
+  FILE *script = start_picture("level", self, seen);
   fprintf(script, "quiet = %.4f; loud = %.4f; reference = '%s'\n", quiet, loud, words);
   picture_draw(script, "level", "level.gp", false);
   pool_free(&memory);
@@ -230,15 +187,16 @@ static void draw_far_field(const solution *self, box window) {
 void write_pictures(const solution *self) {
   pool memory = {0};
   pal_error error;
-  raster grid = lay_raster(self);
+  sampling seen = {raster_lay(self->file, &self->solver->setting,
+                              view_window(self->file, self->solver, MARGIN))};
   if (has_far_field(self->file))
-    draw_far_field(self, grid.window);
-  if (sample_field(&memory, self, &grid, &error)) {
+    draw_far_field(self, seen.grid.window);
+  if (sample_field(&memory, self, &seen, &error)) {
     warn("the field was not drawn, and there is no field.vtk: %s", error.message);
   } else {
-    write_vtk(&grid);
-    draw_level(self, &grid);
-    draw_real_parts(self, &grid);
+    write_vtk(&seen);
+    draw_level(self, &seen);
+    draw_real_parts(self, &seen);
   }
   pool_free(&memory);
 }
