@@ -179,7 +179,7 @@ static void close_right(const grid *self, const stack *all, int index, int j) {
     const double complex robin =
         solid.boundary == REF_IMPEDANCE ? I * k * solid.impedance * hypot(1, self->slope[row]) : 0;
     const bool soft = solid.boundary == REF_SOFT;
-    add_edge(self, row, row, soft ? 1 : -robin, !soft);
+    add_edge(self, row, row, soft ? 1 : -robin / self->material[row].density, !soft);
   }
 }
 
@@ -311,7 +311,8 @@ static double complex along_line(const strip *own, int lines, int j, double s) {
 static double complex field_between(const ref_periodic *whole, double complex x) {
   const stack *all = whole->method;
   const ref_strips *given = &all->given;
-  const double y = cimag(x), hair = REF_ON_CURVE * (whole->ends[1] - whole->ends[0]);
+  const double y = remainder(cimag(x), whole->period),
+               hair = REF_ON_CURVE * (whole->ends[1] - whole->ends[0]);
   int index = 0;
   while (index < all->open && creal(x) > given->edge(index + 1, y, given->context) + hair)
     index++;
@@ -326,7 +327,7 @@ static double complex field_between(const ref_periodic *whole, double complex x)
     sum += (half == 0 ? 1 : sin(all->lines * half) / (all->lines * sin(half))) *
            along_line(all->strips + index, all->lines, j, s);
   }
-  return sum * cexp(I * incident_order(whole).ky * y) - incident;
+  return sum * cexp(I * incident_order(whole).ky * cimag(x)) - incident;
 }
 
 static void release(void *method) {

@@ -192,6 +192,22 @@ START_TEST(a_flat_slab_gives_airys_formula) {
 }
 END_TEST
 
+static ref_material lined_at(int i, cx x, const void *context) {
+  return i == 2 ? (ref_material){REF_IMPEDANCE, 0.7} : slab_at(i, x, context);
+}
+
+/* The wall's condition has no density in it. */
+START_TEST(a_slab_on_an_impedance_wall_gives_its_closed_form) {
+  const ref_channel grating = {REF_GRATING, .width = 1, {5}};
+  const slab glass = {FLUID(4, 3)};
+  const cx echo = (2 - 0.7) / (2 + 0.7) * cis(20 * THICKNESS), face = (1 - 2.0 / 3) / (1 + 2.0 / 3);
+  ref_periodic *found =
+      ref_periodic_strips(&grating, &(ref_strips){3, slab_edge, lined_at, &glass}, 0, 16);
+  CLOSE(ref_periodic_amplitude(found, 0, REF_REFLECTED), (face + echo) / (1 + face * echo), 1e-12);
+  ref_periodic_free(found);
+}
+END_TEST
+
 /* At a Wood anomaly. And whatever shape its edges have, a slab of the background's material
  * scatters nothing. */
 START_TEST(a_rippled_slab_keeps_the_power) {
@@ -223,6 +239,7 @@ void add_tests(TCase *tests) {
   add_test(tests, a_source_in_an_empty_duct_gives_the_sum_of_modes, 0, 2);
   ADD(tests, a_source_at_a_cut_off_gives_the_power_that_leaves);
   ADD_EACH(tests, a_flat_slab_gives_airys_formula, AWKWARD);
+  ADD(tests, a_slab_on_an_impedance_wall_gives_its_closed_form);
   ADD(tests, a_rippled_slab_keeps_the_power);
   ADD(tests, what_cannot_be_solved_is_refused);
 }
