@@ -1,5 +1,6 @@
 #include "cli/obstacles.h"
 
+#include "cli/materials.h"
 #include "solver/formula/formula.h"
 #include "solver/scene/bodies.h"
 
@@ -7,12 +8,6 @@
 
 static const char *const SHAPES[] = {"obstacle.radius", "obstacle.x", "obstacle.vertices",
                                      "obstacle.file"};
-
-/* What a body's material is measured against. */
-typedef struct {
-  pal_polarisation polarisation;
-  double speed, density; /* 0 if left out */
-} background;
 
 const setting *obstacle_shape_key(const settings *section) {
   const setting *item = NULL;
@@ -23,11 +18,9 @@ const setting *obstacle_shape_key(const settings *section) {
 
 static void read_outline(reader *r, const setting *item, outline_file *result) {
   pool scratch = {0};
-  const char *own = r->keys->path, *slash = strrchr(own, '/');
-  const int folder = slash && *item->value != '/' ? (int)(slash - own) + 1 : 0;
-  char *bytes, *path = format_text(r->memory, "%.*s%s", folder, own, item->value);
+  char *bytes;
   size_t size;
-  key_check(r, item, bytes_read(&scratch, path, MAX_DRAWING_BYTES, &bytes, &size, r->error));
+  const char *path = key_file(r, item, &scratch, MAX_DRAWING_BYTES, &bytes, &size);
   if (!r->status)
     r->status = outline_file_parse(r->memory, path, bytes, size, result, r->error);
   pool_free(&scratch);
@@ -133,86 +126,6 @@ static void read_placing(reader *r, pal_body *body, int loops, int *room) {
   *room -= loops * imax(1, (int)count);
 }
 
-static pal_boundary read_boundary(reader *r) {
-  static const char *const names[] = {
-      [PAL_SOFT] = "soft",           [PAL_HARD] = "hard",
-      [PAL_IMPEDANCE] = "impedance", [PAL_PENETRABLE] = "penetrable",
-      [PAL_EMPTY] = "empty",         [PAL_CONDUCTOR] = "conductor"};
-  static const struct {
-    const char *key;
-    pal_boundary owner;
-  } constants[] = {{"obstacle.impedance", PAL_IMPEDANCE},
-                   {"obstacle.n", PAL_PENETRABLE},
-                   {"obstacle.index", PAL_PENETRABLE},
-                   {"obstacle.speed", PAL_PENETRABLE},
-                   {"obstacle.density", PAL_PENETRABLE}};
-  const setting *item = key_find(r, "obstacle.boundary");
-  int kind = 0;
-  while (item && kind < COUNT(names) && strcmp(names[kind], lower(item->value)) != 0)
-    kind++;
-  if (item && kind == COUNT(names))
-    COMPLAIN(r, item,
-             "unknown boundary '%.40s': use soft, hard, impedance, penetrable, empty or conductor",
-             item->value);
-  for (int i = 0; i < COUNT(constants); i++)
-    if ((item = key_find(r, constants[i].key)) && kind != (int)constants[i].owner)
-      COMPLAIN(r, item, "%s needs boundary = %s", item->name, names[constants[i].owner]);
-  return r->status ? PAL_SOFT : (pal_boundary)kind;
-}
-
-static cx read_constant(reader *r, const setting *item, cx otherwise) {
-  cx value = otherwise;
-  if (item)
-    key_check(r, item, read_complex(item->value, &value, r->error));
-  return value;
-}
-
-/* From n, index or speed. Squaring would hide a wrong sign, so that is refused first. */
-static cx read_n(reader *r, const setting *item, const background *outside) {
-  const cx value = read_constant(r, item, 1);
-  if (!item || !strcmp(item->name, "obstacle.n"))
-    return value;
-  if (!strcmp(item->name, "obstacle.index")) {
-    if (creal(value) < 0)
-      COMPLAIN(r, item, "the real part of the index must not be negative");
-    if (cimag(value) < 0)
-      COMPLAIN(r, item,
-               "the material has gain: the imaginary part of its index is negative, and with the "
-               "time factor exp(-i omega t) a loss is positive");
-    return value * value;
-  }
-  if (outside->speed == 0)
-    COMPLAIN(r, item, "obstacle.speed needs wave.speed");
-  if (!(creal(value) > 0))
-    COMPLAIN(r, item, "speed must be positive, not %g", creal(value));
-  const cx index = outside->speed / value;
-  return index * index;
-}
-
-static void read_material(reader *r, const background *outside, pal_body *body) {
-  const setting *n =
-      key_choice(r, (const char *[]){"obstacle.n", "obstacle.index", "obstacle.speed", NULL});
-  body->boundary = read_boundary(r);
-  if (body->boundary == PAL_PENETRABLE && !n)
-    COMPLAIN(r, key_find(r, "obstacle.boundary"),
-             "a penetrable obstacle needs its n, index or speed");
-  body->n = to_public(read_n(r, n, outside));
-  /* The default impedance absorbs a wave that arrives head on. */
-  body->impedance = to_public(read_constant(r, key_find(r, "obstacle.impedance"), 1));
-  const setting *item = key_find(r, "obstacle.density");
-  const cx density = read_constant(r, item, 0) / (outside->density > 0 ? outside->density : 1);
-  if (item && density == 0) /* which the library would take for the default */
-    COMPLAIN(r, item, "the density must not be 0: boundary = soft is that limit");
-  body->density = to_public(density);
-
-  material unused;
-  pal_error cause;
-  if (!r->status && body_material(body, outside->polarisation, &unused, &cause)) {
-    item = key_find(r, cause.subject);
-    COMPLAIN(r, item ? item : n, "%s", cause.message);
-  }
-}
-
 /* A lone body's `center` is the layer's too, whatever its shape. The library sees to that for a
  * body that has been moved, but cannot tell a centre at the origin from none. */
 static void place_layer(reader *r, const pal_body *body, bool alone, pal_problem *problem) {
@@ -232,9 +145,7 @@ static bool is_body(const settings *section) {
 
 void obstacles_read(reader *file, problem_file *result) {
   pal_problem *problem = &result->problem;
-  const background outside = {.polarisation = problem->polarisation,
-                              .speed = key_positive(file, "wave.speed"),
-                              .density = key_positive(file, "wave.density")};
+  const background outside = background_read(file, result);
   settings *sections = file->keys->obstacles;
   body_list list = {0};
   for (int i = 0; i < file->keys->obstacle_count; i++)
@@ -247,7 +158,8 @@ void obstacles_read(reader *file, problem_file *result) {
     if (!is_body(sections + i))
       continue;
     char title[BODY_TITLE];
-    reader r = {.keys = sections + i, .memory = file->memory, .error = file->error};
+    reader r = {
+        .keys = sections + i, .memory = file->memory, .error = file->error, .files = file->files};
     pal_body *body = list.bodies + index;
     *body = (pal_body){.size = sizeof *body, .name = sections[i].label};
     if (*body->name || list.count > 1)
@@ -255,9 +167,10 @@ void obstacles_read(reader *file, problem_file *result) {
     read_shape(&r, body, result->outline_files + index);
     result->artworks[index] = result->outline_files[index].art;
     read_placing(&r, body, imax(1, result->artworks[index].count), &room);
-    read_material(&r, &outside, body);
+    material_read(&r, &outside, body);
     place_layer(&r, body, list.count == 1, problem);
     file->status = r.status;
+    file->files = r.files;
     index++;
   }
   problem->bodies = list.bodies;

@@ -7,20 +7,22 @@
 #include <strings.h>
 
 enum { MOST_WAVES = 10000, MOST_PROBES = 100000, MOST_DIRECTIONS = 100000, MOST_ROWS = 20000000 };
+enum { USUAL_POINTS = 201, MOST_POINTS = 100000 };
 
 // clang-format off
 static const char *const KEYS[] = {
-    "wave.k", "wave.wavelength", "wave.frequency", "wave.speed", "wave.density",
+    "wave.k", "wave.wavelength", "wave.frequency", "wave.speed", "wave.density", "wave.length_unit",
     "wave.polarisation", "wave.polarization", "wave.angle", "wave.source", "wave.mode",
     "obstacle.radius", "obstacle.x", "obstacle.y", "obstacle.vertices", "obstacle.file",
     "obstacle.smooth", "obstacle.center", "obstacle.scale", "obstacle.rotate", "obstacle.shift",
     "obstacle.copies", "obstacle.lattice", "obstacle.boundary", "obstacle.impedance", "obstacle.n",
-    "obstacle.index", "obstacle.speed", "obstacle.density",
+    "obstacle.index", "obstacle.speed", "obstacle.material", "obstacle.density",
     "medium.n", "medium.density", "medium.f", "medium.extent",
     "ground.boundary", "duct.width", "duct.walls", "grating.period",
     "waveguide.length", "waveguide.inlet",
     "layer.kind", "layer.shape", "layer.radius", "layer.center", "layer.thickness", "layer.sigma0",
     "layer.sigma1", "layer.degree",
+    "spectrum.variable", "spectrum.from", "spectrum.to", "spectrum.points",
     "resonances.variable", "resonances.from", "resonances.to", "resonances.damping",
     "solver.tolerance",
     "output.probes", "output.far_field",
@@ -37,6 +39,37 @@ static double read_wavenumber(reader *r) {
   if (key_find(r, "wave.wavelength"))
     return TWO_PI / key_positive(r, "wave.wavelength");
   return key_positive(r, "wave.k");
+}
+
+static int read_point_count(reader *r, const range *span) {
+  const setting *item = key_find(r, "spectrum.points");
+  int count = span->from == span->to ? 1 : USUAL_POINTS;
+  if (item)
+    key_check(r, item, read_whole(item->value, 1, MOST_POINTS, &count, r->error));
+  if ((count == 1) != (span->from == span->to))
+    COMPLAIN(r, item,
+             count == 1 ? "one point cannot be both ends of the range: make from and to equal"
+                        : "from and to are equal, so there is only one point");
+  return count;
+}
+
+double problem_point(const problem_file *self, int point) {
+  const range *span = &self->range;
+  return point + 1 >= self->point_count
+             ? span->to
+             : span->from + (span->to - span->from) * point / (self->point_count - 1);
+}
+
+double problem_wavenumber(const problem_file *self, int point) {
+  return self->ranged ? range_wavenumber(&self->range, problem_point(self, point))
+                      : self->problem.k;
+}
+
+const char *problem_point_name(pool *memory, const problem_file *self, int point) {
+  const double k = self->problem.k;
+  return self->ranged ? format_text(memory, "%s = %.10g", RANGE_NAMES[self->range.variable],
+                                    problem_point(self, point))
+                      : format_text(memory, "k = %.10g (wavelength %.10g)", k, TWO_PI / k);
 }
 
 static pal_polarisation read_polarisation(reader *r) {
@@ -202,7 +235,9 @@ static void read_output(reader *r, problem_file *file) {
              is_waveguide(file) ? "a waveguide has no far field"
                                 : "a duct or a grating has modes, and no far field");
   file->probe_count = key_points(r, "output.probes", MOST_PROBES, &file->probes);
-  if ((double)file->wave_count * imax(file->directions, file->probe_count) > MOST_ROWS)
+  const double rows = file->ranged ? (double)file->point_count * imax(1, file->probe_count)
+                                   : imax(file->directions, file->probe_count);
+  if (file->wave_count * rows > MOST_ROWS)
     COMPLAIN(r, key_find(r, "output"), "a result file would have more rows than the limit of %d",
              MOST_ROWS);
 }
@@ -219,6 +254,10 @@ pal_status problem_read(problem_file *self, pal_error *error) {
   problem->k = self->ranged ? fmax(range_wavenumber(&self->range, self->range.from),
                                    range_wavenumber(&self->range, self->range.to))
                             : read_wavenumber(&r);
+  self->point_count = !self->ranged                       ? 1
+                      : !strcmp(self->ranged, "spectrum") ? read_point_count(&r, &self->range)
+                                                          : 0;
+  problem->speed = key_positive(&r, "wave.speed");
   problem->polarisation = read_polarisation(&r);
   read_setting(&r, problem);
   read_waves(&r, self);
@@ -238,6 +277,7 @@ pal_status problem_read(problem_file *self, pal_error *error) {
   read_layer(&r, problem);
   problem->tolerance = key_positive(&r, "solver.tolerance");
   read_output(&r, self);
+  self->files = r.files;
   return r.status;
 }
 

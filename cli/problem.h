@@ -10,6 +10,8 @@ typedef struct {
   settings settings;
   const char *ranged; /* the section whose range stands in place of the wave's k; or NULL */
   range range;        /* with that; problem.k is then its largest */
+  int point_count;    /* of a spectrum; 1 for a single k, and 0 for any other range */
+  uint64_t files;     /* a digest of its outline files and tables */
   pal_problem problem;
   outline_file *outline_files; /* one for each body; without a path if it has no `file` */
   artwork *artworks;           /* theirs */
@@ -20,6 +22,11 @@ typedef struct {
 
 /* From self->settings and self->ranged, with the rest of self zeroed. */
 pal_status problem_read(problem_file *self, pal_error *error);
+
+/* A point's value of the range's variable; its k; and its name, as in "wavelength = 0.5". */
+double problem_point(const problem_file *self, int point);
+double problem_wavenumber(const problem_file *self, int point);
+const char *problem_point_name(pool *memory, const problem_file *self, int point);
 
 /* Adds the file and line to a refusal by the library. */
 pal_status problem_blame(const problem_file *self, pal_status status, pal_error *error);

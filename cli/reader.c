@@ -70,6 +70,18 @@ const setting *key_choice(reader *r, const char *const *names) {
   return r->status ? NULL : chosen;
 }
 
+const char *key_file(reader *r, const setting *item, pool *scratch, size_t limit, char **bytes,
+                     size_t *size) {
+  const char *own = r->keys->path, *slash = strrchr(own, '/');
+  const int folder = slash && *item->value != '/' ? (int)(slash - own) + 1 : 0;
+  const char *path = format_text(r->memory, "%.*s%s", folder, own, item->value);
+  if (!r->status)
+    key_check(r, item, bytes_read(scratch, path, limit, bytes, size, r->error));
+  if (!r->status)
+    r->files = digest_add(digest_add(r->files, size, sizeof *size), *bytes, *size);
+  return path;
+}
+
 const pal_quantity *formula_quantity(pool *memory, const char *text) {
   pal_quantity *quantity = TAKE(memory, pal_quantity, 1);
   *quantity = (pal_quantity){.size = sizeof *quantity, .formula = text};

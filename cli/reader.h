@@ -2,6 +2,7 @@
 #ifndef CLI_READER_H
 #define CLI_READER_H
 
+#include "support/digest.h"
 #include "support/settings.h"
 #include "support/values.h"
 
@@ -12,6 +13,7 @@ typedef struct {
   const char *title; /* of the body that the keys describe, if refusals should name it */
   pal_status status;
   pal_error *error;
+  uint64_t files; /* a digest of those that key_file has read */
 } reader;
 
 /* NULL if the key is left out, or after a failure. */
@@ -35,6 +37,11 @@ double key_positive(reader *r, const char *name);
 int key_points(reader *r, const char *name, int most, pal_point **list);
 const pal_point *key_point(reader *r, const char *name);
 const pal_quantity *key_formula(reader *r, const char *name);
+
+/* Reads the file that a key names, relative to the problem file, as bytes_read does. Returns its
+ * path. */
+const char *key_file(reader *r, const setting *item, pool *scratch, size_t limit, char **bytes,
+                     size_t *size);
 
 const pal_quantity *formula_quantity(pool *memory, const char *text);
 

@@ -119,6 +119,9 @@ typedef struct {
   pal_boundary boundary;
   pal_complex impedance;
   pal_complex n, density; /* if penetrable */
+
+  /* In place of those three: a formula in k, wavelength and frequency, or a callback of k. */
+  const pal_quantity *impedance_of_k, *n_of_k, *density_of_k;
 } pal_body;
 
 #define PAL_MAX_PARAMETERS 6
@@ -203,6 +206,10 @@ typedef struct {
   pal_setting setting;
   pal_boundary walls; /* of the ground or the duct: PAL_SOFT, PAL_HARD or PAL_CONDUCTOR */
   double width;       /* of the duct; or the grating's period */
+
+  /* The formulas of bodies' materials and of the medium may use k, wavelength = 2 pi / k and, with
+   * this, frequency = speed / wavelength. */
+  double speed;
 } pal_problem;
 
 static inline pal_problem pal_problem_default(void) {

@@ -107,6 +107,8 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
   if (!(problem->smallest_feature >= 0 && isfinite(problem->smallest_feature)))
     TRY(REFUSE(error, "", "the smallest feature must be positive, not %g",
                problem->smallest_feature));
+  if (!(problem->speed >= 0 && isfinite(problem->speed)))
+    TRY(REFUSE(error, "wave.speed", "the speed must be positive, not %g", problem->speed));
   TRY(read_wish(&problem->layer, &self->wish, error));
   TRY(solver_is_guide(self) ? check_guide(self, error) : make_scene(self, 1, error));
   snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);

@@ -16,29 +16,41 @@ pal_status given_copy(const void *from, size_t least, void *to, size_t size, con
   return PAL_OK;
 }
 
+pal_status given_take(const char *subject, int arity, const pal_quantity *quantity,
+                      pal_function function, given *self, pal_error *error) {
+  *self = (given){
+      .subject = subject, .name = strchr(subject, '.') + 1, .function = function, .arity = arity};
+  if (!quantity)
+    return PAL_OK;
+  pal_status status = given_copy(quantity, FIRST_QUANTITY_SIZE, &self->quantity, sizeof *quantity,
+                                 "pal_quantity", error);
+  if (!status && (function.at || !self->quantity.formula == !self->quantity.values))
+    status = REFUSE(error, subject, "give %s in exactly one form", self->name);
+  if (status && error)
+    error->subject = subject;
+  return status;
+}
+
+pal_status given_parse(pool *memory, const char *const *names,
+                       const formula_definition *definitions, given *self, pal_error *error) {
+  const char *text = self->quantity.formula;
+  const pal_status status =
+      text ? formula_parse_with(memory, text, names, definitions, &self->formula, error) : PAL_OK;
+  if (status && error)
+    error->subject = self->subject;
+  return status;
+}
+
 pal_status given_create(pool *memory, const char *subject, given_arguments arguments,
                         const pal_quantity *quantity, pal_function function, given *self,
                         pal_error *error) {
   static const char *const names[][3] = {
       [OF_THETA] = {"theta"}, [OF_T] = {"t"}, [OF_POSITION] = {"x", "y"}};
-  static const formula_definition polar[] = {{"r", "hypot(x, y)"}, {"theta", "atan2(y, x)"}, {0}};
-  *self = (given){.subject = subject,
-                  .name = strchr(subject, '.') + 1,
-                  .function = function,
-                  .arity = arguments == OF_POSITION ? 2 : 1};
-  if (!quantity)
-    return PAL_OK;
-  const size_t first_size = offsetof(pal_quantity, context) + sizeof(void *);
-  pal_status status =
-      given_copy(quantity, first_size, &self->quantity, sizeof *quantity, "pal_quantity", error);
-  if (!status && (function.at || !self->quantity.formula == !self->quantity.values))
-    status = REFUSE(error, subject, "give %s in exactly one form", self->name);
-  if (!status && self->quantity.formula)
-    status = formula_parse_with(memory, self->quantity.formula, names[arguments],
-                                arguments == OF_POSITION ? polar : NULL, &self->formula, error);
-  if (status && error)
-    error->subject = subject;
-  return status;
+  static const formula_definition polar[] = {POLAR_DEFINITIONS, {0}};
+  const bool in_plane = arguments == OF_POSITION;
+  const pal_status status = given_take(subject, 1 + in_plane, quantity, function, self, error);
+  return status ? status
+                : given_parse(memory, names[arguments], in_plane ? polar : NULL, self, error);
 }
 
 pal_status given_values(const given *self, int count, const double *arguments, cx *values,

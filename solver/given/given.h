@@ -24,6 +24,17 @@ pal_status given_create(pool *memory, const char *subject, given_arguments argum
                         const pal_quantity *quantity, pal_function function, given *self,
                         pal_error *error);
 
+/* The same in two steps, for a formula with other names. */
+pal_status given_take(const char *subject, int arity, const pal_quantity *quantity,
+                      pal_function function, given *self, pal_error *error);
+pal_status given_parse(pool *memory, const char *const *names,
+                       const formula_definition *definitions, given *self, pal_error *error);
+
+#define FIRST_QUANTITY_SIZE (offsetof(pal_quantity, context) + sizeof(void *))
+// clang-format off
+#define POLAR_DEFINITIONS {"r", "hypot(x, y)"}, {"theta", "atan2(y, x)"}
+// clang-format on
+
 static inline bool is_given(const given *self) {
   return self->formula || self->quantity.values || self->function.at;
 }

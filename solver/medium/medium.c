@@ -1,6 +1,8 @@
 /* The medium's values. */
 #include "solver/medium/medium.h"
 
+#include "solver/given/dispersion.h"
+
 /* The share of the tolerance that is left out of each part, at first. */
 static const double NEGLIGIBLE = 1e-3;
 
@@ -80,12 +82,12 @@ pal_status medium_create(pool *memory, const pal_problem *problem, box open, dou
   if (problem->polarisation == PAL_HZ && problem->medium_density)
     return REFUSE(error, "medium.density",
                   "a density cannot stand with the polarisation Hz, in which it is n");
-  TRY(given_create(memory, "medium.n", OF_POSITION, problem->medium_n, problem->n,
-                   self->parts + PART_N, error));
-  TRY(given_create(memory, "medium.f", OF_POSITION, problem->medium_f, problem->f,
-                   self->parts + PART_F, error));
-  TRY(given_create(memory, "medium.density", OF_POSITION, problem->medium_density,
-                   (pal_function){0}, self->parts + PART_DENSITY, error));
+  TRY(dispersion_in_space(memory, problem, "medium.n", problem->medium_n, problem->n,
+                          self->parts + PART_N, error));
+  TRY(dispersion_in_space(memory, problem, "medium.f", problem->medium_f, problem->f,
+                          self->parts + PART_F, error));
+  TRY(dispersion_in_space(memory, problem, "medium.density", problem->medium_density,
+                          (pal_function){0}, self->parts + PART_DENSITY, error));
   for (int part = 0; part < MEDIUM_PARTS; part++)
     if (is_given(medium_source(self, part)))
       *(medium_source(self, part)->formula ? &self->formulas : &self->callbacks) |= 1U << part;

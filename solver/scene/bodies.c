@@ -1,5 +1,6 @@
 #include "solver/scene/bodies.h"
 
+#include "solver/given/dispersion.h"
 #include "solver/scene/body_curve.h"
 
 #include <stdio.h>
@@ -81,6 +82,48 @@ pal_status body_material(const pal_body *body, pal_polarisation polarisation, ma
   return REFUSE(error, "obstacle.boundary", "unknown boundary condition");
 }
 
+pal_status body_material_at(const pal_problem *problem, const pal_body *body, material *result,
+                            pal_error *error) {
+  pal_body now = *body;
+  const struct {
+    const char *subject;
+    const pal_quantity *law;
+    pal_boundary owner;
+    pal_complex *value;
+  } parts[] = {{"obstacle.impedance", body->impedance_of_k, PAL_IMPEDANCE, &now.impedance},
+               {"obstacle.n", body->n_of_k, PAL_PENETRABLE, &now.n},
+               {"obstacle.density", body->density_of_k, PAL_PENETRABLE, &now.density}};
+  for (int i = 0; i < COUNT(parts); i++) {
+    if (!parts[i].law || parts[i].owner != body->boundary)
+      continue;
+    cx value;
+    const pal_status status =
+        dispersion_quantity(problem, parts[i].subject, parts[i].law, &value, error);
+    if (status)
+      return status;
+    if (value == 0 && parts[i].value == &now.density) /* which would stand for the default */
+      return REFUSE(error, parts[i].subject, "the density must not be 0");
+    *parts[i].value = to_public(value);
+  }
+  return body_material(&now, problem->polarisation, result, error);
+}
+
+pal_status body_copy(const pal_problem *problem, size_t index, pal_body *body, pal_error *error) {
+  return given_copy((const char *)problem->bodies + index * problem->bodies->size,
+                    offsetof(pal_body, impedance_of_k), body, sizeof *body, "pal_body", error);
+}
+
+bool scene_depends_on_k(const pal_problem *problem) {
+  pal_body body;
+  for (size_t i = 0; problem->bodies && i < problem->body_count; i++) {
+    if (body_copy(problem, i, &body, NULL))
+      break;
+    if (body_depends_on_k(&body))
+      return true;
+  }
+  return dispersion_is_in(problem->medium_n) || dispersion_is_in(problem->medium_density);
+}
+
 static pal_status check_placing(const pal_body *body, pal_error *error) {
   if (!(body->scale >= 0 && isfinite(body->scale)))
     return REFUSE(error, "obstacle.scale", "the scale must be positive, not %g", body->scale);
@@ -94,8 +137,7 @@ static pal_status check_placing(const pal_body *body, pal_error *error) {
 
 static int material_number(const body_list *self, int index) {
   const material *own = self->materials + index, *other = self->materials;
-  while (other->boundary != own->boundary || other->impedance != own->impedance ||
-         other->n != own->n || other->density != own->density)
+  while (!is_same_material(own, other))
     other++;
   return own->boundary == PAL_EMPTY ? BACKGROUND : (int)(other - self->materials) + 1;
 }
@@ -137,7 +179,7 @@ static pal_status add_body(pool *memory, const pal_problem *problem, body_list *
   const int first = self->outline_count, loops = imax(1, art->count),
             copies = imax(1, (int)body->copy_count);
   box own = EMPTY_BOX;
-  TRY(body_material(body, problem->polarisation, self->materials + index, error));
+  TRY(body_material_at(problem, body, self->materials + index, error));
   TRY(check_placing(body, error));
   for (int i = 0; i < loops; i++)
     TRY(make_outline(memory, problem, self, index, i, &own, error));
@@ -185,11 +227,8 @@ static pal_status list_bodies(pool *memory, const pal_problem *problem, const ar
                    .n = problem->obstacle_n};
   if (artworks)
     COPY(self->artworks + self->count, artworks, problem->body_count);
-  const size_t first_size = offsetof(pal_body, density) + sizeof(pal_complex);
-  const char *next = (const char *)problem->bodies;
-  for (size_t i = 0; i < problem->body_count; i++, next += problem->bodies->size)
-    if (given_copy(next, first_size, self->bodies + self->count++, sizeof(pal_body), "pal_body",
-                   error))
+  for (size_t i = 0; i < problem->body_count; i++)
+    if (body_copy(problem, i, self->bodies + self->count++, error))
       return PAL_BAD_INPUT;
   return PAL_OK;
 }

@@ -43,6 +43,28 @@ static inline int body_loops(const body_list *self, int index) {
 pal_status body_material(const pal_body *body, pal_polarisation polarisation, material *result,
                          pal_error *error);
 
+/* The same at the problem's k, on which the material may depend. */
+pal_status body_material_at(const pal_problem *problem, const pal_body *body, material *result,
+                            pal_error *error);
+
+static inline bool is_same_material(const material *a, const material *b) {
+  return a->boundary == b->boundary && a->impedance == b->impedance && a->n == b->n &&
+         a->density == b->density;
+}
+
+static inline bool body_depends_on_k(const pal_body *body) {
+  return body->boundary == PAL_IMPEDANCE
+             ? body->impedance_of_k != NULL
+             : body->boundary == PAL_PENETRABLE && (body->n_of_k || body->density_of_k);
+}
+
+/* One of the problem's `bodies`, which may be of an earlier release. */
+pal_status body_copy(const pal_problem *problem, size_t index, pal_body *body, pal_error *error);
+
+/* Whether a body's material does, or the medium's n or density. The problem must have today's size,
+ * as a solver's own has. */
+bool scene_depends_on_k(const pal_problem *problem);
+
 /* "the obstacle", "obstacle 'gold'" or "obstacle 3", in a buffer of BODY_TITLE. */
 enum { BODY_TITLE = 80 };
 const char *body_title(const body_list *self, int index, char *title);
