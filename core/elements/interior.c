@@ -299,7 +299,9 @@ pal_status interior_create(const mesh *grid, const equation *problem, int degree
     return NO_MEMORY(error);
   for (int i = 0; i < grid->element_count; i++)
     spaces[i] = (element_space){{polynomials, polynomials}, twins[i]};
-  const pal_status status = basis_create(&self->memory, degree, polynomials, error);
+  const bool round = curve_is_circle(grid->rim); /* the kind that the layer takes (ring.c) */
+  const pal_status status =
+      (round ? basis_create : basis_create_graded)(&self->memory, degree, polynomials, error);
   return status ? status : build(spaces, NULL, self, error);
 }
 

@@ -173,6 +173,26 @@ static int tie_element(ring *self, const interior *inside, int index, tie *ties)
   return count + bubbles;
 }
 
+/* Of the rim's highest degree: eigenfunctions on a circle, and otherwise graded. Sides that have
+ * this very basis need no fit. */
+static pal_status choose_angular(pool *memory, const interior *inside, const basis **result,
+                                 pal_error *error) {
+  const mesh *grid = inside->mesh;
+  const bool graded = !curve_is_circle(grid->rim);
+  const basis *top = edge_on(inside, grid->rims->element, grid->rims->side)->basis;
+  for (const rim_side *side = grid->rims; side < grid->rims + grid->rim_count; side++) {
+    const basis *own = edge_on(inside, side->element, side->side)->basis;
+    top = own->size > top->size ? own : top;
+  }
+  *result = top;
+  if (top->is_graded == graded)
+    return PAL_OK;
+  basis *made = NEW(memory, basis, 1);
+  if (!(*result = made))
+    return NO_MEMORY(error);
+  return (graded ? basis_create_graded : basis_create)(memory, top->size - 1, made, error);
+}
+
 pal_status ring_create(pool *memory, const interior *inside, const layer *absorber, ring *self,
                        pal_error *error) {
   pal_status status;
@@ -181,14 +201,8 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
   *self = (ring){.count = grid->rim_count, .dof_count = inside->dof_count};
   TRY(layer_tabulate(memory, absorber, false, inside->equation.k * grid->rim->far_radius,
                      &self->table, error));
-  int degree = 0;
-  for (const rim_side *side = grid->rims; side < grid->rims + self->count; side++)
-    degree = imax(degree, edge_on(inside, side->element, side->side)->basis->size - 1);
-  basis *angular = NEW(memory, basis, 1);
-  CHECK_POOL(memory, error);
-  TRY((curve_is_circle(grid->rim) ? basis_create : basis_create_graded)(memory, degree, angular,
-                                                                        error));
-  self->angular = angular;
+  TRY(choose_angular(memory, inside, &self->angular, error));
+  const basis *angular = self->angular;
   int n = self->angular->size, m = self->table.size, kept = n + 2 * (m - 1), distinct = 0;
   expansion form = {.radial = NEW(&scratch, cx, m * m * MAX_LAYER_TERMS)};
   rim_samples *sampled = NEW(&scratch, rim_samples, self->count);
