@@ -1,0 +1,183 @@
+#include "solver/resonance/census.h"
+
+#include "solver/resonance/contour.h"
+
+#include <stdio.h>
+
+/* Across a cell a mode's growth towards the rim changes by at most e to this power, so that no
+ * pole drowns beside another. */
+static const double MOST_GROWTH = 4.5;
+/* The poles within this many widths of a cell show in its moments. A cell is sized for at most
+ * MOST_NEAR of them by Weyl's law, and gets SPARE_PROBES beyond the room for those. */
+static const double NEAR = 3, MOST_NEAR = 150;
+enum { SPARE_PROBES = 16, MOST_PROBES = 256, MOST_SPLITS = 6 };
+/* The poles are found again from this share of the probes. Only if there was room for all of them,
+ * and none is false, do the two lists agree. */
+static const double FEWER = 0.75;
+/* A cell also lists the poles within so many times the noise of its edge. */
+static const double OVERLAP = 4;
+
+const pole *pole_take(const pole *poles, int count, bool *taken, cx k) {
+  int best = -1;
+  for (int i = 0; i < count; i++)
+    if (!taken[i] && (best < 0 || cabs(poles[i].k - k) < cabs(poles[best].k - k)))
+      best = i;
+  if (best < 0)
+    return NULL;
+  taken[best] = true;
+  return poles + best;
+}
+
+/* For each unit of k, at the scene's k. */
+static double pole_density(const discretisation *of) {
+  const mesh *grid = &of->plan->fit.mesh;
+  double sum = 0;
+  for (const patch *p = grid->patches; p < grid->patches + grid->patch_count; p++)
+    sum += fabs(cross(p->corner[3] - p->corner[0], p->corner[2] - p->corner[1])) / 2 *
+           pow(of->world->wavenumbers[p->material], 2);
+  const double k = of->world->problem->k;
+  return (sum + k * k * of->world->medium.mass[PART_N]) / (TWO_PI * k);
+}
+
+bool census_cells(const discretisation *of, box area, cell_list *cells) {
+  const double density = pole_density(of), reach = fmax(of->plan->ends[1], -of->plan->ends[0]);
+  if (!cells_cover(&of->cuts, (cell){area}, fmin(MOST_GROWTH / reach, MOST_NEAR / (NEAR * density)),
+                   MOST_CELLS, cells))
+    return false;
+  for (cell *c = cells->cells; c < cells->cells + cells->count; c++) {
+    const double share = cabs(c->area.high) / of->world->problem->k;
+    c->probes = SPARE_PROBES +
+                (int)(NEAR * share * density * cabs(c->area.high - c->area.low) / (BLOCKS * FEWER));
+  }
+  return true;
+}
+
+static pal_status sample(const discretisation *of, const cell *own, cx *samples, pal_error *error) {
+  pal_status status = PAL_OK;
+  for (long i = 0; i < NODES && !status; i++) {
+    detuned system;
+    field responses = {0};
+    status = detuned_create(of, &own->chart, own->center + own->radius * contour_node((int)i),
+                            &system, error);
+    if (!status)
+      status = detuned_probe(&system, own->probes, &responses,
+                             samples + i * own->probes * own->probes, error);
+    field_free(&responses);
+    detuned_free(&system);
+  }
+  return status;
+}
+
+/* A pole at the cut-off itself is an order that stands there, and no resonance. Near there, the
+ * other side of the cut is not this sheet's. */
+static bool holds(const cell *own, const pole *at, double noise) {
+  const double at_cut_off = 1e-13, cut_off = own->chart.cut_off,
+               slack = OVERLAP * noise * cabs(at->k);
+  if (box_distance(own->area, box_about(at->k, 0)) > slack)
+    return false;
+  return cut_off == 0 || (norm2(at->z) > at_cut_off * cut_off &&
+                          (pole_is_in_column(at) || -cimag(at->k) > OVERLAP * slack) &&
+                          dot(at->z, chart_z(&own->chart, at->k)) > 0);
+}
+
+/* Fills in the cell's poles, and whether they are sure. */
+static pal_status examine(pool *memory, const discretisation *of, const cell *own, double noise,
+                          census *result, bool *is_sure, pal_error *error) {
+  pal_status status;
+  const int L = own->probes, most = BLOCKS * L;
+  cx *samples = NEW_RAW(memory, cx, (long)NODES * L * L), *found = NEW_RAW(memory, cx, most);
+  pole *lists[] = {NEW(memory, pole, most), NEW(memory, pole, most)};
+  bool *taken = NEW(memory, bool, most);
+  int counts[2];
+  CHECK_POOL(memory, error);
+  TRY(sample(of, own, samples, error));
+  for (int i = 0; i < 2; i++) {
+    TRY(contour_poles(samples, L, i ? (int)(FEWER * L) : L, found, counts + i, error));
+    for (int j = 0; j < counts[i]; j++) {
+      const cx z = own->center + own->radius * found[j];
+      lists[i][j] = (pole){chart_k(&own->chart, z), z, own->chart};
+    }
+  }
+  *result = (census){.poles = lists[0]};
+  *is_sure = true;
+  for (pole *at = lists[0]; at < lists[0] + counts[0]; at++) {
+    if (!holds(own, at, noise))
+      continue;
+    const pole *again = pole_take(lists[1], counts[1], taken, at->k);
+    at->error = again ? cabs(again->k - at->k) : INFINITY;
+    *is_sure &= at->error <= noise * cabs(at->k);
+    result->poles[result->count++] = *at;
+  }
+  for (int j = 0; j < counts[1]; j++)
+    *is_sure &= taken[j] || !holds(own, lists[1] + j, 0);
+done:
+  return status;
+}
+
+/* Leaves out those that a neighbouring cell has listed. */
+static void merge(pool *memory, pool *scratch, const census *part, double noise, census *self) {
+  const int earlier = self->count;
+  bool *taken = NEW(scratch, bool, earlier);
+  for (const pole *at = part->poles; taken && at < part->poles + part->count; at++) {
+    const pole *twin = pole_take(self->poles, earlier, taken, at->k);
+    if (twin && cabs(twin->k - at->k) <= OVERLAP * noise * cabs(at->k)) {
+      const double cut_off = at->chart.cut_off;
+      self->poles[twin - self->poles].is_shared |=
+          (twin->chart.column > cut_off) != (at->chart.column > cut_off);
+      continue;
+    }
+    if (twin)
+      taken[twin - self->poles] = false;
+    if (!(self->poles = pool_grow(memory, self->poles, self->count, &self->capacity, sizeof *at)))
+      return;
+    self->poles[self->count++] = *at;
+  }
+}
+
+/* Puts smaller cells with more probes at the end of the list, in place of one. */
+static bool split(const discretisation *of, int index, cell_list *cells) {
+  const double smaller = 0.8;
+  const int count = cells->count;
+  cell model = cells->cells[index];
+  model.probes = imin(MOST_PROBES, model.probes + model.probes / 2);
+  if (model.splits++ == MOST_SPLITS ||
+      !cells_cover(&of->cuts, model, smaller * cabs(model.area.high - model.area.low),
+                   2 * MOST_CELLS, cells)) {
+    cells->count = count;
+    return false;
+  }
+  cells->cells[index] = cells->cells[--cells->count];
+  return true;
+}
+
+pal_status census_take(pool *memory, const discretisation *of, double noise, cell_list *cells,
+                       census *self, pal_error *error) {
+  pal_status status = PAL_OK;
+  pool scratch = {0};
+  const pal_problem *problem = of->world->problem;
+  *self = (census){.doubt = NAN};
+  for (int i = 0; i < cells->count;) {
+    census part;
+    bool is_sure;
+    char message[80];
+    snprintf(message, sizeof message, "contour %d of %d; %d resonances so far", i + 1, cells->count,
+             self->count);
+    if (problem->progress)
+      problem->progress(message, problem->progress_context);
+    pool_free(&scratch);
+    TRY(examine(&scratch, of, cells->cells + i, noise, &part, &is_sure, error));
+    const bool goes_on = !is_sure && !is_finite(self->doubt) && split(of, i, cells);
+    CHECK_POOL(cells->memory, error);
+    if (goes_on)
+      continue;
+    if (!is_sure && !is_finite(self->doubt))
+      self->doubt = (cells->cells[i].area.low + cells->cells[i].area.high) / 2;
+    merge(memory, &scratch, &part, noise, self);
+    CHECK_POOL(memory, error);
+    CHECK_POOL(&scratch, error);
+    i++;
+  }
+done:
+  pool_free(&scratch);
+  return status;
+}

@@ -1,0 +1,36 @@
+/* All the eigenvalues of one discretisation in a rectangle of k, cell by cell. */
+#ifndef PAL_CENSUS_H
+#define PAL_CENSUS_H
+
+#include "solver/resonance/detuned.h"
+
+enum { MOST_CELLS = 400 };
+
+typedef struct {
+  cx k, z;
+  chart chart;
+  double error;   /* of k */
+  bool is_shared; /* it lies under a cut-off, and the sheets on both sides have it */
+} pole;
+
+static inline bool pole_is_in_column(const pole *self) {
+  return (creal(self->k) > self->chart.cut_off) == (self->chart.column > self->chart.cut_off);
+}
+
+typedef struct {
+  int count, capacity;
+  pole *poles;
+  cx doubt; /* where the count could not be settled; or NaN */
+} census;
+
+/* The first cells. False if they are too many, or memory runs out. */
+bool census_cells(const discretisation *of, box area, cell_list *cells);
+
+/* Splits the cells that need it. Each pole's error is at most `noise` times |k|. */
+pal_status census_take(pool *memory, const discretisation *of, double noise, cell_list *cells,
+                       census *self, pal_error *error);
+
+/* The nearest of the poles that is not yet `taken`, which it then is; or NULL. */
+const pole *pole_take(const pole *poles, int count, bool *taken, cx k);
+
+#endif

@@ -1,0 +1,58 @@
+/* The plane of k. In a channel the kx of an order has a branch point at its cut-off. Resonances are
+ * those of the sheet that is reached straight down from the real axis, so each *column* between two
+ * cut-offs has a sheet of its own. A chart's variable z takes one branch point away. */
+#ifndef PAL_CHART_H
+#define PAL_CHART_H
+
+#include "solver/channel/orders.h"
+#include "solver/geometry/boxes.h"
+
+typedef struct {
+  double column;  /* a real k within it */
+  double cut_off; /* k = cut_off + z^2; or if this is 0, k = z */
+} chart;
+
+cx chart_k(const chart *self, cx z);
+
+/* The z of a k in the chart's column. */
+cx chart_z(const chart *self, cx k);
+
+/* The root of k - cut_off on the chart's sheet. */
+cx chart_root(const chart *self, double cut_off, cx z);
+
+/* The cut-offs of a channel. With a width of 0 there are none. */
+typedef struct {
+  channel channel;
+  double sine; /* of a grating's angle */
+} branches;
+
+/* An order has ky = sine k + this. */
+static inline double branch_shift(const branches *self, int order) {
+  return (self->channel.is_periodic ? TWO_PI : M_PI) * order / self->channel.width;
+}
+
+cx branch_kx(const branches *self, const chart *map, int order, cx z);
+
+/* The nearest one above k; or the nearest below, which may be 0. */
+double branch_next(const branches *self, double k, bool above);
+
+/* A rectangle of k within one column, and a disk round it in the z of the nearer cut-off. */
+typedef struct {
+  box area;
+  chart chart;
+  cx center;
+  double radius;
+  int probes, splits;
+} cell;
+
+typedef struct {
+  pool *memory;
+  int count, capacity;
+  cell *cells;
+} cell_list;
+
+/* Adds cells like `model` that tile its area, are at most `size` across, and keep clear of the
+ * other branch points. False if that would make more than `most` in all, or memory runs out. */
+bool cells_cover(const branches *cuts, cell model, double size, int most, cell_list *list);
+
+#endif

@@ -1,0 +1,77 @@
+#include "solver/resonance/contour.h"
+
+#include "system/blas.h"
+
+#include <lapacke.h>
+
+/* Beside the largest sample, a singular value under the first is round-off, and so is a pole whose
+ * residue is under the second. Those of resonances are above 1e-6. */
+static const double NOISE = 1e-14, FAINT = 1e-10;
+
+/* Block (i, j) is the moment i + j + shift. */
+static void fill_hankel(const cx *samples, long stride, long size, int shift, cx *H) {
+  const long n = BLOCKS * size;
+  for (int node = 0; node < NODES; node++)
+    for (int part = 0; part < BLOCKS * BLOCKS; part++) {
+      const int i = part % BLOCKS, j = part / BLOCKS;
+      const cx weight = cpow(contour_node(node), i + j + shift + 1) / NODES;
+      for (long column = 0; column < size; column++)
+        for (long row = 0; row < size; row++)
+          H[i * size + row + n * (j * size + column)] +=
+              weight * samples[row + stride * (column + stride * node)];
+    }
+}
+
+static double largest_sample(const cx *samples, long stride, long size) {
+  double most = 0;
+  for (long node = 0; node < NODES; node++) {
+    double sum = 0;
+    for (long i = 0; i < size * size; i++)
+      sum += norm2(samples[i % size + stride * (i / size + stride * node)]);
+    most = worse(most, sqrt(sum));
+  }
+  return most;
+}
+
+pal_status contour_poles(const cx *samples, int stride, int size, cx *poles, int *count,
+                         pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  const int n = BLOCKS * size, room = 8 * n * n;
+  const double scale = largest_sample(samples, stride, size);
+  cx *H = NEW(&memory, cx, n * n), *shifted = NEW(&memory, cx, n * n), *U = NEW(&memory, cx, n * n),
+     *V = NEW(&memory, cx, n * n), *work = NEW_RAW(&memory, cx, room),
+     *values = NEW(&memory, cx, n);
+  double *sizes = NEW(&memory, double, n), *real_work = NEW_RAW(&memory, double, room);
+  int *whole_work = NEW_RAW(&memory, int, 8 * n), rank = 0;
+  *count = 0;
+  CHECK_POOL(&memory, error);
+  fill_hankel(samples, stride, size, 0, H);
+  fill_hankel(samples, stride, size, 1, shifted);
+  if (!isfinite(scale) || LAPACKE_zgesdd_work(LAPACK_COL_MAJOR, 'S', n, n, H, n, sizes, U, n, V, n,
+                                              work, room, real_work, whole_work))
+    TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
+  while (rank < n && sizes[rank] > NOISE * scale)
+    rank++;
+  /* The poles are the eigenvalues of U* shifted V / sizes. */
+  blas_zgemm('N', 'C', n, rank, n, 1, shifted, n, V, n, 0, work, n);
+  blas_zgemm('C', 'N', rank, rank, n, 1, U, n, work, n, 0, H, n);
+  for (int i = 0; i < n * rank; i++)
+    H[i] /= sizes[i / n];
+  if (LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'V', 'V', rank, H, n, values, U, n, V, n, work, room,
+                         real_work))
+    TRY(FAIL(error, PAL_FAILED, "LAPACK could not find the eigenvalues of the moments"));
+  for (int j = 0; j < rank; j++) {
+    double residue = 0;
+    cx overlap = 0;
+    for (int i = 0; i < rank; i++) {
+      residue += norm2(U[i + n * j] * sizes[i]);
+      overlap += conj(U[i + n * j]) * V[i + n * j];
+    }
+    if (sqrt(residue) > FAINT * scale * cabs(overlap))
+      poles[(*count)++] = values[j];
+  }
+done:
+  pool_free(&memory);
+  return status;
+}

@@ -1,0 +1,188 @@
+/* Each census has elements two degrees higher than the last, until two of them list the same
+ * resonances to the tolerance. The finer is returned. */
+#include "solver/resonance/search.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* The noise of a census, as a share of the tolerance; and at most, so that a count is sure. */
+static const double NOISE_SHARE = 0.1, MOST_NOISE = 1e-7;
+/* The census covers so many tolerances beyond the window. */
+static const double MARGIN = 3;
+/* What two solutions share: the rounding of k, and of the outlines. */
+static const double ROUNDING = 3e-14;
+/* Complex matrices, and the probes, take about this many times the memory of a real solve. */
+static const double MORE_MEMORY = 2;
+/* A medium is meshed for the full tolerance, lest a faint feature be missed. Its elements start at
+ * this share of their degrees, since the error of k falls twice as fast as that of a field. */
+static const double IN_MEDIUM = 0.55;
+enum { LEAST_DEGREE = 7 };
+/* So many rounds that do not halve the largest difference end the search. */
+enum { PATIENCE = 2 };
+
+typedef struct {
+  const scene *world;
+  const pal_window *window;
+  resonance_search *result;
+  double worst;    /* relative error */
+  cx where;        /* of that */
+  const char *why; /* the count is in doubt there; or NULL */
+} verdict;
+
+/* How far inside the window k lies. No resonance lies above the real axis, but for its error. */
+static double depth_in(const pal_window *window, cx k) {
+  return fmin(fmin(creal(k) - window->from, window->to - creal(k)), cimag(k) + window->damping);
+}
+
+/* The error that every census shares. A mode grows outwards, and so feels the medium's tail more.
+ */
+static double shared_error(const scene *world, const plan *chosen, cx k) {
+  const medium_plan *left = &chosen->medium;
+  const double growth = exp(-2 * cimag(k) * world->radius);
+  double noise = chosen->map.moved;
+  for (int i = 0; i < world->bodies.outline_count; i++)
+    noise = fmax(noise, world->bodies.curves[i].noise);
+  return cabs(k) * (ROUNDING + noise / world->radius + left->rough.seen +
+                    growth * (left->omitted.contrast + left->rough.unseen.contrast));
+}
+
+static void doubt(verdict *self, cx k, const char *why) {
+  if (!self->why)
+    self->where = k, self->why = why;
+}
+
+static int by_real_part(const void *first, const void *second) {
+  const double a = creal(((const pole *)first)->k), b = creal(((const pole *)second)->k);
+  return (a > b) - (a < b);
+}
+
+/* Lists the finer census's poles in the window. `taken` starts as zeros. */
+static void judge(verdict *self, const census *coarse, const census *fine, bool *taken) {
+  resonance_search *result = self->result;
+  result->count = 0;
+  if (is_finite(fine->doubt))
+    doubt(self, fine->doubt, "round-off blurs them, or too many coincide");
+  for (const pole *at = fine->poles; at && at < fine->poles + fine->count; at++) {
+    pole own = *at;
+    const pole *before = pole_take(coarse->poles, coarse->count, taken, own.k);
+    const double depth = depth_in(self->window, own.k), size = cabs(own.k);
+    const double apart = before ? cabs(before->k - own.k) : INFINITY;
+    if (before && apart > MARGIN * result->tolerance * size) /* it may be another's */
+      taken[before - coarse->poles] = false;
+    if (depth < 0 && apart > MARGIN * result->tolerance * size)
+      continue;
+    own.error += fmin(apart, size) + shared_error(self->world, &result->plan, own.k);
+    if (fabs(depth) <= own.error && own.error <= result->tolerance * size)
+      doubt(self, own.k, "one lies on the window's edge, to within its error; move the edge");
+    if (own.chart.cut_off > 0 && !own.is_shared &&
+        fabs(creal(own.k) - own.chart.cut_off) <= 2 * apart + at->error && apart < size)
+      doubt(self, own.k,
+            "one lies under a cut-off, to within its error; leave that out of the window");
+    if (depth < 0 || cimag(own.k) > own.error || !(own.is_shared || pole_is_in_column(&own)))
+      continue;
+    if (own.error / size > self->worst)
+      self->worst = own.error / size, self->where = self->why ? self->where : own.k;
+    own.k = cimag(own.k) > -at->error - ROUNDING * size ? creal(own.k) : own.k;
+    result->poles[result->count++] = own;
+  }
+  for (int i = 0; i < coarse->count && self->worst <= result->tolerance; i++)
+    if (!taken[i] && depth_in(self->window, coarse->poles[i].k) > 0)
+      doubt(self, coarse->poles[i].k, "two meshes disagree on one; lower the damping");
+  qsort(result->poles, (size_t)result->count, sizeof *result->poles, by_real_part);
+}
+
+static pal_status conclude(const verdict *self, pal_error *error) {
+  const resonance_search *result = self->result;
+  if (self->why)
+    return FAIL(error, PAL_INACCURATE,
+                "the count of resonances is in doubt near k = %.10g%+.4gi: %s", creal(self->where),
+                cimag(self->where), self->why);
+  if (self->worst <= result->tolerance)
+    return PAL_OK;
+  return FAIL(
+      error, PAL_INACCURATE,
+      "the error estimate %.1g of the resonance at k = %.10g%+.4gi is above the tolerance %g%s: "
+      "lower the damping, %sor ask for less",
+      self->worst, creal(self->where), cimag(self->where), result->tolerance,
+      self->worst > 1e-2 ? ", so that it may be false" : "",
+      self->world->medium.support.count ? "smooth the medium or end it sooner, " : "");
+}
+
+static bool has_room(const scene *world, const plan *chosen, resolution wanted) {
+  for (int i = 0; i < chosen->fit.mesh.element_count; i++)
+    if (wanted.degree[i] > TOP_DEGREE)
+      return false;
+  for (int i = 0; i < chosen->corner_count; i++)
+    if (wedge_size(chosen->wedges + i, wanted.wedge[i]) > chosen->wedges[i].most)
+      return false;
+  return !check_memory(world, MORE_MEMORY * memory_needed(world, chosen, wanted, 1), NULL);
+}
+
+static pal_status lay_out(const scene *world, const pal_window *window, resonance_search *self,
+                          cell_list *cells, pal_error *error) {
+  pal_status status;
+  wave none = {PAL_NO_WAVE};
+  TRY(plan_create(world, &(wave_list){1, &none, &(bool){false}, &none}, &self->plan, error));
+  TRY(check_memory(world, MORE_MEMORY * memory_needed(world, &self->plan, self->plan.first, 1),
+                   error));
+  for (int i = 0; i < self->plan.fit.mesh.element_count && world->medium.support.count; i++) {
+    int *degree = self->plan.first.degree + i;
+    *degree = imin(*degree, imax(LEAST_DEGREE, (int)ceil(IN_MEDIUM * *degree)));
+  }
+  self->finest = (discretisation){world, &self->plan, {scene_channel(world), sin(window->angle)}};
+  const double margin = MARGIN * self->tolerance * world->problem->k;
+  const box area = {CMPLX(fmax(window->from - margin, window->from / 2), -window->damping - margin),
+                    CMPLX(window->to + margin, margin)};
+  if (!census_cells(&self->finest, area, cells))
+    TRY(cells->memory->failed
+            ? NO_MEMORY(error)
+            : REFUSE(error, "resonances.to",
+                     "the window is too large: it needs more than the limit of %d contours; "
+                     "search it in parts",
+                     MOST_CELLS));
+done:
+  return status;
+}
+
+pal_status search_window(const scene *world, const pal_window *window, double tolerance,
+                         resonance_search *self, pal_error *error) {
+  pal_status status;
+  pool *memory = &self->memory;
+  cell_list cells = {memory};
+  census coarse = {0}, fine;
+  verdict last = {0};
+  double best = INFINITY;
+  self->tolerance = tolerance;
+  TRY(lay_out(world, window, self, &cells, error));
+  for (int round = 0, stalls = 0; stalls < PATIENCE; round++, coarse = fine) {
+    const resolution wanted =
+        resolution_raised(memory, &self->plan, self->plan.first, STEP * round);
+    element_space *spaces;
+    CHECK_POOL(memory, error);
+    if (round > 1 && !has_room(world, &self->plan, wanted))
+      break;
+    TRY(plan_spaces(memory, &self->plan, wanted, &spaces, error));
+    self->finest.spaces = spaces;
+    TRY(census_take(memory, &self->finest, fmin(MOST_NOISE, NOISE_SHARE * tolerance), &cells, &fine,
+                    error));
+    bool *taken = NEW(memory, bool, coarse.count);
+    self->poles = NEW(memory, pole, fine.count);
+    CHECK_POOL(memory, error);
+    if (!round)
+      continue;
+    last = (verdict){world, window, self};
+    judge(&last, &coarse, &fine, taken);
+    if ((last.worst <= tolerance && !last.why) || is_finite(fine.doubt))
+      break;
+    stalls = last.worst < best / 2 && last.worst > 0 ? 0 : stalls + 1;
+    best = fmin(best, last.worst);
+  }
+  status = conclude(&last, error);
+done:
+  return status;
+}
+
+void search_free(resonance_search *self) {
+  pool_free(&self->plan.memory);
+  pool_free(&self->memory);
+}

@@ -1,0 +1,144 @@
+/* The public calls for resonances. */
+#include "solver/resonances.h"
+
+#include "system/resources.h"
+
+/* A mode grows by exp(damping radius) across the scene, and round-off in its k by the square. */
+static const double MOST_GROWTH = 7;
+static const double LEAST_FROM = 1e-4; /* of `to` */
+/* The error of k is about the square of its mode's, so the mesh is planned for this share of the
+ * root of the tolerance, within a solve's limits. */
+static const double OF_ROOT = 3, LOOSEST = 1e-3, TIGHTEST = 1e-11;
+
+static pal_status check_window(const pal_window *window, pal_setting kind, pal_error *error) {
+  if (!(window->from > 0 && window->to > window->from && isfinite(window->to)))
+    return REFUSE(error, "resonances.to", "the window must have 0 < from < to, not %g and %g",
+                  window->from, window->to);
+  if (window->from < LEAST_FROM * window->to)
+    return REFUSE(error, "resonances.from",
+                  "the window's least k must be at least %g of its largest", LEAST_FROM);
+  if (!(window->damping > 0 && isfinite(window->damping)))
+    return REFUSE(error, "resonances.damping", "the damping must be positive, not %g",
+                  window->damping);
+  if (kind == PAL_GRATING && !(cos(window->angle) > 1e-3))
+    return REFUSE(error, "wave.angle",
+                  "for a grating's resonances the angle must lie between -89.9deg and 89.9deg");
+  return PAL_OK;
+}
+
+/* A medium is sampled, and its errors are not squared. */
+static pal_status make_scene(pal_problem problem, const artwork *artworks, const pal_window *window,
+                             pal_resonances *self, double *tolerance, pal_error *error) {
+  pal_status status;
+  problem.k = hypot(window->to, window->damping);
+  problem.f = (pal_function){0};
+  problem.medium_f = problem.layer_radius = NULL;
+  problem.layer = (pal_layer){0};
+  problem.layer_shape = (pal_shape){0};
+  if (scene_depends_on_k(&problem))
+    return REFUSE(
+        error, "",
+        "a material depends on k, the wavelength or the frequency, and so has no known value "
+        "at a complex k: give it its value in the window");
+  TRY(solver_create(&problem, artworks, &self->solver, error));
+  if (solver_is_guide(self->solver))
+    TRY(REFUSE(error, "waveguide", "the waveguide is empty, and has no resonances: use a duct"));
+  const scene *world = &self->solver->setting;
+  const double growth = window->damping * world->radius;
+  if (growth > MOST_GROWTH)
+    TRY(REFUSE(
+        error, "resonances.damping",
+        "the damping, which is that of k, is past the limit of %g over the scene's radius: %.3g",
+        MOST_GROWTH, MOST_GROWTH / world->radius));
+  *tolerance = self->solver->problem.tolerance;
+  if (!world->medium.support.count) {
+    self->solver->problem.tolerance =
+        clamp(OF_ROOT * sqrt(*tolerance / exp(growth)), *tolerance, fmax(*tolerance, LOOSEST));
+    return PAL_OK;
+  }
+  problem.tolerance = clamp(*tolerance / exp(growth), TIGHTEST, LOOSEST);
+  pal_free(self->solver);
+  TRY(solver_create(&problem, artworks, &self->solver, error));
+done:
+  return status;
+}
+
+pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
+                           const pal_window *given_window, pal_resonances **found,
+                           pal_error *error) {
+  if (found)
+    *found = NULL;
+  if (!asked || !given_window || !found)
+    return REFUSE(error, "",
+                  "pal_find_resonances needs a problem, a window, and a place for the result");
+  pal_status status;
+  pool memory = {0};
+  pal_resonances *self = NEW(&memory, pal_resonances, 1);
+  if (!self)
+    return NO_MEMORY(error);
+  self->memory = memory;
+  pal_problem problem;
+  pal_window window;
+  double tolerance;
+  const int threads = threads_limit();
+  TRY(given_copy(asked, offsetof(pal_problem, bodies), &problem, sizeof problem, "pal_problem",
+                 error));
+  TRY(given_copy(given_window, offsetof(pal_window, angle) + sizeof(double), &window, sizeof window,
+                 "pal_window", error));
+  TRY(check_window(&window, problem.setting, error));
+  window.angle = problem.setting == PAL_GRATING ? window.angle : 0;
+  TRY(make_scene(problem, artworks, &window, self, &tolerance, error));
+  status = search_window(&self->solver->setting, &window, tolerance, &self->search, error);
+done:
+  threads_restore(threads);
+  if (!status || status == PAL_INACCURATE)
+    *found = self;
+  else
+    pal_free_resonances(self);
+  return status;
+}
+
+pal_status pal_find_resonances(const pal_problem *problem, const pal_window *window,
+                               pal_resonances **found, pal_error *error) {
+  return resonances_find(problem, NULL, window, found, error);
+}
+
+size_t pal_list_resonances(const pal_resonances *self, pal_complex *k, double *error_estimates) {
+  for (int i = 0; self && i < self->search.count; i++) {
+    const pole *own = self->search.poles + i;
+    if (k)
+      k[i] = to_public(own->k);
+    if (error_estimates)
+      error_estimates[i] = own->error / cabs(own->k);
+  }
+  return self ? (size_t)self->search.count : 0;
+}
+
+pal_status pal_resonance_mode(const pal_resonances *self, size_t index, const pal_point *points,
+                              size_t point_count, pal_complex *values, pal_error *error) {
+  if (index >= pal_list_resonances(self, NULL, NULL))
+    return REFUSE(error, "", "there is no resonance %zu", index);
+  if ((point_count && (!points || !values)) || point_count > 1000000000)
+    return REFUSE(error, "", "the points or the values are missing, or more than 1e9");
+  pal_status status;
+  pool memory = {0};
+  const int threads = threads_limit();
+  cx *local = NEW_RAW(&memory, cx, (long)point_count);
+  CHECK_POOL(&memory, error);
+  for (size_t i = 0; i < point_count; i++)
+    if (!(cabs(local[i] = from_point(points[i]) - self->solver->setting.origin) < 1e150))
+      TRY(REFUSE(error, "", "point %zu is not finite, or beyond 1e150", i + 1));
+  TRY(search_mode(&self->search, (int)index, (long)point_count, local, (cx *)values, error));
+done:
+  threads_restore(threads);
+  pool_free(&memory);
+  return status;
+}
+
+void pal_free_resonances(pal_resonances *self) {
+  if (!self)
+    return;
+  search_free(&self->search);
+  pal_free(self->solver);
+  pool_free(&self->memory);
+}
