@@ -69,8 +69,8 @@ static void solve_strips(void *context, double resolution, answer *exact) {
   const ref_strips strips = {self->strips, edge_at, material_at, self};
   read_periodic(ref_periodic_strips(channel, &strips, harmonics, points), &self->base.scene.probes,
                 exact);
-  if (harmonics) /* converged resolutions differ by about this, though a pair may agree by chance */
-    exact->round_off = fmax(exact->round_off, 3e-13);
+  if (harmonics) /* converged resolutions scatter by about this, though two may agree by chance */
+    exact->round_off = fmax(exact->round_off, 3e-13 * resolution * resolution);
 }
 
 /* Where it varies smoothly, n and rho stay clear of 0, and few harmonics are needed. */
