@@ -177,6 +177,27 @@ START_TEST(a_slab_by_formula_is_solved_at_grazing_incidence) {
 }
 END_TEST
 
+/* Airy's formula for a slab of thickness d, with the ratio of impedances q. */
+START_TEST(the_estimate_covers_round_off_in_a_narrow_period) {
+  const double k = 0.093326797728237362, n = 15.290317278345297, density = 0.033185120772561881,
+               d = 0.1472510370314958;
+  write_scratch(
+      "p.ini",
+      format_text(
+          memory,
+          "[wave]\nk = %.17g\n[grating]\nperiod = 0.3\n[solver]\ntolerance = 1e-9\n[obstacle]\n"
+          "vertices = 0 0, %.17g 0, %.17g 0.3, 0 0.3\nboundary = penetrable\nn = %.17g\ndensity = "
+          "%.17g\n",
+          k, d, d, n, density));
+  EXITS(0, "palwave solve p.ini --no-plots");
+  const double q = sqrt(n) / density, phase = k * sqrt(n) * d;
+  const csv modes = read_table(scratch("results/modes.csv"));
+  CLOSE(complex_cell(&modes, 0, "transmission_"),
+        cis(-k * d) / (cos(phase) - 0.5 * I * (q + 1 / q) * sin(phase)),
+        summary_number("results", "error_estimate"));
+}
+END_TEST
+
 START_TEST(each_setting_is_drawn) {
   static const char *const texts[] = {OBLIQUE GROUND ROD, WAVE DUCT ROD, WAVE GRATING PLUG};
   write_scratch("p.ini", texts[_i]);
@@ -203,6 +224,7 @@ void add_tests(TCase *tests) {
   ADD(tests, a_cylinder_may_rest_on_the_ground);
   ADD(tests, nothing_leaves_from_a_source_that_is_sealed_in);
   ADD(tests, a_slab_by_formula_is_solved_at_grazing_incidence);
+  ADD(tests, the_estimate_covers_round_off_in_a_narrow_period);
   ADD(tests, the_muffler_is_near_the_plane_wave_formula);
   ADD(tests, a_source_s_insertion_loss_is_against_the_empty_duct);
   add_test(tests, each_setting_is_drawn, 0, 3);

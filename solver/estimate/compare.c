@@ -223,6 +223,18 @@ static double total_size(const field *of, int index) {
   return fmin(1, between * most);
 }
 
+/* A narrow channel holds its nearly constant field only by k times its width, against the rounding
+ * of every element's stiffness. Both solutions may round alike. */
+static double narrow_rounding(const channel *both, const interior *inside) {
+  const double round_off = 2e-15; /* fitted: the sweep's worst is two thirds of this */
+  double stiffest = 1;
+  for (int i = 0; i < inside->mesh->element_count; i++)
+    stiffest = fmax(stiffest, cabs(inside->elements[i].block.factor));
+  return both->k * both->width < 1 && !both->is_soft
+             ? round_off * stiffest / (both->k * both->width)
+             : 0;
+}
+
 /* An order that carries more power than the incident one, for the same amplitude, counts for more.
  * A source of strength 1 gives an order an amplitude of about 1 / (kx width), times the total field
  * of that order where it lies. Referring it to x = 0
@@ -261,6 +273,7 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
     raise_price(setting, incident, size, fmin(both->k, kx / coupling) * both->width * scale,
                 &result->price);
   }
+  result->far += narrow_rounding(both, fine->system.inside);
 }
 
 pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
