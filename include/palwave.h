@@ -286,10 +286,36 @@ pal_status pal_far_field(const pal_solver *solver, const double *angles, size_t 
 pal_status pal_modes(const pal_solver *solver, size_t wave, int *first_order, size_t *count,
                      pal_complex *amplitudes, double *powers, pal_error *error);
 
+/* Where a wave's power goes. What does not apply is NaN. */
+typedef struct {
+  /* In free space or over a ground: the integral of |far field|^2; and, if a plane wave alone
+   * drives the field, the other two cross-sections. */
+  double scattering, extinction, absorption;
+  double reflected, transmitted; /* in a duct or a grating: the sums of pal_modes' powers */
+} pal_powers;
+
+/* One for each wave. */
+pal_status pal_get_powers(const pal_solver *solver, pal_powers *powers, pal_error *error);
+
 /* Owned by the solver. */
 const pal_report *pal_get_report(const pal_solver *solver);
 
 void pal_free(pal_solver *solver);
+
+/* Takes the point k[index] of a spectrum. With PAL_OK or PAL_INACCURATE, `solver` has its results
+ * until this returns; otherwise it is NULL. `message` is the advice or the cause, or "". Anything
+ * but 0 ends the spectrum with PAL_CANCELLED. */
+typedef int (*pal_taker)(size_t index, pal_status status, const pal_solver *solver,
+                         const char *message, void *context);
+
+/* Solves at each k, in place of the problem's own, and hands the points to `take` in any order.
+ * Their estimates cover the pal_powers too. It uses a thread for each point in progress, unless a
+ * shape, the medium or the layer is a callback. The problem's `progress` is not called.
+ * Bad input is refused first, if it shows in a body's material or at the least or the largest k.
+ * PAL_INACCURATE means that all points were taken, but not all with PAL_OK. */
+pal_status pal_spectrum(const pal_problem *problem, const pal_wave *waves, size_t wave_count,
+                        const double *k, size_t count, pal_taker take, void *context,
+                        pal_error *error);
 
 /* The complex k with from < Re k < to and -damping < Im k <= 0. */
 typedef struct {

@@ -70,6 +70,11 @@ pal_status pal_create(const pal_problem *asked, pal_solver **solver, pal_error *
   return solver_create(asked, NULL, solver, error);
 }
 
+pal_status problem_copy(const pal_problem *asked, pal_problem *problem, pal_error *error) {
+  return given_copy(asked, offsetof(pal_problem, bodies), problem, sizeof *problem,
+                    "pal_problem, as pal_problem_default() sets it,", error);
+}
+
 pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_solver **solver,
                          pal_error *error) {
   if (solver)
@@ -89,10 +94,9 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
     TRY(FAIL(error, PAL_NO_MEMORY,
              "out of memory: `ulimit` leaves no room for OpenBLAS's buffers; raise it, or use "
              "fewer threads"));
-  TRY(given_copy(asked, offsetof(pal_problem, bodies), &self->problem, sizeof *asked,
-                 "pal_problem, as pal_problem_default() sets it,", error));
+  TRY(problem_copy(asked, &self->problem, error));
   double *tolerance = &self->problem.tolerance;
-  *tolerance = *tolerance == 0 ? 1e-8 : *tolerance;
+  *tolerance = problem_tolerance(problem);
   self->report = (pal_report){.error_estimate = NAN,
                               .tolerance = *tolerance,
                               .layer.kind = self->layer_name,
@@ -187,6 +191,9 @@ pal_status solver_plan(pal_solver *self, const pal_wave *waves, size_t wave_coun
   pal_status status;
   plan *chosen = &self->refiner.plan;
   TRY(take_waves(self, waves, wave_count, error));
+  *bytes = 0;
+  if (solver_is_guide(self))
+    goto done;
   refiner_free(&self->refiner);
   TRY(plan_create(&self->setting, &self->waves, chosen, error));
   wave *weighed = NEW(&self->solve_memory, wave, self->waves.count);
@@ -238,6 +245,22 @@ pal_status pal_solve(pal_solver *self, const pal_wave *waves, size_t wave_count,
                                  : solve_exterior(self, waves, wave_count, error);
   self->wave_count = !status || status == PAL_INACCURATE ? (int)wave_count : 0;
 done:
+  threads_restore(threads);
+  return status;
+}
+
+pal_status pal_get_powers(const pal_solver *self, pal_powers *powers, pal_error *error) {
+  if (!self || !self->wave_count || !powers)
+    return REFUSE(error, "", "pal_get_powers needs a solution, and a place for the powers");
+  const level *result = self->refiner.result;
+  pal_status status = PAL_OK;
+  const int threads = threads_limit();
+  if (solver_is_guide(self))
+    *powers = (pal_powers){NAN, NAN, NAN, NAN, NAN};
+  else if (result->powers)
+    COPY(powers, result->powers, self->wave_count);
+  else
+    status = level_powers(&self->setting, result, powers, error);
   threads_restore(threads);
   return status;
 }

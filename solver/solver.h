@@ -29,12 +29,20 @@ static inline bool solver_is_guide(const pal_solver *self) {
          self->problem.waveguide_inlet;
 }
 
+static inline double problem_tolerance(const pal_problem *problem) {
+  return problem->tolerance == 0 ? 1e-8 : problem->tolerance;
+}
+
+/* From a caller's, which may be of an earlier release. */
+pal_status problem_copy(const pal_problem *asked, pal_problem *problem, pal_error *error);
+
 /* pal_create, with an artwork for each of the problem's `bodies`. They must outlive the solver. */
 pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_solver **solver,
                          pal_error *error);
 
 /* Meshes an exterior problem for these waves, in refiner.plan, and solves nothing. *bytes is about
- * what a solve would need. The report then has the scene's members, and its warnings. */
+ * what a solve would need. The report then has the scene's members, and its warnings. For a
+ * waveguide it only checks the waves. */
 pal_status solver_plan(pal_solver *self, const pal_wave *waves, size_t wave_count, double *bytes,
                        pal_error *error);
 

@@ -16,6 +16,9 @@ static const double LEAST_REACH = 0.6;
 /* A layer that is not round converges at a rate not known. It grows by this factor with each
  * degree, and a check has a quarter more unknowns again. */
 static const double OBLONG_GROWTH = 1.1;
+/* A layer from another k stays until it reflects this many times its share. A new one only just
+ * meets that share, so without leeway few would serve twice. */
+static const double KEPT_LEEWAY = 2;
 
 void level_free(level *self) {
   pool_free(&self->memory);
@@ -26,6 +29,7 @@ void level_free(level *self) {
   interior_free(&self->earlier);
   pool_free(&self->own);
   self->fineness = (resolution){0};
+  self->powers = NULL;
 }
 
 static void drop_levels(refiner *self) {
@@ -147,15 +151,49 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
   return status;
 }
 
+static pal_status set_degrees(refiner *self, level *target, resolution fineness, int layer_steps,
+                              bool is_check, pal_error *error) {
+  target->fineness = resolution_raised(&target->own, &self->plan, fineness, is_check ? STEP : 0);
+  target->layer_steps = layer_steps + (is_check ? STEP : 0);
+  return target->own.failed ? NO_MEMORY(error) : PAL_OK;
+}
+
 pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
                         const level *below, pal_error *error) {
   const interior earlier = target->inside;
   target->inside = (interior){0};
   level_free(target);
   target->earlier = earlier;
-  target->fineness = resolution_raised(&target->own, &self->plan, fineness, below ? STEP : 0);
-  target->layer_steps = layer_steps + (below ? STEP : 0);
-  return target->own.failed ? NO_MEMORY(error) : automatic_layer(self, target, below, error);
+  const pal_status status = set_degrees(self, target, fineness, layer_steps, below, error);
+  return status ? status : automatic_layer(self, target, below, error);
+}
+
+static pal_status renew(refiner *self, level *target, resolution fineness, int layer_steps,
+                        const level *below, pal_error *error) {
+  pal_status status;
+  const int steps_before = target->layer_steps;
+  level_free(target);
+  TRY(set_degrees(self, target, fineness, layer_steps, below, error));
+  const layer *kept = &target->absorber;
+  const double share = level_layer_share(self, target->layer_steps);
+  bool stays = kept->kind && target->layer_steps == steps_before &&
+               (!below || kept->degree > below->absorber.degree);
+  if (stays) {
+    TRY(level_choose_layer(self, *kept, share, target->layer_steps ? 0 : self->plan.smooth, target,
+                           error));
+    stays = target->reflection <= KEPT_LEEWAY * share;
+  }
+  if (!stays)
+    TRY(automatic_layer(self, target, below, error));
+done:
+  return status;
+}
+
+pal_status level_renew_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error) {
+  level_free(self->storage + 2);
+  self->result = NULL;
+  const pal_status status = renew(self, self->coarse, fineness, layer_steps, NULL, error);
+  return status ? status : renew(self, self->fine, fineness, layer_steps, self->coarse, error);
 }
 
 pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps,
@@ -191,6 +229,7 @@ pal_status level_solve(refiner *self, level *target, drive waves, pal_error *err
   pal_status status;
   pool_free(&target->memory);
   field_free(&target->field);
+  target->powers = NULL;
   target->sizes = NEW(&target->memory, double, waves.list->count);
   CHECK_POOL(&target->memory, error);
   TRY(build(self, target, error));

@@ -156,6 +156,8 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
     }
     TRY(level_solve(self, self->fine, waves, error));
     TRY(level_compare(self->setting, self->coarse, self->fine, &why->apart, error));
+    if (self->weighs_powers)
+      TRY(level_compare_powers(self->setting, self->coarse, self->fine, &why->apart, error));
     /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
     const double share = level_layer_share(self, self->fine->layer_steps),
                  apart = worse(d->field, d->far);
@@ -188,6 +190,8 @@ static pal_status measure_wish(refiner *self, drive waves, double *gap, pal_erro
   difference d;
   TRY(level_solve(self, self->result, waves, error));
   TRY(level_compare(self->setting, self->result, self->fine, &d, error));
+  if (self->weighs_powers)
+    TRY(level_compare_powers(self->setting, self->result, self->fine, &d, error));
   *gap = worse(d.field, d.far);
 done:
   return status;
@@ -277,7 +281,10 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
                common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
                         (setting->medium.support.count ? FRINGE_SHARE * tolerance : 0);
   const double room = fmax(aim - common, least_room * fmax(aim, common));
-  TRY(converge(self, waves, chosen ? room / 2 : room, &why, error));
+  self->target = chosen ? room / 2 : room;
+  TRY(converge(self, waves, self->target, &why, error));
+  self->gap = why.gap;
+  self->lacked_memory = why.end.kind == OUT_OF_MEMORY;
   if (self->fine->modes.unbounded > tolerance)
     TRY(REFUSE(error, "wave.k",
                "k is at a cut-off, and the source drives that mode without bound: move k"));

@@ -21,6 +21,7 @@ typedef struct {
   double *sizes; /* each wave's largest modulus, once level_compare has had this as `fine` */
   far_field far;
   channel_solution modes; /* in place of that */
+  pal_powers *powers;     /* in `memory`, once level_compare_powers has had this level */
 } level;
 
 /* The largest difference over the largest modulus, in the worst wave (compare.c). */
@@ -39,6 +40,15 @@ pal_status level_compare(const scene *setting, const level *coarse, const level 
  * cannot hold. Unlike their difference, it shows where an error is made, and not where it arrives.
  */
 pal_status level_tails(const level *coarse, const level *fine, double *tails, pal_error *error);
+
+/* Of each wave (powers.c). */
+pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,
+                        pal_error *error);
+
+/* Raises result->far to the difference of the two levels' powers: that of a cross-section over
+ * itself, but of the absorption over the extinction; and that of a channel's shares as it is. */
+pal_status level_compare_powers(const scene *setting, level *coarse, level *fine,
+                                difference *result, pal_error *error);
 
 static inline int interior_top_degree(const interior *inside) {
   int top = 0;
@@ -62,6 +72,9 @@ typedef struct {
   double
       more_care; /* the factor by which less of the medium must be left out, if that is the cause */
   char warning[WARNING_SIZE];
+  bool weighs_powers; /* set by the caller: the estimate covers them too */
+  bool lacked_memory; /* which ended the latest refinement */
+  double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
 
 /* PAL_INACCURATE comes with a result, and with advice in *error. */
@@ -118,6 +131,10 @@ double level_layer_share(const refiner *self, int steps);
 pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
                         const level *below, pal_error *error);
 pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error);
+
+/* The same after k has changed, so that no matrix can stay. Each level keeps its layer if that is
+ * still good enough. */
+pal_status level_renew_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error);
 
 /* Makes whatever the level lacks, and then its field and far field. */
 pal_status level_solve(refiner *self, level *target, drive waves, pal_error *error);

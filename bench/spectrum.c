@@ -1,0 +1,132 @@
+/* A spectrum of 201 points against 201 separate solves, each of which has all the cores.
+ *
+ *   bench_spectrum [CASE]...
+ *
+ * The two take turns, and each has its best time of ROUNDS. They must agree to the tolerance. */
+#include "support/program.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+enum { POINTS = 201, ROUNDS = 3 };
+
+typedef struct {
+  const char *name;
+  double from, to;
+  pal_problem problem;
+  pal_body body;
+  pal_wave wave;
+} spectrum_case;
+
+static const pal_quantity DRUDE = {sizeof DRUDE, "1 - 100/(k^2 + 0.3i*k)"};
+static const pal_quantity PEANUT = {sizeof PEANUT, "0.5 + 0.25*cos(2*theta)"};
+static const pal_point CHAMBER[] = {{0, -0.075}, {0.5, -0.075}, {0.5, 0.125}, {0, 0.125}};
+
+static const spectrum_case CASES[] = {
+    {"silicon_rod",
+     0.5,
+     2.5,
+     {.tolerance = 1e-7},
+     {.shape.half_axes = {1, 1}, .boundary = PAL_PENETRABLE, .n = {3.5 * 3.5}}},
+    {"drude_wire",
+     3,
+     6.5,
+     {.tolerance = 1e-7, .polarisation = PAL_HZ},
+     {.shape.half_axes = {0.1, 0.1}, .boundary = PAL_PENETRABLE, .n_of_k = &DRUDE}},
+    {"peanut", 5, 30, {.tolerance = 1e-8}, {.radius = &PEANUT}},
+    {"muffler",
+     0.4,
+     40,
+     {.tolerance = 1e-6, .setting = PAL_DUCT, .walls = PAL_HARD, .width = 0.05},
+     {.shape = {.vertices = CHAMBER, .vertex_count = 4}, .boundary = PAL_EMPTY},
+     {PAL_MODE}},
+    {"grating",
+     2,
+     6,
+     {.tolerance = 1e-6, .setting = PAL_GRATING, .width = 1},
+     {.shape.half_axes = {0.3, 0.3}, .boundary = PAL_PENETRABLE, .n = {4}},
+     {PAL_PLANE_WAVE, 0.2}}};
+
+typedef struct {
+  const pal_problem *problem;
+  const pal_wave *wave;
+  const double *k;
+  double values[POINTS]; /* the scattering, or the transmitted power */
+  double wall, processor;
+} timed_run;
+
+static int take(size_t index, pal_status status, const pal_solver *solver, const char *message,
+                void *context) {
+  timed_run *self = context;
+  pal_powers powers;
+  if (status || pal_get_powers(solver, &powers, NULL))
+    die(EXIT_FAILURE, "at k = %g: %s", self->k[index], message);
+  self->values[index] = self->problem->width > 0 ? powers.transmitted : powers.scattering;
+  return 0;
+}
+
+static void solve_apart(timed_run *self) {
+  pal_error error = {0};
+  pal_problem problem = *self->problem;
+  for (size_t i = 0; i < POINTS; i++) {
+    pal_solver *solver;
+    problem.k = self->k[i];
+    must(pal_create(&problem, &solver, &error), &error);
+    take(i, pal_solve(solver, self->wave, 1, &error), solver, error.message, self);
+    pal_free(solver);
+  }
+}
+
+static void solve_together(timed_run *self) {
+  pal_error error;
+  must(pal_spectrum(self->problem, self->wave, 1, self->k, POINTS, take, self, &error), &error);
+}
+
+static void time_once(void (*solve)(timed_run *), timed_run *self) {
+  const double start = seconds_now();
+  const clock_t ticks = clock();
+  solve(self);
+  self->processor = fmin(self->processor, (double)(clock() - ticks) / CLOCKS_PER_SEC);
+  self->wall = fmin(self->wall, seconds_now() - start);
+}
+
+static void run_case(spectrum_case own) {
+  double k[POINTS], gap = 0;
+  for (int i = 0; i < POINTS; i++)
+    k[i] = own.from + (own.to - own.from) * i / (POINTS - 1);
+  own.body.size = sizeof own.body;
+  own.problem.size = sizeof own.problem;
+  own.problem.bodies = &own.body;
+  own.problem.body_count = 1;
+  timed_run apart = {&own.problem, &own.wave, k, .wall = INFINITY, .processor = INFINITY};
+  timed_run together = apart;
+  for (int i = 0; i < ROUNDS; i++) {
+    time_once(solve_apart, &apart);
+    time_once(solve_together, &together);
+  }
+  for (int i = 0; i < POINTS; i++)
+    gap = worse(gap, fabs(together.values[i] - apart.values[i]) /
+                         (own.problem.width > 0 ? 1 : apart.values[i]));
+  printf("%s,%g,%.3f,%.3f,%.2f,%.3f,%.3f,%.1e\n", own.name, own.problem.tolerance, apart.wall,
+         together.wall, apart.wall / together.wall, apart.processor, together.processor, gap);
+  fflush(stdout);
+  if (!(gap <= own.problem.tolerance))
+    die(EXIT_FAILURE, "the two disagree");
+}
+
+int main(int argc, char **argv) {
+  program_start("bench_spectrum");
+  puts("case,tolerance,separate_seconds,spectrum_seconds,ratio,separate_cpu_seconds,"
+       "spectrum_cpu_seconds,difference");
+  for (int i = 0; i < COUNT(CASES) && argc == 1; i++)
+    run_case(CASES[i]);
+  for (char **name = argv + 1; *name; name++) {
+    int i = 0;
+    while (i < COUNT(CASES) && strcmp(CASES[i].name, *name) != 0)
+      i++;
+    if (i == COUNT(CASES))
+      die(EXIT_BAD_INPUT, "unknown case '%s'", *name);
+    run_case(CASES[i]);
+  }
+  return 0;
+}

@@ -1,0 +1,190 @@
+/* Cross-sections, and a channel's shares of power.
+ *
+ * The extinction is the scattering plus the absorption, and that is an integral over what is lossy.
+ * The optical theorem takes it from one part of the forward far field, which at low frequency is
+ * far smaller than the far field's own error. */
+#include "solver/estimate/refine.h"
+
+enum { BATCH = 16 }; /* waves at a time, to stay in cache */
+
+static bool is_lossy(const interior_element *e) {
+  bool lossy = cimag(e->block.factor) != 0 || cimag(e->n) != 0;
+  for (int q = 0; q < e->along[0]->Q * e->along[1]->Q && (e->ripple || e->contrast); q++)
+    lossy |= (e->ripple && cimag(e->ripple[q]) != 0) || (e->contrast && cimag(e->contrast[q]) != 0);
+  return lossy;
+}
+
+/* The scattered field at an element's points, and its slopes in u and in v. */
+enum { VALUE, BY_U, BY_V, SAMPLED };
+
+/* Adds the integral of k Im(beta n) |total|^2 - Im(beta) |grad total|^2 / k. */
+static void absorb_in_element(field_view view, int index, const element_buffers *at,
+                              cx *const *samples, double *absorbed) {
+  const interior *inside = view.of->system->inside;
+  const interior_element *e = inside->elements + index;
+  const basis *u = e->along[0], *v = e->along[1];
+  const double k = inside->equation.k;
+  const bool needs_slopes = cimag(e->block.factor) != 0 || e->ripple;
+  field_coefficients(view, index, at);
+  for (int i = VALUE; i <= (needs_slopes ? BY_V : VALUE); i++)
+    tensor_apply((matrix_view){i == BY_U ? u->slope : u->value, u->Q, u->size, true},
+                 (matrix_view){i == BY_V ? v->slope : v->value, v->Q, v->size, true}, view.count,
+                 at->values, at->work, samples[i]);
+  const cx start =
+      mesh_map(inside->mesh, index, u->Q, u->node, v->Q, v->node, at->x, at->x_u, at->x_v);
+  for (int w = 0; w < view.count; w++) {
+    const wave incident = wave_about(view.of->waves + view.first + w, k, start);
+    for (int q = 0; q < u->Q * v->Q; q++) {
+      const long own = (long)q * view.count + w;
+      const double J = cross(at->x_u[q], at->x_v[q]), root = sqrt(J),
+                   weight = u->weight[q / v->Q] * v->weight[q % v->Q];
+      const cx beta_n = e->block.factor * (e->n + (e->contrast ? e->contrast[q] : 0));
+      cx by_u = 0, by_v = 0;
+      const cx total = samples[VALUE][own] +
+                       wave_at(&incident, k, at->x[q], at->x_u[q], needs_slopes ? &by_u : NULL);
+      absorbed[w] += weight * J * k * cimag(beta_n) * norm2(total);
+      if (!needs_slopes)
+        continue;
+      wave_at(&incident, k, at->x[q], at->x_v[q], &by_v);
+      by_u += samples[BY_U][own], by_v += samples[BY_V][own];
+      const cx x_u = at->x_u[q] / root, x_v = at->x_v[q] / root; /* so that none underflows */
+      absorbed[w] -= weight / k * cimag(e->block.factor * (1 + (e->ripple ? e->ripple[q] : 0))) *
+                     (norm2(by_u * creal(x_v) - by_v * creal(x_u)) +
+                      norm2(by_u * cimag(x_v) - by_v * cimag(x_u)));
+    }
+  }
+}
+
+/* Adds the integral of Re(beta impedance) |total|^2. */
+static void absorb_on_edge(const field *of, const interior_edge *edge, double *absorbed) {
+  const interior *inside = of->system->inside;
+  const basis *b = edge->basis;
+  const double k = inside->equation.k;
+  cx x[MAX_NODES], normal[MAX_NODES], dofs[MAX_SIZE];
+  const cx start = mesh_map_side(inside->mesh, edge->element, edge->side, b->Q, b->node, x, normal);
+  for (int w = 0; w < of->count; w++) {
+    const wave incident = wave_about(of->waves + w, k, start);
+    for (int i = 0; i < b->size; i++) {
+      double sign;
+      const long dof = interior_side_dof(inside, edge->element, edge->side, i, &sign);
+      dofs[i] = sign * of->u[dof * of->count + w];
+    }
+    for (int q = 0; q < b->Q; q++) {
+      cx total = wave_at(&incident, k, x[q], 0, NULL);
+      for (int i = 0; i < b->size; i++)
+        total += dofs[i] * b->value[i + b->size * q];
+      absorbed[w] += b->weight[q] * cabs(normal[q]) * cimag(edge->robin[q]) / k * norm2(total);
+    }
+  }
+}
+
+static pal_status absorb(const field *of, double *absorbed, pal_error *error) {
+  const interior *inside = of->system->inside;
+  const int W = of->count, width = imin(W, BATCH);
+  pal_status status = PAL_OK;
+#pragma omp parallel
+  {
+    pool own = {0};
+    pal_error cause;
+    const element_buffers buffers = element_buffers_create(&own, inside, width);
+    double *sums = NEW(&own, double, W);
+    cx *samples[SAMPLED];
+    for (int i = 0; i < SAMPLED; i++)
+      samples[i] = NEW_RAW(&own, cx, (long)inside->most_points * width);
+#pragma omp for schedule(dynamic) nowait
+    for (int index = 0; index < inside->mesh->element_count; index++)
+      if (!own.failed && is_lossy(inside->elements + index))
+        for (int first = 0; first < W; first += BATCH)
+          absorb_in_element((field_view){of, first, imin(BATCH, W - first)}, index, &buffers,
+                            samples, sums + first);
+#pragma omp for schedule(dynamic, 8) nowait
+    for (int i = 0; i < inside->mesh->edge_count; i++)
+      if (!own.failed && inside->edges[i].robin)
+        absorb_on_edge(of, inside->edges + i, sums);
+#pragma omp critical(pal_absorb)
+    for (int w = 0; w < W && !own.failed; w++)
+      absorbed[w] += sums[w];
+    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
+    pool_free(&own);
+  }
+  return status;
+}
+
+static void share_out(const level *self, int index, pal_powers *result) {
+  const channel *both = &self->modes.channel;
+  const end_field *ends = self->modes.fields + index;
+  const order_list *orders = &ends->orders;
+  const wave *incident = self->field.waves + index;
+  double sums[2] = {0, 0};
+  for (int i = 0; i < orders->count; i++)
+    if (creal(orders->kx[i]) > 0) {
+      const outflow flow = end_field_outflow(both, ends, incident, i);
+      sums[0] += flow.powers[0], sums[1] += flow.powers[1];
+    }
+  const int own = incident_order(both, orders, incident);
+  const double whole =
+      own < 0 ? sums[0] + sums[1] : creal(orders->kx[own]) * order_norm(both, orders->ky[own]);
+  result->reflected = whole == 0 ? 0 : sums[0] / whole;
+  result->transmitted = whole == 0 ? 0 : sums[1] / whole;
+}
+
+pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,
+                        pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  const bool is_channel = walls_make_channel(&setting->walls);
+  const int W = self->field.count;
+  double *absorbed = NEW(&memory, double, W);
+  CHECK_POOL(&memory, error);
+  const bool is_free = !is_channel && !is_given(setting->medium.parts + PART_F);
+  bool has_plane = false;
+  for (int w = 0; w < W; w++)
+    has_plane |= self->field.waves[w].kind == PAL_PLANE_WAVE;
+  if (is_free && has_plane)
+    TRY(absorb(&self->field, absorbed, error));
+  for (int w = 0; w < W; w++) {
+    pal_powers *own = powers + w;
+    *own = (pal_powers){NAN, NAN, NAN, NAN, NAN};
+    if (is_channel)
+      share_out(self, w, own);
+    else /* over a ground the series includes the mirror image, which doubles the power */
+      own->scattering = far_field_power(&self->far, w) / (setting->equation.mirror ? 2 : 1);
+    if (is_free && self->field.waves[w].kind == PAL_PLANE_WAVE)
+      own->absorption = absorbed[w], own->extinction = own->scattering + absorbed[w];
+  }
+done:
+  pool_free(&memory);
+  return status;
+}
+
+static pal_status keep_powers(const scene *setting, level *self, pal_error *error) {
+  if (self->powers)
+    return PAL_OK;
+  self->powers = NEW(&self->memory, pal_powers, self->field.count);
+  return self->powers ? level_powers(setting, self, self->powers, error) : NO_MEMORY(error);
+}
+
+static double relative(double gap, double size) {
+  return gap == 0 ? 0 : gap / fabs(size);
+}
+
+pal_status level_compare_powers(const scene *setting, level *coarse, level *fine,
+                                difference *result, pal_error *error) {
+  pal_status status;
+  TRY(keep_powers(setting, coarse, error));
+  TRY(keep_powers(setting, fine, error));
+  for (int w = 0; w < fine->field.count && !result->silent; w++) {
+    const pal_powers *a = coarse->powers + w, *b = fine->powers + w;
+    const double scattered = fabs(a->scattering - b->scattering);
+    if (walls_make_channel(&setting->walls))
+      result->far = worse(result->far, worse(fabs(a->reflected - b->reflected),
+                                             fabs(a->transmitted - b->transmitted)));
+    else
+      result->far = worse(result->far, relative(scattered, b->scattering));
+    if (!isnan(b->extinction))
+      result->far = worse(result->far,
+                          relative(scattered + fabs(a->absorption - b->absorption), b->extinction));
+  }
+done:
+  return status;
+}

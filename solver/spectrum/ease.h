@@ -1,0 +1,12 @@
+/* Lowering the degrees that a solution did not need, for the next k. */
+#ifndef PAL_EASE_H
+#define PAL_EASE_H
+
+#include "solver/estimate/refine.h"
+
+/* From those of the refiner's coarser level, after a solve that met its tolerance. *eased tells
+ * whether anything was lowered. */
+pal_status ease_degrees(const refiner *solved, resolution fineness, int *layer_steps, bool *eased,
+                        pal_error *error);
+
+#endif

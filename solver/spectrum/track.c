@@ -1,0 +1,114 @@
+#include "solver/spectrum/track.h"
+
+#include "solver/given/dispersion.h"
+#include "solver/spectrum/ease.h"
+
+/* A mesh serves down to its own k over this. Beyond, it has needlessly many elements, and at low
+ * frequency a rim too near for a small layer. Fitted to the least time of bench/spectrum.c. */
+static const double BAND = 1.6;
+/* A material's wavenumber may rise this far above the one that its elements were sized for, which
+ * costs about a degree. */
+static const double MOST_RISE = 1.1;
+/* Easing costs a twentieth of a point, so once it finds nothing it rests for so many. */
+enum { REST = 4 };
+
+void track_free(track *self) {
+  pal_free(self->solver);
+  pool_free(&self->memory);
+  self->solver = NULL;
+  self->can_follow = false;
+}
+
+static pal_status start(track *self, double k, pal_error *error) {
+  pal_status status;
+  track_free(self);
+  self->memory = (pool){0};
+  self->problem.k = self->planned_k = k;
+  self->rest = self->layer_steps = self->misses = 0;
+  TRY(solver_create(&self->problem, self->artworks, &self->solver, error));
+  const body_list *bodies = &self->solver->setting.bodies;
+  self->planned = NEW(&self->memory, material, bodies->count);
+  CHECK_POOL(&self->memory, error);
+  for (int i = 0; i < bodies->count; i++)
+    self->planned[i] = bodies->materials[i];
+  self->solver->refiner.weighs_powers = true;
+  TRY(pal_solve(self->solver, self->waves, self->wave_count, error));
+done:
+  return status;
+}
+
+static double wavenumber_in(const material *own, double k) {
+  return k * sqrt(fmax(1, cabs(own->n)));
+}
+
+/* Whether the mesh suits the materials as they now are. Bodies of one material were merged, and a
+ * corner's basis was made for the densities that meet there. */
+static bool suits(const track *self) {
+  const body_list *bodies = &self->solver->setting.bodies;
+  const material *now = bodies->materials;
+  const plan *chosen = &self->solver->refiner.plan;
+  for (int i = 0; i < bodies->count; i++)
+    if (wavenumber_in(now + i, self->solver->problem.k) >
+        MOST_RISE * wavenumber_in(self->planned + i, self->planned_k))
+      return false;
+  for (int o = 0; o < bodies->outline_count; o++) {
+    const int made_of = bodies->outlines[o].material;
+    if (made_of > 0 && !is_same_material(now + made_of - 1, now + bodies->body_of[o]))
+      return false;
+  }
+  for (const corner *at = chosen->corners; at < chosen->corners + chosen->corner_count; at++) {
+    const bool is_source = at->node < chosen->map.drawing.mark_count;
+    for (const sector *s = at->sectors; s < at->sectors + at->count; s++)
+      if ((!at->is_smooth || is_source) && s->material > 0 &&
+          now[s->material - 1].density != self->planned[s->material - 1].density)
+        return false;
+  }
+  return true;
+}
+
+/* Anything but PAL_OK leaves a solver that can only be freed. */
+static pal_status follow(track *self, double k, pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  pal_solver *solver = self->solver;
+  refiner *own = &solver->refiner;
+  body_list *bodies = &solver->setting.bodies;
+  const resolution fineness = resolution_raised(&memory, &own->plan, own->coarse->fineness, 0);
+  /* Every round of refinement strengthens the layer too, though few need to. */
+  int layer_steps = imin(own->coarse->layer_steps, self->layer_steps + (self->misses > 1));
+  CHECK_POOL(&memory, error);
+  if (self->rest-- <= 0) {
+    bool eased;
+    TRY(ease_degrees(own, fineness, &layer_steps, &eased, error));
+    self->rest = eased ? 0 : REST;
+  }
+  solver->problem.k = solver->setting.equation.k = k;
+  for (int i = 0; i < bodies->count; i++)
+    TRY(body_material_at(&solver->problem, bodies->bodies + i, bodies->materials + i, error));
+  if (!suits(self))
+    TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
+  TRY(level_renew_pair(own, fineness, layer_steps, error));
+  TRY(pal_solve(solver, self->waves, self->wave_count, error));
+  self->layer_steps = layer_steps;
+  self->misses = own->coarse->layer_steps > layer_steps ? self->misses + 1 : 0;
+done:
+  pool_free(&memory);
+  return status;
+}
+
+/* Whatever goes wrong on a kept mesh is tried again as a solve of its own would do it. */
+pal_status track_solve(track *self, double k, pal_error *error) {
+  const pal_problem *problem = &self->problem;
+  const bool is_near =
+      self->can_follow && k <= self->solver->problem.k && k >= self->planned_k / BAND;
+  pal_status status = is_near ? follow(self, k, error) : PAL_FAILED;
+  if (!status || status == PAL_CANCELLED)
+    return status;
+  status = start(self, k, error);
+  if (status && status != PAL_INACCURATE)
+    track_free(self);
+  self->can_follow = !status && !solver_is_guide(self->solver) &&
+                     !dispersion_is_in(problem->medium_n) && !dispersion_is_in(problem->medium_f) &&
+                     !dispersion_is_in(problem->medium_density);
+  return status;
+}
