@@ -74,12 +74,16 @@ void job_print_outlines(const job *self) {
   }
 }
 
-void job_finish(job *self) {
-  for (const char *line = problem_warnings(&self->memory, &self->file, self->solver); *line;) {
-    const size_t length = strcspn(line, "\n");
-    warn("%.*s", (int)length, line);
-    line += length + (line[length] == '\n');
+void warn_of_lines(const char *lines) {
+  while (*lines) {
+    const size_t length = strcspn(lines, "\n");
+    warn("%.*s", (int)length, lines);
+    lines += length + (lines[length] == '\n');
   }
+}
+
+void job_finish(job *self) {
+  warn_of_lines(problem_warnings(&self->memory, &self->file, self->solver));
   pal_free(self->solver);
   pool_free(&self->memory);
 }

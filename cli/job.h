@@ -26,6 +26,9 @@ void job_progress(job *self, const char *message);
 /* A line of the summary for each outline file. */
 void job_print_outlines(const job *self);
 
+/* Of each that a newline parts. */
+void warn_of_lines(const char *lines);
+
 /* Prints the warnings, and frees everything. */
 void job_finish(job *self);
 

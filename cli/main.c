@@ -1,18 +1,24 @@
 #include "cli/commands.h"
+#include "cli/spectrum/command.h"
 
 static const char USAGE[] =
     "Usage: palwave solve PROBLEM.ini [--set section.key=value]... [--out DIR] [--no-plots]\n"
     "       palwave check PROBLEM.ini [--set section.key=value]... [--out DIR] [--no-plots]\n"
+    "       palwave spectrum PROBLEM.ini [--part I/N | --gather] [--set ...] [--out DIR] "
+    "[--no-plots]\n"
     "       palwave race [--layer LAYER.ini|LAYER.so]... [--track NAME]... [--out DIR]\n"
     "       palwave --version | --help\n"
     "\n"
-    "solve   Solves a 2-D Helmholtz problem to its tolerance. DIR is results by default.\n"
-    "        --set overrides a key of the file; with an empty value it takes the key out.\n"
-    "check   Reads and meshes it, draws scene.png and mesh.png, and estimates the memory.\n"
-    "        It solves nothing.\n"
-    "race    Tunes absorbing layers with one optimiser and ranks them. DIR is plots/race by\n"
-    "        default. Tracks: disk, high_frequency, low_frequency, waveguide, cutoff, grazing,\n"
-    "        rectangle.\n"
+    "solve       Solves a 2-D Helmholtz problem to its tolerance. DIR is results by default.\n"
+    "            --set overrides a key of the file; with an empty value it takes the key out.\n"
+    "check       Reads and meshes it, draws scene.png and mesh.png, and estimates the memory.\n"
+    "            It solves nothing.\n"
+    "spectrum    Solves it at each point of its [spectrum]: variable, from, to, points. If it is\n"
+    "            stopped, the same command resumes. --part solves one of N shares of the points;\n"
+    "            --gather then writes the results, or names the parts that are missing.\n"
+    "race        Tunes absorbing layers with one optimiser and ranks them. DIR is plots/race by\n"
+    "            default. Tracks: disk, high_frequency, low_frequency, waveguide, cutoff,\n"
+    "            grazing, rectangle.\n"
     "\n"
     "A problem file:   [wave]\n"
     "                  k = 30\n"
@@ -41,10 +47,13 @@ int main(int argc, char **argv) {
     return command_solve(argc - 2, argv + 2);
   if (argc > 1 && !strcmp(argv[1], "check"))
     return command_check(argc - 2, argv + 2);
+  if (argc > 1 && !strcmp(argv[1], "spectrum"))
+    return command_spectrum(argc - 2, argv + 2);
   if (argc > 1 && !strcmp(argv[1], "race"))
     return command_race(argc - 2, argv + 2);
   if (argc > 1)
-    die(EXIT_BAD_INPUT, "unknown command '%s': use solve, check or race, or see --help", argv[1]);
+    die(EXIT_BAD_INPUT, "unknown command '%s': use solve, check, spectrum or race, or see --help",
+        argv[1]);
   fputs(USAGE, stderr);
   return EXIT_BAD_INPUT;
 }

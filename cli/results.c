@@ -14,13 +14,10 @@ static void print_row(FILE *file, int wave, int count, const double *numbers) {
   fputc('\n', file);
 }
 
-static pal_point *place_probes(pool *memory, const solution *self) {
-  const problem_file *problem = self->file;
-  pal_point *placed = TAKE(memory, pal_point, problem->probe_count);
+static void warn_of_moves(const problem_file *problem, const pal_point *placed) {
   int moved = 0;
   for (int i = 0; i < problem->probe_count; i++) {
     const pal_point x = problem->probes[i];
-    placed[i] = probe_place(self->solver, x);
     const double distance = cabs(from_point(placed[i]) - from_point(x));
     if (distance > 0 && ++moved <= MOST_WARNINGS)
       warn("the probe at (%.10g, %.10g) lies just behind a surface, and was moved by %.2g onto it",
@@ -28,19 +25,64 @@ static pal_point *place_probes(pool *memory, const solution *self) {
   }
   if (moved > MOST_WARNINGS)
     warn("so were %d more probes", moved - MOST_WARNINGS);
-  return placed;
+}
+
+static void warn_of_nans(const problem_file *problem, const pal_solver *solver,
+                         const probe_values *found) {
+  pool memory = {0};
+  long W = problem->wave_count, warnings = 0;
+  for (int w = 0; w < W; w++)
+    for (long i = 0; i < problem->probe_count; i++) {
+      const pal_point x = found->places[i];
+      const pal_complex s = found->scattered[i * W + w], t = found->total[i * W + w];
+      if (isnan(s.re) && w == 0 && ++warnings <= MOST_WARNINGS)
+        warn("the probe at (%.10g, %.10g) lies %s, and gets NaN", x.x, x.y,
+             is_waveguide(problem)
+                 ? "outside the waveguide"
+                 : format_text(&memory, "inside %s", body_title_at(&memory, solver, x)));
+      else if (!isnan(s.re) && !isfinite(t.re) && ++warnings <= MOST_WARNINGS)
+        warn("the probe at (%g, %g) lies on a source, so its total field is NaN", x.x, x.y);
+    }
+  if (warnings > MOST_WARNINGS)
+    warn("so do %ld more probes", warnings - MOST_WARNINGS);
+  pool_free(&memory);
+}
+
+pal_status take_probes(const problem_file *problem, const pal_solver *solver, bool warns,
+                       const probe_values *found, pal_error *error) {
+  if (!problem->probe_count)
+    return PAL_OK;
+  for (int i = 0; i < problem->probe_count; i++)
+    found->places[i] = probe_place(solver, problem->probes[i]);
+  if (warns)
+    warn_of_moves(problem, found->places);
+  const pal_status status =
+      pal_field(solver, 0, (size_t)problem->wave_count, found->places, (size_t)problem->probe_count,
+                found->scattered, found->total, error);
+  if (warns && (!status || status == PAL_INACCURATE))
+    warn_of_nans(problem, solver, found);
+  return status;
+}
+
+void print_probes(FILE *file, const problem_file *problem, const probe_values *found, double k) {
+  const long W = problem->wave_count;
+  for (int w = 0; w < W; w++)
+    for (long i = 0; i < problem->probe_count; i++) {
+      const pal_point x = found->places[i];
+      const pal_complex s = found->scattered[i * W + w], t = found->total[i * W + w];
+      print_row(file, w, 6 + (k > 0), (double[]){x.x, x.y, s.re, s.im, t.re, t.im, k});
+    }
 }
 
 void write_probes(solution *self) {
   pool memory = {0};
   pal_error error;
   const problem_file *problem = self->file;
-  long W = problem->wave_count, count = problem->probe_count, warnings = 0;
-  pal_complex *scattered = TAKE(&memory, pal_complex, W * count),
-              *total = TAKE(&memory, pal_complex, W * count);
-  const pal_point *probes = place_probes(&memory, self);
-  pal_status status =
-      pal_field(self->solver, 0, (size_t)W, probes, (size_t)count, scattered, total, &error);
+  const long values = (long)problem->wave_count * problem->probe_count;
+  const probe_values found = {TAKE(&memory, pal_point, problem->probe_count),
+                              TAKE(&memory, pal_complex, values),
+                              TAKE(&memory, pal_complex, values)};
+  const pal_status status = take_probes(problem, self->solver, true, &found, &error);
   if (status != PAL_INACCURATE)
     must(problem_blame(problem, status, &error), &error);
   if (status && !self->advice) {
@@ -48,22 +90,8 @@ void write_probes(solution *self) {
     self->advice = self->cause.message;
   }
   FILE *file = output_file("probes.csv");
-  fputs("wave,x,y,scattered_re,scattered_im,total_re,total_im\n", file);
-  for (int w = 0; w < W; w++)
-    for (long i = 0; i < count; i++) {
-      pal_point x = probes[i];
-      pal_complex s = scattered[i * W + w], t = total[i * W + w];
-      print_row(file, w, 6, (double[]){x.x, x.y, s.re, s.im, t.re, t.im});
-      if (isnan(s.re) && w == 0 && ++warnings <= MOST_WARNINGS)
-        warn("the probe at (%.10g, %.10g) lies %s, and gets NaN", x.x, x.y,
-             is_waveguide(problem)
-                 ? "outside the waveguide"
-                 : format_text(&memory, "inside %s", body_title_at(&memory, self->solver, x)));
-      else if (!isnan(s.re) && !isfinite(t.re) && ++warnings <= MOST_WARNINGS)
-        warn("the probe at (%g, %g) lies on a source, so its total field is NaN", x.x, x.y);
-    }
-  if (warnings > MOST_WARNINGS)
-    warn("so do %ld more probes", warnings - MOST_WARNINGS);
+  fputs(PROBES_COLUMNS "\n", file);
+  print_probes(file, problem, &found, 0);
   output_close(file);
   pool_free(&memory);
 }

@@ -5,23 +5,16 @@
 
 #include <unistd.h>
 
-#define RESULT_NAMES                                                                               \
-  "probes.csv", "far_field.csv", "modes.csv", "summary.json", "style.gp", "field.gp", "field.png", \
-      "level.gp", "level.png", "field.vtk", "field_total.csv", "field_scattered.csv",              \
-      "field_level.csv", "field_marks.csv", "field_obstacle.csv", "field_regions.csv",             \
-      "far_field.gp", "far_field.png", "far_field_pattern.csv"
-
 /* The pictures of an earlier `check` may be of another problem, so they go too. A scene.png that no
  * check made is the user's, and stays. */
 static void commit(job *self) {
-  static const char *const results[] = {RESULT_NAMES, NULL};
-  static const char *const with_check[] = {RESULT_NAMES, CHECK_FILE_NAMES, NULL};
+  static const char *const results[] = {SOLVE_FILE_NAMES, NULL};
+  static const char *const with_check[] = {SOLVE_FILE_NAMES, CHECK_FILE_NAMES, NULL};
   const char *sign = format_text(&self->memory, "%s/scene_marks.csv", self->folder);
   output_commit(access(sign, F_OK) ? results : with_check);
 }
 
 static void print_summary(const job *task, const solution *self) {
-  pool memory = {0};
   const pal_report *report = pal_get_report(self->solver);
   int waves = self->file->wave_count;
   printf("k = %.10g, %d wave%s: %zu unknowns in %.2f s\n", self->file->problem.k, waves,
@@ -37,18 +30,14 @@ static void print_summary(const job *task, const solution *self) {
            has_modes(self->file) ? "their" : "its");
   printf("  error estimate  %.1e (tolerance %.1e%s)\n", report->error_estimate, report->tolerance,
          self->advice ? ", NOT reached" : "");
-  if (self->file->waves->kind == PAL_PLANE_WAVE && has_far_field(self->file)) {
-    double *sections = TAKE(&memory, double, 2 * waves);
-    cross_sections(self, sections, sections + waves);
+  if (self->file->waves->kind == PAL_PLANE_WAVE && has_far_field(self->file))
     printf("  cross-section   %.*g%s\n", (int)clamp(-log10(report->error_estimate), 2, 12),
-           sections[0], waves > 1 ? " (wave 0)" : "");
-  }
+           self->powers->scattering, waves > 1 ? " (wave 0)" : "");
   if (has_modes(self->file))
     print_orders(self);
   if (self->file->problem.setting == PAL_GROUND || self->file->problem.setting == PAL_DUCT)
     print_insertion_losses(self);
   printf("  results in      %s\n", task->folder);
-  pool_free(&memory);
 }
 
 int command_solve(int argc, char **argv) {
@@ -60,6 +49,9 @@ int command_solve(int argc, char **argv) {
   if (status != PAL_INACCURATE)
     must(problem_blame(file, status, &advice), &advice);
   solution result = {file, self.solver, seconds_now() - self.start, status ? advice.message : NULL};
+  pal_error error;
+  result.powers = TAKE(&self.memory, pal_powers, file->wave_count);
+  must(pal_get_powers(self.solver, result.powers, &error), &error);
 
   write_probes(&result);
   if (has_far_field(file))

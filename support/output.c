@@ -24,6 +24,7 @@ static struct {
   const char *paths[MAX_FILES];
   atomic_int count, children[OUTPUT_CHILDREN];
   atomic_bool committing;
+  const char *_Atomic farewell; /* see output_postpone */
 } out;
 
 static _Noreturn void cannot(const char *action) {
@@ -43,13 +44,13 @@ static void discard(void) {
 }
 
 static void interrupted(int number) {
-  static const char message[] =
+  static const char usual[] =
       "\ninterrupted: nothing was written, and any earlier results are untouched\n";
+  const char *message = out.farewell ? out.farewell : out.stage ? usual : "";
   if (out.committing)
     return;
   discard();
-  if (out.stage)
-    (void)!write(STDERR_FILENO, message, sizeof message - 1);
+  (void)!write(STDERR_FILENO, message, strlen(message));
   signal(number, SIG_DFL);
   raise(number);
 }
@@ -107,6 +108,19 @@ void output_open(const char *folder) {
   }
   out.folder = path;
   make_stage(exists);
+}
+
+static void release(void) {
+  stage_remove(out.stage);
+  close(out.lock);
+  out.stage = NULL;
+  out.count = 0;
+  pool_free(&out.memory);
+}
+
+void output_postpone(const char *farewell) {
+  out.farewell = farewell;
+  release();
 }
 
 const char *output_stage(void) {
@@ -260,9 +274,5 @@ void output_commit(const char *const *outdated) {
   const bool is_new = access(out.folder, F_OK) && !rename(out.stage, out.folder);
   if (!is_new && !exchange(names))
     move_files(names);
-  stage_remove(out.stage);
-  close(out.lock);
-  out.stage = NULL;
-  out.count = 0;
-  pool_free(&out.memory);
+  release();
 }

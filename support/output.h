@@ -10,6 +10,10 @@
 /* Checks that the folder can be written. */
 void output_open(const char *folder);
 
+/* Closes an output that is still empty, to be opened again later. From now on an interruption
+ * prints this. */
+void output_postpone(const char *farewell);
+
 FILE *output_file(const char *name);
 void output_close(FILE *file);
 void output_text(const char *name, const char *text);

@@ -1,0 +1,155 @@
+/* Solving the points that are left, with a line of progress. */
+#include "cli/spectrum/command.h"
+#include "solver/spectrum/spectrum.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Quick runs stay quiet. A log gets a line after so many seconds, or this share of the time so far.
+ */
+static const double QUIET = 1, ON_TERMINAL = 0.25, IN_LOG = 2, SHARE_IN_LOG = 0.1;
+
+typedef struct {
+  job *task;
+  journal *saved;
+  run_part own;
+  int total, before, solved; /* points of the part; those saved earlier; and those since */
+  double start, latest, due; /* of the run; of its latest point; and of the next line */
+  bool on_terminal, is_shown, has_warned;
+  pal_status failure;
+  pal_error cause;
+} run;
+
+static void print_duration(double seconds) {
+  const double minute = 60, hour = 3600, few = 1.5; /* from which the larger unit is used */
+  if (seconds < few * minute)
+    fprintf(stderr, "%.0f s", ceil(seconds));
+  else if (seconds < few * hour)
+    fprintf(stderr, "%.0f min", seconds / minute);
+  else
+    fprintf(stderr, "%.1f h", seconds / hour);
+}
+
+static int show_progress(void *context) {
+  run *self = context;
+  const double now = seconds_now(), elapsed = now - self->start;
+  const int left = self->total - self->before - self->solved;
+  if (now < self->due || !left)
+    return 0;
+  self->due = now + (self->on_terminal ? ON_TERMINAL : fmax(IN_LOG, SHARE_IN_LOG * elapsed));
+  fprintf(stderr, "%s[%5.1f s] %d of %d points", self->on_terminal ? "\r" : "", elapsed,
+          self->total - left, self->total);
+  if (self->solved) {
+    fputs(", about ", stderr);
+    print_duration(left * (self->latest - self->start) / self->solved);
+    fputs(" left", stderr);
+  }
+  fputs(self->on_terminal ? "\033[K" : "\n", stderr);
+  self->is_shown = self->on_terminal;
+  return 0;
+}
+
+static void clear_progress(run *self) {
+  if (self->is_shown)
+    fputs("\r\033[K", stderr);
+  self->is_shown = false;
+}
+
+static void cannot_save(run *self) {
+  self->failure = FAIL(&self->cause, PAL_FAILED,
+                       "cannot save a point in '%.300s': %s; the same command will resume",
+                       self->saved->folder, strerror(errno));
+}
+
+/* It must not die, since other threads are at work. */
+static int take_point(size_t index, pal_status status, const pal_solver *solver,
+                      const char *message, void *context) {
+  run *self = context;
+  pool *memory = &self->task->memory;
+  const problem_file *file = &self->task->file;
+  const char *warning = solver ? pal_get_report(solver)->warning : "";
+  record own = record_create(memory, file, (int)index, message, warning);
+  if (solver) {
+    if (!self->has_warned)
+      clear_progress(self);
+    pal_status outcome = take_probes(file, solver, !self->has_warned, &own.probes, &self->cause);
+    self->has_warned = true;
+    if (outcome == PAL_INACCURATE && !status) { /* the same probes, with their advice */
+      own = record_create(memory, file, (int)index, self->cause.message, warning);
+      status = take_probes(file, solver, false, &own.probes, &self->cause);
+    }
+    if (!outcome || outcome == PAL_INACCURATE)
+      outcome = pal_get_powers(solver, own.powers, &self->cause);
+    if ((self->failure = outcome))
+      return 1;
+    own.head->estimate = pal_get_report(solver)->error_estimate;
+  }
+  own.head->status = (int32_t)status;
+  if (!journal_save(self->saved, self->own, &own)) {
+    cannot_save(self);
+    return 1;
+  }
+  self->solved++;
+  self->latest = seconds_now();
+  return show_progress(self);
+}
+
+/* The library names a cut-off by its k. */
+static void advise_on_modes(const problem_file *file, pal_error *error) {
+  double mode = 0;
+  for (int w = 0; w < file->wave_count; w++)
+    mode = file->waves[w].kind == PAL_MODE ? fmax(mode, file->waves[w].angle) : mode;
+  const range_variable variable = file->range.variable;
+  const pal_error cause = *error;
+  set_error(error, cause.subject, "%.380s; the whole range must lie %s %s = %.10g", cause.message,
+            variable == IN_WAVELENGTH ? "below" : "above", RANGE_NAMES[variable],
+            range_value(&file->range, variable, mode * M_PI / file->problem.width));
+}
+
+static void check(job *task, spectrum_request *request) {
+  const problem_file *file = &task->file;
+  pal_error error;
+  int culprit;
+  pal_status status = spectrum_check(request, &culprit, &error);
+  if (status == PAL_BAD_INPUT && strstr(error.message, "does not propagate"))
+    advise_on_modes(file, &error);
+  else if (status == PAL_BAD_INPUT && culprit >= 0) {
+    const pal_error cause = error;
+    set_error(&error, cause.subject, "at %s: %.440s",
+              problem_point_name(&task->memory, file, culprit), cause.message);
+  }
+  must(problem_blame(file, status, &error), &error);
+}
+
+int solve_points(job *task, journal *saved, run_part own) {
+  const problem_file *file = &task->file;
+  double *k = TAKE(&task->memory, double, file->point_count);
+  bool *skipped = TAKE(&task->memory, bool, file->point_count);
+  run self = {task, saved, own, .start = seconds_now(), .on_terminal = isatty(STDERR_FILENO)};
+  self.due = self.start + QUIET;
+  for (int i = 0; i < file->point_count; i++) {
+    const bool is_own = part_holds(own, i);
+    k[i] = problem_wavenumber(file, i);
+    skipped[i] = !is_own || saved->records[i].head;
+    self.total += is_own;
+    self.before += is_own && skipped[i];
+  }
+  pal_problem problem = file->problem;
+  spectrum_request request = {&problem, file->artworks,    file->waves, (size_t)file->wave_count,
+                              k,        file->point_count, skipped,     take_point,
+                              &self};
+  check(task, &request);
+  if (self.before)
+    fprintf(stderr, "%d of %d points are saved already\n", self.before, self.total);
+  problem.cancel = show_progress;
+  problem.progress_context = &self;
+  pal_error error;
+  const pal_status status = spectrum_solve(&request, &error);
+  clear_progress(&self);
+  if (!self.failure && !journal_close(saved))
+    cannot_save(&self);
+  must(problem_blame(file, self.failure, &self.cause), &self.cause);
+  must(status, &error);
+  return self.solved;
+}
