@@ -1,12 +1,11 @@
+#include "cli/commands.h"
 #include "cli/raster.h"
 #include "cli/resonances.h"
 #include "solver/resonances.h"
 #include "support/output.h"
 
-const char **resonance_picture_names(pool *memory) {
-  static const char *const shared[] = {"style.gp",           "resonances.gp",
-                                       "resonances.png",     "field_marks.csv",
-                                       "field_obstacle.csv", "field_regions.csv"};
+const char **outdated_by_resonances(pool *memory) {
+  static const char *const shared[] = {SOLVE_FILE_NAMES, "resonances.gp", "resonances.png"};
   static const char *const endings[] = {"gp", "png", "csv"};
   const char **names =
       TAKE(memory, const char *, COUNT(shared) + COUNT(endings) * MOST_MODES_DRAWN + 1);

@@ -3,6 +3,7 @@
 
 #include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/json.h"
 #include "solver/resonances.h"
 #include "support/output.h"
 
@@ -55,6 +56,18 @@ static double worst_error(const resonance_list *self) {
   return worst;
 }
 
+static void write_json(job *task, const resonance_list *self, double seconds, const char *advice) {
+  cJSON *root = json_start();
+  json_number(root, "count", self->count);
+  json_number(root, "tolerance", self->found->search.tolerance);
+  json_number(root, "error_estimate", worst_error(self));
+  got(cJSON_AddBoolToObject(root, "tolerance_reached", !advice));
+  json_text(root, "advice", advice);
+  json_text(root, "warning", problem_warnings(&task->memory, self->file, self->found->solver));
+  json_number(root, "seconds", seconds);
+  json_finish(root, self->file);
+}
+
 static void print_summary(job *task, const resonance_list *self, double seconds, bool is_sure) {
   const range *own = &self->file->range;
   printf("%d resonance%s with %.10g < Re k < %.10g and Im k > -%g, in %.2f s%s\n", self->count,
@@ -99,12 +112,12 @@ int command_resonances(int argc, char **argv) {
     job_progress(&task, "drawing");
     draw_resonances(&list);
   }
-  output_commit(resonance_picture_names(&task.memory));
+  write_json(&task, &list, seconds, status ? advice.message : NULL);
+  output_commit(outdated_by_resonances(&task.memory));
   print_summary(&task, &list, seconds, !status);
-  task.solver = list.found->solver; /* for its warnings */
-  list.found->solver = NULL;
+  warn_of_lines(problem_warnings(&task.memory, &task.file, list.found->solver));
   pal_free_resonances(list.found);
-  job_finish(&task);
+  pool_free(&task.memory);
   if (status)
     warn("%s", advice.message);
   return status ? EXIT_INACCURATE : 0;

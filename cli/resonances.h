@@ -25,7 +25,7 @@ const char *quality_text(pool *memory, const resonance_list *self, int index);
 /* resonances.png, and mode_0.png and so on (resonance_pictures.c). */
 void draw_resonances(const resonance_list *self);
 
-/* The files that that may write, up to a NULL. */
-const char **resonance_picture_names(pool *memory);
+/* The files that that may write, and those of `solve`, up to a NULL. */
+const char **outdated_by_resonances(pool *memory);
 
 #endif

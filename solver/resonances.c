@@ -81,8 +81,7 @@ pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
   pal_window window;
   double tolerance;
   const int threads = threads_limit();
-  TRY(given_copy(asked, offsetof(pal_problem, bodies), &problem, sizeof problem, "pal_problem",
-                 error));
+  TRY(problem_copy(asked, &problem, error));
   TRY(given_copy(given_window, offsetof(pal_window, angle) + sizeof(double), &window, sizeof window,
                  "pal_window", error));
   TRY(check_window(&window, problem.setting, error));
