@@ -198,10 +198,9 @@ END_TEST
 /* In an empty duct, a mode stands at each cut-off. */
 START_TEST(an_empty_window_is_a_result) {
   run(0, WINDOW HARD_DISK, "");
-  ck_assert_int_eq(run(0, _i ? WINDOW "[duct]\nwidth = pi/1.4\n" : WINDOW HARD_DISK,
-                       "--set resonances.damping=0.1")
-                       .rows,
-                   0);
+  write_scratch("p.ini", _i ? WINDOW "[duct]\nwidth = pi/1.4\n" : WINDOW HARD_DISK);
+  EXITS(0, "palwave resonances p.ini --set resonances.damping=0.1 && test $(wc -l "
+           "<results/resonances.csv) = 1");
   EXITS(0, "test -s results/resonances.png -a ! -e results/mode_0.png");
 }
 END_TEST
