@@ -129,6 +129,23 @@ void ref_bessel_complex(double complex z, int last, long double complex *J,
   }
 }
 
+/* Under the axis the recurrence for H is unstable. There H is 2 J less the Hankel function of the
+ * second kind, and both of those are mirror images of functions above it. */
+void ref_bessel_orders(double complex z, int m, long double complex J[2],
+                       long double complex H[2]) {
+  const bool under = cimag(z) < 0;
+  long double complex regular[REF_HIGHEST_ORDER + 2], outgoing[REF_HIGHEST_ORDER + 2];
+  if (m < 0 || m > REF_HIGHEST_ORDER || !isnormal(cabs(z))) {
+    J[0] = J[1] = H[0] = H[1] = NAN;
+    return;
+  }
+  ref_bessel_complex(under ? conj(z) : z, m + 1, regular, outgoing);
+  for (int i = 0; i < 2; i++) {
+    J[i] = under ? conjl(regular[m + i]) : regular[m + i];
+    H[i] = under ? 2 * J[i] - conjl(outgoing[m + i]) : outgoing[m + i];
+  }
+}
+
 double complex ref_bessel_slope(int m, double complex z) {
   return (double complex)(m - z * bessel_ratio(m, z));
 }
