@@ -1,0 +1,30 @@
+/* The resonances of concentric circles: the poles of their series (poles.c). */
+#ifndef REFERENCE_POLES_H
+#define REFERENCE_POLES_H
+
+#include "reference/reference.h"
+#include "reference/roots.h"
+
+typedef struct {
+  const ref_shell *shells; /* from the innermost out; none has gain */
+  int count;
+  bool on_ground; /* through the centre */
+  ref_boundary ground;
+} ref_resonator;
+
+/* The k with 0 < from < Re k < to and -damping < Im k <= 0. */
+typedef struct {
+  double from, to, damping;
+} ref_window;
+
+/* These return the number of resonances, sealed cavities' included, or -1 as ref_roots does. */
+
+/* Those of the angular order m, each once, whatever the ground. */
+int ref_poles_of_order(const ref_resonator *self, int m, ref_window window, ref_root *poles,
+                       int room);
+
+/* One for each independent mode, by rising order. Also -1 unless every density has a positive real
+ * part, since nothing here bounds the order of a plasmon. */
+int ref_poles(const ref_resonator *self, ref_window window, ref_root *poles, int room);
+
+#endif
