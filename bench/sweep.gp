@@ -1,11 +1,11 @@
 # Draws from the data beside it. Run: gnuplot sweep.gp
 load 'style.gp'
 name = 'sweep'; format = 'png'
-eval figure(format, 9.5, 6.2)
+eval figure(format, 9.5, 8)
 eval error_axis
 set logscale x; unset mxtics
 set xrange [1e-14:1e-1]; set yrange [1e-16:1]; set xtics 1e-12, 1e4; set ytics 1e-16, 1e4
-kinds = 'body scene corners layers resonant guides sources media rods manufactured restated bumps ground ducts gratings'
+kinds = 'body scene corners layers resonant guides sources media rods manufactured restated bumps ground ducts gratings resonances'
 
 # A NaN error, or one off the scale, is drawn at the edge. A coarse reference cannot place a point.
 within(value, low, high) = value < low ? low : value < high ? value : high
@@ -16,12 +16,12 @@ shown(kind, status, honest) = strcol('kind') eq kind && column('honest') == hone
   (!honest || column('status') == status && column('reference_error') < column('estimate')) ? error(0) : hidden
 
 set multiplot
-set label 1 'error estimate' at screen 0.54, 0.075 center
+set label 1 'error estimate' at screen 0.54, 0.058 center
 set label 2 'true error' at screen 0.015, 0.56 center rotate
 do for [i = 0:words(kinds) - 1] {
-  kind = word(kinds, i + 1); across = i % 5; down = i / 5
-  eval panel(0.075 + 0.184 * across, 0.247 + 0.184 * across, 0.72 - 0.285 * down, 0.985 - 0.285 * down)
-  set format x (down == 2 ? '10^{%T}' : ''); set format y (across ? '' : '10^{%T}')
+  kind = word(kinds, i + 1); across = i % 4; down = i / 4
+  eval panel(0.075 + 0.23 * across, 0.293 + 0.23 * across, 0.783 - 0.222 * down, 0.99 - 0.222 * down)
+  set format x (down == 3 ? '10^{%T}' : ''); set format y (across ? '' : '10^{%T}')
   set label 3 kind at graph 0.05, 0.91 front
   if (i) { unset key; unset label 1; unset label 2 } else { eval legend(0.54, 1) }
   plot x lc rgb 'black' title 'the estimate', \

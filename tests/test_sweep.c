@@ -27,24 +27,28 @@ START_TEST(each_kind_is_solved_honestly) {
 }
 END_TEST
 
-/* These kinds are last, and their references are slow. So their seeds are chosen to be quick, and
- * to reach each way of checking. */
+/* These kinds are last, and they or their references are slow. So their seeds are chosen to be
+ * quick, and to reach each way of checking. */
 static const struct {
   sweep_runner *run;
   uint64_t seed;
-} CHANNEL_SEEDS[] = {{sweep_ground, 159},    /* a half-buried disk, as a medium */
-                     {sweep_ground, 187},    /* an f */
-                     {sweep_ground, 211},    /* a trench, at grazing incidence */
-                     {sweep_ducts, 165},     /* a body half in a wall, at a cut-off */
-                     {sweep_ducts, 123},     /* a source by a chamber, likewise */
-                     {sweep_ducts, 115},     /* slabs that block it, near a cut-off */
-                     {sweep_gratings, 191},  /* a body, at a Wood anomaly */
-                     {sweep_gratings, 149},  /* a corrugated slab, near one */
-                     {sweep_gratings, 204}}; /* a medium that is repeated, and a layer */
+} CHOSEN_SEEDS[] = {{sweep_ground, 159},     /* a half-buried disk, as a medium */
+                    {sweep_ground, 187},     /* an f */
+                    {sweep_ground, 211},     /* a trench, at grazing incidence */
+                    {sweep_ducts, 165},      /* a body half in a wall, at a cut-off */
+                    {sweep_ducts, 123},      /* a source by a chamber, likewise */
+                    {sweep_ducts, 115},      /* slabs that block it, near a cut-off */
+                    {sweep_gratings, 191},   /* a body, at a Wood anomaly */
+                    {sweep_gratings, 149},   /* a corrugated slab, near one */
+                    {sweep_gratings, 204},   /* a medium that is repeated, and a layer */
+                    {sweep_resonances, 39},  /* an impedance disk, of low quality */
+                    {sweep_resonances, 49},  /* a whispering gallery in a tube */
+                    {sweep_resonances, 21},  /* a sealed cavity */
+                    {sweep_resonances, 46}}; /* a lossy disk, half buried */
 
-START_TEST(walls_and_periods_are_solved_honestly) {
-  const sweep_kind *kind = kind_of(CHANNEL_SEEDS[_i].run);
-  expect_honest(kind, sweep_solve(kind, CHANNEL_SEEDS[_i].seed));
+START_TEST(walls_periods_and_resonances_are_solved_honestly) {
+  const sweep_kind *kind = kind_of(CHOSEN_SEEDS[_i].run);
+  expect_honest(kind, sweep_solve(kind, CHOSEN_SEEDS[_i].seed));
 }
 END_TEST
 
@@ -115,6 +119,33 @@ START_TEST(an_error_above_the_estimate_or_a_nan_fails) {
 }
 END_TEST
 
+/* Against 1, 1 and 2, with the tolerance 0.01. */
+static const struct {
+  spectrum found;
+  double error;
+  bool wrong, honest;
+} LISTS[] = {{{3, {2.002, 1, 1}, {2e-3, 1e-9, 1e-9}}, 1e-3, false, true},
+             {{3, {1, 1.0001, 2.002}, {1e-9, 1e-5, 2e-3}}, 1e-4, false, false},
+             {{3, {1, 1.0001, 2.04}, {1e-9, 1e-9, 0.01}}, 0.02, true, false},
+             {{3, {1, 1, 2}, {1e-9, NAN, 1e-9}}, 0, false, false},
+             {{2, {1, 2}, {1e-9, 1e-9}}, INFINITY, true, false},
+             {{4, {1, 1, 2, 3}, {1e-9, 1e-9, 1e-9, 1e-9}}, INFINITY, true, false},
+             {{3, {1, 2, 2}, {1e-9, 1e-9, 1e-9}}, INFINITY, true, false},
+             {{3, {1, 1, 3}, {1e-9, 1e-9, 1e-9}}, INFINITY, true, false},
+             {{3, {1, NAN, 2}, {1e-9, 1e-9, 1e-9}}, NAN, true, false}};
+
+START_TEST(each_resonance_needs_a_partner_within_its_own_estimate) {
+  sweep_result result = {.tolerance = 0.01};
+  measure_spectrum(&LISTS[_i].found, &(spectrum){3, {1, 1, 2}}, &result);
+  if (isfinite(LISTS[_i].error))
+    CLOSE(result.error, LISTS[_i].error, 1e-15);
+  else
+    ck_assert_int_eq(fpclassify(result.error), fpclassify(LISTS[_i].error));
+  ck_assert(sweep_is_wrong(&result) == LISTS[_i].wrong);
+  ck_assert(sweep_is_honest(&result) == LISTS[_i].honest);
+}
+END_TEST
+
 START_TEST(neighbouring_seeds_give_each_kind_its_share) {
   enum { SEEDS = 20000 };
   int counts[SWEEP_KINDS] = {0}, total = 0;
@@ -156,11 +187,12 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, a_slowly_resolved_source_is_solved_honestly, SLOW_SOURCES);
   add_test(tests, each_kind_is_solved_honestly, 0,
            (int)(kind_of(sweep_ground) - sweep_kinds) * SEEDS_OF_EACH);
-  ADD_EACH(tests, walls_and_periods_are_solved_honestly, CHANNEL_SEEDS);
+  ADD_EACH(tests, walls_periods_and_resonances_are_solved_honestly, CHOSEN_SEEDS);
   ADD(tests, a_probe_lost_by_either_side_is_an_error);
   ADD(tests, a_silent_far_field_is_measured_against_the_field);
   ADD(tests, amplitudes_are_measured_against_the_smaller_of_the_field_and_themselves);
   ADD_EACH(tests, an_error_above_the_estimate_or_a_nan_fails, VERDICTS);
+  ADD_EACH(tests, each_resonance_needs_a_partner_within_its_own_estimate, LISTS);
   ADD(tests, neighbouring_seeds_give_each_kind_its_share);
   add_test(tests, every_wording_of_a_spot_is_the_same_function, 0, SPOT_POWER + 1);
 }

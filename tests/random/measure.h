@@ -120,8 +120,25 @@ void measure_restated(pal_problem other, const pose *view, probe_list *probes,
                       const ref_problem *wave, bool reciprocal, cx density, const answer *found,
                       sweep_result *result);
 
+/* Lists of resonances (spectrum.c). */
+
+enum { MOST_RESONANCES = 128 };
+
+/* One entry for each independent mode, with its estimated error over |k|. */
+typedef struct {
+  int count;
+  cx k[MOST_RESONANCES];
+  double error[MOST_RESONANCES];
+} spectrum;
+
+/* Pairs the lists off, and gives the result the error and the estimates of the worst pair. If they
+ * do not pair off the error is infinite; so is the estimate, if the status admits a doubt. */
+void measure_spectrum(const spectrum *found, const spectrum *exact, sweep_result *result);
+
 /* These write to sweep_log, if it is set (show.c). */
 void show_problem(const pal_problem *problem, const pal_wave *wave);
+void show_search(const pal_problem *problem, const pal_window *window);
+void show_spectra(const spectrum *found, const spectrum *exact, double unit);
 void show_worst_probe(const probe_list *probes, const answer *found, const answer *exact);
 
 #endif

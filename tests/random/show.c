@@ -75,7 +75,8 @@ static void show_layer(const pal_problem *problem) {
 void show_problem(const pal_problem *problem, const pal_wave *wave) {
   if (!sweep_log)
     return;
-  SHOW("\n[wave]\nk = %.17g\n", problem->k);
+  SHOW("\n[wave]\n");
+  show_number("k", to_public(problem->k));
   if (problem->polarisation == PAL_HZ)
     SHOW("polarisation = Hz\n");
   if (wave->kind == PAL_PLANE_WAVE)
@@ -103,6 +104,24 @@ void show_problem(const pal_problem *problem, const pal_wave *wave) {
   show_layer(problem);
   SHOW("[solver]\ntolerance = %g\n", problem->tolerance);
   fflush(sweep_log);
+}
+
+void show_search(const pal_problem *problem, const pal_window *window) {
+  if (!sweep_log)
+    return;
+  show_problem(problem, &(pal_wave){PAL_NO_WAVE});
+  SHOW("[resonances]\nfrom = %.17g\nto = %.17g\ndamping = %.17g\n", window->from, window->to,
+       window->damping);
+  fflush(sweep_log);
+}
+
+void show_spectra(const spectrum *found, const spectrum *exact, double unit) {
+  for (int side = 0; sweep_log && side < 2; side++) {
+    const spectrum *list = side ? exact : found;
+    for (int i = 0; i < list->count; i++)
+      SHOW("; %s %.16g%+.16gi, to %.2g\n", side ? "exact" : "found", creal(list->k[i]) / unit,
+           cimag(list->k[i]) / unit, list->error[i]);
+  }
 }
 
 void show_worst_probe(const probe_list *probes, const answer *found, const answer *exact) {

@@ -16,7 +16,8 @@ const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 10, 30, 200, 11
                                              {"guides", sweep_guides, 14, 30, 200, 9},
                                              {"ground", sweep_ground, 5, 8, 20, 9},
                                              {"ducts", sweep_ducts, 8, 8, 20, 9},
-                                             {"gratings", sweep_gratings, 8, 8, 20, 9}};
+                                             {"gratings", sweep_gratings, 8, 8, 20, 9},
+                                             {"resonances", sweep_resonances, 2, 16, 24, 10}};
 
 static const double RARE_SHARE = 0.08;
 
