@@ -10,15 +10,14 @@ static const double LAYER_SHARE = 0.1;
 /* And that the first two solutions may lose to the skeleton's round-off. If a resonance or a weak
  * far field magnifies that, they disagree, and later ones may lose nothing. */
 static const double ROUNDING_SHARE = 0.01;
+/* And that the harmonics may have which an exact rim leaves out. */
+static const double FADED_SHARE = 0.003;
 /* However small the scatterer, the far field is as wrong as the low modes are on the rim: so it
  * counts as at least this share of the rim. */
 static const double LEAST_REACH = 0.6;
 /* A layer that is not round converges at a rate not known. It grows by this factor with each
  * degree, and a check has a quarter more unknowns again. */
 static const double OBLONG_GROWTH = 1.1;
-/* A layer from another k stays until it reflects this many times its share. A new one only just
- * meets that share, so without leeway few would serve twice. */
-static const double KEPT_LEEWAY = 2;
 
 void level_free(level *self) {
   pool_free(&self->memory);
@@ -33,8 +32,11 @@ void level_free(level *self) {
 }
 
 static void drop_levels(refiner *self) {
-  for (int i = COUNT(self->storage) - 1; i >= 0; i--)
+  for (int i = COUNT(self->storage) - 1; i >= 0; i--) {
     level_free(self->storage + i);
+    pool_free(&self->storage[i].rim.memory);
+    self->storage[i].rim = (exact_rim){0};
+  }
   self->coarse = self->fine = self->result = NULL;
 }
 
@@ -108,6 +110,11 @@ static void announce(const refiner *self, const level *target, const interior *i
     problem->progress(message, problem->progress_context);
 }
 
+/* But for one that the user chose. */
+static bool has_no_layer(const refiner *self) {
+  return self->has_exact_rim || walls_make_channel(&self->setting->walls);
+}
+
 /* A channel is factored as it is solved. */
 static pal_status factor(refiner *self, level *target, const interior *inside, pal_error *error) {
   const bool is_channel = walls_make_channel(&self->setting->walls);
@@ -116,17 +123,19 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
                                     : target == self->fine && target->layer_steps == STEP;
   announce(self, target, inside);
   self->factorisations += !is_channel;
-  const pal_status status =
-      is_channel ? scatterer_assemble(inside, NULL, &target->system, error)
-                 : scatterer_create(inside, &target->absorber, &target->system, error);
+  pal_status status = has_no_layer(self)
+                          ? scatterer_assemble(inside, NULL, &target->system, error)
+                          : scatterer_create(inside, &target->absorber, &target->system, error);
+  if (!status && self->has_exact_rim && !is_channel)
+    status = exact_rim_close(&target->rim, self->plan.radius,
+                             FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),
+                             &target->system, error);
   target->system.slack = is_of_first_pair ? ROUNDING_SHARE * self->plan.tolerance : 0;
   return status;
 }
 
 double level_layer_share(const refiner *self, int steps) {
-  return walls_make_channel(&self->setting->walls)
-             ? 0
-             : LAYER_SHARE * self->plan.tolerance * pow(GAIN, -steps);
+  return has_no_layer(self) ? 0 : LAYER_SHARE * self->plan.tolerance * pow(GAIN, -steps);
 }
 
 /* `below` is the level that this one is to check, or NULL. Only the very first solution may count
@@ -135,7 +144,7 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
                                   pal_error *error) {
   const int steps = target->layer_steps;
   layer *absorber = &target->absorber;
-  if (walls_make_channel(&self->setting->walls))
+  if (has_no_layer(self))
     return PAL_OK;
   const pal_status status =
       level_choose_layer(self, (layer){.kind = &layer_laguerre}, level_layer_share(self, steps),
@@ -151,49 +160,15 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
   return status;
 }
 
-static pal_status set_degrees(refiner *self, level *target, resolution fineness, int layer_steps,
-                              bool is_check, pal_error *error) {
-  target->fineness = resolution_raised(&target->own, &self->plan, fineness, is_check ? STEP : 0);
-  target->layer_steps = layer_steps + (is_check ? STEP : 0);
-  return target->own.failed ? NO_MEMORY(error) : PAL_OK;
-}
-
 pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
                         const level *below, pal_error *error) {
   const interior earlier = target->inside;
   target->inside = (interior){0};
   level_free(target);
   target->earlier = earlier;
-  const pal_status status = set_degrees(self, target, fineness, layer_steps, below, error);
-  return status ? status : automatic_layer(self, target, below, error);
-}
-
-static pal_status renew(refiner *self, level *target, resolution fineness, int layer_steps,
-                        const level *below, pal_error *error) {
-  pal_status status;
-  const int steps_before = target->layer_steps;
-  level_free(target);
-  TRY(set_degrees(self, target, fineness, layer_steps, below, error));
-  const layer *kept = &target->absorber;
-  const double share = level_layer_share(self, target->layer_steps);
-  bool stays = kept->kind && target->layer_steps == steps_before &&
-               (!below || kept->degree > below->absorber.degree);
-  if (stays) {
-    TRY(level_choose_layer(self, *kept, share, target->layer_steps ? 0 : self->plan.smooth, target,
-                           error));
-    stays = target->reflection <= KEPT_LEEWAY * share;
-  }
-  if (!stays)
-    TRY(automatic_layer(self, target, below, error));
-done:
-  return status;
-}
-
-pal_status level_renew_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error) {
-  level_free(self->storage + 2);
-  self->result = NULL;
-  const pal_status status = renew(self, self->coarse, fineness, layer_steps, NULL, error);
-  return status ? status : renew(self, self->fine, fineness, layer_steps, self->coarse, error);
+  target->fineness = resolution_raised(&target->own, &self->plan, fineness, below ? STEP : 0);
+  target->layer_steps = layer_steps + (below ? STEP : 0);
+  return target->own.failed ? NO_MEMORY(error) : automatic_layer(self, target, below, error);
 }
 
 pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps,

@@ -3,6 +3,7 @@
 #define PAL_REFINE_H
 
 #include "solver/channel/channel.h"
+#include "solver/estimate/exact_rim.h"
 #include "solver/estimate/plan.h"
 #include "solver/field/exterior.h"
 
@@ -13,8 +14,9 @@ typedef struct {
   int layer_steps;   /* the layer is as good as elements this many degrees above the plan's */
   interior inside;   /* these are unused by a level that borrows another's */
   interior earlier;  /* until `inside` has taken its matrices */
-  layer absorber;    /* of no kind where a channel's ends are closed exactly */
+  layer absorber;    /* of no kind where the rim is closed exactly */
   double reflection; /* of the layer, by its model */
+  exact_rim rim;     /* outlives level_free */
   scatterer system;
   field field;
   pool memory;   /* of the next two */
@@ -73,6 +75,7 @@ typedef struct {
       more_care; /* the factor by which less of the medium must be left out, if that is the cause */
   char warning[WARNING_SIZE];
   bool weighs_powers; /* set by the caller: the estimate covers them too */
+  bool has_exact_rim; /* likewise; only for a rim and a layer that the user has left open */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
@@ -131,10 +134,6 @@ double level_layer_share(const refiner *self, int steps);
 pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
                         const level *below, pal_error *error);
 pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error);
-
-/* The same after k has changed, so that no matrix can stay. Each level keeps its layer if that is
- * still good enough. */
-pal_status level_renew_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error);
 
 /* Makes whatever the level lacks, and then its field and far field. */
 pal_status level_solve(refiner *self, level *target, drive waves, pal_error *error);

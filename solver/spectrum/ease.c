@@ -3,12 +3,11 @@
 /* An element may lose a degree if this many times its error is still within the target. It is the
  * gain of a degree where the field is smooth, with a margin for the change of k: a solve that then
  * misses costs twice as much. Fitted to the least time of bench/spectrum.c. */
-static const double HEADROOM = 12;
+static const double HEADROOM = 30;
 /* Below this, a tail says little about the next degree down. */
 enum { LEAST_DEGREE = 4 };
 
-pal_status ease_degrees(const refiner *solved, resolution fineness, int *layer_steps, bool *eased,
-                        pal_error *error) {
+pal_status ease_degrees(const refiner *solved, resolution fineness, bool *eased, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const plan *chosen = &solved->plan;
@@ -25,8 +24,7 @@ pal_status ease_degrees(const refiner *solved, resolution fineness, int *layer_s
   /* As in refinement, the largest tail is taken to account for the gap. */
   const double largest = largest_entry(count, tails),
                spread = largest > 0 ? fmax(1, solved->gap / largest) : 1;
-  *eased = *layer_steps > 0 && HEADROOM * solved->gap <= solved->target;
-  *layer_steps -= *eased;
+  *eased = false;
   for (int i = 0; i < count; i++) {
     const int least = LEAST_DEGREE + imax(chosen->lag[i][0], chosen->lag[i][1]);
     const double now = spread * worst[chosen->shape[i]][fineness.degree[i]];

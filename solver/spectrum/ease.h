@@ -6,7 +6,6 @@
 
 /* From those of the refiner's coarser level, after a solve that met its tolerance. *eased tells
  * whether anything was lowered. */
-pal_status ease_degrees(const refiner *solved, resolution fineness, int *layer_steps, bool *eased,
-                        pal_error *error);
+pal_status ease_degrees(const refiner *solved, resolution fineness, bool *eased, pal_error *error);
 
 #endif

@@ -1,11 +1,14 @@
 #include "solver/spectrum/track.h"
 
+#include "solver/choice/layer_rule.h"
 #include "solver/given/dispersion.h"
 #include "solver/spectrum/ease.h"
 
-/* A mesh serves down to its own k over this. Beyond, it has needlessly many elements, and at low
- * frequency a rim too near for a small layer. Fitted to the least time of bench/spectrum.c. */
-static const double BAND = 1.6;
+/* A mesh serves down to its own k over this; beyond, it has needlessly many elements. Fitted to the
+ * least time of bench/spectrum.c. */
+static const double BAND = 2;
+/* An exact rim is one dense block, which past this k times the radius costs more than a layer. */
+static const double MOST_EXACT_KR = 12;
 /* A material's wavenumber may rise this far above the one that its elements were sized for, which
  * costs about a degree. */
 static const double MOST_RISE = 1.1;
@@ -24,14 +27,17 @@ static pal_status start(track *self, double k, pal_error *error) {
   track_free(self);
   self->memory = (pool){0};
   self->problem.k = self->planned_k = k;
-  self->rest = self->layer_steps = self->misses = 0;
+  self->rest = 0;
   TRY(solver_create(&self->problem, self->artworks, &self->solver, error));
   const body_list *bodies = &self->solver->setting.bodies;
   self->planned = NEW(&self->memory, material, bodies->count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < bodies->count; i++)
     self->planned[i] = bodies->materials[i];
-  self->solver->refiner.weighs_powers = true;
+  refiner *own = &self->solver->refiner;
+  own->weighs_powers = true;
+  own->has_exact_rim = k * own->setting->radius <= MOST_EXACT_KR && !own->setting->has_rim &&
+                       !layer_is_wished(&own->wish);
   TRY(pal_solve(self->solver, self->waves, self->wave_count, error));
 done:
   return status;
@@ -74,12 +80,10 @@ static pal_status follow(track *self, double k, pal_error *error) {
   refiner *own = &solver->refiner;
   body_list *bodies = &solver->setting.bodies;
   const resolution fineness = resolution_raised(&memory, &own->plan, own->coarse->fineness, 0);
-  /* Every round of refinement strengthens the layer too, though few need to. */
-  int layer_steps = imin(own->coarse->layer_steps, self->layer_steps + (self->misses > 1));
   CHECK_POOL(&memory, error);
   if (self->rest-- <= 0) {
     bool eased;
-    TRY(ease_degrees(own, fineness, &layer_steps, &eased, error));
+    TRY(ease_degrees(own, fineness, &eased, error));
     self->rest = eased ? 0 : REST;
   }
   solver->problem.k = solver->setting.equation.k = k;
@@ -87,16 +91,16 @@ static pal_status follow(track *self, double k, pal_error *error) {
     TRY(body_material_at(&solver->problem, bodies->bodies + i, bodies->materials + i, error));
   if (!suits(self))
     TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
-  TRY(level_renew_pair(own, fineness, layer_steps, error));
+  level_free(own->coarse); /* so that no matrix is taken over */
+  level_free(own->fine);
+  TRY(level_choose_pair(own, fineness, 0, error));
   TRY(pal_solve(solver, self->waves, self->wave_count, error));
-  self->layer_steps = layer_steps;
-  self->misses = own->coarse->layer_steps > layer_steps ? self->misses + 1 : 0;
 done:
   pool_free(&memory);
   return status;
 }
 
-/* Whatever goes wrong on a kept mesh is tried again as a solve of its own would do it. */
+/* Whatever goes wrong on a kept mesh is tried again on a new one. */
 pal_status track_solve(track *self, double k, pal_error *error) {
   const pal_problem *problem = &self->problem;
   const bool is_near =

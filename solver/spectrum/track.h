@@ -1,5 +1,5 @@
-/* One solver that follows k downwards. While they suit, it keeps its scene, its mesh, its bases,
- * its degrees and its layers. Every point is still solved twice, for an estimate of its own. */
+/* One solver that follows k downwards. While they suit, it keeps its scene, its mesh, its bases
+ * and its degrees. Every point is still solved twice, for an estimate of its own. */
 #ifndef PAL_TRACK_H
 #define PAL_TRACK_H
 
@@ -18,8 +18,6 @@ typedef struct {
   material *planned;  /* the bodies' materials when the mesh was made... */
   double planned_k;   /* ...for this k */
   int rest;           /* points until the degrees are next eased */
-  int layer_steps;    /* with which the latest point began */
-  int misses;         /* points in a row that needed a second round */
 } track;
 
 /* With the statuses of pal_create and pal_solve. */

@@ -1,0 +1,108 @@
+#include "solver/estimate/exact_rim.h"
+
+#include "solver/channel/port.h"
+#include "system/blas.h"
+
+enum { MOST_HARMONICS = 100000 };
+
+/* The shapes are 1, sin, cos, sin 2, ...; over a ground, just those that obey it. */
+static int shape_count(int mirror, int last) {
+  return mirror ? last + (mirror > 0) : 2 * last + 1;
+}
+
+static int harmonic_of(int mirror, int shape) {
+  return mirror ? shape + (mirror < 0) : (shape + 1) / 2;
+}
+
+static cx shape_at(const void *context, int shape, double angle) {
+  const int mirror = *(const int *)context;
+  const double phase = harmonic_of(mirror, shape) * angle;
+  return (mirror ? mirror < 0 : shape % 2) ? sin(phase) : cos(phase);
+}
+
+static const basis *basis_on(const interior *inside, int index) {
+  const rim_side *side = inside->mesh->rims + index;
+  return edge_on(inside, side->element, side->side)->basis;
+}
+
+static bool serves(const exact_rim *self, const interior *inside, int last) {
+  bool same = self->projection && last <= self->last;
+  for (int i = 0; same && i < inside->mesh->rim_count; i++)
+    same = self->bases[i] == basis_on(inside, i);
+  return same;
+}
+
+static pal_status project(exact_rim *self, const interior *inside, int last, pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const shape_list shapes = {shape_count(inside->equation.mirror, last), last, shape_at,
+                             &inside->equation.mirror};
+  port whole;
+  pool_free(&self->memory);
+  *self = (exact_rim){.last = last};
+  TRY(port_project(&scratch, inside, WHOLE_RIM, &shapes, &whole) ? PAL_OK : NO_MEMORY(error));
+  const long rows = self->rows = whole.block.count;
+  self->bases = NEW(&self->memory, const basis *, inside->mesh->rim_count);
+  double *projection = NEW_RAW(&self->memory, double, rows *shapes.count);
+  CHECK_POOL(&self->memory, error);
+  for (int i = 0; i < inside->mesh->rim_count; i++)
+    self->bases[i] = basis_on(inside, i);
+  for (long shape = 0; shape < shapes.count; shape++)
+    for (long row = 0; row < rows; row++)
+      projection[row + rows * shape] = creal(whole.projection[shape + shapes.count * row]);
+  self->projection = projection;
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+/* The dofs' numbers change with the degrees inside, so these are not kept. */
+static void tie_rim(const interior *inside, block *closing) {
+  const mesh *grid = inside->mesh;
+  for (int s = 0; s < grid->rim_count; s++)
+    for (int i = 0; i < basis_on(inside, s)->size; i++) {
+      tie *next = closing->ties + closing->count;
+      next->row = closing->count++;
+      next->dof =
+          interior_side_dof(inside, grid->rims[s].element, grid->rims[s].side, i, &next->weight);
+    }
+}
+
+pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, scatterer *system,
+                           pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const interior *inside = system->inside;
+  const int mirror = inside->equation.mirror;
+  const double k = inside->equation.k, kR = k * inside->mesh->rim->far_radius;
+  const int last = modes_needed(k * radius, kR, tolerance, MOST_HARMONICS),
+            shapes = shape_count(mirror, last);
+  if (!serves(self, inside, last))
+    TRY(project(self, inside, last, error));
+  const long rows = self->rows;
+  cx *ratios = NEW_RAW(&scratch, cx, last + 1), *weighted = NEW_RAW(&scratch, cx, rows * shapes);
+  cx *A = NEW_RAW(&system->memory, cx, rows * rows);
+  condensed *matrix = NEW(&system->memory, condensed, 1);
+  block closing = {matrix, 1, .ties = NEW(&system->memory, tie, rows)};
+  CHECK_POOL(&scratch, error);
+  CHECK_POOL(&system->memory, error);
+  hankel_ratios(kR, last + 1, ratios);
+  for (int shape = 0; shape < shapes; shape++) {
+    const int m = harmonic_of(mirror, shape);
+    const cx weight = (kR * ratios[m] - m) / ((m ? M_PI : TWO_PI) / (mirror ? 2 : 1));
+    for (long i = rows * shape; i < rows * (shape + 1); i++)
+      weighted[i] = weight * self->projection[i];
+  }
+  blas_dgemm('N', 'T', 2 * self->rows, self->rows, shapes, 1, (double *)weighted, 2 * self->rows,
+             self->projection, self->rows, 0, (double *)A, 2 * self->rows);
+  *matrix = (condensed){.kept = self->rows, .is_complex = true, .schur = (double *)A};
+  tie_rim(inside, &closing);
+  system->blocks[system->block_count++] = closing;
+  for (int i = 0; i < inside->mesh->rim_count; i++) /* which the series beyond the rim asks for */
+    if (!i || self->bases[i]->size > system->ring.angular->size)
+      system->ring.angular = self->bases[i];
+  TRY(scatterer_factor(system, true, error));
+done:
+  pool_free(&scratch);
+  return status;
+}
