@@ -96,6 +96,10 @@ static pal_status add_row(pool *memory, const table_row *row, const layout *colu
   return status;
 }
 
+static bool starts_with_numbers(const table_row *row) {
+  return row->numbers > 1 && is_number(row_filled_cell(row, 0));
+}
+
 /* Text before the rows is a title. But with no header it might name other columns or units, and so
  * might a comment. */
 static pal_status read_rows(pool *memory, char *text, material_table *self, int *line,
@@ -112,16 +116,13 @@ static pal_status read_rows(pool *memory, char *text, material_table *self, int 
       for (int i = 0; i < 2; i++)
         if (named.parts[i] >= 0 && self->parts[i].count)
           return REFUSE(error, "", "this is a second table of %s", PART_NAMES[i]);
-    } else if (row->comment ||
-               (!named.count && !self->parts->count && row->numbers < row->filled)) {
+    } else if (row->comment || (!named.count && !self->parts->count && !starts_with_numbers(row))) {
       title = self->parts->count ? 0 : *line;
     } else if (title && !named.count) {
-      if (row->numbers < 2)
-        continue;
       *line = title;
       return REFUSE(error, "",
-                    "the columns are not named: put a header above the rows, such as wl,n,k or "
-                    "wl (nm),n");
+                    "the columns are not named wl, n and k, or there are others: put a header such "
+                    "as wl,n,k or wl (nm),n above the rows");
     } else {
       status = add_row(memory, row, named.count ? &named : &UNNAMED, self, error);
     }

@@ -8,7 +8,7 @@ set xlabel variable
 set ylabel measure
 set offsets 0, 0, graph 0.03, 0
 set grid lt 1 lw 0.6 lc rgb '#DDDDDD'
-set key below horizontal Left reverse width 1
+set key above horizontal Left reverse
 mark = points > 60 ? 0 : 0.5
 do for [format in formats] {
   eval figure(format, 7, 4.2)
