@@ -39,22 +39,11 @@ use() (
   grep -q '^disk,quadratic,24,' race/race.csv
 )
 
-# A sweep that stops early and resumes; and the batch script under a stand-in for Slurm's variables.
+# The sweep's scripts find each other where they are installed.
 sweep() (
   export PATH=$1/bin:$PATH
-  cd "$1/share/palwave/examples/sweep"
-  out="$work/it's a {} \`sweep\`"
-  ./sweep.sh ../peanut.ini 1 0.5 2 "$out" >/dev/null
-  touch "$work/before"
-  mkdir "$out/.k_2.5.palwave-killed"
-  ./sweep.sh ../peanut.ini 1 0.5 4 "$out" >/dev/null
-  [[ $(find "$out" -name summary.json -newer "$work/before" | wc -l) == 4 && -s $out/spectrum.png ]]
-  for task in 0 1 2; do
-    SLURM_ARRAY_TASK_ID=$task SLURM_ARRAY_TASK_COUNT=3 ./sweep.sbatch ../peanut.ini 1 0.5 4 "$work/array" >/dev/null
-  done
-  ./gather.sh "$work/array" >/dev/null
-  [[ $(wc -l <"$out/spectrum.csv") == 8 ]]
-  cmp "$out/spectrum.csv" "$work/array/spectrum.csv"
+  "$1/share/palwave/examples/sweep/sweep.sh" "$1/share/palwave/examples/peanut.ini" 1 1 2 "$work/sweep" >/dev/null
+  [[ $(wc -l <"$work/sweep/spectrum.csv") == 3 && -s $work/sweep/spectrum.png ]]
 )
 
 git clone -q "file://$top" clone

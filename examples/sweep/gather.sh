@@ -1,8 +1,14 @@
-#!/bin/sh
-# Gathers a sweep's finished points into DIR/spectrum.csv and DIR/spectrum.png: gather.sh DIR
+#!/usr/bin/env bash
+# Gathers a sweep into DIR/spectrum.csv and DIR/spectrum.png: gather.sh DIR
 set -eu
+here=$(cd "$(dirname "$0")" && pwd)
+if [ -e "$1/.sweep" ]; then
+  mapfile -d '' sweep <"$1/.sweep"
+  exec "$here/part.sh" "${sweep[@]}" "$1" --gather
+fi
+
+# Otherwise DIR holds separate solves, as point.sh makes them.
 export LC_ALL=C
-script=$(cd "$(dirname "$0")" && pwd)/spectrum.gp
 cd -- "$1"
 set -- k_*/summary.json
 [ -e "$1" ] || {
@@ -22,6 +28,6 @@ printf '%s\n' "$@" | xargs awk -F '[":,\t]+' '
 echo k,wave,scattering,extinction,error_estimate,tolerance_reached >.spectrum.csv
 sort -u -t, -k1,1g -k2,2n .rows >>.spectrum.csv
 mv .spectrum.csv spectrum.csv
-gnuplot <"$script" >.spectrum.png
+gnuplot <"$here/spectrum.gp" >.spectrum.png
 mv .spectrum.png spectrum.png
 echo "gathered $# points into spectrum.csv and spectrum.png"

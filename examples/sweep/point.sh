@@ -1,5 +1,6 @@
 #!/bin/sh
-# One point of a sweep: point.sh PROBLEM.ini K DIR. PALWAVE names the command, if it is not on PATH.
+# A whole solve, with its far field, in DIR/k_K: point.sh PROBLEM.ini K DIR.
+# PALWAVE names the command, if it is not on PATH.
 # Results are whole or absent, so a point that has its summary is done.
 set -eu
 k=$(LC_ALL=C printf %.15g "$2") # one name for 1.0 and 1.00

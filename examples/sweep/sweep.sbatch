@@ -4,7 +4,7 @@
 #   job=$(sbatch --parsable --array=0-9 sweep.sbatch PROBLEM.ini FIRST STEP LAST DIR)
 #   sbatch --dependency="afterany:$job" --wrap="./gather.sh DIR"
 #
-# With an array of n tasks, each solves every n-th point. A task cannot tell its place in an uneven
+# With an array of n tasks, each solves one of n parts. A task cannot tell its place in an uneven
 # list such as 1,4,9, so that is refused.
 #SBATCH --job-name=palwave-sweep
 #SBATCH --array=0-9
@@ -14,7 +14,6 @@
 set -euo pipefail
 export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1}
 
-mapfile -t wavenumbers < <(LC_ALL=C seq "$2" "$3" "$4")
 first=${SLURM_ARRAY_TASK_MIN:-0} step=${SLURM_ARRAY_TASK_STEP:-1}
 last=$((first + step * (SLURM_ARRAY_TASK_COUNT - 1)))
 task=$(((SLURM_ARRAY_TASK_ID - first) / step))
@@ -22,8 +21,4 @@ if ((${SLURM_ARRAY_TASK_MAX:-last} != last || first + task * step != SLURM_ARRAY
   echo "sweep.sbatch: the array must be a range, such as 0-9; to resume, submit the whole range again" >&2
   exit 2
 fi
-status=0
-for ((i = task; i < ${#wavenumbers[@]}; i += SLURM_ARRAY_TASK_COUNT)); do
-  "${SLURM_SUBMIT_DIR:-.}/point.sh" "$1" "${wavenumbers[i]}" "$5" || status=1
-done
-exit $status
+exec "${SLURM_SUBMIT_DIR:-.}/part.sh" "${@:1:5}" "--part=$((task + 1))/$SLURM_ARRAY_TASK_COUNT"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# A frequency sweep with GNU parallel. Run it again to resume.
+# `palwave spectrum` in parts, under GNU parallel. Run it again to resume.
 #
 #   sweep.sh PROBLEM.ini FIRST STEP LAST DIR [OPTION OF PARALLEL]...
 #
@@ -14,18 +14,20 @@ command -v parallel >/dev/null || {
   echo "sweep.sh needs GNU parallel (Debian: parallel)" >&2
   exit 1
 }
-wavenumbers=$(LC_ALL=C seq "$2" "$3" "$4")
-[[ -n $wavenumbers ]] || {
+points=$(LC_ALL=C seq "$2" "$3" "$4" | wc -l)
+((points)) || {
   echo "sweep.sh: there is no k from $2 to $4 in steps of $3" >&2
   exit 2
 }
+most=32 # parts: each begins with meshes of its own
 
 # The paths travel in the environment, so that parallel reads no character of theirs as its own.
-export SWEEP_POINT=$here/point.sh SWEEP_PROBLEM=$1 SWEEP_DIR=$5 OMP_NUM_THREADS=1
+export SWEEP_PART=$here/part.sh SWEEP_PROBLEM=$1 SWEEP_FIRST=$2 SWEEP_STEP=$3 SWEEP_LAST=$4 SWEEP_DIR=$5
+export SWEEP_PARTS=$((points < most ? points : most)) OMP_NUM_THREADS=1
 status=0
 # shellcheck disable=SC2016
-parallel --env SWEEP_POINT --env SWEEP_PROBLEM --env SWEEP_DIR --env OMP_NUM_THREADS "${@:6}" \
-  '"$SWEEP_POINT" "$SWEEP_PROBLEM" {} "$SWEEP_DIR"' <<<"$wavenumbers" || status=1
-"$here/gather.sh" "$5"
-((status == 0)) || echo "sweep.sh: some points failed or missed the tolerance; see the messages above" >&2
+seq "$SWEEP_PARTS" | parallel --env=SWEEP_{PART,PROBLEM,FIRST,STEP,LAST,DIR,PARTS} --env OMP_NUM_THREADS "${@:6}" \
+  '"$SWEEP_PART" "$SWEEP_PROBLEM" "$SWEEP_FIRST" "$SWEEP_STEP" "$SWEEP_LAST" "$SWEEP_DIR"' \
+  '--part={}/"$SWEEP_PARTS" >/dev/null' || status=1
+"$SWEEP_PART" "${@:1:5}" --gather || status=1
 exit $status
