@@ -12,11 +12,16 @@ static const double MOST_EXACT_KR = 12;
 /* A material's wavenumber may rise this far above the one that its elements were sized for, which
  * costs about a degree. */
 static const double MOST_RISE = 1.1;
+/* The kept forms may take so many bytes, and this share of the memory, which a solve's own estimate
+ * leaves spare. */
+static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
 /* Easing costs a twentieth of a point, so once it finds nothing it rests for so many. */
-enum { REST = 4 };
+enum { REST = 8 };
 
 void track_free(track *self) {
   pal_free(self->solver);
+  for (int i = 0; i < COUNT(self->forms); i++)
+    forms_free(self->forms + i);
   pool_free(&self->memory);
   self->solver = NULL;
   self->can_follow = false;
@@ -72,6 +77,28 @@ static bool suits(const track *self) {
   return true;
 }
 
+/* The elements that keep their bases. */
+static pal_status retune(track *self, resolution next, pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  refiner *own = &self->solver->refiner;
+  const resolution before = own->coarse->fineness;
+  const int count = own->plan.fit.mesh.element_count;
+  const double room = fmin(MOST_KEPT, KEPT_SHARE * memory_budget(&self->problem)) / 2;
+  bool *stays = NEW(&memory, bool, count);
+  CHECK_POOL(&memory, error);
+  for (int i = 0; i < count; i++) {
+    const int at = own->plan.fit.corner[i];
+    stays[i] = next.degree[i] == before.degree[i] && (at < 0 || next.wedge[at] == before.wedge[at]);
+  }
+  for (int i = 0; i < COUNT(self->forms); i++)
+    TRY(forms_retune(self->forms + i, &own->storage[i].inside, &own->setting->equation, stays, room,
+                     error));
+done:
+  pool_free(&memory);
+  return status;
+}
+
 /* Anything but PAL_OK leaves a solver that can only be freed. */
 static pal_status follow(track *self, double k, pal_error *error) {
   pal_status status;
@@ -91,8 +118,7 @@ static pal_status follow(track *self, double k, pal_error *error) {
     TRY(body_material_at(&solver->problem, bodies->bodies + i, bodies->materials + i, error));
   if (!suits(self))
     TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
-  level_free(own->coarse); /* so that no matrix is taken over */
-  level_free(own->fine);
+  TRY(retune(self, fineness, error));
   TRY(level_choose_pair(own, fineness, 0, error));
   TRY(pal_solve(solver, self->waves, self->wave_count, error));
 done:

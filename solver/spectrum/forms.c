@@ -1,0 +1,157 @@
+#include "solver/spectrum/forms.h"
+
+#include "core/elements/assemble.h"
+
+enum { STIFFNESS, MASS, FORMS };
+
+typedef struct kept_form {
+  pool memory;
+  const basis *along[2]; /* NULL if nothing is kept */
+  int hidden, size, *order;
+  double
+      *packed[FORMS]; /* lower triangles, by columns; the mass is for k = 1, and a body's n = 1 */
+} kept_form;
+
+static void forget(kept_form *self) {
+  pool_free(&self->memory);
+  *self = (kept_form){0};
+}
+
+void forms_free(kept_forms *self) {
+  for (int i = 0; i < self->count; i++)
+    forget(self->elements + i);
+  pool_free(&self->memory);
+  *self = (kept_forms){0};
+}
+
+static int material_of(const interior *inside, int index) {
+  return inside->mesh->patches[inside->mesh->elements[index].patch].material;
+}
+
+/* Returns false if the medium is lossy there. */
+static bool sample_forms(pool *memory, const interior *inside, int index, form_samples *forms) {
+  const interior_element *e = inside->elements + index;
+  const basis *u = e->along[0], *v = e->along[1];
+  const int points = u->Q * v->Q;
+  cx *x = NEW_RAW(memory, cx, 3 * points), *x_u = x + points, *x_v = x_u + points;
+  double *all = NEW(memory, double, 5 * points), *zeros = all + 4 * points;
+  if (memory->failed)
+    return false;
+  forms[STIFFNESS] = (form_samples){all, all + points, all + 2 * points, zeros};
+  forms[MASS] = (form_samples){zeros, zeros, zeros, all + 3 * points};
+  mesh_map(inside->mesh, index, u->Q, u->node, v->Q, v->node, x, x_u, x_v);
+  for (int q = 0; q < points; q++) {
+    const double weight = u->weight[q / v->Q] * v->weight[q % v->Q], J = cross(x_u[q], x_v[q]);
+    const cx along_u = x_u[q] / sqrt(J), along_v = x_v[q] / sqrt(J); /* so that none underflows */
+    const cx b = 1 + (e->ripple ? e->ripple[q] : 0),
+             n = material_of(inside, index) ? 1 : e->n + (e->contrast ? e->contrast[q] : 0);
+    if (cimag(b) != 0 || cimag(n) != 0)
+      return false;
+    forms[STIFFNESS].uu[q] = weight * creal(b) * norm2(along_v);
+    forms[STIFFNESS].uv[q] = -weight * creal(b) * dot(along_u, along_v);
+    forms[STIFFNESS].vv[q] = weight * creal(b) * norm2(along_u);
+    forms[MASS].mass[q] = weight * J * creal(n);
+  }
+  return true;
+}
+
+/* In the order that the element has now. Any failure leaves nothing kept. */
+static void keep(kept_form *self, const interior *inside, int index) {
+  pool scratch = {0};
+  const interior_element *e = inside->elements + index;
+  const long size = e->own.hidden + e->own.kept;
+  numbering used = {(int)size,
+                    .position = NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
+  double *work = NEW_RAW(&scratch, double, assemble_work_size(e->along)),
+         *A = NEW_RAW(&scratch, double, size *size);
+  *self = (kept_form){.along = {e->along[0], e->along[1]}, e->own.hidden, (int)size};
+  self->order = NEW_RAW(&self->memory, int, size);
+  for (int i = 0; i < FORMS; i++)
+    self->packed[i] = NEW_RAW(&self->memory, double, size *(size + 1) / 2);
+  form_samples forms[FORMS];
+  if (!self->memory.failed && sample_forms(&scratch, inside, index, forms)) {
+    for (int a = 0; a < e->along[0]->size; a++)
+      used.widths[a] = element_width(inside, index, a);
+    for (int i = 0; i < size; i++)
+      used.position[self->order[i] = e->order[i]] = i;
+    for (int i = 0; i < FORMS; i++) {
+      assemble(e->along, forms + i, &used, work, A);
+      for (long j = 0, at = 0; j < size; at += size - j++)
+        COPY(self->packed[i] + at, A + j + size * j, size - j);
+    }
+  } else {
+    forget(self);
+  }
+  pool_free(&scratch);
+}
+
+/* The matrix is stiffness - scale mass. False if that fails, or is too near a resonance. */
+static bool condense_sum(const kept_form *self, double scale, bool loaded, interior_element *e) {
+  pool scratch = {0};
+  const long size = self->size;
+  double *A = NEW_RAW(&scratch, double, size *size), *diagonal = NEW_RAW(&scratch, double, size);
+  pool_free(&e->own.memory);
+  e->own = (condensed){.hidden = self->hidden, .kept = self->size - self->hidden};
+  e->order = NEW_RAW(&e->own.memory, int, size);
+  bool stable = !scratch.failed && e->order;
+  for (long j = 0, at = 0; j < size && stable; at += size - j++) {
+    const double *stiffness = self->packed[STIFFNESS] + at, *mass = self->packed[MASS] + at;
+    double *column = A + j + size * j;
+    e->order[j] = self->order[j];
+    diagonal[j] = fabs(*stiffness) + fabs(scale * *mass);
+#pragma omp simd
+    for (long i = 0; i < size - j; i++)
+      column[i] = stiffness[i] - scale * mass[i];
+  }
+  if (stable && condense_real(&e->own, A, self->size, diagonal, loaded, &stable, NULL))
+    stable = false;
+  pool_free(&scratch);
+  return stable;
+}
+
+static cx n_in(const interior *inside, const equation *now, int index) {
+  const int made_of = material_of(inside, index);
+  return made_of ? now->bodies[made_of - 1].n : 1;
+}
+
+/* Forgets what is of no more use, and withdraws the matrices that will not be made. */
+static void choose(kept_forms *self, interior *inside, const equation *now, const bool *stays,
+                   double room) {
+  for (int i = 0; i < self->count; i++) {
+    interior_element *e = inside->elements + i;
+    kept_form *own = self->elements + i;
+    const double size = e->own.hidden + e->own.kept, bytes = sizeof(double) * size * (size + 1);
+    const bool is_wanted = stays[i] && e->block.matrix == &e->own && !e->own.is_complex &&
+                           cimag(n_in(inside, now, i)) == 0 && bytes <= room;
+    room -= is_wanted ? bytes : 0;
+    if (!is_wanted || own->along[0] != e->along[0] || own->along[1] != e->along[1])
+      forget(own);
+    if (!is_wanted)
+      e->block.matrix = NULL;
+  }
+}
+
+pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
+                        double room, pal_error *error) {
+  if (!self->elements &&
+      !(self->elements = NEW(&self->memory, kept_form, inside->mesh->element_count)))
+    return NO_MEMORY(error);
+  self->count = inside->mesh->element_count;
+  choose(self, inside, now, stays, room);
+#pragma omp parallel for schedule(dynamic)
+  for (int i = 0; i < self->count; i++) {
+    interior_element *e = inside->elements + i;
+    kept_form *own = self->elements + i;
+    if (!e->block.matrix)
+      continue;
+    const cx n = n_in(inside, now, i);
+    e->n = material_of(inside, i) ? n : e->n;
+    if (!own->order)
+      keep(own, inside, i);
+    if (!own->order || !condense_sum(own, now->k * now->k * creal(n), element_is_loaded(e), e)) {
+      forget(own);
+      e->block.matrix = NULL;
+    }
+  }
+  return PAL_OK;
+}

@@ -1,0 +1,23 @@
+/* The elements' assembled stiffness and mass, kept from one k to the next. A lossless element's
+ * matrix is then one sum of the two, which only has to be condensed. */
+#ifndef PAL_FORMS_H
+#define PAL_FORMS_H
+
+#include "core/elements/interior.h"
+
+/* Zero it to start, and free it with the mesh. */
+typedef struct {
+  pool memory;
+  int count;
+  struct kept_form *elements;
+} kept_forms;
+
+/* Makes the matrices of an interior right for `now`, whose medium is the same, so that the next
+ * interior can take them over. It withdraws those that it cannot make: of an element that is lossy
+ * or has no `stays`, or for which there is no more `room`, in bytes. The interior then serves for
+ * nothing else. */
+pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
+                        double room, pal_error *error);
+void forms_free(kept_forms *self);
+
+#endif
