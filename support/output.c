@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MAX_FILES = 64 };
+enum { MAX_FILES = 400 };
 
 /* Global, because the signal handler must find it. */
 static struct {
