@@ -112,7 +112,7 @@ static void announce(const refiner *self, const level *target, const interior *i
 
 /* But for one that the user chose. */
 static bool has_no_layer(const refiner *self) {
-  return self->has_exact_rim || walls_make_channel(&self->setting->walls);
+  return self->setting->has_exact_rim || walls_make_channel(&self->setting->walls);
 }
 
 /* A channel is factored as it is solved. */
@@ -126,7 +126,7 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
   pal_status status = has_no_layer(self)
                           ? scatterer_assemble(inside, NULL, &target->system, error)
                           : scatterer_create(inside, &target->absorber, &target->system, error);
-  if (!status && self->has_exact_rim && !is_channel)
+  if (!status && self->setting->has_exact_rim && !is_channel)
     status = exact_rim_close(&target->rim, self->plan.radius,
                              FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),
                              &target->system, error);

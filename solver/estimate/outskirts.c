@@ -45,7 +45,8 @@ pal_status plan_outskirts(const scene *setting, const wave_list *waves, plan *se
     return lay_ends(setting, waves, self, error);
   const double gap = clamp(GAP * self->sizes.wave_sizes[BACKGROUND], LEAST_GAP * R, MOST_GAP * R);
   const pal_status status = curve_circle(
-      &self->memory, fmax(R + gap, LEAST_RIM / setting->problem->k), &self->rim, error);
+      &self->memory, fmax(R + gap, setting->has_exact_rim ? 0 : LEAST_RIM / setting->problem->k),
+      &self->rim, error);
   const curve *rim = plan_rim(self, setting);
   for (int end = 0; end < 2 && !status; end++)
     self->ends[end] = creal(curve_at(rim, curve_ray(rim, end ? 0 : M_PI), NULL));

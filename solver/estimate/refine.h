@@ -75,7 +75,6 @@ typedef struct {
       more_care; /* the factor by which less of the medium must be left out, if that is the cause */
   char warning[WARNING_SIZE];
   bool weighs_powers; /* set by the caller: the estimate covers them too */
-  bool has_exact_rim; /* likewise; only for a rim and a layer that the user has left open */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;

@@ -22,7 +22,8 @@ typedef struct {
   double left, right; /* and between these values of x */
   /* If all that scatters is one smooth solid: how near the origin its field is singular. Else 0. */
   double singular_radius;
-  bool has_rim; /* the user gave the layer's shape */
+  bool has_rim;       /* the user gave the layer's shape */
+  bool has_exact_rim; /* for the caller to set: the rim is closed order by order, with no layer */
   curve rim;
   double level; /* the radius, as a share of that rim */
   double critical_tilt;

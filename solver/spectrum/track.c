@@ -39,10 +39,10 @@ static pal_status start(track *self, double k, pal_error *error) {
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < bodies->count; i++)
     self->planned[i] = bodies->materials[i];
-  refiner *own = &self->solver->refiner;
-  own->weighs_powers = true;
-  own->has_exact_rim = k * own->setting->radius <= MOST_EXACT_KR && !own->setting->has_rim &&
-                       !layer_is_wished(&own->wish);
+  scene *setting = &self->solver->setting;
+  self->solver->refiner.weighs_powers = true;
+  setting->has_exact_rim = k * setting->radius <= MOST_EXACT_KR && !setting->has_rim &&
+                           !layer_is_wished(&self->solver->wish);
   TRY(pal_solve(self->solver, self->waves, self->wave_count, error));
 done:
   return status;
