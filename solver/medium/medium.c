@@ -3,6 +3,8 @@
 
 #include "solver/given/dispersion.h"
 
+#include <stdlib.h>
+
 /* The share of the tolerance that is left out of each part, at first. */
 static const double NEGLIGIBLE = 1e-3;
 
@@ -203,6 +205,18 @@ static int first_clear_point(const medium *self, int count, const cx *x) {
   return first > 1 && first < count ? first : 0;
 }
 
+/* Where two images or comparisons abut with one value on both sides, no seam is meshed, but the
+ * line itself has a third value. Gauss points can lie exactly on it. So they are moved by a few
+ * roundings, in a direction that no such line has, and to either side by turns. */
+static cx off_any_line(const medium *self, cx x, int index) {
+  const cx step = CMPLX(7e-16, 5e-16);
+  int images = 0;
+  for (int part = 0; part < GIVEN_PARTS; part++)
+    images = imax(images, imax(abs(self->repeats[part].first), abs(self->repeats[part].last)));
+  const double size = fabs(creal(x)) + fabs(cimag(x)) + images * self->problem->width;
+  return x + (index % 2 ? size : -size) * step;
+}
+
 pal_status medium_apply(const void *context, int made_of, int count, const cx *x,
                         medium_value *values, pal_error *error) {
   const medium *self = context;
@@ -210,12 +224,16 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
   if (made_of != BACKGROUND && !is_given(self->parts + PART_F))
     return PAL_OK;
   const int clear = first_clear_point(self, count, x);
+  const bool may_abut =
+      self->problem->setting == PAL_GRATING || program_first_switch(self->rule) >= 0;
   for (int first = 0; first < count && !status; first += MEDIUM_BATCH) {
     const int batch = imin(MEDIUM_BATCH, count - first);
     cx absolute[MEDIUM_BATCH];
     departure found[MEDIUM_BATCH];
     for (int i = 0; i < batch; i++)
       absolute[i] = self->origin + x[imax(first + i, clear)];
+    for (int i = 0; i < batch && may_abut; i++)
+      absolute[i] = off_any_line(self, absolute[i], i);
     status = medium_at(self, self->formulas | self->callbacks, batch, absolute, found, error);
     for (int i = 0; i < batch && !status; i++) {
       cx *part = found[i].part;
