@@ -142,8 +142,26 @@ typedef struct {
   } parameters[PAL_MAX_PARAMETERS];
 } pal_stretch;
 
+typedef enum {
+  PAL_CLOSED_END, /* polynomials on [0, 1] that vanish at 1 */
+  PAL_FREE_END,   /* all polynomials on [0, 1] */
+  PAL_HALF_LINE   /* Laguerre functions on [0, inf) */
+} pal_layer_basis;
+
+/* What a pal_stretch may have besides; for the race, FILE.so exports it as `palwave_layer_form`.
+ * The field is then a factor w times the basis, with w = 1 at xi = 0. */
 typedef struct {
-  const char *kind;           /* "pal", "pml0", "pml1", ..., "pmlinf", "laguerre" */
+  size_t size;
+  pal_layer_basis basis;
+  /* Optional: d log(w) / dxi, with the stretch's parameters and context. On a rim that is not
+   * round, its imaginary part is scaled by the rim's radius over its largest. `flat` is 1 in the
+   * waveguide, a duct or a grating, and else 0. */
+  pal_complex (*factor_slope)(double xi, double kR, int flat, const double *parameters,
+                              void *context);
+} pal_stretch_form;
+
+typedef struct {
+  const char *kind;           /* "pal", "pml0", "pml1", ..., "pmlinf", "laguerre", "rational" */
   const pal_stretch *stretch; /* in place of kind, thickness and sigmas */
   double thickness, sigma0, sigma1;
   int degree;
@@ -210,6 +228,8 @@ typedef struct {
   /* The formulas of bodies' materials and of the medium may use k, wavelength = 2 pi / k and, with
    * this, frequency = speed / wavelength. */
   double speed;
+
+  const pal_stretch_form *layer_form; /* of layer.stretch */
 } pal_problem;
 
 static inline pal_problem pal_problem_default(void) {

@@ -11,7 +11,8 @@ const char *pal_version(void) {
   return PAL_VERSION;
 }
 
-static pal_status read_wish(const pal_layer *asked, layer *wish, pal_error *error) {
+static pal_status read_wish(const pal_layer *asked, const pal_stretch_form *form, layer *wish,
+                            pal_error *error) {
   *wish = (layer){.thickness = asked->thickness,
                   .sigma0 = asked->sigma0,
                   .sigma1 = asked->sigma1,
@@ -28,13 +29,8 @@ static pal_status read_wish(const pal_layer *asked, layer *wish, pal_error *erro
                   MAX_LAYER_DEGREE, asked->degree);
   if (!asked->stretch)
     return asked->kind ? layer_named(asked->kind, wish, error) : PAL_OK;
-  if (asked->kind || !asked->stretch->slope || asked->stretch->parameter_count > PAL_MAX_PARAMETERS)
-    return REFUSE(error, "layer", "a stretch needs a slope, at most %d parameters, and no kind",
-                  PAL_MAX_PARAMETERS);
-  wish->kind = &layer_custom;
-  for (size_t i = 0; i < asked->stretch->parameter_count; i++)
-    wish->parameters[i] = asked->stretch->parameters[i].value;
-  return PAL_OK;
+  return asked->kind ? REFUSE(error, "layer", "a stretch needs a slope, and no kind")
+                     : layer_of_stretch(asked->stretch, form, wish, error);
 }
 
 static pal_status check_guide(pal_solver *self, pal_error *error) {
@@ -113,7 +109,7 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
                problem->smallest_feature));
   if (!(problem->speed >= 0 && isfinite(problem->speed)))
     TRY(REFUSE(error, "wave.speed", "the speed must be positive, not %g", problem->speed));
-  TRY(read_wish(&problem->layer, &self->wish, error));
+  TRY(read_wish(&problem->layer, problem->layer_form, &self->wish, error));
   TRY(solver_is_guide(self) ? check_guide(self, error) : make_scene(self, 1, error));
   snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
   self->refiner.setting = &self->setting;

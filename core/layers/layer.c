@@ -10,7 +10,8 @@
  * with poles near the ends. */
 enum { EXTRA_POINTS = 30 };
 
-static const layer_kind *const named_kinds[] = {&layer_pal, &layer_pmlinf, &layer_laguerre, NULL};
+static const layer_kind *const named_kinds[] = {&layer_pal, &layer_pmlinf, &layer_laguerre,
+                                                &layer_rational, NULL};
 
 /* Digits with at most one point. strtod would follow the host's locale. */
 static bool read_order(const char *text, double *order) {
@@ -38,9 +39,10 @@ pal_status layer_named(const char *name, layer *self, pal_error *error) {
       return PAL_OK;
     }
   if (strncasecmp(name, "pml", 3) != 0 || !read_order(name + 3, &self->order))
-    return REFUSE(error, "layer.kind",
-                  "unknown layer '%.40s': use pal, pml0, pml1, ..., pml100, pmlinf or laguerre",
-                  name);
+    return REFUSE(
+        error, "layer.kind",
+        "unknown layer '%.40s': use pal, pml0, pml1, ..., pml100, pmlinf, laguerre or rational",
+        name);
   self->kind = &layer_pml;
   return PAL_OK;
 }
@@ -80,7 +82,7 @@ static pal_status check_parameters(const layer *self, pal_error *error) {
   if (self->degree < 1 || self->degree > MAX_LAYER_DEGREE)
     return REFUSE(error, "layer.degree", "the layer's degree must be from 1 to %d, not %d",
                   MAX_LAYER_DEGREE, self->degree);
-  if (self->stretch)
+  if (self->stretch || self->kind == &layer_rational)
     return PAL_OK;
   if (!(self->thickness > 0 && isfinite(self->thickness)))
     return REFUSE(error, "layer.thickness", "the layer's thickness must be positive, not %g",
@@ -104,22 +106,32 @@ static pal_status check_slope(cx dz, double xi, pal_error *error) {
   return fault ? REFUSE(error, "layer", "the stretch's slope %s at xi = %.4g", fault, xi) : PAL_OK;
 }
 
-/* z from dz, by a Gauss rule between each point and the next. */
-static pal_status integrate_slope(layer_table *self, const double *xi, pal_error *error) {
-  enum { POINTS = 12 }; /* chosen: these intervals are short, so a smooth slope needs few */
-  double node[POINTS], weight[POINTS];
+/* z, the phase and the amplitude from their slopes, by a Gauss rule between each point and the
+ * next.
+ */
+static pal_status integrate_slopes(layer_table *self, const double *xi, pal_error *error) {
+  enum { POINTS = 16 }; /* enough for a double pole at the end, as the PAL has */
+  double node[POINTS], weight[POINTS], phase = 0, logarithm = 0;
   gauss_legendre(POINTS, node, weight);
   cx z = 0;
   for (int q = 0; q < self->Q; q++) {
     double start = q ? xi[q - 1] : 0, width = xi[q] - start;
     for (int i = 0; i < POINTS; i++) {
       double x = start + width * node[i];
-      cx dz = self->description.kind->at(&self->description, x).dz;
-      if (dz != 0 && check_slope(dz, x, error))
+      const layer_point at = self->description.kind->at(&self->description, x);
+      if (at.dz != 0 && check_slope(at.dz, x, error))
         return PAL_BAD_INPUT;
-      z += width * weight[i] * dz;
+      z += width * weight[i] * at.dz;
+      phase += width * weight[i] * at.dphase;
+      logarithm += width * weight[i] * at.damplitude;
     }
-    self->at[q].z = z;
+    layer_point *own = self->at + q;
+    own->z = z;
+    own->phase = phase;
+    own->amplitude = exp(logarithm);
+    own->damplitude *= own->amplitude;
+    if (!isfinite(phase + own->dphase + own->damplitude))
+      return REFUSE(error, "layer", "the layer's factor is not finite at xi = %.4g", xi[q]);
   }
   if (!(cimag(z) > 0))
     return REFUSE(error, "layer", "the stretch does not absorb: its slope has no imaginary part");
@@ -135,6 +147,8 @@ pal_status layer_tabulate(pool *memory, const layer *description, bool flat, dou
   layer *own = &self->description;
   own->flat = flat;
   own->kR = kR;
+  if (own->kind == &layer_rational)
+    return PAL_OK;
   double *xi = NEW(memory, double, Q);
   self->weight = NEW(memory, double, Q);
   self->at = NEW(memory, layer_point, Q);
@@ -149,9 +163,14 @@ pal_status layer_tabulate(pool *memory, const layer *description, bool flat, dou
   else if (!gauss_laguerre(Q, xi, self->weight))
     return FAIL(error, PAL_FAILED, "LAPACK could not find %d Gauss-Laguerre points", Q);
   for (int q = 0; q < Q; q++) {
-    layer_point at = self->at[q] = own->kind->at(own, xi[q]);
-    if (check_slope(at.dz, xi[q], error))
+    self->at[q] = own->kind->at(own, xi[q]);
+    if (check_slope(self->at[q].dz, xi[q], error))
       return PAL_BAD_INPUT;
+  }
+  if (own->kind->slope_only && integrate_slopes(self, xi, error))
+    return PAL_BAD_INPUT;
+  for (int q = 0; q < Q; q++) {
+    const layer_point at = self->at[q];
     double *value = self->table[0] + size * q, *slope = self->table[1] + size * q;
     layer_basis(own, xi[q], value, slope);
     for (int j = 0; j < size; j++) {
@@ -159,10 +178,7 @@ pal_status layer_tabulate(pool *memory, const layer *description, bool flat, dou
       value[j] *= at.amplitude;
     }
     self->has_phase |= at.phase != 0;
+    self->tilt = fmax(self->tilt, carg(at.z));
   }
-  if (own->kind->slope_only && integrate_slope(self, xi, error))
-    return PAL_BAD_INPUT;
-  for (int q = 0; q < Q; q++)
-    self->tilt = fmax(self->tilt, carg(self->at[q].z));
   return PAL_OK;
 }

@@ -8,7 +8,7 @@
 
 #include "core/base/base.h"
 
-enum { MAX_LAYER_DEGREE = 200 };
+enum { MAX_LAYER_DEGREE = 200, MAX_POLES = 32 };
 
 typedef struct layer layer;
 
@@ -19,19 +19,29 @@ typedef struct {
 } layer_point;
 
 typedef enum {
-  LAYER_FREE_END,   /* polynomials on [0, 1] */
-  LAYER_CLOSED_END, /* polynomials on [0, 1] that vanish at 1 */
-  LAYER_HALF_LINE   /* Laguerre functions on [0, inf) */
+  LAYER_CLOSED_END = PAL_CLOSED_END,
+  LAYER_FREE_END = PAL_FREE_END,
+  LAYER_HALF_LINE = PAL_HALF_LINE,
+  LAYER_FRACTIONS /* no stretch, but fields on the rim: see layer_rational.c */
 } layer_space;
 
 typedef struct {
   const char *name;
   layer_space space;
   layer_point (*at)(const layer *self, double xi);
-  bool slope_only; /* `at` gives dz alone, and z is found by quadrature */
+  bool slope_only; /* `at` gives dz, dphase and d log(amplitude); quadrature does the rest */
 } layer_kind;
 
-extern const layer_kind layer_pal, layer_pml, layer_pmlinf, layer_laguerre, layer_custom;
+extern const layer_kind layer_pal, layer_pml, layer_pmlinf, layer_laguerre, layer_rational;
+extern const layer_kind layer_custom[LAYER_FRACTIONS]; /* for each space */
+
+/* The symbol of mode m is constant + slope m^2 + the sum of residues / (m^2 - poles). */
+typedef struct {
+  int count;
+  cx constant, slope, poles[MAX_POLES], residues[MAX_POLES];
+} fractions;
+
+cx fractions_at(const fractions *self, double square);
 
 struct layer {
   const layer_kind *kind;
@@ -41,9 +51,15 @@ struct layer {
   int degree;
   bool flat; /* this and kR are set by the solver that takes the layer */
   double kR;
-  const pal_stretch *stretch; /* layer_custom only, with its parameters */
+  const pal_stretch *stretch; /* layer_custom only, with the next two */
+  pal_stretch_form form;
   double parameters[PAL_MAX_PARAMETERS];
+  fractions symbol; /* layer_rational only; unknowns beyond their count are idle */
 };
+
+/* Checks a user's layer, and sets kind, stretch, form and parameters. `form` may be NULL. */
+pal_status layer_of_stretch(const pal_stretch *stretch, const pal_stretch_form *form, layer *self,
+                            pal_error *error);
 
 /* Sets kind and order from "pal", "pml2", ... */
 pal_status layer_named(const char *name, layer *self, pal_error *error);
@@ -95,11 +111,15 @@ cx layer_angular_factor(layer_term term, double k, cx gamma, cx tangent);
 /* matrix[test + size trial] += scale * the term's radial integral. */
 void layer_add_radial(const layer_table *self, layer_term term, cx scale, cx *matrix);
 
+/* The same for fractions. */
+void fractions_add_radial(const layer_table *self, layer_term term, cx scale, cx *matrix);
+
 /* The layer's matrix for the mode exp(i m t), or sin(m y), is base + m^2 transverse. */
 typedef struct {
   int size;
   cx *base, *transverse, *work;
   int *pivot;
+  fractions *symbol; /* in place of those, for layer_rational */
 } layer_modes;
 
 pal_status layer_modes_create(pool *memory, const layer *description, bool flat, double kR,

@@ -50,6 +50,10 @@ cx layer_angular_factor(layer_term term, double k, cx gamma, cx tangent) {
 }
 
 void layer_add_radial(const layer_table *self, layer_term term, cx scale, cx *matrix) {
+  if (self->description.kind == &layer_rational) {
+    fractions_add_radial(self, term, scale, matrix);
+    return;
+  }
   int n = self->size;
   const double *test = self->table[term.test == PART_XI];
   for (int q = 0; q < self->Q; q++) {
@@ -64,6 +68,12 @@ void layer_add_radial(const layer_table *self, layer_term term, cx scale, cx *ma
 
 pal_status layer_modes_create(pool *memory, const layer *description, bool flat, double kR,
                               layer_modes *self, pal_error *error) {
+  if (description->kind == &layer_rational) {
+    *self = (layer_modes){.symbol = NEW(memory, fractions, 1)};
+    if (self->symbol)
+      *self->symbol = description->symbol;
+    return self->symbol ? PAL_OK : NO_MEMORY(error);
+  }
   layer_table table;
   pal_status status = layer_tabulate(memory, description, flat, kR, &table, error);
   if (status)
@@ -87,6 +97,8 @@ pal_status layer_modes_create(pool *memory, const layer *description, bool flat,
 }
 
 cx layer_symbol(const layer_modes *self, double m) {
+  if (self->symbol)
+    return fractions_at(self->symbol, m * m);
   int n = self->size;
   cx *A = self->work;
   for (int i = 0; i < n * n; i++)
