@@ -2,13 +2,17 @@
 
 #include "core/base/wave.h"
 
+/* A search tries hundreds of layers, and each mode costs it a dense solve for every one. */
+enum { SAMPLES = 24 };
+
 /* Ends the search for the last mode when the gap is next to nothing. */
 enum { MOST_MODES = 100000 };
 
 /* A guide's mode is left out once the gap alone damps it to this share of the tolerance. */
 static const double NEGLIGIBLE_SHARE = 0.1;
 
-/* In a smooth field the errors of a few modes add up. Fitted to the race's tracks. */
+/* In a smooth field, or where a fit has made them all alike, the errors of a few modes add up.
+ * Fitted to the race's tracks. */
 static const double MODES_THAT_ADD = 6;
 
 /* The least radius of a singularity, over `inner`: Hankel functions are infinite at 0. */
@@ -19,19 +23,33 @@ static int geometric(int i, int count, int last) {
   return (int)round(pow(last, i / (count - 1.0)));
 }
 
-static void add_mode(model *self, int m) {
-  if (!self->count || m > self->mode[self->count - 1])
-    self->mode[self->count++] = m;
+/* Half of them propagate and half are evanescent. Both crowd towards the turning point m = kR,
+ * where the symbol is smallest. */
+int model_sample(int first, int turning, int last, int most, int *numbers) {
+  const int half = most / 2;
+  int count = 0;
+  for (int i = 0; i < (turning < last ? 2 * half : half); i++) {
+    const int next = i < half ? turning + 1 - geometric(half - 1 - i, half, turning + 1 - first)
+                              : turning + geometric(i - half, half, last - turning);
+    if (!count || next > numbers[count - 1])
+      numbers[count++] = next;
+  }
+  return count;
 }
 
-/* Half of the samples propagate and half are evanescent. Both crowd towards the turning point
- * m = kR, where the symbol is smallest. */
-static void sample_modes(model *self, int first, double turning_point, int last) {
-  const int turning = (int)clamp(floor(turning_point), first, last), half = SAMPLES / 2;
-  for (int i = half - 1; i >= 0; i--)
-    add_mode(self, turning + 1 - geometric(i, half, turning + 1 - first));
-  for (int i = 0; i < half && turning < last; i++)
-    add_mode(self, turning + geometric(i, half, last - turning));
+/* Sets the modes to their numbers. False if memory runs out. */
+static bool list_modes(pool *memory, bool with_all, int first, double turning_point, int last,
+                       model *self) {
+  int numbers[SAMPLES];
+  self->count = with_all ? last - first + 1
+                         : model_sample(first, (int)clamp(floor(turning_point), first, last), last,
+                                        SAMPLES, numbers);
+  self->mode = NEW(memory, double, self->count);
+  self->weight = NEW(memory, double, self->count);
+  self->symbol = NEW(memory, cx, self->count);
+  for (int i = 0; i < self->count && !memory->failed; i++)
+    self->mode[i] = with_all ? first + i : numbers[i];
+  return !memory->failed;
 }
 
 /* |H_m(to) / H_m(from)| for each sampled mode, and its symbol at `to` unless that is NULL.
@@ -62,20 +80,24 @@ static double modes_up_to(const layer_request *request, double ky) {
   return request->transverse ? count : floor(ky);
 }
 
-/* The modes that reach the layer, their exact symbols, and as weights their sizes there. */
-static void flat_modes(model *self) {
+/* The modes that reach the layer, their exact symbols, and as weights their sizes there. False if
+ * memory runs out. */
+static bool flat_modes(pool *memory, bool with_all, model *self) {
   const layer_request *request = self->request;
   const double gap = request->outer - request->inner, k = request->k;
   const double steepest_decay = log(NEGLIGIBLE_SHARE * request->tolerance) / gap;
   self->kR = k;
-  sample_modes(self, 1, modes_up_to(request, k),
-               (int)fmin(request->modes, modes_up_to(request, hypot(k, steepest_decay)) + 1));
+  if (!list_modes(memory, with_all, 1, modes_up_to(request, k),
+                  (int)fmin(request->modes, modes_up_to(request, hypot(k, steepest_decay)) + 1),
+                  self))
+    return false;
   for (int i = 0; i < self->count; i++) {
     if (request->transverse)
       self->mode[i] = request->transverse[(int)self->mode[i] - 1];
     self->symbol[i] = conj(csqrt((self->mode[i] - k) * (self->mode[i] + k)));
     self->weight[i] = exp(-creal(self->symbol[i]) * gap);
   }
+  return true;
 }
 
 /* The size of mode m in an incident wave. J_m(kR) is of order kR^(-1/3) at the turning point, so
@@ -84,33 +106,37 @@ static double incident_size(int m, double kR) {
   return m <= kR ? 1 : cbrt(1 + kR) * fabs(jn(m, kR));
 }
 
-/* As flat_modes. False if memory runs out. */
-static bool round_modes(model *self) {
+/* As flat_modes. */
+static bool round_modes(pool *memory, bool with_all, model *self) {
   const layer_request *request = self->request;
   const double kR0 = request->k * request->inner;
   self->kR = request->k * request->outer;
-  sample_modes(self, 0, self->kR, modes_needed(kR0, self->kR, request->tolerance, MOST_MODES));
-  if (!mode_decays(self, kR0, self->kR, self->weight, self->symbol))
+  const int last =
+      request->sizes ? request->modes : modes_needed(kR0, self->kR, request->tolerance, MOST_MODES);
+  if (!list_modes(memory, with_all, 0, self->kR, last, self) ||
+      !mode_decays(self, kR0, self->kR, self->weight, self->symbol))
     return false;
+  for (int i = 0; i < self->count && (with_all || request->smooth > 0); i++)
+    self->weight[i] *= MODES_THAT_ADD;
   if (request->smooth > 0) {
     /* A mode is only as large as an incident wave, or the singularities inside, can make it. */
     const double singular = fmax(LEAST_SINGULAR_RADIUS, 1 - request->smooth);
-    double from_inside[SAMPLES];
-    if (!mode_decays(self, singular * kR0, kR0, from_inside, NULL))
+    double *from_inside = NEW(memory, double, self->count);
+    if (!from_inside || !mode_decays(self, singular * kR0, kR0, from_inside, NULL))
       return false;
     for (int i = 0; i < self->count; i++)
-      self->weight[i] *=
-          MODES_THAT_ADD * fmax(incident_size((int)self->mode[i], kR0), from_inside[i]);
+      self->weight[i] *= fmax(incident_size((int)self->mode[i], kR0), from_inside[i]);
   }
   return true;
 }
 
-pal_status model_create(const layer_request *request, model *self, pal_error *error) {
+pal_status model_create(pool *memory, const layer_request *request, bool with_all, model *self,
+                        pal_error *error) {
   *self = (model){.request = request};
-  if (request->flat)
-    flat_modes(self);
-  else if (!round_modes(self))
+  if (!(request->flat ? flat_modes : round_modes)(memory, with_all, self))
     return NO_MEMORY(error);
+  for (int i = 0; i < self->count && request->sizes; i++)
+    self->weight[i] = request->sizes[(int)self->mode[i]];
   /* An error e in the symbol reflects e / (2 |symbol|) of the mode. As the symbol vanishes the mode
    * becomes linear in x, or log r, and that levels off at e times the gap: here at e or more. */
   const double gap =

@@ -69,30 +69,14 @@ void search_scan(search *self, layer middle) {
     }
 }
 
-/* A direction of the compass. A gentler PML has a smaller slope at the rim, and the same beyond. */
-typedef struct {
-  int real, imaginary, gentler;
-} move;
-
-static layer moved(const search *self, move way, double step) {
-  layer result = rescaled(&self->best, &self->model->request->wish, exp(step * way.real),
-                          exp(step * way.imaginary));
-  const double gentler = exp(step * way.gentler);
-  result.thickness /= gentler;
-  result.sigma0 *= gentler;
-  result.sigma1 *= gentler;
-  return result;
-}
-
 void search_improve(search *self, int budget) {
-  static const move moves[] = {{1, 1}, {-1, -1}, {1, 0},         {-1, 0},
-                               {0, 1}, {0, -1},  {.gentler = 1}, {.gentler = -1}};
-  /* The last two moves are for a PML of our own choosing. */
-  const bool own_pml = !self->model->request->wish.kind && self->best.kind == &layer_pml;
-  const int count = own_pml ? COUNT(moves) : COUNT(moves) - 2;
+  static const int moves[][2] = {{1, 1},  {-1, -1}, {1, 0},
+                                 {-1, 0}, {0, 1},   {0, -1}}; /* real, imaginary */
+  const int count = COUNT(moves);
   double step = FIRST_STEP;
   for (int way = 0, misses = 0; budget > 0 && step > LEAST_STEP && !search_met(self); budget--) {
-    layer next = moved(self, moves[way], step);
+    layer next = rescaled(&self->best, &self->model->request->wish, exp(step * moves[way][0]),
+                          exp(step * moves[way][1]));
     if (try_layer(self, &next)) {
       misses = 0;
       continue;
