@@ -12,7 +12,7 @@ static pal_complex constant_slope(double xi, double kR, const double *parameters
 START_TEST(a_stretch_that_overflows_is_refused) {
   const pal_stretch stretch = {.slope = constant_slope};
   const layer wish = {
-      .kind = &layer_custom, .stretch = &stretch, .parameters = {OVERFLOWING_SLOPES[_i]}};
+      .kind = layer_custom, .stretch = &stretch, .parameters = {OVERFLOWING_SLOPES[_i]}};
   const layer_request request = {.k = 5, .inner = 1, .outer = 2, .tolerance = 1e-6, .wish = wish};
   layer chosen;
   REFUSED(layer_choose(&request, &chosen, NULL, &error), "too large or too small");

@@ -193,7 +193,8 @@ START_TEST(a_reentrant_corner_meets_the_tolerance) {
 END_TEST
 
 START_TEST(a_named_layer_is_tuned_to_the_tolerance) {
-  static const char *const kinds[] = {"pal", "pml0", "pml1", "pml2", "pmlinf", "laguerre"};
+  static const char *const kinds[] = {"pal",    "pml0",     "pml1",    "pml2",
+                                      "pmlinf", "laguerre", "rational"};
   job self = disk_job(8, 1e-5);
   self.problem.layer.kind = kinds[_i];
   OK(outcome(&self));
@@ -220,6 +221,15 @@ START_TEST(a_rim_too_small_for_any_layer_is_reported) {
   ck_assert_int_eq(outcome(&self), PAL_INACCURATE);
   HAS(error.message, "leave its shape out");
   BELOW(disk_error(&self), self.estimate);
+}
+END_TEST
+
+START_TEST(the_rational_layer_takes_a_round_rim_and_a_degree_alone) {
+  job self = disk_job(3, 1e-4);
+  self.problem.layer = (pal_layer){"rational", .sigma0 = _i};
+  self.problem.layer_shape.half_axes = (pal_point){2, _i ? 2 : 1.9};
+  ck_assert_int_eq(outcome(&self), PAL_BAD_INPUT);
+  HAS(error.message, _i ? "no sigmas" : "needs a round rim");
 }
 END_TEST
 
@@ -327,7 +337,8 @@ void add_tests(TCase *tests) {
   ADD(tests, a_source_a_hair_from_the_wall_is_resolved);
   add_test(tests, a_manufactured_solution_is_recovered, 0, 2);
   add_test(tests, a_reentrant_corner_meets_the_tolerance, PAL_SOFT, PAL_IMPEDANCE);
-  add_test(tests, a_named_layer_is_tuned_to_the_tolerance, 0, 6);
+  add_test(tests, a_named_layer_is_tuned_to_the_tolerance, 0, 7);
+  add_test(tests, the_rational_layer_takes_a_round_rim_and_a_degree_alone, 0, 2);
   add_test(tests, a_bad_layer_is_reported, 0, 2);
   ADD(tests, a_rim_too_small_for_any_layer_is_reported);
   ADD(tests, an_unsafe_tilt_draws_a_warning);

@@ -1,15 +1,15 @@
-/* The rule is drawn from the race (docs/race.md): Laguerre elements need the fewest unknowns except
- * where the symbols span many scales, at low frequency and near a cut-off. Parameters and degree
- * come from a search on the model. */
+/* The rule is drawn from the race (docs/race.md): the rational layer needs the fewest unknowns
+ * where it applies, and elsewhere Laguerre elements do. A stretch's parameters and degree come from
+ * a search on the model. */
 #include "solver/choice/layer_search.h"
+#include "solver/choice/rational.h"
 
 /* All constants here are fitted: to the race's tracks, for few unknowns from a short search. */
 
 /* Sizes, in unknowns along a ray. */
 enum {
   MOST_UNKNOWNS = 96,
-  MOST_RIVAL_UNKNOWNS = 48, /* when Laguerre elements have missed the tolerance */
-  MOST_PREDICTED = 24,      /* a search starts no higher, whatever laguerre_estimate says */
+  MOST_PREDICTED = 24, /* a search starts no higher, whatever laguerre_estimate says */
   FEWEST_UNPREDICTED = 2,
   GROWTH_DIVISOR = 12, /* a size grows by 1, and by itself over this */
   PATIENCE = 8         /* sizes are tried to twice the last that gained, and this many more */
@@ -26,9 +26,6 @@ static const double LOW_FREQUENCY = 1;
 
 /* The first guess at a PAL's thickness (sigma1 + i sigma0), over Laguerre's alpha. */
 static const double PAL_SCALE = 10;
-
-/* The first guess at sigma1 for a PML of our own choosing: its slope grows by about this factor. */
-static const double GENTLE_START = 100;
 
 /* A rim that is not round multiplies the degree by 1 + oblong, with oblong at most this. */
 static const double MOST_OBLONG = 1;
@@ -76,11 +73,6 @@ static layer first_guess(const layer_request *request, layer guess, cx alpha) {
     guess.sigma0 = cimag(stretch) / guess.thickness;
   if (guess.sigma1 == 0 && !pml)
     guess.sigma1 = creal(stretch) / guess.thickness;
-  if (!wish->kind && pml) {
-    guess.sigma1 = GENTLE_START;
-    guess.sigma0 *= GENTLE_START;
-    guess.thickness /= GENTLE_START;
-  }
   return guess;
 }
 
@@ -119,10 +111,8 @@ static void economise(search *self, bool predicted) {
   }
 }
 
-/* The smallest layer of this kind that meets the tolerance with at most `most` unknowns; failing
- * that, the last that gained. */
-static pal_status choose_within(const model *m, layer kind, int most, search *best,
-                                pal_error *error) {
+/* The smallest layer of this kind that meets the tolerance; failing that, the last that gained. */
+static pal_status choose_within(const model *m, layer kind, search *best, pal_error *error) {
   const layer_request *request = m->request;
   cx alpha;
   const double estimate = laguerre_estimate(m, &alpha);
@@ -132,7 +122,8 @@ static pal_status choose_within(const model *m, layer kind, int most, search *be
   if (!kind.stretch)
     now.best = first_guess(request, kind, alpha);
   *best = (search){.error = INFINITY};
-  for (int unknowns = fewest; unknowns <= most; unknowns += 1 + unknowns / GROWTH_DIVISOR) {
+  for (int unknowns = fewest; unknowns <= MOST_UNKNOWNS;
+       unknowns += 1 + unknowns / GROWTH_DIVISOR) {
     tune(&now, unknowns, predicted);
     if (now.status)
       return now.status;
@@ -154,44 +145,54 @@ static pal_status choose_within(const model *m, layer kind, int most, search *be
   return best->status;
 }
 
-/* Replaces the best by a PML_2 or a PAL that meets the tolerance with fewer unknowns, or, where it
- * is not met, comes nearer. */
-static pal_status try_rivals(const model *m, search *best, pal_error *error) {
-  const layer rivals[] = {{.kind = &layer_pml, .order = 2}, {.kind = &layer_pal}};
-  for (int i = 0; i < COUNT(rivals); i++) {
-    const int most = search_met(best) ? layer_unknowns(&best->best) - 1 : MOST_RIVAL_UNKNOWNS;
-    search rival;
-    pal_status status = choose_within(m, rivals[i], most, &rival, error);
-    if (status)
-      return status;
-    if (search_met(&rival) || rival.error < best->error)
-      *best = rival;
+static pal_status choose_stretch(const layer_request *request, layer kind, layer *result,
+                                 double *reflection, pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  model m;
+  search best;
+  TRY(model_create(&memory, request, false, &m, error));
+  TRY(choose_within(&m, kind, &best, error));
+  *result = best.best;
+  *reflection = best.error;
+  if (!request->wish
+           .degree) { /* the model is of a round layer, and any other converges more slowly */
+    const double slower = 1 + fmin(MOST_OBLONG, request->oblong);
+    result->degree = imin(MOST_UNKNOWNS, (int)ceil(result->degree * slower));
   }
-  return PAL_OK;
+done:
+  pool_free(&memory);
+  return status;
+}
+
+static pal_status choose_rational(const layer_request *request, bool has_parameters, layer *result,
+                                  double *reflection, pal_error *error) {
+  if (has_parameters)
+    return REFUSE(error, "layer.kind", "the rational layer has no thickness and no sigmas");
+  if (request->tilt > 0)
+    return REFUSE(error, "layer.kind", "the rational layer needs a round rim");
+  return rational_fit(request, USUAL_ROUNDS, result, reflection, error);
 }
 
 pal_status layer_choose(const layer_request *request, layer *result, double *reflection,
                         pal_error *error) {
   const layer *wish = &request->wish;
   const bool has_parameters = wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0;
-  const bool any_kind = !wish->kind && !has_parameters;
-  layer kind = *wish;
-  if (!kind.kind) /* parameters without a kind are the paper's, so they mean its layer */
-    kind.kind = has_parameters ? &layer_pal : &layer_laguerre;
-  pal_status status;
-  model m;
-  search best;
-  TRY(model_create(request, &m, error));
-  TRY(choose_within(&m, kind, MOST_UNKNOWNS, &best, error));
-  if (any_kind && (request->flat || low_frequency(&m)))
-    TRY(try_rivals(&m, &best, error));
-  *result = best.best;
-  if (reflection)
-    *reflection = best.error;
-  if (!wish->degree) { /* the model is of a round layer, and any other converges more slowly */
-    const double slower = 1 + fmin(MOST_OBLONG, request->oblong);
-    result->degree = imin(MOST_UNKNOWNS, (int)ceil(result->degree * slower));
+  pal_status status = PAL_OK;
+  double errors[] = {INFINITY, INFINITY};
+  layer stretch = *wish;
+  if (wish->kind == &layer_rational || (!wish->kind && !has_parameters && request->tilt == 0)) {
+    TRY(choose_rational(request, has_parameters, result, errors, error));
+    if (wish->kind || errors[0] <= request->tolerance || (wish->degree && isfinite(errors[0])))
+      goto done;
   }
+  if (!stretch.kind) /* parameters without a kind are the paper's, so they mean its layer */
+    stretch.kind = has_parameters ? &layer_pal : &layer_laguerre;
+  TRY(choose_stretch(request, stretch, &stretch, errors + 1, error));
+  if (!(errors[0] < errors[1]))
+    *result = stretch;
 done:
+  if (reflection)
+    *reflection = fmin(errors[0], errors[1]);
   return status;
 }

@@ -16,7 +16,8 @@ typedef struct {
   double smooth;   /* round: the field continues this far inside `inner`, as a share of it */
   double oblong;   /* the rim's largest radius over its least, less 1 */
   double tolerance;
-  layer wish; /* members that are zero are to be chosen */
+  const double *sizes; /* for the race's floor only: those of modes 0 to `modes` at the layer */
+  layer wish;          /* members that are zero are to be chosen */
 } layer_request;
 
 static inline bool layer_is_wished(const layer *wish) {
@@ -32,8 +33,9 @@ pal_status layer_choose(const layer_request *request, layer *result, double *ref
 
 /* From the geometry (layer_geometry.c). */
 
-/* For a layer on any rim, with all sources within `level` times it. */
-layer_request layer_request_for(double k, const curve *rim, double level, double critical_tilt);
+/* What a solve asks for: a layer on any rim, with all sources within `level` times it. */
+layer_request layer_request_for(double k, const curve *rim, double level, double smooth,
+                                double critical_tilt);
 
 /* How near the origin the singularities of a field scattered by this curve lie. Exact for an
  * ellipse, where they are at the foci; otherwise a guess from the curvature. */

@@ -12,9 +12,6 @@ static const double LAYER_SHARE = 0.1;
 static const double ROUNDING_SHARE = 0.01;
 /* And that the harmonics may have which an exact rim leaves out. */
 static const double FADED_SHARE = 0.003;
-/* However small the scatterer, the far field is as wrong as the low modes are on the rim: so it
- * counts as at least this share of the rim. */
-static const double LEAST_REACH = 0.6;
 /* A layer that is not round converges at a rate not known. It grows by this factor with each
  * degree, and a check has a quarter more unknowns again. */
 static const double OBLONG_GROWTH = 1.1;
@@ -89,11 +86,20 @@ pal_status level_choose_layer(const refiner *self, layer wish, double tolerance,
   const curve *rim = self->plan.fit.mesh.rim;
   const double reach = setting->has_rim ? setting->level : self->plan.radius / rim->far_radius;
   layer_request request =
-      layer_request_for(setting->problem->k, rim, fmax(reach, LEAST_REACH), setting->critical_tilt);
+      layer_request_for(setting->problem->k, rim, reach, smooth, setting->critical_tilt);
   request.tolerance = fmax(tolerance, ROUND_OFF);
   request.wish = wish;
-  request.smooth = reach < LEAST_REACH ? 0 : smooth;
   return layer_choose(&request, &target->absorber, &target->reflection, error);
+}
+
+pal_status level_raise_layer(const refiner *self, int degree, level *target, pal_error *error) {
+  if (degree <= target->absorber.degree)
+    return PAL_OK;
+  target->absorber.degree = degree;
+  return target->absorber.kind == &layer_rational
+             ? level_choose_layer(self, (layer){&layer_rational, .degree = degree}, ROUND_OFF, 0,
+                                  target, error)
+             : PAL_OK;
 }
 
 static void announce(const refiner *self, const level *target, const interior *inside) {
@@ -146,18 +152,16 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
   layer *absorber = &target->absorber;
   if (has_no_layer(self))
     return PAL_OK;
-  const pal_status status =
-      level_choose_layer(self, (layer){.kind = &layer_laguerre}, level_layer_share(self, steps),
-                         steps ? 0 : self->plan.smooth, target, error);
+  const pal_status status = level_choose_layer(self, (layer){0}, level_layer_share(self, steps),
+                                               steps ? 0 : self->plan.smooth, target, error);
   const bool round = curve_is_circle(self->plan.fit.mesh.rim);
   if (!status && !round)
     absorber->degree =
         imin(TOP_LAYER_UNKNOWNS, (int)(absorber->degree * pow(OBLONG_GROWTH, steps)));
-  if (!status && below) {
-    const int before = below->absorber.degree;
-    absorber->degree = imax(absorber->degree, before + (round ? 1 : STEP + before / 4));
-  }
-  return status;
+  const int before = below ? below->absorber.degree : 0;
+  return status || !below
+             ? status
+             : level_raise_layer(self, before + (round ? 1 : STEP + before / 4), target, error);
 }
 
 pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,

@@ -25,7 +25,7 @@ static int choose_degree(const scene *setting, double tolerance) {
 
 /* A point source has an image inside the obstacle. */
 static double smoothness(const scene *setting, const wave_list *waves) {
-  if (setting->singular_radius == 0 || setting->has_rim)
+  if (setting->singular_radius == 0)
     return 0;
   double share = setting->singular_radius / setting->radius;
   for (const wave *w = waves->waves; w < waves->waves + waves->count; w++)

@@ -208,7 +208,7 @@ static pal_status strengthen_wish(refiner *self, drive waves, double target, dou
   level_free(own);
   TRY(level_choose_layer(self, self->wish, WISH_SHARE * target / NEAR_MISS, self->plan.smooth, own,
                          error));
-  own->absorber.degree = imax(own->absorber.degree, before.degree);
+  TRY(level_raise_layer(self, before.degree, own, error));
   TRY(measure_wish(self, waves, gap, error));
   if (!(*gap < missed)) {
     level_free(own);
@@ -234,8 +234,9 @@ static pal_status apply_wish(refiner *self, drive waves, double target, double *
     if (*gap <= target || self->wish.degree || !(*gap < gains * before) ||
         absorber->degree >= TOP_LAYER_UNKNOWNS)
       break;
-    absorber->degree = imin(TOP_LAYER_UNKNOWNS, absorber->degree + 3 + absorber->degree / 3);
     level_free(own);
+    TRY(level_raise_layer(
+        self, imin(TOP_LAYER_UNKNOWNS, absorber->degree + 3 + absorber->degree / 3), own, error));
   }
   if (*gap > target && *gap < NEAR_MISS * target && !self->wish.degree && self->wish.sigma0 == 0 &&
       !self->wish.stretch)

@@ -126,6 +126,9 @@ void level_free(level *self);
 pal_status level_choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
                               level *target, pal_error *error);
 
+/* To at least this degree. */
+pal_status level_raise_layer(const refiner *self, int degree, level *target, pal_error *error);
+
 /* What the layer may reflect, beside elements so many degrees above the plan's. */
 double level_layer_share(const refiner *self, int steps);
 

@@ -65,8 +65,10 @@ sweep_result sweep_layers(uint64_t seed, double top_kR, double top_digits) {
     problem.center = &center;
     give_rim(&seed, &memory, kind, &body, &problem);
   }
-  if (kind == RIM_FREE || draw_chance(&seed, 0.6))
-    problem.layer.kind = layers[draw_index(&seed, COUNT(layers))];
+  if (kind == RIM_FREE || draw_chance(&seed, 0.6)) {
+    const int index = draw_index(&seed, COUNT(layers));
+    problem.layer.kind = index || kind > RIM_CIRCLE ? layers[index] : "rational";
+  }
   const double tolerance = draw_tolerance(&seed, 3, top_digits);
   sweep_result result = specimen_solve(&seed, &body, problem, tolerance);
   describe(&result, rims[kind]);
