@@ -3,8 +3,9 @@
 
 #include <ctype.h>
 #include <dlfcn.h>
+#include <strings.h>
 
-enum { MAX_VARIABLES = 2 + PAL_MAX_PARAMETERS }; /* xi, kR and the parameters */
+enum { MAX_VARIABLES = 3 + PAL_MAX_PARAMETERS }; /* xi, kR, the parameters, and flat */
 
 /* A parameter with its untuned value. All have one range, three decades either side of 1/k. */
 #define TUNED(label, untuned)                                                                      \
@@ -87,11 +88,21 @@ void entrant_describe(const entrant *self, const double *parameters, char *text)
                     parameters[i]);
 }
 
-static pal_complex formula_slope(double xi, double kR, const double *parameters, void *context) {
-  const entrant *self = context;
+static pal_complex formula_at(const entrant *self, const formula *own, double xi, double kR,
+                              int flat, const double *parameters) {
   double variables[MAX_VARIABLES] = {xi, kR};
   COPY(variables + 2, parameters, self->stretch.parameter_count);
-  return to_public(formula_value(self->slope, variables));
+  variables[2 + self->stretch.parameter_count] = flat;
+  return to_public(formula_value(own, variables));
+}
+
+static pal_complex formula_slope(double xi, double kR, const double *parameters, void *context) {
+  return formula_at(context, ((const entrant *)context)->slope, xi, kR, 0, parameters);
+}
+
+static pal_complex formula_factor(double xi, double kR, int flat, const double *parameters,
+                                  void *context) {
+  return formula_at(context, ((const entrant *)context)->factor_slope, xi, kR, flat, parameters);
 }
 
 /* Names go into tables, pages and scripts, so they hold nothing that any of those would act on. */
@@ -115,15 +126,14 @@ static const char *name_from_path(pool *memory, const char *path) {
   return is_name(name) ? name : "own";
 }
 
-static pal_status check_stretch(pool *memory, entrant *self, pal_error *error) {
+static pal_status check_stretch(pool *memory, const pal_stretch_form *form, entrant *self,
+                                pal_error *error) {
   pal_stretch *stretch = &self->stretch;
-  self->model = (layer){&layer_custom, .stretch = stretch};
   stretch->name = stretch->name ? stretch->name : name_from_path(memory, self->path);
   if (!is_name(stretch->name))
     return REFUSE(error, "", "a layer's name has up to 40 letters, digits, '_', '-' and '.'");
-  if (!stretch->slope || stretch->parameter_count > PAL_MAX_PARAMETERS)
-    return REFUSE(error, "", "a layer needs a slope, and at most %d parameters",
-                  PAL_MAX_PARAMETERS);
+  if (layer_of_stretch(stretch, form, &self->model, error))
+    return PAL_BAD_INPUT;
   for (size_t i = 0; i < stretch->parameter_count; i++) {
     double low = stretch->parameters[i].low, high = stretch->parameters[i].high;
     if (!is_name(stretch->parameters[i].name))
@@ -164,9 +174,28 @@ static pal_status read_parameter(pool *memory, const setting *item, pal_stretch 
   return PAL_OK;
 }
 
+/* `variables` has room for one more. */
+static pal_status read_form(pool *memory, const settings *file, const char **variables,
+                            entrant *self, pal_stretch_form *form, pal_error *error) {
+  static const char *const bases[] = {"closed", "free", "half_line"};
+  const setting *item = settings_find(file, "layer.basis");
+  *form = (pal_stretch_form){sizeof *form};
+  while (item && strcasecmp(item->value, bases[form->basis]) != 0)
+    if (++form->basis == COUNT(bases))
+      return REFUSE(error, "", "%s: unknown basis '%.40s': use closed, free or half_line",
+                    item->where, item->value);
+  if (!(item = settings_find(file, "layer.factor_slope")))
+    return PAL_OK;
+  form->factor_slope = formula_factor;
+  variables[2 + self->stretch.parameter_count] = "flat";
+  return blame(formula_parse(memory, item->value, variables, &self->factor_slope, error),
+               item->where, error);
+}
+
 pal_status entrant_parse(pool *memory, const char *path, const char *text, entrant *self,
                          pal_error *error) {
-  static const char *const keys[] = {"layer.name", "layer.slope", "parameters.*", NULL};
+  static const char *const keys[] = {"layer.name",         "layer.slope",  "layer.basis",
+                                     "layer.factor_slope", "parameters.*", NULL};
   const char *variables[MAX_VARIABLES + 1] = {"xi", "kr"};
   pal_status status;
   settings file;
@@ -186,7 +215,9 @@ pal_status entrant_parse(pool *memory, const char *path, const char *text, entra
   TRY(blame(formula_parse(memory, slope->value, variables, &self->slope, error), slope->where,
             error));
   self->stretch.name = name ? name->value : NULL;
-  TRY(blame(check_stretch(memory, self, error), path, error));
+  pal_stretch_form form;
+  TRY(read_form(memory, &file, variables, self, &form, error));
+  TRY(blame(check_stretch(memory, &form, self, error), path, error));
   self->path = slope->where;
 done:
   return status;
@@ -203,5 +234,6 @@ pal_status entrant_load(pool *memory, const char *path, entrant *self, pal_error
   if (!stretch)
     return REFUSE(error, "", "cannot load a layer: %s", dlerror());
   self->stretch = *stretch;
-  return blame(check_stretch(memory, self, error), path, error);
+  return blame(check_stretch(memory, dlsym(library, "palwave_layer_form"), self, error), path,
+               error);
 }
