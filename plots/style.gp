@@ -9,10 +9,10 @@ set key samplen 2.5 spacing 1.1
 layer_colour(layer) = layer eq 'pal' ? '#0072B2' : layer eq 'pal_as_printed' ? '#56B4E9' : \
     layer eq 'pml0' ? '#56B4E9' : layer eq 'pml1' ? '#D55E00' : layer eq 'pml2' ? '#E69F00' : \
     layer eq 'pmlinf' ? '#009E73' : layer eq 'laguerre' ? '#CC79A7' : \
-    layer eq 'auto' ? '#000000' : '#777777'
+    layer eq 'rational' ? '#6A3D9A' : layer eq 'auto' || layer eq 'floor' ? '#000000' : '#777777'
 layer_point(layer) = layer eq 'pal' ? 7 : layer eq 'pal_as_printed' ? 6 : layer eq 'pml0' ? 11 : \
     layer eq 'pml1' ? 5 : layer eq 'pml2' ? 13 : layer eq 'pmlinf' ? 9 : \
-    layer eq 'laguerre' ? 15 : layer eq 'auto' ? 2 : 4
+    layer eq 'laguerre' ? 15 : layer eq 'auto' ? 2 : layer eq 'rational' ? 6 : layer eq 'floor' ? 0 : 4
 layer_title(layer) = layer eq 'pal' ? 'PAL' : layer eq 'pal_as_printed' ? 'PAL as printed' : \
     layer eq 'pmlinf' ? 'PML_∞' : layer eq 'laguerre' ? 'Laguerre' : \
     layer[1:3] eq 'pml' ? 'PML_'.layer[4:*] : layer

@@ -14,7 +14,10 @@ typedef struct {
   const char *name;
   layer_request request; /* what the library's rule is told, but for the tolerance */
   double R1;             /* the layer's largest radius; 1 in the waveguide */
-  int budget;            /* layers that the optimiser may try, for each entrant and size */
+  int modes;
+  const double
+      *sizes; /* of those at the layer, for the floor alone; NULL if the track is not modal */
+  int budget; /* layers that the optimiser may try, for each entrant and size */
   pal_status (*run)(const void *trial, const layer *absorber, double *pointwise, pal_error *error);
   const void *trial;
   void (*release)(const void *trial); /* may be NULL */
@@ -38,7 +41,7 @@ typedef struct {
   layer model;         /* the kind */
   pal_stretch stretch; /* the name and parameters; and the slope, of a user's layer */
   const char *path;    /* of a user's layer */
-  const formula *slope;
+  const formula *slope, *factor_slope;
 } entrant;
 
 enum { BUILT_IN_ENTRANTS = 6 };
@@ -68,17 +71,20 @@ static const double ERROR_FLOOR = 1e-13;
 /* An entrant with (size + 1) SIZE_STEP unknowns. Errors are pointwise. */
 typedef struct {
   double tuned, off_by_2, untuned;
+  double luckiest, unluckiest; /* of `tuned` and the tunings from other starts, if there were any */
   char parameters[PARAMETER_TEXT];
+  double before[PAL_MAX_PARAMETERS]; /* the tuner's best for the size before */
 } score;
 
 pal_status race_tune(const entrant *who, const track *course, score scores[SIZES],
                      pal_error *error);
 
-/* The library's own choice for a tolerance, and its true error. */
-layer race_choose(const track *course, double tolerance, double *pointwise);
+/* Whether a size is that of the lead at some level, and a score of it is near that level. */
+bool race_is_close_call(const score *own, int size, int entrants, const score scores[][SIZES]);
 
-/* That choice as an entrant: for each size, the strictest tolerance that it can afford. */
-void race_auto(const track *course, score scores[SIZES]);
+/* Tunes one size again, twice, from other starting points. */
+pal_status race_retune(const entrant *who, const track *course, int size, score *own,
+                       pal_error *error);
 
 /* The unknowns that an untuned entrant needs for an error; 0 if MOST_UNTUNED are too few. */
 enum { MOST_UNTUNED = 64 };
@@ -87,14 +93,40 @@ int race_untuned_needs(const entrant *who, const track *course, double level);
 /* The least size that reaches an error, in unknowns; 0 if none does. */
 int race_tuned_needs(const score scores[SIZES], double level);
 
-/* The same, for the best of several entrants. */
+/* The same for its luckiest tunings, and for its unluckiest. */
+void race_needs_range(const score scores[SIZES], double level, int range[2]);
+
+/* The least of several entrants' needs. */
 int race_best_needs(int entrants, const score scores[][SIZES], double level);
 
-/* The unknowns that the library's rule should stay within, given that best: half as many again, or
- * one step more, which is as finely as the best is known. */
+/* The unknowns that the library's rule should stay within on any rim, given that best: half as many
+ * again, or one step more, which is as finely as the best is known. */
 static inline int race_allowance(int best) {
   return best ? imax(best + SIZE_STEP, 3 * best / 2) : 0;
 }
+
+/* What is not tuned (race_fitted.c). These follow the tuned entrants, in this order. */
+
+enum { AUTO, RATIONAL, FLOOR, FITTED };
+static const char *const FITTED_NAMES[FITTED] = {"auto", "rational", "floor"};
+
+double race_run(const track *course, const layer *absorber);
+
+/* The library's own choice for a tolerance, and its true error. */
+layer race_choose(const track *course, double tolerance, double *pointwise);
+
+/* Fills in scores[tuned] and the two after it. On a track that is not modal those two get NaN. */
+void race_fitted(const track *course, int tuned, score scores[][SIZES]);
+
+/* Cost (race_cost.c). */
+
+/* Of one 2-D solve, with the library's choice of a layer like `wish`. NaN if there is none. */
+typedef struct {
+  int unknowns;
+  double pointwise, choosing, seconds;
+} solve_cost;
+
+void race_costs(int count, const layer *wishes, solve_cost *costs);
 
 /* Results (race_results.c). */
 
@@ -102,7 +134,8 @@ enum { MAX_ENTRANTS = 16 };
 
 typedef struct {
   const char *track;
-  score scores[MAX_ENTRANTS + 1][SIZES]; /* `auto` follows the last entrant */
+  bool is_modal;
+  score scores[MAX_ENTRANTS + FITTED][SIZES];
   struct {
     layer choice;
     double pointwise;
@@ -110,11 +143,29 @@ typedef struct {
   } rule[LEVELS];
 } heat;
 
-/* Into the open output. `names` ends with "auto". */
-void write_race(int heat_count, const heat *heats, int name_count, const char *const *names);
-void print_leaderboard(FILE *file, int heat_count, const heat *heats, int name_count,
-                       const char *const *names);
-void print_robustness(FILE *file, int heat_count, const heat *heats, int name_count,
-                      const char *const *names);
+typedef struct {
+  int heat_count, tuned;
+  const heat *heats;
+  const char *const *names; /* of the tuned entrants, and then FITTED_NAMES */
+  const solve_cost *costs;  /* of all but the floor */
+} race_results;
+
+/* Whether an entrant ran on a track. */
+static inline bool race_has(const race_results *self, const heat *on, int index) {
+  return on->is_modal || index <= self->tuned + AUTO;
+}
+
+/* Into the open output. */
+void write_race(const race_results *self);
+
+/* The pages (race_pages.c). */
+
+/* Whether other starting points can put a tuned entrant level with the best tuned one. */
+bool race_is_tied(const race_results *self, const heat *on, int index, double level);
+
+void print_leaderboard(FILE *file, const race_results *self);
+void print_robustness(FILE *file, const race_results *self);
+void print_distances(FILE *file, const race_results *self);
+void print_costs(FILE *file, const race_results *self);
 
 #endif

@@ -2,6 +2,7 @@
  * resolved far better than any layer, and the error is the largest in it. */
 #include "core/base/wave.h"
 #include "race/race.h"
+#include "verify/shapes.h"
 #include "verify/trial.h"
 
 enum { MODAL_BUDGET = 400 }; /* the tuner's trials at each size */
@@ -38,13 +39,22 @@ track disk_track(pool *memory, double k, double R1, double source) {
   const int radii = (int)(BASE_RADII + k * (R1 - 1));
   disk_trial *trial = TAKE(memory, disk_trial, 1);
   *trial = disk_trial_create(memory, k, R1, source, modes, degree, radii);
-  /* What a disk scatters from a plane wave continues smoothly right to its centre. */
-  return (track){
-      .request = {.k = k, .inner = fmax(1, source), .outer = R1, .smooth = plane_wave ? 1 : 0},
-      .R1 = R1,
-      .budget = MODAL_BUDGET,
-      .run = run_disk,
-      .trial = trial};
+  const curve *edge = star_curve(memory, &(pal_shape){.half_axes = {1, 1}}),
+              *rim = star_curve(memory, &(pal_shape){.half_axes = {R1, R1}});
+  double *sizes = TAKE(memory, double, modes + 1);
+  for (int m = 0; m <= modes; m++)
+    sizes[m] =
+        (m ? 2 : 1) * cabs(trial->grid.exact[m + (modes + 1) * (radii - 1)] + trial->data[m].value);
+  /* A source whose own wave meets the layer is an f to a solve, and makes nothing smooth. */
+  return (track){.request =
+                     layer_request_for(k, rim, fmax(1, source) / R1,
+                                       plane_wave ? 1 - layer_singular_radius(edge) : 0, INFINITY),
+                 .modes = modes,
+                 .sizes = sizes,
+                 .R1 = R1,
+                 .budget = MODAL_BUDGET,
+                 .run = run_disk,
+                 .trial = trial};
 }
 
 static pal_status run_guide(const void *trial, const layer *absorber, double *pointwise,
@@ -62,7 +72,12 @@ track guide_track(pool *memory, double k, double L, int modes) {
     inlet[l] = cis(M_PI * l * l / (2 * modes)) / sqrt(modes);
   guide_trial *trial = TAKE(memory, guide_trial, 1);
   *trial = guide_trial_create(memory, k, L, modes, inlet, GUIDE_POSITIONS);
+  double *sizes = TAKE(memory, double, modes + 1);
+  for (int l = 1; l <= modes; l++)
+    sizes[l] = cabs(trial->grid.exact[l + (modes + 1) * (GUIDE_POSITIONS - 1)]);
   return (track){.request = {.flat = true, .k = k, .outer = L, .modes = modes},
+                 .modes = modes,
+                 .sizes = sizes,
                  .R1 = 1,
                  .budget = MODAL_BUDGET,
                  .run = run_guide,
