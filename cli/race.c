@@ -8,7 +8,7 @@
 
 typedef struct {
   entrant entrants[MAX_ENTRANTS];
-  const char *names[MAX_ENTRANTS + 1];
+  const char *names[MAX_ENTRANTS + FITTED];
   int count;
 } field_of_entrants;
 
@@ -33,7 +33,8 @@ static void enter(pool *memory, const char *path, field_of_entrants *all) {
   entrant *who = all->entrants + all->count;
   must(entrant_load(memory, path, who, &error), &error);
   const char *name = who->stretch.name;
-  for (int copy = 2; is_listed(name, all->count, all->names) || !strcmp(name, "auto"); copy++)
+  for (int copy = 2;
+       is_listed(name, all->count, all->names) || is_listed(name, FITTED, FITTED_NAMES); copy++)
     name = format_text(memory, "%s_%d", who->stretch.name, copy);
   if (name != who->stretch.name)
     warn("the name %s is taken, so %s enters as %s", who->stretch.name, path, name);
@@ -57,19 +58,29 @@ static void run_heat(const field_of_entrants *all, heat *result) {
   const track course = track_named(&memory, result->track);
   /* Users' layers go first, so that a fault in one shows at once. */
 #pragma omp parallel for schedule(dynamic)
-  for (int job = 0; job <= all->count; job++) {
+  for (int job = 0; job < all->count; job++) {
     pal_error cause;
     pal_status seen;
     const int e = all->count - 1 - job;
 #pragma omp critical(pal_failure)
     seen = status;
-    if (!seen && e >= 0)
+    if (!seen)
       share_failure(&status, &error,
                     race_tune(all->entrants + e, &course, result->scores[e], &cause), &cause);
-    else if (!seen)
-      race_auto(&course, result->scores[all->count]);
   }
   must(status, &error);
+#pragma omp parallel for schedule(dynamic)
+  for (int job = 0; job < all->count * SIZES; job++) {
+    pal_error cause;
+    const int e = job / SIZES, size = job % SIZES;
+    if (race_is_close_call(result->scores[e] + size, size, all->count, result->scores))
+      share_failure(&status, &error,
+                    race_retune(all->entrants + e, &course, size, result->scores[e] + size, &cause),
+                    &cause);
+  }
+  must(status, &error);
+  race_fitted(&course, all->count, result->scores);
+  result->is_modal = course.sizes;
 #pragma omp parallel for schedule(dynamic)
   for (int i = 0; i < LEVELS; i++) {
     result->rule[i].choice = race_choose(&course, LEVEL[i], &result->rule[i].pointwise);
@@ -116,7 +127,7 @@ int command_race(int argc, char **argv) {
     count = count_tracks();
     COPY(tracks, TRACK_NAMES, count);
   }
-  all->names[all->count] = "auto";
+  COPY(all->names + all->count, FITTED_NAMES, FITTED);
   output_open(folder);
 
   heat *heats = TAKE(&memory, heat, count);
@@ -127,10 +138,17 @@ int command_race(int argc, char **argv) {
     fprintf(stderr, "  track %d of %d: %-15s %5.1f s\n", i + 1, count, tracks[i],
             seconds_now() - start);
   }
-  write_race(count, heats, all->count + 1, all->names);
+  layer *wishes = TAKE(&memory, layer, all->count + FLOOR);
+  solve_cost *costs = TAKE(&memory, solve_cost, all->count + FLOOR);
+  for (int e = 0; e < all->count; e++)
+    wishes[e] = all->entrants[e].model;
+  wishes[all->count + RATIONAL].kind = &layer_rational;
+  race_costs(all->count + FLOOR, wishes, costs);
+  const race_results results = {count, all->count, heats, all->names, costs};
+  write_race(&results);
   output_stamp(standard);
   output_commit(outdated_files(&memory));
-  print_leaderboard(stdout, count, heats, all->count + 1, all->names);
+  print_leaderboard(stdout, &results);
   printf("\nResults in %s\n", folder);
   pool_free(&memory);
   return 0;

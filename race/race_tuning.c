@@ -22,6 +22,8 @@ static const double NEAR_BOX = 0.25;
 static const double START_SIMPLEX = 0.05, POLISH_SIMPLEX[] = {0.015, 0.06};
 /* A descent ends when it knows a built-in parameter to 0.4%. */
 static const double LEAST_SIMPLEX = 3e-4;
+/* A second tuning starts so far along the sequence. */
+enum { RETUNINGS = 2, FAR_ALONG = 5000 };
 /* Stands for an error that is not finite or was not measured, which GSL could not compare. */
 static const double LOST = 1e100;
 
@@ -192,58 +194,52 @@ pal_status race_tune(const entrant *who, const track *course, score scores[SIZES
     self.seen_count = 0;
     scores[size].untuned = measure(&self, untuned);
     optimise(&self, known, halton);
+    COPY(scores[size].before, known[1].at, PAL_MAX_PARAMETERS);
     known[1] = self.best;
     to_parameters(&self, self.best.at, best);
     scores[size].tuned = measure(&self, best);
     scores[size].off_by_2 = off_by_2(&self, best);
     entrant_describe(who, best, scores[size].parameters);
+    scores[size].luckiest = scores[size].unluckiest = scores[size].tuned;
   }
   gsl_qrng_free(halton);
   pool_free(&self.memory);
   return self.status;
 }
 
-static double run(const track *course, const layer *absorber) {
-  pal_error error;
-  double pointwise;
-  must(course->run(course->trial, absorber, &pointwise, &error), &error);
-  return pointwise;
+pal_status race_retune(const entrant *who, const track *course, int size, score *own,
+                       pal_error *error) {
+  search self = {.who = who,
+                 .course = course,
+                 .count = who->stretch.parameter_count,
+                 .unknowns = (size + 1) * SIZE_STEP,
+                 .cause = error};
+  if (!self.count)
+    return PAL_OK;
+  gsl_qrng *halton = got(gsl_qrng_alloc(gsl_qrng_halton, (unsigned)self.count));
+  double parameters[PAL_MAX_PARAMETERS];
+  for (int i = 0; i < FAR_ALONG; i++)
+    gsl_qrng_get(halton, parameters);
+  entrant_untuned(who, course, parameters);
+  probe known[2] = {from_parameters(&self, parameters)};
+  COPY(known[1].at, own->before, PAL_MAX_PARAMETERS);
+  for (int i = 0; i < RETUNINGS && !self.status; i++) {
+    optimise(&self, known, halton);
+    own->luckiest = fmin(own->luckiest, self.best.error);
+    own->unluckiest = worse(own->unluckiest, self.best.error);
+  }
+  gsl_qrng_free(halton);
+  pool_free(&self.memory);
+  return self.status;
 }
 
-layer race_choose(const track *course, double tolerance, double *pointwise) {
-  pal_error error;
-  layer choice;
-  layer_request request = course->request;
-  request.tolerance = tolerance;
-  must(layer_choose(&request, &choice, NULL, &error), &error);
-  if (pointwise)
-    *pointwise = run(course, &choice);
-  return choice;
-}
-
-void race_auto(const track *course, score scores[SIZES]) {
-  enum { MOST_DIGITS = 13 }; /* those of ERROR_FLOOR */
-  layer choices[SIZES];
-  for (int digits = 1, fits = 1; digits <= MOST_DIGITS && fits; digits++) {
-    const layer choice = race_choose(course, pow(10, -digits), NULL);
-    fits = layer_unknowns(&choice) <= SIZES * SIZE_STEP;
-    for (int size = 0; size < SIZES; size++)
-      if (digits == 1 || layer_unknowns(&choice) <= (size + 1) * SIZE_STEP)
-        choices[size] = choice;
-  }
-  for (int size = 0; size < SIZES; size++) {
-    layer *choice = choices + size;
-    char name[16];
-    /* Only Laguerre elements are sure to gain from the unknowns left over. */
-    if (choice->kind == &layer_laguerre || layer_unknowns(choice) > (size + 1) * SIZE_STEP)
-      layer_set_unknowns(choice, (size + 1) * SIZE_STEP);
-    layer_name(choice, name, sizeof name);
-    const double error = run(course, choice);
-    scores[size] = (score){.tuned = error, .off_by_2 = NAN, .untuned = error};
-    snprintf(scores[size].parameters, PARAMETER_TEXT,
-             "kind=%s degree=%d thickness=%.6g sigma0=%.6g sigma1=%.6g", name, choice->degree,
-             choice->thickness, choice->sigma0, choice->sigma1);
-  }
+bool race_is_close_call(const score *own, int size, int entrants, const score scores[][SIZES]) {
+  const double close = 10; /* as a factor of the error */
+  for (int i = 0; i < LEVELS; i++)
+    if (own->tuned > LEVEL[i] / close && own->tuned < LEVEL[i] * close &&
+        race_best_needs(entrants, scores, LEVEL[i]) == (size + 1) * SIZE_STEP)
+      return true;
+  return false;
 }
 
 int race_untuned_needs(const entrant *who, const track *course, double level) {
@@ -253,7 +249,7 @@ int race_untuned_needs(const entrant *who, const track *course, double level) {
   while (high - low > 1) {
     const int middle = (low + high) / 2;
     const layer absorber = entrant_layer(who, course, parameters, middle);
-    if (run(course, &absorber) <= level)
+    if (race_run(course, &absorber) <= level)
       high = middle;
     else
       low = middle;
@@ -266,6 +262,14 @@ int race_tuned_needs(const score scores[SIZES], double level) {
     if (scores[size].tuned <= level)
       return (size + 1) * SIZE_STEP;
   return 0;
+}
+
+void race_needs_range(const score scores[SIZES], double level, int range[2]) {
+  range[0] = range[1] = 0;
+  for (int size = SIZES - 1; size >= 0; size--) {
+    range[0] = scores[size].luckiest <= level ? (size + 1) * SIZE_STEP : range[0];
+    range[1] = scores[size].unluckiest <= level ? (size + 1) * SIZE_STEP : range[1];
+  }
 }
 
 int race_best_needs(int entrants, const score scores[][SIZES], double level) {
