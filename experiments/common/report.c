@@ -59,7 +59,7 @@ static void print_claims(FILE *page, const char *name, const csv *claims, const 
 
 /* `palwave race` writes only to its own folder. */
 static void add_race(pool *memory, FILE *page, const char *plots) {
-  static const char *const tables[] = {"leaderboard.md", "robustness.md"};
+  static const char *const tables[] = {"leaderboard.md", "floor.md", "robustness.md", "cost.md"};
   for (int i = 0; i < COUNT(tables); i++) {
     char *table;
     pal_error error;
