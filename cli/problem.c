@@ -32,7 +32,8 @@ static const char *const KEYS[] = {
 static double read_wavenumber(reader *r) {
   if (!key_choice(r, (const char *[]){"wave.k", "wave.wavelength", "wave.frequency", NULL}))
     COMPLAIN(r, key_find(r, "wave"),
-             "the wavenumber is missing: give k, wavelength, or frequency and speed, in [wave]");
+             "the wavenumber is missing: give k, wavelength, or frequency and speed, in [wave]%s",
+             key_find(r, "spectrum") ? "; only `palwave spectrum` reads [spectrum]" : "");
   key_requires(r, "wave.frequency", "wave.speed");
   if (key_find(r, "wave.frequency"))
     return TWO_PI * key_positive(r, "wave.frequency") / key_positive(r, "wave.speed");
