@@ -82,6 +82,18 @@ START_TEST(a_narrow_peak_meets_the_tolerance) {
 }
 END_TEST
 
+/* Beside a peak of quality 3e8, round-off is the largest error. */
+START_TEST(round_off_on_a_peak_is_in_the_estimate) {
+  const double k[] = {4.436161460, 4.436161465, 4.436161470};
+  taken_points found = {0};
+  OK(run((pal_problem){.tolerance = 1e-5},
+         (pal_body){.shape.half_axes = {1, 1}, .boundary = PAL_PENETRABLE, .n = {12.25}}, &WAVE, k,
+         COUNT(k), &found));
+  for (int i = 0; i < COUNT(k); i++) /* what a rounding of k does to the field of the mode */
+    ABOVE(found.estimate[i], 5e-16 * k[i] / cabs(k[i] - (4.4361614465 - 6.36e-9 * I)));
+}
+END_TEST
+
 /* There the forward far field's error is far larger than the part of it that the theorem takes. */
 START_TEST(a_faint_loss_is_right_at_low_frequency) {
   const double k[] = {0.004, 0.003};
@@ -203,6 +215,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
   ADD(tests, a_narrow_peak_meets_the_tolerance);
+  ADD(tests, round_off_on_a_peak_is_in_the_estimate);
   ADD(tests, a_faint_loss_is_right_at_low_frequency);
   add_test(tests, callbacks_stay_on_the_callers_thread, 0, 2);
   add_test(tests, a_ground_mirrors_the_series, 0, 2);

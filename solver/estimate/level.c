@@ -136,7 +136,11 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
     status = exact_rim_close(&target->rim, self->plan.radius,
                              FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),
                              &target->system, error);
-  target->system.slack = is_of_first_pair ? ROUNDING_SHARE * self->plan.tolerance : 0;
+  /* Degrees that come from another k may suit a narrow peak at once, where two solutions can be as
+   * wrong as each other through round-off. */
+  const bool must_be_clean = self->nudge > 0 && target == self->fine;
+  target->system.slack =
+      is_of_first_pair && !must_be_clean ? ROUNDING_SHARE * self->plan.tolerance : 0;
   return status;
 }
 
@@ -193,8 +197,9 @@ static pal_status build(refiner *self, level *target, pal_error *error) {
   interior *inside = target->fineness.degree ? &target->inside : &self->fine->inside;
   if (!inside->mesh) {
     TRY(plan_spaces(&target->own, &self->plan, target->fineness, &spaces, error));
-    TRY(interior_create_in(&self->plan.fit.mesh, &self->setting->equation, spaces, &target->earlier,
-                           inside, error));
+    const equation problem = level_equation(self, target);
+    TRY(interior_create_in(&self->plan.fit.mesh, &problem, spaces, &target->earlier, inside,
+                           error));
   }
   if (!target->system.skeleton) {
     scatterer_free(&target->system);

@@ -108,9 +108,10 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
   TRY(level_tails(self->coarse, self->fine, tails, error));
   const next_round next = plan_round(&memory, self, tails, why->gap, target);
   CHECK_POOL(&memory, error);
-  /* The check becomes the solution checked, unless that would raise many elements in vain. */
-  const bool reuse =
-      next.most <= STEP && next.has_room && next.raised > MANY * chosen->fit.mesh.element_count;
+  /* The check becomes the solution checked, unless that would raise many elements in vain,
+   * or leave the nudge in the wrong one. */
+  const bool reuse = self->nudge == 0 && next.most <= STEP && next.has_room &&
+                     next.raised > MANY * chosen->fit.mesh.element_count;
   why->end = (ending){STALLED, next.stuck, next.spread};
   const layer *absorber = &(why->gap > FAR_OFF * target ? self->fine : self->coarse)->absorber;
   const bool layer_is_spent = absorber->kind && layer_unknowns(absorber) >= TOP_LAYER_UNKNOWNS;

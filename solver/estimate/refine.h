@@ -75,9 +75,16 @@ typedef struct {
       more_care; /* the factor by which less of the medium must be left out, if that is the cause */
   char warning[WARNING_SIZE];
   bool weighs_powers; /* set by the caller: the estimate covers them too */
+  double nudge;       /* likewise: the coarser level's k is lower by this share */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
+
+static inline equation level_equation(const refiner *self, const level *own) {
+  equation result = self->setting->equation;
+  result.k *= own == self->coarse ? 1 - self->nudge : 1;
+  return result;
+}
 
 /* PAL_INACCURATE comes with a result, and with advice in *error. */
 pal_status refiner_solve(refiner *self, const wave_list *waves, pal_error *error);

@@ -15,6 +15,10 @@ static const double MOST_RISE = 1.1;
 /* The kept forms may take so many bytes, and this share of the memory, which a solve's own estimate
  * leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
+/* Round-off moves a resonance by up to about 1e-15 of its k, and often alike in both solutions. On
+ * a narrow peak that is the largest error, so their k differ by twice as much. The coarser one's is
+ * the lower, which adds to the effect of its elements: they raise a resonance. */
+static const double NUDGE = 2e-15;
 /* Easing costs a twentieth of a point, so once it finds nothing it rests for so many. */
 enum { REST = 8 };
 
@@ -41,6 +45,7 @@ static pal_status start(track *self, double k, pal_error *error) {
     self->planned[i] = bodies->materials[i];
   scene *setting = &self->solver->setting;
   self->solver->refiner.weighs_powers = true;
+  self->solver->refiner.nudge = NUDGE;
   setting->has_exact_rim = k * setting->radius <= MOST_EXACT_KR && !setting->has_rim &&
                            !layer_is_wished(&self->solver->wish);
   TRY(pal_solve(self->solver, self->waves, self->wave_count, error));
@@ -77,7 +82,7 @@ static bool suits(const track *self) {
   return true;
 }
 
-/* The elements that keep their bases. */
+/* Gives the matrices of the new k to the elements whose degrees stay. */
 static pal_status retune(track *self, resolution next, pal_error *error) {
   pal_status status;
   pool memory = {0};
@@ -91,9 +96,10 @@ static pal_status retune(track *self, resolution next, pal_error *error) {
     const int at = own->plan.fit.corner[i];
     stays[i] = next.degree[i] == before.degree[i] && (at < 0 || next.wedge[at] == before.wedge[at]);
   }
-  for (int i = 0; i < COUNT(self->forms); i++)
-    TRY(forms_retune(self->forms + i, &own->storage[i].inside, &own->setting->equation, stays, room,
-                     error));
+  for (int i = 0; i < COUNT(self->forms); i++) {
+    const equation now = level_equation(own, own->storage + i);
+    TRY(forms_retune(self->forms + i, &own->storage[i].inside, &now, stays, room, error));
+  }
 done:
   pool_free(&memory);
   return status;
