@@ -100,8 +100,8 @@ static int count_workers(const spectrum_request *self, int points, pal_problem *
   const double budget = memory_budget(each) - reserved;
   const int count = (int)clamp(budget / fmax(1, ROOM_TO_REFINE * self->bytes), 1, most);
   each->memory_limit = budget / count;
-  /* A few large points are better solved in turn, each on all the cores. */
-  return 2 * count > omp_get_max_threads() || count == points ? count : 1;
+  /* One solve on all the cores gains about the root of their number. */
+  return count * count >= omp_get_max_threads() ? count : 1;
 }
 
 pal_status spectrum_solve(const spectrum_request *asked, pal_error *error) {
