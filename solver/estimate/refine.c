@@ -256,6 +256,7 @@ static pal_status prepare(refiner *self, const wave_list *waves, pal_error *erro
         self->setting,
         memory_needed(self->setting, &self->plan, self->coarse->fineness, waves->count), error);
   refiner_free(self);
+  self->plans++;
   return plan_create(self->setting, waves, &self->plan, error);
 }
 

@@ -68,8 +68,8 @@ typedef struct {
   const wave_list *waves; /* during a solve */
   plan plan;
   level storage[3], *coarse, *fine;
-  level *result; /* `fine`, or the user's layer on its interior */
-  int factorisations;
+  level *result;             /* `fine`, or the user's layer on its interior */
+  int plans, factorisations; /* made so far */
   double estimate;
   double
       more_care; /* the factor by which less of the medium must be left out, if that is the cause */

@@ -126,7 +126,9 @@ static pal_status follow(track *self, double k, pal_error *error) {
     TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
   TRY(retune(self, fineness, error));
   TRY(level_choose_pair(own, fineness, 0, error));
+  const int plans = own->plans;
   TRY(pal_solve(solver, self->waves, self->wave_count, error));
+  self->can_follow = own->plans == plans; /* or else what is kept is of another mesh */
 done:
   pool_free(&memory);
   return status;
