@@ -3,24 +3,29 @@
 
 static const char *const CASES[] = {"drude_wire", "silicon_rod"};
 
-/* Within each row's own estimate. */
-static void expect_rows(const char *name, const char *exact_path, double tolerance) {
+/* Against every stride-th exact row, and within each row's own estimate. */
+static void expect_rows(const char *name, const char *exact_path, int stride, double tolerance) {
   static const char *const columns[] = {"scattering", "extinction"};
   const csv found = read_table(scratch(name)), exact = read_table(exact_path);
-  ck_assert_int_eq(found.rows, exact.rows);
-  for (int i = 0; i < exact.rows; i++) {
+  ck_assert_int_eq(found.rows, (exact.rows - 1) / stride + 1);
+  for (int i = 0; i < found.rows; i++) {
     const double estimate = csv_number(&found, i, "error_estimate");
     BELOW(estimate, tolerance);
-    CLOSE(csv_number(&found, i, "k"), csv_number(&exact, i, "k"), 1e-14);
+    CLOSE(csv_number(&found, i, "k"), csv_number(&exact, stride * i, "k"), 1e-14);
     for (int j = 0; j < COUNT(columns); j++)
-      CLOSE(csv_number(&found, i, columns[j]) / csv_number(&exact, i, columns[j]), 1, estimate);
+      CLOSE(csv_number(&found, i, columns[j]) / csv_number(&exact, stride * i, columns[j]), 1,
+            estimate);
   }
 }
 
 START_TEST(each_case_meets_its_tolerance) {
-  EXITS(0, "palwave spectrum \"$TOP\"/tests/cases/spectra/%s/problem.ini --no-plots", CASES[_i]);
-  expect_rows("results/spectrum.csv",
-              format_text(memory, "tests/cases/spectra/%s/spectrum.csv", CASES[_i]), 1e-7);
+  const char *exact = format_text(memory, "tests/cases/spectra/%s/spectrum.csv", CASES[_i]);
+  const int stride = getenv("UNDER_SANITIZERS") ? 10 : 1;
+  EXITS(0,
+        "palwave spectrum \"$TOP\"/tests/cases/spectra/%s/problem.ini --no-plots --set "
+        "spectrum.points=%d",
+        CASES[_i], (read_table(exact).rows - 1) / stride + 1);
+  expect_rows("results/spectrum.csv", exact, stride, 1e-7);
 }
 END_TEST
 
@@ -88,7 +93,7 @@ START_TEST(parts_are_gathered_or_named) {
   HAS(printed, "11 of 16 points are missing, in these of the 6 parts: 2-4,6;");
   EXITS(0, "test ! -e results/spectrum.csv && for i in 2 3 4 6; do " RUN " --part $i/6; done");
   EXITS(0, RUN " --gather && " RUN " --gather");
-  expect_rows("results/spectrum.csv", scratch("whole/spectrum.csv"), 1e-3);
+  expect_rows("results/spectrum.csv", scratch("whole/spectrum.csv"), 1, 1e-3);
 }
 END_TEST
 
@@ -101,7 +106,7 @@ START_TEST(a_torn_run_resumes) {
   HAS(printed, "status 1");
   EXITS(0, RUN);
   HAS(printed, " of 16 points are saved already");
-  expect_rows("results/spectrum.csv", scratch("whole/spectrum.csv"), 1e-3);
+  expect_rows("results/spectrum.csv", scratch("whole/spectrum.csv"), 1, 1e-3);
 }
 END_TEST
 
@@ -169,7 +174,7 @@ START_TEST(a_medium_may_depend_on_k) {
   EXITS(0, RUN " --out medium && " RUN " --out body --set medium.n= --set obstacle.radius=1 --set "
                "obstacle.boundary=penetrable --set 'obstacle.n=1 + k + 1i*k/9' --set "
                "solver.tolerance=1e-8");
-  expect_rows("medium/spectrum.csv", scratch("body/spectrum.csv"), 1e-4);
+  expect_rows("medium/spectrum.csv", scratch("body/spectrum.csv"), 1, 1e-4);
   EXITS(2, RUN " --set wave.speed=");
   HAS(printed, "needs wave.speed");
 }
