@@ -154,7 +154,42 @@ START_TEST(the_skeleton_survives_each_failed_allocation) {
 }
 END_TEST
 
+static int take_extinction(size_t index, pal_status status, const pal_solver *solver,
+                           const char *message, void *values) {
+  pal_powers powers;
+  if (status || *message || pal_get_powers(solver, &powers, NULL))
+    return 1;
+  ((cx *)values)[index] = powers.extinction;
+  return 0;
+}
+
+/* Most failures only cost a point its kept mesh, or its thread. */
+START_TEST(a_spectrum_is_right_or_out_of_memory) {
+  enum { TRIALS = 20 };
+  const double k[] = {1, 1.1, 1.2, 1.3};
+  const pal_wave incident = {PAL_PLANE_WAVE};
+  const pal_problem problem = {sizeof problem, .tolerance = 1e-2, .obstacle.half_axes = {1, 1},
+                               .boundary = PAL_PENETRABLE, .obstacle_n = {2, 1}};
+  cx right[COUNT(k)];
+  countdown = -1;
+  OK(pal_spectrum(&problem, &incident, 1, k, COUNT(k), take_extinction, right, &error));
+  const long total = -1 - countdown;
+  for (long trial = 0; trial < TRIALS; trial++) {
+    cx values[COUNT(k)] = {0};
+    countdown = total * trial / TRIALS;
+    const pal_status status =
+        pal_spectrum(&problem, &incident, 1, k, COUNT(k), take_extinction, values, &error);
+    countdown = -1;
+    if (status != PAL_NO_MEMORY) {
+      OK(status);
+      BELOW(relative_difference(COUNT(k), values, right), 1e-2);
+    }
+  }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  ADD(tests, a_spectrum_is_right_or_out_of_memory);
   add_test(tests, a_failed_allocation_is_reported, 0, 4);
   ADD(tests, a_failed_allocation_at_many_points_is_reported);
   ADD(tests, the_skeleton_survives_each_failed_allocation);

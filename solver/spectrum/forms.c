@@ -28,15 +28,17 @@ static int material_of(const interior *inside, int index) {
   return inside->mesh->patches[inside->mesh->elements[index].patch].material;
 }
 
-/* Returns false if the medium is lossy there. */
+/* False if the medium is lossy there, or memory runs out. */
 static bool sample_forms(pool *memory, const interior *inside, int index, form_samples *forms) {
   const interior_element *e = inside->elements + index;
   const basis *u = e->along[0], *v = e->along[1];
   const int points = u->Q * v->Q;
-  cx *x = NEW_RAW(memory, cx, 3 * points), *x_u = x + points, *x_v = x_u + points;
-  double *all = NEW(memory, double, 5 * points), *zeros = all + 4 * points;
+  cx *x = NEW_RAW(memory, cx, 3 * points);
+  double *all = NEW(memory, double, 5 * points);
   if (memory->failed)
     return false;
+  cx *x_u = x + points, *x_v = x_u + points;
+  double *zeros = all + 4 * points;
   forms[STIFFNESS] = (form_samples){all, all + points, all + 2 * points, zeros};
   forms[MASS] = (form_samples){zeros, zeros, zeros, all + 3 * points};
   mesh_map(inside->mesh, index, u->Q, u->node, v->Q, v->node, x, x_u, x_v);
