@@ -1,4 +1,4 @@
-set datafile missing NaN
+set datafile missing 'none' # so that a NaN breaks the line
 array colour[3] = [blue, red, green]
 digits = 3 + ceil(log10(high / (high - low)))
 set xrange [low:high]
