@@ -204,8 +204,8 @@ static void copy_rows(const front *self, int group, bool to_lift) {
     copy_block(w * rows, self->hidden, self->lift + w * first, w * r, left_of(self, first), w * n);
 }
 
-/* Divides a group's rows of A_kh, and returns about the largest entry that the lift will have there. A
- * symmetric front's become L D in place, while the lift keeps them as they were. */
+/* Divides a group's rows of A_kh, and returns about the largest entry that the lift will have
+ * there. A symmetric front's become L D in place, while the lift keeps them as they were. */
 static double divide_group(const front *self, int group) {
   const int h = self->hidden, n = self->size, r = n - h, first = group_start(self, group),
             rows = group_start(self, group + 1) - first;
@@ -256,7 +256,7 @@ static pal_status hide(front *self) {
   pool scratch = {0};
   self->pivot = NEW_RAW(&self->memory, int, h);
   self->factor = NEW_RAW(&self->memory, double, w *h *plain_columns(self));
-  self->inverse = symmetric ? NEW(&self->memory, double, w * (2 * h + 1)) : NULL;
+  self->inverse = symmetric ? NEW(&self->memory, double, (2 * h + 1) * w) : NULL;
   self->lift = NEW_RAW(&self->memory, double, w *h *r);
   self->upper = symmetric ? NULL : NEW_RAW(&self->memory, double, w *h *r);
   double *work = self->memory.failed ? NULL : NEW_RAW(&scratch, double, w *h *(h + 1 + PANEL));

@@ -24,8 +24,8 @@ typedef struct {
   double growth; /* about the largest entry of the lift */
   pool waiting;  /* of A, until the next front has taken it */
   /* size x size; but if it is symmetric, each group of kept columns starts at its own first row.
-   * After elimination just the Schur complement: if that is symmetric, its columns from the diagonal
-   * down, with no gaps. */
+   * After elimination just the Schur complement: if that is symmetric, its columns from the
+   * diagonal down, with no gaps. */
   double *A;
   long *start; /* where row 0 of each column would be, until elimination */
 } front;
