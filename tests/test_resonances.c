@@ -94,6 +94,29 @@ START_TEST(the_modes_of_a_double_resonance_are_independent) {
 }
 END_TEST
 
+/* Double resonances of order 33 and 41 on the unit disk, where k is only about 2: roots of the
+ * series, by mpmath. */
+static const struct {
+  pal_body body;
+  double k;
+} SURFACE_WAVES[] = {{{.boundary = PAL_PENETRABLE, .n = {-1.003}}, 1.803868},
+                     {{.boundary = PAL_IMPEDANCE, .impedance = {0, -20}}, 2.0473784}};
+
+START_TEST(short_surface_waves_are_not_missed) {
+  pal_body body = SURFACE_WAVES[_i].body;
+  body.size = sizeof body;
+  body.shape.half_axes = (pal_point){1, 1};
+  pal_problem problem = problem_of(0, 1e-4, &body, 1);
+  problem.polarisation = PAL_HZ;
+  const double k = SURFACE_WAVES[_i].k;
+  listing own = search(&problem, (pal_window){0, k - 0.01, k + 0.01, 0.01});
+  ck_assert_int_eq(own.count, 2);
+  for (int i = 0; i < own.count; i++)
+    CLOSE(own.k[i] / k, 1, own.errors[i] + 1e-6);
+  pal_free_resonances(own.found);
+}
+END_TEST
+
 /* A slab of n = 4 and thickness 1 fills the channel, so its orders do not mix. */
 static const struct {
   pal_setting setting;
@@ -224,6 +247,8 @@ static const struct {
            {"resonances.variable=frequency", "needs wave.speed"},
            {"'medium.n=1+k*exp(-9*r^2)'", "depends on k"},
            {"obstacle.boundary=impedance --set obstacle.impedance=1/k", "depends on k"},
+           {"obstacle.boundary=impedance --set obstacle.impedance=-1e3i", "a surface carries"},
+           {"wave.polarisation=Hz --set 'medium.n=r < 1.2 ? -3 + 0.1i : 1'", "is a metal"},
            {"grating.period=3 --set wave.angle=0:0.1:0.2", "one angle"}};
 
 START_TEST(a_bad_window_is_refused) {
@@ -237,6 +262,7 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, each_case_has_all_its_resonances_and_no_more, CASES);
   ADD_EACH(tests, quality_factors_run_from_1_to_1e8, ROD);
   ADD(tests, the_modes_of_a_double_resonance_are_independent);
+  ADD_EACH(tests, short_surface_waves_are_not_missed, SURFACE_WAVES);
   ADD_EACH(tests, a_slab_has_the_resonances_of_its_orders, SLABS);
   add_test(tests, a_ground_keeps_the_modes_of_its_parity, 0, 2);
   ADD(tests, a_trapped_mode_is_real);

@@ -1,5 +1,7 @@
-/* What asks for small elements: bends, corners, near sources, a close rim, and the medium. */
+/* What asks for small elements: bends, surface waves, corners, near sources, a close rim, and the
+ * medium. */
 #include "solver/estimate/plan.h"
+#include "solver/scene/surface.h"
 
 /* Element size over the radius of curvature: a circle gets eight. */
 static const double BEND = 0.8;
@@ -23,6 +25,8 @@ static const double LEAST_EXPONENT = 1e-5;
 /* Along a user's rim an element is at most this many times its distance from a body, and need be no
  * smaller than a share of the rim's radius. Fitted to the runs of experiments/limits.c. */
 static const double RIM_BY_GAP = 2, RIM_LEAST = 0.02;
+/* A surface wave up to so many times shorter than the background's shows on its elements. */
+static const double SLOWER = 1.3;
 
 static void add_bends(plan *self) {
   enum { STEPS = 4 }; /* to a span */
@@ -44,6 +48,24 @@ static void add_bends(plan *self) {
                                            .kind = AT_BEND,
                                            .strength = BEND_STRENGTH});
     }
+  }
+}
+
+static void add_surface_waves(const scene *setting, plan *self) {
+  const double phase = self->sizes.wave_sizes[BACKGROUND] * setting->wavenumbers[BACKGROUND];
+  const span_set *set = &self->map.spans;
+  for (const span *s = set->spans; s < set->spans + set->count; s++) {
+    const surface_wave own = surface_wave_on(setting, self->map.borders + s->owner);
+    if (own.wavenumber <= SLOWER * setting->wavenumbers[BACKGROUND] ||
+        own.phase > MOST_SURFACE_PHASE)
+      continue;
+    const double size = phase / own.wavenumber, length = cabs(s->ends[1] - s->ends[0]);
+    const int steps = (int)ceil(length / size);
+    for (int i = 0; i < steps; i++)
+      sizing_add(&self->sizes, (feature){.at = arc_at(&s->arc, (i + 0.5) / steps, NULL),
+                                         .radius = length / steps / 2,
+                                         .size = size,
+                                         .strength = 1});
   }
 }
 
@@ -184,6 +206,7 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
       TRY(add_corner(setting, self, at, *tips + i, error));
   }
   add_bends(self);
+  add_surface_waves(setting, self);
   add_sources(setting, waves, &self->sizes);
   if (setting->has_rim)
     add_rim(setting, &self->sizes);

@@ -104,7 +104,7 @@ static pal_status conclude(const verdict *self, pal_error *error) {
       "the error estimate %.1g of the resonance at k = %.10g%+.4gi is above the tolerance %g%s: "
       "lower the damping, %sor ask for less",
       self->worst, creal(self->where), cimag(self->where), result->tolerance,
-      self->worst > 1e-2 ? ", so that it may be false" : "",
+      self->worst > 1e-2 ? ", so that it may be false, and others missing" : "",
       self->world->medium.support.count ? "smooth the medium or end it sooner, " : "");
 }
 

@@ -18,12 +18,14 @@ typedef struct {
   /* By material. The background's area is that of its borders alone, and so negative; but 0 between
    * two walls. */
   double *areas, *wavenumbers;
-  double radius;      /* everything that scatters or radiates lies within it */
-  double left, right; /* and between these values of x */
+  double *thicknesses; /* twice a body's area over its perimeter; the background's is infinite */
+  double radius;       /* everything that scatters or radiates lies within it */
+  double left, right;  /* and between these values of x */
   /* If all that scatters is one smooth solid: how near the origin its field is singular. Else 0. */
   double singular_radius;
   bool has_rim;       /* the user gave the layer's shape */
   bool has_exact_rim; /* for the caller to set: the rim is closed order by order, with no layer */
+  double damping;     /* likewise: the largest -Im k / Re k that is sought */
   curve rim;
   double level; /* the radius, as a share of that rim */
   double critical_tilt;
