@@ -224,6 +224,31 @@ START_TEST(following_the_advice_helps) {
 }
 END_TEST
 
+/* The right values are the series', by mpmath. The source drives a surface wave of order 41. */
+START_TEST(a_short_surface_wave_is_resolved) {
+  ck_assert_int_eq(
+      solve("[wave]\nk = 2.047378\nsource = 1.5 0\n[obstacle]\nradius = 1\nboundary = impedance\n"
+            "impedance = -20i\n[output]\nprobes = -1 0\n[solver]\ntolerance = 1e-6",
+            "", "o"),
+      0);
+  const csv probes = read_table(scratch("o/probes.csv"));
+  CLOSE(complex_cell(&probes, 0, "scattered_"), CMPLX(-0.08339691, 0.03451395), 2e-7);
+}
+END_TEST
+
+/* On this peak, of quality 9e6, round-off can move the far field by 1.5e-8 of its size. */
+START_TEST(round_off_on_a_peak_is_in_the_estimate) {
+  ck_assert_int_eq(
+      solve("[wave]\nk = 0.03831513905477616\n[obstacle]\nradius = 1\nboundary = penetrable\n"
+            "index = 100\n[solver]\ntolerance = 1e-9",
+            "", "o"),
+      3);
+  const csv far = read_table(scratch("o/far_field.csv"));
+  CLOSE(complex_cell(&far, 0, "") / CMPLX(-5.77787535040, 5.75138830111), 1,
+        summary_number("o", "error_estimate"));
+}
+END_TEST
+
 /* Callbacks with a feature 2e-3 wide, or 2e-4 on a shape or an inlet. */
 
 static pal_complex two_sources(double x, double y, void *context) {
@@ -272,6 +297,8 @@ START_TEST(a_callback_is_searched_down_to_its_stated_feature) {
 END_TEST
 
 void add_tests(TCase *tests) {
+  ADD(tests, a_short_surface_wave_is_resolved);
+  ADD(tests, round_off_on_a_peak_is_in_the_estimate);
   ADD(tests, a_weak_medium_keeps_its_digits_within);
   ADD_EACH(tests, each_case_meets_its_tolerance, SOLVED);
   ADD_EACH(tests, a_declined_case_is_solved_once_the_advice_is_taken, DECLINED);

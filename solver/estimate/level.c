@@ -138,7 +138,7 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
                              &target->system, error);
   /* Degrees that come from another k may suit a narrow peak at once, where two solutions can be as
    * wrong as each other through round-off. */
-  const bool must_be_clean = self->nudge > 0 && target == self->fine;
+  const bool must_be_clean = self->is_wary && target == self->fine;
   target->system.slack =
       is_of_first_pair && !must_be_clean ? ROUNDING_SHARE * self->plan.tolerance : 0;
   return status;

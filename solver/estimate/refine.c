@@ -12,6 +12,13 @@ static const double WISH_SHARE = 0.2;
 static const double NEAR_MISS = 10;
 /* The error that round-off leaves in a phase, for each radian. */
 static const double PHASE_ROUND_OFF = 4e-16;
+/* Round-off moves a resonance by up to about 1e-15 of its k, and often alike in both solutions. On
+ * a narrow peak that is the largest error, so their k differ by twice as much. The coarser one's is
+ * the lower, which adds to the effect of its elements: they raise a resonance. There is no nudge if
+ * it would move a phase by more than this share of the tolerance. */
+static const double NUDGE = 2e-15, NUDGE_SHARE = 0.1;
+/* A field so many times the size of its wave may be on a resonance. */
+static const double MAGNIFIED = 4;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
 /* From this share of the elements on, raising all by STEP costs less than raising just those: it
@@ -109,8 +116,9 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
   const next_round next = plan_round(&memory, self, tails, why->gap, target);
   CHECK_POOL(&memory, error);
   /* The check becomes the solution checked, unless that would raise many elements in vain,
-   * or leave the nudge in the wrong one. */
-  const bool reuse = self->nudge == 0 && next.most <= STEP && next.has_room &&
+   * or lose a nudge that may matter. */
+  const bool keeps_nudge = self->is_wary || largest_entry(waves, self->fine->sizes) > MAGNIFIED;
+  const bool reuse = !keeps_nudge && next.most <= STEP && next.has_room &&
                      next.raised > MANY * chosen->fit.mesh.element_count;
   why->end = (ending){STALLED, next.stuck, next.spread};
   const layer *absorber = &(why->gap > FAR_OFF * target ? self->fine : self->coarse)->absorber;
@@ -276,10 +284,13 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   CHECK_POOL(&memory, error);
   TRY(prepare(self, list, error));
   TRY(plan_weigh_sources(&self->plan, setting, list, waves.weighed, error));
-  if (!self->fine)
-    TRY(level_choose_pair(self, self->plan.first, 0, error));
-  const medium_plan *medium_left = &self->plan.medium;
   count_rounding(self, list, &why);
+  if (!self->fine) {
+    const double moved = NUDGE * (why.phase - ROUND_OFF) / PHASE_ROUND_OFF;
+    self->nudge = moved < NUDGE_SHARE * tolerance ? NUDGE : 0;
+    TRY(level_choose_pair(self, self->plan.first, 0, error));
+  }
+  const medium_plan *medium_left = &self->plan.medium;
   const double aim = self->plan.tolerance,
                common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
                         (setting->medium.support.count ? FRINGE_SHARE * tolerance : 0);

@@ -75,7 +75,8 @@ typedef struct {
       more_care; /* the factor by which less of the medium must be left out, if that is the cause */
   char warning[WARNING_SIZE];
   bool weighs_powers; /* set by the caller: the estimate covers them too */
-  double nudge;       /* likewise: the coarser level's k is lower by this share */
+  bool is_wary;       /* likewise: the degrees come from another k */
+  double nudge;       /* the coarser level's k is lower by this share */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;

@@ -2,6 +2,7 @@
 
 #include "solver/choice/layer_rule.h"
 #include "solver/given/dispersion.h"
+#include "solver/scene/surface.h"
 #include "solver/spectrum/ease.h"
 
 /* A mesh serves down to its own k over this; beyond, it has needlessly many elements. Fitted to the
@@ -15,10 +16,6 @@ static const double MOST_RISE = 1.1;
 /* The kept forms may take so many bytes, and this share of the memory, which a solve's own estimate
  * leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
-/* Round-off moves a resonance by up to about 1e-15 of its k, and often alike in both solutions. On
- * a narrow peak that is the largest error, so their k differ by twice as much. The coarser one's is
- * the lower, which adds to the effect of its elements: they raise a resonance. */
-static const double NUDGE = 2e-15;
 /* Easing costs a twentieth of a point, so once it finds nothing it rests for so many. */
 enum { REST = 8 };
 
@@ -44,8 +41,9 @@ static pal_status start(track *self, double k, pal_error *error) {
   for (int i = 0; i < bodies->count; i++)
     self->planned[i] = bodies->materials[i];
   scene *setting = &self->solver->setting;
+  self->planned_surface = shortest_surface_wave(setting, MOST_SURFACE_PHASE).wavenumber;
   self->solver->refiner.weighs_powers = true;
-  self->solver->refiner.nudge = NUDGE;
+  self->solver->refiner.is_wary = true;
   setting->has_exact_rim = k * setting->radius <= MOST_EXACT_KR && !setting->has_rim &&
                            !layer_is_wished(&self->solver->wish);
   TRY(pal_solve(self->solver, self->waves, self->wave_count, error));
@@ -63,6 +61,9 @@ static bool suits(const track *self) {
   const body_list *bodies = &self->solver->setting.bodies;
   const material *now = bodies->materials;
   const plan *chosen = &self->solver->refiner.plan;
+  if (shortest_surface_wave(&self->solver->setting, MOST_SURFACE_PHASE).wavenumber >
+      MOST_RISE * self->planned_surface)
+    return false;
   for (int i = 0; i < bodies->count; i++)
     if (wavenumber_in(now + i, self->solver->problem.k) >
         MOST_RISE * wavenumber_in(self->planned + i, self->planned_k))
