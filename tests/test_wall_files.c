@@ -182,6 +182,18 @@ START_TEST(a_slab_by_formula_is_solved_at_grazing_incidence) {
 }
 END_TEST
 
+/* The right value is Airy's, by mpmath. */
+START_TEST(the_estimate_covers_round_off_at_a_grazing_angle) {
+  write_scratch("p.ini", "[wave]\nk = 2e-4\nangle = 1.55\n[grating]\nperiod = 1\n[obstacle]\n"
+                         "vertices = 0 0, 0.5 0, 0.5 1, 0 1\nboundary = penetrable\nn = "
+                         "4\n[solver]\ntolerance = 1e-10\n[output]\nprobes = -0.5 0.5");
+  EXITS(3, "palwave solve p.ini --no-plots");
+  const csv probes = read_table(scratch("results/probes.csv"));
+  CLOSE(complex_cell(&probes, 0, "scattered_") / CMPLX(-5.278059088527e-05, 0.007212951353492), 1,
+        summary_number("results", "error_estimate"));
+}
+END_TEST
+
 /* Airy's formula for a slab of thickness d, with the ratio of impedances q. */
 START_TEST(the_estimate_covers_round_off_in_a_narrow_period) {
   const double k = 0.093326797728237362, n = 15.290317278345297, density = 0.033185120772561881,
@@ -230,6 +242,7 @@ void add_tests(TCase *tests) {
   ADD(tests, nothing_leaves_from_a_source_that_is_sealed_in);
   ADD(tests, a_slab_by_formula_is_solved_at_grazing_incidence);
   ADD(tests, the_estimate_covers_round_off_in_a_narrow_period);
+  ADD(tests, the_estimate_covers_round_off_at_a_grazing_angle);
   ADD(tests, the_muffler_is_near_the_plane_wave_formula);
   ADD(tests, a_source_s_insertion_loss_is_against_the_empty_duct);
   add_test(tests, each_setting_is_drawn, 0, 3);

@@ -223,16 +223,15 @@ static double total_size(const field *of, int index) {
   return fmin(1, between * most);
 }
 
-/* A narrow channel holds its nearly constant field only by k times its width, against the rounding
+/* A narrow channel holds its nearly constant field only by kx times its width, against the rounding
  * of every element's stiffness. Both solutions may round alike. */
-static double narrow_rounding(const channel *both, const interior *inside) {
-  const double round_off = 2e-15; /* fitted: the sweep's worst is two thirds of this */
+static double narrow_rounding(const channel *both, double kx, const interior *inside) {
+  const double round_off = 1.5e-13; /* fitted: the worst of flat slabs is half of this */
   double stiffest = 1;
   for (int i = 0; i < inside->mesh->element_count; i++)
     stiffest = fmax(stiffest, cabs(inside->elements[i].block.factor));
-  return both->k * both->width < 1 && !both->is_soft
-             ? round_off * stiffest / (both->k * both->width)
-             : 0;
+  return both->k * both->width < 1 && !both->is_soft ? round_off * stiffest / (kx * both->width)
+                                                     : 0;
 }
 
 /* An order that carries more power than the incident one, for the same amplitude, counts for more.
@@ -242,6 +241,7 @@ static double narrow_rounding(const channel *both, const interior *inside) {
 static void compare_amplitudes(const scene *setting, const level *coarse, const level *fine,
                                const double *peaks, difference *result) {
   const channel *both = &fine->modes.channel;
+  double least_kx = both->k;
   for (int w = 0; w < fine->field.count; w++) {
     const wave *incident = fine->field.waves + w;
     const end_field *ends[] = {coarse->modes.fields + w, fine->modes.fields + w};
@@ -249,6 +249,7 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
     const int own = incident_order(both, orders, incident);
     const double kx = own < 0 ? both->k : creal(orders->kx[own]);
     double gap = 0, largest = own >= 0;
+    least_kx = fmin(least_kx, kx);
     for (int i = 0; i < orders->count; i++) {
       if (!(creal(orders->kx[i]) > 0))
         continue;
@@ -273,7 +274,7 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
     raise_price(setting, incident, size, fmin(both->k, kx / coupling) * both->width * scale,
                 &result->price);
   }
-  result->far += narrow_rounding(both, fine->system.inside);
+  result->far += narrow_rounding(both, least_kx, fine->system.inside);
 }
 
 pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
