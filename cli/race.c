@@ -79,6 +79,9 @@ static void run_heat(const field_of_entrants *all, heat *result) {
                     &cause);
   }
   must(status, &error);
+  for (int e = 0; e < all->count; e++)
+    if (isnan(result->scores[e][SIZES - 1].tuned))
+      warn("%s gives no finite solution on %s", all->names[e], result->track);
   race_fitted(&course, all->count, result->scores);
   result->is_modal = course.sizes;
 #pragma omp parallel for schedule(dynamic)

@@ -126,6 +126,7 @@ typedef struct {
   double pointwise, choosing, seconds;
 } solve_cost;
 
+#define COST_TOLERANCE 1e-8
 void race_costs(int count, const layer *wishes, solve_cost *costs);
 
 /* Results (race_results.c). */

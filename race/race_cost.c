@@ -4,7 +4,7 @@
 #include "reference/reference.h"
 #include "verify/shapes.h"
 
-static const double K = 30, RIM = 1.25, TOLERANCE = 1e-8;
+static const double K = 30, RIM = 1.25;
 /* The mesh resolves the field to 1e-10. The error is taken at ALONG points on each side of the rim.
  */
 enum { SECTORS = 24, DEGREE = 22, ALONG = 8, SITES = SECTORS * ALONG, RUNS = 3 };
@@ -52,7 +52,7 @@ void race_costs(int count, const layer *wishes, solve_cost *costs) {
   ref_series_free(series);
   layer_request request =
       layer_request_for(K, rim, 1 / RIM, 1 - layer_singular_radius(edge), INFINITY);
-  request.tolerance = TOLERANCE;
+  request.tolerance = COST_TOLERANCE;
   for (int e = 0; e < count; e++) {
     request.wish = wishes[e];
     costs[e] = (solve_cost){0, NAN, NAN, NAN};

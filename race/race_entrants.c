@@ -218,7 +218,7 @@ pal_status entrant_parse(pool *memory, const char *path, const char *text, entra
   pal_stretch_form form;
   TRY(read_form(memory, &file, variables, self, &form, error));
   TRY(blame(check_stretch(memory, &form, self, error), path, error));
-  self->path = slope->where;
+  self->path = form.factor_slope ? path : slope->where; /* either formula may fail later */
 done:
   return status;
 }

@@ -68,6 +68,10 @@ static double digits(double error) {
   return error < 1 ? -log10(fmax(error, ERROR_FLOOR)) : 0;
 }
 
+static double shortfall(const score *best, const score *own) {
+  return isnan(own->tuned) ? NAN : digits(best->tuned) - digits(own->tuned);
+}
+
 void print_distances(FILE *file, const race_results *self) {
   pool memory = {0};
   fprintf(file, "Digits short of the floor, with %d / %d unknowns.\n\n", SIZE_STEP, 2 * SIZE_STEP);
@@ -78,9 +82,8 @@ void print_distances(FILE *file, const race_results *self) {
       fprintf(file, "\n| %-14s |", h->track);
     for (int e = 0; e < self->tuned + FLOOR && h->is_modal; e++)
       print_cell(file, self->names[e],
-                 format_text(&memory, "%.1f / %.1f",
-                             digits(best[0].tuned) - digits(h->scores[e][0].tuned),
-                             digits(best[1].tuned) - digits(h->scores[e][1].tuned)));
+                 format_text(&memory, "%.1f / %.1f", shortfall(best, h->scores[e]),
+                             shortfall(best + 1, h->scores[e] + 1)));
   }
   fputc('\n', file);
   pool_free(&memory);
@@ -112,14 +115,19 @@ void print_robustness(FILE *file, const race_results *self) {
 }
 
 void print_costs(FILE *file, const race_results *self) {
-  fputs("One 2-D solve to 1e-8, with the layer chosen by the library's model.\n\n"
+  fputs("One 2-D solve to 1e-8, with the layer chosen by the library's model. A layer of your own "
+        "keeps its\n"
+        "untuned parameters, as it does in a solve.\n\n"
         "| entrant | unknowns | error | ms to choose | ms in all | over `auto` "
         "|\n|---|---|---|---|---|---|\n",
         file);
   for (int e = 0; e < self->tuned + FLOOR; e++) {
     const solve_cost *own = self->costs + e;
-    fprintf(file, "| `%s` | %d | %.0e | %.1f | %.1f | %.1f |\n", self->names[e], own->unknowns,
-            own->pointwise, 1e3 * own->choosing, 1e3 * own->seconds,
-            own->seconds / self->costs[self->tuned + AUTO].seconds);
+    fprintf(file, "| `%s` | %d | %.0e | %.1f | %.1f | ", self->names[e], own->unknowns,
+            own->pointwise, 1e3 * own->choosing, 1e3 * own->seconds);
+    if (own->pointwise <= COST_TOLERANCE)
+      fprintf(file, "%.1f |\n", own->seconds / self->costs[self->tuned + AUTO].seconds);
+    else
+      fputs("misses 1e-8 |\n", file);
   }
 }
