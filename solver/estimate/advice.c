@@ -141,7 +141,7 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
       parts->coarsest && parts->coarsest->outline >= self->setting->bodies.outline_count &&
       self->plan.map.tolerance > NOISY * (self->setting->radius + cabs(self->setting->origin));
   if (parts->layer == most)
-    SAY("the chosen layer reflects: raise its degree, change its thickness or sigmas, or leave "
+    SAY("the chosen layer reflects: raise its degree, change any thickness or sigmas, or leave "
         "[layer] out to have one chosen");
   else if (is_blurred && FAR_LARGER * parts->outlines > most)
     SAY("round-off in the medium's formula blurs its jumps where they cross: give each curve a "

@@ -140,7 +140,7 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *so
     const char *advice =
         "the phase is rounded too coarsely over so many wavelengths: shorten the guide";
     if (2 * reflection > self->estimate) /* the larger part */
-      advice = "the chosen layer reflects: raise its degree, change its thickness or sigmas, or "
+      advice = "the chosen layer reflects: raise its degree, change any thickness or sigmas, or "
                "leave [layer] out to close the guide exactly";
     else if (3 * fmax(misfit, cut) > self->estimate)
       advice = misfit > cut ? rough
