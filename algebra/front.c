@@ -172,7 +172,8 @@ static void store_symmetric(const front *self, const double *F, const double *be
   }
 }
 
-/* False if A_hh is singular. `work` holds hidden x (hidden + 1 + PANEL) entries. */
+/* False if A_hh is singular. `work` holds hidden x (hidden + 2 + PANEL) entries. The last column is
+ * spare: OpenBLAS's zgemv may read one stride past the end of a row. */
 static bool factor_hidden(const front *self, double *work) {
   const int h = self->hidden;
   const long w = entry_width(self->kind);
@@ -259,7 +260,7 @@ static pal_status hide(front *self) {
   self->inverse = symmetric ? NEW(&self->memory, double, (2 * h + 1) * w) : NULL;
   self->lift = NEW_RAW(&self->memory, double, w *h *r);
   self->upper = symmetric ? NULL : NEW_RAW(&self->memory, double, w *h *r);
-  double *work = self->memory.failed ? NULL : NEW_RAW(&scratch, double, w *h *(h + 1 + PANEL));
+  double *work = self->memory.failed ? NULL : NEW_RAW(&scratch, double, w *h *(h + 2 + PANEL));
   if (!work)
     return PAL_NO_MEMORY;
   const bool regular = factor_hidden(self, work);

@@ -39,9 +39,10 @@ pal_status contour_poles(const cx *samples, int stride, int size, cx *poles, int
   pool memory = {0};
   const int n = BLOCKS * size, room = 8 * n * n;
   const double scale = largest_sample(samples, stride, size);
-  cx *H = NEW(&memory, cx, n * n), *shifted = NEW(&memory, cx, n * n), *U = NEW(&memory, cx, n * n),
-     *V = NEW(&memory, cx, n * n), *work = NEW_RAW(&memory, cx, room),
-     *values = NEW(&memory, cx, n);
+  const int square = n * (n + 1); /* OpenBLAS's zgemv may read one stride past the end of a row */
+  cx *H = NEW(&memory, cx, square), *shifted = NEW(&memory, cx, square),
+     *U = NEW(&memory, cx, square), *V = NEW(&memory, cx, square),
+     *work = NEW_RAW(&memory, cx, room + n), *values = NEW(&memory, cx, n);
   double *sizes = NEW(&memory, double, n), *real_work = NEW_RAW(&memory, double, room);
   int *whole_work = NEW_RAW(&memory, int, 8 * n), rank = 0;
   *count = 0;
