@@ -24,11 +24,17 @@ static double worst_ratio(int waves, const double *gap, const double *modulus) {
   return worst;
 }
 
+/* A field's largest modulus may be taken on one in so many lines of the grid. What that misses can
+ * only raise the estimate. */
+enum { THINNING = 4 };
+
 /* The grid along one direction is the fine basis's nodes, with the outermost moved to the ends. */
 typedef struct {
   const basis *coarse, *fine;
   double *of_coarse, *of_fine; /* their functions there: size x Q */
-  double *fit;                 /* the fine functions in the coarse ones: [coarse][fine] */
+  double *of_few;              /* the fine ones at `few` of those points */
+  int few;
+  double *fit; /* the fine functions in the coarse ones: [coarse][fine] */
   double *work;
 } sampler;
 
@@ -36,6 +42,7 @@ static sampler sampler_create(pool *memory) {
   enum { ROOM = MAX_SIZE * MAX_NODES };
   return (sampler){.of_coarse = NEW_RAW(memory, double, ROOM),
                    .of_fine = NEW_RAW(memory, double, ROOM),
+                   .of_few = NEW_RAW(memory, double, ROOM),
                    .fit = NEW_RAW(memory, double, ROOM),
                    .work = NEW_RAW(memory, double, 2 * ROOM)};
 }
@@ -61,6 +68,9 @@ static void sampler_set(sampler *self, const basis *coarse, const basis *fine, b
     else
       coarse->at(coarse, x, self->of_coarse + m * q, unused);
   }
+  self->few = 2 + Q / THINNING;
+  for (int i = 0; i < self->few; i++)
+    COPY(self->of_few + n * i, self->of_fine + n * (i * (Q - 1) / (self->few - 1)), n);
 }
 
 typedef struct {
@@ -84,6 +94,36 @@ static void project(const comparer *self, int index, int waves) {
   }
 }
 
+static void keep_largest(long points, int waves, const cx *values, double *squares) {
+  for (long i = 0; i < points * waves; i += waves)
+#pragma omp simd
+    for (int w = 0; w < waves; w++) {
+      const double own = norm2(values[i + w]);
+      squares[w] = (own > squares[w] ? own : squares[w]) + 0 * own; /* a NaN stays */
+    }
+}
+
+/* Where the coarse functions are the first of the fine ones, only the difference needs the grid. */
+static void compare_nested(comparer *self, int index, int first, int count, const matrix_view *grid,
+                           double *modulus, double *gap) {
+  const sampler *u = self->along, *v = u + 1;
+  const element_buffers *fine = &self->buffers;
+  element_buffers coarse = *fine;
+  coarse.values = self->values;
+  field_coefficients((field_view){self->coarse, first, count}, index, &coarse);
+  field_coefficients((field_view){self->fine, first, count}, index, fine);
+  tensor_apply((matrix_view){u->of_few, u->few, u->fine->size, true},
+               (matrix_view){v->of_few, v->few, v->fine->size, true}, count, fine->values,
+               fine->work, fine->ordered);
+  keep_largest(u->few * v->few, count, fine->ordered, modulus);
+  const long row = (long)v->coarse->size * count;
+  for (long a = 0; a < u->coarse->size; a++)
+    for (long i = 0; i < row; i++)
+      fine->values[a * v->fine->size * count + i] -= coarse.values[a * row + i];
+  tensor_apply(grid[0], grid[1], count, fine->values, fine->work, fine->values);
+  keep_largest(u->fine->Q * v->fine->Q, count, fine->values, gap);
+}
+
 static void compare_element(comparer *self, int index, int first, int count, double *modulus,
                             double *gap) {
   const basis *const *coarse = self->coarse->system->inside->elements[index].along;
@@ -94,6 +134,10 @@ static void compare_element(comparer *self, int index, int first, int count, dou
     sampler_set(self->along + i, coarse[i], fine[i], self->project);
     tables[0][i] = (matrix_view){self->along[i].of_coarse, fine[i]->Q, coarse[i]->size, true};
     tables[1][i] = (matrix_view){self->along[i].of_fine, fine[i]->Q, fine[i]->size, true};
+  }
+  if (!self->project && coarse[0]->is_graded && coarse[1]->is_graded) {
+    compare_nested(self, index, first, count, tables[1], modulus, gap);
+    return;
   }
   field_coefficients((field_view){self->project ? self->fine : self->coarse, first, count}, index,
                      buffers);
