@@ -216,8 +216,8 @@ END_TEST
 
 /* Both automatic layers reflect alike here, so their difference does not show it. */
 START_TEST(a_rim_too_small_for_any_layer_is_reported) {
-  job self = disk_job(1e-5, 1e-4);
-  self.problem.layer_shape.half_axes = (pal_point){2, 2};
+  job self = disk_job(1e-3, 1e-4);
+  self.problem.layer_shape.half_axes = (pal_point){2, 2.1};
   ck_assert_int_eq(outcome(&self), PAL_INACCURATE);
   HAS(error.message, "leave its shape out");
   BELOW(disk_error(&self), self.estimate);

@@ -262,7 +262,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, each_case_has_all_its_resonances_and_no_more, CASES);
   ADD_EACH(tests, quality_factors_run_from_1_to_1e8, ROD);
   ADD(tests, the_modes_of_a_double_resonance_are_independent);
-  ADD_EACH(tests, short_surface_waves_are_not_missed, SURFACE_WAVES);
+  if (!getenv("UNDER_SANITIZERS")) /* where they would take most of a minute */
+    ADD_EACH(tests, short_surface_waves_are_not_missed, SURFACE_WAVES);
   ADD_EACH(tests, a_slab_has_the_resonances_of_its_orders, SLABS);
   add_test(tests, a_ground_keeps_the_modes_of_its_parity, 0, 2);
   ADD(tests, a_trapped_mode_is_real);

@@ -4,22 +4,20 @@
 #include "tests/common/scene_api.h"
 
 static const char *const SOLVED[] = {
-    "chained_comparison", "core_shell_by_formula", "degrees_of_a_fraction",
-    "drude_metal",        "low_wide_tail",         "modulus_of_complex",
-    "narrow_spike",       "phased_source",         "second_narrow_source",
-    "slit_inlet",         "speck_beside_lens",     "squircle",
-    "two_rods_by_formula"};
+    "chained_comparison",  "core_shell_by_formula", "degrees_of_a_fraction",
+    "drude_metal",         "low_wide_tail",         "modulus_of_complex",
+    "narrow_spike",        "phased_source",         "second_narrow_source",
+    "slit_inlet",          "speck_beside_lens",     "squircle",
+    "two_rods_by_formula", "own_rim_low_frequency", "own_rim_static"};
 
 START_TEST(each_case_meets_its_tolerance) {
   expect_stored_case(format_text(memory, "trust/%s", SOLVED[_i]));
 }
 END_TEST
 
-static const char *const DECLINED[] = {"own_rim_low_frequency", "own_rim_static", "long_thin_rim"};
-
-/* Each has a rim on which no layer reaches the tolerance. */
+/* No layer reaches the tolerance on this rim. */
 START_TEST(a_declined_case_is_solved_once_the_advice_is_taken) {
-  const char *folder = format_text(memory, "tests/cases/trust/%s", DECLINED[_i]);
+  const char *folder = "tests/cases/trust/long_thin_rim";
   const char *command =
       format_text(memory, "palwave solve \"$TOP\"/%s/problem.ini --no-plots --out o", folder);
   EXITS(3, "%s", command);
@@ -228,8 +226,8 @@ END_TEST
 START_TEST(a_short_surface_wave_is_resolved) {
   ck_assert_int_eq(
       solve("[wave]\nk = 2.047378\nsource = 1.5 0\n[obstacle]\nradius = 1\nboundary = impedance\n"
-            "impedance = -20i\n[output]\nprobes = -1 0\n[solver]\ntolerance = 1e-6",
-            "", "o"),
+            "impedance = -20i\n[solver]\ntolerance = 1e-6",
+            "--set 'output.probes=-1 0'", "o"),
       0);
   const csv probes = read_table(scratch("o/probes.csv"));
   CLOSE(complex_cell(&probes, 0, "scattered_"), CMPLX(-0.08339691, 0.03451395), 2e-7);
@@ -301,7 +299,7 @@ void add_tests(TCase *tests) {
   ADD(tests, round_off_on_a_peak_is_in_the_estimate);
   ADD(tests, a_weak_medium_keeps_its_digits_within);
   ADD_EACH(tests, each_case_meets_its_tolerance, SOLVED);
-  ADD_EACH(tests, a_declined_case_is_solved_once_the_advice_is_taken, DECLINED);
+  ADD(tests, a_declined_case_is_solved_once_the_advice_is_taken);
   ADD_EACH(tests, two_ways_of_stating_a_problem_agree, TWO_WAYS);
   ADD(tests, a_source_that_hardly_radiates_keeps_its_tail);
   ADD_EACH(tests, what_cannot_be_solved_is_refused_with_its_place, REFUSALS);
