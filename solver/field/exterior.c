@@ -147,7 +147,7 @@ static pal_status field_outside(field_view view, double radius, double tolerance
   multipoles outer;
   if (!round)
     TRY(trace_create(&memory, view, &trace, error));
-  if (far > near)
+  if (!round && far > near)
     TRY(green_with_image(&trace, inside->equation.mirror, far - near, points + near,
                          values + near * view.count, error));
   if (end > far) {

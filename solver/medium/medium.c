@@ -170,8 +170,9 @@ static pal_status add_image(const medium *self, int part, int image, int count, 
   for (int i = 0; i < count; i++) {
     within[used] = CMPLX(creal(x[i]), cimag(x[i]) - image * self->problem->width);
     index[used] = i;
-    used += extent == 0 ||
-            norm2(self->repeats[part].is_periodic ? creal(x[i]) : within[used]) <= extent * extent;
+    if (extent == 0 ||
+        norm2(self->repeats[part].is_periodic ? creal(x[i]) : within[used]) <= extent * extent)
+      used++;
   }
   const pal_status status =
       used ? given_values(self->parts + part, used, (const double *)within, found, error) : PAL_OK;
