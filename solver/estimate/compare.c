@@ -293,7 +293,6 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
     const int own = incident_order(both, orders, incident);
     const double kx = own < 0 ? both->k : creal(orders->kx[own]);
     double gap = 0, largest = own >= 0;
-    least_kx = fmin(least_kx, kx);
     for (int i = 0; i < orders->count; i++) {
       if (!(creal(orders->kx[i]) > 0))
         continue;
@@ -313,10 +312,10 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
     const double scale = vanishes ? size : fmin(size, largest);
     result->silent |= vanishes && gap > 0;
     result->far = worse(result->far, gap == 0 ? 0 : gap / scale);
-    const double coupling =
-        own < 0 || !setting->medium.support.count ? 1 : total_size(&fine->field, w);
-    raise_price(setting, incident, size, fmin(both->k, kx / coupling) * both->width * scale,
-                &result->price);
+    /* By reciprocity, a load drives the incident order as strongly as the total field is there. */
+    const double stiffer = fmin(both->k, own < 0 ? kx : kx / total_size(&fine->field, w));
+    least_kx = fmin(least_kx, stiffer);
+    raise_price(setting, incident, size, stiffer * both->width * scale, &result->price);
   }
   result->far += narrow_rounding(both, least_kx, fine->system.inside);
 }
