@@ -42,6 +42,14 @@ static bool project_side(const interior *inside, const rim_side *side, port_plac
   return good;
 }
 
+void port_tie_side(const interior *inside, const rim_side *side, block *closing) {
+  for (int i = 0; i < edge_on(inside, side->element, side->side)->basis->size; i++) {
+    tie *next = closing->ties + closing->count;
+    next->row = closing->count++;
+    next->dof = interior_side_dof(inside, side->element, side->side, i, &next->weight);
+  }
+}
+
 bool port_project(pool *memory, const interior *inside, port_place place, const shape_list *shapes,
                   port *self) {
   const mesh *grid = inside->mesh;
@@ -58,11 +66,7 @@ bool port_project(pool *memory, const interior *inside, port_place place, const 
       continue;
     own->center = creal(arc_at(&side->arc, 0.5, NULL));
     good = project_side(inside, side, place, shapes, self->projection + M * own->count);
-    for (int i = 0; i < edge_on(inside, side->element, side->side)->basis->size; i++) {
-      tie *next = own->ties + own->count;
-      next->row = own->count++;
-      next->dof = interior_side_dof(inside, side->element, side->side, i, &next->weight);
-    }
+    port_tie_side(inside, side, own);
   }
   return good;
 }

@@ -27,4 +27,7 @@ bool port_project(pool *memory, const interior *inside, port_place place, const 
 /* The matrix is the sum over the orders of tests[row][order] projection[column][order]. */
 bool port_close(pool *memory, const cx *tests, port *self);
 
+/* Appends a row for each function of one side of the rim. */
+void port_tie_side(const interior *inside, const rim_side *side, block *closing);
+
 #endif

@@ -56,18 +56,6 @@ done:
   return status;
 }
 
-/* The dofs' numbers change with the degrees inside, so these are not kept. */
-static void tie_rim(const interior *inside, block *closing) {
-  const mesh *grid = inside->mesh;
-  for (int s = 0; s < grid->rim_count; s++)
-    for (int i = 0; i < basis_on(inside, s)->size; i++) {
-      tie *next = closing->ties + closing->count;
-      next->row = closing->count++;
-      next->dof =
-          interior_side_dof(inside, grid->rims[s].element, grid->rims[s].side, i, &next->weight);
-    }
-}
-
 pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, scatterer *system,
                            pal_error *error) {
   pal_status status;
@@ -96,7 +84,9 @@ pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, sca
   blas_dgemm('N', 'T', 2 * self->rows, self->rows, shapes, 1, (double *)weighted, 2 * self->rows,
              self->projection, self->rows, 0, (double *)A, 2 * self->rows);
   *matrix = (condensed){.kept = self->rows, .is_complex = true, .schur = (double *)A};
-  tie_rim(inside, &closing);
+  /* The dofs' numbers change with the degrees inside, so the ties are not kept. */
+  for (int i = 0; i < inside->mesh->rim_count; i++)
+    port_tie_side(inside, inside->mesh->rims + i, &closing);
   system->blocks[system->block_count++] = closing;
   for (int i = 0; i < inside->mesh->rim_count; i++) /* which the series beyond the rim asks for */
     if (!i || self->bases[i]->size > system->ring.angular->size)
