@@ -209,13 +209,15 @@ static int first_clear_point(const medium *self, int count, const cx *x) {
 /* Where two images or comparisons abut with one value on both sides, no seam is meshed, but the
  * line itself has a third value. Gauss points can lie exactly on it. So they are moved by a few
  * roundings, in a direction that no such line has, and to either side by turns. */
-static cx off_any_line(const medium *self, cx x, int index) {
+static void move_off_any_line(const medium *self, int count, cx *x) {
   const cx step = CMPLX(7e-16, 5e-16);
   int images = 0;
   for (int part = 0; part < GIVEN_PARTS; part++)
     images = imax(images, imax(abs(self->repeats[part].first), abs(self->repeats[part].last)));
-  const double size = fabs(creal(x)) + fabs(cimag(x)) + images * self->problem->width;
-  return x + (index % 2 ? size : -size) * step;
+  for (int i = 0; i < count; i++) {
+    const double size = fabs(creal(x[i])) + fabs(cimag(x[i])) + images * self->problem->width;
+    x[i] += (i % 2 ? size : -size) * step;
+  }
 }
 
 pal_status medium_apply(const void *context, int made_of, int count, const cx *x,
@@ -233,8 +235,8 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
     departure found[MEDIUM_BATCH];
     for (int i = 0; i < batch; i++)
       absolute[i] = self->origin + x[imax(first + i, clear)];
-    for (int i = 0; i < batch && may_abut; i++)
-      absolute[i] = off_any_line(self, absolute[i], i);
+    if (may_abut)
+      move_off_any_line(self, batch, absolute);
     status = medium_at(self, self->formulas | self->callbacks, batch, absolute, found, error);
     for (int i = 0; i < batch && !status; i++) {
       cx *part = found[i].part;
