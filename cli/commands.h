@@ -1,7 +1,7 @@
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
-#include "cli/problem.h"
+#include "cli/problem/problem.h"
 
 /* Each takes the arguments after its name, and returns the exit status. */
 int command_solve(int argc, char **argv);

@@ -2,7 +2,7 @@
 #ifndef CLI_JOB_H
 #define CLI_JOB_H
 
-#include "cli/problem.h"
+#include "cli/problem/problem.h"
 
 /* Points into itself, so it must not be moved. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef CLI_JSON_H
 #define CLI_JSON_H
 
-#include "cli/problem.h"
+#include "cli/problem/problem.h"
 
 #include <cjson/cJSON.h>
 

@@ -2,7 +2,7 @@
 #ifndef CLI_RESONANCES_H
 #define CLI_RESONANCES_H
 
-#include "cli/problem.h"
+#include "cli/problem/problem.h"
 
 enum { MOST_MODES_DRAWN = 100 };
 

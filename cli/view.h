@@ -3,7 +3,7 @@
 #ifndef CLI_VIEW_H
 #define CLI_VIEW_H
 
-#include "cli/problem.h"
+#include "cli/problem/problem.h"
 #include "solver/solver.h"
 
 /* Holds the scene with `margin` times its longer side all round, and the sources and probes that

@@ -3,7 +3,7 @@
 #define CLI_PROBLEM_H
 
 #include "cli/outlines/outline_file.h"
-#include "cli/range.h"
+#include "cli/problem/range.h"
 
 /* All that it points to lives in settings.memory. */
 typedef struct {

@@ -1,6 +1,6 @@
-#include "cli/obstacles.h"
+#include "cli/problem/obstacles.h"
 
-#include "cli/materials.h"
+#include "cli/problem/materials.h"
 #include "solver/formula/formula.h"
 #include "solver/scene/bodies.h"
 

@@ -2,7 +2,7 @@
 #ifndef CLI_RANGE_H
 #define CLI_RANGE_H
 
-#include "cli/reader.h"
+#include "cli/problem/reader.h"
 
 typedef enum { IN_K, IN_WAVELENGTH, IN_FREQUENCY, RANGE_VARIABLES } range_variable;
 static const char *const RANGE_NAMES[RANGE_VARIABLES] = {"k", "wavelength", "frequency"};

@@ -1,4 +1,4 @@
-#include "cli/range.h"
+#include "cli/problem/range.h"
 
 #include <strings.h>
 

@@ -1,6 +1,6 @@
-#include "cli/problem.h"
+#include "cli/problem/problem.h"
 
-#include "cli/obstacles.h"
+#include "cli/problem/obstacles.h"
 #include "support/shape.h"
 
 #include <ctype.h>

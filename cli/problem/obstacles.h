@@ -2,8 +2,8 @@
 #ifndef CLI_OBSTACLES_H
 #define CLI_OBSTACLES_H
 
-#include "cli/problem.h"
-#include "cli/reader.h"
+#include "cli/problem/problem.h"
+#include "cli/problem/reader.h"
 
 /* Sets the bodies of a problem that has its polarisation, and the centre if a lone body gives it.
  * Each body's name is the very `label` of its section. */

@@ -1,5 +1,5 @@
 /* A table is one block of rows or more, each under a header that names its columns. */
-#include "cli/material_table.h"
+#include "cli/problem/material_table.h"
 
 #include "cli/outlines/table_row.h"
 

@@ -2,7 +2,7 @@
 #ifndef CLI_MATERIALS_H
 #define CLI_MATERIALS_H
 
-#include "cli/problem.h"
+#include "cli/problem/problem.h"
 
 /* What a body's material is measured against. */
 typedef struct {

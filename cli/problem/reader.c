@@ -1,4 +1,4 @@
-#include "cli/reader.h"
+#include "cli/problem/reader.h"
 
 const setting *key_find(const reader *r, const char *name) {
   return r->status ? NULL : settings_find(r->keys, name);

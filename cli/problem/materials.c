@@ -1,6 +1,6 @@
-#include "cli/materials.h"
+#include "cli/problem/materials.h"
 
-#include "cli/material_table.h"
+#include "cli/problem/material_table.h"
 #include "solver/given/dispersion.h"
 #include "solver/scene/bodies.h"
 
