@@ -7,8 +7,6 @@
 #include <gsl/gsl_sort_double.h>
 #include <stdint.h>
 
-/* The room round the scene, as a share of its longer side: enough to show a shadow. */
-static const double MARGIN = 0.35;
 /* A source's peak has no bound, so the colour scales ignore this share of the window round it. */
 static const double SPIKE = 0.015;
 /* The level's scale spans at most this many dB, and leaves out this share of the quietest pixels,
@@ -188,7 +186,7 @@ void write_pictures(const solution *self) {
   pool memory = {0};
   pal_error error;
   sampling seen = {raster_lay(self->file, &self->solver->setting,
-                              view_window(self->file, self->solver, MARGIN))};
+                              view_window(self->file, self->solver, FIELD_MARGIN))};
   if (has_far_field(self->file))
     draw_far_field(self, seen.grid.window);
   if (sample_field(&memory, self, &seen, &error)) {

@@ -8,11 +8,6 @@
  * one for the rest of those. view.gp has a colour for each. */
 enum { FIRST_PENETRABLE = PAL_PENETRABLE, OTHERS = FIRST_PENETRABLE + 5, ENTRIES };
 
-int view_steps(double length, box window) {
-  const double step = cabs(window.high - window.low) / 400; /* about four pixels */
-  return (int)clamp(ceil(length / step), 1, 64);
-}
-
 void view_point(FILE *file, cx x) {
   fprintf(file, "%.16g,%.16g\n", creal(x), cimag(x));
 }
@@ -48,48 +43,11 @@ const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x) {
   return body_title(&world->bodies, world->bodies.body_of[top], TAKE(memory, char, BODY_TITLE));
 }
 
-/* The points of every border, in the user's coordinates: those of border b are first[b] up to
- * first[b + 1]. */
-typedef struct {
-  int *first;
-  cx *points;
-} tracing;
-
-static int span_steps(const span *piece, box window) {
-  return arc_is_straight(&piece->arc) ? 1
-                                      : view_steps(cabs(piece->ends[1] - piece->ends[0]), window);
-}
-
-/* A border's spans follow each other, in its direction. */
-static tracing trace_borders(pool *memory, const diagram *map, cx origin, box window) {
-  const span *spans = map->spans.spans;
-  long most = map->border_count;
-  for (int s = 0; s < map->spans.count; s++)
-    most += span_steps(spans + s, window);
-  tracing result = {TAKE(memory, int, map->border_count + 1), TAKE(memory, cx, most)};
-  for (int b = 0, s = 0, count = 0; b < map->border_count; b++) {
-    const int *ends = map->borders[b].ends;
-    result.points[count++] = origin + map->nodes[ends[0]].x;
-    for (; s < map->spans.count && spans[s].owner == b; s++)
-      for (int i = 1, steps = span_steps(spans + s, window); i <= steps; i++)
-        result.points[count++] = origin + arc_at(&spans[s].arc, 1.0 * i / steps, &(cx){0});
-    result.points[count - 1] = origin + map->nodes[ends[1]].x;
-    for (int end = 0; end < 2; end++) { /* a wall runs on to the window's edge */
-      cx *x = result.points + (end ? count - 1 : result.first[b]);
-      if (map->nodes[ends[end]].degree == 1 && diagram_is_wall(map, map->borders[b].outline))
-        *x = CMPLX(end ? fmax(creal(*x), creal(window.high)) : fmin(creal(*x), creal(window.low)),
-                   cimag(*x));
-    }
-    result.first[b + 1] = count;
-  }
-  return result;
-}
-
 /* A blank line lifts the pen. */
 static void write_borders(FILE *file, const diagram *map, tracing lines, cx shift) {
   for (int b = 0, pen = -1; b < map->border_count; b++) {
     const border *own = map->borders + b;
-    if (own->material[0] == own->material[1] || border_ends_period(own))
+    if (!border_shows(own))
       continue;
     const bool joined = own->ends[0] == pen;
     if (!joined && pen >= 0)

@@ -1,7 +1,6 @@
 #include "cli/commands.h"
 #include "cli/raster.h"
 #include "cli/resonances.h"
-#include "solver/resonances.h"
 #include "support/output.h"
 
 const char **outdated_by_resonances(pool *memory) {
@@ -14,24 +13,6 @@ const char **outdated_by_resonances(pool *memory) {
     names[COUNT(shared) + i] =
         format_text(memory, "mode_%d.%s", i / COUNT(endings), endings[i % COUNT(endings)]);
   return names;
-}
-
-/* The mesh, beyond which a mode has no values. */
-static box mode_window(const resonance_list *self) {
-  const double margin = 0.35;
-  const pal_solver *solver = self->found->solver;
-  const plan *meshed = &self->found->search.plan;
-  const cx origin = solver->setting.origin;
-  problem_file bare = *self->file;
-  bare.wave_count = bare.probe_count = 0;
-  const box window = view_window(&bare, solver, margin);
-  if (has_modes(self->file))
-    return (box){CMPLX(creal(origin) + meshed->ends[0], cimag(window.low)),
-                 CMPLX(creal(origin) + meshed->ends[1], cimag(window.high))};
-  const box disk = box_about(origin, meshed->fit.mesh.rim->far_radius);
-  return (box){self->file->problem.setting == PAL_GROUND ? CMPLX(creal(disk.low), cimag(window.low))
-                                                         : disk.low,
-               disk.high};
 }
 
 /* Its real part, with the phase that makes its peak 1. */
@@ -86,7 +67,8 @@ static void draw_plane(const resonance_list *self) {
 }
 
 void draw_resonances(const resonance_list *self) {
-  const raster grid = raster_lay(self->file, &self->found->solver->setting, mode_window(self));
+  const raster grid =
+      raster_lay(self->file, &self->found->solver->setting, mode_window(self->file, self->found));
   draw_plane(self);
   for (int i = 0; i < imin(self->count, MOST_MODES_DRAWN); i++)
     draw_mode(self, &grid, i);

@@ -1,14 +1,9 @@
-/* What the pictures of a scene share: the window, its axes, the bodies and the marks. The data are
+/* What the pictures of a scene share: the axes, the bodies and the marks. The data are
  * written in the user's coordinates, and view.gp turns them into those of the axes. */
 #ifndef CLI_VIEW_H
 #define CLI_VIEW_H
 
-#include "cli/problem/problem.h"
-#include "solver/solver.h"
-
-/* Holds the scene with `margin` times its longer side all round, and the sources and probes that
- * are not far from it. */
-box view_window(const problem_file *file, const pal_solver *solver, double margin);
+#include "cli/sketch/sketch.h"
 
 /* The significant digits that tell places in the window apart, however far it is from 0. */
 int view_digits(box window);
@@ -28,9 +23,6 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
 
 /* "soft", "n = 2.25" and so on. It holds no text of the user's. */
 const char *material_text(pool *memory, const material *made_of);
-
-/* The steps in which to draw a gently curved line of this length. */
-int view_steps(double length, box window);
 
 void view_point(FILE *file, cx x);
 
