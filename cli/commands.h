@@ -58,9 +58,6 @@ void write_pictures(const solution *self);
 /* The body that shows at a point, as messages name it (regions.c). */
 const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x);
 
-/* The probe; or the point of a surface, if rounding has put the probe just behind it (probes.c). */
-pal_point probe_place(const pal_solver *solver, pal_point probe);
-
 /* The far field of every wave in `count` evenly spaced directions; over a ground, in those from 0
  * to pi. */
 pal_complex *far_field_round(pool *memory, const solution *self, int count);

@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/job.h"
 #include "cli/json.h"
+#include "cli/problem/requests.h"
 #include "solver/resonances.h"
 #include "support/output.h"
 
@@ -16,22 +17,6 @@ const char *quality_text(pool *memory, const resonance_list *self, int index) {
     return format_text(memory, "over %.1g",
                        creal(k) / (2 * (loss + error)) / 1.5); /* however that is rounded */
   return format_text(memory, "%.*g", (int)clamp(log10(loss / error), 1, 4), quality_of(k));
-}
-
-static pal_window read_window(job *task) {
-  pal_error error;
-  problem_file *file = &task->file;
-  reader r = {.keys = &file->settings, .memory = &task->memory, .error = &error};
-  const range *own = &file->range;
-  const double ends[] = {range_wavenumber(own, own->from), range_wavenumber(own, own->to)};
-  const pal_window window = {sizeof window, fmin(ends[0], ends[1]), fmax(ends[0], ends[1]),
-                             key_positive(&r, "resonances.damping"), file->waves->angle};
-  if (window.damping == 0)
-    COMPLAIN(&r, key_find(&r, "resonances.to"), "the window needs its damping: the largest -Im k");
-  if (file->problem.setting == PAL_GRATING && file->wave_count > 1)
-    COMPLAIN(&r, key_find(&r, "wave.angle"), "a grating's resonances belong to one angle");
-  must(r.status, &error);
-  return window;
 }
 
 static void write_table(const resonance_list *self) {
@@ -96,7 +81,8 @@ int command_resonances(int argc, char **argv) {
   job task;
   pal_error advice;
   job_read(&task, "resonances", "resonances", argc, argv);
-  resonance_list list = {&task.file, read_window(&task)};
+  resonance_list list = {&task.file};
+  must(problem_window(&task.file, &list.window, &advice), &advice);
   const pal_status status =
       resonances_find(&task.file.problem, task.file.artworks, &list.window, &list.found, &advice);
   if (status != PAL_INACCURATE)

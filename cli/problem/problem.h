@@ -31,6 +31,9 @@ const char *problem_point_name(pool *memory, const problem_file *self, int point
 /* Adds the file and line to a refusal by the library. */
 pal_status problem_blame(const problem_file *self, pal_status status, pal_error *error);
 
+/* The probe; or the point of a surface, if rounding has put the probe just behind it (probes.c). */
+pal_point probe_place(const pal_solver *solver, pal_point probe);
+
 /* Those of its outline files and of the solver, parted by newlines. */
 const char *problem_warnings(pool *memory, const problem_file *self, const pal_solver *solver);
 

@@ -1,6 +1,6 @@
 /* Solving the points that are left, with a line of progress. */
+#include "cli/problem/requests.h"
 #include "cli/spectrum/command.h"
-#include "solver/spectrum/spectrum.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -95,56 +95,29 @@ static int take_point(size_t index, pal_status status, const pal_solver *solver,
   return show_progress(self);
 }
 
-/* The library names a cut-off by its k. */
-static void advise_on_modes(const problem_file *file, pal_error *error) {
-  double mode = 0;
-  for (int w = 0; w < file->wave_count; w++)
-    mode = file->waves[w].kind == PAL_MODE ? fmax(mode, file->waves[w].angle) : mode;
-  const range_variable variable = file->range.variable;
-  const pal_error cause = *error;
-  set_error(error, cause.subject, "%.380s; the whole range must lie %s %s = %.10g", cause.message,
-            variable == IN_WAVELENGTH ? "below" : "above", RANGE_NAMES[variable],
-            range_value(&file->range, variable, mode * M_PI / file->problem.width));
-}
-
-static void check(job *task, spectrum_request *request) {
-  const problem_file *file = &task->file;
-  pal_error error;
-  int culprit;
-  pal_status status = spectrum_check(request, &culprit, &error);
-  if (status == PAL_BAD_INPUT && strstr(error.message, "does not propagate"))
-    advise_on_modes(file, &error);
-  else if (status == PAL_BAD_INPUT && culprit >= 0) {
-    const pal_error cause = error;
-    set_error(&error, cause.subject, "at %s: %.440s",
-              problem_point_name(&task->memory, file, culprit), cause.message);
-  }
-  must(problem_blame(file, status, &error), &error);
-}
-
 int solve_points(job *task, journal *saved, run_part own) {
   const problem_file *file = &task->file;
-  double *k = TAKE(&task->memory, double, file->point_count);
   bool *skipped = TAKE(&task->memory, bool, file->point_count);
   run self = {task, saved, own, .start = seconds_now(), .on_terminal = isatty(STDERR_FILENO)};
   self.due = self.start + QUIET;
   for (int i = 0; i < file->point_count; i++) {
     const bool is_own = part_holds(own, i);
-    k[i] = problem_wavenumber(file, i);
     skipped[i] = !is_own || saved->records[i].head;
     self.total += is_own;
     self.before += is_own && skipped[i];
   }
   pal_problem problem = file->problem;
-  spectrum_request request = {&problem, file->artworks,    file->waves, (size_t)file->wave_count,
-                              k,        file->point_count, skipped,     take_point,
-                              &self};
-  check(task, &request);
+  pal_error error;
+  spectrum_request request;
+  must(problem_spectrum(&task->memory, file, &request, &error), &error);
+  request.problem = &problem;
+  request.skipped = skipped;
+  request.take = take_point;
+  request.context = &self;
   if (self.before)
     fprintf(stderr, "%d of %d points are saved already\n", self.before, self.total);
   problem.cancel = show_progress;
   problem.progress_context = &self;
-  pal_error error;
   const pal_status status = spectrum_solve(&request, &error);
   clear_progress(&self);
   if (!self.failure && !journal_close(saved))

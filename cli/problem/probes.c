@@ -1,5 +1,5 @@
 /* A probe that was meant for a surface, but was typed to a few decimals, may lie just inside it. */
-#include "cli/commands.h"
+#include "cli/problem/problem.h"
 #include "solver/solver.h"
 
 /* A probe may be moved by the rounding of its last digit, within these shares of the body's radius.
