@@ -31,15 +31,18 @@ static const char *here(const parser *p) {
   return format_text(p->self->memory, "%s:%d", p->self->path, p->line);
 }
 
-static char *plain_name(pool *memory, const char *text, size_t length) {
-  return lower(unquote(format_text(memory, "%.*s", (int)length, text)));
-}
-
-static settings *add_obstacle(settings *self, const char *label) {
+settings *settings_add_obstacle(settings *self, const char *label, const char *where,
+                                pal_error *error) {
+  if (self->obstacle_count == MAX_OBSTACLES) {
+    set_error(error, "", "%s: far more obstacles than can be solved", where);
+    return NULL;
+  }
   self->obstacles = got(pool_grow(self->memory, self->obstacles, self->obstacle_count,
                                   &self->obstacle_capacity, sizeof(settings)));
-  self->obstacles[self->obstacle_count] = (settings){self->memory, self->path, .label = label};
-  return self->obstacles + self->obstacle_count++;
+  settings *own = self->obstacles + self->obstacle_count++;
+  *own = (settings){self->memory, self->path, .label = label};
+  add(own, OBSTACLE, where);
+  return own;
 }
 
 /* What follows the word "obstacle" and one of the separators, or NULL. */
@@ -52,12 +55,11 @@ static char *after_obstacle(char *text, const char *separators) {
 
 static pal_status start_section(parser *p, char *header) {
   char *label = after_obstacle(header, " \t");
-  p->target = label ? add_obstacle(p->self, unquote(label)) : p->self;
   p->section = label ? OBSTACLE : lower(header);
-  add(p->target, p->section, here(p));
-  if (p->self->obstacle_count > MAX_OBSTACLES)
-    return REFUSE(p->error, "", "%s: far more obstacles than can be solved", here(p));
-  return PAL_OK;
+  p->target = label ? settings_add_obstacle(p->self, unquote(label), here(p), p->error) : p->self;
+  if (!label)
+    add(p->target, p->section, here(p));
+  return p->target ? PAL_OK : PAL_BAD_INPUT;
 }
 
 /* In a file's name a comment needs a space before it. */
@@ -169,7 +171,7 @@ static int by_label(const void *one, const void *other) {
   return order ? order : (a > b) - (a < b);
 }
 
-static pal_status check_labels(const settings *self, pal_error *error) {
+pal_status settings_check_labels(const settings *self, pal_error *error) {
   const settings **sorted = TAKE(self->memory, const settings *, self->obstacle_count);
   for (int i = 0; i < self->obstacle_count; i++)
     sorted[i] = self->obstacles + i;
@@ -191,7 +193,7 @@ pal_status settings_parse(pool *memory, const char *path, const char *text, sett
       return PAL_BAD_INPUT;
   if (join_obstacles(self, error))
     return PAL_BAD_INPUT;
-  return check_labels(self, error);
+  return settings_check_labels(self, error);
 }
 
 const setting *settings_find(const settings *self, const char *name) {
@@ -224,7 +226,7 @@ static settings *reach_obstacle(settings *self, char *path, const char *where, c
   const char *key = dot ? dot + 1 : path;
   *name = lower(format_text(self->memory, "%s.%s", OBSTACLE, key));
   if (!dot && !self->obstacle_count)
-    add(add_obstacle(self, TAKE(self->memory, char, 1)), OBSTACLE, where);
+    settings_add_obstacle(self, TAKE(self->memory, char, 1), where, error);
   if (!dot && self->obstacle_count == 1)
     return self->obstacles;
   if (dot)
@@ -239,24 +241,34 @@ static settings *reach_obstacle(settings *self, char *path, const char *where, c
   return found;
 }
 
+settings *settings_reach(settings *self, const char *key, const char *where, const char **name,
+                         pal_error *error) {
+  char *written = format_text(self->memory, "%s", key), *path = after_obstacle(written, ".");
+  if (path)
+    return reach_obstacle(self, path, where, name, error);
+  *name = lower(written);
+  return self;
+}
+
+void settings_put(settings *self, setting item) {
+  settings_remove(self, item.name);
+  item.overridden = true;
+  *add(self, item.name, item.where) = item;
+}
+
 pal_status settings_override(settings *self, const char *assignment, pal_error *error) {
   size_t length = strcspn(assignment, "=");
   if (!assignment[length] || !memchr(assignment, '.', length))
     return REFUSE(error, "", "--set needs section.key=value, not '%.100s'", assignment);
-  const char *name = plain_name(self->memory, assignment, length);
-  char *written = unquote(format_text(self->memory, "%.*s", (int)length, assignment));
-  const char *where = format_text(self->memory, "--set %.60s", written);
-  char *path = after_obstacle(written, ".");
-  if (path && !(self = reach_obstacle(self, path, where, &name, error)))
+  const char *key = unquote(format_text(self->memory, "%.*s", (int)length, assignment));
+  setting item = {.value = unquote(format_text(self->memory, "%s", assignment + length + 1)),
+                  .where = format_text(self->memory, "--set %.60s", key)};
+  if (!(self = settings_reach(self, key, item.where, &item.name, error)))
     return PAL_BAD_INPUT;
-  char *value = unquote(format_text(self->memory, "%s", assignment + length + 1));
-  bool present = settings_find(self, name);
-  settings_remove(self, name);
-  if (*value || !present) { /* an empty one is then reported, as a misspelling may be */
-    setting *item = add(self, name, where);
-    item->value = value;
-    item->overridden = true;
-  }
+  if (!*item.value && settings_find(self, item.name))
+    settings_remove(self, item.name);
+  else /* an empty one is then reported, as a misspelling may be */
+    settings_put(self, item);
   return PAL_OK;
 }
 

@@ -5,11 +5,12 @@
 #include "support/text.h"
 
 typedef struct {
-  const char *name;  /* "section.key", in lower case; "section" for a header */
-  char *value;       /* NULL for a header */
-  const char *where; /* "file:line" */
-  bool semicolon;    /* its comment looks like more items of a list */
-  bool overridden;   /* set on the command line */
+  const char *name;   /* "section.key", in lower case; "section" for a header */
+  char *value;        /* NULL for a header */
+  const char *where;  /* "file:line" */
+  bool semicolon;     /* its comment looks like more items of a list */
+  bool overridden;    /* set on the command line, or by a program */
+  const void *object; /* what a program gave, for which the value is only a name; or NULL */
 } setting;
 
 /* [obstacle] may repeat, and may have a name, as in [obstacle gold]. Each is kept apart from the
@@ -30,6 +31,17 @@ pal_status settings_parse(pool *memory, const char *path, const char *text, sett
 /* "section.key=value" or "obstacle.NAME.key=value"; an empty value takes the key out. */
 pal_status settings_override(settings *self, const char *assignment, pal_error *error);
 void settings_remove(settings *self, const char *name);
+
+/* Its two steps. The first gives the settings that a key belongs to, and the key's *name there; or
+ * NULL. The second puts the item in place of any of its name. */
+settings *settings_reach(settings *self, const char *key, const char *where, const char **name,
+                         pal_error *error);
+void settings_put(settings *self, setting item);
+
+/* Adds a section after the others, or gives NULL. Check their labels when all are there. */
+settings *settings_add_obstacle(settings *self, const char *label, const char *where,
+                                pal_error *error);
+pal_status settings_check_labels(const settings *self, pal_error *error);
 
 /* Refuses any name not in `known`, which ends with NULL. "section.*" there allows all its keys. */
 pal_status settings_check(const settings *self, const char *const *known, pal_error *error);
