@@ -83,7 +83,8 @@ void warn_of_lines(const char *lines) {
 }
 
 void job_finish(job *self) {
-  warn_of_lines(problem_warnings(&self->memory, &self->file, self->solver));
+  warn_of_lines(
+      problem_warnings(&self->memory, &self->file, pal_get_report(self->solver)->warning));
   pal_free(self->solver);
   pool_free(&self->memory);
 }

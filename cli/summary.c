@@ -22,7 +22,8 @@ void write_summary(const solution *self) {
   got(cJSON_AddBoolToObject(root, "tolerance_reached", !self->advice));
   json_text(root, "advice", self->advice);
   pool memory = {0};
-  json_text(root, "warning", problem_warnings(&memory, self->file, self->solver));
+  json_text(root, "warning",
+            problem_warnings(&memory, self->file, pal_get_report(self->solver)->warning));
   pool_free(&memory);
   json_number(root, "unknowns", (double)report->unknowns);
   json_number(root, "seconds", self->seconds);

@@ -90,11 +90,15 @@ static void read_most_threads(void) {
     most_threads = (int)strtol(stated + strlen(key), NULL, 10);
 }
 
-int threads_limit(void) {
+int threads_most(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, read_most_threads);
+  return most_threads;
+}
+
+int threads_limit(void) {
   const int before = omp_get_max_threads();
-  if (before > most_threads)
+  if (before > threads_most())
     omp_set_num_threads(most_threads);
   return before;
 }

@@ -18,7 +18,10 @@ bool claim_address_space(void);
 /* The least that the machine, the control groups and `ulimit` leave for a problem. */
 double available_memory(void);
 
-/* Lowers the calling thread's number of OpenMP threads to what OpenBLAS was built for. Returns the
+/* What OpenBLAS was built for. */
+int threads_most(void);
+
+/* Lowers the calling thread's number of OpenMP threads to that. Returns the
  * number before, for threads_restore. */
 int threads_limit(void);
 void threads_restore(int before);

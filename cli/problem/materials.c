@@ -41,7 +41,7 @@ static pal_boundary read_boundary(reader *r) {
 typedef struct {
   const setting *item; /* NULL if it is left out */
   const formula *formula;
-  material_table table;        /* in place of that */
+  material_table table;        /* in place of that, or of the item's callback */
   double speed, density, unit; /* the background's */
 } law;
 
@@ -77,7 +77,7 @@ static law *read_law(reader *r, const setting *item, const background *outside) 
                 .density = outside->density > 0 ? outside->density : 1, .unit = outside->unit};
   if (item && is_of(self, "obstacle.material"))
     read_table(r, self);
-  else if (item)
+  else if (item && !item->object)
     key_check(r, item,
               dispersion_parse(r->memory, item->value, self->speed, &self->formula, r->error));
   if (item && is_of(self, "obstacle.speed") && self->speed == 0)
@@ -96,11 +96,22 @@ static pal_status look_up(const law *self, double k, cx *index, pal_error *error
                 self->table.longest / self->unit);
 }
 
+static pal_status call(const law *self, double k, cx *value, pal_error *error) {
+  const pal_quantity *function = self->item->object;
+  double arguments[RANGE_VARIABLES];
+  for (range_variable i = 0; i < RANGE_VARIABLES; i++)
+    arguments[i] = range_value(&(range){.speed = self->speed}, i, k);
+  if (function->values(1, arguments, (pal_complex *)value, function->context))
+    return FAIL(error, PAL_CANCELLED, "the callback for %s failed", self->item->name);
+  return is_finite(*value) ? PAL_OK : REFUSE(error, "", "the value is not finite");
+}
+
 /* Squaring an index would hide a wrong sign, so that is refused first. */
 static pal_status law_at(const law *self, double k, cx *value, pal_error *error) {
   const pal_status status = self->formula
                                 ? dispersion_value(self->formula, k, self->speed, value, error)
-                                : look_up(self, k, value, error);
+                            : self->item->object ? call(self, k, value, error)
+                                                 : look_up(self, k, value, error);
   if (status || is_of(self, "obstacle.n") || is_of(self, "obstacle.impedance"))
     return status;
   if (is_of(self, "obstacle.density")) {
@@ -127,7 +138,10 @@ static pal_status law_at(const law *self, double k, cx *value, pal_error *error)
 static int law_values(size_t count, const double *k, pal_complex *values, void *self) {
   for (size_t i = 0; i < count; i++) {
     cx value;
-    values[i] = to_public(law_at(self, k[i], &value, NULL) ? NAN : value);
+    const pal_status status = law_at(self, k[i], &value, NULL);
+    if (status == PAL_CANCELLED)
+      return 1;
+    values[i] = to_public(status ? NAN : value);
   }
   return 0;
 }

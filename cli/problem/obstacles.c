@@ -31,7 +31,7 @@ static const pal_quantity *read_formula(reader *r, const char *name, const char 
   pool scratch = {0};
   const formula *unused;
   const setting *item = key_find(r, name);
-  if (item)
+  if (item && !item->object)
     key_check(
         r, item,
         formula_parse(&scratch, item->value, (const char *[]){variable, NULL}, &unused, r->error));
@@ -67,7 +67,9 @@ static void read_shape(reader *r, pal_body *body, outline_file *outline_of) {
   body->x = read_formula(r, "obstacle.x", "t");
   body->y = read_formula(r, "obstacle.y", "t");
   const setting *file = key_find(r, "obstacle.file");
-  if (file)
+  if (file && file->object)
+    *outline_of = *(const outline_file *)file->object;
+  else if (file)
     read_outline(r, file, outline_of);
   pal_point *list = outline_of->points;
   const int count =

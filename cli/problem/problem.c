@@ -10,7 +10,7 @@ enum { MOST_WAVES = 10000, MOST_PROBES = 100000, MOST_DIRECTIONS = 100000, MOST_
 enum { USUAL_POINTS = 201, MOST_POINTS = 100000 };
 
 // clang-format off
-static const char *const KEYS[] = {
+const char *const PROBLEM_KEYS[] = {
     "wave.k", "wave.wavelength", "wave.frequency", "wave.speed", "wave.density", "wave.length_unit",
     "wave.polarisation", "wave.polarization", "wave.angle", "wave.source", "wave.mode",
     "obstacle.radius", "obstacle.x", "obstacle.y", "obstacle.vertices", "obstacle.file",
@@ -56,6 +56,8 @@ static int read_point_count(reader *r, const range *span) {
 
 double problem_point(const problem_file *self, int point) {
   const range *span = &self->range;
+  if (self->listed)
+    return self->listed[point];
   return point + 1 >= self->point_count
              ? span->to
              : span->from + (span->to - span->from) * point / (self->point_count - 1);
@@ -108,7 +110,7 @@ static pal_boundary read_walls(reader *r, const char *name) {
 static const setting *section_find(const reader *r, const char *section) {
   const setting *item = key_find(r, section);
   const size_t length = strlen(section);
-  for (const char *const *key = KEYS; !item && *key; key++)
+  for (const char *const *key = PROBLEM_KEYS; !item && *key; key++)
     if (!strncmp(*key, section, length) && (*key)[length] == '.')
       item = key_find(r, *key);
   return item;
@@ -209,7 +211,9 @@ static void read_layer(reader *r, pal_problem *problem) {
   const setting *item = key_find(r, "layer.shape");
   if (item)
     read_layer_shape(r, item, problem);
-  if ((item = key_find(r, "layer.radius")))
+  if ((item = key_find(r, "layer.radius")) && item->object)
+    problem->layer_radius = item->object;
+  else if (item)
     read_layer_radius(r, item->value, problem);
   if (key_find(r, "layer.center"))
     problem->center = key_point(r, "layer.center");
@@ -246,7 +250,7 @@ static void read_output(reader *r, problem_file *file) {
 pal_status problem_read(problem_file *self, pal_error *error) {
   reader r = {.keys = &self->settings,
               .memory = self->settings.memory,
-              .status = settings_check(&self->settings, KEYS, error),
+              .status = settings_check(&self->settings, PROBLEM_KEYS, error),
               .error = error};
   pal_problem *problem = &self->problem;
   *problem = pal_problem_default();
@@ -293,7 +297,7 @@ static const setting *key_at_fault(const settings *keys, const char *subject) {
   const setting *item = subject[section] ? settings_find(keys, subject) : NULL;
   if (!item && (!strcmp(subject, "layer.shape") || !strcmp(subject, "layer.radius")))
     item = settings_find(keys, settings_find(keys, "layer.shape") ? "layer.shape" : "layer.radius");
-  for (const char *const *key = KEYS; !item && *key; key++)
+  for (const char *const *key = PROBLEM_KEYS; !item && *key; key++)
     if (!strncmp(*key, subject, section) && (*key)[section] == '.')
       item = settings_find(keys, *key);
   return item;
@@ -306,8 +310,7 @@ pal_status problem_blame(const problem_file *self, pal_status status, pal_error 
   return blame(status, item ? item->where : self->settings.path, error);
 }
 
-const char *problem_warnings(pool *memory, const problem_file *self, const pal_solver *solver) {
-  const char *all = pal_get_report(solver)->warning;
+const char *problem_warnings(pool *memory, const problem_file *self, const char *all) {
   for (size_t i = self->problem.body_count; i-- > 0;) {
     const char *own = self->outline_files[i].warning;
     if (own && *own && !strstr(all, own))

@@ -8,10 +8,11 @@
 /* All that it points to lives in settings.memory. */
 typedef struct {
   settings settings;
-  const char *ranged; /* the section whose range stands in place of the wave's k; or NULL */
-  range range;        /* with that; problem.k is then its largest */
-  int point_count;    /* of a spectrum; 1 for a single k, and 0 for any other range */
-  uint64_t files;     /* a digest of its outline files and tables */
+  const char *ranged;   /* the section whose range stands in place of the wave's k; or NULL */
+  range range;          /* with that; problem.k is then its largest */
+  int point_count;      /* of a spectrum; 1 for a single k, and 0 for any other range */
+  const double *listed; /* those points, if a program gave them in place of equal steps */
+  uint64_t files;       /* a digest of its outline files and tables */
   pal_problem problem;
   outline_file *outline_files; /* one for each body; without a path if it has no `file` */
   artwork *artworks;           /* theirs */
@@ -20,7 +21,10 @@ typedef struct {
   int wave_count, probe_count, directions;
 } problem_file;
 
-/* From self->settings and self->ranged, with the rest of self zeroed. */
+/* Each "section.key", up to a NULL. */
+extern const char *const PROBLEM_KEYS[];
+
+/* From self->settings, self->ranged and self->listed, with the rest of self zeroed. */
 pal_status problem_read(problem_file *self, pal_error *error);
 
 /* A point's value of the range's variable; its k; and its name, as in "wavelength = 0.5". */
@@ -34,8 +38,8 @@ pal_status problem_blame(const problem_file *self, pal_status status, pal_error 
 /* The probe; or the point of a surface, if rounding has put the probe just behind it (probes.c). */
 pal_point probe_place(const pal_solver *solver, pal_point probe);
 
-/* Those of its outline files and of the solver, parted by newlines. */
-const char *problem_warnings(pool *memory, const problem_file *self, const pal_solver *solver);
+/* Those of its outline files, and then the solver's, parted by newlines. */
+const char *problem_warnings(pool *memory, const problem_file *self, const char *all);
 
 static inline bool is_waveguide(const problem_file *self) {
   return self->problem.waveguide_inlet;

@@ -90,5 +90,5 @@ const pal_quantity *formula_quantity(pool *memory, const char *text) {
 
 const pal_quantity *key_formula(reader *r, const char *name) {
   const setting *item = key_find(r, name);
-  return item ? formula_quantity(r->memory, item->value) : NULL;
+  return !item ? NULL : item->object ? item->object : formula_quantity(r->memory, item->value);
 }

@@ -1,4 +1,6 @@
-/* Reading values from settings, with the file and line on every refusal. */
+/* Reading values from settings, with the file and line on every refusal. A setting's `object` is an
+ * outline_file for obstacle.file, and else a pal_quantity with a callback. That of a body's
+ * material has three arguments: k, the wavelength and the frequency. */
 #ifndef CLI_READER_H
 #define CLI_READER_H
 
