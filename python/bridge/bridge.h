@@ -1,0 +1,101 @@
+/* What the Python package calls besides palwave.h: the command's reader, with keywords in place of
+ * text. It is not public. cffi reads this file, so it holds only declarations. */
+#ifndef PAL_BRIDGE_H
+#define PAL_BRIDGE_H
+
+#include "palwave.h"
+
+#pragma GCC visibility push(default)
+
+/* A polygon's shell, or a hole in the shell before it. */
+typedef struct {
+  const pal_point *points;
+  size_t count;
+  int is_hole;
+} bridge_ring;
+
+typedef enum {
+  BRIDGE_SET,            /* a key, named as for --set; or without a text, a section's header */
+  BRIDGE_REMOVE,         /* either of those */
+  BRIDGE_NO_OBSTACLES,   /* takes out all so far */
+  BRIDGE_OBSTACLE,       /* adds one, whose name is the text */
+  BRIDGE_SET_IN_OBSTACLE /* "obstacle.key" of the latest */
+} bridge_action;
+
+typedef struct {
+  bridge_action action;
+  const char *name, *text;
+  const char *where;            /* for messages */
+  const pal_quantity *function; /* in place of a formula */
+  const bridge_ring *rings;     /* in place of an outline file */
+  int ring_count;
+} bridge_key;
+
+/* It must outlive its bridge, with all that it points to. */
+typedef struct {
+  const char *path;       /* of a problem file; or NULL */
+  const char *title;      /* for messages, in place of that */
+  const char *ranged;     /* "spectrum", "resonances" or NULL */
+  const double *listed;   /* a spectrum's points, in place of equal steps; or NULL */
+  const bridge_key *keys; /* applied to the file in turn */
+  int key_count;
+  double smallest_feature;
+  int (*cancel)(void *unused);
+  void (*progress)(const char *message, void *unused);
+} bridge_request;
+
+/* A problem that has been read, and what has been found for it. It owns all that it points to. */
+typedef struct {
+  const pal_problem *problem;
+  const pal_wave *waves;
+  int wave_count, probe_count, point_count, directions;
+  const char *variable; /* of the range */
+  double from, to;
+  const char *warnings; /* parted by newlines */
+  pal_solver *solver;
+  pal_resonances *resonances;
+  pal_window window;
+} bridge;
+
+/* NULL if memory runs out. */
+bridge *bridge_create(void);
+void bridge_free(bridge *self);
+
+/* Each "section.key" of a problem file; NULL for the index after the last. */
+const char *bridge_known_key(int index);
+
+pal_status bridge_read(bridge *self, const bridge_request *request, pal_error *error);
+
+/* After that, one of these three. */
+pal_status bridge_solve(bridge *self, pal_error *error);
+pal_status bridge_spectrum(bridge *self, pal_taker take, pal_error *error);
+pal_status bridge_resonances(bridge *self, pal_error *error);
+
+/* The k, wavelength and frequency of a spectrum's point. */
+void bridge_point(const bridge *self, int point, double *values);
+
+/* The probes, each moved onto a surface if rounding has put it just behind. Returns how many moved.
+ */
+int bridge_probes(const bridge *self, const pal_solver *solver, pal_point *places);
+
+/* For a picture of the solution, or of a mode. */
+typedef struct {
+  pal_point low, high;
+  int columns, rows;
+  const pal_complex *outline; /* points, with NaN between the lines; the bridge owns them */
+  size_t outline_count;
+} bridge_sketch;
+
+pal_status bridge_draw(bridge *self, bridge_sketch *sketch, pal_error *error);
+
+/* How many calls may run at once, each on all its threads. */
+int bridge_most_calls(void);
+
+/* From now on, the calling thread works alone. */
+void bridge_work_alone(void);
+
+/* Ends the calling thread's OpenMP threads, for which a forked child would wait for ever. */
+void bridge_rest(void);
+
+#pragma GCC visibility pop
+#endif
