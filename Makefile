@@ -4,6 +4,7 @@
 # make lint       clang-format, clang-tidy, shellcheck, the direction of includes, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
 # make sweep      the error estimate on COUNT random problems, from SEED on (docs/accuracy.md)
+# make python     the compiled parts of the Python package, in python/palwave
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
 
 # files(FOLDERS, ENDING): in those folders and their subfolders.
@@ -28,7 +29,7 @@ CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-FOLDERS := include system algebra core solver reference support verify race cli experiments bench tests examples
+FOLDERS := include system algebra core solver reference support verify race cli python experiments bench tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
@@ -127,7 +128,7 @@ sweep: $(BUILD)/bench_sweep
 	bench/sweep.sh $(SEED) $(COUNT)
 
 clean:
-	rm -rf build
+	rm -rf build python/palwave/libbridge.so python/palwave/_declarations.py
 
-include packaging/install.mk
+include packaging/install.mk packaging/python.mk
 -include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d)

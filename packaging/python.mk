@@ -1,0 +1,31 @@
+# The compiled parts of the Python package. packaging/wheel_backend.py calls these targets.
+
+PYTHON ?= python3
+BRIDGE := $(call objects,python/bridge cli/problem cli/outlines cli/sketch) \
+          $(patsubst %,$(BUILD)/objects/support/%.o,checked settings settings_check shape text values)
+# The shared LAPACKE would bring in the machine's default BLAS, beside ours.
+STATIC_LAPACKE := $(wildcard $(shell $(CC) -print-file-name=liblapacke.a 2>/dev/null))
+BRIDGE_LIBS := -lexpat $(patsubst -llapacke,$(or $(STATIC_LAPACKE),-llapacke),$(CORE_LIBS))
+
+.PHONY: python missing-packages
+python: python/palwave/libbridge.so python/palwave/_declarations.py
+
+# It is never unloaded, since OpenMP's threads outlive the calls that start them.
+python/palwave/libbridge.so: $(LIBRARY) $(BRIDGE) python/bridge/exports.map
+	$(LINK) -shared -s -Wl,-z,defs,-z,nodelete,-Bsymbolic,--version-script,python/bridge/exports.map \
+	  $(LIBRARY) $(BRIDGE) $(BRIDGE_LIBS) -o $@
+
+python/palwave/_declarations.py: python/bridge/declare.py include/palwave.h python/bridge/bridge.h
+	$(PYTHON) $^ $@
+
+# need(PACKAGE, HEADER, LIBRARIES, a condition that holds) names the package if its program fails.
+need = printf '\#include <%s>\nint main(void) { return !(%s); }\n' '$(2)' '$(4)' | \
+  $(CC) $(LANGUAGE) $(CPPFLAGS) -x c - $(LDFLAGS) $(3) -o $(BUILD)/probe 2>/dev/null && $(BUILD)/probe || echo $(1)
+missing-packages:
+	@mkdir -p $(BUILD)
+	@pkg-config --version >/dev/null 2>&1 || echo pkgconf
+	@$(call need,gcc libc6-dev,omp.h,,omp_get_max_threads())
+	@$(call need,libgsl-dev,gsl/gsl_version.h,-lgsl -lm,gsl_version)
+	@$(call need,liblapacke-dev,lapacke.h,-llapacke,LAPACKE_get_nancheck() >= 0)
+	@$(call need,libopenblas-openmp-dev,cblas.h,$(BLAS_LIBS),openblas_get_parallel() == OPENBLAS_OPENMP)
+	@$(call need,libexpat1-dev,expat.h,-lexpat,XML_ExpatVersion())
