@@ -1,0 +1,142 @@
+"""From keywords to the keys of a problem file, for the C reader, which checks them."""
+
+import difflib
+import itertools
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from ._functions import callback_for
+from ._library import CData, ffi, lib, text_of, view
+from ._shapes import Obstacle, is_geometry, keys_of, rings_of
+from ._values import text_for
+
+_KNOWN = [text_of(k) for k in itertools.takewhile(bool, map(lib.bridge_known_key, range(1000)))]
+_SECTIONS = {key.partition(".")[0] for key in _KNOWN}
+# Their keys are keywords by themselves, the earlier where two have one name. Those of [ground] and
+# [layer] are not: a `boundary` or a `radius` that was meant for an obstacle would go unnoticed.
+_OPEN = ["wave", "medium", "duct", "grating", "waveguide", "solver", "output"]
+# The key that a bare value in place of a section's dictionary stands for.
+_MAIN_KEY = {"ground": "boundary", "layer": "kind"}
+
+
+def _flat_names(ranged: str | None) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for section in [*_OPEN, ranged]:
+        for key in _KNOWN:
+            if key.partition(".")[0] == section:
+                names.setdefault(key.partition(".")[2], key)
+    return names
+
+
+def _unknown(name: str, choices: list[str]) -> ValueError:
+    owners = [key.partition(".")[0] for key in _KNOWN if key.endswith(f".{name}")]
+    if owners[:1] == ["obstacle"]:
+        return ValueError(f"{name} is a key of an obstacle: use obstacles=[Obstacle({name}=...)]")
+    if owners:
+        return ValueError(f"{name} is a key of [{owners[0]}]: use {owners[0]}=dict({name}=...)")
+    near = difflib.get_close_matches(name, choices, n=1)
+    return ValueError(f"unknown keyword {name!r}" + (f"; the nearest is {near[0]}" if near else ""))
+
+
+class KeyList:
+    """The bridge_keys of some keywords. It keeps alive all that they point to."""
+
+    def __init__(self, keywords: Mapping[str, Any], ranged: str | None) -> None:
+        self.keys: list[dict[str, Any]] = []
+        self._kept: list[object] = []
+        self._given: dict[str, str] = {}
+        flat = _flat_names(ranged)
+        if keywords.get("obstacles") is not None:
+            self._add_obstacles(keywords["obstacles"])
+        for where, value in keywords.items():
+            name = where.removesuffix("_")
+            if name in flat or "." in name:
+                self.set(flat.get(name, name), value, where)
+            elif name in _SECTIONS:
+                self._add_section(name, value)
+            elif name != "obstacles":
+                raise _unknown(name, [*flat, *_SECTIONS, "obstacles", "progress"])
+
+    def string(self, text: str) -> CData:
+        """A C string that lives as long as this list."""
+        if "\0" in text:
+            raise ValueError(f"{text[:40]!r} holds a null character")
+        self._kept.append(ffi.new("char[]", os.fsencode(text)))
+        return self._kept[-1]
+
+    def set(self, name: str, value: Any, where: str) -> None:
+        """Set a key that is named as for --set; None takes it out."""
+        if self._given.setdefault(name.lower(), where) != where:
+            raise ValueError(f"{name} is given twice: as {self._given[name.lower()]} and {where}")
+        if value is None:
+            self._add(lib.BRIDGE_REMOVE, name, where)
+        else:
+            self._add_value(lib.BRIDGE_SET, name, value, where)
+
+    def _add(self, action: int, name: str, where: str, **members: object) -> None:
+        self.keys.append(
+            {"action": action, "name": self.string(name), "where": self.string(where), **members}
+        )
+
+    def _add_value(self, action: int, name: str, value: Any, where: str) -> None:
+        key = f"{name.partition('.')[0]}.{name.rpartition('.')[2]}".lower()
+        members: dict[str, object] = {}
+        if key == "obstacle.file" and is_geometry(value):
+            text, members = "a geometry", self._rings(value, where)
+        elif callable(value):
+            values = callback_for(key, value, where)
+            quantity = {"size": ffi.sizeof("pal_quantity"), "values": values}
+            text, members = "a callable", {"function": ffi.new("pal_quantity *", quantity)}
+            self._kept.append(values)
+        else:
+            text = text_for(key, value, where)
+        self._add(action, name, where, text=self.string(text), **members)
+
+    def _rings(self, geometry: Any, where: str) -> dict[str, object]:
+        if not getattr(geometry, "is_valid", True):
+            raise ValueError(f"{where}: the geometry is not valid; shapely.make_valid may mend it")
+        rings = [
+            (view("pal_point", points), len(points), is_hole)
+            for points, is_hole in rings_of(geometry.__geo_interface__, where)
+        ]
+        if not rings:
+            raise ValueError(f"{where}: the geometry is empty")
+        self._kept.append(rings)
+        return {"rings": ffi.new("bridge_ring[]", rings), "ring_count": len(rings)}
+
+    def _add_section(self, section: str, value: Any) -> None:
+        own = [key for key in _KNOWN if key.startswith(f"{section}.")]
+        if section == "obstacle" and not isinstance(value, Mapping):
+            raise ValueError("obstacle changes keys of a file's obstacle: use obstacles=[...]")
+        if value is None or value is False:
+            for name in [section, *own]:
+                if name not in self._given:
+                    self._add(lib.BRIDGE_REMOVE, name, section)
+            return
+        if isinstance(value, str) and section in _MAIN_KEY:
+            value = {_MAIN_KEY[section]: value}
+        if value is not True and not isinstance(value, Mapping):
+            example = own[0].partition(".")[2]
+            raise ValueError(f"{section}: expected a dictionary, such as dict({example}=...)")
+        if section != "obstacle":
+            self._add(lib.BRIDGE_SET, section, section)
+        for key, item in ({} if value is True else value).items():
+            self.set(f"{section}.{str(key).removesuffix('_')}", item, f"{section}[{key!r}]")
+
+    def _add_obstacles(self, bodies: Any) -> None:
+        if isinstance(bodies, Obstacle | Mapping | str | os.PathLike) or is_geometry(bodies):
+            bodies = [bodies]
+        if not hasattr(bodies, "__iter__"):
+            raise ValueError(f"obstacles: expected a list, not {type(bodies).__name__}")
+        self._add(lib.BRIDGE_NO_OBSTACLES, "", "obstacles")
+        for index, body in enumerate(bodies):
+            where = f"obstacles[{index}]"
+            keys = {key: value for key, value in keys_of(body, where).items() if value is not None}
+            name = str(keys.pop("name", ""))
+            if not keys:
+                raise ValueError(f"{where}: the obstacle has no shape")
+            self._add(lib.BRIDGE_OBSTACLE, "", where, text=self.string(name))
+            for key, value in keys.items():
+                place = where if key == "file" else f"{where}.{key}"
+                self._add_value(lib.BRIDGE_SET_IN_OBSTACLE, f"obstacle.{key}", value, place)

@@ -1,0 +1,88 @@
+"""Python's values, as a problem file would write them."""
+
+import numbers
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._library import Reals
+
+# Past every limit of a problem, and still quick to write.
+_MOST_NUMBERS = 250_000
+# Lists of numbers. Any other sequence is one point or tuple, or a list of points.
+_LISTS = {"wave.angle", "wave.mode"}
+_PATHS = {"obstacle.file", "obstacle.material"}
+
+
+def reals(values: ArrayLike, where: str) -> Reals:
+    """A contiguous array of finite floats. No imaginary part or mask is dropped."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "iufO" or np.ma.is_masked(values):
+            raise ValueError
+        array = np.asarray(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{where}: expected an array of real numbers") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{where}: a number is not finite")
+    return array
+
+
+def points_of(values: ArrayLike, where: str) -> Reals:
+    """The same, of shape (..., 2)."""
+    array = reals(values, where)
+    if array.shape[-1:] != (2,):
+        raise ValueError(f"{where}: points have the shape (..., 2), not {array.shape}")
+    return array
+
+
+def _number(value: object, where: str) -> str:
+    """With all its digits."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, numbers.Number):
+        raise ValueError(f"{where}: expected a number or a formula, not {type(value).__name__}")
+    try:
+        z = complex(value)  # type: ignore[call-overload]
+    except OverflowError:
+        z = complex("inf")
+    if not np.isfinite(z):
+        raise ValueError(f"{where}: a number is not finite")
+    return repr(z.real) if z.imag == 0 else f"{z.real!r}{z.imag:+}i"
+
+
+def _item(value: object, where: str) -> str:
+    return f"({value})" if isinstance(value, str) else _number(value, where)
+
+
+def _sequence(key: str, value: Any, where: str) -> str:
+    if (value.size if isinstance(value, np.ndarray) else len(value)) > _MOST_NUMBERS:
+        raise ValueError(f"{where}: far more numbers than the limit")
+    table = np.array(value.tolist() if isinstance(value, np.ndarray) else value, dtype=object)
+    if table.size == 0:
+        raise ValueError(f"{where}: the list is empty; None leaves a key out")
+    if key in _LISTS:
+        if table.ndim != 1:
+            raise ValueError(f"{where}: expected a flat list, not the shape {table.shape}")
+        return ", ".join(_item(item, where) for item in table)
+    if table.ndim > 2 or (table.ndim == 2 and table.shape[1] != 2):
+        raise ValueError(f"{where}: a list of points has the shape (N, 2), not {table.shape}")
+    return ", ".join(" ".join(_item(item, where) for item in row) for row in np.atleast_2d(table))
+
+
+def text_for(key: str, value: Any, where: str) -> str:
+    """The text of `key`, as "section.key". A path is relative to the working directory."""
+    if key in _PATHS:
+        if not isinstance(value, str | os.PathLike):
+            raise ValueError(f"{where}: expected a path, not {type(value).__name__}")
+        return os.path.join(os.getcwd(), os.fsdecode(value))
+    if isinstance(value, str):
+        return value.replace("\n", " ")
+    if hasattr(value, "__array__") and not isinstance(value, np.generic):
+        value = np.asanyarray(value)
+        value = value if value.ndim else value.item()
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return _sequence(key, value, where)
+    return _number(value, where)
