@@ -1,0 +1,135 @@
+"""A problem as the C library holds it, and what all three kinds of result share."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any, NoReturn, TypeAlias
+
+import numpy as np
+
+from ._keywords import KeyList
+from ._library import POLL, CData, Complexes, Reals, call, callback, ffi, lib, text_of, view
+from ._progress import Progress
+from ._values import reals
+
+Path: TypeAlias = str | os.PathLike[str]
+
+# The values of a field in one call: about a second of work, which Ctrl-C cannot interrupt.
+_BATCH = 1_000_000
+
+# The members of a pal_powers, as the results name them.
+POWERS = ("scattering", "extinction", "absorption", "reflected_power", "transmitted_power")
+
+
+class AccuracyWarning(UserWarning):
+    """There are results, but they miss the tolerance. The message gives advice."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the user's own line."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+class Problem:
+    """Owns a `bridge`, and the callbacks and text that it points to."""
+
+    def __init__(self) -> None:
+        made = lib.bridge_create()
+        if not made:
+            raise MemoryError
+        self.bridge: CData = ffi.gc(made, lib.bridge_free)
+        self.kept: list[object] = []
+        self.notes: list[str] = []
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "this result lives in the C library, and cannot be pickled or copied: "
+            "return its arrays instead"
+        )
+
+    def probes(self, solver: CData) -> Reals:
+        """Where the probes are taken."""
+        places = np.empty((self.bridge.probe_count, 2))
+        if moved := lib.bridge_probes(self.bridge, solver, view("pal_point", places)):
+            self.notes.append(f"probes that lay just behind a surface were moved onto it: {moved}")
+        return places
+
+    def powers(self, solver: CData) -> Reals:
+        """One row for each of POWERS, and one column for each wave."""
+        values = np.empty((self.bridge.wave_count, len(POWERS)))
+        call(lib.pal_get_powers, solver, view("pal_powers", values))
+        return values.T
+
+    def issue_warnings(self, advice: str | None) -> None:
+        """Those of reading and solving, each once; and the advice, if the tolerance was missed."""
+        lines = "\n".join([text_of(self.bridge.warnings), *self.notes]).split("\n")
+        for line in filter(None, dict.fromkeys(lines)):
+            warn(line)
+        if advice is not None:
+            warn(advice, AccuracyWarning)
+
+
+def field(
+    solver: CData, waves: range, points: Reals, *, total: bool
+) -> tuple[Complexes, str | None]:
+    """The field at points of shape (..., 2), waves first; and the advice, if it is inaccurate."""
+    values = np.empty((*points.shape[:-1], len(waves)), np.complex128)
+    places, rows = points.reshape(-1, 2), values.reshape(-1, len(waves))
+    step, advice = max(1, _BATCH // len(waves)), None
+    for first in range(0, len(places), step):
+        some = view("pal_point", places[first : first + step])
+        output = view("pal_complex", rows[first : first + step])
+        outputs = (ffi.NULL, output) if total else (output, ffi.NULL)
+        own = call(lib.pal_field, solver, waves.start, len(waves), some, len(some), *outputs)
+        advice = advice or own
+    return np.moveaxis(values, -1, 0), advice
+
+
+@contextmanager
+def reading(
+    command: str,
+    path: Path | None,
+    keywords: Mapping[str, Any],
+    progress: Progress,
+    listed: Reals | None = None,
+) -> Iterator[Problem]:
+    """Read a problem for a `with` block that solves it. If that fails, its memory goes at once."""
+    if not isinstance(path, str | os.PathLike | None):
+        raise ValueError(f"the first argument is a problem file's path, not {type(path).__name__}")
+    ranged = None if command == "solve" else command
+    keywords = dict(keywords)
+    smallest = keywords.pop("smallest_feature", None)
+    if smallest is not None and not (
+        np.ndim(smallest) == 0 and reals(smallest, "smallest_feature") > 0
+    ):
+        raise ValueError("smallest_feature: expected a positive length")
+    keys = KeyList(keywords, ranged)
+    members = {
+        "path": ffi.NULL if path is None else keys.string(os.fsdecode(path)),
+        "title": keys.string(f"palwave.{command}"),
+        "ranged": keys.string(ranged) if ranged else ffi.NULL,
+        "listed": ffi.NULL if listed is None else view("double", listed),
+        "keys": ffi.new("bridge_key[]", keys.keys),
+        "key_count": len(keys.keys),
+        "smallest_feature": float(smallest or 0),
+        "cancel": POLL,
+        "progress": callback("void(char *, void *)", lambda m, _: progress.tell(text_of(m))),
+    }
+    request = ffi.new("bridge_request *", members)
+    problem = Problem()
+    problem.kept += [keys, members, request]
+    try:
+        call(lib.bridge_read, problem.bridge, request)
+        yield problem
+    except BaseException:
+        ffi.release(problem.bridge)  # a traceback may keep it for long
+        raise
+    finally:
+        progress.clear()

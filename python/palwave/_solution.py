@@ -1,0 +1,174 @@
+"""Solving at one frequency."""
+
+import operator
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _plots
+from ._library import Complexes, Reals, call, ffi, lib, view
+from ._problem import AccuracyWarning, Path, Problem, field, reading, warn
+from ._progress import Progress, ProgressChoice
+from ._values import points_of, reals
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Modes(NamedTuple):
+    """The orders that carry power from a duct or a grating: the rows of one wave in modes.csv."""
+
+    order: NDArray[np.int_]
+    reflection: Complexes
+    transmission: Complexes
+    reflected_power: Reals
+    transmitted_power: Reals
+
+
+def checked_index(index: int, count: int, noun: str) -> int:
+    """An index from 0, for one that may count from the end."""
+    if not -count <= operator.index(index) < count:
+        raise ValueError(f"there is no {noun} {index}: there are {count}, counted from 0")
+    return operator.index(index) % count
+
+
+class Solution:
+    """The fields that `solve` found. Arrays have one row for each wave, even if there is but one.
+
+    Plane waves or a duct's modes come first, and then the point sources.
+
+    Attributes:
+        k: the wavenumber.
+        error_estimate: of the scattered field and of the far field, over their largest modulus.
+        tolerance, tolerance_reached: what was asked for, and whether the estimate meets it.
+        unknowns: of the discrete solution.
+        feature_size: a narrower feature of a callable may have been missed; 0 without a callable.
+        scattering, extinction, absorption: cross-sections; NaN where they do not apply.
+        reflected_power, transmitted_power: of a duct or a grating, as shares of the incident power.
+        probes, directions: those of the keys `probes` and `far_field`.
+    """
+
+    scattering: Reals
+    extinction: Reals
+    absorption: Reals
+    reflected_power: Reals
+    transmitted_power: Reals
+
+    def __init__(self, problem: Problem, advice: str | None) -> None:
+        self._problem = problem
+        self._solver = problem.bridge.solver
+        self._waves = range(problem.bridge.wave_count)
+        report = lib.pal_get_report(self._solver)
+        self.k: float = problem.bridge.problem.k
+        self.error_estimate: float = report.error_estimate
+        self.tolerance: float = report.tolerance
+        self.tolerance_reached: bool = advice is None
+        self.unknowns: int = report.unknowns
+        self.feature_size: float = report.feature_size
+        (
+            self.scattering,
+            self.extinction,
+            self.absorption,
+            self.reflected_power,
+            self.transmitted_power,
+        ) = problem.powers(self._solver)
+        self.probes: Reals = problem.probes(self._solver)
+        count = problem.bridge.directions
+        is_half = problem.bridge.problem.setting == lib.PAL_GROUND and count
+        self.directions: Reals = 2 * np.pi * np.arange(count // 2 + 1 if is_half else count) / count
+
+    def __repr__(self) -> str:
+        missed = "" if self.tolerance_reached else ", tolerance NOT reached"
+        return (
+            f"<palwave.Solution: k = {self.k:.10g}, waves = {len(self._waves)}, "
+            f"error_estimate = {self.error_estimate:.1e}{missed}>"
+        )
+
+    def _field(self, points: ArrayLike, *, total: bool) -> Complexes:
+        values, advice = field(self._solver, self._waves, points_of(points, "points"), total=total)
+        if advice is not None:
+            warn(advice, AccuracyWarning)
+        return values
+
+    def scattered(self, points: ArrayLike) -> Complexes:
+        """Total minus incident at points of shape (..., 2), as (waves, ...); NaN in a solid."""
+        return self._field(points, total=False)
+
+    def total(self, points: ArrayLike) -> Complexes:
+        """The total field at points of shape (..., 2), as (waves, ...); NaN in a solid."""
+        return self._field(points, total=True)
+
+    def far_field(self, theta: ArrayLike) -> Complexes:
+        """F at angles in radians, as (waves, ...); far away, scattered = F exp(ikr) / sqrt(r)."""
+        angles = reals(theta, "theta")
+        values = np.empty((*angles.shape, len(self._waves)), np.complex128)
+        output = view("pal_complex", values)
+        call(lib.pal_far_field, self._solver, view("double", angles), angles.size, output)
+        return np.moveaxis(values, -1, 0)
+
+    def modes(self, wave: int = 0) -> Modes:
+        """What one wave sends into each order of a duct or a grating."""
+        if self._problem.bridge.problem.setting not in (lib.PAL_DUCT, lib.PAL_GRATING):
+            raise ValueError("only a duct or a grating has modes")
+        first, count = ffi.new("int *"), ffi.new("size_t *")
+        asked = (self._solver, checked_index(wave, len(self._waves), "wave"), first, count)
+        call(lib.pal_modes, *asked, ffi.NULL, ffi.NULL)
+        amplitudes, powers = np.empty((count[0], 2), np.complex128), np.empty((count[0], 2))
+        call(lib.pal_modes, *asked, view("pal_complex", amplitudes), view("double", powers))
+        return Modes(first[0] + np.arange(count[0]), *amplitudes.T, *powers.T)
+
+    def plot(
+        self,
+        wave: int = 0,
+        *,
+        show: Literal["total", "scattered", "level"] = "total",
+        window: ArrayLike | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw a wave's total or scattered field (the real part), or its level in dB.
+
+        `window` is (left, right, bottom, top). It needs matplotlib, and returns the axes.
+        """
+        if show not in ("total", "scattered", "level"):
+            raise ValueError(f"show: expected 'total', 'scattered' or 'level', not {show!r}")
+        wave = checked_index(wave, len(self._waves), "wave")
+        canvas = _plots.Canvas(self._problem, window, ax)
+        waves = range(wave, wave + 1)
+        values = field(self._solver, waves, canvas.points, total=show != "scattered")[0][0]
+        if show == "level":
+            canvas.paint_level(values)
+        else:
+            canvas.paint_real_part(values, f"Re {show} field")
+        canvas.name_wave(self._problem.bridge.waves[wave], self.k)
+        return canvas.ax
+
+
+def solve(path: Path | None = None, /, *, progress: ProgressChoice = True, **keys: Any) -> Solution:
+    """Solve the problem that a file states, or the keywords, or both.
+
+    Args:
+        path: a problem file, whose keys the keywords override; None takes a key out.
+        progress: whether a long run writes to the standard error; or a callable for the messages.
+        **keys: the keys of a problem file.
+
+            - The wave: `k`, or `wavelength`, or `frequency` with `speed`; `angle`, `source`,
+              `mode`, `polarisation`, `density`, `length_unit`.
+            - `obstacles`: a list of Obstacle, each painted over those before it.
+            - `medium=dict(n=..., density=..., f=..., extent=...)`: formulas, or vectorised
+              callables of (x, y). A callable can only be sampled: if it has a narrow feature, give
+              its width as `smallest_feature`.
+            - `ground="hard"`, `duct=dict(width=1)`, `grating=dict(period=1)`, `waveguide`, `layer`.
+            - `tolerance`, 1e-8 by default.
+
+    Raises:
+        ValueError: for bad input, with its cause. What a callable raises passes through.
+
+    Warns:
+        AccuracyWarning: if the tolerance is missed.
+    """
+    with reading("solve", path, keys, Progress(progress)) as problem:
+        advice = call(lib.bridge_solve, problem.bridge)
+        solution = Solution(problem, advice)
+    problem.issue_warnings(advice)
+    return solution
