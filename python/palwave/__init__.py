@@ -1,0 +1,32 @@
+"""Two-dimensional Helmholtz problems, solved to a stated tolerance.
+
+    import palwave as pw
+
+    post = pw.Obstacle(pw.circle(0.5), boundary="hard")
+    s = pw.solve(k=6, obstacles=[post], angle=[0, 0.4])
+    s.total([(1, 0), (0, 2)])  # shape (2 waves, 2 points)
+
+The equation is rho div(grad u / rho) + k^2 n u = f, with the time factor exp(-i omega t).
+Keywords are the keys of a problem file; docs/python.md and docs/problem-files.md list them.
+"""
+
+from ._library import VERSION as __version__
+from ._problem import AccuracyWarning
+from ._resonances import Resonances, resonances
+from ._shapes import Obstacle, circle
+from ._solution import Modes, Solution, solve
+from ._spectrum import Spectrum, spectrum
+
+__all__ = [
+    "AccuracyWarning",
+    "Modes",
+    "Obstacle",
+    "Resonances",
+    "Solution",
+    "Spectrum",
+    "__version__",
+    "circle",
+    "resonances",
+    "solve",
+    "spectrum",
+]

@@ -1,0 +1,102 @@
+"""The complex k at which a field needs no source."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _plots
+from ._library import Complexes, Reals, call, ffi, lib, text_of, view
+from ._problem import Path, Problem, reading
+from ._progress import Progress, ProgressChoice
+from ._solution import checked_index
+from ._spectrum import take_range
+from ._values import points_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Resonances:
+    """The rows of resonances.csv: one for each independent mode, by rising Re k.
+
+    Attributes:
+        k: complex.
+        quality: Re k / (2 |Im k|).
+        error_estimate: relative to |k|.
+        wavelength, frequency: of Re k; the second is NaN without the wave's speed.
+        tolerance_reached: whether the list is whole, and each value meets the tolerance.
+    """
+
+    def __init__(self, problem: Problem, advice: str | None) -> None:
+        self._problem = problem
+        self._found = problem.bridge.resonances
+        count = lib.pal_list_resonances(self._found, ffi.NULL, ffi.NULL)
+        self.k: Complexes = np.empty(count, np.complex128)
+        self.error_estimate: Reals = np.empty(count)
+        errors = view("double", self.error_estimate)
+        lib.pal_list_resonances(self._found, view("pal_complex", self.k), errors)
+        with np.errstate(divide="ignore"):
+            self.quality: Reals = self.k.real / (2 * np.abs(self.k.imag))
+        self.wavelength: Reals = 2 * np.pi / self.k.real
+        self.frequency: Reals = (problem.bridge.problem.speed or np.nan) / self.wavelength
+        self.tolerance_reached: bool = advice is None
+
+    def __len__(self) -> int:
+        return len(self.k)
+
+    def __repr__(self) -> str:
+        return f"<palwave.Resonances: k = {self.k}{'' if self.tolerance_reached else ', NOT sure'}>"
+
+    def mode(self, index: int, points: ArrayLike) -> Complexes:
+        """A mode at points of shape (..., 2), times a factor that is the same in every call.
+
+        It is NaN in a solid, and beyond the mesh, which ends a little outside the scene. Its error
+        is about the root of the tolerance.
+        """
+        index, places = checked_index(index, len(self), "resonance"), points_of(points, "points")
+        values = np.empty(places.shape[:-1], np.complex128)
+        arrays = (view("pal_point", places), values.size, view("pal_complex", values))
+        call(lib.pal_resonance_mode, self._found, index, *arrays)
+        return values
+
+    def plot(self, index: int | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the window in the complex plane, or the real part of one mode.
+
+        It needs matplotlib, and returns the axes.
+        """
+        if index is None:
+            own = self._problem.bridge
+            variable = text_of(own.variable)
+            window = (getattr(own, "from"), own.to, own.window.damping)
+            return _plots.draw_plane(
+                ax, variable, getattr(self, variable).real, self.k.imag, window
+            )
+        index = checked_index(index, len(self), "resonance")
+        canvas = _plots.Canvas(self._problem, None, ax)
+        values = self.mode(index, canvas.points)
+        peak = values.flat[np.nanargmax(np.abs(values))]
+        canvas.paint_real_part(values / peak, "Re mode, over its peak")
+        k = self.k[index]
+        canvas.ax.set_title(f"Mode {index}: k = {k.real:.8g} − {abs(k.imag):.3g}i")
+        return canvas.ax
+
+
+def resonances(
+    path: Path | None = None, /, *, progress: ProgressChoice = True, **keys: Any
+) -> Resonances:
+    """Find every resonance in a window. The arguments are those of `solve`.
+
+    The window is a pair (from, to) in `k`, `wavelength` or `frequency`, which bounds Re k, and the
+    `damping`, which is the largest -Im k. Or it comes from the keys of [resonances]: `variable`,
+    `from_`, `to` and `damping`. Materials must not depend on the frequency. If the count is in
+    doubt, that is an AccuracyWarning too.
+    """
+    ends = take_range(keys, "resonances")
+    if ends is not None and not (len(ends) == 2 and ends[0] < ends[1]):
+        raise ValueError(f"{keys['variable']}: the window is a pair (from, to), with from < to")
+    with reading("resonances", path, keys, Progress(progress)) as problem:
+        advice = call(lib.bridge_resonances, problem.bridge)
+        found = Resonances(problem, advice)
+    problem.issue_warnings(advice)
+    return found
