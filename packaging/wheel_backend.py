@@ -1,0 +1,71 @@
+"""The build backend: make compiles, hatchling packs, and auditwheel adds the shared libraries.
+
+Even a local install gets its own copies, under names of their own. Otherwise a libopenblas.so.0
+that NumPy had loaded first would serve us too, whatever its kind of threads.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import hatchling.build
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+build_sdist = hatchling.build.build_sdist
+
+ALL_PACKAGES = (
+    "gcc make libc6-dev pkgconf libgsl-dev liblapacke-dev libopenblas-openmp-dev libexpat1-dev"
+)
+# The Debian packages whose code the wheel carries, and so their licences too.
+CARRIED = ["libopenblas0-openmp", "liblapacke-dev", "libgsl-dev", "libexpat1", "libgomp1"]
+
+
+def compile_bridge() -> None:
+    """Build python/palwave's compiled parts, or say what to install first."""
+    if sys.platform != "linux":
+        sys.exit("palwave runs on Linux only")
+    make = ["make", "-s", f"PYTHON={sys.executable}"]
+    missing = ALL_PACKAGES
+    if shutil.which("make"):
+        missing = " ".join(subprocess.check_output([*make, "missing-packages"], text=True).split())
+    if missing:
+        sys.exit(
+            "palwave cannot be built: a tool or library is missing. On Debian or Ubuntu, run\n\n"
+            f"    sudo apt-get install {missing}\n\n"
+            "On other systems, install your own packages for those."
+        )
+    subprocess.run([*make, f"-j{len(os.sched_getaffinity(0))}", "python"], check=True)
+
+
+class Hook(BuildHookInterface[Any]):
+    """Marks the wheel as one for this platform, but for any Python."""
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        """Called by hatchling before it packs."""
+        build_data["pure_python"] = False
+        build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_")
+        for package in CARRIED:
+            notice = Path("/usr/share/doc", package, "copyright")
+            if notice.is_file():
+                build_data["extra_metadata"][str(notice)] = f"{package}.copyright"
+
+
+def build_wheel(
+    wheel_directory: str,
+    config_settings: dict[str, Any] | None = None,
+    metadata_directory: str | None = None,
+) -> str:
+    """The hook of PEP 517."""
+    compile_bridge()
+    with tempfile.TemporaryDirectory() as scratch:
+        plain = hatchling.build.build_wheel(scratch, config_settings, metadata_directory)
+        repair = ["auditwheel", "repair", "-w", f"{scratch}/whole", f"{scratch}/{plain}"]
+        subprocess.run([sys.executable, "-m", *repair], check=True)
+        [whole] = Path(scratch, "whole").iterdir()
+        shutil.copy(whole, wheel_directory)
+        return whole.name
