@@ -4,7 +4,7 @@
 # make lint       clang-format, clang-tidy, shellcheck, the direction of includes, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
 # make sweep      the error estimate on COUNT random problems, from SEED on (docs/accuracy.md)
-# make python     the compiled parts of the Python package, in python/palwave
+# make python     the Python package, in build/python; it needs cffi, and pip calls it
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
 
 # files(FOLDERS, ENDING): in those folders and their subfolders.
@@ -128,7 +128,7 @@ sweep: $(BUILD)/bench_sweep
 	bench/sweep.sh $(SEED) $(COUNT)
 
 clean:
-	rm -rf build python/palwave/libbridge.so python/palwave/_declarations.py
+	rm -rf build
 
 include packaging/install.mk packaging/python.mk
 -include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d)

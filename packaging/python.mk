@@ -7,16 +7,22 @@ BRIDGE := $(call objects,python/bridge cli/problem cli/outlines cli/sketch) \
 STATIC_LAPACKE := $(wildcard $(shell $(CC) -print-file-name=liblapacke.a 2>/dev/null))
 BRIDGE_LIBS := -lexpat $(patsubst -llapacke,$(or $(STATIC_LAPACKE),-llapacke),$(CORE_LIBS))
 
+PACKAGE := $(BUILD)/python/palwave
+
+# With PYTHONPATH=$(BUILD)/python, the package then runs from its source.
 .PHONY: python missing-packages
-python: python/palwave/libbridge.so python/palwave/_declarations.py
+python: $(PACKAGE)/libbridge.so $(PACKAGE)/_declarations.py
+	@ln -sfr -t $(PACKAGE) python/palwave/*.py
 
 # It is never unloaded, since OpenMP's threads outlive the calls that start them.
-python/palwave/libbridge.so: $(LIBRARY) $(BRIDGE) python/bridge/exports.map
-	$(LINK) -shared -s -Wl,-z,defs,-z,nodelete,-Bsymbolic,--version-script,python/bridge/exports.map \
+$(PACKAGE)/libbridge.so: $(LIBRARY) $(BRIDGE) python/bridge/exports.map
+	@mkdir -p $(@D)
+	$(LINK) -shared $(if $(SANITIZE),,-s) -Wl,-z,defs,-z,nodelete,-Bsymbolic,--version-script,python/bridge/exports.map \
 	  $(LIBRARY) $(BRIDGE) $(BRIDGE_LIBS) -o $@
 
-python/palwave/_declarations.py: python/bridge/declare.py include/palwave.h python/bridge/bridge.h
-	$(PYTHON) $^ $@
+$(PACKAGE)/_declarations.py: python/bridge/declare.py include/palwave.h python/bridge/bridge.h
+	@mkdir -p $(@D)
+	"$(PYTHON)" $^ $@
 
 # need(PACKAGE, HEADER, LIBRARIES, a condition that holds) names the package if its program fails.
 need = printf '\#include <%s>\nint main(void) { return !(%s); }\n' '$(2)' '$(4)' | \

@@ -26,10 +26,10 @@ CARRIED = ["libopenblas0-openmp", "liblapacke-dev", "libgsl-dev", "libexpat1", "
 
 
 def compile_bridge() -> None:
-    """Build python/palwave's compiled parts, or say what to install first."""
+    """Build the package's compiled parts, or say what to install first."""
     if sys.platform != "linux":
         sys.exit("palwave runs on Linux only")
-    make = ["make", "-s", f"PYTHON={sys.executable}"]
+    make = ["make", "-s", "BUILD=build", "SANITIZE=", f"PYTHON={sys.executable}"]
     missing = ALL_PACKAGES
     if shutil.which("make"):
         missing = " ".join(subprocess.check_output([*make, "missing-packages"], text=True).split())
