@@ -6,7 +6,7 @@ usage() {
   cat <<'TEXT'
 Usage: ./run_all.sh [--no-install]           run every experiment and the race, and check the claims
        ./run_all.sh [--no-install] NAME...   only these; a prefix such as fig5_3 will do
-       ./run_all.sh [--no-install] test      run the tests
+       ./run_all.sh [--no-install] test      run the tests; Python's too, in build/venv, unless --no-install
 
 Missing Debian packages are installed first, unless --no-install is given. Data and gnuplot scripts
 go to plots/NAME, pictures and the report to paper_figures. To change an experiment's parameters,
@@ -78,10 +78,13 @@ for word in "$@"; do
 done
 [[ -z $testing || ${#chosen[@]} == 0 ]] || refuse "test takes no experiment's name"
 
-packaging/packages.sh "${install[@]}" build ${testing:+test}
+packaging/packages.sh "${install[@]}" build ${testing:+test python}
 echo "Building"
 if [[ -n $testing ]]; then
-  exec make -s -j"$(nproc)" test
+  make -s -j"$(nproc)" test
+  ((${#install[@]})) || exec tests/python.sh
+  echo "The Python tests were left out, since they install packages: tests/python.sh runs them."
+  exit
 fi
 unset BUILD SANITIZE
 make -s -j"$(nproc)" all

@@ -8,8 +8,8 @@ declare -A groups=(
            libcjson-dev libexpat1-dev gnuplot-nox fonts-dejavu-core"
   [test]="check locales libmuparser-dev"
   [ci]="clang clang-format clang-tidy libomp-dev libclang-rt-dev g++ shellcheck git parallel dpkg-dev
-        man-db python3-venv"
-  [bench]="python3-venv"
+        man-db"
+  [python]="python3-venv"
 )
 
 is_installed() {
