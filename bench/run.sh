@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # The benchmark; `make bench` builds what it needs and calls it. Results go to plots/bench.
+# With CASES='NAME...', it only prints the times and ratios of those cases at eight digits.
 # With SEARCH=SECONDS, the search for each row of NGSolve's settings first goes on for that long.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -15,7 +16,7 @@ step() {
 
 install_rival() {
   cmp -s bench/requirements.txt $venv/requirements.txt && return
-  packaging/packages.sh bench
+  packaging/packages.sh python
   echo "Installing NGSolve in $venv"
   python3 -m venv $venv
   $venv/bin/pip install --quiet -r bench/requirements.txt
@@ -107,7 +108,12 @@ install_rival
 [[ -z ${SEARCH:-} ]] || search
 
 step "Eight digits"
+[[ -z ${CASES:-} ]] || read -ra cases <<<"$CASES"
 eight_digits | tee "$work/times.csv"
+if [[ -n ${CASES:-} ]]; then
+  awk -f bench/ratios.awk "$work/times.csv"
+  exit
+fi
 step "Time against error"
 curves | tee "$work/curves.csv"
 step "Growth with k"
