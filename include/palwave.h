@@ -62,7 +62,7 @@ typedef struct {
   void *context;
 } pal_function;
 
-/* A function as text (docs/problem-files.md, "Writing values"), or as a callback. This callback
+/* A function as text (docs/formulas.md), or as a callback. This callback
  * takes no structure by value, so any foreign-function interface can make one. */
 typedef struct {
   size_t size;

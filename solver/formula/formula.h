@@ -1,4 +1,4 @@
-/* Complex formulas in real variables, from text ("Writing values" in docs/problem-files.md). */
+/* Complex formulas in real variables, from text (docs/formulas.md). */
 #ifndef PAL_FORMULA_H
 #define PAL_FORMULA_H
 
