@@ -39,7 +39,9 @@ Installed-Size: $(du -sk $root/usr | cut -f1)
 Depends: ${depends#shlibs:Depends=}, libopenblas0-openmp, gnuplot-nox | gnuplot, fonts-dejavu-core
 Suggests: parallel, pkgconf
 Description: 2-D Helmholtz problems, solved to a stated tolerance
- A spectral-element solver for time-harmonic scattering with an error estimate,
- and a benchmark of absorbing layers: the command, the C library and its header.
+ A spectral-element solver with an error estimate for time-harmonic scattering,
+ spectra and resonances, in free space, over a ground, in ducts and in gratings;
+ and a benchmark of absorbing layers. This is the command, the C library, its
+ header and the manual.
 TEXT
 dpkg-deb --root-owner-group --build $root "build/palwave_${version}_$architecture.deb"

@@ -23,7 +23,7 @@ install: product
 	{ printf 'prefix=%s\nlibdir=%s\n' "$$prefix" "$$libdir" | sed "s/[ '\"#]/\\\\&/g"; \
 	  sed 's|@VERSION@|$(VERSION)|; s|@PRIVATE@|$(CORE_LIBS) -fopenmp|' packaging/palwave.pc.in; \
 	} >"$$to_lib/pkgconfig/palwave.pc"
-	install -Dm644 packaging/palwave.1 "$$to/share/man/man1/palwave.1"
+	sed 's|@VERSION@|$(VERSION)|' packaging/palwave.1 | install -Dm644 /dev/stdin "$$to/share/man/man1/palwave.1"
 	install -Dm644 -t "$$to/share/doc/palwave/docs" $(DOCS)
 	for file in $(EXAMPLES); do \
 	  install -Dm$$(test -x $$file && echo 755 || echo 644) $$file "$$to/share/palwave/$$file" || exit; \

@@ -11,7 +11,8 @@ trap 'echo "installed.sh: line $LINENO failed" >&2' ERR
 set -E
 cd "$work"
 
-# Arguments: the prefix, the library folder, and its compiler. pkg-config's flags may hold escaped spaces.
+# Arguments: the prefix, the library folder, its compiler, and perhaps the one example to solve.
+# pkg-config's flags may hold escaped spaces.
 use() (
   export PATH=$1/bin:$PATH PKG_CONFIG_PATH=$2/pkgconfig LD_LIBRARY_PATH=$2
   examples=$1/share/palwave/examples
@@ -19,7 +20,7 @@ use() (
   [[ $(palwave --version) == "palwave $(pkg-config --modversion palwave)" ]]
   [[ -z $(nm -D --defined-only "$2/libpalwave.so" | awk '$2 != "A" && $3 !~ /^pal_/') ]]
   [[ -z $(nm -g --defined-only "$2/libpalwave.a" | awk 'NF == 3 && $3 !~ /^pal_/') ]]
-  man --warnings -l "$1"/share/man/man1/palwave.1* 2>warnings | grep -c 'far_field' >/dev/null
+  man --warnings -l "$1"/share/man/man1/palwave.1* 2>warnings | grep -c "^$(palwave --version)" >/dev/null
   [[ ! -s warnings ]]
 
   for program in "$examples"/{scatter,scene}.c; do
@@ -31,7 +32,7 @@ use() (
     LD_LIBRARY_PATH='' ./static >/dev/null
   done
 
-  for problem in "$examples"/*.ini; do
+  for problem in "$examples"/${4:-*}.ini; do
     palwave solve "$problem" --out result >/dev/null
     [[ -s result/field.png ]]
   done
@@ -55,7 +56,7 @@ make -s -C palwave-*/ -j"$(nproc)" deb >/dev/null
 mv palwave-*/build/palwave_*.deb package.deb
 rm -rf clone palwave-*/
 
-use "$prefix" "$prefix/lib" clang
+use "$prefix" "$prefix/lib" clang barrier
 sweep "$prefix"
 make -s -C "$top" uninstall PREFIX="$prefix"
 [[ -z $(find "$prefix" ! -type d) ]]
