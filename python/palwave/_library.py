@@ -18,7 +18,24 @@ CData: TypeAlias = Any
 Reals: TypeAlias = NDArray[np.float64]
 Complexes: TypeAlias = NDArray[np.complex128]
 
-lib: Any = ffi.dlopen(os.fspath(Path(__file__).with_name("libbridge.so")))
+
+def _load() -> Any:
+    """Our copy of libgomp reads its settings as it loads.
+
+    By default its idle threads spin for milliseconds, which makes small solves ten times slower
+    beside any other busy thread or process. This count is its own choice for crowded cores.
+    """
+    ours = not {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY"} & os.environ.keys()
+    if ours:
+        os.environ["GOMP_SPINCOUNT"] = "1000"
+    try:
+        return ffi.dlopen(os.fspath(Path(__file__).with_name("libbridge.so")))
+    finally:
+        if ours:
+            del os.environ["GOMP_SPINCOUNT"]
+
+
+lib = _load()
 _gate = Gate(lib.bridge_most_calls(), before_fork=lib.bridge_rest)
 
 
@@ -70,7 +87,7 @@ def call(function: CData, *arguments: object) -> str | None:
 
     Returns the advice if there are results that miss the tolerance.
     """
-    # The workers of a pool share the cores, on which each one's idle threads would spin.
+    # The workers of a pool already share the cores.
     if multiprocessing.parent_process() and "OMP_NUM_THREADS" not in os.environ:
         lib.bridge_work_alone()
     error = ffi.new("pal_error *")
