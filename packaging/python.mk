@@ -3,10 +3,10 @@
 PYTHON ?= python3
 BRIDGE := $(call objects,python/bridge cli/problem cli/outlines cli/sketch) \
           $(patsubst %,$(BUILD)/objects/support/%.o,checked settings settings_check shape text values)
-# The shared LAPACKE would bring in the machine's default BLAS, beside ours.
-STATIC_LAPACKE := $(wildcard $(shell $(CC) -print-file-name=liblapacke.a 2>/dev/null))
-BRIDGE_LIBS := -lexpat $(patsubst -llapacke,$(or $(STATIC_LAPACKE),-llapacke),$(CORE_LIBS))
-
+# Two go in whole, where they can. The shared LAPACKE would bring the machine's default BLAS beside
+# ours, and auditwheel would count on the user's machine to have Expat.
+static = $(or $(wildcard $(shell $(CC) -print-file-name=lib$(1).a 2>/dev/null)),-l$(1))
+BRIDGE_LIBS = $(call static,expat) $(patsubst -llapacke,$(call static,lapacke),$(CORE_LIBS))
 PACKAGE := $(BUILD)/python/palwave
 
 # With PYTHONPATH=$(BUILD)/python, the package then runs from its source.

@@ -22,7 +22,7 @@ ALL_PACKAGES = (
     "gcc make libc6-dev pkgconf libgsl-dev liblapacke-dev libopenblas-openmp-dev libexpat1-dev"
 )
 # The Debian packages whose code the wheel carries, and so their licences too.
-CARRIED = ["libopenblas0-openmp", "liblapacke-dev", "libgsl-dev", "libexpat1", "libgomp1"]
+CARRIED = ["libopenblas0-openmp", "liblapacke-dev", "libgsl-dev", "libexpat1-dev", "libgomp1"]
 
 
 def compile_bridge() -> None:
