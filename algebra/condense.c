@@ -53,6 +53,27 @@ pal_status condense_real(condensed *self, double *A, int stride, const double *s
   return PAL_OK;
 }
 
+pal_status condense_pencil(condensed *self, const pencil *of, cx s, const double *scale,
+                           bool *stable, pal_error *error) {
+  const long r = of->kept;
+  const bool is_complex = cimag(s) != 0;
+  *self = (condensed){self->memory, of->hidden, of->kept, is_complex, !is_complex};
+  self->point = (pencil_point){of, s, NEW_RAW(&self->memory, cx, of->hidden)};
+  self->schur = NEW_RAW(&self->memory, double, is_complex ? 2 * r *r : r *(r + 1) / 2);
+  if (self->memory.failed)
+    return NO_MEMORY(error);
+  if (!(*stable = pencil_factor(&self->point)))
+    return PAL_OK;
+  if (is_complex ? !pencil_schur_complex(&self->point, (cx *)self->schur)
+                 : !pencil_schur_real(&self->point, self->schur))
+    return NO_MEMORY(error);
+  for (int i = 0; i < r; i++) {
+    const cx entry = condensed_entry(self, i, i);
+    *stable &= worse(fabs(creal(entry)), fabs(cimag(entry))) <= MOST_GROWTH * scale[i];
+  }
+  return PAL_OK;
+}
+
 /* The unknowns that follow the block from `first` within the band. */
 static int band_after(const condensed *self, banding shape, int first) {
   const int size = self->hidden / shape.blocks;
@@ -165,7 +186,11 @@ static void divide(const condensed *self, bool transposed, int waves, cx *u) {
                        self->hidden, 1, self->factor, (double *)u, 2 * waves);
 }
 
-void condensed_reduce(const condensed *self, int waves, cx *load) {
+void condensed_reduce(const condensed *self, int waves, cx *load, cx *work) {
+  if (self->point.of) {
+    pencil_reduce(&self->point, waves, load, work);
+    return;
+  }
   if (!self->is_complex)
     divide(self, false, waves, load);
   subtract(self, self->lift, 'T', waves, self->hidden, load, 1, self->kept,
@@ -189,7 +214,11 @@ static void substitute_back(const condensed *self, int waves, cx *u) {
                u + (long)waves * first, waves);
 }
 
-void condensed_recover(const condensed *self, int waves, bool loaded, cx *u) {
+void condensed_recover(const condensed *self, int waves, bool loaded, cx *u, cx *work) {
+  if (self->point.of) {
+    pencil_recover(&self->point, waves, loaded, u, work);
+    return;
+  }
   if (loaded && self->is_complex && self->hidden)
     solve_hidden(self, waves, u);
   if (loaded && !self->is_complex)

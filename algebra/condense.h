@@ -3,7 +3,7 @@
 #ifndef PAL_CONDENSE_H
 #define PAL_CONDENSE_H
 
-#include "core/base/base.h"
+#include "algebra/pencil.h"
 
 /* A_hh has `blocks` equal blocks along its diagonal, and `band` more on each side of those. */
 typedef struct {
@@ -24,6 +24,7 @@ typedef struct {
    * next blocks by this: hidden x (the band's unknowns). */
   cx *beside;
   banding shape;
+  pencil_point point; /* if that is of a pencil, it stands in for all but `schur` */
 } condensed;
 
 /* Each takes `hidden` and `kept` from self, and overwrites A, whose columns are `stride` apart.
@@ -34,6 +35,11 @@ typedef struct {
  * be definite to be stable. */
 pal_status condense_real(condensed *self, double *A, int stride, const double *scale, bool loaded,
                          bool *stable, pal_error *error);
+
+/* Likewise for K - s M. The pencil must outlive the result, and `scale` has just the kept unknowns.
+ */
+pal_status condense_pencil(condensed *self, const pencil *of, cx s, const double *scale,
+                           bool *stable, pal_error *error);
 
 /* Zeroes the entries of A that condense_complex reads. */
 void condense_clear(const condensed *self, cx *A, int stride, banding shape);
@@ -46,11 +52,13 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
 /* load -= the Schur complement times u. */
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load);
 
-/* Moves the hidden part of a load onto the kept part. A must have been symmetric. */
-void condensed_reduce(const condensed *self, int waves, cx *load);
+/* Moves the hidden part of a load onto the kept part. A must have been symmetric. `work` is as
+ * long as the load. */
+void condensed_reduce(const condensed *self, int waves, cx *load, cx *work);
 
-/* Fills in the hidden part of u from the kept part. If `loaded`, the hidden part holds the load. */
-void condensed_recover(const condensed *self, int waves, bool loaded, cx *u);
+/* Fills in the hidden part of u from the kept part. If `loaded`, the hidden part holds the load.
+ * Only a pencil needs `work`, as long as u. */
+void condensed_recover(const condensed *self, int waves, bool loaded, cx *u, cx *work);
 
 static inline cx condensed_entry(const condensed *self, int row, int column) {
   if (self->is_packed)

@@ -229,7 +229,7 @@ START_TEST(shared_and_banded_layer_elements_have_their_own_form) {
     cx *u = TAKE(memory, cx, total), *rest = TAKE(memory, cx, total);
     for (int i = matrix->hidden; i < total; i++)
       u[i] = draw_direction(&seed);
-    condensed_recover(matrix, 1, false, u);
+    condensed_recover(matrix, 1, false, u, NULL);
     condensed_subtract(matrix, 1, u + matrix->hidden, rest + matrix->hidden);
     int *place = TAKE(memory, int, total);
     double *sign = TAKE(memory, double, total);

@@ -20,7 +20,7 @@ void field_coefficients(field_view view, int index, const element_buffers *buffe
   if (element_is_loaded(e))
     element_load(view, index, buffers);
   field_gather(view, &e->block, NULL, buffers->ordered + matrix->hidden * W);
-  condensed_recover(matrix, view.count, element_is_loaded(e), buffers->ordered);
+  condensed_recover(matrix, view.count, element_is_loaded(e), buffers->ordered, buffers->work);
   CLEAR(buffers->values, e->along[0]->size * e->along[1]->size * W); /* some go unused */
   for (int i = 0; i < matrix->hidden + matrix->kept; i++)
     COPY(buffers->values + e->order[i] * W, buffers->ordered + i * W, W);
@@ -104,7 +104,7 @@ pal_status field_in_layer(const field *self, int index, long count, const cx *po
   for (int i = 0; i < layers->count; i++) {
     const block *part = layers->blocks + i;
     field_gather((field_view){self, index, 1}, part, NULL, all + n * m * i + part->matrix->hidden);
-    condensed_recover(part->matrix, 1, false, all + n * m * i);
+    condensed_recover(part->matrix, 1, false, all + n * m * i, NULL);
   }
 #pragma omp parallel for schedule(dynamic, 1024)
   for (long p = 0; p < count; p++) {

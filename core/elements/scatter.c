@@ -136,7 +136,7 @@ static void add_element(const field *self, int index, const element_buffers *buf
   cx *load = buffers->ordered + part->matrix->hidden * W;
   if (element_is_loaded(e)) {
     element_load(all_waves(self), index, buffers);
-    condensed_reduce(part->matrix, self->count, buffers->ordered);
+    condensed_reduce(part->matrix, self->count, buffers->ordered, buffers->work);
   } else if (held) {
     CLEAR(load, part->matrix->kept * W);
   } else {

@@ -4,12 +4,17 @@
 
 enum { STIFFNESS, MASS, FORMS };
 
+/* Making a pencil costs as much as several solves without one. So an element must first have kept
+ * its basis for so many points, which the first few after a new mesh seldom do. */
+enum { SETTLED = 2 };
+
 typedef struct kept_form {
   pool memory;
-  const basis *along[2]; /* NULL if nothing is kept */
-  int hidden, size, *order;
-  double
-      *packed[FORMS]; /* lower triangles, by columns; the mass is for k = 1, and a body's n = 1 */
+  const basis *along[2];
+  int age;                  /* the points for which it has had those */
+  int *order;               /* NULL if nothing is kept */
+  pencil pencil;            /* whose mass is for k = 1, and a body's n = 1 */
+  double *diagonals[FORMS]; /* of the kept unknowns */
 } kept_form;
 
 static void forget(kept_form *self) {
@@ -61,54 +66,46 @@ static bool sample_forms(pool *memory, const interior *inside, int index, form_s
 static void keep(kept_form *self, const interior *inside, int index) {
   pool scratch = {0};
   const interior_element *e = inside->elements + index;
-  const long size = e->own.hidden + e->own.kept;
+  const long hidden = e->own.hidden, size = hidden + e->own.kept;
   numbering used = {(int)size,
                     .position = NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
-  double *work = NEW_RAW(&scratch, double, assemble_work_size(e->along)),
-         *A = NEW_RAW(&scratch, double, size *size);
-  *self = (kept_form){.along = {e->along[0], e->along[1]}, e->own.hidden, (int)size};
+  double *work = NEW_RAW(&scratch, double, assemble_work_size(e->along)), *A[FORMS];
+  self->pencil = (pencil){e->own.hidden, e->own.kept};
   self->order = NEW_RAW(&self->memory, int, size);
-  for (int i = 0; i < FORMS; i++)
-    self->packed[i] = NEW_RAW(&self->memory, double, size *(size + 1) / 2);
+  for (int i = 0; i < FORMS; i++) {
+    A[i] = NEW_RAW(&scratch, double, size *size);
+    self->diagonals[i] = NEW_RAW(&self->memory, double, e->own.kept);
+  }
   form_samples forms[FORMS];
-  if (!self->memory.failed && sample_forms(&scratch, inside, index, forms)) {
+  bool good = !self->memory.failed && sample_forms(&scratch, inside, index, forms);
+  if (good) {
     for (int a = 0; a < e->along[0]->size; a++)
       used.widths[a] = element_width(inside, index, a);
     for (int i = 0; i < size; i++)
       used.position[self->order[i] = e->order[i]] = i;
     for (int i = 0; i < FORMS; i++) {
-      assemble(e->along, forms + i, &used, work, A);
-      for (long j = 0, at = 0; j < size; at += size - j++)
-        COPY(self->packed[i] + at, A + j + size * j, size - j);
+      assemble(e->along, forms + i, &used, work, A[i]);
+      for (long j = hidden; j < size; j++)
+        self->diagonals[i][j - hidden] = fabs(A[i][j + size * j]);
     }
-  } else {
-    forget(self);
+    good = pencil_create(&self->memory, &self->pencil, A[STIFFNESS], A[MASS]);
   }
+  if (!good)
+    forget(self);
   pool_free(&scratch);
 }
 
-/* The matrix is stiffness - scale mass. False if that fails, or is too near a resonance. */
-static bool condense_sum(const kept_form *self, double scale, bool loaded, interior_element *e) {
-  pool scratch = {0};
-  const long size = self->size;
-  double *A = NEW_RAW(&scratch, double, size *size), *diagonal = NEW_RAW(&scratch, double, size);
+/* The matrix is stiffness - s mass. False if that fails, or is too near a resonance. */
+static bool condense_sum(const kept_form *self, cx s, interior_element *e) {
+  const int kept = self->pencil.kept;
+  const double modulus = cabs(s);
+  bool stable = false;
   pool_free(&e->own.memory);
-  e->own = (condensed){.hidden = self->hidden, .kept = self->size - self->hidden};
-  e->order = NEW_RAW(&e->own.memory, int, size);
-  bool stable = !scratch.failed && e->order;
-  for (long j = 0, at = 0; j < size && stable; at += size - j++) {
-    const double *stiffness = self->packed[STIFFNESS] + at, *mass = self->packed[MASS] + at;
-    double *column = A + j + size * j;
-    e->order[j] = self->order[j];
-    diagonal[j] = fabs(*stiffness) + fabs(scale * *mass);
-#pragma omp simd
-    for (long i = 0; i < size - j; i++)
-      column[i] = stiffness[i] - scale * mass[i];
-  }
-  if (stable && condense_real(&e->own, A, self->size, diagonal, loaded, &stable, NULL))
-    stable = false;
-  pool_free(&scratch);
-  return stable;
+  double *scale = NEW_RAW(&e->own.memory, double, kept);
+  e->order = self->order;
+  for (int i = 0; i < kept && scale; i++)
+    scale[i] = self->diagonals[STIFFNESS][i] + modulus * self->diagonals[MASS][i];
+  return scale && !condense_pencil(&e->own, &self->pencil, s, scale, &stable, NULL) && stable;
 }
 
 static cx n_in(const interior *inside, const equation *now, int index) {
@@ -117,18 +114,17 @@ static cx n_in(const interior *inside, const equation *now, int index) {
 }
 
 /* Forgets what is of no more use, and withdraws the matrices that will not be made. */
-static void choose(kept_forms *self, interior *inside, const equation *now, const bool *stays,
-                   double room) {
+static void choose(kept_forms *self, interior *inside, const bool *stays, double room) {
   for (int i = 0; i < self->count; i++) {
     interior_element *e = inside->elements + i;
     kept_form *own = self->elements + i;
-    const double size = e->own.hidden + e->own.kept, bytes = sizeof(double) * size * (size + 1);
-    const bool is_wanted = stays[i] && e->block.matrix == &e->own && !e->own.is_complex &&
-                           cimag(n_in(inside, now, i)) == 0 && bytes <= room;
+    const double bytes = pencil_bytes(e->own.hidden, e->own.kept);
+    const bool is_wanted = stays[i] && e->block.matrix == &e->own && bytes <= room;
     room -= is_wanted ? bytes : 0;
     if (!is_wanted || own->along[0] != e->along[0] || own->along[1] != e->along[1])
       forget(own);
-    if (!is_wanted)
+    COPY(own->along, e->along, 2);
+    if (!is_wanted || ++own->age < SETTLED)
       e->block.matrix = NULL;
   }
 }
@@ -139,7 +135,7 @@ pal_status forms_retune(kept_forms *self, interior *inside, const equation *now,
       !(self->elements = NEW(&self->memory, kept_form, inside->mesh->element_count)))
     return NO_MEMORY(error);
   self->count = inside->mesh->element_count;
-  choose(self, inside, now, stays, room);
+  choose(self, inside, stays, room);
 #pragma omp parallel for schedule(dynamic)
   for (int i = 0; i < self->count; i++) {
     interior_element *e = inside->elements + i;
@@ -150,7 +146,7 @@ pal_status forms_retune(kept_forms *self, interior *inside, const equation *now,
     e->n = material_of(inside, i) ? n : e->n;
     if (!own->order)
       keep(own, inside, i);
-    if (!own->order || !condense_sum(own, now->k * now->k * creal(n), element_is_loaded(e), e)) {
+    if (!own->order || !condense_sum(own, now->k * now->k * n, e)) {
       forget(own);
       e->block.matrix = NULL;
     }

@@ -1,5 +1,5 @@
-/* The elements' assembled stiffness and mass, kept from one k to the next. A lossless element's
- * matrix is then one sum of the two, which only has to be condensed. */
+/* The elements' stiffness and mass, kept from one k to the next as pencils. An element's condensed
+ * matrix then takes one small product. */
 #ifndef PAL_FORMS_H
 #define PAL_FORMS_H
 
@@ -13,9 +13,9 @@ typedef struct {
 } kept_forms;
 
 /* Makes the matrices of an interior right for `now`, whose medium is the same, so that the next
- * interior can take them over. It withdraws those that it cannot make: of an element that is lossy
- * or has no `stays`, or for which there is no more `room`, in bytes. The interior then serves for
- * nothing else. */
+ * interior can take them over. It withdraws those that it cannot make: of an element that is new,
+ * in a lossy medium, or without `stays`, or for which there is no more `room`, in bytes. The
+ * interior then serves for nothing else. The matrices depend on the forms, until the next call. */
 pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
                         double room, pal_error *error);
 void forms_free(kept_forms *self);
