@@ -163,12 +163,43 @@ static void number(const cutter *self, int dof_count, const bool *fixed, int blo
   }
 }
 
-bool dissect(pool *memory, int dof_count, const bool *fixed, int block_count, const block *blocks,
-             dissection *result) {
+static bool are_alike(const kept_cuts *a, const kept_cuts *b) {
+  return a->dof_count == b->dof_count && a->block_count == b->block_count &&
+         a->real_count == b->real_count;
+}
+
+static void take_cuts(const cutter *self, const kept_cuts *cuts) {
+  self->result->count = cuts->block_count - 1;
+  COPY(self->result->regions, cuts->regions, self->result->count);
+  for (int rank = 0; rank < cuts->block_count; rank++)
+    self->order[rank].block = cuts->order[rank];
+}
+
+/* `made` has the counts. False if memory runs out. */
+static bool keep_cuts(const cutter *self, kept_cuts made, kept_cuts *cuts) {
+  made.regions = NEW_RAW(&made.memory, region, self->result->count);
+  made.order = NEW_RAW(&made.memory, int, made.block_count);
+  if (made.memory.failed) {
+    pool_free(&made.memory);
+    return false;
+  }
+  COPY(made.regions, self->result->regions, self->result->count);
+  for (int rank = 0; rank < made.block_count; rank++)
+    made.order[rank] = self->order[rank].block;
+  pool_free(&cuts->memory);
+  *cuts = made;
+  return true;
+}
+
+bool dissect(pool *memory, kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
+             const block *blocks, dissection *result) {
   pool scratch = {0};
   long ties = 0;
-  for (int b = 0; b < block_count; b++)
+  kept_cuts counts = {.dof_count = dof_count, .block_count = block_count};
+  for (int b = 0; b < block_count; b++) {
     ties += blocks[b].count;
+    counts.real_count += block_is_real(blocks + b);
+  }
   *result = (dissection){.regions = NEW(memory, region, block_count),
                          .unknown = NEW_RAW(memory, int, dof_count),
                          .dof = NEW_RAW(memory, int, dof_count)};
@@ -181,14 +212,18 @@ bool dissect(pool *memory, int dof_count, const bool *fixed, int block_count, co
                  .trial = NEW_RAW(&scratch, ranked, block_count),
                  .change = NEW_RAW(&scratch, int, block_count + 1)};
   uint64_t *sums = NEW(&scratch, uint64_t, dof_count);
-  const bool good = !memory->failed && !scratch.failed;
-  if (good) {
+  bool good = !memory->failed && !scratch.failed;
+  if (good && cuts && are_alike(cuts, &counts)) {
+    take_cuts(&self, cuts);
+  } else if (good) {
     find_bundles(&self, dof_count, fixed, block_count, sums);
     for (int b = 0; b < block_count; b++)
       self.order[b].block = b;
     halve(&self, 0, block_count);
-    number(&self, dof_count, fixed, block_count);
+    good = !cuts || keep_cuts(&self, counts, cuts);
   }
+  if (good)
+    number(&self, dof_count, fixed, block_count);
   pool_free(&scratch);
   return good;
 }

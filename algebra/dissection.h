@@ -6,7 +6,7 @@
 #include "algebra/skeleton.h"
 
 /* Two or more blocks. */
-typedef struct {
+typedef struct region {
   int first, count; /* in the order in which the cuts leave them */
   int halves[2];    /* a region; or, if negative, the block -1 - that */
   int parent;       /* the region of which it is a half, or -1 */
@@ -20,8 +20,8 @@ typedef struct {
   int *dof;        /* of each unknown */
 } dissection;
 
-/* False if memory runs out. */
-bool dissect(pool *memory, int dof_count, const bool *fixed, int block_count, const block *blocks,
-             dissection *self);
+/* False if memory runs out. `cuts` may be NULL. */
+bool dissect(pool *memory, kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
+             const block *blocks, dissection *self);
 
 #endif

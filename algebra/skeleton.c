@@ -166,6 +166,13 @@ static void factor_from(factoring *job, int index) {
 
 pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
                            bool symmetric, skeleton **result, pal_error *error) {
+  return skeleton_create_along(NULL, dof_count, fixed, block_count, blocks, symmetric, result,
+                               error);
+}
+
+pal_status skeleton_create_along(kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
+                                 const block *blocks, bool symmetric, skeleton **result,
+                                 pal_error *error) {
   pool memory = {0};
   skeleton *self = *result = NEW(&memory, skeleton, 1);
   if (!self)
@@ -174,7 +181,7 @@ pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, co
   self->fronts = NEW(&self->memory, front, block_count);
   factoring job = {self, blocks, symmetric, NEW(&self->memory, int, block_count)};
   if (self->memory.failed ||
-      !dissect(&self->memory, dof_count, fixed, block_count, blocks, &self->tree))
+      !dissect(&self->memory, cuts, dof_count, fixed, block_count, blocks, &self->tree))
     return NO_MEMORY(error);
 #pragma omp parallel for schedule(dynamic, 1 + self->tree.count / (TURNS * omp_get_max_threads()))
   for (int i = 0; i < self->tree.count; i++)

@@ -34,6 +34,21 @@ typedef struct skeleton skeleton;
 pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
                            bool symmetric, skeleton **self, pal_error *error);
 
+/* The cuts of an earlier skeleton. Finding them is a sixth of the work for a small one. Zero it to
+ * start, and free its memory at the end. */
+typedef struct {
+  pool memory;
+  int dof_count, block_count, real_count; /* of the system that they were found for */
+  struct region *regions;
+  int *order; /* of the blocks */
+} kept_cuts;
+
+/* As skeleton_create. It takes the cuts if they were found for a like system, and else renews them.
+ * Any cuts give the right factors. */
+pal_status skeleton_create_along(kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
+                                 const block *blocks, bool symmetric, skeleton **self,
+                                 pal_error *error);
+
 /* Turns loads into solutions, u[dof * waves + wave], and leaves the fixed dofs alone. */
 pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *error);
 

@@ -16,7 +16,8 @@ typedef struct {
   int block_count;
   block *blocks; /* the elements', the impedances', and last those that close the rim */
   int first_closing;
-  double slack; /* for the caller to raise: the skeleton's rounding that needs no second solve */
+  double slack;    /* for the caller to raise: the skeleton's rounding that needs no second solve */
+  kept_cuts *cuts; /* for the caller to set before it is factored, or NULL */
 } scatterer;
 
 pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,

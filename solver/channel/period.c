@@ -110,7 +110,8 @@ pal_status period_fold(const scatterer *open, const period_pairs *pairs, cx phas
   *folded = (scatterer){.inside = open->inside,
                         .ring.dof_count = dofs,
                         .block_count = open->block_count,
-                        .slack = open->slack};
+                        .slack = open->slack,
+                        .cuts = open->cuts};
   folded->fixed = NEW_RAW(&folded->memory, bool, dofs);
   folded->blocks = NEW_RAW(&folded->memory, block, open->block_count);
   if (folded->memory.failed)

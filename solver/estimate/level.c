@@ -33,6 +33,8 @@ static void drop_levels(refiner *self) {
     level_free(self->storage + i);
     pool_free(&self->storage[i].rim.memory);
     self->storage[i].rim = (exact_rim){0};
+    pool_free(&self->storage[i].cuts.memory);
+    self->storage[i].cuts = (kept_cuts){0};
   }
   self->coarse = self->fine = self->result = NULL;
 }
@@ -129,9 +131,11 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
                                     : target == self->fine && target->layer_steps == STEP;
   announce(self, target, inside);
   self->factorisations += !is_channel;
-  pal_status status = has_no_layer(self)
-                          ? scatterer_assemble(inside, NULL, &target->system, error)
-                          : scatterer_create(inside, &target->absorber, &target->system, error);
+  const layer *absorber = has_no_layer(self) ? NULL : &target->absorber;
+  pal_status status = scatterer_assemble(inside, absorber, &target->system, error);
+  target->system.cuts = &target->cuts;
+  if (!status && absorber)
+    status = scatterer_factor(&target->system, !target->system.ring.table.has_phase, error);
   if (!status && self->setting->has_exact_rim && !is_channel)
     status = exact_rim_close(&target->rim, self->plan.radius,
                              FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),

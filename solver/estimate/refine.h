@@ -16,7 +16,8 @@ typedef struct {
   interior earlier;  /* until `inside` has taken its matrices */
   layer absorber;    /* of no kind where the rim is closed exactly */
   double reflection; /* of the layer, by its model */
-  exact_rim rim;     /* outlives level_free */
+  exact_rim rim;     /* outlives level_free, as does the next */
+  kept_cuts cuts;
   scatterer system;
   field field;
   pool memory;   /* of the next two */
