@@ -29,35 +29,24 @@ static double worst_ratio(int waves, const double *gap, const double *modulus) {
 enum { THINNING = 4 };
 
 /* The grid along one direction is the fine basis's nodes, with the outermost moved to the ends. */
-typedef struct {
+typedef struct sampler {
   const basis *coarse, *fine;
   double *of_coarse, *of_fine; /* their functions there: size x Q */
   double *of_few;              /* the fine ones at `few` of those points */
   int few;
-  double *fit; /* the fine functions in the coarse ones: [coarse][fine] */
-  double *work;
+  double
+      *fit; /* the fine functions in the coarse ones: [coarse][fine]; NULL until a tail needs it */
+  struct sampler *next;
 } sampler;
 
-static sampler sampler_create(pool *memory) {
-  enum { ROOM = MAX_SIZE * MAX_NODES };
-  return (sampler){.of_coarse = NEW_RAW(memory, double, ROOM),
-                   .of_fine = NEW_RAW(memory, double, ROOM),
-                   .of_few = NEW_RAW(memory, double, ROOM),
-                   .fit = NEW_RAW(memory, double, ROOM),
-                   .work = NEW_RAW(memory, double, 2 * ROOM)};
-}
-
-/* `fit` is set only with `project`. */
-static void sampler_set(sampler *self, const basis *coarse, const basis *fine, bool project) {
-  if (self->coarse && self->coarse == coarse && self->fine == fine)
-    return;
-  self->coarse = coarse, self->fine = fine;
-  const int m = coarse->size, n = fine->size, Q = fine->Q;
+static sampler *sampler_create(pool *memory, const basis *coarse, const basis *fine) {
+  const int m = coarse->size, n = fine->size, Q = fine->Q, few = 2 + Q / THINNING;
   double unused[MAX_SIZE];
-  for (int q = 0; q < coarse->Q + 2 && project; q++)
-    fine->at(fine, q < 2 ? q : coarse->node[q - 2], self->work + n * q, unused);
-  if (project)
-    basis_fit(coarse, n, self->work, self->fit);
+  sampler *self = NEW(memory, sampler, 1);
+  double *tables = NEW_RAW(memory, double, (m + n) * Q + n * few);
+  if (memory->failed)
+    return NULL;
+  *self = (sampler){coarse, fine, tables, tables + m * Q, tables + (m + n) * Q, few};
   COPY(self->of_fine, fine->value, n * Q);
   for (int q = 0; q < Q; q++) {
     const double x = q == 0 ? 0 : q == Q - 1 ? 1 : fine->node[q];
@@ -68,22 +57,60 @@ static void sampler_set(sampler *self, const basis *coarse, const basis *fine, b
     else
       coarse->at(coarse, x, self->of_coarse + m * q, unused);
   }
-  self->few = 2 + Q / THINNING;
-  for (int i = 0; i < self->few; i++)
-    COPY(self->of_few + n * i, self->of_fine + n * (i * (Q - 1) / (self->few - 1)), n);
+  for (int i = 0; i < few; i++)
+    COPY(self->of_few + n * i, self->of_fine + n * (i * (Q - 1) / (few - 1)), n);
+  return self;
+}
+
+static void sampler_fit(pool *memory, sampler *self) {
+  const basis *coarse = self->coarse, *fine = self->fine;
+  const int n = fine->size;
+  double unused[MAX_SIZE], *samples = NEW_RAW(memory, double, n *(coarse->Q + 2));
+  if (!(self->fit = NEW_RAW(memory, double, n * coarse->size)))
+    return;
+  for (int q = 0; q < coarse->Q + 2; q++)
+    fine->at(fine, q < 2 ? q : coarse->node[q - 2], samples + n * q, unused);
+  basis_fit(coarse, n, samples, self->fit);
+}
+
+static const basis *basis_along(const field *of, int index, int direction) {
+  return of->system->inside->elements[index].along[direction];
+}
+
+static sampler *find_sampler(const sampler_list *list, const field *coarse, const field *fine,
+                             int index, int direction) {
+  sampler *own = list->first;
+  while (own && (own->coarse != basis_along(coarse, index, direction) ||
+                 own->fine != basis_along(fine, index, direction)))
+    own = own->next;
+  return own;
+}
+
+/* False if memory runs out. */
+static bool add_samplers(sampler_list *list, const field *coarse, const field *fine, bool project) {
+  for (int i = 0; i < 2 * fine->system->inside->mesh->element_count && !list->memory.failed; i++) {
+    sampler *own = find_sampler(list, coarse, fine, i / 2, i % 2);
+    if (!own && (own = sampler_create(&list->memory, basis_along(coarse, i / 2, i % 2),
+                                      basis_along(fine, i / 2, i % 2))))
+      own->next = list->first, list->first = own;
+    if (own && project && !own->fit)
+      sampler_fit(&list->memory, own);
+  }
+  return !list->memory.failed;
 }
 
 typedef struct {
   const field *coarse, *fine;
   bool project; /* compare the fine field with its own projection */
   element_buffers buffers;
-  sampler along[2];
+  const sampler_list *samplers;
+  const sampler *along[2];
   cx *values;
 } comparer;
 
 /* From the fine coefficients in the buffers to coarse ones in `values`. */
 static void project(const comparer *self, int index, int waves) {
-  const sampler *u = self->along, *v = u + 1;
+  const sampler *u = self->along[0], *v = self->along[1];
   const int n = v->coarse->size;
   tensor_apply((matrix_view){u->fit, u->coarse->size, u->fine->size, true},
                (matrix_view){v->fit, n, v->fine->size, true}, waves, self->buffers.values,
@@ -106,7 +133,7 @@ static void keep_largest(long points, int waves, const cx *values, double *squar
 /* Where the coarse functions are the first of the fine ones, only the difference needs the grid. */
 static void compare_nested(comparer *self, int index, int first, int count, const matrix_view *grid,
                            double *modulus, double *gap) {
-  const sampler *u = self->along, *v = u + 1;
+  const sampler *u = self->along[0], *v = self->along[1];
   const element_buffers *fine = &self->buffers;
   element_buffers coarse = *fine;
   coarse.values = self->values;
@@ -131,9 +158,9 @@ static void compare_element(comparer *self, int index, int first, int count, dou
   const element_buffers *buffers = &self->buffers;
   matrix_view tables[2][2];
   for (int i = 0; i < 2; i++) {
-    sampler_set(self->along + i, coarse[i], fine[i], self->project);
-    tables[0][i] = (matrix_view){self->along[i].of_coarse, fine[i]->Q, coarse[i]->size, true};
-    tables[1][i] = (matrix_view){self->along[i].of_fine, fine[i]->Q, fine[i]->size, true};
+    self->along[i] = find_sampler(self->samplers, self->coarse, self->fine, index, i);
+    tables[0][i] = (matrix_view){self->along[i]->of_coarse, fine[i]->Q, coarse[i]->size, true};
+    tables[1][i] = (matrix_view){self->along[i]->of_fine, fine[i]->Q, fine[i]->size, true};
   }
   if (!self->project && coarse[0]->is_graded && coarse[1]->is_graded) {
     compare_nested(self, index, first, count, tables[1], modulus, gap);
@@ -153,10 +180,12 @@ static void compare_element(comparer *self, int index, int first, int count, dou
 
 /* Raises peaks[wave], the squared moduli, and peaks[waves + wave], the squared differences. With
  * `tails`, the moduli must be known already. */
-static pal_status compare_fields(const level *coarse, const level *fine, double *peaks,
-                                 double *tails, pal_error *error) {
+static pal_status compare_fields(const level *coarse, level *fine, double *peaks, double *tails,
+                                 pal_error *error) {
   const interior *inside = fine->system.inside;
   const int W = fine->field.count, width = imin(W, BATCH);
+  if (!add_samplers(&fine->samplers, &coarse->field, &fine->field, tails))
+    return NO_MEMORY(error);
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
@@ -166,7 +195,7 @@ static pal_status compare_fields(const level *coarse, const level *fine, double 
                      .fine = &fine->field,
                      .project = tails,
                      .buffers = element_buffers_create(&own, inside, width),
-                     .along = {sampler_create(&own), sampler_create(&own)},
+                     .samplers = &fine->samplers,
                      .values = NEW_RAW(&own, cx, (long)inside->most_points * width)};
     double *seen = NEW(&own, double, 2 * W);
 #pragma omp for schedule(dynamic)
@@ -188,7 +217,7 @@ static pal_status compare_fields(const level *coarse, const level *fine, double 
   return status;
 }
 
-pal_status level_tails(const level *coarse, const level *fine, double *tails, pal_error *error) {
+pal_status level_tails(const level *coarse, level *fine, double *tails, pal_error *error) {
   pool memory = {0};
   const long W = fine->field.count;
   double *peaks = NEW(&memory, double, 2 * W);
@@ -320,8 +349,8 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
   result->far += narrow_rounding(both, least_kx, fine->system.inside);
 }
 
-pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
-                         difference *result, pal_error *error) {
+pal_status level_compare(const scene *setting, const level *coarse, level *fine, difference *result,
+                         pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int W = fine->field.count;

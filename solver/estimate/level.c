@@ -30,11 +30,14 @@ void level_free(level *self) {
 
 static void drop_levels(refiner *self) {
   for (int i = COUNT(self->storage) - 1; i >= 0; i--) {
-    level_free(self->storage + i);
-    pool_free(&self->storage[i].rim.memory);
-    self->storage[i].rim = (exact_rim){0};
-    pool_free(&self->storage[i].cuts.memory);
-    self->storage[i].cuts = (kept_cuts){0};
+    level *own = self->storage + i;
+    level_free(own);
+    pool_free(&own->rim.memory);
+    pool_free(&own->cuts.memory);
+    pool_free(&own->samplers.memory);
+    own->rim = (exact_rim){0};
+    own->cuts = (kept_cuts){0};
+    own->samplers = (sampler_list){0};
   }
   self->coarse = self->fine = self->result = NULL;
 }

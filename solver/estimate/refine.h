@@ -7,6 +7,12 @@
 #include "solver/estimate/plan.h"
 #include "solver/field/exterior.h"
 
+/* For each pair of bases that has been compared, their tables (compare.c). */
+typedef struct {
+  pool memory;
+  struct sampler *first;
+} sampler_list;
+
 /* One discretisation, factored, with its solution for the current waves. */
 typedef struct {
   pool own;
@@ -16,8 +22,9 @@ typedef struct {
   interior earlier;  /* until `inside` has taken its matrices */
   layer absorber;    /* of no kind where the rim is closed exactly */
   double reflection; /* of the layer, by its model */
-  exact_rim rim;     /* outlives level_free, as does the next */
+  exact_rim rim;     /* outlives level_free, as do the next two */
   kept_cuts cuts;
+  sampler_list samplers;
   scatterer system;
   field field;
   pool memory;   /* of the next two */
@@ -36,13 +43,13 @@ typedef struct {
 } difference;
 
 /* The levels share a mesh. */
-pal_status level_compare(const scene *setting, const level *coarse, const level *fine,
-                         difference *result, pal_error *error);
+pal_status level_compare(const scene *setting, const level *coarse, level *fine, difference *result,
+                         pal_error *error);
 
 /* For each element, on the same scale: the part of the fine solution that the coarse one's basis
  * cannot hold. Unlike their difference, it shows where an error is made, and not where it arrives.
  */
-pal_status level_tails(const level *coarse, const level *fine, double *tails, pal_error *error);
+pal_status level_tails(const level *coarse, level *fine, double *tails, pal_error *error);
 
 /* Of each wave (powers.c). */
 pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,
