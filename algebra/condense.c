@@ -1,5 +1,6 @@
 #include "algebra/condense.h"
 
+#include "algebra/thin.h"
 #include "system/blas.h"
 
 #include <lapacke.h>
@@ -165,6 +166,10 @@ static void subtract(const condensed *self, const double *M, char turn, int wave
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load) {
   enum { TILE = 48 }; /* of a packed matrix, unpacked at a time */
   const int r = self->kept;
+  if (self->is_packed && waves == 1) {
+    thin_subtract_packed(r, self->schur, u, load);
+    return;
+  }
   if (!self->is_packed)
     subtract(self, self->schur, 'T', waves, r, u, 1, r, load);
   for (int column = 0; column < r && self->is_packed; column += TILE)

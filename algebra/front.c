@@ -1,5 +1,6 @@
 #include "algebra/front.h"
 
+#include "algebra/thin.h"
 #include "system/blas.h"
 
 #include <lapacke.h>
@@ -57,10 +58,20 @@ static void set_entry(long width, double *A, long i, cx value) {
     ((cx *)A)[i] = value;
 }
 
+/* Two real rows with no gap are laid out as one complex vector. */
+static bool is_one_wave(matrix_kind kind, int rows, int stride) {
+  return kind == REAL_SYMMETRIC && rows == 2 && stride == 2;
+}
+
 /* C = keep C + sign A B, or with B transposed. */
 static void multiply(matrix_kind kind, char turn, int m, int n, int k, double sign, const double *A,
-                     int lda, const double *B, int ldb, double keep, double *C, int ldc) {
-  if (kind == REAL_SYMMETRIC)
+                     int lda, const double *B, int ldb, bool keep, double *C, int ldc) {
+  if (is_one_wave(kind, m, lda) && is_one_wave(kind, m, ldc)) {
+    if (!keep)
+      CLEAR((cx *)C, n);
+    thin_multiply(turn == 'T' ? 'N' : 'T', turn == 'T' ? n : k, turn == 'T' ? k : n, sign, B, ldb,
+                  (const cx *)A, (cx *)C);
+  } else if (kind == REAL_SYMMETRIC)
     blas_dgemm('N', turn, m, n, k, sign, A, lda, B, ldb, keep, C, ldc);
   else
     blas_zgemm('N', turn, m, n, k, sign, (const cx *)A, lda, (const cx *)B, ldb, keep, (cx *)C,
@@ -71,7 +82,9 @@ static void multiply(matrix_kind kind, char turn, int m, int n, int k, double si
 static void divide(const front *self, char half, char turn, int rows, int n, double *B, int ldb) {
   const char unit = half == 'U' && self->kind == UNSYMMETRIC ? 'N' : 'U';
   const int h = self->hidden;
-  if (self->kind == REAL_SYMMETRIC)
+  if (is_one_wave(self->kind, rows, ldb))
+    thin_divide(half, turn == 'T' ? 'N' : 'T', n, self->factor, h, (cx *)B);
+  else if (self->kind == REAL_SYMMETRIC)
     blas_dtrsm('R', half, turn, unit, rows, n, 1, self->factor, h, B, ldb);
   else
     blas_ztrsm('R', half, turn, unit, rows, n, 1, (const cx *)self->factor, h, (cx *)B, ldb);

@@ -7,7 +7,6 @@
 
 #include <float.h>
 #include <omp.h>
-#include <stdlib.h>
 
 enum { LEAST_TASK = 24 }; /* blocks, in a solve */
 /* Each thread takes so many runs of regions: enough to even out the work, and few enough that it
@@ -28,17 +27,19 @@ typedef struct {
   pal_status status;
 } factoring;
 
-static int by_dof(const void *first, const void *second) {
-  return ((const tie *)first)->dof - ((const tie *)second)->dof;
-}
-
-/* A block's ties, with unknowns for dofs and by those. Returns their number. */
+/* A block's ties, with unknowns for dofs and by those. Returns their number. They come in a few
+ * rising runs, and adding the block takes the square of their number anyway. */
 static int sort_ties(const dissection *tree, const block *part, tie *ties) {
   int count = 0;
-  for (const tie *t = part->ties; t < part->ties + part->count; t++)
-    if (tree->unknown[t->dof] >= 0)
-      ties[count++] = (tie){t->row, tree->unknown[t->dof], t->weight};
-  qsort(ties, (size_t)count, sizeof *ties, by_dof);
+  for (const tie *t = part->ties; t < part->ties + part->count; t++) {
+    const int unknown = tree->unknown[t->dof];
+    if (unknown < 0)
+      continue;
+    int at = count++;
+    for (; at > 0 && ties[at - 1].dof > unknown; at--)
+      ties[at] = ties[at - 1];
+    ties[at] = (tie){t->row, unknown, t->weight};
+  }
   return count;
 }
 

@@ -1,0 +1,19 @@
+/* A real matrix on one complex vector. For so little work BLAS's level 3 would spend most of its
+ * time on a copy of the matrix. */
+#ifndef PAL_THIN_H
+#define PAL_THIN_H
+
+#include "core/base/base.h"
+
+/* y += sign A x, or with A transposed if `turn` is 'T'. */
+void thin_multiply(char turn, int rows, int columns, double sign, const double *A, long stride,
+                   const cx *x, cx *y);
+
+/* x = inverse(T) x, or with T transposed. T is the `half`, 'L' or 'U', of A, with a unit diagonal.
+ */
+void thin_divide(char half, char turn, int order, const double *A, long stride, cx *x);
+
+/* y -= A x, for a symmetric A whose upper triangle is packed column by column. */
+void thin_subtract_packed(int order, const double *A, const cx *x, cx *y);
+
+#endif
