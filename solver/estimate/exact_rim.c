@@ -3,6 +3,8 @@
 #include "solver/channel/port.h"
 #include "system/blas.h"
 
+#include <float.h>
+
 enum { MOST_HARMONICS = 100000 };
 
 /* The shapes are 1, sin, cos, sin 2, ...; over a ground, just those that obey it. */
@@ -56,33 +58,65 @@ done:
   return status;
 }
 
+/* The lower triangle of the sum of weight[shape] projection projection', over the weights that are
+ * positive. `scaled` is room for the projection. */
+static void sum_squares(const exact_rim *self, int shapes, const double *weights, double *scaled,
+                        double *sum) {
+  const long rows = self->rows;
+  int used = 0;
+  for (int shape = 0; shape < shapes; shape++) {
+    if (weights[shape] <= 0)
+      continue;
+    const double root = sqrt(weights[shape]);
+    for (long i = 0; i < rows; i++)
+      scaled[i + rows * used] = root * self->projection[i + rows * shape];
+    used++;
+  }
+  blas_dsyrk('L', 'N', self->rows, used, 1, scaled, self->rows, 0, sum, self->rows);
+}
+
+/* A symbol's real part is positive. Its imaginary part is negative, and soon under round-off. False
+ * if memory runs out. */
+static bool fill_matrix(const exact_rim *self, int mirror, double kR, int last, cx *A) {
+  pool scratch = {0};
+  const long rows = self->rows, shapes = shape_count(mirror, last);
+  cx *ratios = NEW_RAW(&scratch, cx, last + 1);
+  double *weights = NEW_RAW(&scratch, double, 2 * shapes),
+         *scaled = NEW_RAW(&scratch, double, rows *shapes),
+         *sums = NEW_RAW(&scratch, double, 2 * rows * rows);
+  const bool good = !scratch.failed;
+  if (good) {
+    hankel_ratios(kR, last + 1, ratios);
+    for (int shape = 0; shape < shapes; shape++) {
+      const int m = harmonic_of(mirror, shape);
+      const cx weight = (kR * ratios[m] - m) / ((m ? M_PI : TWO_PI) / (mirror ? 2 : 1));
+      weights[shape] = creal(weight);
+      weights[shapes + shape] = -cimag(weight) < DBL_EPSILON * creal(weight) ? 0 : -cimag(weight);
+    }
+    for (int part = 0; part < 2; part++)
+      sum_squares(self, (int)shapes, weights + shapes * part, scaled, sums + rows * rows * part);
+    for (long j = 0; j < rows; j++)
+      for (long i = j; i < rows; i++)
+        A[i + rows * j] = A[j + rows * i] = CMPLX(sums[i + rows * j], -sums[i + rows * (rows + j)]);
+  }
+  pool_free(&scratch);
+  return good;
+}
+
 pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, scatterer *system,
                            pal_error *error) {
   pal_status status;
-  pool scratch = {0};
   const interior *inside = system->inside;
-  const int mirror = inside->equation.mirror;
   const double k = inside->equation.k, kR = k * inside->mesh->rim->far_radius;
-  const int last = modes_needed(k * radius, kR, tolerance, MOST_HARMONICS),
-            shapes = shape_count(mirror, last);
+  const int last = modes_needed(k * radius, kR, tolerance, MOST_HARMONICS);
   if (!serves(self, inside, last))
     TRY(project(self, inside, last, error));
   const long rows = self->rows;
-  cx *ratios = NEW_RAW(&scratch, cx, last + 1), *weighted = NEW_RAW(&scratch, cx, rows * shapes);
   cx *A = NEW_RAW(&system->memory, cx, rows * rows);
   condensed *matrix = NEW(&system->memory, condensed, 1);
   block closing = {matrix, 1, .ties = NEW(&system->memory, tie, rows)};
-  CHECK_POOL(&scratch, error);
   CHECK_POOL(&system->memory, error);
-  hankel_ratios(kR, last + 1, ratios);
-  for (int shape = 0; shape < shapes; shape++) {
-    const int m = harmonic_of(mirror, shape);
-    const cx weight = (kR * ratios[m] - m) / ((m ? M_PI : TWO_PI) / (mirror ? 2 : 1));
-    for (long i = rows * shape; i < rows * (shape + 1); i++)
-      weighted[i] = weight * self->projection[i];
-  }
-  blas_dgemm('N', 'T', 2 * self->rows, self->rows, shapes, 1, (double *)weighted, 2 * self->rows,
-             self->projection, self->rows, 0, (double *)A, 2 * self->rows);
+  TRY(fill_matrix(self, inside->equation.mirror, kR, last, A) ? PAL_OK : NO_MEMORY(error));
   *matrix = (condensed){.kept = self->rows, .is_complex = true, .schur = (double *)A};
   /* The dofs' numbers change with the degrees inside, so the ties are not kept. */
   for (int i = 0; i < inside->mesh->rim_count; i++)
@@ -93,6 +127,5 @@ pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, sca
       system->ring.angular = self->bases[i];
   TRY(scatterer_factor(system, true, error));
 done:
-  pool_free(&scratch);
   return status;
 }
