@@ -17,7 +17,10 @@ void field_coefficients(field_view view, int index, const element_buffers *buffe
   const interior_element *e = view.of->system->inside->elements + index;
   const condensed *matrix = e->block.matrix;
   const long W = view.count;
-  if (element_is_loaded(e))
+  if (element_is_loaded(e) && view.of->loads)
+    for (long i = 0; i < matrix->hidden; i++)
+      COPY(buffers->ordered + i * W, view.of->loads[index] + i * view.of->count + view.first, W);
+  else if (element_is_loaded(e))
     element_load(view, index, buffers);
   field_gather(view, &e->block, NULL, buffers->ordered + matrix->hidden * W);
   condensed_recover(matrix, view.count, element_is_loaded(e), buffers->ordered, buffers->work);

@@ -3,6 +3,9 @@
 
 #include <omp.h>
 
+/* Up to so many waves, the elements' loads take little room beside their matrices. */
+enum { FEW_WAVES = 4 };
+
 static bool is_soft(const interior *inside, const interior_edge *edge) {
   const int solid = mesh_beyond(inside->mesh, edge->element, edge->side);
   return solid > 0 && inside->equation.bodies[solid - 1].boundary == PAL_SOFT;
@@ -136,6 +139,8 @@ static void add_element(const field *self, int index, const element_buffers *buf
   cx *load = buffers->ordered + part->matrix->hidden * W;
   if (element_is_loaded(e)) {
     element_load(all_waves(self), index, buffers);
+    if (self->loads)
+      COPY(self->loads[index], buffers->ordered, part->matrix->hidden * W);
     condensed_reduce(part->matrix, self->count, buffers->ordered, buffers->work);
   } else if (held) {
     CLEAR(load, part->matrix->kept * W);
@@ -220,12 +225,23 @@ static pal_status load_enclosed(field *self, pal_error *error) {
   return subtract_blocks(&waves, self->system->first_closing, self->u, error);
 }
 
+static void make_room_for_loads(field *self) {
+  const interior *inside = self->system->inside;
+  self->loads = NEW(&self->memory, cx *, inside->mesh->element_count);
+  for (int i = 0; i < inside->mesh->element_count && self->loads; i++)
+    if (element_is_loaded(inside->elements + i))
+      self->loads[i] =
+          NEW_RAW(&self->memory, cx, inside->elements[i].block.matrix->hidden * self->count);
+}
+
 pal_status field_load(const scatterer *system, const wave *waves, int count, field *self,
                       pal_error *error) {
   const interior *inside = system->inside;
   *self = (field){.system = system, .count = count};
   self->waves = NEW(&self->memory, wave, count);
   self->u = NEW(&self->memory, cx, (long)system->ring.dof_count * count);
+  if (count <= FEW_WAVES)
+    make_room_for_loads(self);
   if (self->memory.failed)
     return NO_MEMORY(error);
   COPY(self->waves, waves, count);

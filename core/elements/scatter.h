@@ -37,6 +37,7 @@ typedef struct {
   wave *waves;
   cx *u;        /* the skeleton's dofs: u[dof * count + wave] */
   cx *enclosed; /* likewise, on the rim: the waves that are enclosed; or NULL if none is */
+  cx **loads;   /* of each loaded element, on its hidden unknowns; or NULL if they are not kept */
 } field;
 
 /* What leaves through a dof of the rim. */
