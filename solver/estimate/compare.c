@@ -73,11 +73,11 @@ static void sampler_fit(pool *memory, sampler *self) {
   basis_fit(coarse, n, samples, self->fit);
 }
 
-static const basis *basis_along(const field *of, int index, int direction) {
-  return of->system->inside->elements[index].along[direction];
+static const basis *basis_along(const interior *of, int index, int direction) {
+  return of->elements[index].along[direction];
 }
 
-static sampler *find_sampler(const sampler_list *list, const field *coarse, const field *fine,
+static sampler *find_sampler(const sampler_list *list, const interior *coarse, const interior *fine,
                              int index, int direction) {
   sampler *own = list->first;
   while (own && (own->coarse != basis_along(coarse, index, direction) ||
@@ -87,8 +87,9 @@ static sampler *find_sampler(const sampler_list *list, const field *coarse, cons
 }
 
 /* False if memory runs out. */
-static bool add_samplers(sampler_list *list, const field *coarse, const field *fine, bool project) {
-  for (int i = 0; i < 2 * fine->system->inside->mesh->element_count && !list->memory.failed; i++) {
+static bool add_samplers(sampler_list *list, const interior *coarse, const interior *fine,
+                         bool project) {
+  for (int i = 0; i < 2 * fine->mesh->element_count && !list->memory.failed; i++) {
     sampler *own = find_sampler(list, coarse, fine, i / 2, i % 2);
     if (!own && (own = sampler_create(&list->memory, basis_along(coarse, i / 2, i % 2),
                                       basis_along(fine, i / 2, i % 2))))
@@ -100,8 +101,9 @@ static bool add_samplers(sampler_list *list, const field *coarse, const field *f
 }
 
 typedef struct {
+  const interior *spaces; /* the coarse ones */
   const field *coarse, *fine;
-  bool project; /* compare the fine field with its own projection */
+  bool project; /* compare the fine field with its own projection, and not with `coarse` */
   element_buffers buffers;
   const sampler_list *samplers;
   const sampler *along[2];
@@ -116,7 +118,7 @@ static void project(const comparer *self, int index, int waves) {
                (matrix_view){v->fit, n, v->fine->size, true}, waves, self->buffers.values,
                self->buffers.work, self->values);
   for (int a = 0; a < u->coarse->size; a++) {
-    const int width = element_width(self->coarse->system->inside, index, a);
+    const int width = element_width(self->spaces, index, a);
     CLEAR(self->values + (a * n + width) * waves, (n - width) * waves);
   }
 }
@@ -153,12 +155,13 @@ static void compare_nested(comparer *self, int index, int first, int count, cons
 
 static void compare_element(comparer *self, int index, int first, int count, double *modulus,
                             double *gap) {
-  const basis *const *coarse = self->coarse->system->inside->elements[index].along;
+  const basis *const *coarse = self->spaces->elements[index].along;
   const basis *const *fine = self->fine->system->inside->elements[index].along;
   const element_buffers *buffers = &self->buffers;
   matrix_view tables[2][2];
   for (int i = 0; i < 2; i++) {
-    self->along[i] = find_sampler(self->samplers, self->coarse, self->fine, index, i);
+    self->along[i] =
+        find_sampler(self->samplers, self->spaces, self->fine->system->inside, index, i);
     tables[0][i] = (matrix_view){self->along[i]->of_coarse, fine[i]->Q, coarse[i]->size, true};
     tables[1][i] = (matrix_view){self->along[i]->of_fine, fine[i]->Q, fine[i]->size, true};
   }
@@ -179,19 +182,20 @@ static void compare_element(comparer *self, int index, int first, int count, dou
 }
 
 /* Raises peaks[wave], the squared moduli, and peaks[waves + wave], the squared differences. With
- * `tails`, the moduli must be known already. */
-static pal_status compare_fields(const level *coarse, level *fine, double *peaks, double *tails,
-                                 pal_error *error) {
+ * `tails`, the moduli must be known already, and `coarse` is not read. */
+static pal_status compare_fields(const interior *spaces, const field *coarse, level *fine,
+                                 double *peaks, double *tails, pal_error *error) {
   const interior *inside = fine->system.inside;
   const int W = fine->field.count, width = imin(W, BATCH);
-  if (!add_samplers(&fine->samplers, &coarse->field, &fine->field, tails))
+  if (!add_samplers(&fine->samplers, spaces, inside, tails))
     return NO_MEMORY(error);
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
     pool own = {0};
     pal_error cause;
-    comparer self = {.coarse = &coarse->field,
+    comparer self = {.spaces = spaces,
+                     .coarse = coarse,
                      .fine = &fine->field,
                      .project = tails,
                      .buffers = element_buffers_create(&own, inside, width),
@@ -217,7 +221,7 @@ static pal_status compare_fields(const level *coarse, level *fine, double *peaks
   return status;
 }
 
-pal_status level_tails(const level *coarse, level *fine, double *tails, pal_error *error) {
+pal_status level_tails(const interior *coarse, level *fine, double *tails, pal_error *error) {
   pool memory = {0};
   const long W = fine->field.count;
   double *peaks = NEW(&memory, double, 2 * W);
@@ -225,7 +229,7 @@ pal_status level_tails(const level *coarse, level *fine, double *tails, pal_erro
   for (long i = 0; peaks && i < W * fine->inside.mesh->vertex_count; i++)
     peaks[i % W] = fmax(peaks[i % W], norm2(fine->field.u[i]));
   const pal_status status =
-      peaks ? compare_fields(coarse, fine, peaks, tails, error) : NO_MEMORY(error);
+      peaks ? compare_fields(coarse, NULL, fine, peaks, tails, error) : NO_MEMORY(error);
   pool_free(&memory);
   return status;
 }
@@ -356,7 +360,7 @@ pal_status level_compare(const scene *setting, const level *coarse, level *fine,
   const int W = fine->field.count;
   double *peaks = NEW(&memory, double, 2 * W);
   CHECK_POOL(&memory, error);
-  TRY(compare_fields(coarse, fine, peaks, NULL, error));
+  TRY(compare_fields(coarse->system.inside, &coarse->field, fine, peaks, NULL, error));
   for (int w = 0; w < W; w++)
     fine->sizes[w] = sqrt(peaks[w]);
   *result = (difference){worst_ratio(W, peaks + W, peaks), .far_share = INFINITY};

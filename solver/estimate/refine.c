@@ -112,7 +112,7 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
   const bool wanted = *raised;
   *raised = false;
   CHECK_POOL(&memory, error);
-  TRY(level_tails(self->coarse, self->fine, tails, error));
+  TRY(level_tails(&self->coarse->inside, self->fine, tails, error));
   const next_round next = plan_round(&memory, self, tails, why->gap, target);
   CHECK_POOL(&memory, error);
   /* The check becomes the solution checked, unless that would raise many elements in vain,

@@ -49,7 +49,7 @@ pal_status level_compare(const scene *setting, const level *coarse, level *fine,
 /* For each element, on the same scale: the part of the fine solution that the coarse one's basis
  * cannot hold. Unlike their difference, it shows where an error is made, and not where it arrives.
  */
-pal_status level_tails(const level *coarse, level *fine, double *tails, pal_error *error);
+pal_status level_tails(const interior *coarse, level *fine, double *tails, pal_error *error);
 
 /* Of each wave (powers.c). */
 pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,

@@ -1,39 +1,86 @@
 #include "solver/spectrum/ease.h"
 
-/* An element may lose a degree if this many times its error is still within the target. It is the
- * gain of a degree where the field is smooth, with a margin for the change of k: a solve that then
- * misses costs twice as much. Fitted to the least time of bench/spectrum.c. */
-static const double HEADROOM = 30;
-/* Below this, a tail says little about the next degree down. */
+/* An element may lose a degree if this many times its tail is then within the target. It is a
+ * margin for the change of k, since a solve that misses costs several. The time of bench/spectrum.c
+ * is level from 2 to 5. */
+static const double HEADROOM = 3;
+/* Degrees at a time. The further down, the less the present gap says of how the errors add up. */
+enum { MOST_STEPS = 3 };
+/* Below this, or with so few functions in a wedge, a tail says little about the error. */
 enum { LEAST_DEGREE = 4 };
 
-pal_status ease_degrees(const refiner *solved, resolution fineness, bool *eased, pal_error *error) {
+/* Of the finer solution, if the coarser had this resolution. */
+static pal_status tails_at(refiner *solved, resolution fineness, double *tails, pal_error *error) {
+  pal_status status;
+  const mesh *grid = &solved->plan.fit.mesh;
+  interior trial = {.mesh = grid};
+  element_space *spaces;
+  trial.elements = NEW(&trial.memory, interior_element, grid->element_count);
+  TRY(plan_spaces(&trial.memory, &solved->plan, fineness, &spaces, error));
+  for (int i = 0; i < grid->element_count; i++)
+    trial.elements[i] =
+        (interior_element){{spaces[i].along[0], spaces[i].along[1]}, spaces[i].norm};
+  TRY(level_tails(&trial, solved->fine, tails, error));
+done:
+  pool_free(&trial.memory);
+  return status;
+}
+
+static resolution lowered(pool *memory, const plan *chosen, resolution from) {
+  const resolution self = resolution_raised(memory, chosen, from, 0);
+  for (int i = 0; i < chosen->fit.mesh.element_count && !memory->failed; i++)
+    self.degree[i] -= self.degree[i] > LEAST_DEGREE + imax(chosen->lag[i][0], chosen->lag[i][1]);
+  for (int i = 0; i < chosen->corner_count && !memory->failed; i++)
+    self.wedge[i] -= !chosen->corners[i].is_smooth &&
+                     wedge_size(chosen->wedges + i, self.wedge[i] - 1) > LEAST_DEGREE;
+  return self;
+}
+
+/* By one degree. `allowed` is the largest tail. */
+static pal_status step_down(refiner *solved, double allowed, resolution fineness, bool *eased,
+                            pal_error *error) {
   pal_status status;
   pool memory = {0};
   const plan *chosen = &solved->plan;
   const int count = chosen->fit.mesh.element_count;
   double *tails = NEW(&memory, double, count);
+  const resolution lower = lowered(&memory, chosen, fineness);
   /* Congruent elements of one degree share a matrix, so they go down together. */
-  float(*worst)[TOP_DEGREE + 1] = pool_take(&memory, count, sizeof *worst, true);
+  bool(*stays)[TOP_DEGREE + 1] = pool_take(&memory, count, sizeof *stays, true);
+  bool *corner_stays = NEW(&memory, bool, chosen->corner_count);
   CHECK_POOL(&memory, error);
-  TRY(level_tails(solved->coarse, solved->fine, tails, error));
-  for (int i = 0; i < count; i++) {
-    float *group = worst[chosen->shape[i]] + fineness.degree[i];
-    *group = fmaxf(*group, (float)tails[i]);
-  }
-  /* As in refinement, the largest tail is taken to account for the gap. */
-  const double largest = largest_entry(count, tails),
-               spread = largest > 0 ? fmax(1, solved->gap / largest) : 1;
+  TRY(tails_at(solved, lower, tails, error));
+  for (int i = 0; i < count; i++)
+    stays[chosen->shape[i]][fineness.degree[i]] |= !(tails[i] <= allowed);
   *eased = false;
   for (int i = 0; i < count; i++) {
-    const int least = LEAST_DEGREE + imax(chosen->lag[i][0], chosen->lag[i][1]);
-    const double now = spread * worst[chosen->shape[i]][fineness.degree[i]];
-    if (fineness.degree[i] > least && HEADROOM * now <= solved->target)
+    const bool is_held = stays[chosen->shape[i]][fineness.degree[i]];
+    if (chosen->fit.corner[i] >= 0)
+      corner_stays[chosen->fit.corner[i]] |= is_held;
+    if (!is_held && lower.degree[i] < fineness.degree[i])
       fineness.degree[i]--, *eased = true;
   }
   for (int i = 0; i < chosen->corner_count; i++)
-    if (fineness.wedge[i] > 0 && HEADROOM * solved->gap <= solved->target)
+    if (!corner_stays[i] && lower.wedge[i] < fineness.wedge[i])
       fineness.wedge[i]--, *eased = true;
+done:
+  pool_free(&memory);
+  return status;
+}
+
+pal_status ease_degrees(refiner *solved, resolution fineness, pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  const int count = solved->plan.fit.mesh.element_count;
+  double *tails = NEW(&memory, double, count);
+  CHECK_POOL(&memory, error);
+  TRY(level_tails(&solved->coarse->inside, solved->fine, tails, error));
+  /* As in refinement, the largest tail is taken to account for the gap. */
+  const double largest = largest_entry(count, tails),
+               spread = largest > 0 ? fmax(1, solved->gap / largest) : 1;
+  bool eased = true;
+  for (int step = 0; step < MOST_STEPS && eased; step++)
+    TRY(step_down(solved, solved->target / (HEADROOM * spread), fineness, &eased, error));
 done:
   pool_free(&memory);
   return status;

@@ -4,8 +4,7 @@
 
 #include "solver/estimate/refine.h"
 
-/* From those of the refiner's coarser level, after a solve that met its tolerance. *eased tells
- * whether anything was lowered. */
-pal_status ease_degrees(const refiner *solved, resolution fineness, bool *eased, pal_error *error);
+/* From those of the refiner's coarser level, after a solve that met its tolerance. */
+pal_status ease_degrees(refiner *solved, resolution fineness, pal_error *error);
 
 #endif

@@ -16,7 +16,7 @@ static const double MOST_RISE = 1.1;
 /* The kept forms may take so many bytes, and this share of the memory, which a solve's own estimate
  * leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
-/* Easing costs a twentieth of a point, so once it finds nothing it rests for so many. */
+/* Points from one easing to the next. */
 enum { REST = 8 };
 
 void track_free(track *self) {
@@ -116,9 +116,8 @@ static pal_status follow(track *self, double k, pal_error *error) {
   const resolution fineness = resolution_raised(&memory, &own->plan, own->coarse->fineness, 0);
   CHECK_POOL(&memory, error);
   if (self->rest-- <= 0) {
-    bool eased;
-    TRY(ease_degrees(own, fineness, &eased, error));
-    self->rest = eased ? 0 : REST;
+    TRY(ease_degrees(own, fineness, error));
+    self->rest = REST;
   }
   solver->problem.k = solver->setting.equation.k = k;
   for (int i = 0; i < bodies->count; i++)
