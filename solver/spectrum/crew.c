@@ -60,8 +60,9 @@ static void *work(void *context) {
   omp_set_num_threads(1);
   pthread_mutex_lock(&all->lock);
   for (spectrum_point *point; (point = next_point(self));) {
+    const spectrum_point *end = all->points + self->end;
     pthread_mutex_unlock(&all->lock);
-    self->outcome = track_solve(&self->track, point->k, &self->cause);
+    self->outcome = track_solve(&self->track, point, end, &self->cause);
     pthread_mutex_lock(&all->lock);
     self->offered = may_lack_memory(self) ? NULL : point;
     pthread_cond_signal(&all->news);

@@ -4,14 +4,10 @@
 
 enum { STIFFNESS, MASS, FORMS };
 
-/* Making a pencil costs as much as several solves without one. So an element must first have kept
- * its basis for so many points, which the first few after a new mesh seldom do. */
-enum { SETTLED = 2 };
-
 typedef struct kept_form {
   pool memory;
   const basis *along[2];
-  int age;                  /* the points for which it has had those */
+  bool is_futile;           /* a pencil in those did not serve even once */
   int *order;               /* NULL if nothing is kept */
   pencil pencil;            /* whose mass is for k = 1, and a body's n = 1 */
   double *diagonals[FORMS]; /* of the kept unknowns */
@@ -27,6 +23,13 @@ void forms_free(kept_forms *self) {
     forget(self->elements + i);
   pool_free(&self->memory);
   *self = (kept_forms){0};
+}
+
+bool forms_are_kept(const kept_forms *self) {
+  for (int i = 0; i < self->count; i++)
+    if (self->elements[i].order)
+      return true;
+  return false;
 }
 
 static int material_of(const interior *inside, int index) {
@@ -70,7 +73,7 @@ static void keep(kept_form *self, const interior *inside, int index) {
   numbering used = {(int)size,
                     .position = NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
   double *work = NEW_RAW(&scratch, double, assemble_work_size(e->along)), *A[FORMS];
-  self->pencil = (pencil){e->own.hidden, e->own.kept};
+  *self = (kept_form){.along = {e->along[0], e->along[1]}, .pencil = {e->own.hidden, e->own.kept}};
   self->order = NEW_RAW(&self->memory, int, size);
   for (int i = 0; i < FORMS; i++) {
     A[i] = NEW_RAW(&scratch, double, size *size);
@@ -123,14 +126,13 @@ static void choose(kept_forms *self, interior *inside, const bool *stays, double
     room -= is_wanted ? bytes : 0;
     if (!is_wanted || own->along[0] != e->along[0] || own->along[1] != e->along[1])
       forget(own);
-    COPY(own->along, e->along, 2);
-    if (!is_wanted || ++own->age < SETTLED)
+    if (!is_wanted)
       e->block.matrix = NULL;
   }
 }
 
 pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
-                        double room, pal_error *error) {
+                        double room, bool may_add, pal_error *error) {
   if (!self->elements &&
       !(self->elements = NEW(&self->memory, kept_form, inside->mesh->element_count)))
     return NO_MEMORY(error);
@@ -144,12 +146,15 @@ pal_status forms_retune(kept_forms *self, interior *inside, const equation *now,
       continue;
     const cx n = n_in(inside, now, i);
     e->n = material_of(inside, i) ? n : e->n;
-    if (!own->order)
+    const bool is_new = !own->order && !own->is_futile && may_add;
+    if (is_new)
       keep(own, inside, i);
-    if (!own->order || !condense_sum(own, now->k * now->k * n, e)) {
-      forget(own);
-      e->block.matrix = NULL;
-    }
+    if (own->order && condense_sum(own, now->k * now->k * n, e))
+      continue;
+    const bool is_futile = is_new || own->is_futile;
+    forget(own);
+    *own = (kept_form){.along = {e->along[0], e->along[1]}, is_futile};
+    e->block.matrix = NULL;
   }
   return PAL_OK;
 }

@@ -13,11 +13,13 @@ typedef struct {
 } kept_forms;
 
 /* Makes the matrices of an interior right for `now`, whose medium is the same, so that the next
- * interior can take them over. It withdraws those that it cannot make: of an element that is new,
- * in a lossy medium, or without `stays`, or for which there is no more `room`, in bytes. The
- * interior then serves for nothing else. The matrices depend on the forms, until the next call. */
+ * interior can take them over; they depend on the forms until the next call. It withdraws those
+ * that it cannot make: of an element that lies in a lossy medium, has no `stays`, has no pencil yet
+ * unless it `may_add`, or for which there is no more `room`, in bytes. The interior then serves for
+ * nothing else. */
 pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
-                        double room, pal_error *error);
+                        double room, bool may_add, pal_error *error);
+bool forms_are_kept(const kept_forms *self);
 void forms_free(kept_forms *self);
 
 #endif

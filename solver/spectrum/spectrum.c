@@ -131,7 +131,7 @@ pal_status spectrum_solve(const spectrum_request *asked, pal_error *error) {
     if (point->is_taken)
       continue;
     pal_error cause;
-    const pal_status outcome = track_solve(&alone, point->k, &cause);
+    const pal_status outcome = track_solve(&alone, point, points + count, &cause);
     TRY(spectrum_hand_over(&self, point, outcome, alone.solver, &cause, error));
   }
 done:

@@ -5,8 +5,8 @@
 #include "solver/scene/surface.h"
 #include "solver/spectrum/ease.h"
 
-/* A mesh serves down to its own k over this; beyond, it has needlessly many elements. Fitted to the
- * least time of bench/spectrum.c. */
+/* A mesh serves down to its own k over this; beyond, it may have needlessly many elements. Fitted
+ * to the least time of bench/spectrum.c. */
 static const double BAND = 2;
 /* An exact rim is one dense block, which past this k times the radius costs more than a layer. */
 static const double MOST_EXACT_KR = 12;
@@ -16,8 +16,27 @@ static const double MOST_RISE = 1.1;
 /* The kept forms may take so many bytes, and this share of the memory, which a solve's own estimate
  * leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
-/* Points from one easing to the next. */
-enum { REST = 8 };
+/* The degrees are eased when k has fallen to this share, which saves about one; or after REST
+ * points, since a peak may have raised them. */
+static const double EASING_FALL = 0.8;
+enum { REST = 60 };
+/* The points that must be left on a mesh for a pencil to pay; and for a lower degree to pay for a
+ * new one. Fitted to the least time of bench/spectrum.c, where they are level. */
+enum { PENCIL_PAYS = 6, EASING_PAYS = 30 };
+/* Beyond so many points, their number changes no choice by much. */
+enum { FAR_AHEAD = 200 };
+
+/* The points after this one, down to `least`. */
+static int count_ahead(const spectrum_point *point, const spectrum_point *end, double least) {
+  int count = 0;
+  while (count < FAR_AHEAD && point + count + 1 < end && point[count + 1].k >= least)
+    count++;
+  return count;
+}
+
+bool track_is_settled(const track *self) {
+  return forms_are_kept(self->forms);
+}
 
 void track_free(track *self) {
   pal_free(self->solver);
@@ -28,11 +47,18 @@ void track_free(track *self) {
   self->can_follow = false;
 }
 
+static void choose_rim(pal_solver *solver) {
+  scene *setting = &solver->setting;
+  setting->has_exact_rim = solver->problem.k * setting->radius <= MOST_EXACT_KR &&
+                           !setting->has_rim && !layer_is_wished(&solver->wish);
+}
+
 static pal_status start(track *self, double k, pal_error *error) {
   pal_status status;
   track_free(self);
   self->memory = (pool){0};
   self->problem.k = self->planned_k = k;
+  self->least_k = k / BAND;
   self->rest = 0;
   TRY(solver_create(&self->problem, self->artworks, &self->solver, error));
   const body_list *bodies = &self->solver->setting.bodies;
@@ -44,8 +70,7 @@ static pal_status start(track *self, double k, pal_error *error) {
   self->planned_surface = shortest_surface_wave(setting, MOST_SURFACE_PHASE).wavenumber;
   self->solver->refiner.weighs_powers = true;
   self->solver->refiner.is_wary = true;
-  setting->has_exact_rim = k * setting->radius <= MOST_EXACT_KR && !setting->has_rim &&
-                           !layer_is_wished(&self->solver->wish);
+  choose_rim(self->solver);
   TRY(pal_solve(self->solver, self->waves, self->wave_count, error));
 done:
   return status;
@@ -84,7 +109,7 @@ static bool suits(const track *self) {
 }
 
 /* Gives the matrices of the new k to the elements whose degrees stay. */
-static pal_status retune(track *self, resolution next, pal_error *error) {
+static pal_status retune(track *self, resolution next, int ahead, pal_error *error) {
   pal_status status;
   pool memory = {0};
   refiner *own = &self->solver->refiner;
@@ -99,7 +124,8 @@ static pal_status retune(track *self, resolution next, pal_error *error) {
   }
   for (int i = 0; i < COUNT(self->forms); i++) {
     const equation now = level_equation(own, own->storage + i);
-    TRY(forms_retune(self->forms + i, &own->storage[i].inside, &now, stays, room, error));
+    TRY(forms_retune(self->forms + i, &own->storage[i].inside, &now, stays, room,
+                     ahead >= PENCIL_PAYS, error));
   }
 done:
   pool_free(&memory);
@@ -107,7 +133,7 @@ done:
 }
 
 /* Anything but PAL_OK leaves a solver that can only be freed. */
-static pal_status follow(track *self, double k, pal_error *error) {
+static pal_status follow(track *self, double k, int ahead, pal_error *error) {
   pal_status status;
   pool memory = {0};
   pal_solver *solver = self->solver;
@@ -115,16 +141,18 @@ static pal_status follow(track *self, double k, pal_error *error) {
   body_list *bodies = &solver->setting.bodies;
   const resolution fineness = resolution_raised(&memory, &own->plan, own->coarse->fineness, 0);
   CHECK_POOL(&memory, error);
-  if (self->rest-- <= 0) {
+  const bool is_due = self->rest-- <= 0 || solver->problem.k < EASING_FALL * self->eased_k;
+  if (is_due && (!track_is_settled(self) || ahead >= EASING_PAYS)) {
     TRY(ease_degrees(own, fineness, error));
     self->rest = REST;
+    self->eased_k = solver->problem.k;
   }
   solver->problem.k = solver->setting.equation.k = k;
   for (int i = 0; i < bodies->count; i++)
     TRY(body_material_at(&solver->problem, bodies->bodies + i, bodies->materials + i, error));
   if (!suits(self))
     TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
-  TRY(retune(self, fineness, error));
+  TRY(retune(self, fineness, ahead, error));
   TRY(level_choose_pair(own, fineness, 0, error));
   const int plans = own->plans;
   TRY(pal_solve(solver, self->waves, self->wave_count, error));
@@ -134,12 +162,39 @@ done:
   return status;
 }
 
+/* Whether a mesh for this k would save too few elements to pay for its pencils, in so many points.
+ * A layer needs a rim that suits its k. */
+static bool is_worth_keeping(const track *self, double k, int points) {
+  const refiner *own = &self->solver->refiner;
+  if (own->result->absorber.kind || !track_is_settled(self))
+    return false;
+  pal_problem problem = self->problem;
+  pal_solver *trial;
+  double bytes;
+  problem.k = k;
+  if (solver_create(&problem, self->artworks, &trial, NULL))
+    return false;
+  choose_rim(trial);
+  const bool is_worth =
+      !solver_plan(trial, self->waves, self->wave_count, &bytes, NULL) &&
+      (double)own->plan.fit.mesh.element_count * points <=
+          (double)trial->refiner.plan.fit.mesh.element_count * (points + RENEWAL_COST);
+  pal_free(trial);
+  return is_worth;
+}
+
 /* Whatever goes wrong on a kept mesh is tried again on a new one. */
-pal_status track_solve(track *self, double k, pal_error *error) {
+pal_status track_solve(track *self, const spectrum_point *point, const spectrum_point *end,
+                       pal_error *error) {
   const pal_problem *problem = &self->problem;
-  const bool is_near =
-      self->can_follow && k <= self->solver->problem.k && k >= self->planned_k / BAND;
-  pal_status status = is_near ? follow(self, k, error) : PAL_FAILED;
+  const double k = point->k;
+  const bool is_below = self->can_follow && k <= self->solver->problem.k;
+  if (is_below && k < self->least_k &&
+      is_worth_keeping(self, k, 1 + count_ahead(point, end, k / BAND)))
+    self->least_k = k / BAND;
+  pal_status status = is_below && k >= self->least_k
+                          ? follow(self, k, count_ahead(point, end, self->least_k), error)
+                          : PAL_FAILED;
   if (!status || status == PAL_CANCELLED)
     return status;
   status = start(self, k, error);

@@ -3,8 +3,12 @@
 #ifndef PAL_TRACK_H
 #define PAL_TRACK_H
 
-#include "solver/solver.h"
 #include "solver/spectrum/forms.h"
+#include "solver/spectrum/spectrum.h"
+
+/* What points cost, beside one on a settled track: each of the first few on a new mesh; and all
+ * that a new mesh adds, with its pencils. Measured on bench/spectrum.c. */
+enum { FRESH_COST = 3, RENEWAL_COST = 12 };
 
 /* Set the first four members, and zero the rest. */
 typedef struct {
@@ -19,12 +23,18 @@ typedef struct {
   material *planned;      /* the bodies' materials when the mesh was made... */
   double planned_k;       /* ...for this k */
   double planned_surface; /* the wavenumber of the shortest surface wave then */
+  double least_k;         /* down to which the mesh serves */
+  double eased_k;         /* where the degrees were last eased */
   int rest;               /* points until the degrees are next eased */
   kept_forms forms[2];    /* of the refiner's first two levels */
 } track;
 
-/* With the statuses of pal_create and pal_solve. */
-pal_status track_solve(track *self, double k, pal_error *error);
+/* With the statuses of pal_create and pal_solve. The points up to `end` are likely to follow. */
+pal_status track_solve(track *self, const spectrum_point *point, const spectrum_point *end,
+                       pal_error *error);
+
+/* Whether it has pencils, which make its next points cheaper than on a new mesh. */
+bool track_is_settled(const track *self);
 void track_free(track *self);
 
 #endif
