@@ -1,5 +1,5 @@
 /* Each worker follows a run of neighbouring points with a solver of one thread. When its run ends,
- * it takes over the far half of the longest that is left. These are POSIX threads, since OpenMP
+ * it takes over the far part of the longest that is left. These are POSIX threads, since OpenMP
  * ends the program if it cannot start one. */
 #include "solver/spectrum/spectrum.h"
 #include "solver/spectrum/track.h"
@@ -18,6 +18,7 @@ typedef struct {
   pthread_cond_t released;
   track track;
   int next, end;           /* its run */
+  bool is_settled;         /* its track, after its latest point */
   spectrum_point *offered; /* a point that waits to be taken, with the next two */
   pal_status outcome;
   pal_error cause;
@@ -36,6 +37,13 @@ static int is_stopping(void *self) {
   return ((crew *)self)->stopping;
 }
 
+/* So that both finish together, though the taker starts on a new mesh. */
+static int share_to_take(const worker *from) {
+  const int left = from->end - from->next;
+  return from->is_settled ? imax(left / (1 + FRESH_COST), (left - RENEWAL_COST) / 2)
+                          : (left + 1) / 2;
+}
+
 static spectrum_point *next_point(worker *self) {
   crew *all = self->crew;
   if (self->next == self->end) {
@@ -43,7 +51,7 @@ static spectrum_point *next_point(worker *self) {
     for (worker *other = all->workers; other < all->workers + all->count; other++)
       longest = other->end - other->next > longest->end - longest->next ? other : longest;
     const int end = longest->end;
-    self->next = longest->end = (longest->next + end) / 2;
+    self->next = longest->end = end - share_to_take(longest);
     self->end = end;
   }
   return all->stopping || self->next == self->end ? NULL : all->points + self->next++;
@@ -64,6 +72,7 @@ static void *work(void *context) {
     pthread_mutex_unlock(&all->lock);
     self->outcome = track_solve(&self->track, point, end, &self->cause);
     pthread_mutex_lock(&all->lock);
+    self->is_settled = track_is_settled(&self->track);
     self->offered = may_lack_memory(self) ? NULL : point;
     pthread_cond_signal(&all->news);
     while (self->offered)
@@ -116,6 +125,25 @@ static pal_status take_points(const spectrum_request *request, crew *self, pal_e
   return status;
 }
 
+/* Linear in k between the ends of the range. */
+static double effort_at(const spectrum_request *request, double k) {
+  const range_end *low = request->ends, *high = low + 1;
+  const double share = high->k > low->k ? (k - low->k) / (high->k - low->k) : 0;
+  return 1 + low->effort + share * (high->effort - low->effort);
+}
+
+/* The number of points that have this share of the effort. */
+static int run_start(const spectrum_request *request, const spectrum_point *points, int count,
+                     double share) {
+  double whole = 0, sum = 0;
+  for (int i = 0; i < count; i++)
+    whole += effort_at(request, points[i].k);
+  int first = 0;
+  for (; first < count && sum + effort_at(request, points[first].k) / 2 < share * whole; first++)
+    sum += effort_at(request, points[first].k);
+  return first;
+}
+
 pal_status crew_solve(const spectrum_request *request, const pal_problem *each, int count,
                       spectrum_point *points, int point_count, pal_error *error) {
   pool memory = {0};
@@ -127,8 +155,8 @@ pal_status crew_solve(const spectrum_request *request, const pal_problem *each, 
     worker *own = self.workers + i;
     *own = (worker){&self, .released = PTHREAD_COND_INITIALIZER,
                     .track = {*each, request->artworks, request->waves, request->wave_count},
-                    .next = (int)((long)point_count * i / count),
-                    .end = (int)((long)point_count * (i + 1) / count)};
+                    .next = run_start(request, points, point_count, (double)i / count),
+                    .end = run_start(request, points, point_count, (i + 1.0) / count)};
     own->track.problem.cancel = is_stopping;
     own->track.problem.progress_context = &self;
   }

@@ -18,8 +18,16 @@ static pal_status copy_problem(const spectrum_request *self, pal_problem *proble
   return status;
 }
 
+/* As the cube of each element's degree; or 0 for a waveguide. */
+static double effort_of(const plan *chosen) {
+  double sum = 0;
+  for (int i = 0; i < chosen->fit.mesh.element_count; i++)
+    sum += pow(chosen->first.degree[i] + STEP, 3);
+  return sum;
+}
+
 /* Raises self->bytes. */
-static pal_status check_point(spectrum_request *self, const pal_problem *problem,
+static pal_status check_point(spectrum_request *self, const pal_problem *problem, range_end *end,
                               pal_error *error) {
   pal_status status;
   pal_solver *solver;
@@ -27,6 +35,7 @@ static pal_status check_point(spectrum_request *self, const pal_problem *problem
   TRY(solver_create(problem, self->artworks, &solver, error));
   TRY(solver_plan(solver, self->waves, self->wave_count, &bytes, error));
   self->bytes = fmax(self->bytes, bytes);
+  *end = (range_end){problem->k, effort_of(&solver->refiner.plan)};
 done:
   pal_free(solver);
   return status;
@@ -62,14 +71,15 @@ pal_status spectrum_check(spectrum_request *self, int *culprit, pal_error *error
     largest = self->k[i] > self->k[largest] ? i : largest;
   }
   problem.k = self->k[largest];
-  status = check_point(self, &problem, error);
+  status = check_point(self, &problem, self->ends + 1, error);
   if (status == PAL_BAD_INPUT && error &&
       (!strcmp(error->subject, "wave.k") || scene_depends_on_k(&problem)))
     *culprit = largest;
   TRY(status);
   problem.k = self->k[ *culprit = least];
+  self->ends[0] = self->ends[1];
   if (least != largest)
-    TRY(check_point(self, &problem, error));
+    TRY(check_point(self, &problem, self->ends, error));
   TRY(check_materials(self, &problem, culprit, error));
 done:
   threads_restore(threads);

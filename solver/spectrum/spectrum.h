@@ -5,6 +5,10 @@
 #include "solver/solver.h"
 
 typedef struct {
+  double k, effort; /* of a solve there, in any unit */
+} range_end;
+
+typedef struct {
   const pal_problem *problem;
   const artwork *artworks; /* see solver_create */
   const pal_wave *waves;
@@ -14,7 +18,8 @@ typedef struct {
   const bool *skipped; /* of each point: it is checked, but not solved; or NULL */
   pal_taker take;
   void *context;
-  double bytes; /* about what one point needs; spectrum_check sets it */
+  double bytes;      /* about what one point needs; spectrum_check sets it */
+  range_end ends[2]; /* likewise: the least k, and the largest */
 } spectrum_request;
 
 /* *culprit is the point that was refused, or -1 if the cause lies in none. */
