@@ -135,6 +135,36 @@ START_TEST(large_fronts_leave_no_residual) {
 }
 END_TEST
 
+/* The second system has its blocks in other places, which only new cuts would follow. */
+START_TEST(kept_cuts_serve_any_like_system) {
+  uint64_t seed = 1;
+  kept_cuts cuts = {0};
+  const int *order = NULL;
+  for (int round = 0; round < 3; round++) {
+    const int count = round < 2 ? BLOCKS : BLOCKS - 1;
+    block blocks[BLOCKS];
+    bool fixed[DOFS];
+    cx load[DOFS], u[DOFS];
+    for (int i = 0; i < BLOCKS; i++)
+      blocks[round == 1 ? 5 * i % BLOCKS : i] = draw_block(&seed, i, false, true);
+    for (int i = 0; i < DOFS; i++) { /* the last corner is of the last block alone */
+      fixed[i] = i >= DOFS - PER_NODE;
+      u[i] = load[i] = fixed[i] ? 0 : draw_direction(&seed);
+    }
+    skeleton *solver;
+    OK(skeleton_create_along(&cuts, DOFS, fixed, count, blocks, true, &solver, &error));
+    ck_assert_int_eq(cuts.order == order, round == 1);
+    order = cuts.order;
+    OK(skeleton_solve(solver, 1, u, &error));
+    skeleton_free(solver);
+    OK(blocks_subtract(count, blocks, 1, u, load, &error));
+    for (int i = 0; i < DOFS - PER_NODE; i++)
+      CLOSE(load[i], 0, 1e-8);
+  }
+  pool_free(&cuts.memory);
+}
+END_TEST
+
 START_TEST(a_singular_system_fails) {
   ck_assert_int_eq(solve_chain(16, 0, (cx[17]){0}), PAL_FAILED);
   HAS(error.message, "singular");
@@ -145,5 +175,6 @@ void add_tests(TCase *tests) {
   add_test(tests, random_systems_agree_with_lapack, 0, 12);
   ADD_EACH(tests, a_resonant_part_loses_no_digits, DETUNINGS);
   add_test(tests, large_fronts_leave_no_residual, 0, 6);
+  ADD(tests, kept_cuts_serve_any_like_system);
   ADD(tests, a_singular_system_fails);
 }

@@ -1,10 +1,11 @@
 /* pal_spectrum and pal_get_powers, against the series of a disk. */
+#include "solver/spectrum/track.h"
 #include "tests/common/harness.h"
 
 #include <omp.h>
 #include <pthread.h>
 
-enum { MOST_POINTS = 16 };
+enum { MOST_POINTS = 24 };
 
 typedef struct {
   pthread_t caller;
@@ -79,6 +80,84 @@ START_TEST(a_narrow_peak_meets_the_tolerance) {
   for (int i = 0; i < COUNT(k); i++)
     expect_series(&found, i, k[i], (ref_material){REF_PENETRABLE, .n = 12.25, .density = 1}, 1e-5);
   ABOVE(fabs(found.powers[2].scattering - found.powers[3].scattering), 0.1);
+}
+END_TEST
+
+/* Enough points for pencils: through that peak; at the least tolerance; in a metal; and with loss.
+ */
+START_TEST(close_points_meet_the_tolerance) {
+  static const struct {
+    double middle, step, tolerance;
+    cx n;
+  } cases[] = {{3.4731675605, 2e-6, 1e-5, 12.25},
+               {1, 0.01, 1e-10, 2},
+               {1, 0.02, 1e-6, -4},
+               {1, 0.02, 1e-6, 3 + 2 * I}};
+  double k[21];
+  for (int i = 0; i < COUNT(k); i++)
+    k[i] = cases[_i].middle + (i - 4) * cases[_i].step;
+  taken_points found = {0};
+  OK(run((pal_problem){.tolerance = cases[_i].tolerance},
+         (pal_body){
+             .shape.half_axes = {1, 1}, .boundary = PAL_PENETRABLE, .n = to_public(cases[_i].n)},
+         &WAVE, k, COUNT(k), &found));
+  for (int i = 0; i < COUNT(k); i++)
+    expect_series(&found, i, k[i], (ref_material){REF_PENETRABLE, .n = cases[_i].n, .density = 1},
+                  cases[_i].tolerance);
+}
+END_TEST
+
+static track track_of(pal_problem problem, const pal_wave *incident) {
+  problem.size = sizeof problem;
+  return (track){problem, NULL, incident, 1};
+}
+
+static const spectrum_point *falling(double from, double to, int count) {
+  spectrum_point *points = TAKE(memory, spectrum_point, count);
+  for (int i = 0; i < count; i++)
+    points[i].k = from + (to - from) * i / (count - 1);
+  return points;
+}
+
+START_TEST(pencils_are_made_only_for_many_points) {
+  const int count = _i ? 20 : 4;
+  const spectrum_point *points = falling(3, 2.9, count);
+  track own = track_of((pal_problem){.tolerance = 1e-4, .obstacle.half_axes = {1, 1}}, &WAVE);
+  for (int i = 0; i < 4; i++)
+    OK(track_solve(&own, points + i, points + count, &error));
+  ck_assert_int_eq(track_is_settled(&own), _i);
+  track_free(&own);
+}
+END_TEST
+
+/* Corners dictate the mesh of a plate in a duct, and the wavelength that round a large disk. */
+START_TEST(a_mesh_is_kept_where_a_new_one_would_save_little) {
+  enum { POINTS = 40 };
+  const pal_point plate[] = {{0, 0.3}, {0.4, 0.3}, {0.4, 0.7}, {0, 0.7}};
+  const pal_problem problems[] = {{.tolerance = 1e-5,
+                                   .obstacle = {.vertices = plate, .vertex_count = 4},
+                                   .boundary = PAL_HARD,
+                                   .setting = PAL_DUCT,
+                                   .walls = PAL_HARD,
+                                   .width = 1},
+                                  {.tolerance = 1e-3,
+                                   .obstacle.half_axes = {4, 4},
+                                   .boundary = PAL_PENETRABLE,
+                                   .obstacle_n = {9}}};
+  const spectrum_point *points = falling(2.5, 0.7, POINTS);
+  track own = track_of(problems[_i], _i ? &WAVE : &(pal_wave){PAL_MODE});
+  size_t first = 0;
+  for (int i = 0; i < POINTS; i++) {
+    OK(track_solve(&own, points + i, points + POINTS, &error));
+    first = i ? first : pal_get_report(own.solver)->unknowns;
+  }
+  ck_assert_int_eq(own.planned_k < points->k, _i);
+  BELOW((double)pal_get_report(own.solver)->unknowns, 0.9 * (double)first);
+  pal_powers powers;
+  OK(pal_get_powers(own.solver, &powers, &error));
+  if (!_i)
+    CLOSE(powers.reflected + powers.transmitted, 1, pal_get_report(own.solver)->error_estimate);
+  track_free(&own);
 }
 END_TEST
 
@@ -215,6 +294,9 @@ END_TEST
 
 void add_tests(TCase *tests) {
   ADD(tests, a_narrow_peak_meets_the_tolerance);
+  add_test(tests, close_points_meet_the_tolerance, 0, 4);
+  add_test(tests, pencils_are_made_only_for_many_points, 0, 2);
+  add_test(tests, a_mesh_is_kept_where_a_new_one_would_save_little, 0, 2);
   ADD(tests, round_off_on_a_peak_is_in_the_estimate);
   ADD(tests, a_faint_loss_is_right_at_low_frequency);
   add_test(tests, callbacks_stay_on_the_callers_thread, 0, 2);
