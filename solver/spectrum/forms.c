@@ -26,7 +26,7 @@ void forms_free(kept_forms *self) {
 }
 
 bool forms_are_kept(const kept_forms *self) {
-  for (int i = 0; i < self->count; i++)
+  for (int i = 0; i < self->count && !self->is_cramped; i++)
     if (self->elements[i].order)
       return true;
   return false;
@@ -118,17 +118,21 @@ static cx n_in(const interior *inside, const equation *now, int index) {
 
 /* Forgets what is of no more use, and withdraws the matrices that will not be made. */
 static void choose(kept_forms *self, interior *inside, const bool *stays, double room) {
+  double lacking = 0;
+  const double whole = room;
   for (int i = 0; i < self->count; i++) {
     interior_element *e = inside->elements + i;
     kept_form *own = self->elements + i;
     const double bytes = pencil_bytes(e->own.hidden, e->own.kept);
     const bool is_wanted = stays[i] && e->block.matrix == &e->own && bytes <= room;
+    lacking += e->block.matrix == &e->own && bytes > room ? bytes : 0;
     room -= is_wanted ? bytes : 0;
     if (!is_wanted || own->along[0] != e->along[0] || own->along[1] != e->along[1])
       forget(own);
     if (!is_wanted)
       e->block.matrix = NULL;
   }
+  self->is_cramped = lacking > whole;
 }
 
 pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,

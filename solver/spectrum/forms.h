@@ -9,6 +9,7 @@
 typedef struct {
   pool memory;
   int count;
+  bool is_cramped; /* there is room for under half of the pencils */
   struct kept_form *elements;
 } kept_forms;
 
@@ -19,6 +20,8 @@ typedef struct {
  * nothing else. */
 pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
                         double room, bool may_add, pal_error *error);
+
+/* Whether there are pencils, and room for most. */
 bool forms_are_kept(const kept_forms *self);
 void forms_free(kept_forms *self);
 

@@ -35,7 +35,7 @@ static int count_ahead(const spectrum_point *point, const spectrum_point *end, d
 }
 
 bool track_is_settled(const track *self) {
-  return forms_are_kept(self->forms);
+  return forms_are_kept(self->forms + 1);
 }
 
 void track_free(track *self) {
@@ -162,25 +162,28 @@ done:
   return status;
 }
 
-/* Whether a mesh for this k would save too few elements to pay for its pencils, in so many points.
- * A layer needs a rim that suits its k. */
-static bool is_worth_keeping(const track *self, double k, int points) {
+/* Lets the mesh serve another band, unless one for this k would save enough elements to pay for
+ * itself in so many points. A layer needs a rim that suits its k. */
+static pal_status review(track *self, double k, int points, pal_error *error) {
+  pal_status status;
   const refiner *own = &self->solver->refiner;
   if (own->result->absorber.kind || !track_is_settled(self))
-    return false;
+    return PAL_OK;
   pal_problem problem = self->problem;
   pal_solver *trial;
   double bytes;
   problem.k = k;
-  if (solver_create(&problem, self->artworks, &trial, NULL))
-    return false;
+  TRY(solver_create(&problem, self->artworks, &trial, error));
   choose_rim(trial);
-  const bool is_worth =
-      !solver_plan(trial, self->waves, self->wave_count, &bytes, NULL) &&
-      (double)own->plan.fit.mesh.element_count * points <=
-          (double)trial->refiner.plan.fit.mesh.element_count * (points + RENEWAL_COST);
+  TRY(solver_plan(trial, self->waves, self->wave_count, &bytes, error));
+  const double on_old = (double)own->plan.fit.mesh.element_count * points,
+               on_new = (double)trial->refiner.plan.fit.mesh.element_count *
+                        imin(FRESH_COST * points, points + RENEWAL_COST);
+  if (on_old <= on_new)
+    self->least_k = k / BAND;
+done:
   pal_free(trial);
-  return is_worth;
+  return status;
 }
 
 /* Whatever goes wrong on a kept mesh is tried again on a new one. */
@@ -189,12 +192,12 @@ pal_status track_solve(track *self, const spectrum_point *point, const spectrum_
   const pal_problem *problem = &self->problem;
   const double k = point->k;
   const bool is_below = self->can_follow && k <= self->solver->problem.k;
-  if (is_below && k < self->least_k &&
-      is_worth_keeping(self, k, 1 + count_ahead(point, end, k / BAND)))
-    self->least_k = k / BAND;
-  pal_status status = is_below && k >= self->least_k
-                          ? follow(self, k, count_ahead(point, end, self->least_k), error)
-                          : PAL_FAILED;
+  pal_status status = is_below ? PAL_OK : PAL_FAILED;
+  if (!status && k < self->least_k)
+    status = review(self, k, 1 + count_ahead(point, end, k / BAND), error);
+  if (!status)
+    status = k < self->least_k ? PAL_FAILED
+                               : follow(self, k, count_ahead(point, end, self->least_k), error);
   if (!status || status == PAL_CANCELLED)
     return status;
   status = start(self, k, error);
