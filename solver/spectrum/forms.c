@@ -2,6 +2,8 @@
 
 #include "core/elements/assemble.h"
 
+#include <omp.h>
+
 enum { STIFFNESS, MASS, FORMS };
 
 typedef struct kept_form {
@@ -135,6 +137,22 @@ static void choose(kept_forms *self, interior *inside, const bool *stays, double
   self->is_cramped = lacking > whole;
 }
 
+static void retune_element(kept_form *own, interior *inside, const equation *now, int index,
+                           bool may_add) {
+  interior_element *e = inside->elements + index;
+  const cx n = n_in(inside, now, index);
+  e->n = material_of(inside, index) ? n : e->n;
+  const bool is_new = !own->order && !own->is_futile && may_add;
+  if (is_new)
+    keep(own, inside, index);
+  if (own->order && condense_sum(own, now->k * now->k * n, e))
+    return;
+  const bool is_futile = is_new || own->is_futile;
+  forget(own);
+  *own = (kept_form){.along = {e->along[0], e->along[1]}, is_futile};
+  e->block.matrix = NULL;
+}
+
 pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
                         double room, bool may_add, pal_error *error) {
   if (!self->elements &&
@@ -142,23 +160,20 @@ pal_status forms_retune(kept_forms *self, interior *inside, const equation *now,
     return NO_MEMORY(error);
   self->count = inside->mesh->element_count;
   choose(self, inside, stays, room);
-#pragma omp parallel for schedule(dynamic)
-  for (int i = 0; i < self->count; i++) {
-    interior_element *e = inside->elements + i;
-    kept_form *own = self->elements + i;
-    if (!e->block.matrix)
-      continue;
-    const cx n = n_in(inside, now, i);
-    e->n = material_of(inside, i) ? n : e->n;
-    const bool is_new = !own->order && !own->is_futile && may_add;
-    if (is_new)
-      keep(own, inside, i);
-    if (own->order && condense_sum(own, now->k * now->k * n, e))
-      continue;
-    const bool is_futile = is_new || own->is_futile;
-    forget(own);
-    *own = (kept_form){.along = {e->along[0], e->along[1]}, is_futile};
-    e->block.matrix = NULL;
+  pal_status status = PAL_OK;
+#pragma omp parallel
+  {
+    pal_error cause;
+    pal_status outcome = PAL_OK;
+#pragma omp for schedule(dynamic) nowait
+    for (int i = 0; i < self->count; i++) {
+      if (outcome || !inside->elements[i].block.matrix)
+        continue;
+      retune_element(self->elements + i, inside, now, i, may_add);
+      if (now->poll && omp_get_thread_num() == 0)
+        outcome = now->poll(now->context, &cause);
+    }
+    share_failure(&status, error, outcome, &cause);
   }
-  return PAL_OK;
+  return status;
 }
