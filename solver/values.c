@@ -134,7 +134,7 @@ pal_status pal_far_field(const pal_solver *self, const double *angles, size_t an
     if (!isfinite(angles[i]))
       TRY(REFUSE(error, "output.far_field", "angle %zu is not finite", i + 1));
     else if (self->problem.setting == PAL_GROUND && sin(angles[i]) < -ALONG_GROUND)
-      TRY(REFUSE(error, "output.far_field", "angle %zu points into the ground", i + 1));
+      TRY(REFUSE(error, "output.far_field", "the angle %g points into the ground", angles[i]));
   TRY(far_field_at(&self->refiner.result->far, (long)angle_count, angles, (cx *)values, error));
   for (size_t i = 0; i < angle_count; i++) {
     cx phase = cis(-self->problem.k * dot(cis(angles[i]), self->setting.origin));
