@@ -138,6 +138,8 @@ static void factor_region(factoring *job, int index) {
 #pragma omp atomic read
   status = job->status;
   front *self = job->skeleton->fronts + index;
+  if (!status && is_cancelled())
+    status = PAL_CANCELLED;
   if (!status)
     status = assemble_front(job, at, self) ? front_eliminate(self) : PAL_NO_MEMORY;
   if (status) {
@@ -189,6 +191,8 @@ pal_status skeleton_create_along(kept_cuts *cuts, int dof_count, const bool *fix
     if (!inner_regions(self->tree.regions + i))
       factor_from(&job, i);
   pool_free(&self->fronts[self->tree.count - 1].waiting);
+  if (job.status == PAL_CANCELLED)
+    return check_cancel(error);
   if (job.status == PAL_FAILED)
     return FAIL(error, PAL_FAILED, "the discrete problem is singular");
   return job.status ? NO_MEMORY(error) : PAL_OK;
@@ -252,16 +256,20 @@ pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *err
   cx *work = NEW_RAW(&memory, cx, room * omp_get_max_threads());
   if (!work)
     return NO_MEMORY(error);
+  const int round = BATCH * omp_get_max_threads();
+  pal_status status = PAL_OK;
+  for (int start = 0; start < waves && !(status = check_cancel(error)); start += round) {
 #pragma omp parallel
 #pragma omp single
-  for (int first = 0; first < waves; first += BATCH) {
+    for (int first = start; first < imin(waves, start + round); first += BATCH) {
 #pragma omp task
-    for (int back = 0; back < 2; back++)
-      solve_region(&(solving){self, u + first, waves, room, imin(BATCH, waves - first), work},
-                   self->tree.count - 1, back);
+      for (int back = 0; back < 2; back++)
+        solve_region(&(solving){self, u + first, waves, room, imin(BATCH, waves - first), work},
+                     self->tree.count - 1, back);
+    }
   }
   pool_free(&memory);
-  return PAL_OK;
+  return status;
 }
 
 pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *u, cx *load,

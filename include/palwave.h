@@ -209,8 +209,8 @@ typedef struct {
   const pal_quantity *waveguide_inlet; /* of x and y, in place of inlet */
   const pal_quantity *layer_radius;    /* of theta, in place of layer_shape */
 
-  /* Asked often, with progress_context, though not while the sparse matrix is being factored.
-   * Anything but 0 ends the call in progress with PAL_CANCELLED. */
+  /* Asked often while a problem is checked or solved, with progress_context. Anything but 0 ends
+   * the call in progress with PAL_CANCELLED. */
   int (*cancel)(void *context);
 
   /* A formula's features are all found, but a callback can only be sampled. This is the width of

@@ -86,11 +86,13 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
   self->artworks = artworks;
   const pal_problem *problem = &self->problem;
   const int threads = threads_limit();
+  const cancel_watch before = watch_start(problem); /* which asks nothing until it is copied */
   if (!claim_address_space())
     TRY(FAIL(error, PAL_NO_MEMORY,
              "out of memory: `ulimit` leaves no room for OpenBLAS's buffers; raise it, or use "
              "fewer threads"));
   TRY(problem_copy(asked, &self->problem, error));
+  watch_start(problem);
   double *tolerance = &self->problem.tolerance;
   *tolerance = problem_tolerance(problem);
   self->report = (pal_report){.error_estimate = NAN,
@@ -116,6 +118,7 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
   self->refiner.wish = self->wish;
   *solver = self;
 done:
+  watch_end(before);
   threads_restore(threads);
   if (status)
     pal_free(self);
@@ -236,11 +239,15 @@ static pal_status solve_exterior(pal_solver *self, const pal_wave *waves, size_t
 pal_status pal_solve(pal_solver *self, const pal_wave *waves, size_t wave_count, pal_error *error) {
   pal_status status;
   const int threads = threads_limit();
+  const cancel_watch before = watch_start(self ? &self->problem : &(pal_problem){0});
   TRY(take_waves(self, waves, wave_count, error));
   status = solver_is_guide(self) ? solve_guide(self, error)
                                  : solve_exterior(self, waves, wave_count, error);
+  if (is_cancelled()) /* even if some step took that for a failure that it could mend */
+    status = check_cancel(error);
   self->wave_count = !status || status == PAL_INACCURATE ? (int)wave_count : 0;
 done:
+  watch_end(before);
   threads_restore(threads);
   return status;
 }

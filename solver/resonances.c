@@ -113,7 +113,11 @@ pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
   TRY(make_scene(problem, artworks, &window, self, &tolerance, error));
   self->solver->setting.damping = window.damping / window.from;
   TRY(check_surface_waves(&self->solver->setting, error));
+  const cancel_watch before = watch_start(&problem);
   status = search_window(&self->solver->setting, &window, tolerance, &self->search, error);
+  if (is_cancelled())
+    status = check_cancel(error);
+  watch_end(before);
 done:
   threads_restore(threads);
   if (!status || status == PAL_INACCURATE)

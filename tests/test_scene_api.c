@@ -1,6 +1,7 @@
 /* What palwave.h promises of bodies, quantities and cancelling. Leaks show with SANITIZE=1. */
 #include "tests/common/scene_api.h"
 
+#include <omp.h>
 #include <pthread.h>
 
 #define COMPILER "${CC:-cc} ${UNDER_SANITIZERS:+-fsanitize=address,undefined}"
@@ -180,6 +181,60 @@ START_TEST(a_cancelled_solver_can_be_used_again) {
 }
 END_TEST
 
+enum { OF_MEDIUM, OF_GUIDE, OF_GRATING, OF_RESONANCES, OF_SPECTRUM };
+static const int RUNS[] = {OF_MEDIUM, OF_GUIDE, OF_GRATING, OF_RESONANCES, OF_SPECTRUM};
+
+static int take_nothing(size_t index, pal_status status, const pal_solver *solver,
+                        const char *message, void *context) {
+  (void)index, (void)solver, (void)message, (void)context;
+  return status != PAL_OK;
+}
+
+static pal_status run_of(int kind, caller *self) {
+  const pal_body body = disk(PAL_HARD);
+  const pal_quantity step = {sizeof step, kind == OF_GUIDE ? "sin(y)" : "1 + (r < 1)"};
+  pal_problem problem = problem_of(1.5, 1e-2, &body, kind >= OF_GRATING);
+  problem.cancel = count_call;
+  problem.progress_context = self;
+  problem.medium_n = kind == OF_MEDIUM ? &step : NULL;
+  if (kind == OF_GUIDE)
+    problem.waveguide_inlet = &step, problem.waveguide_length = 1;
+  if (kind == OF_GRATING)
+    problem.setting = PAL_GRATING, problem.width = 3;
+  if (kind == OF_SPECTRUM)
+    return pal_spectrum(&problem, &PLANE, 1, (double[]){1.5, 1.49, 1.48}, 3, take_nothing, NULL,
+                        &error);
+  pal_solver *solver = NULL;
+  pal_resonances *found = NULL;
+  pal_status status =
+      kind == OF_RESONANCES
+          ? pal_find_resonances(&problem, &(pal_window){sizeof(pal_window), 1, 1.01, 0.01}, &found,
+                                &error)
+          : pal_create(&problem, &solver, &error);
+  if (solver)
+    status = pal_solve(solver, kind == OF_GUIDE ? &(pal_wave){PAL_NO_WAVE} : &PLANE, 1, &error);
+  pal_free(solver);
+  pal_free_resonances(found);
+  return status;
+}
+
+/* Loops pass over their work once it is cancelled, so a stop that got lost would be a wrong answer.
+ */
+START_TEST(one_request_to_stop_ends_any_run) {
+  caller self = {.thread = pthread_self()};
+  omp_set_num_threads(1); /* so that it asks as often each time */
+  OK(run_of(RUNS[_i], &self));
+  const long total = self.calls;
+  ck_assert_int_gt(total, 5);
+  for (long left = total; left > 0; left -= 1 + left / 2) {
+    self.calls = 0;
+    self.failing = total + 1 - left;
+    ck_assert_int_eq(run_of(RUNS[_i], &self), PAL_CANCELLED);
+    ck_assert_int_eq(self.calls, self.failing);
+  }
+}
+END_TEST
+
 START_TEST(a_wrong_size_is_refused) {
   pal_quantity radius = {sizeof radius, "0.5"}, n = {sizeof n, "1 + exp(-9*r^2)"};
   pal_body bodies[] = {disk(PAL_SOFT), {sizeof(pal_body), .radius = &radius, .shift = {3, 0}}};
@@ -254,6 +309,7 @@ void add_tests(TCase *tests) {
   add_test(tests, every_form_gives_the_same_answer, 0, MEMBERS);
   add_test(tests, a_callback_may_fail_at_any_call, 0, MEMBERS);
   ADD(tests, a_cancelled_solver_can_be_used_again);
+  ADD_EACH(tests, one_request_to_stop_ends_any_run, RUNS);
   ADD(tests, a_wrong_size_is_refused);
   ADD(tests, a_refusal_points_to_the_name_of_the_body);
   ADD(tests, the_library_works_without_its_header);

@@ -55,6 +55,10 @@ void set_error(pal_error *error, const char *subject, const char *format, ...) {
   va_end(arguments);
 }
 
+pal_status check_cancel(pal_error *error) {
+  return is_cancelled() ? FAIL(error, PAL_CANCELLED, "the solve was cancelled") : PAL_OK;
+}
+
 void share_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause) {
   if (own == PAL_OK)
     return;

@@ -4,6 +4,7 @@
 #define PAL_BASE_H
 
 #include "palwave.h"
+#include "system/watch.h"
 
 #include <complex.h>
 #include <math.h>
@@ -50,6 +51,9 @@ void set_error(pal_error *error, const char *subject, const char *format, ...)
       goto done;                                                                                   \
   } while (0)
 #define CHECK_POOL(memory, error) TRY((memory)->failed ? NO_MEMORY(error) : PAL_OK)
+
+/* PAL_CANCELLED if is_cancelled(). It must follow any loop that passes over work for that. */
+pal_status check_cancel(pal_error *error);
 
 /* Keeps the first failure among the threads of a parallel loop. */
 void share_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause);

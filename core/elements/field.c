@@ -80,13 +80,13 @@ pal_status field_at_sites(field_view view, long count, const site *sites, const 
     element_buffers buffers = element_buffers_create(&own, inside, view.count);
 #pragma omp for schedule(dynamic) nowait
     for (int index = 0; index < inside->mesh->element_count; index++) {
-      if (own.failed || !head[index])
+      if (own.failed || !head[index] || is_cancelled())
         continue;
       field_coefficients(view, index, &buffers);
       for (long i = head[index] - 1; i >= 0; i = next[i] - 1)
         evaluate(view, sites[i], along ? along + i : NULL, &buffers, values + i * view.count);
     }
-    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
+    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
     pool_free(&own);
   }
 done:

@@ -3,8 +3,6 @@
 #include "core/elements/assemble.h"
 #include "core/geometry/twins.h"
 
-#include <omp.h>
-
 /* One thread's room for one element. */
 typedef struct {
   cx *x, *x_u, *x_v;
@@ -209,10 +207,7 @@ static pal_status condense_element(interior *self, int index, const workspace *r
 }
 
 static pal_status condense_all(interior *self, pal_error *error) {
-  const equation *problem = &self->equation;
-  pal_status status = problem->poll ? problem->poll(problem->context, error) : PAL_OK;
-  if (status)
-    return status;
+  pal_status status = PAL_OK;
 #pragma omp parallel
   {
     pool own = {0};
@@ -222,8 +217,7 @@ static pal_status condense_all(interior *self, pal_error *error) {
 #pragma omp for schedule(dynamic) nowait
     for (int index = 0; index < self->mesh->element_count; index++) {
       const interior_element *e = self->elements + index;
-      if (!outcome && problem->poll && omp_get_thread_num() == 0)
-        outcome = problem->poll(problem->context, &cause);
+      outcome = outcome ? outcome : check_cancel(&cause);
       if (!outcome && e->block.matrix == &e->own && !e->order)
         outcome = condense_element(self, index, &room, &cause);
     }

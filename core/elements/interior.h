@@ -25,12 +25,10 @@ typedef struct {
 typedef struct {
   double k;
   const material *bodies; /* materials 1, 2, ... */
-  /* Optional, and called from the caller's thread only. The first changes the values at points of
-   * one element from the constants of the material that it is made of. The second can stop a long
-   * step. */
+  /* Optional, and called from the caller's thread only. It changes the values at points of one
+   * element from the constants of the material that it is made of. */
   pal_status (*medium)(const void *context, int made_of, int count, const cx *x,
                        medium_value *values, pal_error *error);
-  pal_status (*poll)(const void *context, pal_error *error);
   const void *context;
   int mirror; /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
 } equation;

@@ -260,9 +260,9 @@ pal_status field_load(const scatterer *system, const wave *waves, int count, fie
         add_edge(self, inside->edges + i, &buffers);
 #pragma omp for schedule(dynamic) nowait
     for (int i = 0; i < inside->mesh->element_count; i++)
-      if (!own.failed)
+      if (!own.failed && !is_cancelled())
         add_element(self, i, &buffers);
-    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
+    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
     pool_free(&own);
   }
   return status || !encloses ? status : load_enclosed(self, error);

@@ -118,8 +118,7 @@ pal_status channel_solve(const closing *wanted, scatterer *system, const wave *w
   TRY(period_pair(&scratch, system->inside, wanted->channel.width, &pairs, error));
   TRY(field_load(system, waves, count, result, error));
   for (int w = 0; w < count; w++) {
-    const equation *problem = &system->inside->equation;
-    TRY(problem->poll ? problem->poll(problem->context, error) : PAL_OK);
+    TRY(check_cancel(error));
     TRY(solve_one_angle(wanted, system, &pairs, result, w, self, error));
   }
 done:

@@ -204,7 +204,7 @@ static pal_status compare_fields(const interior *spaces, const field *coarse, le
     double *seen = NEW(&own, double, 2 * W);
 #pragma omp for schedule(dynamic)
     for (int index = 0; index < inside->mesh->element_count; index++) {
-      for (int first = 0; first < W && !own.failed; first += BATCH)
+      for (int first = 0; first < W && !own.failed && !is_cancelled(); first += BATCH)
         compare_element(&self, index, first, imin(BATCH, W - first), seen + first,
                         seen + W + first);
       if (tails && !own.failed) {
@@ -215,7 +215,7 @@ static pal_status compare_fields(const interior *spaces, const field *coarse, le
 #pragma omp critical(pal_compare)
     for (int i = 0; i < 2 * W && !own.failed; i++)
       peaks[i] = worse(peaks[i], seen[i]);
-    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
+    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
     pool_free(&own);
   }
   return status;

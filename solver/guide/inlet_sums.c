@@ -35,7 +35,7 @@ pal_status inlet_coefficients(const inlet *self, int modes, cx *series, pal_erro
   pool memory = {0};
   cx *moments = NEW(&memory, cx, (long)MOMENTS * modes), *sums = NEW_RAW(&memory, cx, 2L * modes);
   cx *factors = NEW_RAW(&memory, cx, modes + 1);
-  const pal_status status = memory.failed ? NO_MEMORY(error) : PAL_OK;
+  pal_status status = memory.failed ? NO_MEMORY(error) : PAL_OK;
   for (int i = 0; i < self->count && !status; i++)
     add_moments(self, self->panels + i, modes, moments);
   for (int l = 0; l <= modes && !status; l++)
@@ -48,6 +48,7 @@ pal_status inlet_coefficients(const inlet *self, int modes, cx *series, pal_erro
       series[l] -= I * (factors[l] * sums[l] - conj(factors[l]) * sums[2 * modes - l]);
       factors[l] *= I * (M_PI * l / modes / (p + 1));
     }
+    status = check_cancel(error);
   }
   pool_free(&memory);
   return status;

@@ -273,6 +273,7 @@ static pal_status advance(tree *self, generation *now, int *total) {
   const double radius = self->plan->radius, size = now->size;
   int rough = 0, splitting = 0;
   for (cell *c = now->cells; c < now->cells + now->count; c++) {
+    TRY(check_cancel(self->error));
     TRY(judge(self, c, size));
     splitting += c->wants_split;
     rough += c->wants_split && c->is_rough;

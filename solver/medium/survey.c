@@ -188,7 +188,7 @@ static pal_status find_seams(pool *memory, medium *self, pal_error *error) {
   const pal_status status = seams_find(memory, &request, &self->seams, &where, &cause);
   if (status == PAL_BAD_INPUT)
     medium_drop_seams(self, cause.message, where);
-  return status == PAL_NO_MEMORY ? NO_MEMORY(error) : PAL_OK;
+  return status == PAL_NO_MEMORY ? NO_MEMORY(error) : check_cancel(error);
 }
 
 void medium_drop_seams(medium *self, const char *cause, cx at) {

@@ -24,11 +24,6 @@ static pal_status detuned_medium(const void *context, int made_of, int count, co
   return status;
 }
 
-static pal_status detuned_poll(const void *context, pal_error *error) {
-  const equation *tuned = ((const detuned *)context)->tuned;
-  return tuned->poll ? tuned->poll(tuned->context, error) : PAL_OK;
-}
-
 /* Order i has the wavenumber start + step i. Its shape is exp(i sign wavenumber s), or for the sign
  * 0 a cosine or a sine. On a whole circle those take turns. */
 typedef struct {
@@ -121,7 +116,7 @@ pal_status detuned_create(const discretisation *of, const chart *map, cx z, detu
     materials[i] = world->bodies.materials[i];
     materials[i].impedance *= self->ratio;
   }
-  const equation problem = {world->equation.k, materials, detuned_medium, detuned_poll, self};
+  const equation problem = {world->equation.k, materials, detuned_medium, self};
   TRY(interior_create_in(&of->plan->fit.mesh, &problem, of->spaces, NULL, &self->inside, error));
   TRY(scatterer_assemble(&self->inside, NULL, &self->system, error));
   self->system.slack = SLACK;

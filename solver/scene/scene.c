@@ -55,13 +55,6 @@ bool scene_is_solid(const scene *self, cx x) {
          !diagram_nearest(&self->map, x, ON_OUTLINE * self->map.tolerance).span;
 }
 
-static pal_status poll(const void *context, pal_error *error) {
-  const pal_problem *problem = ((const medium *)context)->problem;
-  return problem->cancel(problem->progress_context)
-             ? FAIL(error, PAL_CANCELLED, "the solve was cancelled")
-             : PAL_OK;
-}
-
 /* Half the length of walls that reach well past all that is known so far. */
 static double wall_reach(const scene *self) {
   box all = self->medium.support.count ? self->medium.bounds : EMPTY_BOX;
@@ -366,7 +359,6 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
   self->equation = (equation){.k = problem->k,
                               .bodies = self->bodies.materials,
                               .medium = m->support.count ? medium_apply : NULL,
-                              .poll = problem->cancel ? poll : NULL,
                               .context = m,
                               .mirror = problem->setting != PAL_GROUND ? 0
                                         : self->walls.is_soft          ? -1

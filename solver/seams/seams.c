@@ -58,6 +58,8 @@ static pal_status follow(finder *self, const program *guard, cx seed, double cel
   for (path *known = self->paths; known && known < self->paths + self->count; known++)
     if (known->guard == guard->code[guard->outputs[0]].hash && path_passes(known, seed, same))
       return PAL_OK;
+  if (check_cancel(self->error))
+    return PAL_CANCELLED;
   const path next = path_follow(&self->scratch, guard, seed, self->request->window, &self->steps);
   self->paths = pool_grow(&self->scratch, self->paths, self->count, &self->capacity, sizeof next);
   if (self->scratch.failed)

@@ -2,8 +2,6 @@
 
 #include "core/elements/assemble.h"
 
-#include <omp.h>
-
 enum { STIFFNESS, MASS, FORMS };
 
 typedef struct kept_form {
@@ -170,8 +168,7 @@ pal_status forms_retune(kept_forms *self, interior *inside, const equation *now,
       if (outcome || !inside->elements[i].block.matrix)
         continue;
       retune_element(self->elements + i, inside, now, i, may_add);
-      if (now->poll && omp_get_thread_num() == 0)
-        outcome = now->poll(now->context, &cause);
+      outcome = check_cancel(&cause);
     }
     share_failure(&status, error, outcome, &cause);
   }

@@ -32,11 +32,13 @@ static pal_status check_point(spectrum_request *self, const pal_problem *problem
   pal_status status;
   pal_solver *solver;
   double bytes = 0;
+  const cancel_watch before = watch_start(problem);
   TRY(solver_create(problem, self->artworks, &solver, error));
   TRY(solver_plan(solver, self->waves, self->wave_count, &bytes, error));
   self->bytes = fmax(self->bytes, bytes);
   *end = (range_end){problem->k, effort_of(&solver->refiner.plan)};
 done:
+  watch_end(before);
   pal_free(solver);
   return status;
 }

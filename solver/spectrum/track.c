@@ -193,11 +193,13 @@ pal_status track_solve(track *self, const spectrum_point *point, const spectrum_
   const double k = point->k;
   const bool is_below = self->can_follow && k <= self->solver->problem.k;
   pal_status status = is_below ? PAL_OK : PAL_FAILED;
+  const cancel_watch before = watch_start(problem);
   if (!status && k < self->least_k)
     status = review(self, k, 1 + count_ahead(point, end, k / BAND), error);
   if (!status)
     status = k < self->least_k ? PAL_FAILED
                                : follow(self, k, count_ahead(point, end, self->least_k), error);
+  watch_end(before);
   if (!status || status == PAL_CANCELLED)
     return status;
   status = start(self, k, error);
