@@ -11,8 +11,11 @@ from ._library import Reals
 
 # Past every limit of a problem, and still quick to write.
 _MOST_NUMBERS = 250_000
-# Lists of numbers. Any other sequence is one point or tuple, or a list of points.
+# The keys that take a sequence: a list of numbers; or else a tuple, a point, or a list of points.
 _LISTS = {"wave.angle", "wave.mode"}
+_TUPLES = {"wave.source", "layer.center", "output.probes"} | {
+    f"obstacle.{key}" for key in ("vertices", "center", "shift", "copies", "lattice")
+}
 _PATHS = {"obstacle.file", "obstacle.material"}
 
 
@@ -30,9 +33,15 @@ def reals(values: ArrayLike, where: str) -> Reals:
     return array
 
 
+def _x_first(values: Any) -> Any:
+    """A data frame with the columns x and y is read by their names, as a table's file is."""
+    columns = {str(name).lower(): name for name in getattr(values, "columns", ())}
+    return values[[columns["x"], columns["y"]]] if {"x", "y"} <= columns.keys() else values
+
+
 def points_of(values: ArrayLike, where: str) -> Reals:
-    """The same, of shape (..., 2)."""
-    array = reals(values, where)
+    """Finite floats of shape (..., 2)."""
+    array = reals(_x_first(values), where)
     if array.shape[-1:] != (2,):
         raise ValueError(f"{where}: points have the shape (..., 2), not {array.shape}")
     return array
@@ -58,6 +67,13 @@ def _item(value: object, where: str) -> str:
 
 
 def _sequence(key: str, value: Any, where: str) -> str:
+    if key not in _LISTS | _TUPLES:
+        hint = (
+            "; for one that varies, give a formula or a callable"
+            if key.startswith(("obstacle", "medium"))
+            else ""
+        )
+        raise ValueError(f"{where}: this key takes one value, and no list{hint}")
     if (value.size if isinstance(value, np.ndarray) else len(value)) > _MOST_NUMBERS:
         raise ValueError(f"{where}: far more numbers than the limit")
     table = np.array(value.tolist() if isinstance(value, np.ndarray) else value, dtype=object)
@@ -81,8 +97,10 @@ def text_for(key: str, value: Any, where: str) -> str:
     if isinstance(value, str):
         return value.replace("\n", " ")
     if hasattr(value, "__array__") and not isinstance(value, np.generic):
-        value = np.asanyarray(value)
+        value = np.asanyarray(_x_first(value))
         value = value if value.ndim else value.item()
     if isinstance(value, list | tuple | range | np.ndarray):
         return _sequence(key, value, where)
+    if key == "obstacle.smooth" and type(value) is int:
+        raise ValueError(f"{where}: expected True, False, or an angle such as '30deg' or 0.5")
     return _number(value, where)
