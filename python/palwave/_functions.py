@@ -26,38 +26,43 @@ _ARGUMENTS: dict[str, tuple[str, ...]] = {
 }
 
 
-def _required(function: Callable[..., Any]) -> list[str]:
-    """The parameters that need a value; none, if it does not tell."""
+def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Those that have names of their own; none, if it does not tell."""
     try:
         parameters = inspect.signature(getattr(function, "pyfunc", function)).parameters.values()
     except (TypeError, ValueError):
         return []
-    return [
-        p.name
-        for p in parameters
-        if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) and p.default is p.empty
-    ]
+    return [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
 
 
-def _variables_for(key: str, function: Callable[..., Any], where: str) -> list[str]:
-    """Parameters that are named as a formula's variables get those, and never others."""
-    given, names = _ARGUMENTS[key], _required(function)
-    known = {*given, *_POLAR} if given == _SPACE else set(given)
-    if names and known.issuperset(names):
-        return names
-    # Other names take the usual order, unless one of them is that of another variable.
-    usual = [] if given == _SPECTRAL else ["y"] if key == "waveguide.inlet" else list(given)
-    misleading = _VARIABLES if key.startswith(("medium", "waveguide")) else set(_SPECTRAL)
-    misled = any(a != b and a in misleading for a, b in zip(names, usual, strict=False))
-    if usual and len(names) in (0, len(usual)) and not misled:
-        return usual
+def _variables_for(key: str, needed: list[str], optional: set[str]) -> list[str] | None:
+    """What each needed parameter gets. One that is named as a variable never gets another."""
+    given = _ARGUMENTS[key]
     if given == _SPECTRAL:
+        return needed if needed and set(needed) <= set(given) else None
+    if key.startswith("medium") and needed and set(needed) <= {*_SPACE, *_POLAR}:
+        # An interpolator calls its one variable x, whatever that stands for.
+        is_half = len({*needed} & {*_SPACE}) == 1 or ("theta" in optional and "r" in needed)
+        return None if is_half else needed
+    if key == "waveguide.inlet" and sorted(needed) == [*_SPACE]:
+        return needed
+    usual = ["y"] if key == "waveguide.inlet" else list(given)
+    misleading = _VARIABLES if key.startswith("medium") else set(_SPECTRAL)
+    misled = any(a != b and a in misleading for a, b in zip(needed, usual, strict=False))
+    return usual if len(needed) in (0, len(usual)) and not misled else None
+
+
+def _refusal(key: str, where: str) -> ValueError:
+    if _ARGUMENTS[key] == _SPECTRAL:
         wanted = "one parameter named k, wavelength or frequency; one of x and y is a medium"
     elif key.startswith("medium"):
-        wanted = "the parameters (x, y), or (r, theta); only a formula may use k"
+        wanted = (
+            "the parameters (x, y), (r, theta) or (r), with no defaults, as lambda x, y: "
+            "table((x, y)) has; only a formula may use k"
+        )
     else:
-        wanted = f"one parameter, {usual[0]}"
-    raise ValueError(f"{where}: the callable must have {wanted}")
+        wanted = f"one parameter, {_ARGUMENTS[key][-1]}"
+    return ValueError(f"{where}: the callable must have {wanted}")
 
 
 def _checked(result: object, count: int, where: str) -> Complexes:
@@ -72,11 +77,20 @@ def _checked(result: object, count: int, where: str) -> Complexes:
     return values
 
 
-def callback_for(key: str, function: Callable[..., Any], where: str) -> CData:
+def callback_for(key: str, function: Callable[..., Any], where: str, k_varies: bool) -> CData:
     """The `values` of a pal_quantity."""
     if key not in _ARGUMENTS:
         raise ValueError(f"{where}: this key takes no callable")
-    given, wanted = _ARGUMENTS[key], _variables_for(key, function, where)
+    given, parameters = _ARGUMENTS[key], _parameters(function)
+    needed = [p for p in parameters if p.default is p.empty]
+    optional = {p.name.lower() for p in parameters if p.default is not p.empty}
+    wanted = _variables_for(key, [p.name.lower() for p in needed], optional)
+    if wanted is None or (k_varies and given == _SPACE and optional & {*_SPECTRAL}):
+        raise _refusal(key, where)
+    by_name = [p.name for p in needed if p.kind == p.KEYWORD_ONLY]  # which come last
+    if isinstance(function, np.vectorize):  # it would take the type of each batch's first value
+        function = np.vectorize(function.pyfunc, otypes=[complex])
+    are_whole: set[bool] = set()
 
     def fill(count: int, arguments: CData, values: CData, _: CData) -> int:
         if count == 0:
@@ -85,13 +99,19 @@ def callback_for(key: str, function: Callable[..., Any], where: str) -> CData:
         columns = dict(zip(given, table.T.copy(), strict=True))  # the callable may keep them
         if "frequency" in wanted and np.isnan(columns["frequency"][0]):
             raise ValueError(f"{where}: a callable of the frequency needs the wave's speed")
+        taken = [columns[v] if v in columns else _POLAR[v](*columns.values()) for v in wanted]
+        named = {name: taken.pop() for name in reversed(by_name)}
         # It is tried far away too, and the library refuses a value that matters and is not finite.
         with np.errstate(all="ignore"):
-            result = function(
-                *(columns[v] if v in columns else _POLAR[v](*columns.values()) for v in wanted)
+            result = _checked(function(*taken, **named), count, where)
+        if result.size > 1:
+            are_whole.add(result.dtype.kind in "biu")
+        if len(are_whole) > 1:
+            raise ValueError(
+                f"{where}: the callable returns integers for some arrays and floats for others, "
+                "and so may have cut values short: give np.vectorize its otypes"
             )
-        output = np.frombuffer(ffi.buffer(values, 16 * count), np.complex128)
-        output[:] = _checked(result, count, where)
+        np.frombuffer(ffi.buffer(values, 16 * count), np.complex128)[:] = result
         return 0
 
     return callback("int(size_t, double *, pal_complex *, void *)", fill)

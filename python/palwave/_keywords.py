@@ -20,6 +20,11 @@ _OPEN = ["wave", "medium", "duct", "grating", "waveguide", "solver", "output"]
 _MAIN_KEY = {"ground": "boundary", "layer": "kind"}
 
 
+def _key_of(name: str) -> str:
+    """As "section.key", without an obstacle's name."""
+    return f"{name.partition('.')[0]}.{name.rpartition('.')[2]}".lower()
+
+
 def _flat_names(ranged: str | None) -> dict[str, str]:
     names: dict[str, str] = {}
     for section in [*_OPEN, ranged]:
@@ -33,6 +38,8 @@ def _unknown(name: str, choices: list[str]) -> ValueError:
     owners = [key.partition(".")[0] for key in _KNOWN if key.endswith(f".{name}")]
     if owners[:1] == ["obstacle"]:
         return ValueError(f"{name} is a key of an obstacle: use obstacles=[Obstacle({name}=...)]")
+    if owners[:1] in (["spectrum"], ["resonances"]):
+        return ValueError(f"{name} is a keyword of palwave.{owners[0]}")
     if owners:
         return ValueError(f"{name} is a key of [{owners[0]}]: use {owners[0]}=dict({name}=...)")
     near = difflib.get_close_matches(name, choices, n=1)
@@ -46,8 +53,9 @@ class KeyList:
         self.keys: list[dict[str, Any]] = []
         self._kept: list[object] = []
         self._given: dict[str, str] = {}
+        self._ranged = ranged
         flat = _flat_names(ranged)
-        if keywords.get("obstacles") is not None:
+        if "obstacles" in keywords:
             self._add_obstacles(keywords["obstacles"])
         for where, value in keywords.items():
             name = where.removesuffix("_")
@@ -69,10 +77,12 @@ class KeyList:
         """Set a key that is named as for --set; None takes it out."""
         if self._given.setdefault(name.lower(), where) != where:
             raise ValueError(f"{name} is given twice: as {self._given[name.lower()]} and {where}")
-        if value is None:
+        if value is not None:
+            self._add_value(lib.BRIDGE_SET, name, value, where)
+        elif _key_of(name) in _KNOWN:
             self._add(lib.BRIDGE_REMOVE, name, where)
         else:
-            self._add_value(lib.BRIDGE_SET, name, value, where)
+            raise ValueError(f"{where}: there is no such key to take out")
 
     def _add(self, action: int, name: str, where: str, **members: object) -> None:
         self.keys.append(
@@ -80,12 +90,12 @@ class KeyList:
         )
 
     def _add_value(self, action: int, name: str, value: Any, where: str) -> None:
-        key = f"{name.partition('.')[0]}.{name.rpartition('.')[2]}".lower()
+        key = _key_of(name)
         members: dict[str, object] = {}
         if key == "obstacle.file" and is_geometry(value):
             text, members = "a geometry", self._rings(value, where)
         elif callable(value):
-            values = callback_for(key, value, where)
+            values = callback_for(key, value, where, k_varies=self._ranged is not None)
             quantity = {"size": ffi.sizeof("pal_quantity"), "values": values}
             text, members = "a callable", {"function": ffi.new("pal_quantity *", quantity)}
             self._kept.append(values)
@@ -125,6 +135,7 @@ class KeyList:
             self.set(f"{section}.{str(key).removesuffix('_')}", item, f"{section}[{key!r}]")
 
     def _add_obstacles(self, bodies: Any) -> None:
+        bodies = [] if bodies is None else bodies
         if isinstance(bodies, Obstacle | Mapping | str | os.PathLike) or is_geometry(bodies):
             bodies = [bodies]
         if not hasattr(bodies, "__iter__"):
@@ -136,6 +147,8 @@ class KeyList:
             name = str(keys.pop("name", ""))
             if not keys:
                 raise ValueError(f"{where}: the obstacle has no shape")
+            if "center" in keys and "radius" not in keys:
+                raise ValueError(f"{where}: center moves only a radius; shift moves any shape")
             self._add(lib.BRIDGE_OBSTACLE, "", where, text=self.string(name))
             for key, value in keys.items():
                 place = where if key == "file" else f"{where}.{key}"
