@@ -1,5 +1,6 @@
 """Obstacles, and the forms that a shape may take."""
 
+import copy
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -13,6 +14,16 @@ from ._values import reals
 
 # A formula never ends so, unless in degrees.
 _SUFFIX = re.compile(r"\.(?!deg$)[A-Za-z]{2,}$")
+
+# The order in which the keys move a body.
+_STEPS = {"scale": 0, "rotate": 0, "shift": 1, "copies": 2, "lattice": 2}
+
+
+def _snapshot(value: Any) -> Any:
+    """Arrays and lists as they are now, since their owner may change them."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_snapshot, value))
+    return copy.deepcopy(value) if hasattr(value, "__array__") else value
 
 
 class Obstacle:
@@ -28,13 +39,16 @@ class Obstacle:
     - a curve in t from 0 to 2 pi: a pair of those, or one callable that returns (x, y).
 
     The other keys are `boundary` ("soft" by default, "hard", "impedance", "penetrable", "empty",
-    "conductor"), `impedance`, `n`, `index`, `speed`, `material`, `density`, `smooth`, `center`,
-    `scale`, `rotate`, `shift`, `copies` and `lattice`. `name` is for messages. They are checked
-    when the obstacle is solved.
+    "conductor"), `impedance`, `n`, `index`, `speed`, `material`, `density`, `smooth`, `center` (of
+    a radius only), `scale`, `rotate`, `shift`, `copies` and `lattice`. `name` is for messages.
+    They are checked when the obstacle is solved.
     """
 
+    __slots__ = ("_shape", "_keys")
+
     def __init__(self, shape: Any = None, **keys: Any) -> None:
-        self._shape, self._keys = shape, keys
+        self._shape = _snapshot(shape)
+        self._keys = {key: _snapshot(value) for key, value in keys.items()}
 
     def __repr__(self) -> str:
         shape = [] if self._shape is None else [repr(self._shape)]
@@ -89,6 +103,13 @@ def keys_of(body: Any, where: str) -> dict[str, Any]:
     if not isinstance(body._shape, Obstacle):
         for key in inherited.keys() & body._keys.keys():
             raise ValueError(f"{where}: the shape is given twice, once as {key}")
+    for outer in _STEPS.keys() & body._keys.keys():
+        for inner in _STEPS.keys() & inherited.keys():
+            if inner == outer or _STEPS[inner] > _STEPS[outer]:
+                raise ValueError(
+                    f"{where}: {outer} cannot follow the inner obstacle's {inner}: a body is "
+                    "scaled and rotated, then shifted, then copied, and each only once"
+                )
     return inherited | body._keys
 
 
