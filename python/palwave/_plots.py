@@ -87,17 +87,20 @@ class Canvas:
         quiet = min(max(_percentile(level, _OUTLIERS), loud - _LEVEL_RANGE), loud - 1)
         self._paint(level, "20 log₁₀ |total field|, dB", "viridis", quiet, loud)
 
-    def name_wave(self, wave: CData, k: float) -> None:
-        """Give the title, and mark a source."""
-        x, y = wave.source.x, wave.source.y
-        names = {
-            lib.PAL_PLANE_WAVE: f", plane wave at {np.degrees(wave.angle):.4g}°",
-            lib.PAL_MODE: f", mode {wave.angle:.0f}",
-            lib.PAL_POINT_SOURCE: f", source at ({x:.6g}, {y:.6g})",
-        }
-        self.ax.set_title(f"k = {k:.6g}{names.get(wave.kind, '')}")
+    def mark_source(self, wave: CData) -> None:
+        """If the wave has one."""
         if wave.kind == lib.PAL_POINT_SOURCE:
-            self.ax.plot(x, y, "*", markersize=11, color="gold", markeredgecolor="black")
+            self.ax.plot(wave.source.x, wave.source.y, "*", ms=11, color="gold", mec="black")
+
+    def blank_beyond_rim(self) -> None:
+        """For the window of a round mesh, beyond which NaN is no solid."""
+        left, right, _, top = self._edges
+        radius = (right - left) / 2 * (1 - 4 / self.points.shape[1])  # less two pixels
+        turn = radius * np.exp(2j * np.pi * np.linspace(0, 1, 200))
+        self.ax.fill(
+            (left + right) / 2 + turn.real, top - (right - left) / 2 + turn.imag, _SOLID, zorder=-1
+        )
+        self.ax.set_facecolor("white")
 
 
 def _percentile(values: Reals, percent: float) -> float:

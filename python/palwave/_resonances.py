@@ -1,6 +1,6 @@
 """The complex k at which a field needs no source."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,7 +48,7 @@ class Resonances:
     def __repr__(self) -> str:
         return f"<palwave.Resonances: k = {self.k}{'' if self.tolerance_reached else ', NOT sure'}>"
 
-    def mode(self, index: int, points: ArrayLike) -> Complexes:
+    def mode(self, index: SupportsIndex, points: ArrayLike) -> Complexes:
         """A mode at points of shape (..., 2), times a factor that is the same in every call.
 
         It is NaN in a solid, and beyond the mesh, which ends a little outside the scene. Its error
@@ -60,7 +60,7 @@ class Resonances:
         call(lib.pal_resonance_mode, self._found, index, *arrays)
         return values
 
-    def plot(self, index: int | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, index: SupportsIndex | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the window in the complex plane, or the real part of one mode.
 
         It needs matplotlib, and returns the axes.
@@ -77,6 +77,8 @@ class Resonances:
         values = self.mode(index, canvas.points)
         peak = values.flat[np.nanargmax(np.abs(values))]
         canvas.paint_real_part(values / peak, "Re mode, over its peak")
+        if self._problem.bridge.problem.setting in (lib.PAL_FREE_SPACE, lib.PAL_GROUND):
+            canvas.blank_beyond_rim()
         k = self.k[index]
         canvas.ax.set_title(f"Mode {index}: k = {k.real:.8g} − {abs(k.imag):.3g}i")
         return canvas.ax

@@ -1,13 +1,13 @@
 """Solving at one frequency."""
 
 import operator
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _plots
-from ._library import Complexes, Reals, call, ffi, lib, view
+from ._library import CData, Complexes, Reals, call, ffi, lib, view
 from ._problem import AccuracyWarning, Path, Problem, field, reading, warn
 from ._progress import Progress, ProgressChoice
 from ._values import points_of, reals
@@ -26,11 +26,20 @@ class Modes(NamedTuple):
     transmitted_power: Reals
 
 
-def checked_index(index: int, count: int, noun: str) -> int:
+def checked_index(index: SupportsIndex, count: int, noun: str) -> int:
     """An index from 0, for one that may count from the end."""
     if not -count <= operator.index(index) < count:
         raise ValueError(f"there is no {noun} {index}: there are {count}, counted from 0")
     return operator.index(index) % count
+
+
+def _in_words(wave: CData) -> str:
+    words = {
+        lib.PAL_PLANE_WAVE: f"plane wave at {np.degrees(wave.angle):.6g}°",
+        lib.PAL_MODE: f"mode {wave.angle:.0f}",
+        lib.PAL_POINT_SOURCE: f"source at ({wave.source.x:.6g}, {wave.source.y:.6g})",
+    }
+    return words.get(wave.kind, "no incident wave")
 
 
 class Solution:
@@ -40,6 +49,7 @@ class Solution:
 
     Attributes:
         k: the wavenumber.
+        waves: each in words, such as "plane wave at 30°".
         error_estimate: of the scattered field and of the far field, over their largest modulus.
         tolerance, tolerance_reached: what was asked for, and whether the estimate meets it.
         unknowns: of the discrete solution.
@@ -61,6 +71,7 @@ class Solution:
         self._waves = range(problem.bridge.wave_count)
         report = lib.pal_get_report(self._solver)
         self.k: float = problem.bridge.problem.k
+        self.waves: list[str] = [_in_words(problem.bridge.waves[i]) for i in self._waves]
         self.error_estimate: float = report.error_estimate
         self.tolerance: float = report.tolerance
         self.tolerance_reached: bool = advice is None
@@ -107,7 +118,7 @@ class Solution:
         call(lib.pal_far_field, self._solver, view("double", angles), angles.size, output)
         return np.moveaxis(values, -1, 0)
 
-    def modes(self, wave: int = 0) -> Modes:
+    def modes(self, wave: SupportsIndex = 0) -> Modes:
         """What one wave sends into each order of a duct or a grating."""
         if self._problem.bridge.problem.setting not in (lib.PAL_DUCT, lib.PAL_GRATING):
             raise ValueError("only a duct or a grating has modes")
@@ -120,13 +131,13 @@ class Solution:
 
     def plot(
         self,
-        wave: int = 0,
+        wave: SupportsIndex = 0,
         *,
         show: Literal["total", "scattered", "level"] = "total",
         window: ArrayLike | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Draw a wave's total or scattered field (the real part), or its level in dB.
+        """Draw a wave's total or scattered field (the real part), or 20 log10 |total|.
 
         `window` is (left, right, bottom, top). It needs matplotlib, and returns the axes.
         """
@@ -140,7 +151,8 @@ class Solution:
             canvas.paint_level(values)
         else:
             canvas.paint_real_part(values, f"Re {show} field")
-        canvas.name_wave(self._problem.bridge.waves[wave], self.k)
+        canvas.mark_source(self._problem.bridge.waves[wave])
+        canvas.ax.set_title(f"k = {self.k:.6g}, {self.waves[wave]}")
         return canvas.ax
 
 
