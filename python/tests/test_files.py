@@ -107,6 +107,11 @@ def test_keywords_override_a_file(rod):
     assert error(s.far_field(ANGLES)[0], disk_far_field(1, radius=0.2)) < 1e-8
 
 
+def test_none_takes_a_files_obstacles_out():
+    s = pw.solve(TOP / "examples/muffler.ini", obstacles=None)
+    assert abs(s.transmitted_power[0] - 1) < s.tolerance
+
+
 def test_decimal_commas_in_the_hosts_locale_change_nothing(run_script, tmp_path):
     subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de.UTF-8"], check=True)
     text = f"""

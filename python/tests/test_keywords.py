@@ -4,6 +4,7 @@ import functools
 import re
 
 import numpy as np
+import pandas
 import pytest
 import shapely
 from answers import ANGLES, CASES, column, disk_far_field, error, table
@@ -102,15 +103,38 @@ def test_a_path_is_relative_to_the_working_directory(monkeypatch):
     "n",
     [
         lambda x, y: 1 + np.exp(-9 * ((x - 0.2) ** 2 + y**2)),
+        lambda Y, *, X: 1 + np.exp(-9 * ((X - 0.2) ** 2 + Y**2)),
         lambda y, x: 1 + np.exp(-9 * ((x - 0.2) ** 2 + y**2)),
         lambda a, b: 1 + np.exp(-9 * ((a - 0.2) ** 2 + b**2)),
-        lambda r, theta: 1 + np.exp(-9 * np.abs(r * np.exp(1j * theta) - 0.2) ** 2),
+        lambda R, Theta: 1 + np.exp(-9 * np.abs(R * np.exp(1j * Theta) - 0.2) ** 2),
         functools.partial(lambda x, y, c: 1 + np.exp(-9 * ((x - c) ** 2 + y**2)), c=0.2),
     ],
 )
 def test_a_medium_gets_the_variables_that_it_names(n):
     expected = far(k=3, angle=1, medium=dict(n="1 + exp(-9*((x - 0.2)^2 + y^2))"))
     assert error(far(k=3, angle=1, n=n), expected) < 2e-8
+
+
+def test_a_vectorized_function_with_a_whole_branch_keeps_its_digits():
+    n = np.vectorize(lambda r: 1 + (1 - r * r) ** 4 if r < 1 else 1)
+    expected = far(k=3, n="r < 1 ? 1 + (1 - r^2)^4 : 1")
+    assert error(far(k=3, n=n, extent=2, smallest_feature=0.2, tolerance=1e-4), expected) < 1e-4
+
+
+def test_an_obstacle_keeps_the_values_that_it_was_given():
+    center = np.zeros(2)
+    disk = pw.circle(1, center)
+    center += 1
+    with pytest.raises(AttributeError):
+        disk.boundary = "hard"
+    assert error(far(k=2, obstacles=disk)[0], disk_far_field(2)) < 1e-8
+
+
+def test_a_data_frame_is_read_by_its_columns_names():
+    frame = pandas.DataFrame({"Y": [2.0], "label": ["a"], "X": [3.0]})
+    s = pw.solve(k=1, obstacles=DISK, angle=0, probes=frame, source=(4, 0))
+    assert s.probes.tolist() == [[3, 2]] and (s.total(frame) == s.total([(3, 2)])).all()
+    assert s.waves == ["plane wave at 0°", "source at (4, 0)"]
 
 
 def test_a_source_and_a_density_make_a_manufactured_field():

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pytest
 import shapely
+from scipy.interpolate import CubicSpline
 
 import palwave as pw
 
@@ -24,7 +25,13 @@ BAD = [
     (dict(k=np.nan), "k: a number is not finite"),
     (dict(k=10**400), "k: a number is not finite"),
     (dict(k=2 + 1j), "k: "),
-    (dict(k=[1, 2]), "k: "),
+    (dict(k=[2, -1]), "no list"),
+    (dict(obstacles=glass(n=np.array([-4.0, -3.0]))), "no list"),
+    (dict(obstacles=[pw.Obstacle(BOX, smooth=1)]), "expected True"),
+    (dict(obstacles=[pw.Obstacle(BOX, center=(1, 1))]), "shift moves any shape"),
+    (dict(obstacles=[pw.Obstacle(pw.Obstacle(1, shift=(1, 0)), rotate=1)]), "cannot follow"),
+    (dict(obstacles=[pw.Obstacle(pw.Obstacle(1, scale=2), scale=2)]), "cannot follow"),
+    ({"obstacle.rod": None}, "no such key"),
     (dict(k=True), "k: "),
     (dict(k="1\0"), "null character"),
     (dict(k=object()), "expected a number"),
@@ -35,7 +42,7 @@ BAD = [
     (dict(boundary="hard"), "a key of an obstacle"),
     (dict(radius=2), "a key of an obstacle"),
     (dict(thickness=2), "layer=dict(thickness="),
-    (dict(damping=2), "[resonances]"),
+    (dict(damping=2), "palwave.resonances"),
     (dict(obstacle=DISK[0]), "obstacles=["),
     (dict(duct=1), "dict(width="),
     (dict(duct={}), "needs its width"),
@@ -70,8 +77,12 @@ BAD = [
     (dict(obstacles=glass(n=lambda frequency: 2)), "needs the wave's speed"),
     (dict(obstacles=glass(n=lambda k: np.nan)), "not finite"),
     (dict(n=lambda x, y, k: 1), "only a formula may use k"),
-    (dict(n=lambda rho, phi: 1), "(x, y), or (r, theta)"),
-    (dict(n=lambda points: 1), "(x, y), or (r, theta)"),
+    (dict(n=lambda rho, phi: 1), "(x, y), (r, theta)"),
+    (dict(n=lambda points: 1), "(x, y), (r, theta)"),
+    (dict(n=CubicSpline([0, 1, 2], [2, 1, 1]), extent=1), "(x, y), (r, theta)"),
+    (dict(n=lambda x, y=0: 1), "no defaults"),
+    (dict(n=lambda r, theta=0: 1), "no defaults"),
+    (dict(n=lambda r: np.vectorize(lambda s: 3 - s / 2 if s < 4 else 1)(r)), "otypes"),
     (dict(n=lambda x, y: None), "must return numbers"),
     (dict(n=lambda x, y: np.ones((len(x), 2))), "a value for each point"),
     (dict(n=lambda x, y: np.nan * x), "not finite"),
@@ -94,6 +105,7 @@ def test_bad_input_names_its_cause(keys, cause):
         (pw.spectrum, dict(k=[1, 2], wavelength=[1, 2]), "cannot stand with wavelength"),
         (pw.spectrum, dict(frequency=[1, 2]), "speed"),
         (pw.spectrum, dict(k=np.arange(1, 200_000)), "100000"),
+        (pw.spectrum, dict(k=[1, 2], n=lambda x, y, k=1: 1), "only a formula may use k"),
         (pw.resonances, dict(k=(2, 1), damping=1), "from < to"),
         (pw.resonances, dict(k=(1, 2)), "damping"),
         (pw.resonances, dict(k=(1, 2), damping=1, obstacles=glass(n=lambda k: 2)), "depends on k"),
@@ -141,8 +153,8 @@ def test_a_point_too_far_for_its_phase_warns():
 
 
 def test_the_readers_and_the_solvers_warnings_arrive():
-    hidden = [pw.Obstacle(BOX, name="box", center=(1, 1)), pw.circle(2)]
+    hidden = [pw.Obstacle(BOX, name="box"), pw.circle(2)]
     with pytest.warns(UserWarning) as caught:
-        pw.solve(k=1, obstacles=hidden, probes=(1.99995, 0))
+        pw.solve(k=1, angle="2, 30deg", obstacles=hidden, probes=(1.99995, 0))
     texts = "\n".join(str(warning.message) for warning in caught)
-    assert len(caught) == 3 and "'box'" in texts and "center moves" in texts and "moved" in texts
+    assert len(caught) == 3 and "'box'" in texts and "read as radians" in texts and "moved" in texts
