@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._library import CData, Complexes, Reals, call, ffi, lib
+from ._library import CData, Complexes, Reals, ffi, lib
 from ._problem import Problem
 from ._values import reals
 
@@ -35,8 +35,7 @@ class Canvas:
     """A window on a scene, with its outlines drawn, and the `points` at which to paint a field."""
 
     def __init__(self, problem: Problem, window: ArrayLike | None, ax: "Axes | None") -> None:
-        sketch = ffi.new("bridge_sketch *")
-        call(lib.bridge_draw, problem.bridge, sketch)
+        sketch = problem.sketch()
         edges = np.array([sketch.low.x, sketch.high.x, sketch.low.y, sketch.high.y])
         if window is not None:
             edges = reals(window, "window")

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -47,6 +48,8 @@ class Problem:
         self.bridge: CData = ffi.gc(made, lib.bridge_free)
         self.kept: list[object] = []
         self.notes: list[str] = []
+        self._sketch: CData = None
+        self._sketching = threading.Lock()
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(
@@ -66,6 +69,15 @@ class Problem:
         values = np.empty((self.bridge.wave_count, len(POWERS)))
         call(lib.pal_get_powers, solver, view("pal_powers", values))
         return values.T
+
+    def sketch(self) -> CData:
+        """The bridge_sketch. It is made once, since it stays in the bridge's memory."""
+        with self._sketching:
+            if self._sketch is None:
+                made = ffi.new("bridge_sketch *")
+                call(lib.bridge_draw, self.bridge, made)
+                self._sketch = made
+        return self._sketch
 
     def issue_warnings(self, advice: str | None) -> None:
         """Those of reading and solving, each once; and the advice, if the tolerance was missed."""

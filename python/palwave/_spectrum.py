@@ -75,7 +75,7 @@ class _Collector:
         for index, row in enumerate(self.places):
             lib.bridge_point(own, index, view("double", row))
         self.powers = np.full((len(POWERS), own.wave_count, own.point_count), np.nan)
-        self.fields = np.full((2, own.wave_count, own.point_count, own.probe_count), np.nan + 0j)
+        self.fields = np.full((2, own.wave_count, own.point_count, own.probe_count), np.nan * 1j)
         self.probes = np.full((own.probe_count, 2), np.nan)
         self.estimates = np.full(own.point_count, np.nan)
         self.missed: dict[int, str] = {}
