@@ -85,13 +85,17 @@ growth() {
   sed -n 's/^peanut_k400,palwave,/400,&/p' "$work/times.csv"
 }
 
+# The two take turns, and each counts its best, since a shared machine has slow spells.
 threads() {
   local count exact
   exact=$(reference peanut_k400)
-  for count in 1 2; do
+  for count in 1 2 1 2 1 2; do
     OMP_NUM_THREADS=$count build/bench_solve time peanut_k400 palwave "$exact"
-  done | awk -F, '{ t[NR] = $3; printf "peanut_k400_seconds_on_%d,%s\npeanut_k400_megabytes_on_%d,%s\n", NR, $3, NR, $4 }
-    END { printf "peanut_k400_one_thread_over_two,%.2f\n", t[1] / t[2] }'
+  done | awk -F, '{ n = 2 - NR % 2; if (!(n in t) || $3 < t[n]) t[n] = $3; if ($4 > mb[n]) mb[n] = $4 }
+    END {
+      for (n = 1; n <= 2; n++) printf "peanut_k400_seconds_on_%d,%s\npeanut_k400_megabytes_on_%d,%s\n", n, t[n], n, mb[n]
+      printf "peanut_k400_one_thread_over_two,%.2f\n", t[1] / t[2]
+    }'
 }
 
 ratios() {
