@@ -109,6 +109,8 @@ $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
 SCRIPTS := run_all.sh $(wildcard .ci/*) $(wildcard */*.sh tests/*/*.sh examples/*/*.sh examples/*/*.sbatch)
+# For each function. This is the budget of clang's shallow mode; its usual 225000 doubles the time.
+ANALYZER_STEPS ?= 75000
 format:
 	clang-format -i $(C_FILES) $(H_FILES)
 lint:
@@ -116,7 +118,8 @@ lint:
 	shellcheck $(SCRIPTS)
 	.ci/includes $(C_FILES) $(H_FILES)
 	gcc $(LANGUAGE) $(WARNINGS) -Werror $(INCLUDES) -fsyntax-only $(C_FILES)
-	printf '%s\n' $(C_FILES) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES)
+	printf '%s\n' $(C_FILES) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES) \
+	  -Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_STEPS)
 
 benchmarks: $(BENCHMARKS)
 bench: benchmarks all

@@ -52,7 +52,7 @@ make -s -C clone dist >/dev/null
 tar xf clone/build/palwave-*.tar.gz
 prefix="$work/my prefix"
 make -s -C clone -j"$(nproc)" CC=clang CFLAGS='-O2 -Werror' install PREFIX="$prefix"
-make -s -C palwave-*/ -j"$(nproc)" deb >/dev/null
+make -s -C palwave-*/ -j"$(nproc)" CFLAGS=-O2 deb >/dev/null
 mv palwave-*/build/palwave_*.deb package.deb
 rm -rf clone palwave-*/
 

@@ -6,5 +6,5 @@ cd "$(dirname "$0")/.."
 make -s -j"$(nproc)" build/palwave
 [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
 echo "Installing the Python package in build/venv"
-build/venv/bin/pip install --quiet --disable-pip-version-check '.[test]'
+build/venv/bin/pip install --quiet --no-compile --disable-pip-version-check '.[test]'
 exec build/venv/bin/pytest -q "$@"
