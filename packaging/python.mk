@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 BRIDGE := $(call objects,python/bridge cli/problem cli/outlines cli/sketch) \
-          $(patsubst %,$(BUILD)/objects/support/%.o,checked settings settings_check shape text values)
+          $(patsubst %,$(BUILD)/objects/support/%.o,checked clock settings settings_check shape text values)
 # Two go in whole, where they can. The shared LAPACKE would bring the machine's default BLAS beside
 # ours, and auditwheel would count on the user's machine to have Expat.
 static = $(or $(wildcard $(shell $(CC) -print-file-name=lib$(1).a 2>/dev/null)),-l$(1))

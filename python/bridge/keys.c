@@ -1,8 +1,6 @@
 /* From a file and keywords to a problem. */
 #include "python/bridge/task.h"
 
-#include <time.h>
-
 /* Seconds between calls of `cancel`. Each may wait 5 ms for Python's lock, if another thread has
  * it. */
 static const double POLL_INTERVAL = 0.05;
@@ -51,9 +49,7 @@ static pal_status apply(settings *all, const bridge_key *key, pal_error *error) 
 
 static int poll(void *context) {
   task *self = context;
-  struct timespec clock;
-  clock_gettime(CLOCK_MONOTONIC, &clock);
-  const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+  const double now = seconds_now();
   if (now < self->next_poll)
     return 0;
   const int stops = self->request->cancel(NULL);
