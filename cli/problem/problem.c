@@ -68,6 +68,12 @@ double problem_wavenumber(const problem_file *self, int point) {
                       : self->problem.k;
 }
 
+double problem_point_in(const problem_file *self, int point, range_variable variable) {
+  return variable == self->range.variable
+             ? problem_point(self, point)
+             : range_value(&self->range, variable, problem_wavenumber(self, point));
+}
+
 const char *problem_point_name(pool *memory, const problem_file *self, int point) {
   const double k = self->problem.k;
   return self->ranged ? format_text(memory, "%s = %.10g", RANGE_NAMES[self->range.variable],

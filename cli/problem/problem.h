@@ -32,6 +32,9 @@ double problem_point(const problem_file *self, int point);
 double problem_wavenumber(const problem_file *self, int point);
 const char *problem_point_name(pool *memory, const problem_file *self, int point);
 
+/* Its value of any variable; in the range's own, that has not been rounded through k. */
+double problem_point_in(const problem_file *self, int point, range_variable variable);
+
 /* Adds the file and line to a refusal by the library. */
 pal_status problem_blame(const problem_file *self, pal_status status, pal_error *error);
 

@@ -61,10 +61,7 @@ static void print_point(FILE *table, const problem_file *file, const record *poi
                             own->reflected,  own->transmitted, point->head->estimate};
     fprintf(table, "%.17g", k);
     for (range_variable v = IN_WAVELENGTH; v < RANGE_VARIABLES; v++)
-      print_cell(table,
-                 v == file->range.variable ? problem_point(file, index)
-                                           : range_value(&file->range, v, k),
-                 true);
+      print_cell(table, problem_point_in(file, index, v), true);
     fprintf(table, ",%d", w);
     for (int i = 0; i < COUNT(cells); i++)
       print_cell(table, cells[i], is_solved);

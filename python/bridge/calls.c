@@ -72,9 +72,7 @@ pal_status bridge_resonances(bridge *self, pal_error *error) {
 void bridge_point(const bridge *self, int point, double *values) {
   const problem_file *file = &((const task *)self)->file;
   for (range_variable i = 0; i < RANGE_VARIABLES; i++)
-    values[i] = i == file->range.variable
-                    ? problem_point(file, point)
-                    : range_value(&file->range, i, problem_wavenumber(file, point));
+    values[i] = problem_point_in(file, point, i);
 }
 
 int bridge_probes(const bridge *self, const pal_solver *solver, pal_point *places) {
