@@ -88,20 +88,22 @@ class Problem:
             warn(advice, AccuracyWarning)
 
 
-def field(
-    solver: CData, waves: range, points: Reals, *, total: bool
-) -> tuple[Complexes, str | None]:
-    """The field at points of shape (..., 2), waves first; and the advice, if it is inaccurate."""
-    values = np.empty((*points.shape[:-1], len(waves)), np.complex128)
-    places, rows = points.reshape(-1, 2), values.reshape(-1, len(waves))
+def fields(
+    solver: CData, waves: range, points: Reals, *kinds: str
+) -> tuple[list[Complexes], str | None]:
+    """The "scattered" or "total" field, or both, waves first; and the advice, if inaccurate."""
+    places = points.reshape(-1, 2)
+    rows = {kind: np.empty((len(places), len(waves)), np.complex128) for kind in kinds}
     step, advice = max(1, _BATCH // len(waves)), None
     for first in range(0, len(places), step):
         some = view("pal_point", places[first : first + step])
-        output = view("pal_complex", rows[first : first + step])
-        outputs = (ffi.NULL, output) if total else (output, ffi.NULL)
+        outputs = [
+            view("pal_complex", rows[kind][first : first + step]) if kind in rows else ffi.NULL
+            for kind in ("scattered", "total")
+        ]
         own = call(lib.pal_field, solver, waves.start, len(waves), some, len(some), *outputs)
         advice = advice or own
-    return np.moveaxis(values, -1, 0), advice
+    return [rows[kind].T.reshape(len(waves), *points.shape[:-1]) for kind in kinds], advice
 
 
 @contextmanager

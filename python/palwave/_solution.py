@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _plots
 from ._library import CData, Complexes, Reals, call, ffi, lib, view
-from ._problem import AccuracyWarning, Path, Problem, field, reading, warn
+from ._problem import AccuracyWarning, Path, Problem, fields, reading, warn
 from ._progress import Progress, ProgressChoice
 from ._values import points_of, reals
 
@@ -96,19 +96,19 @@ class Solution:
             f"error_estimate = {self.error_estimate:.1e}{missed}>"
         )
 
-    def _field(self, points: ArrayLike, *, total: bool) -> Complexes:
-        values, advice = field(self._solver, self._waves, points_of(points, "points"), total=total)
+    def _field(self, points: ArrayLike, kind: str) -> Complexes:
+        [values], advice = fields(self._solver, self._waves, points_of(points, "points"), kind)
         if advice is not None:
             warn(advice, AccuracyWarning)
         return values
 
     def scattered(self, points: ArrayLike) -> Complexes:
         """Total minus incident at points of shape (..., 2), as (waves, ...); NaN in a solid."""
-        return self._field(points, total=False)
+        return self._field(points, "scattered")
 
     def total(self, points: ArrayLike) -> Complexes:
         """The total field at points of shape (..., 2), as (waves, ...); NaN in a solid."""
-        return self._field(points, total=True)
+        return self._field(points, "total")
 
     def far_field(self, theta: ArrayLike) -> Complexes:
         """F at angles in radians, as (waves, ...); far away, scattered = F exp(ikr) / sqrt(r)."""
@@ -146,7 +146,8 @@ class Solution:
         wave = checked_index(wave, len(self._waves), "wave")
         canvas = _plots.Canvas(self._problem, window, ax)
         waves = range(wave, wave + 1)
-        values = field(self._solver, waves, canvas.points, total=show != "scattered")[0][0]
+        kind = "total" if show == "level" else show
+        [[values]], _ = fields(self._solver, waves, canvas.points, kind)
         if show == "level":
             canvas.paint_level(values)
         else:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import _plots
 from ._library import CData, Complexes, Reals, call, callback, lib, text_of, view
-from ._problem import POWERS, Path, Problem, field, reading
+from ._problem import POWERS, Path, Problem, fields, reading
 from ._progress import Progress, ProgressChoice, duration
 from ._values import reals
 
@@ -99,13 +99,10 @@ class _Collector:
         self.problem.notes.append(text_of(report.warning))
         self.powers[:, :, index] = self.problem.powers(solver)
         self.probes = self.problem.probes(solver)
-        for total in (False, True) if self.probes.size else ():
-            waves = range(self.problem.bridge.wave_count)
-            self.fields[int(total), :, index], advice = field(
-                solver, waves, self.probes, total=total
-            )
-            if advice is not None:
-                self.missed.setdefault(index, advice)
+        waves = range(self.problem.bridge.wave_count)
+        self.fields[:, :, index], advice = fields(solver, waves, self.probes, "scattered", "total")
+        if advice is not None:
+            self.missed.setdefault(index, advice)
 
     def advice(self) -> str | None:
         """Of the worst point, if any missed the tolerance."""
