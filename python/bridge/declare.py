@@ -18,6 +18,5 @@ for header in headers:
     ffi.cdef(UNREADABLE.sub("", Path(header).read_text(encoding="utf-8")))
 ffi.set_source("palwave._declarations", None)
 ffi.emit_python_code(module)
-Path(
-    module
-).touch()  # cffi leaves a file alone that would not change, and make would run this again
+# cffi leaves a file alone that would not change, and make would run this again.
+Path(module).touch()
