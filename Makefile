@@ -54,6 +54,8 @@ LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 all: product $(EXPERIMENTS)
 product: $(BUILD)/palwave $(LIBRARIES)
 
+# The kernels of algebra/ count on fused multiplication and addition.
+$(BUILD)/objects/algebra/%.o: LANGUAGE += -ffp-contract=fast
 $(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@

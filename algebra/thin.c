@@ -1,66 +1,110 @@
 #include "algebra/thin.h"
 
-/* The two parts of a complex number, in one register. */
-typedef double pair __attribute__((vector_size(sizeof(cx)), aligned(sizeof(double)), may_alias));
+#include "system/simd.h"
 
-static void add_column(long count, const double *column, pair factor, pair *y) {
-  for (long i = 0; i < count; i++)
-    y[i] += column[i] * factor;
+/* A quad holds two complex numbers, and so takes two entries of a column, each twice. */
+#define TWICE(two) ((quad){(two)[0], (two)[0], (two)[1], (two)[1]})
+enum { AT_ONCE = 4 }; /* columns, so that no addition waits for the one before */
+
+/* y += sign times so many columns times x. */
+INLINED void add_columns(int columns, long rows, double sign, const double *A, long stride,
+                         const cx *x, cx *y) {
+  quad factors[AT_ONCE];
+  UNROLLED (j, columns)
+    factors[j] = sign * (quad){creal(x[j]), cimag(x[j]), creal(x[j]), cimag(x[j])};
+  long i = 0;
+  for (; i + 2 <= rows; i += 2) {
+    quad sum = *(quad *)(y + i);
+    UNROLLED (j, columns)
+      sum += TWICE(A + i + stride * j) * factors[j];
+    *(quad *)(y + i) = sum;
+  }
+  if (i < rows)
+    UNROLLED (j, columns)
+      y[i] += A[i + stride * j] * CMPLX(factors[j][0], factors[j][1]);
 }
 
-static pair column_sum(long count, const double *column, const pair *x) {
-  pair sum = {0, 0};
-  for (long i = 0; i < count; i++)
-    sum += column[i] * x[i];
-  return sum;
-}
-
-/* Four columns at a time, so that no addition waits for the one before. */
-void thin_multiply(char turn, int rows, int columns, double sign, const double *A, long stride,
-                   const cx *x, cx *y) {
-  const pair *in = (const pair *)x;
-  pair *out = (pair *)y;
-  int j = 0;
-  for (; j + 4 <= columns; j += 4) {
-    const double *a = A + stride * j, *b = a + stride, *c = b + stride, *d = c + stride;
-    if (turn == 'T') {
-      pair sums[4] = {{0}};
-      for (int i = 0; i < rows; i++)
-        sums[0] += a[i] * in[i], sums[1] += b[i] * in[i], sums[2] += c[i] * in[i],
-            sums[3] += d[i] * in[i];
-      out[j] += sign * sums[0], out[j + 1] += sign * sums[1];
-      out[j + 2] += sign * sums[2], out[j + 3] += sign * sums[3];
-    } else {
-      const pair factors[] = {sign * in[j], sign * in[j + 1], sign * in[j + 2], sign * in[j + 3]};
-      for (int i = 0; i < rows; i++)
-        out[i] += (a[i] * factors[0] + b[i] * factors[1]) + (c[i] * factors[2] + d[i] * factors[3]);
+/* Likewise with the columns transposed. Fewer of them take more rows at once. */
+INLINED void add_sums(int columns, long rows, double sign, const double *A, long stride,
+                      const cx *x, cx *y) {
+  const long step = 2 * AT_ONCE / columns;
+  quad sums[AT_ONCE] = {{0}};
+  long i = 0;
+  for (; i + step <= rows; i += step) {
+    UNROLLED (s, AT_ONCE) {
+      const long row = i + 2 * (s / columns);
+      sums[s] += TWICE(A + row + stride * (s % columns)) * *(const quad *)(x + row);
     }
   }
-  for (; j < columns; j++)
-    if (turn == 'T')
-      out[j] += sign * column_sum(rows, A + stride * j, in);
-    else
-      add_column(rows, A + stride * j, sign * in[j], out);
+  UNROLLED (s, AT_ONCE - columns)
+    sums[s % columns] += sums[columns + s];
+  UNROLLED (j, columns) {
+    cx sum = CMPLX(sums[j][0] + sums[j][2], sums[j][1] + sums[j][3]);
+    for (long row = i; row < rows; row++)
+      sum += A[row + stride * j] * x[row];
+    y[j] += sign * sum;
+  }
 }
 
-void thin_divide(char half, char turn, int order, const double *A, long stride, cx *x) {
-  pair *own = (pair *)x;
+WIDE static void multiply(char turn, int rows, int columns, double sign, const double *A,
+                          long stride, const cx *x, cx *y) {
+  int j = 0;
+  for (; j + AT_ONCE <= columns; j += AT_ONCE)
+    if (turn == 'T')
+      add_sums(AT_ONCE, rows, sign, A + stride * j, stride, x, y + j);
+    else
+      add_columns(AT_ONCE, rows, sign, A + stride * j, stride, x + j, y);
+  for (; j < columns; j++)
+    if (turn == 'T')
+      add_sums(1, rows, sign, A + stride * j, 0, x, y + j);
+    else
+      add_columns(1, rows, sign, A + stride * j, 0, x + j, y);
+}
+
+void thin_multiply(char turn, int rows, int columns, double sign, const double *A, long stride,
+                   const cx *x, cx *y) {
+  multiply(turn, rows, columns, sign, A, stride, x, y);
+}
+
+WIDE static void divide(char half, char turn, int order, const double *A, long stride, cx *x) {
   const bool is_forward = (half == 'L') == (turn == 'N');
   for (int step = 0; step < order; step++) {
     const int j = is_forward ? step : order - 1 - step;
     const int first = half == 'L' ? j + 1 : 0, count = half == 'L' ? order - first : j;
     if (turn == 'T')
-      own[j] -= column_sum(count, A + first + stride * j, own + first);
+      add_sums(1, count, -1, A + first + stride * j, 0, x + first, x + j);
     else
-      add_column(count, A + first + stride * j, -own[j], own + first);
+      add_columns(1, count, -1, A + first + stride * j, 0, x + j, x + first);
+  }
+}
+
+void thin_divide(char half, char turn, int order, const double *A, long stride, cx *x) {
+  divide(half, turn, order, A, stride, x);
+}
+
+WIDE static void subtract_packed(int order, const double *A, const cx *x, cx *y) {
+  for (int j = 0; j < order; A += ++j) {
+    add_sums(1, j + 1, -1, A, 0, x, y + j);
+    add_columns(1, j, -1, A, 0, x + j, y);
   }
 }
 
 void thin_subtract_packed(int order, const double *A, const cx *x, cx *y) {
-  const pair *in = (const pair *)x;
-  pair *out = (pair *)y;
-  for (int j = 0; j < order; A += ++j) {
-    out[j] -= column_sum(j + 1, A, in);
-    add_column(j, A, -in[j], out);
+  subtract_packed(order, A, x, y);
+}
+
+WIDE static void divide_packed(bool transposed, int order, const double *L, cx *x) {
+  for (long step = 0; step < order; step++) {
+    const long i = transposed ? order - 1 - step : step;
+    const double *row = L + i * (i + 1) / 2;
+    if (!transposed)
+      add_sums(1, i, -1, row, 0, x, x + i);
+    x[i] *= row[i];
+    if (transposed)
+      add_columns(1, i, -1, row, 0, x + i, x);
   }
+}
+
+void thin_divide_packed(bool transposed, int order, const double *L, cx *x) {
+  divide_packed(transposed, order, L, x);
 }

@@ -16,4 +16,8 @@ void thin_divide(char half, char turn, int order, const double *A, long stride, 
 /* y -= A x, for a symmetric A whose upper triangle is packed column by column. */
 void thin_subtract_packed(int order, const double *A, const cx *x, cx *y);
 
+/* x = inverse(L) x, or with L transposed. L is lower triangular, is packed row by row, and has the
+ * inverses of its diagonal there. */
+void thin_divide_packed(bool transposed, int order, const double *L, cx *x);
+
 #endif
