@@ -1,0 +1,65 @@
+/* A symmetric matrix, laid out for the registers. An element's matrix has a few hundred rows, and
+ * at that size BLAS and LAPACK spend half their time on copies and on thin triangles.
+ *
+ * TILE rows make a panel, which is stored column by column. GROUP panels have the same length,
+ * which covers their part of the lower triangle. What they hold above the diagonal means nothing,
+ * but must be a number. Counts of rows and columns are multiples of TILE. */
+#ifndef PAL_TILES_H
+#define PAL_TILES_H
+
+#include "core/base/base.h"
+#include "system/simd.h"
+
+enum { TILE = 4, GROUP = 3, GROUP_ROWS = GROUP * TILE };
+
+static inline int whole_tiles(int count) {
+  return (count + TILE - 1) / TILE * TILE;
+}
+
+/* Where an entry lies, for a column that is at most the row. */
+static inline long tiles_index(int row, int column) {
+  const long group = row / GROUP_ROWS, panel = row / TILE % GROUP;
+  return (GROUP * group + 2 * panel) * (group + 1) * (TILE * GROUP_ROWS / 2) + row % TILE +
+         (long)TILE * column;
+}
+
+/* The entries of a matrix, with spare rows after its own. */
+static inline long tiles_size(int rows) {
+  return tiles_index((rows / GROUP_ROWS + 2) * GROUP_ROWS, 0);
+}
+
+/* Room for so many entries, which starts with a line of the cache. */
+double *tiles_take(pool *memory, long count);
+
+/* Cholesky's method, in the first `hidden` columns. The diagonal is left holding the inverses of
+ * L's. False unless the matrix is definite there. */
+bool tiles_factor(double *A, int rows, int hidden);
+
+/* Subtracts what the columns `from` up to `to` of L make of the rows and columns from `first` on.
+ */
+void tiles_update(double *A, int rows, int first, int from, int to);
+
+/* X = W inverse(L), for GROUP_ROWS rows W of the factor from `first` on, and the leading triangle L
+ * of order `hidden`. X is GROUP panels of that length. */
+void tiles_lift(const double *A, int first, int hidden, double *X);
+
+/* A tile of each of GROUP panels, by columns. */
+typedef struct {
+  quad at[GROUP][TILE];
+} tile_group;
+
+/* Column j of each tile gains `sign` times the sum over k, from `from` up to `to`, of its panel's
+ * column k times factors[(k - from) along + j across]. */
+INLINED void add_products(tile_group *sums, int sign, const double *const panels[GROUP], long from,
+                          long to, const double *factors, long along, long across) {
+  for (long k = from; k < to; k++, factors += along) {
+    UNROLLED (j, TILE) {
+      UNROLLED (p, GROUP) {
+        const quad product = ((const quad *)panels[p])[k] * factors[j * across];
+        sums->at[p][j] = sign > 0 ? sums->at[p][j] + product : sums->at[p][j] - product;
+      }
+    }
+  }
+}
+
+#endif
