@@ -1,0 +1,134 @@
+#include "algebra/kronecker.h"
+
+#include <stdint.h>
+
+typedef int32_t index_quad
+    __attribute__((vector_size(TILE * sizeof(int32_t)), aligned(4), may_alias));
+
+/* The 1-D matrices of all terms: [trial][panel of tests][term][TILE]. */
+typedef struct {
+  int size, panels, terms;
+  double *entries;
+} factors;
+
+static long factors_size(const basis *of, int terms) {
+  return (long)whole_tiles(of->size) * whole_tiles(of->size) * terms;
+}
+
+INLINED double *factors_panel(const factors *self, int trial, int panel) {
+  return self->entries + (long)TILE * self->terms * (panel + self->panels * trial);
+}
+
+/* A table of a basis, as panels whose columns are its points. */
+static void pack_table(const basis *of, const double *table, double *panels) {
+  CLEAR(panels, whole_tiles(of->size) * of->Q);
+  for (int a = 0; a < of->size; a++)
+    for (int q = 0; q < of->Q; q++)
+      panels[a % TILE + TILE * (q + of->Q * (a / TILE))] = table[a + of->size * q];
+}
+
+/* The terms from `first` on; if `is_lower`, only on and below their diagonals. */
+WIDE static void integrate(const basis *of, const integrals *own, int first, bool is_lower,
+                           double *work, const factors *out) {
+  const long Q = of->Q;
+  double *tests = work, *trials = tests + TILE * out->panels * Q,
+         *weighed = trials + TILE * out->panels * Q;
+  const double *const panels[] = {weighed, weighed + TILE * Q, weighed + 2 * TILE * Q};
+  pack_table(of, own->test, tests);
+  pack_table(of, own->trial, trials);
+  const int count = own->count * out->panels;
+  for (int next = 0; next < count; next += GROUP) {
+    int term[GROUP], panel[GROUP];
+    for (int p = 0; p < GROUP; p++) { /* the last may be repeated */
+      term[p] = imin(next + p, count - 1) % own->count;
+      panel[p] = imin(next + p, count - 1) / own->count;
+      for (int q = 0; q < Q; q++)
+        ((quad *)weighed)[q + Q * p] =
+            ((const quad *)tests)[q + Q * panel[p]] * own->weights[q + Q * term[p]];
+    }
+    for (int trial = 0; trial < (is_lower ? panel[GROUP - 1] + 1 : out->panels); trial++) {
+      tile_group sums = {0};
+      add_products(&sums, 1, panels, 0, Q, trials + TILE * Q * trial, TILE, 1);
+      UNROLLED (p, GROUP)
+        UNROLLED (j, TILE)
+          ((quad *)factors_panel(out, TILE * trial + j, panel[p]))[first + term[p]] = sums.at[p][j];
+    }
+  }
+}
+
+/* Of each function, [a][b] in whole tiles: where its row starts, and how far along a row its column
+ * lies. Those that are not in use go to a spare row. */
+typedef struct {
+  int stride;
+  int32_t *start, *offset;
+} places;
+
+INLINED void place(const places *where, int row, int column, const quad *values, double *A) {
+  const index_quad start = *(const index_quad *)(where->start + row),
+                   offset = *(const index_quad *)(where->offset + row),
+                   is_lower = offset >= where->offset[column];
+  const index_quad at =
+      (is_lower & (start + where->offset[column])) | (~is_lower & (offset + where->start[column]));
+  UNROLLED (i, TILE)
+    A[at[i]] = (*values)[i];
+}
+
+/* The entries between the functions (a, b), for a tile of a, and (c, d). */
+WIDE static void multiply(const factors *u, const factors *v, const numbering *used,
+                          const places *where, int c, int tile, double *A) {
+  const int first = imax(c, TILE * tile);
+  const int width = imax(used->widths[first], used->widths[imax(first, 1)]);
+  const int last = used->widths[c] - 1, across = whole_tiles(width) / TILE;
+  for (int d = 0, panel = 0; d <= last;) {
+    const double *panels[GROUP];
+    int rows[GROUP], columns[GROUP];
+    UNROLLED (p, GROUP) { /* the last d may be repeated */
+      panels[p] = factors_panel(v, imin(d, last), panel);
+      rows[p] = TILE * (where->stride * tile + panel);
+      columns[p] = where->stride * c + imin(d, last);
+      if (++panel == across)
+        panel = 0, d++;
+    }
+    tile_group sums = {0};
+    add_products(&sums, 1, panels, 0, u->terms, factors_panel(u, c, tile), TILE, 1);
+    UNROLLED (j, TILE) {
+      if (TILE * tile + j < c)
+        continue;
+      UNROLLED (p, GROUP)
+        place(where, rows[p] + where->stride * j, columns[p], &sums.at[p][j], A);
+    }
+  }
+}
+
+long kronecker_work_size(const basis *const along[2], int terms) {
+  const long m = whole_tiles(along[0]->size), n = whole_tiles(along[1]->size);
+  return factors_size(along[0], terms) + factors_size(along[1], terms) + m * n +
+         (2 * (m + n) + GROUP_ROWS) * imax(along[0]->Q, along[1]->Q);
+}
+
+void kronecker_sum(const basis *const along[2], int count, const integrals *const terms[2],
+                   const numbering *used, double *work, double *A) {
+  const int m = along[0]->size, n = along[1]->size, stride = whole_tiles(n);
+  int total = 0;
+  for (int i = 0; i < count; i++)
+    total += terms[0][i].count;
+  factors sides[2];
+  for (int side = 0; side < 2; work += factors_size(along[side++], total))
+    sides[side] = (factors){along[side]->size, whole_tiles(along[side]->size) / TILE, total, work};
+  for (int side = 0; side < 2; side++)
+    for (int i = 0, first = 0; i < count; first += terms[side][i++].count)
+      integrate(along[side], terms[side] + i, first, side == 0, work, sides + side);
+
+  const places where = {stride, (int32_t *)work, (int32_t *)work + whole_tiles(m) * stride};
+  const int spare = (used->rows / GROUP_ROWS + 1) * GROUP_ROWS;
+  for (int a = 0, i = 0; a < whole_tiles(m); a++)
+    for (int b = 0; b < stride; b++, i++) {
+      const int row = a < m && b < used->widths[a] ? used->position[a * n + b] : spare;
+      where.start[i] = (int32_t)tiles_index(row, 0);
+      where.offset[i] = TILE * row;
+    }
+  CLEAR(A, tiles_size(used->rows));
+  for (int c = 0; c < m; c++)
+    for (int tile = c / TILE; tile < sides[0].panels; tile++)
+      multiply(sides, sides + 1, used, &where, c, tile, A);
+}
