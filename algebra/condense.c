@@ -8,6 +8,8 @@
 /* The digits that condensation may lose are the logarithm of this. */
 static const double MOST_GROWTH = 30;
 
+enum { PIECE = 48 }; /* rows and columns of a packed matrix that are unpacked at a time */
+
 static pal_status allocate(condensed *self, bool loaded, pal_error *error) {
   long width = self->is_complex ? 2 : 1, h = self->hidden, r = self->kept;
   self->schur = NEW_RAW(&self->memory, double, self->is_packed ? r *(r + 1) / 2 : width *r *r);
@@ -17,40 +19,58 @@ static pal_status allocate(condensed *self, bool loaded, pal_error *error) {
   return self->memory.failed ? NO_MEMORY(error) : PAL_OK;
 }
 
-/* `step` is the distance between entries of the diagonal, each of which has `width` parts. */
-static bool has_grown(const condensed *self, const double *diagonal, long step, int width,
-                      const double *scale) {
-  for (int i = 0; scale && self->hidden && i < self->kept; i++)
-    for (int part = 0; part < width; part++)
-      if (!(fabs(diagonal[i * step * width + part]) <= MOST_GROWTH * scale[self->hidden + i]))
-        return true;
-  return false;
+static bool has_grown(cx entry, double scale) {
+  return !(worse(fabs(creal(entry)), fabs(cimag(entry))) <= MOST_GROWTH * scale);
 }
 
-pal_status condense_real(condensed *self, double *A, int stride, const double *scale, bool loaded,
-                         bool *stable, pal_error *error) {
-  const int h = self->hidden, r = self->kept, n = stride;
-  double *below = A + h, *corner = below + (long)n * h;
-  if (!(*stable = !LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', h, A, n)))
-    return PAL_OK;
-  blas_dtrsm('R', 'L', 'T', 'N', r, h, 1, A, n, below, n);
-  blas_dsyrk('L', 'N', r, h, -1, below, n, 1, corner, n);
-  if (!(*stable = !has_grown(self, corner, n + 1, 1, scale)))
-    return PAL_OK;
-  if (!loaded)
-    blas_dtrsm('R', 'L', 'N', 'N', r, h, 1, A, n, below, n);
+/* Rows of a panel, as they lie in the lift. */
+static void store_lift(const condensed *self, int first, const double *panel) {
+  const long r = self->kept;
+  if (first + TILE <= r)
+    for (long j = 0; j < self->hidden; j++)
+      COPY(self->lift + first + r * j, panel + TILE * j, TILE);
+  for (long i = 0; first + TILE > r && first + i < r; i++)
+    for (long j = 0; j < self->hidden; j++)
+      self->lift[first + i + r * j] = panel[i + TILE * j];
+}
 
+/* Packs the lower triangle of some rows and columns, row by row. */
+static void pack_rows(const double *A, int first, int count, double *packed) {
+  for (int i = 0; i < count; i++) {
+    const double *row = A + tiles_index(first + i, first);
+    for (long j = 0; j <= i; j++)
+      *packed++ = row[TILE * j];
+  }
+}
+
+pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded, bool *stable,
+                         pal_error *error) {
+  const int h = whole_tiles(self->hidden), r = self->kept, rows = h + whole_tiles(r);
+  for (int i = self->hidden; i < h; i++)
+    A[tiles_index(i, i)] = 1;
+  if (!(*stable = tiles_factor(A, rows, h)))
+    return PAL_OK;
+  tiles_update(A, rows, h, 0, h);
+  for (int i = 0; i < r && h; i++)
+    *stable &= !has_grown(A[tiles_index(h + i, h + i)], scale[self->hidden + i]);
+  if (!*stable)
+    return PAL_OK;
+
+  pool scratch = {0};
   self->is_complex = false;
   self->is_packed = true;
-  if (allocate(self, loaded, error))
-    return PAL_NO_MEMORY;
-  for (int j = 0; j < r; j++)
-    for (int i = j; i < r; i++)
-      self->schur[j + i * (i + 1) / 2] = corner[i + n * j];
-  for (long j = 0; j < h; j++)
-    COPY(self->lift + r * j, below + n * j, r);
-  if (loaded && h > 0)
-    LAPACKE_dtrttf_work(LAPACK_COL_MAJOR, 'N', 'L', h, A, n, self->factor);
+  double *X = allocate(self, loaded, error) ? NULL : tiles_take(&scratch, (long)GROUP_ROWS * h);
+  if (!X)
+    return NO_MEMORY(error);
+  pack_rows(A, h, r, self->schur);
+  if (loaded)
+    pack_rows(A, 0, self->hidden, self->factor);
+  for (int i = 0; i < r; i += TILE) {
+    if (!loaded && i % GROUP_ROWS == 0)
+      tiles_lift(A, h + i, h, X);
+    store_lift(self, i, loaded ? A + tiles_index(h + i, 0) : X + (long)(i % GROUP_ROWS) * h);
+  }
+  pool_free(&scratch);
   return PAL_OK;
 }
 
@@ -68,10 +88,8 @@ pal_status condense_pencil(condensed *self, const pencil *of, cx s, const double
   if (is_complex ? !pencil_schur_complex(&self->point, (cx *)self->schur)
                  : !pencil_schur_real(&self->point, self->schur))
     return NO_MEMORY(error);
-  for (int i = 0; i < r; i++) {
-    const cx entry = condensed_entry(self, i, i);
-    *stable &= worse(fabs(creal(entry)), fabs(cimag(entry))) <= MOST_GROWTH * scale[i];
-  }
+  for (int i = 0; i < r; i++)
+    *stable &= !has_grown(condensed_entry(self, i, i), scale[i]);
   return PAL_OK;
 }
 
@@ -127,8 +145,9 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
   cx *right = A + (long)n * h;
   if (!(self->pivot = NEW_RAW(&self->memory, int, h)))
     return NO_MEMORY(error);
-  *stable = eliminate_blocks(self, A, n, shape) &&
-            !has_grown(self, (double *)(right + h), n + 1, 2, scale);
+  *stable = eliminate_blocks(self, A, n, shape);
+  for (long i = h; i < h + r && h && scale; i++)
+    *stable &= !has_grown(A[i + n * i], scale[i]);
   if (!*stable)
     return PAL_OK;
 
@@ -154,17 +173,38 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
 /* out (waves x to) = keep out - in (waves x from) M, or with M transposed. M has `kept` rows. A
  * real one acts on the real and imaginary parts as on separate rows. */
 static void subtract(const condensed *self, const double *M, char turn, int waves, int from,
-                     const cx *in, double keep, int to, cx *out) {
-  if (self->is_complex)
+                     const cx *in, bool keep, int to, cx *out) {
+  if (self->is_complex) {
     blas_zgemm('N', turn, waves, to, from, -1, in, waves, (const cx *)M, self->kept, keep, out,
                waves);
-  else
+  } else if (waves == 1) {
+    CLEAR(out, keep ? 0 : to);
+    thin_multiply(turn == 'T' ? 'N' : 'T', self->kept, turn == 'T' ? from : to, -1, M, self->kept,
+                  in, out);
+  } else {
     blas_dgemm('N', turn, 2 * waves, to, from, -1, (const double *)in, 2 * waves, M, self->kept,
                keep, (double *)out, 2 * waves);
+  }
+}
+
+/* Some rows of a packed triangle, as the columns of a piece that BLAS can take. */
+static void unpack_piece(const double *packed, int row, int rows, int column, int columns,
+                         double *piece) {
+  for (long i = row; i < row + rows; i++)
+    COPY(piece + PIECE * (i - row), packed + i * (i + 1) / 2 + column,
+         imin(columns, (int)i + 1 - column));
+}
+
+/* Of a piece's rows and columns, out[the one] -= the piece times in[the other]. */
+static void subtract_piece(const double *piece, int row, int rows, int column, int columns,
+                           bool to_rows, int waves, const cx *in, cx *out) {
+  const long W = waves;
+  blas_dgemm('N', to_rows ? 'N' : 'T', 2 * waves, to_rows ? rows : columns,
+             to_rows ? columns : rows, -1, (const double *)(in + W * (to_rows ? column : row)),
+             2 * waves, piece, PIECE, 1, (double *)(out + W * (to_rows ? row : column)), 2 * waves);
 }
 
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load) {
-  enum { TILE = 48 }; /* of a packed matrix, unpacked at a time */
   const int r = self->kept;
   if (self->is_packed && waves == 1) {
     thin_subtract_packed(r, self->schur, u, load);
@@ -172,23 +212,42 @@ void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load)
   }
   if (!self->is_packed)
     subtract(self, self->schur, 'T', waves, r, u, 1, r, load);
-  for (int column = 0; column < r && self->is_packed; column += TILE)
-    for (int row = 0; row < r; row += TILE) {
-      const int rows = imin(TILE, r - row), columns = imin(TILE, r - column);
-      double tile[TILE * TILE];
-      for (int j = 0; j < columns; j++)
-        for (int i = 0; i < rows; i++)
-          tile[i + TILE * j] = creal(condensed_entry(self, row + i, column + j));
-      blas_dgemm('N', 'N', 2 * waves, columns, rows, -1, (const double *)(u + (long)row * waves),
-                 2 * waves, tile, TILE, 1, (double *)(load + (long)column * waves), 2 * waves);
+  for (int row = 0; row < r && self->is_packed; row += PIECE)
+    for (int column = 0; column <= row; column += PIECE) {
+      const int rows = imin(PIECE, r - row), columns = imin(PIECE, r - column);
+      double piece[PIECE * PIECE];
+      unpack_piece(self->schur, row, rows, column, columns, piece);
+      for (int j = 0; j < rows && column == row; j++)
+        for (int i = 0; i < j; i++)
+          piece[j + PIECE * i] = piece[i + PIECE * j];
+      subtract_piece(piece, row, rows, column, columns, true, waves, u, load);
+      if (column < row)
+        subtract_piece(piece, row, rows, column, columns, false, waves, u, load);
     }
 }
 
 /* Multiplies by the inverse of a real factor L, or of its transpose. */
 static void divide(const condensed *self, bool transposed, int waves, cx *u) {
-  if (self->hidden)
-    LAPACKE_dtfsm_work(LAPACK_COL_MAJOR, 'N', 'R', 'L', transposed ? 'N' : 'T', 'N', 2 * waves,
-                       self->hidden, 1, self->factor, (double *)u, 2 * waves);
+  const int h = self->hidden, count = (h + PIECE - 1) / PIECE;
+  if (waves == 1) {
+    thin_divide_packed(transposed, h, self->factor, u);
+    return;
+  }
+  for (int i = 0; i < count; i++)
+    for (int j = 0, own = transposed ? count - 1 - i : i; j <= own; j++) {
+      const int row = PIECE * own, column = PIECE * (transposed ? own - j : j);
+      const int rows = imin(PIECE, h - row), columns = imin(PIECE, h - column);
+      double piece[PIECE * PIECE];
+      unpack_piece(self->factor, row, rows, column, columns, piece);
+      if (column < row) {
+        subtract_piece(piece, row, rows, column, columns, !transposed, waves, u, u);
+        continue;
+      }
+      for (int k = 0; k < rows; k++)
+        piece[k + PIECE * k] = 1 / piece[k + PIECE * k];
+      blas_dtrsm('R', 'U', transposed ? 'T' : 'N', 'N', 2 * waves, rows, 1, piece, PIECE,
+                 (double *)(u + (long)waves * row), 2 * waves);
+    }
 }
 
 void condensed_reduce(const condensed *self, int waves, cx *load, cx *work) {

@@ -4,6 +4,7 @@
 #define PAL_CONDENSE_H
 
 #include "algebra/pencil.h"
+#include "algebra/tiles.h"
 
 /* A_hh has `blocks` equal blocks along its diagonal, and `band` more on each side of those. */
 typedef struct {
@@ -18,7 +19,8 @@ typedef struct {
   double *schur;   /* kept x kept */
   double *lift;   /* kept x hidden: the transpose of inverse(A_hh) A_hk; or, beside a real factor L,
                      of inverse(L) A_hk */
-  double *factor; /* of A_hh, if there is a load; a real one in rectangular full packed form */
+  double *factor; /* of A_hh, if there is a load; of a real one the rows, with no gaps, and with the
+                     inverses of the diagonal */
   int *pivot;
   /* With a band, a block's hidden unknowns depend on the kept ones by the lift, and on those of the
    * next blocks by this: hidden x (the band's unknowns). */
@@ -27,14 +29,19 @@ typedef struct {
   pencil_point point; /* if that is of a pencil, it stands in for all but `schur` */
 } condensed;
 
-/* Each takes `hidden` and `kept` from self, and overwrites A, whose columns are `stride` apart.
- * *stable is false, and nothing is stored, if A_hh is near resonance: if a diagonal entry of the
- * Schur complement grows far past its `scale`.
+/* The row of a real matrix that holds an unknown: the kept ones start a tile of their own. */
+static inline int condensed_row(const condensed *self, int unknown) {
+  return unknown < self->hidden ? unknown : unknown - self->hidden + whole_tiles(self->hidden);
+}
+
+/* Each takes `hidden` and `kept` from self, and overwrites A. *stable is false, and nothing is
+ * stored, if A_hh is near resonance: if a diagonal entry of the Schur complement grows far past its
+ * `scale`.
  *
- * The real one reads the lower triangle of a symmetric A and uses Cholesky's method, so A_hh must
- * be definite to be stable. */
-pal_status condense_real(condensed *self, double *A, int stride, const double *scale, bool loaded,
-                         bool *stable, pal_error *error);
+ * The real one takes tiles, with zeros in the rows that hold no unknown. It uses Cholesky's method,
+ * so A_hh must be definite to be stable. */
+pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded, bool *stable,
+                         pal_error *error);
 
 /* Likewise for K - s M. The pencil must outlive the result, and `scale` has just the kept unknowns.
  */
@@ -44,8 +51,9 @@ pal_status condense_pencil(condensed *self, const pencil *of, cx s, const double
 /* Zeroes the entries of A that condense_complex reads. */
 void condense_clear(const condensed *self, cx *A, int stride, banding shape);
 
-/* An element with a load has one block. Without a scale, only a singular A_hh is not stable. Kept
- * unknowns cost nothing until a block touches them or a later one. */
+/* A's columns are `stride` apart. An element with a load has one block. Without a scale, only a
+ * singular A_hh is not stable. Kept unknowns cost nothing until a block touches them or a later
+ * one. */
 pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, const double *scale,
                             bool loaded, bool *stable, pal_error *error);
 

@@ -6,28 +6,29 @@
 #include <cblas.h>
 #include <omp.h>
 
-enum { DEGREE = 35, HIDDEN = (DEGREE - 1) * (DEGREE - 1), KEPT = 4 * DEGREE, SIZE = HIDDEN + KEPT };
+/* A usual element at eight digits; and a matrix on which dgemm reaches its best rate. */
+enum { HIDDEN = 216, KEPT = 72, SIZE = HIDDEN + KEPT, LARGE = 1200 };
 enum { DIRECTIONS = 360 };
 
 typedef struct {
-  double *matrix, *copy, *product, *scale;
+  double *matrix, *product, *tiles, *copy, *scale;
   double seconds;
 } room;
 
 static void multiply(void *context) {
   room *self = context;
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, SIZE, SIZE, SIZE, 1, self->matrix, SIZE,
-              self->matrix, SIZE, 0, self->product, SIZE);
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, LARGE, LARGE, LARGE, 1, self->matrix,
+              LARGE, self->matrix, LARGE, 0, self->product, LARGE);
 }
 
 static void condense(void *context) {
   room *self = context;
   pal_error error = {"", "the matrix is not definite"};
   condensed result = {.hidden = HIDDEN, .kept = KEPT};
-  COPY(self->copy, self->matrix, SIZE * SIZE);
+  COPY(self->copy, self->tiles, tiles_size(SIZE));
   const double start = seconds_now();
   bool stable;
-  must(condense_real(&result, self->copy, SIZE, self->scale, false, &stable, &error), &error);
+  must(condense_real(&result, self->copy, self->scale, false, &stable, &error), &error);
   must(stable ? PAL_OK : PAL_FAILED, &error);
   self->seconds = fmin(self->seconds, seconds_now() - start);
   pool_free(&result.memory);
@@ -35,16 +36,23 @@ static void condense(void *context) {
 
 static void compare_with_dgemm(void) {
   pool memory = {0};
-  room self = {TAKE(&memory, double, SIZE *SIZE), TAKE(&memory, double, SIZE *SIZE),
-               TAKE(&memory, double, SIZE *SIZE), TAKE(&memory, double, SIZE), INFINITY};
-  for (int j = 0; j < SIZE; j++) {
-    self.scale[j] = SIZE;
-    for (int i = 0; i < SIZE; i++)
-      self.matrix[i + SIZE * j] = i == j ? SIZE : cos(i * j);
+  room self = {TAKE(&memory, double, LARGE *LARGE),
+               TAKE(&memory, double, LARGE *LARGE),
+               TAKE(&memory, double, tiles_size(SIZE)),
+               tiles_take(&memory, tiles_size(SIZE)),
+               TAKE(&memory, double, SIZE),
+               INFINITY};
+  must(self.copy ? PAL_OK : PAL_NO_MEMORY, &(pal_error){"", "out of memory"});
+  for (int i = 0; i < LARGE * LARGE; i++)
+    self.matrix[i] = cos(i);
+  for (int i = 0; i < SIZE; i++) {
+    self.scale[i] = SIZE;
+    for (int j = 0; j <= i; j++)
+      self.tiles[tiles_index(i, j)] = i == j ? SIZE : cos(i * j);
   }
   const int threads = omp_get_max_threads();
   omp_set_num_threads(1);
-  const double h = HIDDEN, r = KEPT, dgemm = 2 * pow(SIZE, 3) / best_seconds(multiply, &self);
+  const double h = HIDDEN, r = KEPT, dgemm = 2 * pow(LARGE, 3) / best_seconds(multiply, &self);
   best_seconds(condense, &self);
   omp_set_num_threads(threads);
   /* Cholesky's method, two triangular solves, and a symmetric update. */

@@ -41,29 +41,16 @@ static void separate(int rows, int Q, const double *samples, const double *scale
   }
 }
 
-/* The 1-D matrices of `count` weights: out[test + size term + stride trial]. */
-static void integrate(const basis *of, int kind, int count, const double *weights, double *work,
-                      double *out, int stride) {
-  const int n = of->size;
-  const double *test = kind & TEST_SLOPE ? of->slope : of->value;
-  for (int q = 0; q < of->Q; q++)
-    for (int t = 0; t < count; t++)
-#pragma omp simd
-      for (int a = 0; a < n; a++)
-        work[a + n * (t + count * q)] = weights[q + of->Q * t] * test[a + n * q];
-  if (count)
-    blas_dgemm('N', 'T', n * count, n, of->Q, 1, work, n * count,
-               kind & TRIAL_SLOPE ? of->slope : of->value, n, 0, out, stride);
+static long separated_size(long P, long Q) {
+  return P * Q + KINDS * (P < Q ? P : Q) * (P + Q);
 }
 
 long assemble_work_size(const basis *const along[2]) {
-  const long m = along[0]->size, n = along[1]->size, P = along[0]->Q, Q = along[1]->Q;
-  const long rank = P < Q ? P : Q, terms = KINDS * rank;
-  return P * Q + terms * (P + Q + 2 * m * m + n * n) + rank * (m * P + n * Q) + m * m * n;
+  const int P = along[0]->Q, Q = along[1]->Q;
+  return separated_size(P, Q) + kronecker_work_size(along, KINDS * imin(P, Q));
 }
 
-/* Returns the number of products. */
-static int separate_form(int P, int Q, const form_samples *form, double *work, products *parts) {
+static void separate_form(int P, int Q, const form_samples *form, double *work, products *parts) {
   const double *samples[] = {form->vv, form->uv, NULL, form->uu, form->mass};
   double scales[KINDS][MAX_NODES], *next = work + P * Q;
   for (int i = 0; i < P; i++) {
@@ -72,44 +59,41 @@ static int separate_form(int P, int Q, const form_samples *form, double *work, p
     scales[MASS][i] = largest_entry(Q, form->mass + Q * i);
     scales[TRIAL_SLOPE][i] = sqrt(scales[VALUES][i]) * sqrt(scales[SLOPES][i]);
   }
-  int count = 0;
-  for (int kind = 0; kind < KINDS; count += parts[kind++].count, next += imin(P, Q) * (P + Q)) {
+  for (int kind = 0; kind < KINDS; kind++, next += imin(P, Q) * (P + Q)) {
     parts[kind] = samples[kind] ? (products){0, next, next + imin(P, Q) * P} : parts[kind - 1];
     if (samples[kind])
       separate(P, Q, samples[kind], scales[kind], work, parts + kind);
   }
-  return count;
+}
+
+static integrals integrals_of(const basis *of, int kind, int count, const double *weights) {
+  return (integrals){count, weights, kind & TEST_SLOPE ? of->slope : of->value,
+                     kind & TRIAL_SLOPE ? of->slope : of->value};
 }
 
 void assemble(const basis *const along[2], const form_samples *form, const numbering *used,
               double *work, double *A) {
-  const int m = along[0]->size, n = along[1]->size, P = along[0]->Q, Q = along[1]->Q;
-  const int half = m * (m + 1) / 2;
+  const int P = along[0]->Q, Q = along[1]->Q;
   products parts[KINDS];
-  const int terms = separate_form(P, Q, form, work, parts);
-  double *in_u = work + P * Q + KINDS * imin(P, Q) * (P + Q), *in_v = in_u + terms * m * m;
-  double *pairs = in_v + terms * n * n, *entries = pairs + terms * half;
-  for (int kind = 0, first = 0; kind < KINDS; first += parts[kind++].count) {
+  integrals in_u[KINDS], in_v[KINDS];
+  separate_form(P, Q, form, work + kronecker_work_size(along, KINDS * imin(P, Q)), parts);
+  for (int kind = 0; kind < KINDS; kind++) {
     const products *own = parts + kind;
-    integrate(along[0], kind % MASS, own->count, own->in_u, entries, in_u + m * first, m * terms);
-    integrate(along[1], kind == MASS ? VALUES : SLOPES - kind, own->count, own->in_v, entries,
-              in_v + n * first, n * terms);
+    in_u[kind] = integrals_of(along[0], kind % MASS, own->count, own->in_u);
+    in_v[kind] =
+        integrals_of(along[1], kind == MASS ? VALUES : SLOPES - kind, own->count, own->in_v);
   }
-  for (int t = 0, at = 0; t < terms; t++) /* the lower triangles, by columns */
-    for (int c = 0; c < m; at += m - c++)
-      COPY(pairs + at, in_u + c + m * (t + terms * c), m - c);
-  for (int d = 0, columns = m; d < n; d++) {
-    while (used->widths[columns - 1] <= d)
-      columns--;
-    blas_dgemm('N', 'T', n, half - (m - columns) * (m - columns + 1) / 2, terms, 1,
-               in_v + n * terms * d, n, pairs, half, 0, entries, n);
-    const double *entry = entries;
-    for (int c = 0; c < columns; c++)
-      for (int a = c; a < m; a++, entry += n) {
-        const int column = used->position[c * n + d], *rows = used->position + a * n;
-        for (int b = 0, end = d < used->widths[c] ? used->widths[a] : 0; b < end; b++)
-          A[imax(rows[b], column) + used->count * imin(rows[b], column)] = entry[b];
-      }
+  kronecker_sum(along, KINDS, (const integrals *const[]){in_u, in_v}, used, work, A);
+}
+
+void assemble_plain(const basis *const along[2], const form_samples *form, const numbering *used,
+                    double *work, double *tiles, long step, double *A) {
+  const long size = used->rows;
+  assemble(along, form, used, work, tiles);
+  for (int i = 0; i < size; i++) {
+    const double *row = tiles + tiles_index(i, 0);
+    for (long j = 0; j <= i; j++)
+      A[step * (i + size * j)] = A[step * (j + size * i)] = row[TILE * j];
   }
 }
 

@@ -7,7 +7,7 @@
 #ifndef PAL_ASSEMBLE_H
 #define PAL_ASSEMBLE_H
 
-#include "core/base/basis.h"
+#include "algebra/kronecker.h"
 
 /* At the points, with the weights: the coefficients of u_u psi_u, u_u psi_v + u_v psi_u, u_v psi_v
  * and u psi. */
@@ -17,14 +17,14 @@ typedef struct {
 
 long assemble_work_size(const basis *const along[2]);
 
-/* Function (a, b) is in use if b < widths[a], and has the row position[its number]. */
-typedef struct {
-  int count, widths[MAX_SIZE], *position;
-} numbering;
-
-/* The lower triangle of the form's matrix, which has used->count rows. */
+/* The form's matrix, as tiles. */
 void assemble(const basis *const along[2], const form_samples *form, const numbering *used,
               double *work, double *A);
+
+/* The same as a plain matrix, whose entries are `step` doubles apart. `work` and `tiles` are room.
+ */
+void assemble_plain(const basis *const along[2], const form_samples *form, const numbering *used,
+                    double *work, double *tiles, long step, double *A);
 
 /* The diagonals of the stiffness (without uv) and mass parts, by function. */
 void assemble_diagonals(const basis *const along[2], const form_samples *form, double *work,

@@ -26,8 +26,8 @@ static workspace workspace_create(pool *memory, const interior *inside) {
                     .stiffness = NEW(memory, double, size),
                     .mass = NEW(memory, double, size),
                     .scale = NEW(memory, double, size),
-                    .work = NEW_RAW(memory, double, work),
-                    .A = NEW_RAW(memory, double, size *size),
+                    .work = tiles_take(memory, work),
+                    .A = tiles_take(memory, tiles_size((int)size + 2 * TILE)),
                     .position = NEW(memory, int, size)};
   for (int i = 0; i < 2; i++)
     self.parts[i] = (form_samples){NEW(memory, double, points), NEW(memory, double, points),
@@ -140,38 +140,45 @@ int element_width(const interior *self, int index, int a) {
 /* Hides the bubbles whose mass is under `share` of their stiffness. The others could resonate, so
  * they stay in the skeleton, whose solver pivots. */
 static void choose_order(interior_element *e, double share, const workspace *room,
-                         numbering *used) {
+                         const numbering *used) {
   enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
   const int n = e->along[1]->size;
-  used->count = 0;
+  int count = 0;
   for (int group = HIDDEN; group <= ON_SIDE; group++) {
     for (int a = 0; a < e->along[0]->size; a++)
       for (int b = 0, i = a * n; b < used->widths[a]; b++, i++) {
         const bool definite = share > 0 && -room->mass[i] <= share * room->stiffness[i];
         if (group != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
           continue;
-        room->scale[used->count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
-        used->position[i] = used->count;
-        e->order[used->count++] = i;
+        room->scale[count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
+        e->order[count++] = i;
       }
-    e->own.hidden = group == HIDDEN ? used->count : e->own.hidden;
+    e->own.hidden = group == HIDDEN ? count : e->own.hidden;
   }
-  e->own.kept = used->count - e->own.hidden;
+  e->own.kept = count - e->own.hidden;
 }
 
-static pal_status condense_lossy(interior_element *e, const workspace *room, const numbering *used,
+static pal_status condense_lossless(interior_element *e, const workspace *room, numbering *used,
+                                    bool *stable, pal_error *error) {
+  const int size = e->own.hidden + e->own.kept;
+  for (int i = 0; i < size; i++)
+    used->position[e->order[i]] = condensed_row(&e->own, i);
+  used->rows = whole_tiles(condensed_row(&e->own, size));
+  assemble(e->along, room->parts, used, room->work, room->A);
+  return condense_real(&e->own, room->A, room->scale, element_is_loaded(e), stable, error);
+}
+
+static pal_status condense_lossy(interior_element *e, const workspace *room, numbering *used,
                                  bool *stable, pal_error *error) {
   pool memory = {0};
-  const long size = used->count;
-  cx *A = NEW(&memory, cx, size * size);
-  for (int part = 0; A && part < 2; part++) {
-    assemble(e->along, room->parts + part, used, room->work, room->A);
-    for (long j = 0; j < size; j++) {
-      room->scale[j] += part * fabs(room->A[j + size * j]);
-      for (long i = j; i < size; i++)
-        A[j + size * i] = A[i + size * j] += (part ? I : 1) * room->A[i + size * j];
-    }
-  }
+  const long size = used->rows = e->own.hidden + e->own.kept;
+  cx *A = NEW_RAW(&memory, cx, size * size);
+  for (int i = 0; i < size; i++)
+    used->position[e->order[i]] = i;
+  for (int part = 0; A && part < 2; part++)
+    assemble_plain(e->along, room->parts + part, used, room->work, room->A, 2, (double *)A + part);
+  for (long j = 0; A && j < size; j++)
+    room->scale[j] += fabs(cimag(A[j + size * j]));
   const pal_status status =
       A ? condense_complex(&e->own, A, (int)size, (banding){1, 0}, room->scale, true, stable, error)
         : NO_MEMORY(error);
@@ -197,11 +204,7 @@ static pal_status condense_element(interior *self, int index, const workspace *r
   assemble_diagonals(e->along, room->parts, room->work, room->stiffness, room->mass);
   for (int attempt = 0; attempt < COUNT(shares) && !status && !stable; attempt++) {
     choose_order(e, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room, &used);
-    if (!lossy)
-      assemble(e->along, room->parts, &used, room->work, room->A);
-    status = lossy ? condense_lossy(e, room, &used, &stable, error)
-                   : condense_real(&e->own, room->A, used.count, room->scale, element_is_loaded(e),
-                                   &stable, error);
+    status = (lossy ? condense_lossy : condense_lossless)(e, room, &used, &stable, error);
   }
   return status;
 }

@@ -72,7 +72,8 @@ static void keep(kept_form *self, const interior *inside, int index) {
   const long hidden = e->own.hidden, size = hidden + e->own.kept;
   numbering used = {(int)size,
                     .position = NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
-  double *work = NEW_RAW(&scratch, double, assemble_work_size(e->along)), *A[FORMS];
+  double *work = tiles_take(&scratch, assemble_work_size(e->along)),
+         *tiles = tiles_take(&scratch, tiles_size(used.rows)), *A[FORMS];
   *self = (kept_form){.along = {e->along[0], e->along[1]}, .pencil = {e->own.hidden, e->own.kept}};
   self->order = NEW_RAW(&self->memory, int, size);
   for (int i = 0; i < FORMS; i++) {
@@ -87,7 +88,7 @@ static void keep(kept_form *self, const interior *inside, int index) {
     for (int i = 0; i < size; i++)
       used.position[self->order[i] = e->order[i]] = i;
     for (int i = 0; i < FORMS; i++) {
-      assemble(e->along, forms + i, &used, work, A[i]);
+      assemble_plain(e->along, forms + i, &used, work, tiles, 1, A[i]);
       for (long j = hidden; j < size; j++)
         self->diagonals[i][j - hidden] = fabs(A[i][j + size * j]);
     }

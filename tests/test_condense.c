@@ -1,0 +1,142 @@
+/* Real matrices as tiles: their assembly and condensation, against plain sums. */
+#include "algebra/condense.h"
+#include "algebra/kronecker.h"
+#include "tests/common/harness.h"
+
+static double *draw_definite(uint64_t *seed, int size) {
+  double *A = TAKE(memory, double, size *size);
+  for (int j = 0; j < size; j++)
+    for (int i = 0; i <= j; i++)
+      A[i + size * j] = A[j + size * i] = (i == j) + draw(seed, -0.5, 0.5) / size;
+  return A;
+}
+
+static bool condense(const double *A, bool loaded, condensed *matrix) {
+  const int size = matrix->hidden + matrix->kept;
+  double *tiles = TAKE(memory, double, tiles_size(whole_tiles(condensed_row(matrix, size)))),
+         *scale = TAKE(memory, double, size);
+  for (int i = 0; i < size; i++) {
+    scale[i] = 1;
+    for (int j = 0; j <= i; j++)
+      tiles[tiles_index(condensed_row(matrix, i), condensed_row(matrix, j))] = A[i + size * j];
+  }
+  bool stable;
+  OK(condense_real(matrix, tiles, scale, loaded, &stable, &error));
+  return stable;
+}
+
+/* From any kept unknowns, the recovered ones must leave no residual in the hidden rows, and the
+ * condensed system's in the kept ones. */
+static void check_residual(uint64_t *seed, const double *A, bool loaded, int W,
+                           const condensed *matrix) {
+  const int hidden = matrix->hidden, size = hidden + matrix->kept;
+  cx *load = TAKE(memory, cx, size * W), *u = TAKE(memory, cx, size * W),
+     *rest = TAKE(memory, cx, size * W);
+  for (int i = 0; i < size * W; i++) {
+    rest[i] = load[i] = loaded ? draw_direction(seed) : 0;
+    u[i] = loaded && i < hidden * W ? load[i] : draw_direction(seed);
+  }
+  if (loaded)
+    condensed_reduce(matrix, W, rest, NULL);
+  condensed_subtract(matrix, W, u + hidden * W, rest + hidden * W);
+  condensed_recover(matrix, W, loaded, u, NULL);
+  double worst = 0;
+  for (int i = 0; i < size * W; i++) {
+    for (int j = 0; j < size; j++)
+      load[i] -= A[i / W + size * j] * u[j * W + i % W];
+    worst = worse(worst, cabs(load[i] - (i < hidden * W ? 0 : rest[i])));
+  }
+  CLOSE(worst, 0, 1e-13);
+}
+
+START_TEST(a_condensed_matrix_has_the_plain_residual) {
+  uint64_t seed = (uint64_t)_i;
+  for (int hidden = _i; hidden < 130; hidden += 8 + hidden / 2) {
+    condensed matrix = {.hidden = hidden, .kept = 1 + (int)draw(&seed, 0, 110)};
+    const double *A = draw_definite(&seed, hidden + matrix.kept);
+    ck_assert(condense(A, _i % 2, &matrix));
+    check_residual(&seed, A, _i % 2, 1, &matrix);
+    check_residual(&seed, A, _i % 2, 3, &matrix);
+    pool_free(&matrix.memory);
+  }
+}
+END_TEST
+
+START_TEST(hidden_unknowns_that_are_not_safely_definite_are_refused) {
+  enum { HIDDEN = 30, KEPT = 5, SIZE = HIDDEN + KEPT };
+  uint64_t seed = 1;
+  for (int at = 0; at < HIDDEN; at++) {
+    condensed matrix = {.hidden = HIDDEN, .kept = KEPT};
+    double *A = draw_definite(&seed, SIZE);
+    for (int j = 0; j < SIZE; j++)
+      A[at + SIZE * j] = A[j + SIZE * at] = j == SIZE - 1;
+    A[at + SIZE * at] = (double[]){-1, 0, NAN, 1e-3}[_i];
+    ck_assert(!condense(A, false, &matrix));
+    pool_free(&matrix.memory);
+  }
+}
+END_TEST
+
+static double integral(const basis *of, const integrals *own, int term, int test, int trial) {
+  double sum = 0;
+  for (int q = 0; q < of->Q; q++)
+    sum += own->weights[q + of->Q * term] * own->test[test + of->size * q] *
+           own->trial[trial + of->size * q];
+  return sum;
+}
+
+/* A value with a slope, the same turned round, and so a symmetric sum; then slopes with slopes. */
+static void draw_terms(uint64_t *seed, const basis *of, int count, integrals *terms) {
+  double *weights = TAKE(memory, double, 2 * count * of->Q);
+  for (int i = 0; i < 2 * count * of->Q; i++)
+    weights[i] = draw(seed, -1, 1) * of->weight[i % of->Q];
+  terms[0] = (integrals){count, weights, of->value, of->slope};
+  terms[1] = (integrals){count, weights, of->slope, of->value};
+  terms[2] = (integrals){1, weights + count * of->Q, of->slope, of->slope};
+}
+
+START_TEST(a_kronecker_sum_has_the_plain_entries) {
+  enum { KINDS = 3 };
+  uint64_t seed = (uint64_t)_i;
+  basis bases[2];
+  integrals terms[2][KINDS];
+  for (int side = 0; side < 2; side++) {
+    OK(basis_create_graded(memory, 2 + (int)draw(&seed, 0, 9), bases + side, &error));
+    draw_terms(&seed, bases + side, 1 + _i % 4, terms[side]);
+  }
+  const basis *along[] = {bases, bases + 1};
+  const int m = bases[0].size, n = bases[1].size;
+  numbering used = {.position = TAKE(memory, int, m *n)};
+  int *functions = TAKE(memory, int, m *n);
+  for (int a = 0; a < m; a++) {
+    used.widths[a] = a == 0 && _i % 2 ? 2 : imax(2, n - a / 2);
+    for (int b = 0; b < used.widths[a]; b++) { /* shuffled */
+      const int other = (int)draw(&seed, 0, used.rows + 1);
+      functions[used.rows++] = functions[other];
+      functions[other] = a * n + b;
+    }
+  }
+  for (int row = 0; row < used.rows; row++)
+    used.position[functions[row]] = row;
+  double *A = TAKE(memory, double, tiles_size(used.rows)), worst = 0;
+  kronecker_sum(along, KINDS, (const integrals *const[]){terms[0], terms[1]}, &used,
+                TAKE(memory, double, kronecker_work_size(along, 2 * terms[0]->count + 1)), A);
+  for (int row = 0; row < used.rows; row++)
+    for (int column = 0; column <= row; column++) {
+      const int i = functions[row], j = functions[column];
+      double rest = A[tiles_index(row, column)];
+      for (int kind = 0; kind < KINDS; kind++)
+        for (int t = 0; t < terms[0][kind].count; t++)
+          rest -= integral(bases, terms[0] + kind, t, i / n, j / n) *
+                  integral(bases + 1, terms[1] + kind, t, i % n, j % n);
+      worst = worse(worst, fabs(rest));
+    }
+  CLOSE(worst, 0, 1e-14);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  add_test(tests, a_condensed_matrix_has_the_plain_residual, 0, 8);
+  add_test(tests, hidden_unknowns_that_are_not_safely_definite_are_refused, 0, 4);
+  add_test(tests, a_kronecker_sum_has_the_plain_entries, 0, 12);
+}
