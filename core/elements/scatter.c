@@ -84,7 +84,7 @@ pal_status scatterer_factor(scatterer *self, bool symmetric, pal_error *error) {
 pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,
                             pal_error *error) {
   const pal_status status = scatterer_assemble(inside, absorber, self, error);
-  return status ? status : scatterer_factor(self, !self->ring.table.has_phase, error);
+  return status ? status : scatterer_factor(self, scatterer_is_symmetric(self), error);
 }
 
 void scatterer_free(scatterer *self) {
@@ -154,22 +154,22 @@ static void add_element(const field *self, int index, const element_buffers *buf
   scatter_load(self, part, load, self->u);
 }
 
-/* Takes from a load what the blocks from `first` on make of a field's free dofs. */
-static pal_status subtract_blocks(const field *self, int first, cx *load, pal_error *error) {
+pal_status field_subtract(const field *self, int count, const block *blocks, cx *load,
+                          pal_error *error) {
   const scatterer *system = self->system;
   const long W = self->count, dofs = system->ring.dof_count;
   pool memory = {0};
   long room = 0;
-  for (int i = first; i < system->block_count; i++)
-    room = imax((int)room, system->blocks[i].matrix->kept);
+  for (int i = 0; i < count; i++)
+    room = imax((int)room, blocks[i].matrix->kept);
   cx *work = NEW_RAW(&memory, cx, 2 * room * W * omp_get_max_threads());
   bool *is_free = NEW_RAW(&memory, bool, dofs);
   const pal_status status = memory.failed ? NO_MEMORY(error) : PAL_OK;
   for (long i = 0; i < dofs && !status; i++)
     is_free[i] = !system->fixed[i];
 #pragma omp parallel for schedule(dynamic, 8)
-  for (int i = status ? system->block_count : first; i < system->block_count; i++) {
-    const block *part = system->blocks + i;
+  for (int i = status ? count : 0; i < count; i++) {
+    const block *part = blocks + i;
     cx *kept = work + 2 * room * W * omp_get_thread_num(), *force = kept + room * W;
     field_gather(all_waves(self), part, is_free, kept);
     CLEAR(force, W * part->matrix->kept);
@@ -190,7 +190,7 @@ static pal_status solve_twice(const field *self, pal_error *error) {
   CHECK_POOL(&memory, error);
   COPY(rest, self->u, dofs * W);
   TRY(skeleton_solve(system->skeleton, self->count, self->u, error));
-  TRY(subtract_blocks(self, 0, rest, error));
+  TRY(field_subtract(self, system->block_count, system->blocks, rest, error));
   TRY(skeleton_solve(system->skeleton, self->count, rest, error));
   for (long i = 0; i < dofs * W; i++)
     self->u[i] += system->fixed[i / W] ? 0 : rest[i];
@@ -222,7 +222,9 @@ static pal_status load_enclosed(field *self, pal_error *error) {
       }
     }
   const field waves = {.system = self->system, .count = self->count, .u = self->enclosed};
-  return subtract_blocks(&waves, self->system->first_closing, self->u, error);
+  const int first = self->system->first_closing;
+  return field_subtract(&waves, self->system->block_count - first, self->system->blocks + first,
+                        self->u, error);
 }
 
 static void make_room_for_loads(field *self) {

@@ -30,6 +30,11 @@ pal_status scatterer_factor(scatterer *self, bool symmetric, pal_error *error);
 void scatterer_free(scatterer *self);
 long scatterer_unknowns(const scatterer *self);
 
+/* Unless the caller has added a block that is not. */
+static inline bool scatterer_is_symmetric(const scatterer *self) {
+  return !self->ring.table.has_phase;
+}
+
 typedef struct {
   pool memory;
   const scatterer *system; /* must outlive it */
@@ -53,6 +58,10 @@ pal_status field_load(const scatterer *system, const wave *waves, int count, fie
                       pal_error *error);
 pal_status field_invert(const field *self, pal_error *error);
 void field_free(field *self);
+
+/* Takes from a load what some blocks make of a field's free dofs. */
+pal_status field_subtract(const field *self, int count, const block *blocks, cx *load,
+                          pal_error *error);
 
 /* Some of a field's waves. Results are values[point * count + wave - first]. */
 typedef struct {

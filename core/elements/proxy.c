@@ -1,0 +1,164 @@
+#include "core/elements/proxy.h"
+
+#include <omp.h>
+
+enum { BATCH = 96 }; /* waves for each thread at a time, which bounds the room that they take */
+
+/* The function of a tie, as a pair of bubbles that any graded bases number alike; or -1. */
+static int bubble_of(const interior_element *e, const tie *t) {
+  const int n = e->along[1]->size, function = e->order[e->block.matrix->hidden + t->row];
+  const bool is_graded = e->along[0]->is_graded && e->along[1]->is_graded;
+  return is_graded && function / n >= 2 && function % n >= 2
+             ? function / n * MAX_SIZE + function % n
+             : -1;
+}
+
+static void match_bubbles(const interior_element *own, const interior_element *other, int *fellow) {
+  const block *a = &own->block, *b = &other->block;
+  for (const tie *t = a->ties; t < a->ties + a->count; t++) {
+    const int bubble = bubble_of(own, t);
+    for (const tie *s = b->ties; bubble >= 0 && fellow[t->dof] < 0 && s < b->ties + b->count; s++)
+      if (bubble_of(other, s) == bubble)
+        fellow[t->dof] = s->dof;
+  }
+}
+
+static void find_fellows(const proxy *self) {
+  const interior *own = self->system->inside, *other = self->richer->inside;
+  const mesh *grid = own->mesh;
+  for (int dof = 0; dof < self->system->ring.dof_count; dof++)
+    self->fellow[dof] = dof < grid->vertex_count ? dof : -1;
+  for (int i = 0; i < grid->edge_count; i++) {
+    const interior_edge *a = own->edges + i, *b = other->edges + i;
+    const int bubbles = imin(a->basis->size, b->basis->size) - 2;
+    for (int j = 0; j < bubbles && a->basis->is_graded && b->basis->is_graded; j++)
+      self->fellow[a->first + j] = b->first + j;
+  }
+#pragma omp parallel for schedule(dynamic, 64)
+  for (int i = 0; i < grid->element_count; i++)
+    match_bubbles(own->elements + i, other->elements + i, self->fellow);
+}
+
+pal_status proxy_create(const scatterer *system, const scatterer *richer, proxy *self,
+                        pal_error *error) {
+  const int dofs = system->ring.dof_count;
+  *self = (proxy){.system = system, .richer = richer};
+  self->fellow = NEW_RAW(&self->memory, int, dofs);
+  self->is_settled = NEW_RAW(&self->memory, bool, dofs);
+  self->blocks = NEW_RAW(&self->memory, block, system->block_count);
+  if (self->memory.failed)
+    return NO_MEMORY(error);
+  find_fellows(self);
+  for (int dof = 0; dof < dofs; dof++)
+    self->is_settled[dof] = system->fixed[dof] || self->fellow[dof] >= 0;
+  for (int i = 0; i < system->block_count; i++) {
+    const block *part = system->blocks + i;
+    bool is_needed = i < 2; /* a skeleton takes no fewer */
+    for (const tie *t = part->ties; t < part->ties + part->count; t++)
+      is_needed |= !self->is_settled[t->dof];
+    if (is_needed)
+      self->blocks[self->count++] = *part;
+  }
+  return skeleton_create(dofs, self->is_settled, self->count, self->blocks,
+                         scatterer_is_symmetric(system), &self->rest, error);
+}
+
+void proxy_free(proxy *self) {
+  skeleton_free(self->rest);
+  pool_free(&self->memory);
+  *self = (proxy){0};
+}
+
+/* Some waves of a field, as they are solved. Vectors are laid out as a field's. */
+typedef struct {
+  const proxy *by;
+  field *result;
+  int first;
+  field step;       /* the latest change */
+  cx *residual;     /* of the result */
+  cx *richer_loads; /* in the richer system's dofs */
+} batch;
+
+/* Copies the dofs that have a fellow from the richer system's vector, and zeroes the others. */
+static void take_fellows(const batch *self, const cx *richer, long stride) {
+  const long W = self->step.count;
+  const proxy *by = self->by;
+#pragma omp parallel for if (W > 1)
+  for (long dof = 0; dof < by->system->ring.dof_count; dof++) {
+    const bool is_taken = by->fellow[dof] >= 0 && !by->system->fixed[dof];
+    for (long w = 0; w < W; w++)
+      self->step.u[dof * W + w] = is_taken ? richer[by->fellow[dof] * stride + w] : 0;
+  }
+}
+
+/* Adds the step to the result, and takes what so many blocks make of it from the residual. */
+static pal_status take_step(const batch *self, int count, const block *blocks, pal_error *error) {
+  const long W = self->step.count;
+#pragma omp parallel for if (W > 1)
+  for (long dof = 0; dof < self->by->system->ring.dof_count; dof++)
+    for (long w = 0; w < W; w++)
+      self->result->u[dof * self->result->count + self->first + w] += self->step.u[dof * W + w];
+  return field_subtract(&self->step, count, blocks, self->residual, error);
+}
+
+/* Solves for the dofs that have no fellow, while the others are held. */
+static pal_status settle(const batch *self, bool is_last, pal_error *error) {
+  const proxy *by = self->by;
+  const long W = self->step.count;
+#pragma omp parallel for if (W > 1)
+  for (long dof = 0; dof < by->system->ring.dof_count; dof++)
+    for (long i = dof * W; i < (dof + 1) * W; i++)
+      self->step.u[i] = by->is_settled[dof] ? 0 : self->residual[i];
+  const pal_status status = skeleton_solve(by->rest, self->step.count, self->step.u, error);
+  return status ? status : take_step(self, is_last ? 0 : by->count, by->blocks, error);
+}
+
+/* The result holds the loads on its free dofs. */
+static pal_status solve_batch(const batch *self, const field *richer, pal_error *error) {
+  pal_status status;
+  const proxy *by = self->by;
+  const scatterer *system = by->system;
+  const long W = self->step.count, dofs = system->ring.dof_count;
+#pragma omp parallel for if (W > 1)
+  for (long dof = 0; dof < dofs; dof++) {
+    cx *own = self->result->u + dof * self->result->count + self->first;
+    for (long w = 0; w < W; w++) {
+      self->residual[dof * W + w] = own[w];
+      own[w] = system->fixed[dof] ? own[w] : 0;
+    }
+  }
+  take_fellows(self, richer->u + self->first, richer->count);
+  TRY(take_step(self, system->block_count, system->blocks, error));
+  TRY(settle(self, false, error));
+  if (skeleton_rounding(by->rest) > system->slack)
+    TRY(settle(self, false, error));
+  CLEAR(self->richer_loads, by->richer->ring.dof_count * W);
+  for (long dof = 0; dof < dofs; dof++)
+    for (long w = 0; w < W && by->fellow[dof] >= 0; w++)
+      self->richer_loads[by->fellow[dof] * W + w] = self->residual[dof * W + w];
+  TRY(skeleton_solve(by->richer->skeleton, self->step.count, self->richer_loads, error));
+  take_fellows(self, self->richer_loads, W);
+  TRY(take_step(self, by->count, by->blocks, error));
+  TRY(settle(self, true, error));
+done:
+  return status;
+}
+
+pal_status proxy_solve(const proxy *self, const field *richer, field *result, pal_error *error) {
+  pal_status status;
+  pool memory = {0};
+  const int most = imin(richer->count, BATCH * omp_get_max_threads());
+  const long room = (long)self->system->ring.dof_count * most;
+  batch some = {self, result, .step = {.system = self->system, .u = NEW_RAW(&memory, cx, room)},
+                .residual = NEW_RAW(&memory, cx, room),
+                .richer_loads = NEW_RAW(&memory, cx, (long)self->richer->ring.dof_count * most)};
+  CHECK_POOL(&memory, error);
+  TRY(field_load(self->system, richer->waves, richer->count, result, error));
+  for (; some.first < richer->count; some.first += most) {
+    some.step.count = imin(most, richer->count - some.first);
+    TRY(solve_batch(&some, richer, error));
+  }
+done:
+  pool_free(&memory);
+  return status;
+}
