@@ -73,6 +73,7 @@ double memory_at_least(const scene *setting, const plan *self, int waves) {
 
 double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves) {
   const mesh *grid = &self->fit.mesh;
+  const bool keeps_both = walls_make_channel(&setting->walls) && !self->frugal;
   double bytes = BASE_BYTES + ends_bytes(setting, self), largest = 0;
   for (int more = 0; more <= STEP; more += STEP)
     for (int i = 0; i < grid->element_count; i++) {
@@ -87,7 +88,7 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
           !varies && self->shape[i] != i && coarse.degree[self->shape[i]] == coarse.degree[i];
       const double entries =
           (hidden + kept) * kept + loaded * hidden * hidden * (cimag(n) != 0 ? 1 : 0.5);
-      bytes += (more || !self->frugal) * skeleton_bytes(kept, grid->element_count) +
+      bytes += (more || keeps_both) * skeleton_bytes(kept, grid->element_count) +
                DOF_BYTES * kept * waves + !shares * (cimag(n) != 0 ? 16 : 8) * entries;
       largest = fmax(largest, hidden + kept);
     }

@@ -125,7 +125,6 @@ pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, sca
   for (int i = 0; i < inside->mesh->rim_count; i++) /* which the series beyond the rim asks for */
     if (!i || self->bases[i]->size > system->ring.angular->size)
       system->ring.angular = self->bases[i];
-  TRY(scatterer_factor(system, true, error));
 done:
   return status;
 }

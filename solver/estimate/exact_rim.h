@@ -14,7 +14,7 @@ typedef struct {
   double *projection;  /* [shape][row] */
 } exact_rim;
 
-/* Closes an assembled system, and factors it. All that scatters lies within `radius`. The harmonics
+/* Closes an assembled system. All that scatters lies within `radius`. The harmonics
  * that reach the rim with less than `tolerance` may be left out. */
 pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, scatterer *system,
                            pal_error *error);

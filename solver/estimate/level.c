@@ -20,6 +20,7 @@ void level_free(level *self) {
   pool_free(&self->memory);
   pool_free(&self->modes.memory);
   field_free(&self->field);
+  proxy_free(&self->proxy);
   scatterer_free(&self->system);
   interior_free(&self->inside);
   interior_free(&self->earlier);
@@ -128,26 +129,32 @@ static bool has_no_layer(const refiner *self) {
 
 /* A channel is factored as it is solved. */
 static pal_status factor(refiner *self, level *target, const interior *inside, pal_error *error) {
+  pal_status status;
+  scatterer *system = &target->system;
   const bool is_channel = walls_make_channel(&self->setting->walls);
   const bool is_of_first_pair = target == self->coarse
                                     ? target->layer_steps == 0
                                     : target == self->fine && target->layer_steps == STEP;
   announce(self, target, inside);
-  self->factorisations += !is_channel;
-  const layer *absorber = has_no_layer(self) ? NULL : &target->absorber;
-  pal_status status = scatterer_assemble(inside, absorber, &target->system, error);
-  target->system.cuts = &target->cuts;
-  if (!status && absorber)
-    status = scatterer_factor(&target->system, !target->system.ring.table.has_phase, error);
-  if (!status && self->setting->has_exact_rim && !is_channel)
-    status = exact_rim_close(&target->rim, self->plan.radius,
-                             FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),
-                             &target->system, error);
+  TRY(scatterer_assemble(inside, has_no_layer(self) ? NULL : &target->absorber, system, error));
+  system->cuts = &target->cuts;
   /* Degrees that come from another k may suit a narrow peak at once, where two solutions can be as
    * wrong as each other through round-off. */
   const bool must_be_clean = self->is_wary && target == self->fine;
-  target->system.slack =
-      is_of_first_pair && !must_be_clean ? ROUNDING_SHARE * self->plan.tolerance : 0;
+  system->slack = is_of_first_pair && !must_be_clean ? ROUNDING_SHARE * self->plan.tolerance : 0;
+  if (is_channel)
+    goto done;
+  if (self->setting->has_exact_rim)
+    TRY(exact_rim_close(&target->rim, self->plan.radius,
+                        FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),
+                        system, error));
+  if (target == self->coarse) {
+    TRY(proxy_create(system, &self->fine->system, &target->proxy, error));
+  } else {
+    self->factorisations++;
+    TRY(scatterer_factor(system, scatterer_is_symmetric(system), error));
+  }
+done:
   return status;
 }
 
@@ -175,8 +182,9 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
              : level_raise_layer(self, before + (round ? 1 : STEP + before / 4), target, error);
 }
 
-pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
-                        const level *below, pal_error *error) {
+/* STEP degrees more than `fineness`, if it is to check a level `below`. */
+static pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
+                               const level *below, pal_error *error) {
   const interior earlier = target->inside;
   target->inside = (interior){0};
   level_free(target);
@@ -208,7 +216,7 @@ static pal_status build(refiner *self, level *target, pal_error *error) {
     TRY(interior_create_in(&self->plan.fit.mesh, &problem, spaces, &target->earlier, inside,
                            error));
   }
-  if (!target->system.skeleton) {
+  if (!target->system.skeleton && !target->proxy.rest) {
     scatterer_free(&target->system);
     TRY(factor(self, target, inside, error));
   }
@@ -233,9 +241,24 @@ pal_status level_solve(refiner *self, level *target, drive waves, pal_error *err
     self->factorisations += target->modes.factorisations;
     return status;
   }
-  TRY(field_solve(&target->system, waves.weighed, waves.list->count, &target->field, error));
+  TRY(target->proxy.rest
+          ? proxy_solve(&target->proxy, &self->fine->field, &target->field, error)
+          : field_solve(&target->system, waves.weighed, waves.list->count, &target->field, error));
   TRY(far_field_create(&target->memory, &target->field, self->plan.radius, &target->far, error));
   far_field_restore(&target->far, &target->field, waves.list->waves);
+done:
+  return status;
+}
+
+pal_status level_solve_pair(refiner *self, drive waves, pal_error *error) {
+  pal_status status;
+  const bool is_channel = walls_make_channel(&self->setting->walls);
+  TRY(level_solve(self, is_channel ? self->coarse : self->fine, waves, error));
+  if (self->plan.frugal) {
+    skeleton_free(self->coarse->system.skeleton);
+    self->coarse->system.skeleton = NULL;
+  }
+  TRY(level_solve(self, is_channel ? self->fine : self->coarse, waves, error));
 done:
   return status;
 }

@@ -38,7 +38,8 @@ typedef struct {
   wedge_choice *wedges;
   resolution first;
   int (*lag)[2]; /* of each element: how far its degrees in u and in v stay under its own */
-  bool frugal;   /* the coarser solution gives up its factors before the finer makes its own */
+  bool frugal;   /* in a duct: the coarser solution gives up its factors before the finer makes its
+                    own */
   double smooth; /* see layer_request */
   medium_plan medium;
   basis *polynomials[MAX_DEGREE + 1], *wedge_bases[WEDGE_RATES][MAX_SIZE + 1]; /* made as needed */

@@ -17,13 +17,8 @@ static const double PHASE_ROUND_OFF = 4e-16;
  * the lower, which adds to the effect of its elements: they raise a resonance. There is no nudge if
  * it would move a phase by more than this share of the tolerance. */
 static const double NUDGE = 2e-15, NUDGE_SHARE = 0.1;
-/* A field so many times the size of its wave may be on a resonance. */
-static const double MAGNIFIED = 4;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
-/* From this share of the elements on, raising all by STEP costs less than raising just those: it
- * takes one new solution, not two. */
-static const double MANY = 0.3;
 /* From this many times the target, one last round of the layer cannot reach it. */
 static const double FAR_OFF = 1e3;
 /* A round that does not halve the difference has stalled. Under NEAR_ROUND_OFF one such round ends
@@ -65,8 +60,6 @@ static double cost_of(omission left_out, omission price) {
 typedef struct {
   resolution fineness;
   int most;      /* the largest raise */
-  int raised;    /* elements */
-  bool has_room; /* the check could be raised too, everywhere */
   double spread; /* see `ending` */
   int stuck;     /* the element with the largest tail, if it cannot be raised; or -1 */
 } next_round;
@@ -77,7 +70,7 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
                              double target) {
   const plan *chosen = &self->plan;
   const resolution now = self->coarse->fineness;
-  next_round next = {resolution_raised(memory, chosen, now, 0), .has_room = true, .stuck = -1};
+  next_round next = {resolution_raised(memory, chosen, now, 0), .stuck = -1};
   int worst = 0;
   for (int i = 0; i < chosen->fit.mesh.element_count; i++)
     worst = tails[i] > tails[worst] ? i : worst;
@@ -94,9 +87,7 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
         room--;
       next.fineness.wedge[at] = imax(next.fineness.wedge[at], now.wedge[at] + imin(wanted, room));
     }
-    next.raised += imin(wanted, room) > 0;
     next.most = imax(next.most, imin(wanted, room));
-    next.has_room &= room >= STEP;
     next.stuck = i == worst && room == 0 ? i : next.stuck;
   }
   return next;
@@ -115,11 +106,6 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
   TRY(level_tails(&self->coarse->inside, self->fine, tails, error));
   const next_round next = plan_round(&memory, self, tails, why->gap, target);
   CHECK_POOL(&memory, error);
-  /* The check becomes the solution checked, unless that would raise many elements in vain,
-   * or lose a nudge that may matter. */
-  const bool keeps_nudge = self->is_wary || largest_entry(waves, self->fine->sizes) > MAGNIFIED;
-  const bool reuse = !keeps_nudge && next.most <= STEP && next.has_room &&
-                     next.raised > MANY * chosen->fit.mesh.element_count;
   why->end = (ending){STALLED, next.stuck, next.spread};
   const layer *absorber = &(why->gap > FAR_OFF * target ? self->fine : self->coarse)->absorber;
   const bool layer_is_spent = absorber->kind && layer_unknowns(absorber) >= TOP_LAYER_UNKNOWNS;
@@ -127,19 +113,9 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
     goto done;
   if (next.stuck >= 0) {
     why->end.kind = AT_TOP_DEGREE;
-  } else if (check_memory(self->setting,
-                          memory_needed(self->setting, chosen,
-                                        reuse ? self->fine->fineness : next.fineness, waves),
+  } else if (check_memory(self->setting, memory_needed(self->setting, chosen, next.fineness, waves),
                           NULL)) {
     why->end.kind = OUT_OF_MEMORY;
-  } else if (reuse) {
-    level *spare = self->coarse;
-    level_free(self->storage + 2);
-    self->coarse = self->fine;
-    self->fine = spare;
-    TRY(level_choose(self, self->fine, self->coarse->fineness, self->coarse->layer_steps,
-                     self->coarse, error));
-    *raised = true;
   } else {
     TRY(level_choose_pair(self, next.fineness, self->coarse->layer_steps + imax(1, next.most),
                           error));
@@ -158,12 +134,7 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
   const difference *d = &why->apart;
   bool going = true;
   for (int stalls = 0, round = 0; going; round++) {
-    TRY(level_solve(self, self->coarse, waves, error));
-    if (self->plan.frugal) {
-      skeleton_free(self->coarse->system.skeleton);
-      self->coarse->system.skeleton = NULL;
-    }
-    TRY(level_solve(self, self->fine, waves, error));
+    TRY(level_solve_pair(self, waves, error));
     TRY(level_compare(self->setting, self->coarse, self->fine, &why->apart, error));
     if (self->weighs_powers)
       TRY(level_compare_powers(self->setting, self->coarse, self->fine, &why->apart, error));

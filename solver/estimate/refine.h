@@ -2,6 +2,7 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
+#include "core/elements/proxy.h"
 #include "solver/channel/channel.h"
 #include "solver/estimate/exact_rim.h"
 #include "solver/estimate/plan.h"
@@ -13,7 +14,7 @@ typedef struct {
   struct sampler *first;
 } sampler_list;
 
-/* One discretisation, factored, with its solution for the current waves. */
+/* One discretisation, with its solution for the current waves. */
 typedef struct {
   pool own;
   resolution fineness;
@@ -26,6 +27,7 @@ typedef struct {
   kept_cuts cuts;
   sampler_list samplers;
   scatterer system;
+  proxy proxy; /* of the coarser level, in place of its own factors; but not in a channel */
   field field;
   pool memory;   /* of the next two */
   double *sizes; /* each wave's largest modulus, once level_compare has had this as `fine` */
@@ -148,12 +150,11 @@ pal_status level_raise_layer(const refiner *self, int degree, level *target, pal
 /* What the layer may reflect, beside elements so many degrees above the plan's. */
 double level_layer_share(const refiner *self, int steps);
 
-/* Sets `target` to STEP degrees more than `fineness` if it is to check a level `below`. */
-pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
-                        const level *below, pal_error *error);
+/* The finer level gets STEP degrees more. */
 pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error);
 
-/* Makes whatever the level lacks, and then its field and far field. */
+/* Each makes whatever is lacking, and then the fields and far fields. */
 pal_status level_solve(refiner *self, level *target, drive waves, pal_error *error);
+pal_status level_solve_pair(refiner *self, drive waves, pal_error *error);
 
 #endif
