@@ -26,6 +26,7 @@ static bool has_grown(cx entry, double scale) {
 /* Rows of a panel, as they lie in the lift. */
 static void store_lift(const condensed *self, int first, const double *panel) {
   const long r = self->kept;
+  panel += TILE * (self->hidden ? condensed_row(self, 0) : 0);
   if (first + TILE <= r)
     for (long j = 0; j < self->hidden; j++)
       COPY(self->lift + first + r * j, panel + TILE * j, TILE);
@@ -43,14 +44,33 @@ static void pack_rows(const double *A, int first, int count, double *packed) {
   }
 }
 
-pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded, bool *stable,
-                         pal_error *error) {
-  const int h = whole_tiles(self->hidden), r = self->kept, rows = h + whole_tiles(r);
-  for (int i = self->hidden; i < h; i++)
-    A[tiles_index(i, i)] = 1;
+/* From the rows that start at `first`. */
+static bool take_lesser(condensed *self, const double *A, int first, const double *scale) {
+  const int r = self->kept;
+  self->is_packed = self->is_lesser = true;
+  if (!(self->schur = NEW_RAW(&self->memory, double, r *(r + 1) / 2)))
+    return false;
+  pack_rows(A, first, r, self->schur);
+  for (int i = 0; i < r; i++)
+    self->schur[i * (i + 3) / 2] += SHARED_ROUND_OFF * scale[i];
+  return true;
+}
+
+pal_status condense_real(condensed *self, condensed *lesser, double *A, const double *scale,
+                         bool loaded, bool *stable, pal_error *error) {
+  const int leading = whole_tiles(self->leading), first = leading - self->leading,
+            h = condensed_row(self, self->hidden), r = self->kept, rows = h + whole_tiles(r);
+  for (int i = 0; i < h; i++)
+    if (i < first || i >= first + self->hidden)
+      A[tiles_index(i, i)] = 1;
   if (!(*stable = tiles_factor(A, rows, h)))
     return PAL_OK;
-  tiles_update(A, rows, h, 0, h);
+  if (lesser) {
+    tiles_update(A, rows, h, 0, leading);
+    if (!take_lesser(lesser, A, h, scale + self->hidden))
+      return NO_MEMORY(error);
+  }
+  tiles_update(A, rows, h, lesser ? leading : 0, h);
   for (int i = 0; i < r && h; i++)
     *stable &= !has_grown(A[tiles_index(h + i, h + i)], scale[self->hidden + i]);
   if (!*stable)
@@ -64,12 +84,14 @@ pal_status condense_real(condensed *self, double *A, const double *scale, bool l
     return NO_MEMORY(error);
   pack_rows(A, h, r, self->schur);
   if (loaded)
-    pack_rows(A, 0, self->hidden, self->factor);
+    pack_rows(A, first, self->hidden, self->factor);
   for (int i = 0; i < r; i += TILE) {
     if (!loaded && i % GROUP_ROWS == 0)
       tiles_lift(A, h + i, h, X);
     store_lift(self, i, loaded ? A + tiles_index(h + i, 0) : X + (long)(i % GROUP_ROWS) * h);
   }
+  if (lesser)
+    lesser->lift = self->lift, lesser->factor = self->factor, lesser->spare_rows = r - lesser->kept;
   pool_free(&scratch);
   return PAL_OK;
 }
@@ -174,16 +196,16 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
  * real one acts on the real and imaginary parts as on separate rows. */
 static void subtract(const condensed *self, const double *M, char turn, int waves, int from,
                      const cx *in, bool keep, int to, cx *out) {
+  const int stride = self->kept + self->spare_rows;
   if (self->is_complex) {
-    blas_zgemm('N', turn, waves, to, from, -1, in, waves, (const cx *)M, self->kept, keep, out,
-               waves);
+    blas_zgemm('N', turn, waves, to, from, -1, in, waves, (const cx *)M, stride, keep, out, waves);
   } else if (waves == 1) {
     CLEAR(out, keep ? 0 : to);
-    thin_multiply(turn == 'T' ? 'N' : 'T', self->kept, turn == 'T' ? from : to, -1, M, self->kept,
-                  in, out);
+    thin_multiply(turn == 'T' ? 'N' : 'T', self->kept, turn == 'T' ? from : to, -1, M, stride, in,
+                  out);
   } else {
-    blas_dgemm('N', turn, 2 * waves, to, from, -1, (const double *)in, 2 * waves, M, self->kept,
-               keep, (double *)out, 2 * waves);
+    blas_dgemm('N', turn, 2 * waves, to, from, -1, (const double *)in, 2 * waves, M, stride, keep,
+               (double *)out, 2 * waves);
   }
 }
 

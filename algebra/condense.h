@@ -26,22 +26,35 @@ typedef struct {
    * next blocks by this: hidden x (the band's unknowns). */
   cx *beside;
   banding shape;
+  int leading;        /* of the hidden unknowns, those that a lesser matrix has too */
+  int spare_rows;     /* of the lift, after the kept ones */
+  bool is_lesser;     /* its lift and its factor are the leading parts of another's */
   pencil_point point; /* if that is of a pencil, it stands in for all but `schur` */
 } condensed;
 
-/* The row of a real matrix that holds an unknown: the kept ones start a tile of their own. */
+/* The row of a real matrix that holds an unknown: the leading ones end with a tile, and the kept
+ * ones start one. */
 static inline int condensed_row(const condensed *self, int unknown) {
-  return unknown < self->hidden ? unknown : unknown - self->hidden + whole_tiles(self->hidden);
+  const int first = whole_tiles(self->leading) - self->leading;
+  return unknown < self->hidden ? first + unknown
+                                : unknown - self->hidden + whole_tiles(first + self->hidden);
 }
+
+/* A lesser matrix has the round-off of the other, which a comparison of the two could not show. So
+ * its diagonal is raised by this share of the scale: some times what condensation loses. */
+#define SHARED_ROUND_OFF 1e-14
 
 /* Each takes `hidden` and `kept` from self, and overwrites A. *stable is false, and nothing is
  * stored, if A_hh is near resonance: if a diagonal entry of the Schur complement grows far past its
  * `scale`.
  *
  * The real one takes tiles, with zeros in the rows that hold no unknown. It uses Cholesky's method,
- * so A_hh must be definite to be stable. */
-pal_status condense_real(condensed *self, double *A, const double *scale, bool loaded, bool *stable,
-                         pal_error *error);
+ * so A_hh must be definite to be stable. On the way it condenses `lesser`, unless that is NULL: the
+ * matrix of the leading hidden unknowns and of the first lesser->kept others. That must not outlive
+ * self. Without a load, what it recovers is self's solution cut short, which is not quite its own.
+ */
+pal_status condense_real(condensed *self, condensed *lesser, double *A, const double *scale,
+                         bool loaded, bool *stable, pal_error *error);
 
 /* Likewise for K - s M. The pencil must outlive the result, and `scale` has just the kept unknowns.
  */

@@ -28,7 +28,7 @@ static void condense(void *context) {
   COPY(self->copy, self->tiles, tiles_size(SIZE));
   const double start = seconds_now();
   bool stable;
-  must(condense_real(&result, self->copy, self->scale, false, &stable, &error), &error);
+  must(condense_real(&result, NULL, self->copy, self->scale, false, &stable, &error), &error);
   must(stable ? PAL_OK : PAL_FAILED, &error);
   self->seconds = fmin(self->seconds, seconds_now() - start);
   pool_free(&result.memory);
