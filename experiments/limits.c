@@ -23,8 +23,8 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
   RUN(run, scene_waves(&memory, &setting, &asked, 1, &waves, &run->error));
   RUN(run, plan_create(&setting, &waves, &chosen, &run->error));
   RUN(run, plan_spaces(&memory, &chosen, chosen.first, &spaces, &run->error));
-  RUN(run,
-      interior_create_in(&chosen.fit.mesh, &setting.equation, spaces, NULL, &inside, &run->error));
+  RUN(run, interior_create_in(&chosen.fit.mesh,
+                              &(interior_request){&inside, setting.equation, spaces}, &run->error));
   cx points[POINTS];
   double slope = 0; /* the largest |R1' / R1| */
   for (int i = 0; i < POINTS; i++)

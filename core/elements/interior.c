@@ -41,20 +41,19 @@ static cx map_points(const interior *self, int index, const workspace *room) {
                   room->x_v);
 }
 
-/* At `count` points of room->x, which are relative to `corner`. */
-static pal_status evaluate_medium(const interior *self, int index, cx corner, int count,
-                                  const workspace *room, pal_error *error) {
+/* At `count` points, which are relative to `corner`. */
+static pal_status evaluate_medium(const interior *self, int index, cx corner, int count, cx *x,
+                                  medium_value *values, pal_error *error) {
   const equation *problem = &self->equation;
   const int made_of = self->mesh->patches[self->mesh->elements[index].patch].material;
   const material *body =
       made_of ? problem->bodies + made_of - 1 : &(material){.n = 1, .density = 1};
   for (int q = 0; q < count; q++) {
-    room->x[q] += corner;
-    room->values[q] = (medium_value){body->n, body->density};
+    x[q] += corner;
+    values[q] = (medium_value){body->n, body->density};
   }
-  return problem->medium
-             ? problem->medium(problem->context, made_of, count, room->x, room->values, error)
-             : PAL_OK;
+  return problem->medium ? problem->medium(problem->context, made_of, count, x, values, error)
+                         : PAL_OK;
 }
 
 /* The element's own beta and n are those nearest corner 0, where a source may lie. */
@@ -63,7 +62,8 @@ static pal_status sample_medium(interior *self, int index, const workspace *room
   interior_element *e = self->elements + index;
   const int points = self->equation.medium ? e->along[0]->Q * e->along[1]->Q : 1;
   const cx corner = self->equation.medium ? map_points(self, index, room) : 0;
-  const pal_status status = evaluate_medium(self, index, corner, points, room, error);
+  const pal_status status =
+      evaluate_medium(self, index, corner, points, room->x, room->values, error);
   const medium_value *at = room->values;
   e->block.factor = 1 / at->density;
   e->n = at->n;
@@ -82,22 +82,23 @@ static pal_status sample_medium(interior *self, int index, const workspace *room
   return status;
 }
 
-static pal_status sample_impedance(interior *self, interior_edge *edge, const workspace *room,
-                                   pal_error *error) {
+static pal_status sample_impedance(interior *self, interior_edge *edge, pal_error *error) {
   const int solid = mesh_beyond(self->mesh, edge->element, edge->side), Q = edge->basis->Q;
   if (solid <= 0 || self->equation.bodies[solid - 1].boundary != PAL_IMPEDANCE)
     return PAL_OK;
   if (!(edge->robin = NEW(&self->memory, cx, Q)))
     return NO_MEMORY(error);
-  const cx corner = mesh_map_side(self->mesh, edge->element, edge->side, Q, edge->basis->node,
-                                  room->x, room->x_u);
+  cx x[MAX_NODES], normal[MAX_NODES];
+  medium_value values[MAX_NODES];
+  const cx corner =
+      mesh_map_side(self->mesh, edge->element, edge->side, Q, edge->basis->node, x, normal);
   const double inside = 1e-12; /* past the round-off of a jump of the density along the wall */
   for (int q = 0; q < Q && self->equation.medium; q++)
-    room->x[q] -= inside * room->x_u[q] * (1 + cabs(corner) / cabs(room->x_u[q]));
-  const pal_status status = evaluate_medium(self, edge->element, corner, Q, room, error);
+    x[q] -= inside * normal[q] * (1 + cabs(corner) / cabs(normal[q]));
+  const pal_status status = evaluate_medium(self, edge->element, corner, Q, x, values, error);
   for (int q = 0; q < Q; q++)
     edge->robin[q] =
-        I * self->equation.k * self->equation.bodies[solid - 1].impedance / room->values[q].density;
+        I * self->equation.k * self->equation.bodies[solid - 1].impedance / values[q].density;
   return status;
 }
 
@@ -137,39 +138,64 @@ int element_width(const interior *self, int index, int a) {
   return 2 + (int)ceil(room * (n - 2));
 }
 
+/* An element to be condensed, and the same one of a lesser space that is to come with it, or NULL.
+ */
+typedef struct {
+  interior_element *own, *lesser;
+  numbering used;
+  int lesser_widths[MAX_SIZE];
+} job;
+
 /* Hides the bubbles whose mass is under `share` of their stiffness. The others could resonate, so
- * they stay in the skeleton, whose solver pivots. */
-static void choose_order(interior_element *e, double share, const workspace *room,
-                         const numbering *used) {
+ * they stay in the skeleton, whose solver pivots. Of each kind, the lesser space's come first. */
+static void choose_order(const job *self, double share, const workspace *room) {
   enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
+  static const struct {
+    int kind;
+    bool is_lesser;
+  } groups[] = {{HIDDEN, true},  {HIDDEN, false},      {KEPT_BUBBLE, true},
+                {ON_SIDE, true}, {KEPT_BUBBLE, false}, {ON_SIDE, false}};
+  interior_element *e = self->own, *lesser = self->lesser;
   const int n = e->along[1]->size;
-  int count = 0;
-  for (int group = HIDDEN; group <= ON_SIDE; group++) {
-    for (int a = 0; a < e->along[0]->size; a++)
-      for (int b = 0, i = a * n; b < used->widths[a]; b++, i++) {
+  int count = 0, fewer = 0;
+  for (int g = 0; g < COUNT(groups); g++) {
+    for (int a = 0; a < e->along[0]->size; a++) {
+      const int between = self->lesser_widths[a];
+      for (int b = groups[g].is_lesser ? 0 : between;
+           b < (groups[g].is_lesser ? between : self->used.widths[a]); b++) {
+        const int i = a * n + b;
         const bool definite = share > 0 && -room->mass[i] <= share * room->stiffness[i];
-        if (group != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
+        if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
           continue;
         room->scale[count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
         e->order[count++] = i;
+        if (groups[g].is_lesser)
+          lesser->order[fewer++] = a * lesser->along[1]->size + b;
       }
-    e->own.hidden = group == HIDDEN ? count : e->own.hidden;
+    }
+    if (groups[g].kind == HIDDEN)
+      e->own.hidden = count, e->own.leading = fewer;
   }
   e->own.kept = count - e->own.hidden;
+  if (lesser)
+    lesser->own.hidden = e->own.leading, lesser->own.kept = fewer - e->own.leading;
 }
 
-static pal_status condense_lossless(interior_element *e, const workspace *room, numbering *used,
-                                    bool *stable, pal_error *error) {
+static pal_status condense_lossless(job *self, const workspace *room, bool *stable,
+                                    pal_error *error) {
+  interior_element *e = self->own;
   const int size = e->own.hidden + e->own.kept;
   for (int i = 0; i < size; i++)
-    used->position[e->order[i]] = condensed_row(&e->own, i);
-  used->rows = whole_tiles(condensed_row(&e->own, size));
-  assemble(e->along, room->parts, used, room->work, room->A);
-  return condense_real(&e->own, room->A, room->scale, element_is_loaded(e), stable, error);
+    self->used.position[e->order[i]] = condensed_row(&e->own, i);
+  self->used.rows = whole_tiles(condensed_row(&e->own, size));
+  assemble(e->along, room->parts, &self->used, room->work, room->A);
+  return condense_real(&e->own, self->lesser ? &self->lesser->own : NULL, room->A, room->scale,
+                       element_is_loaded(e), stable, error);
 }
 
-static pal_status condense_lossy(interior_element *e, const workspace *room, numbering *used,
-                                 bool *stable, pal_error *error) {
+static pal_status condense_lossy(job *self, const workspace *room, bool *stable, pal_error *error) {
+  interior_element *e = self->own;
+  numbering *used = &self->used;
   pool memory = {0};
   const long size = used->rows = e->own.hidden + e->own.kept;
   cx *A = NEW_RAW(&memory, cx, size * size);
@@ -186,30 +212,51 @@ static pal_status condense_lossy(interior_element *e, const workspace *room, num
   return status;
 }
 
-static pal_status condense_element(interior *self, int index, const workspace *room,
-                                   pal_error *error) {
+static bool lacks_matrix(const interior_element *e) {
+  return e->block.matrix == &e->own && !e->order;
+}
+
+/* Where a medium varies, each space takes its own samples, so that they differ by what those miss.
+ */
+static bool nests(const interior_element *lesser, const interior_element *e) {
+  for (int i = 0; i < 2; i++)
+    if (!e->along[i]->is_graded || !lesser->along[i]->is_graded)
+      return false;
+  return lacks_matrix(lesser) && lesser->n == e->n && cimag(e->n) == 0 && !e->ripple &&
+         !e->contrast && !lesser->ripple && !lesser->contrast && !lesser->source == !e->source;
+}
+
+static bool make_order(interior_element *e) {
+  return (e->order = NEW_RAW(&e->own.memory, int, e->along[0]->size * e->along[1]->size));
+}
+
+static pal_status condense_element(interior *self, interior *lesser, int index,
+                                   const workspace *room, pal_error *error) {
   /* The first is safe on all but badly distorted elements. The last hides nothing, so cannot fail.
    */
   static const double shares[] = {0.55, 0.25, 0.1, 0};
   const double graded =
       0.6; /* of those: such bubbles are no eigenfunctions, and mix to lower ones */
   interior_element *e = self->elements + index;
-  numbering used = {.position = room->position};
+  job both = {e, lesser && nests(lesser->elements + index, e) ? lesser->elements + index : NULL,
+              .used.position = room->position};
   bool lossy = false, stable = false;
   pal_status status = sample_form(self, index, room, &lossy, error);
-  if (!status && !(e->order = NEW_RAW(&e->own.memory, int, e->along[0]->size * e->along[1]->size)))
+  if (!status && (!make_order(e) || (both.lesser && !make_order(both.lesser))))
     status = NO_MEMORY(error);
   for (int a = 0; a < e->along[0]->size; a++)
-    used.widths[a] = element_width(self, index, a);
+    both.used.widths[a] = element_width(self, index, a);
+  for (int a = 0; both.lesser && a < both.lesser->along[0]->size; a++)
+    both.lesser_widths[a] = element_width(lesser, index, a);
   assemble_diagonals(e->along, room->parts, room->work, room->stiffness, room->mass);
   for (int attempt = 0; attempt < COUNT(shares) && !status && !stable; attempt++) {
-    choose_order(e, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room, &used);
-    status = (lossy ? condense_lossy : condense_lossless)(e, room, &used, &stable, error);
+    choose_order(&both, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room);
+    status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
   }
   return status;
 }
 
-static pal_status condense_all(interior *self, pal_error *error) {
+static pal_status condense_all(interior *self, interior *lesser, pal_error *error) {
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
@@ -219,10 +266,9 @@ static pal_status condense_all(interior *self, pal_error *error) {
     pal_status outcome = own.failed ? NO_MEMORY(&cause) : PAL_OK;
 #pragma omp for schedule(dynamic) nowait
     for (int index = 0; index < self->mesh->element_count; index++) {
-      const interior_element *e = self->elements + index;
       outcome = outcome ? outcome : check_cancel(&cause);
-      if (!outcome && e->block.matrix == &e->own && !e->order)
-        outcome = condense_element(self, index, &room, &cause);
+      if (!outcome && lacks_matrix(self->elements + index))
+        outcome = condense_element(self, lesser, index, &room, &cause);
     }
     share_failure(&status, error, outcome, &cause);
     pool_free(&own);
@@ -234,19 +280,26 @@ static bool is_uniform(const interior_element *e) {
   return !e->ripple && !e->contrast && !e->source;
 }
 
-/* An element keeps its norm from one interior to the next. */
-static void take_over(interior_element *self, interior_element *from) {
+/* An element keeps its norm from one interior to the next. A lesser matrix lasts as long as that of
+ * the `richer` element, which may be NULL. */
+static void take_over(interior_element *self, interior_element *from,
+                      const interior_element *richer) {
   if (self->block.matrix != &self->own || from->block.matrix != &from->own ||
-      self->along[0] != from->along[0] || self->along[1] != from->along[1])
+      self->along[0] != from->along[0] || self->along[1] != from->along[1] ||
+      (from->own.is_lesser && !(richer && richer->order)))
     return;
   self->own = from->own;
   self->order = from->order;
   from->own = (condensed){0};
 }
 
-static pal_status build(const element_space *spaces, interior *earlier, interior *self,
+/* All but the elements' matrices, unless they are taken over. */
+static pal_status start(const mesh *grid, const interior_request *wanted, const interior *richer,
                         pal_error *error) {
-  pal_status status;
+  interior *self = wanted->result, *earlier = wanted->earlier;
+  const element_space *spaces = wanted->spaces;
+  *self = (interior){.mesh = grid, .equation = wanted->equation};
+  pal_status status = PAL_OK;
   pool scratch = {0};
   const int count = self->mesh->element_count;
   interior_element *all = self->elements = NEW(&self->memory, interior_element, count);
@@ -264,31 +317,49 @@ static pal_status build(const element_space *spaces, interior *earlier, interior
     const bool alike = is_uniform(all + i) && is_uniform(twin) && twin->n == all[i].n;
     all[i].block.matrix = alike ? &twin->own : &all[i].own;
     if (earlier && earlier->elements)
-      take_over(all + i, earlier->elements + i);
+      take_over(all + i, earlier->elements + i, richer ? richer->elements + i : NULL);
   }
   if (earlier)
     interior_free(earlier);
-  TRY(condense_all(self, error));
-  for (int i = 0; i < count; i++)
-    all[i].order = all[i].order ? all[i].order : all[spaces[i].twin].order;
-  TRY(interior_number(self, error));
-  for (int i = 0; i < self->mesh->edge_count; i++)
-    TRY(sample_impedance(self, self->edges + i, &room, error));
 done:
   pool_free(&scratch);
   return status;
 }
 
-pal_status interior_create_in(const mesh *grid, const equation *problem,
-                              const element_space *spaces, interior *earlier, interior *self,
-                              pal_error *error) {
-  *self = (interior){.mesh = grid, .equation = *problem};
-  return build(spaces, earlier, self, error);
+static pal_status finish(const interior_request *wanted, interior *lesser, pal_error *error) {
+  pal_status status;
+  interior *self = wanted->result;
+  interior_element *all = self->elements;
+  TRY(condense_all(self, lesser, error));
+  for (int i = 0; i < self->mesh->element_count; i++)
+    all[i].order = all[i].order ? all[i].order : all[wanted->spaces[i].twin].order;
+  TRY(interior_number(self, error));
+  for (int i = 0; i < self->mesh->edge_count; i++)
+    TRY(sample_impedance(self, self->edges + i, error));
+done:
+  return status;
+}
+
+pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error) {
+  const pal_status status = start(grid, wanted, NULL, error);
+  return status ? status : finish(wanted, NULL, error);
+}
+
+pal_status interior_create_pair(const mesh *grid, const interior_request *lesser,
+                                const interior_request *richer, pal_error *error) {
+  pal_status status;
+  *lesser->result = (interior){0};
+  TRY(start(grid, richer, NULL, error));
+  TRY(start(grid, lesser, richer->result, error));
+  TRY(finish(richer, lesser->result, error));
+  TRY(finish(lesser, NULL, error));
+done:
+  return status;
 }
 
 pal_status interior_create(const mesh *grid, const equation *problem, int degree, interior *self,
                            pal_error *error) {
-  *self = (interior){.mesh = grid, .equation = *problem};
+  *self = (interior){0};
   basis *polynomials = NEW(&self->memory, basis, 1);
   element_space *spaces = NEW(&self->memory, element_space, grid->element_count);
   const int *twins = mesh_twins(&self->memory, grid);
@@ -299,7 +370,8 @@ pal_status interior_create(const mesh *grid, const equation *problem, int degree
   const bool round = curve_is_circle(grid->rim); /* the kind that the layer takes (ring.c) */
   const pal_status status =
       (round ? basis_create : basis_create_graded)(&self->memory, degree, polynomials, error);
-  return status ? status : build(spaces, NULL, self, error);
+  return status ? status
+                : interior_create_in(grid, &(interior_request){self, *problem, spaces}, error);
 }
 
 void interior_free(interior *self) {

@@ -71,14 +71,26 @@ typedef struct {
   int dof_count, most_points; /* most_points: of an element's quadrature */
 } interior;
 
-/* With one degree throughout, or a space for each element. The mesh and the bases must outlive it.
- * It takes what matrices it can from `earlier`, an interior for the same mesh and equation, and
- * frees that; or it is NULL. interior_free copes with a half-built one. */
+/* With one degree throughout. The mesh must outlive it. interior_free copes with a half-built one.
+ */
 pal_status interior_create(const mesh *grid, const equation *problem, int degree, interior *self,
                            pal_error *error);
-pal_status interior_create_in(const mesh *grid, const equation *problem,
-                              const element_space *spaces, interior *earlier, interior *self,
-                              pal_error *error);
+
+typedef struct {
+  interior *result;
+  equation equation;
+  const element_space *spaces; /* of each element; the bases must outlive the result */
+  /* An interior for the same mesh and equation, whose matrices are taken where they serve, and
+   * which is then freed; or NULL. */
+  interior *earlier;
+} interior_request;
+
+pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error);
+
+/* Where the lesser space is part of the richer, its matrix comes with the richer one's for next to
+ * nothing (condense.h). It is then fit only to be compared with that, and must not outlive it. */
+pal_status interior_create_pair(const mesh *grid, const interior_request *lesser,
+                                const interior_request *richer, pal_error *error);
 void interior_free(interior *self);
 
 /* The element uses its function (a, b) if b is under this. */

@@ -205,21 +205,20 @@ pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps
                 : level_choose(self, self->fine, fineness, layer_steps, self->coarse, error);
 }
 
-/* Makes whatever a level lacks. Only a user's layer borrows an interior. */
-static pal_status build(refiner *self, level *target, pal_error *error) {
-  pal_status status = PAL_OK;
-  element_space *spaces;
-  interior *inside = target->fineness.degree ? &target->inside : &self->fine->inside;
-  if (!inside->mesh) {
-    TRY(plan_spaces(&target->own, &self->plan, target->fineness, &spaces, error));
-    const equation problem = level_equation(self, target);
-    TRY(interior_create_in(&self->plan.fit.mesh, &problem, spaces, &target->earlier, inside,
-                           error));
+static pal_status make_interiors(refiner *self, pal_error *error) {
+  pal_status status;
+  const mesh *grid = &self->plan.fit.mesh;
+  interior_request wanted[2];
+  for (int i = 0; i < 2; i++) {
+    level *own = i ? self->fine : self->coarse;
+    element_space *spaces;
+    TRY(plan_spaces(&own->own, &self->plan, own->fineness, &spaces, error));
+    wanted[i] = (interior_request){&own->inside, level_equation(self, own), spaces, &own->earlier};
   }
-  if (!target->system.skeleton && !target->proxy.rest) {
-    scatterer_free(&target->system);
-    TRY(factor(self, target, inside, error));
-  }
+  if (self->shares)
+    return interior_create_pair(grid, wanted, wanted + 1, error);
+  for (int i = 0; i < 2; i++)
+    TRY(interior_create_in(grid, wanted + i, error));
 done:
   return status;
 }
@@ -231,7 +230,10 @@ pal_status level_solve(refiner *self, level *target, drive waves, pal_error *err
   target->powers = NULL;
   target->sizes = NEW(&target->memory, double, waves.list->count);
   CHECK_POOL(&target->memory, error);
-  TRY(build(self, target, error));
+  if (!target->system.skeleton && !target->proxy.rest) {
+    scatterer_free(&target->system);
+    TRY(factor(self, target, target->inside.mesh ? &target->inside : &self->fine->inside, error));
+  }
   if (walls_make_channel(&self->setting->walls)) {
     const closing wanted = {scene_channel(self->setting), self->plan.gap,
                             target->absorber.kind ? &target->absorber : NULL,
@@ -253,6 +255,8 @@ done:
 pal_status level_solve_pair(refiner *self, drive waves, pal_error *error) {
   pal_status status;
   const bool is_channel = walls_make_channel(&self->setting->walls);
+  if (!self->fine->inside.mesh)
+    TRY(make_interiors(self, error));
   TRY(level_solve(self, is_channel ? self->coarse : self->fine, waves, error));
   if (self->plan.frugal) {
     skeleton_free(self->coarse->system.skeleton);

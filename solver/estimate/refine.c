@@ -126,7 +126,8 @@ done:
   return status;
 }
 
-/* Refines until the pair's difference is within `target`, or stops falling. */
+/* Refines until the pair's difference is within `target`, or stops falling. If the elements share
+ * their round-off, the difference may only be the allowance for that; so only two pairs do. */
 static pal_status converge(refiner *self, drive waves, double target, error_parts *why,
                            pal_error *error) {
   pal_status status = PAL_OK;
@@ -145,7 +146,7 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
     why->gap = (is_slow ? SLOW_FACTOR : 1) * apart + fmax(share, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
-    stalls = why->gap < best / 2 ? 0 : stalls + 1;
+    stalls = why->gap < best / 2 || self->shares ? 0 : stalls + 1;
     best = fmin(best, why->gap);
     if (why->gap <= target)
       break;
@@ -153,6 +154,7 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
       why->end.kind = NO_LAYER;
       break;
     }
+    self->shares &= round == 0;
     going = stalls <= (why->gap < NEAR_ROUND_OFF ? 0 : PATIENCE);
     TRY(raise_degrees(self, waves.list->count, target, why, &going, error));
   }
@@ -259,6 +261,8 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   if (!self->fine) {
     const double moved = NUDGE * (why.phase - ROUND_OFF) / PHASE_ROUND_OFF;
     self->nudge = moved < NUDGE_SHARE * tolerance ? NUDGE : 0;
+    self->shares = !self->is_wary &&
+                   SHARED_ROUND_OFF * self->plan.fit.mesh.element_count < NUDGE_SHARE * tolerance;
     TRY(level_choose_pair(self, self->plan.first, 0, error));
   }
   const medium_plan *medium_left = &self->plan.medium;

@@ -117,7 +117,8 @@ pal_status detuned_create(const discretisation *of, const chart *map, cx z, detu
     materials[i].impedance *= self->ratio;
   }
   const equation problem = {world->equation.k, materials, detuned_medium, self};
-  TRY(interior_create_in(&of->plan->fit.mesh, &problem, of->spaces, NULL, &self->inside, error));
+  TRY(interior_create_in(&of->plan->fit.mesh,
+                         &(interior_request){&self->inside, problem, of->spaces}, error));
   TRY(scatterer_assemble(&self->inside, NULL, &self->system, error));
   self->system.slack = SLACK;
   if (!(own->width > 0 ? close_ends(of, map, z, self) : close_circle(of, k, self)))
