@@ -2,6 +2,7 @@
 
 #include "algebra/thin.h"
 #include "system/blas.h"
+#include "system/simd.h"
 
 #include <lapacke.h>
 #include <stdlib.h>
@@ -12,6 +13,9 @@ enum { PANEL = 32 };  /* columns that LAPACK may take at a time */
 enum { SHARE = 192 }; /* rows or columns to a task, and kept columns to a group */
 /* Products overwrite so much of the upper triangle, beside the diagonal. */
 enum { STRIP = 32 };
+enum {
+  LARGE = 500
+}; /* unknowns, from which a front that waits is worth a copy to make it smaller */
 
 static int group_count(const front *self) {
   return (self->size - self->hidden + SHARE - 1) / SHARE;
@@ -313,42 +317,65 @@ static pal_status keep_schur(front *self) {
   const long w = entry_width(self->kind), n = self->size, r = n - self->hidden;
   pool own = {0};
   double *schur = NEW_RAW(&own, double, w *(self->kind == UNSYMMETRIC ? r * r : r * (r + 1) / 2));
-  if (!schur)
+  long *start = NEW_RAW(&own, long, n);
+  if (own.failed) {
+    pool_free(&own);
     return PAL_NO_MEMORY;
-  for (long j = self->hidden, at = 0; j < n; at += n - top_of(self, j++))
+  }
+  for (long j = self->hidden, at = 0; j < n; at += n - top_of(self, j++)) {
     COPY(schur + w * at, front_column(self, j) + w * top_of(self, j), w * (n - top_of(self, j)));
+    start[j] = at - top_of(self, j);
+  }
   pool_free(&self->waiting);
   self->waiting = own;
   self->A = schur;
-  self->start = NULL;
+  self->start = start;
   return PAL_OK;
 }
 
 pal_status front_eliminate(front *self) {
   const pal_status status = self->hidden ? hide(self) : PAL_OK;
-  return status ? status : keep_schur(self);
+  return status || self->size < LARGE ? status : keep_schur(self);
 }
 
-void front_add(front *self, const front *part, int *places) {
-  const long m = part->size, w = entry_width(self->kind);
-  for (int i = part->hidden, at = 0; i < m; places[i++] = at)
+INLINED void add_run(long count, const double *from, double *to) {
+  long i = 0;
+  for (; i + 4 <= count; i += 4)
+    *(quad *)(to + i) += *(const quad *)(from + i);
+  for (; i < count; i++)
+    to[i] += from[i];
+}
+
+WIDE static void add_columns(front *self, const front *part, const run *runs) {
+  const long m = part->size, w = entry_width(self->kind), own_w = entry_width(part->kind);
+  const run *own = runs;
+  for (long j = part->hidden; j < m; j++) {
+    own += j == own->end;
+    const double *from = part->A;
+    double *to = self->A;
+    const long source = part->start[j], target = self->start[j + own->shift];
+    const run *at = part->kind == UNSYMMETRIC ? runs : own;
+    for (long i = top_of(part, j); i < m; i = at++->end) {
+      if (w == own_w)
+        add_run(w * (at->end - i), from + w * (source + i), to + w * (target + i + at->shift));
+      for (long row = i; w > own_w && row < at->end; row++)
+        to[w * (target + row + at->shift)] += from[source + row];
+      if (self->kind == UNSYMMETRIC && part->kind != UNSYMMETRIC)
+        for (long row = i + (i == j); row < at->end; row++)
+          ((cx *)front_column(self, row + at->shift))[j + own->shift] +=
+              entry_at(own_w, from, source + row);
+    }
+  }
+}
+
+void front_add(front *self, const front *part, run *runs) {
+  for (int i = part->hidden, at = 0, count = 0; i < part->size; i++) {
     while (self->unknowns[at] != part->unknowns[i])
       at++;
-  const double *from = part->A;
-  for (long j = part->hidden; j < m; j++) {
-    const long top = top_of(part, j), count = m - top;
-    const int *rows = places + top;
-    double *column = front_column(self, places[j]);
-    if (part->kind == REAL_SYMMETRIC)
-      for (long i = 0; i < count; i++)
-        column[w * rows[i]] += from[i];
-    else
-      for (long i = 0; i < count; i++)
-        ((cx *)column)[rows[i]] += ((const cx *)from)[i];
-    for (long i = 1; i < count && part->kind < self->kind && self->kind == UNSYMMETRIC; i++)
-      front_column(self, rows[i])[w * places[j]] += from[i];
-    from += entry_width(part->kind) * count;
+    count += !count || runs[count - 1].shift != at - i;
+    runs[count - 1] = (run){i + 1, at - i};
   }
+  add_columns(self, part, runs);
 }
 
 /* A real matrix acts on the real and imaginary parts as on separate rows. */

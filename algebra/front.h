@@ -24,10 +24,10 @@ typedef struct {
   double growth; /* about the largest entry of the lift */
   pool waiting;  /* of A, until the next front has taken it */
   /* size x size; but if it is symmetric, each group of kept columns starts at its own first row.
-   * After elimination just the Schur complement: if that is symmetric, its columns from the
-   * diagonal down, with no gaps. */
+   * After elimination a large one has just its Schur complement; if that is symmetric, from the
+   * diagonal down. */
   double *A;
-  long *start; /* where row 0 of each column would be, until elimination */
+  long *start; /* where row 0 of each column would be */
 } front;
 
 static inline long entry_width(matrix_kind kind) {
@@ -46,8 +46,14 @@ bool front_open(front *self);
  */
 pal_status front_eliminate(front *self);
 
-/* Adds the kept part of an earlier front. `places` is room for its size. */
-void front_add(front *self, const front *part, int *places);
+/* Rows of one front that are in a row in the next too: they end before `end`, and move by `shift`.
+ */
+typedef struct {
+  int end, shift;
+} run;
+
+/* Adds the kept part of an earlier front. `runs` is room for as many as it keeps. */
+void front_add(front *self, const front *part, run *runs);
 
 /* kept = what the hidden part of a load exerts on the kept part. The hidden part is left as
  * front_recover takes it. */

@@ -43,23 +43,47 @@ static int sort_ties(const dissection *tree, const block *part, tie *ties) {
   return count;
 }
 
-static void add_block(front *self, const block *part, tie *ties, int count) {
+/* column += factor times a column of a real matrix. */
+static void add_real_column(const condensed *matrix, int j, double factor, double *column) {
+  const double *entry = matrix->schur + (matrix->is_packed ? j * (j + 1) / 2 : j * matrix->kept);
+  const int above = matrix->is_packed ? j : matrix->kept;
+#pragma omp simd
+  for (int i = 0; i < above; i++)
+    column[i] += factor * entry[i];
+  for (long i = above, at = j; i < matrix->kept; at += ++i)
+    column[i] += factor * entry[at];
+}
+
+/* Column by column of the front: first in the block's own rows, in `room`, and then in the front's.
+ */
+static void add_block(front *self, const block *part, tie *ties, int count, double *room) {
   const long w = entry_width(self->kind);
   const condensed *matrix = part->matrix;
+  const long length = (matrix->is_complex ? 2L : 1L) * matrix->kept;
   for (int i = 0, at = 0; i < count; ties[i++].dof = at)
     while (self->unknowns[at] != ties[i].dof)
       at++;
-  for (int j = 0, first = 0; j < count; j++) {
-    first = self->kind == UNSYMMETRIC || ties[j].dof == ties[first].dof ? first : j;
-    double *column = front_column(self, ties[j].dof);
-    const cx factor = ties[j].weight * part->factor;
+  for (const tie *own = ties, *end = ties + count; own < end;) {
+    const tie *first = self->kind == UNSYMMETRIC ? ties : own;
+    const int j = own->dof;
+    CLEAR(room, length);
+    for (; own < end && own->dof == j; own++) {
+      if (!matrix->is_complex)
+        add_real_column(matrix, own->row, own->weight, room);
+#pragma omp simd
+      for (long i = 0; i < matrix->is_complex * length; i++)
+        room[i] += own->weight * matrix->schur[i + length * own->row];
+    }
+    double *column = front_column(self, j);
+    const double re = creal(part->factor), im = cimag(part->factor);
     if (block_is_real(part))
-      for (const tie *t = ties + first; t < ties + count; t++)
-        column[w * t->dof] +=
-            creal(factor) * t->weight * creal(condensed_entry(matrix, t->row, ties[j].row));
+      for (const tie *t = first; t < end; t++)
+        column[w * t->dof] += re * t->weight * room[t->row];
     else
-      for (const tie *t = ties + first; t < ties + count; t++)
-        ((cx *)column)[t->dof] += factor * t->weight * condensed_entry(matrix, t->row, ties[j].row);
+      for (const tie *t = first; t < end; t++) {
+        const cx entry = t->weight * (matrix->is_complex ? ((cx *)room)[t->row] : room[t->row]);
+        ((cx *)column)[t->dof] += re * entry + im * CMPLX(-cimag(entry), creal(entry));
+      }
   }
 }
 
@@ -119,12 +143,14 @@ static bool assemble_front(const factoring *job, const region *at, front *self) 
   const bool good = self->unknowns && !scratch.failed && front_open(self);
   for (int i = 0; i < 2 && good; i++) {
     if (parts[i].block) {
-      add_block(self, parts[i].block, parts[i].ties, parts[i].count);
+      double *room = NEW_RAW(&scratch, double, 2L * parts[i].block->matrix->kept);
+      if (room)
+        add_block(self, parts[i].block, parts[i].ties, parts[i].count, room);
       continue;
     }
-    int *places = NEW_RAW(&scratch, int, parts[i].front->size);
-    if (places)
-      front_add(self, parts[i].front, places);
+    run *runs = NEW_RAW(&scratch, run, parts[i].count);
+    if (runs)
+      front_add(self, parts[i].front, runs);
     pool_free(&parts[i].front->waiting);
   }
   const bool whole = good && !scratch.failed;

@@ -89,6 +89,7 @@ static inline double worse(double a, double b) {
 /* The largest modulus. A NaN is passed over. */
 static inline double largest_entry(long count, const double *values) {
   double most = 0;
+#pragma omp simd reduction(max : most) simdlen(8)
   for (long i = 0; i < count; i++)
     most = fabs(values[i]) > most ? fabs(values[i]) : most;
   return most;
