@@ -56,21 +56,22 @@ static bool take_lesser(condensed *self, const double *A, int first, const doubl
   return true;
 }
 
-pal_status condense_real(condensed *self, condensed *lesser, double *A, const double *scale,
-                         bool loaded, bool *stable, pal_error *error) {
+pal_status condense_real(condensed *self, condensed *lesser, tile_matrix matrix,
+                         const double *scale, bool loaded, bool *stable, pal_error *error) {
   const int leading = whole_tiles(self->leading), first = leading - self->leading,
             h = condensed_row(self, self->hidden), r = self->kept, rows = h + whole_tiles(r);
+  double *A = matrix.entries;
   for (int i = 0; i < h; i++)
     if (i < first || i >= first + self->hidden)
       A[tiles_index(i, i)] = 1;
-  if (!(*stable = tiles_factor(A, rows, h)))
+  if (!(*stable = tiles_factor(matrix, rows, h)))
     return PAL_OK;
   if (lesser) {
-    tiles_update(A, rows, h, 0, leading);
+    tiles_update(matrix, rows, h, 0, leading);
     if (!take_lesser(lesser, A, h, scale + self->hidden))
       return NO_MEMORY(error);
   }
-  tiles_update(A, rows, h, lesser ? leading : 0, h);
+  tiles_update(matrix, rows, h, lesser ? leading : 0, h);
   for (int i = 0; i < r && h; i++)
     *stable &= !has_grown(A[tiles_index(h + i, h + i)], scale[self->hidden + i]);
   if (!*stable)
@@ -87,7 +88,7 @@ pal_status condense_real(condensed *self, condensed *lesser, double *A, const do
     pack_rows(A, first, self->hidden, self->factor);
   for (int i = 0; i < r; i += TILE) {
     if (!loaded && i % GROUP_ROWS == 0)
-      tiles_lift(A, h + i, h, X);
+      tiles_lift(matrix, h + i, h, X);
     store_lift(self, i, loaded ? A + tiles_index(h + i, 0) : X + (long)(i % GROUP_ROWS) * h);
   }
   if (lesser)

@@ -53,7 +53,7 @@ static inline int condensed_row(const condensed *self, int unknown) {
  * matrix of the leading hidden unknowns and of the first lesser->kept others. That must not outlive
  * self. Without a load, what it recovers is self's solution cut short, which is not quite its own.
  */
-pal_status condense_real(condensed *self, condensed *lesser, double *A, const double *scale,
+pal_status condense_real(condensed *self, condensed *lesser, tile_matrix A, const double *scale,
                          bool loaded, bool *stable, pal_error *error);
 
 /* Likewise for K - s M. The pencil must outlive the result, and `scale` has just the kept unknowns.

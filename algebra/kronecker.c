@@ -5,6 +5,9 @@
 typedef int32_t index_quad
     __attribute__((vector_size(TILE * sizeof(int32_t)), aligned(4), may_alias));
 
+/* An entry under this share of the largest in its 1-D matrix is round-off. */
+static const double NEGLIGIBLE = 1e-14;
+
 /* The 1-D matrices of all terms: [trial][panel of tests][term][TILE]. */
 typedef struct {
   int size, panels, terms;
@@ -56,6 +59,47 @@ WIDE static void integrate(const basis *of, const integrals *own, int first, boo
   }
 }
 
+INLINED double factors_entry(const factors *self, int term, int test, int trial) {
+  return factors_panel(self, trial, test / TILE)[TILE * term + test % TILE];
+}
+
+/* The furthest apart that two functions are coupled, if those of the two ends both count as 1. */
+static int find_band(const factors *self) {
+  int band = 0;
+  for (int t = self->terms - 1; t >= 0 && band < self->size - 2; t--) {
+    double largest = 0;
+    for (int d = 0; d < self->size; d++)
+      for (int b = 0; b < self->size; b++)
+        largest = worse(largest, fabs(factors_entry(self, t, b, d)));
+    for (int d = 0; d < self->size; d++)
+      for (int b = imax(d, 1) + band + 1; b < self->size; b++)
+        if (!(fabs(factors_entry(self, t, b, d)) + fabs(factors_entry(self, t, d, b)) <=
+              NEGLIGIBLE * largest))
+          band = b - imax(d, 1);
+  }
+  return band;
+}
+
+static void find_starts(const basis *const along[2], const numbering *used, int band, int *starts) {
+  const int m = along[0]->size, n = along[1]->size;
+  int first[MAX_SIZE], coupled[MAX_SIZE]; /* the first row that has each b; and any b near it */
+  for (int b = 0; b < n; b++)
+    first[b] = coupled[b] = used->rows;
+  for (int a = 0; a < m; a++)
+    for (int b = 0; b < used->widths[a]; b++)
+      first[b] = imin(first[b], used->position[a * n + b]);
+  for (int b = 0; b < n; b++)
+    for (int d = 0; d < n; d++)
+      coupled[b] = abs(imax(b, 1) - imax(d, 1)) <= band ? imin(coupled[b], first[d]) : coupled[b];
+  for (int panel = 0; panel < tiles_height(used->rows) / TILE; panel++)
+    starts[panel] = TILE * panel;
+  for (int a = 0; a < m; a++)
+    for (int b = 0; b < used->widths[a]; b++) {
+      int *own = starts + used->position[a * n + b] / TILE;
+      *own = imin(*own, coupled[b] / TILE * TILE);
+    }
+}
+
 /* Of each function, [a][b] in whole tiles: where its row starts, and how far along a row its column
  * lies. Those that are not in use go to a spare row. */
 typedef struct {
@@ -75,10 +119,10 @@ INLINED void place(const places *where, int row, int column, const quad *values,
 
 /* The entries between the functions (a, b), for a tile of a, and (c, d). */
 WIDE static void multiply(const factors *u, const factors *v, const numbering *used,
-                          const places *where, int c, int tile, double *A) {
+                          const places *where, int band, int c, int tile, double *A) {
   const int first = imax(c, TILE * tile);
   const int width = imax(used->widths[first], used->widths[imax(first, 1)]);
-  const int last = used->widths[c] - 1, across = whole_tiles(width) / TILE;
+  const int last = imin(used->widths[c] - 1, width - 1 + band);
   for (int d = 0, panel = 0; d <= last;) {
     const double *panels[GROUP];
     int rows[GROUP], columns[GROUP];
@@ -86,8 +130,8 @@ WIDE static void multiply(const factors *u, const factors *v, const numbering *u
       panels[p] = factors_panel(v, imin(d, last), panel);
       rows[p] = TILE * (where->stride * tile + panel);
       columns[p] = where->stride * c + imin(d, last);
-      if (++panel == across)
-        panel = 0, d++;
+      if (TILE * ++panel >= imin(width, imax(d, 1) + band + 1))
+        d++, panel = imax(0, imin(d, last) - band) / TILE;
     }
     tile_group sums = {0};
     add_products(&sums, 1, panels, 0, u->terms, factors_panel(u, c, tile), TILE, 1);
@@ -107,7 +151,7 @@ long kronecker_work_size(const basis *const along[2], int terms) {
 }
 
 void kronecker_sum(const basis *const along[2], int count, const integrals *const terms[2],
-                   const numbering *used, double *work, double *A) {
+                   const numbering *used, double *work, tile_matrix A) {
   const int m = along[0]->size, n = along[1]->size, stride = whole_tiles(n);
   int total = 0;
   for (int i = 0; i < count; i++)
@@ -120,15 +164,16 @@ void kronecker_sum(const basis *const along[2], int count, const integrals *cons
       integrate(along[side], terms[side] + i, first, side == 0, work, sides + side);
 
   const places where = {stride, (int32_t *)work, (int32_t *)work + whole_tiles(m) * stride};
-  const int spare = (used->rows / GROUP_ROWS + 1) * GROUP_ROWS;
+  const int spare = tiles_height(used->rows) - GROUP_ROWS, band = find_band(sides + 1);
   for (int a = 0, i = 0; a < whole_tiles(m); a++)
     for (int b = 0; b < stride; b++, i++) {
       const int row = a < m && b < used->widths[a] ? used->position[a * n + b] : spare;
       where.start[i] = (int32_t)tiles_index(row, 0);
       where.offset[i] = TILE * row;
     }
-  CLEAR(A, tiles_size(used->rows));
+  find_starts(along, used, band, A.starts);
+  CLEAR(A.entries, tiles_size(used->rows));
   for (int c = 0; c < m; c++)
     for (int tile = c / TILE; tile < sides[0].panels; tile++)
-      multiply(sides, sides + 1, used, &where, c, tile, A);
+      multiply(sides, sides + 1, used, &where, band, c, tile, A.entries);
 }

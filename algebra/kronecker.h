@@ -20,9 +20,10 @@ typedef struct {
 
 long kronecker_work_size(const basis *const along[2], int terms);
 
-/* Each matrix of terms[0][i], in the first direction, times its fellow of terms[1][i]. A has
- * tiles_size(used->rows) entries, and is zero in the rows that no function has. */
+/* Each matrix of terms[0][i], in the first direction, times its fellow of terms[1][i]. A is zero in
+ * the rows that no function has. The second direction's matrices may have a band, as on a straight
+ * triangle; rows that go by falling b then start late. */
 void kronecker_sum(const basis *const along[2], int count, const integrals *const terms[2],
-                   const numbering *used, double *work, double *A);
+                   const numbering *used, double *work, tile_matrix A);
 
 #endif

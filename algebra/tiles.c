@@ -8,6 +8,16 @@ double *tiles_take(pool *memory, long count) {
   return room ? (double *)(room + (LINE - (uintptr_t)room % LINE) % LINE) : NULL;
 }
 
+tile_matrix tiles_create(pool *memory, int rows) {
+  return (tile_matrix){tiles_take(memory, tiles_size(rows)),
+                       NEW(memory, int, tiles_height(rows) / TILE)};
+}
+
+static int group_start(tile_matrix A, int row) {
+  const int *own = A.starts + row / TILE;
+  return imin(own[0], imin(own[1], own[2]));
+}
+
 INLINED void load(tile_group *self, const double *const panels[GROUP], int column) {
   UNROLLED (p, GROUP)
     UNROLLED (j, TILE)
@@ -63,15 +73,18 @@ INLINED void eliminate(double *A, int row, int column, int from, int to, const d
 }
 
 /* Group by group, so that the one at work stays in the nearest cache. */
-WIDE static bool factor(double *A, int rows, int hidden) {
+WIDE static bool factor(tile_matrix matrix, int rows, int hidden) {
+  double *A = matrix.entries;
   for (int row = 0; row < rows; row += GROUP_ROWS)
-    for (int column = 0; column < imin(hidden, row + GROUP_ROWS); column += TILE) {
+    for (int start = group_start(matrix, row), column = start;
+         column < imin(hidden, row + GROUP_ROWS); column += TILE) {
+      const int from = imax(start, matrix.starts[column / TILE]);
       double *diagonal = A + tiles_index(column, column), L[TILE * TILE];
       if (column < row) {
-        eliminate(A, row, column, 0, column, diagonal);
+        eliminate(A, row, column, from, column, diagonal);
         continue;
       }
-      eliminate(A, row, column, 0, column, NULL);
+      eliminate(A, row, column, from, column, NULL);
       COPY(L, diagonal, COUNT(L));
       if (!factor_tile(L))
         return false;
@@ -81,21 +94,23 @@ WIDE static bool factor(double *A, int rows, int hidden) {
   return true;
 }
 
-bool tiles_factor(double *A, int rows, int hidden) {
+bool tiles_factor(tile_matrix A, int rows, int hidden) {
   return factor(A, rows, hidden);
 }
 
-WIDE static void update(double *A, int rows, int first, int from, int to) {
+WIDE static void update(tile_matrix A, int rows, int first, int from, int to) {
   for (int row = first - first % GROUP_ROWS; row < rows; row += GROUP_ROWS)
-    for (int column = first; column < imin(rows, row + GROUP_ROWS); column += TILE)
-      eliminate(A, row, column, from, to, NULL);
+    for (int start = imax(from, group_start(A, row)), column = first;
+         column < imin(rows, row + GROUP_ROWS); column += TILE)
+      eliminate(A.entries, row, column, imax(start, A.starts[column / TILE]), to, NULL);
 }
 
-void tiles_update(double *A, int rows, int first, int from, int to) {
+void tiles_update(tile_matrix A, int rows, int first, int from, int to) {
   update(A, rows, first, from, to);
 }
 
-WIDE static void lift(const double *A, int first, int hidden, double *X) {
+WIDE static void lift(tile_matrix matrix, int first, int hidden, double *X) {
+  const double *A = matrix.entries;
   const double *const W[] = {A + tiles_index(first, 0), A + tiles_index(first + TILE, 0),
                              A + tiles_index(first + 2 * TILE, 0)};
   double *const panels[] = {X, X + (long)TILE * hidden, X + 2L * TILE * hidden};
@@ -105,6 +120,8 @@ WIDE static void lift(const double *A, int first, int hidden, double *X) {
     const double *L = A + tiles_index(column, column), *below = L;
     for (int row = column + TILE; row < hidden; row += TILE) {
       below += TILE * GROUP_ROWS * ((row - TILE) / GROUP_ROWS + 1);
+      if (matrix.starts[row / TILE] > column)
+        continue;
       UNROLLED (k, TILE)
         add_products(&sums, -1, (const double *const *)panels, row + k, row + k + 1, below + k, 0,
                      TILE);
@@ -114,6 +131,6 @@ WIDE static void lift(const double *A, int first, int hidden, double *X) {
   }
 }
 
-void tiles_lift(const double *A, int first, int hidden, double *X) {
+void tiles_lift(tile_matrix A, int first, int hidden, double *X) {
   lift(A, first, hidden, X);
 }

@@ -23,25 +23,37 @@ static inline long tiles_index(int row, int column) {
          (long)TILE * column;
 }
 
-/* The entries of a matrix, with spare rows after its own. */
+/* A matrix has spare rows after its own. */
+static inline int tiles_height(int rows) {
+  return (rows / GROUP_ROWS + 2) * GROUP_ROWS;
+}
+
 static inline long tiles_size(int rows) {
-  return tiles_index((rows / GROUP_ROWS + 2) * GROUP_ROWS, 0);
+  return tiles_index(tiles_height(rows), 0);
 }
 
 /* Room for so many entries, which starts with a line of the cache. */
 double *tiles_take(pool *memory, long count);
 
+typedef struct {
+  double *entries;
+  int *starts; /* of each panel: its columns before this one are zero */
+} tile_matrix;
+
+/* For up to so many rows, with starts of 0. A failure is left to the pool. */
+tile_matrix tiles_create(pool *memory, int rows);
+
 /* Cholesky's method, in the first `hidden` columns. The diagonal is left holding the inverses of
  * L's. False unless the matrix is definite there. */
-bool tiles_factor(double *A, int rows, int hidden);
+bool tiles_factor(tile_matrix A, int rows, int hidden);
 
 /* Subtracts what the columns `from` up to `to` of L make of the rows and columns from `first` on.
  */
-void tiles_update(double *A, int rows, int first, int from, int to);
+void tiles_update(tile_matrix A, int rows, int first, int from, int to);
 
 /* X = W inverse(L), for GROUP_ROWS rows W of the factor from `first` on, and the leading triangle L
  * of order `hidden`. X is GROUP panels of that length. */
-void tiles_lift(const double *A, int first, int hidden, double *X);
+void tiles_lift(tile_matrix A, int first, int hidden, double *X);
 
 /* A tile of each of GROUP panels, by columns. */
 typedef struct {

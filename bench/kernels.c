@@ -11,7 +11,8 @@ enum { HIDDEN = 216, KEPT = 72, SIZE = HIDDEN + KEPT, LARGE = 1200 };
 enum { DIRECTIONS = 360 };
 
 typedef struct {
-  double *matrix, *product, *tiles, *copy, *scale;
+  double *matrix, *product, *entries, *scale;
+  tile_matrix copy;
   double seconds;
 } room;
 
@@ -25,7 +26,7 @@ static void condense(void *context) {
   room *self = context;
   pal_error error = {"", "the matrix is not definite"};
   condensed result = {.hidden = HIDDEN, .kept = KEPT};
-  COPY(self->copy, self->tiles, tiles_size(SIZE));
+  COPY(self->copy.entries, self->entries, tiles_size(SIZE));
   const double start = seconds_now();
   bool stable;
   must(condense_real(&result, NULL, self->copy, self->scale, false, &stable, &error), &error);
@@ -39,16 +40,16 @@ static void compare_with_dgemm(void) {
   room self = {TAKE(&memory, double, LARGE *LARGE),
                TAKE(&memory, double, LARGE *LARGE),
                TAKE(&memory, double, tiles_size(SIZE)),
-               tiles_take(&memory, tiles_size(SIZE)),
                TAKE(&memory, double, SIZE),
+               tiles_create(&memory, SIZE),
                INFINITY};
-  must(self.copy ? PAL_OK : PAL_NO_MEMORY, &(pal_error){"", "out of memory"});
+  must(memory.failed ? PAL_NO_MEMORY : PAL_OK, &(pal_error){"", "out of memory"});
   for (int i = 0; i < LARGE * LARGE; i++)
     self.matrix[i] = cos(i);
   for (int i = 0; i < SIZE; i++) {
     self.scale[i] = SIZE;
     for (int j = 0; j <= i; j++)
-      self.tiles[tiles_index(i, j)] = i == j ? SIZE : cos(i * j);
+      self.entries[tiles_index(i, j)] = i == j ? SIZE : cos(i * j);
   }
   const int threads = omp_get_max_threads();
   omp_set_num_threads(1);

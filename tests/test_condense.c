@@ -3,25 +3,38 @@
 #include "algebra/kronecker.h"
 #include "tests/common/harness.h"
 
-static double *draw_definite(uint64_t *seed, int size) {
+/* Each row starts at a column of its own, if it is `ragged`. */
+static double *draw_definite(uint64_t *seed, int size, bool ragged) {
   double *A = TAKE(memory, double, size *size);
   for (int j = 0; j < size; j++)
-    for (int i = 0; i <= j; i++)
+    for (int i = ragged ? (int)(j * draw(seed, 0.6, 1)) : 0; i <= j; i++)
       A[i + size * j] = A[j + size * i] = (i == j) + draw(seed, -0.5, 0.5) / size;
   return A;
 }
 
-static bool condense(const double *A, bool loaded, condensed *matrix) {
-  const int size = matrix->hidden + matrix->kept;
-  double *tiles = TAKE(memory, double, tiles_size(whole_tiles(condensed_row(matrix, size)))),
-         *scale = TAKE(memory, double, size);
+static tile_matrix empty_tiles(int rows) {
+  const tile_matrix self = tiles_create(memory, rows);
+  ck_assert(!memory->failed);
+  CLEAR(self.entries, tiles_size(rows));
+  return self;
+}
+
+static bool condense(const double *A, bool loaded, condensed *matrix, condensed *lesser) {
+  const int size = matrix->hidden + matrix->kept, rows = whole_tiles(condensed_row(matrix, size));
+  const tile_matrix tiled = empty_tiles(rows);
+  double *scale = TAKE(memory, double, size);
+  for (int panel = 0; panel < tiles_height(rows) / TILE; panel++)
+    tiled.starts[panel] = TILE * panel;
   for (int i = 0; i < size; i++) {
     scale[i] = 1;
-    for (int j = 0; j <= i; j++)
-      tiles[tiles_index(condensed_row(matrix, i), condensed_row(matrix, j))] = A[i + size * j];
+    for (int j = 0; j <= i; j++) {
+      const int row = condensed_row(matrix, i), column = condensed_row(matrix, j);
+      if ((tiled.entries[tiles_index(row, column)] = A[i + size * j]) != 0)
+        tiled.starts[row / TILE] = imin(tiled.starts[row / TILE], column / TILE * TILE);
+    }
   }
   bool stable;
-  OK(condense_real(matrix, tiles, scale, loaded, &stable, &error));
+  OK(condense_real(matrix, lesser, tiled, scale, loaded, &stable, &error));
   return stable;
 }
 
@@ -53,12 +66,40 @@ START_TEST(a_condensed_matrix_has_the_plain_residual) {
   uint64_t seed = (uint64_t)_i;
   for (int hidden = _i; hidden < 130; hidden += 8 + hidden / 2) {
     condensed matrix = {.hidden = hidden, .kept = 1 + (int)draw(&seed, 0, 110)};
-    const double *A = draw_definite(&seed, hidden + matrix.kept);
-    ck_assert(condense(A, _i % 2, &matrix));
+    const double *A = draw_definite(&seed, hidden + matrix.kept, _i / 2 % 2);
+    ck_assert(condense(A, _i % 2, &matrix, NULL));
     check_residual(&seed, A, _i % 2, 1, &matrix);
     check_residual(&seed, A, _i % 2, 3, &matrix);
     pool_free(&matrix.memory);
   }
+}
+END_TEST
+
+START_TEST(a_lesser_matrix_is_that_of_its_own_unknowns) {
+  uint64_t seed = (uint64_t)_i;
+  const bool loaded = _i % 2;
+  condensed lesser = {.hidden = 3 * _i, .kept = 5 + _i}, alone = lesser;
+  condensed matrix = {
+      .hidden = lesser.hidden + 9, .kept = lesser.kept + 6, .leading = lesser.hidden};
+  const int size = matrix.hidden + matrix.kept, fewer = lesser.hidden + lesser.kept;
+  const double *A = draw_definite(&seed, size, _i / 2 % 2);
+  double *part = TAKE(memory, double, fewer *fewer);
+  for (int j = 0; j < fewer; j++)
+    for (int i = 0; i < fewer; i++)
+      part[i + fewer * j] = A[i + 9 * (i >= lesser.hidden) + size * (j + 9 * (j >= lesser.hidden))];
+  ck_assert(condense(A, loaded, &matrix, &lesser) && condense(part, loaded, &alone, NULL));
+  for (int j = 0; j < lesser.kept; j++)
+    for (int i = 0; i <= j; i++)
+      CLOSE(condensed_entry(&lesser, i, j) - condensed_entry(&alone, i, j),
+            (i == j) * SHARED_ROUND_OFF, 1e-15);
+  for (int waves = 1; waves <= 2; waves++) {
+    check_residual(&seed, A, loaded, waves, &matrix);
+    if (loaded)
+      check_residual(&seed, part, loaded, waves, &lesser);
+  }
+  pool_free(&matrix.memory);
+  pool_free(&lesser.memory);
+  pool_free(&alone.memory);
 }
 END_TEST
 
@@ -67,11 +108,11 @@ START_TEST(hidden_unknowns_that_are_not_safely_definite_are_refused) {
   uint64_t seed = 1;
   for (int at = 0; at < HIDDEN; at++) {
     condensed matrix = {.hidden = HIDDEN, .kept = KEPT};
-    double *A = draw_definite(&seed, SIZE);
+    double *A = draw_definite(&seed, SIZE, false);
     for (int j = 0; j < SIZE; j++)
       A[at + SIZE * j] = A[j + SIZE * at] = j == SIZE - 1;
     A[at + SIZE * at] = (double[]){-1, 0, NAN, 1e-3}[_i];
-    ck_assert(!condense(A, false, &matrix));
+    ck_assert(!condense(A, false, &matrix, NULL));
     pool_free(&matrix.memory);
   }
 }
@@ -85,11 +126,12 @@ static double integral(const basis *of, const integrals *own, int term, int test
   return sum;
 }
 
-/* A value with a slope, the same turned round, and so a symmetric sum; then slopes with slopes. */
-static void draw_terms(uint64_t *seed, const basis *of, int count, integrals *terms) {
+/* A value with a slope, the same turned round, and so a symmetric sum; then slopes with slopes.
+ * Linear weights give them a band. */
+static void draw_terms(uint64_t *seed, const basis *of, int count, bool linear, integrals *terms) {
   double *weights = TAKE(memory, double, 2 * count * of->Q);
   for (int i = 0; i < 2 * count * of->Q; i++)
-    weights[i] = draw(seed, -1, 1) * of->weight[i % of->Q];
+    weights[i] = (linear ? of->node[i % of->Q] - 0.3 : draw(seed, -1, 1)) * of->weight[i % of->Q];
   terms[0] = (integrals){count, weights, of->value, of->slope};
   terms[1] = (integrals){count, weights, of->slope, of->value};
   terms[2] = (integrals){1, weights + count * of->Q, of->slope, of->slope};
@@ -101,30 +143,32 @@ START_TEST(a_kronecker_sum_has_the_plain_entries) {
   basis bases[2];
   integrals terms[2][KINDS];
   for (int side = 0; side < 2; side++) {
-    OK(basis_create_graded(memory, 2 + (int)draw(&seed, 0, 9), bases + side, &error));
-    draw_terms(&seed, bases + side, 1 + _i % 4, terms[side]);
+    OK(basis_create_graded(memory, 2 + (int)draw(&seed, 0, 14), bases + side, &error));
+    draw_terms(&seed, bases + side, 1 + _i % 4, _i % 3 == 0, terms[side]);
   }
   const basis *along[] = {bases, bases + 1};
   const int m = bases[0].size, n = bases[1].size;
   numbering used = {.position = TAKE(memory, int, m *n)};
   int *functions = TAKE(memory, int, m *n);
-  for (int a = 0; a < m; a++) {
+  for (int a = 0; a < m; a++)
     used.widths[a] = a == 0 && _i % 2 ? 2 : imax(2, n - a / 2);
-    for (int b = 0; b < used.widths[a]; b++) { /* shuffled */
-      const int other = (int)draw(&seed, 0, used.rows + 1);
-      functions[used.rows++] = functions[other];
-      functions[other] = a * n + b;
-    }
-  }
+  for (int b = n - 1; b >= 0; b--)
+    for (int a = 0; a < m; a++)
+      if (b < used.widths[a]) { /* some are shuffled */
+        const int other = draw(&seed, 0, 1) < 0.03 ? (int)draw(&seed, 0, used.rows) : used.rows;
+        functions[used.rows++] = functions[other];
+        functions[other] = a * n + b;
+      }
   for (int row = 0; row < used.rows; row++)
     used.position[functions[row]] = row;
-  double *A = TAKE(memory, double, tiles_size(used.rows)), worst = 0;
+  const tile_matrix A = empty_tiles(used.rows);
+  double worst = 0;
   kronecker_sum(along, KINDS, (const integrals *const[]){terms[0], terms[1]}, &used,
                 TAKE(memory, double, kronecker_work_size(along, 2 * terms[0]->count + 1)), A);
   for (int row = 0; row < used.rows; row++)
     for (int column = 0; column <= row; column++) {
       const int i = functions[row], j = functions[column];
-      double rest = A[tiles_index(row, column)];
+      double rest = column < A.starts[row / TILE] ? 0 : A.entries[tiles_index(row, column)];
       for (int kind = 0; kind < KINDS; kind++)
         for (int t = 0; t < terms[0][kind].count; t++)
           rest -= integral(bases, terms[0] + kind, t, i / n, j / n) *
@@ -137,6 +181,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
   add_test(tests, a_condensed_matrix_has_the_plain_residual, 0, 8);
+  add_test(tests, a_lesser_matrix_is_that_of_its_own_unknowns, 0, 12);
   add_test(tests, hidden_unknowns_that_are_not_safely_definite_are_refused, 0, 4);
-  add_test(tests, a_kronecker_sum_has_the_plain_entries, 0, 12);
+  add_test(tests, a_kronecker_sum_has_the_plain_entries, 0, 24);
 }

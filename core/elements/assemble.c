@@ -72,7 +72,7 @@ static integrals integrals_of(const basis *of, int kind, int count, const double
 }
 
 void assemble(const basis *const along[2], const form_samples *form, const numbering *used,
-              double *work, double *A) {
+              double *work, tile_matrix A) {
   const int P = along[0]->Q, Q = along[1]->Q;
   products parts[KINDS];
   integrals in_u[KINDS], in_v[KINDS];
@@ -87,11 +87,11 @@ void assemble(const basis *const along[2], const form_samples *form, const numbe
 }
 
 void assemble_plain(const basis *const along[2], const form_samples *form, const numbering *used,
-                    double *work, double *tiles, long step, double *A) {
+                    double *work, tile_matrix room, long step, double *A) {
   const long size = used->rows;
-  assemble(along, form, used, work, tiles);
+  assemble(along, form, used, work, room);
   for (int i = 0; i < size; i++) {
-    const double *row = tiles + tiles_index(i, 0);
+    const double *row = room.entries + tiles_index(i, 0);
     for (long j = 0; j <= i; j++)
       A[step * (i + size * j)] = A[step * (j + size * i)] = row[TILE * j];
   }

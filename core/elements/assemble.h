@@ -19,12 +19,13 @@ long assemble_work_size(const basis *const along[2]);
 
 /* The form's matrix, as tiles. */
 void assemble(const basis *const along[2], const form_samples *form, const numbering *used,
-              double *work, double *A);
+              double *work, tile_matrix A);
 
-/* The same as a plain matrix, whose entries are `step` doubles apart. `work` and `tiles` are room.
+/* The same as a plain matrix, whose entries are `step` doubles apart. `work` and `room` are
+ * overwritten.
  */
 void assemble_plain(const basis *const along[2], const form_samples *form, const numbering *used,
-                    double *work, double *tiles, long step, double *A);
+                    double *work, tile_matrix room, long step, double *A);
 
 /* The diagonals of the stiffness (without uv) and mass parts, by function. */
 void assemble_diagonals(const basis *const along[2], const form_samples *form, double *work,

@@ -8,7 +8,8 @@ typedef struct {
   cx *x, *x_u, *x_v;
   medium_value *values;
   form_samples parts[2]; /* real and imaginary */
-  double *stiffness, *mass, *scale, *work, *A;
+  double *stiffness, *mass, *scale, *work;
+  tile_matrix A;
   int *position;
 } workspace;
 
@@ -27,7 +28,7 @@ static workspace workspace_create(pool *memory, const interior *inside) {
                     .mass = NEW(memory, double, size),
                     .scale = NEW(memory, double, size),
                     .work = tiles_take(memory, work),
-                    .A = tiles_take(memory, tiles_size((int)size + 2 * TILE)),
+                    .A = tiles_create(memory, (int)size + 3 * TILE),
                     .position = NEW(memory, int, size)};
   for (int i = 0; i < 2; i++)
     self.parts[i] = (form_samples){NEW(memory, double, points), NEW(memory, double, points),
@@ -147,7 +148,8 @@ typedef struct {
 } job;
 
 /* Hides the bubbles whose mass is under `share` of their stiffness. The others could resonate, so
- * they stay in the skeleton, whose solver pivots. Of each kind, the lesser space's come first. */
+ * they stay in the skeleton, whose solver pivots. Of each kind, the lesser space's come first, and
+ * they go by falling b (kronecker.h). */
 static void choose_order(const job *self, double share, const workspace *room) {
   enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
   static const struct {
@@ -159,11 +161,11 @@ static void choose_order(const job *self, double share, const workspace *room) {
   const int n = e->along[1]->size;
   int count = 0, fewer = 0;
   for (int g = 0; g < COUNT(groups); g++) {
-    for (int a = 0; a < e->along[0]->size; a++) {
-      const int between = self->lesser_widths[a];
-      for (int b = groups[g].is_lesser ? 0 : between;
-           b < (groups[g].is_lesser ? between : self->used.widths[a]); b++) {
+    for (int b = n - 1; b >= 0; b--) {
+      for (int a = 0; a < e->along[0]->size; a++) {
         const int i = a * n + b;
+        if (b >= self->used.widths[a] || (b < self->lesser_widths[a]) != groups[g].is_lesser)
+          continue;
         const bool definite = share > 0 && -room->mass[i] <= share * room->stiffness[i];
         if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
           continue;

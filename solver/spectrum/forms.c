@@ -72,8 +72,8 @@ static void keep(kept_form *self, const interior *inside, int index) {
   const long hidden = e->own.hidden, size = hidden + e->own.kept;
   numbering used = {(int)size,
                     .position = NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
-  double *work = tiles_take(&scratch, assemble_work_size(e->along)),
-         *tiles = tiles_take(&scratch, tiles_size(used.rows)), *A[FORMS];
+  double *work = tiles_take(&scratch, assemble_work_size(e->along)), *A[FORMS];
+  const tile_matrix room = tiles_create(&scratch, used.rows);
   *self = (kept_form){.along = {e->along[0], e->along[1]}, .pencil = {e->own.hidden, e->own.kept}};
   self->order = NEW_RAW(&self->memory, int, size);
   for (int i = 0; i < FORMS; i++) {
@@ -88,7 +88,7 @@ static void keep(kept_form *self, const interior *inside, int index) {
     for (int i = 0; i < size; i++)
       used.position[self->order[i] = e->order[i]] = i;
     for (int i = 0; i < FORMS; i++) {
-      assemble_plain(e->along, forms + i, &used, work, tiles, 1, A[i]);
+      assemble_plain(e->along, forms + i, &used, work, room, 1, A[i]);
       for (long j = hidden; j < size; j++)
         self->diagonals[i][j - hidden] = fabs(A[i][j + size * j]);
     }
