@@ -96,9 +96,20 @@ void interior_free(interior *self);
 /* The element uses its function (a, b) if b is under this. */
 int element_width(const interior *self, int index, int a);
 
+/* As mesh_map, at its quadrature points. */
+static inline cx element_points(const interior *self, int index, cx *x, cx *x_u, cx *x_v) {
+  const basis *const *b = self->elements[index].along;
+  return mesh_map(self->mesh, index, b[0]->Q, b[0]->node, b[1]->Q, b[1]->node, x, x_u, x_v);
+}
+
 static inline bool element_is_loaded(const interior_element *self) {
   return self->n != 1 || self->ripple || self->contrast || self->source;
 }
+
+/* Matrices (matrices.c). */
+
+/* Makes those that are lacking; and what it can of those of `lesser`, unless that is NULL. */
+pal_status interior_condense(interior *self, interior *lesser, pal_error *error);
 
 /* Numbering (dofs.c). */
 

@@ -1,0 +1,199 @@
+/* Each element's matrix: its form, the order of its unknowns, and its condensation. */
+#include "core/elements/assemble.h"
+#include "core/elements/interior.h"
+
+/* One thread's room for one element. */
+typedef struct {
+  cx *x, *x_u, *x_v;
+  form_samples parts[2]; /* real and imaginary */
+  double *stiffness, *mass, *scale, *work;
+  tile_matrix A;
+  int *position;
+} workspace;
+
+static workspace workspace_create(pool *memory, const interior *inside) {
+  long work = 0, size = 0, points = inside->most_points;
+  for (const interior_element *e = inside->elements;
+       e < inside->elements + inside->mesh->element_count; e++) {
+    work = work > assemble_work_size(e->along) ? work : assemble_work_size(e->along);
+    size = imax((int)size, e->along[0]->size * e->along[1]->size);
+  }
+  workspace self = {.x = NEW(memory, cx, points),
+                    .x_u = NEW(memory, cx, points),
+                    .x_v = NEW(memory, cx, points),
+
+                    .stiffness = NEW(memory, double, size),
+                    .mass = NEW(memory, double, size),
+                    .scale = NEW(memory, double, size),
+                    .work = tiles_take(memory, work),
+                    .A = tiles_create(memory, (int)size + 3 * TILE),
+                    .position = NEW(memory, int, size)};
+  for (int i = 0; i < 2; i++)
+    self.parts[i] = (form_samples){NEW(memory, double, points), NEW(memory, double, points),
+                                   NEW(memory, double, points), NEW(memory, double, points)};
+  return self;
+}
+
+static pal_status sample_form(const interior *self, int index, const workspace *room, bool *lossy,
+                              pal_error *error) {
+  const interior_element *e = self->elements + index;
+  const int Q = e->along[1]->Q;
+  const double k = self->equation.k;
+  element_points(self, index, room->x, room->x_u, room->x_v);
+  for (int q = 0; q < e->along[0]->Q * Q; q++) {
+    const double w = e->along[0]->weight[q / Q] * e->along[1]->weight[q % Q];
+    const double J = cross(room->x_u[q], room->x_v[q]);
+    if (!(J > 0))
+      return FAIL(error, PAL_FAILED, "element %d of the mesh folds over", index);
+    const cx x_u = room->x_u[q] / sqrt(J), x_v = room->x_v[q] / sqrt(J); /* so none underflows */
+    const cx b = 1 + (e->ripple ? e->ripple[q] : 0), n = e->n + (e->contrast ? e->contrast[q] : 0);
+    for (int part = 0; part < 2; part++) {
+      const double stiffness = w * (part ? cimag(b) : creal(b));
+      room->parts[part].uu[q] = stiffness * norm2(x_v);
+      room->parts[part].uv[q] = -stiffness * dot(x_u, x_v);
+      room->parts[part].vv[q] = stiffness * norm2(x_u);
+      room->parts[part].mass[q] = -k * k * w * J * (part ? cimag(n) : creal(n));
+    }
+    *lossy |= cimag(b) != 0 || cimag(n) != 0;
+  }
+  return PAL_OK;
+}
+
+/* An element to be condensed, and the same one of a lesser space that is to come with it, or NULL.
+ */
+typedef struct {
+  interior_element *own, *lesser;
+  numbering used;
+  int lesser_widths[MAX_SIZE];
+} job;
+
+/* Hides the bubbles whose mass is under `share` of their stiffness. The others could resonate, so
+ * they stay in the skeleton, whose solver pivots. Of each kind, the lesser space's come first, and
+ * they go by falling b (kronecker.h). */
+static void choose_order(const job *self, double share, const workspace *room) {
+  enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
+  static const struct {
+    int kind;
+    bool is_lesser;
+  } groups[] = {{HIDDEN, true},  {HIDDEN, false},      {KEPT_BUBBLE, true},
+                {ON_SIDE, true}, {KEPT_BUBBLE, false}, {ON_SIDE, false}};
+  interior_element *e = self->own, *lesser = self->lesser;
+  const int n = e->along[1]->size;
+  int count = 0, fewer = 0;
+  for (int g = 0; g < COUNT(groups); g++) {
+    for (int b = n - 1; b >= 0; b--) {
+      for (int a = 0; a < e->along[0]->size; a++) {
+        const int i = a * n + b;
+        if (b >= self->used.widths[a] || (b < self->lesser_widths[a]) != groups[g].is_lesser)
+          continue;
+        const bool definite = share > 0 && -room->mass[i] <= share * room->stiffness[i];
+        if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
+          continue;
+        room->scale[count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
+        e->order[count++] = i;
+        if (groups[g].is_lesser)
+          lesser->order[fewer++] = a * lesser->along[1]->size + b;
+      }
+    }
+    if (groups[g].kind == HIDDEN)
+      e->own.hidden = count, e->own.leading = fewer;
+  }
+  e->own.kept = count - e->own.hidden;
+  if (lesser)
+    lesser->own.hidden = e->own.leading, lesser->own.kept = fewer - e->own.leading;
+}
+
+static pal_status condense_lossless(job *self, const workspace *room, bool *stable,
+                                    pal_error *error) {
+  interior_element *e = self->own;
+  const int size = e->own.hidden + e->own.kept;
+  for (int i = 0; i < size; i++)
+    self->used.position[e->order[i]] = condensed_row(&e->own, i);
+  self->used.rows = whole_tiles(condensed_row(&e->own, size));
+  assemble(e->along, room->parts, &self->used, room->work, room->A);
+  return condense_real(&e->own, self->lesser ? &self->lesser->own : NULL, room->A, room->scale,
+                       element_is_loaded(e), stable, error);
+}
+
+static pal_status condense_lossy(job *self, const workspace *room, bool *stable, pal_error *error) {
+  interior_element *e = self->own;
+  numbering *used = &self->used;
+  pool memory = {0};
+  const long size = used->rows = e->own.hidden + e->own.kept;
+  cx *A = NEW_RAW(&memory, cx, size * size);
+  for (int i = 0; i < size; i++)
+    used->position[e->order[i]] = i;
+  for (int part = 0; A && part < 2; part++)
+    assemble_plain(e->along, room->parts + part, used, room->work, room->A, 2, (double *)A + part);
+  for (long j = 0; A && j < size; j++)
+    room->scale[j] += fabs(cimag(A[j + size * j]));
+  const pal_status status =
+      A ? condense_complex(&e->own, A, (int)size, (banding){1, 0}, room->scale, true, stable, error)
+        : NO_MEMORY(error);
+  pool_free(&memory);
+  return status;
+}
+
+static bool lacks_matrix(const interior_element *e) {
+  return e->block.matrix == &e->own && !e->order;
+}
+
+/* Where a medium varies, each space takes its own samples, so that they differ by what those miss.
+ */
+static bool nests(const interior_element *lesser, const interior_element *e) {
+  for (int i = 0; i < 2; i++)
+    if (!e->along[i]->is_graded || !lesser->along[i]->is_graded)
+      return false;
+  return lacks_matrix(lesser) && lesser->n == e->n && cimag(e->n) == 0 && !e->ripple &&
+         !e->contrast && !lesser->ripple && !lesser->contrast && !lesser->source == !e->source;
+}
+
+static bool make_order(interior_element *e) {
+  return (e->order = NEW_RAW(&e->own.memory, int, e->along[0]->size * e->along[1]->size));
+}
+
+static pal_status condense_element(interior *self, interior *lesser, int index,
+                                   const workspace *room, pal_error *error) {
+  /* The first is safe on all but badly distorted elements. The last hides nothing, so cannot fail.
+   */
+  static const double shares[] = {0.55, 0.25, 0.1, 0};
+  const double graded =
+      0.6; /* of those: such bubbles are no eigenfunctions, and mix to lower ones */
+  interior_element *e = self->elements + index;
+  job both = {e, lesser && nests(lesser->elements + index, e) ? lesser->elements + index : NULL,
+              .used.position = room->position};
+  bool lossy = false, stable = false;
+  pal_status status = sample_form(self, index, room, &lossy, error);
+  if (!status && (!make_order(e) || (both.lesser && !make_order(both.lesser))))
+    status = NO_MEMORY(error);
+  for (int a = 0; a < e->along[0]->size; a++)
+    both.used.widths[a] = element_width(self, index, a);
+  for (int a = 0; both.lesser && a < both.lesser->along[0]->size; a++)
+    both.lesser_widths[a] = element_width(lesser, index, a);
+  assemble_diagonals(e->along, room->parts, room->work, room->stiffness, room->mass);
+  for (int attempt = 0; attempt < COUNT(shares) && !status && !stable; attempt++) {
+    choose_order(&both, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room);
+    status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
+  }
+  return status;
+}
+
+pal_status interior_condense(interior *self, interior *lesser, pal_error *error) {
+  pal_status status = PAL_OK;
+#pragma omp parallel
+  {
+    pool own = {0};
+    pal_error cause;
+    const workspace room = workspace_create(&own, self);
+    pal_status outcome = own.failed ? NO_MEMORY(&cause) : PAL_OK;
+#pragma omp for schedule(dynamic) nowait
+    for (int index = 0; index < self->mesh->element_count; index++) {
+      outcome = outcome ? outcome : check_cancel(&cause);
+      if (!outcome && lacks_matrix(self->elements + index))
+        outcome = condense_element(self, lesser, index, &room, &cause);
+    }
+    share_failure(&status, error, outcome, &cause);
+    pool_free(&own);
+  }
+  return status;
+}
