@@ -45,14 +45,12 @@ static void pack_rows(const double *A, int first, int count, double *packed) {
 }
 
 /* From the rows that start at `first`. */
-static bool take_lesser(condensed *self, const double *A, int first, const double *scale) {
+static bool take_lesser(condensed *self, const double *A, int first) {
   const int r = self->kept;
   self->is_packed = self->is_lesser = true;
   if (!(self->schur = NEW_RAW(&self->memory, double, r *(r + 1) / 2)))
     return false;
   pack_rows(A, first, r, self->schur);
-  for (int i = 0; i < r; i++)
-    self->schur[i * (i + 3) / 2] += SHARED_ROUND_OFF * scale[i];
   return true;
 }
 
@@ -68,7 +66,7 @@ pal_status condense_real(condensed *self, condensed *lesser, tile_matrix matrix,
     return PAL_OK;
   if (lesser) {
     tiles_update(matrix, rows, h, 0, leading);
-    if (!take_lesser(lesser, A, h, scale + self->hidden))
+    if (!take_lesser(lesser, A, h))
       return NO_MEMORY(error);
   }
   tiles_update(matrix, rows, h, lesser ? leading : 0, h);

@@ -40,10 +40,6 @@ static inline int condensed_row(const condensed *self, int unknown) {
                                 : unknown - self->hidden + whole_tiles(first + self->hidden);
 }
 
-/* A lesser matrix has the round-off of the other, which a comparison of the two could not show. So
- * its diagonal is raised by this share of the scale: some times what condensation loses. */
-#define SHARED_ROUND_OFF 1e-14
-
 /* Each takes `hidden` and `kept` from self, and overwrites A. *stable is false, and nothing is
  * stored, if A_hh is near resonance: if a diagonal entry of the Schur complement grows far past its
  * `scale`.

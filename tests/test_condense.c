@@ -90,8 +90,7 @@ START_TEST(a_lesser_matrix_is_that_of_its_own_unknowns) {
   ck_assert(condense(A, loaded, &matrix, &lesser) && condense(part, loaded, &alone, NULL));
   for (int j = 0; j < lesser.kept; j++)
     for (int i = 0; i <= j; i++)
-      CLOSE(condensed_entry(&lesser, i, j) - condensed_entry(&alone, i, j),
-            (i == j) * SHARED_ROUND_OFF, 1e-15);
+      CLOSE(condensed_entry(&lesser, i, j), condensed_entry(&alone, i, j), 1e-15);
   for (int waves = 1; waves <= 2; waves++) {
     check_residual(&seed, A, loaded, waves, &matrix);
     if (loaded)

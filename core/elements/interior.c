@@ -125,11 +125,12 @@ done:
   return status;
 }
 
-static pal_status finish(const interior_request *wanted, interior *lesser, pal_error *error) {
+static pal_status finish(const interior_request *wanted, interior *lesser, double leeway,
+                         pal_error *error) {
   pal_status status;
   interior *self = wanted->result;
   interior_element *all = self->elements;
-  TRY(interior_condense(self, lesser, error));
+  TRY(interior_condense(self, lesser, leeway, error));
   for (int i = 0; i < self->mesh->element_count; i++)
     all[i].order = all[i].order ? all[i].order : all[wanted->spaces[i].twin].order;
   TRY(interior_number(self, error));
@@ -141,17 +142,17 @@ done:
 
 pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error) {
   const pal_status status = start(grid, wanted, NULL, error);
-  return status ? status : finish(wanted, NULL, error);
+  return status ? status : finish(wanted, NULL, 0, error);
 }
 
 pal_status interior_create_pair(const mesh *grid, const interior_request *lesser,
-                                const interior_request *richer, pal_error *error) {
+                                const interior_request *richer, double leeway, pal_error *error) {
   pal_status status;
   *lesser->result = (interior){0};
   TRY(start(grid, richer, NULL, error));
   TRY(start(grid, lesser, richer->result, error));
-  TRY(finish(richer, lesser->result, error));
-  TRY(finish(lesser, NULL, error));
+  TRY(finish(richer, lesser->result, leeway, error));
+  TRY(finish(lesser, NULL, 0, error));
 done:
   return status;
 }

@@ -2,6 +2,8 @@
 #include "core/elements/assemble.h"
 #include "core/elements/interior.h"
 
+#include <float.h>
+
 /* One thread's room for one element. */
 typedef struct {
   cx *x, *x_u, *x_v;
@@ -138,21 +140,42 @@ static bool lacks_matrix(const interior_element *e) {
   return e->block.matrix == &e->own && !e->order;
 }
 
-/* Where a medium varies, each space takes its own samples, so that they differ by what those miss.
- */
-static bool nests(const interior_element *lesser, const interior_element *e) {
+/* The mean of n times a function that has some of every degree under `size`, in each direction. */
+static cx moment(const interior_element *e, const int size[2]) {
+  double weights[2][MAX_NODES] = {{0}};
+  for (int i = 0; i < 2 && e->contrast; i++) {
+    const basis *b = e->along[i];
+    for (int j = 1; j < size[i]; j++) {
+      const double share = j == 1 ? 1 : cos(j * j) / sqrt(size[i]);
+      for (int q = 0; q < b->Q; q++)
+        weights[i][q] += share * b->weight[q] * b->slope[j + b->size * q];
+    }
+  }
+  cx sum = 0;
+  for (int p = 0, Q = e->along[1]->Q; p < e->along[0]->Q && e->contrast; p++)
+    for (int q = 0; q < Q; q++)
+      sum += weights[0][p] * weights[1][q] * e->contrast[p * Q + q];
+  return e->n + sum;
+}
+
+/* The share that a lesser matrix from e's would have to be raised by; infinite if there is none. */
+static double allowance(const interior_element *lesser, const interior_element *e) {
   for (int i = 0; i < 2; i++)
     if (!e->along[i]->is_graded || !lesser->along[i]->is_graded)
-      return false;
-  return lacks_matrix(lesser) && lesser->n == e->n && cimag(e->n) == 0 && !e->ripple &&
-         !e->contrast && !lesser->ripple && !lesser->contrast && !lesser->source == !e->source;
+      return INFINITY;
+  if (!lacks_matrix(lesser) || e->ripple || lesser->ripple ||
+      e->block.factor != lesser->block.factor || element_is_loaded(e) != element_is_loaded(lesser))
+    return INFINITY;
+  const int size[] = {lesser->along[0]->size, lesser->along[1]->size};
+  const cx own = moment(e, size);
+  return SHARED_ROUND_OFF + cabs(moment(lesser, size) - own) / fmin(1, cabs(own) + DBL_MIN);
 }
 
 static bool make_order(interior_element *e) {
   return (e->order = NEW_RAW(&e->own.memory, int, e->along[0]->size * e->along[1]->size));
 }
 
-static pal_status condense_element(interior *self, interior *lesser, int index,
+static pal_status condense_element(interior *self, interior *lesser, double leeway, int index,
                                    const workspace *room, pal_error *error) {
   /* The first is safe on all but badly distorted elements. The last hides nothing, so cannot fail.
    */
@@ -160,10 +183,11 @@ static pal_status condense_element(interior *self, interior *lesser, int index,
   const double graded =
       0.6; /* of those: such bubbles are no eigenfunctions, and mix to lower ones */
   interior_element *e = self->elements + index;
-  job both = {e, lesser && nests(lesser->elements + index, e) ? lesser->elements + index : NULL,
-              .used.position = room->position};
   bool lossy = false, stable = false;
   pal_status status = sample_form(self, index, room, &lossy, error);
+  const double raise = lesser && !lossy ? allowance(lesser->elements + index, e) : INFINITY;
+  job both = {e, raise <= leeway ? lesser->elements + index : NULL,
+              .used.position = room->position};
   if (!status && (!make_order(e) || (both.lesser && !make_order(both.lesser))))
     status = NO_MEMORY(error);
   for (int a = 0; a < e->along[0]->size; a++)
@@ -175,10 +199,12 @@ static pal_status condense_element(interior *self, interior *lesser, int index,
     choose_order(&both, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room);
     status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
   }
+  for (int i = 0; both.lesser && !status && i < both.lesser->own.kept; i++)
+    both.lesser->own.schur[i * (i + 3) / 2] += raise * room->scale[e->own.hidden + i];
   return status;
 }
 
-pal_status interior_condense(interior *self, interior *lesser, pal_error *error) {
+pal_status interior_condense(interior *self, interior *lesser, double leeway, pal_error *error) {
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
@@ -190,7 +216,7 @@ pal_status interior_condense(interior *self, interior *lesser, pal_error *error)
     for (int index = 0; index < self->mesh->element_count; index++) {
       outcome = outcome ? outcome : check_cancel(&cause);
       if (!outcome && lacks_matrix(self->elements + index))
-        outcome = condense_element(self, lesser, index, &room, &cause);
+        outcome = condense_element(self, lesser, leeway, index, &room, &cause);
     }
     share_failure(&status, error, outcome, &cause);
     pool_free(&own);

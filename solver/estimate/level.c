@@ -215,8 +215,8 @@ static pal_status make_interiors(refiner *self, pal_error *error) {
     TRY(plan_spaces(&own->own, &self->plan, own->fineness, &spaces, error));
     wanted[i] = (interior_request){&own->inside, level_equation(self, own), spaces, &own->earlier};
   }
-  if (self->shares)
-    return interior_create_pair(grid, wanted, wanted + 1, error);
+  if (self->leeway > 0)
+    return interior_create_pair(grid, wanted, wanted + 1, self->leeway, error);
   for (int i = 0; i < 2; i++)
     TRY(interior_create_in(grid, wanted + i, error));
 done:

@@ -15,7 +15,8 @@ static const double PHASE_ROUND_OFF = 4e-16;
 /* Round-off moves a resonance by up to about 1e-15 of its k, and often alike in both solutions. On
  * a narrow peak that is the largest error, so their k differ by twice as much. The coarser one's is
  * the lower, which adds to the effect of its elements: they raise a resonance. There is no nudge if
- * it would move a phase by more than this share of the tolerance. */
+ * it would move a phase by more than this share of the tolerance. The same share bounds the sum of
+ * the elements' allowances (interior_create_pair). */
 static const double NUDGE = 2e-15, NUDGE_SHARE = 0.1;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
@@ -126,8 +127,8 @@ done:
   return status;
 }
 
-/* Refines until the pair's difference is within `target`, or stops falling. If the elements share
- * their round-off, the difference may only be the allowance for that; so only two pairs do. */
+/* Refines until the pair's difference is within `target`, or stops falling. The difference of a
+ * pair that shares its matrices may be just their allowance, so only the first two pairs do. */
 static pal_status converge(refiner *self, drive waves, double target, error_parts *why,
                            pal_error *error) {
   pal_status status = PAL_OK;
@@ -146,7 +147,7 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
     why->gap = (is_slow ? SLOW_FACTOR : 1) * apart + fmax(share, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
-    stalls = why->gap < best / 2 || self->shares ? 0 : stalls + 1;
+    stalls = why->gap < best / 2 || self->leeway > 0 ? 0 : stalls + 1;
     best = fmin(best, why->gap);
     if (why->gap <= target)
       break;
@@ -154,7 +155,7 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
       why->end.kind = NO_LAYER;
       break;
     }
-    self->shares &= round == 0;
+    self->leeway = round == 0 ? self->leeway : 0;
     going = stalls <= (why->gap < NEAR_ROUND_OFF ? 0 : PATIENCE);
     TRY(raise_degrees(self, waves.list->count, target, why, &going, error));
   }
@@ -261,8 +262,8 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   if (!self->fine) {
     const double moved = NUDGE * (why.phase - ROUND_OFF) / PHASE_ROUND_OFF;
     self->nudge = moved < NUDGE_SHARE * tolerance ? NUDGE : 0;
-    self->shares = !self->is_wary &&
-                   SHARED_ROUND_OFF * self->plan.fit.mesh.element_count < NUDGE_SHARE * tolerance;
+    const double leeway = NUDGE_SHARE * tolerance / self->plan.fit.mesh.element_count;
+    self->leeway = !self->is_wary && leeway > SHARED_ROUND_OFF ? leeway : 0;
     TRY(level_choose_pair(self, self->plan.first, 0, error));
   }
   const medium_plan *medium_left = &self->plan.medium;

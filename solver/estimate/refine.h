@@ -86,8 +86,8 @@ typedef struct {
   char warning[WARNING_SIZE];
   bool weighs_powers; /* set by the caller: the estimate covers them too */
   bool is_wary;       /* likewise: the degrees come from another k */
-  bool shares;        /* the next pair may be made by interior_create_pair */
-  double nudge;       /* the coarser level's k is lower by this share */
+  double leeway; /* of the next pair's interior_create_pair; or 0 if they are to be made apart */
+  double nudge;  /* the coarser level's k is lower by this share */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
