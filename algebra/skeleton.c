@@ -4,6 +4,7 @@
 
 #include "algebra/dissection.h"
 #include "algebra/front.h"
+#include "algebra/thin.h"
 
 #include <float.h>
 #include <omp.h>
@@ -240,21 +241,18 @@ static void solve_front(const solving *job, const front *own, bool back) {
   const long W = job->waves;
   cx *values = job->work + job->room * omp_get_thread_num(), *kept = values + W * own->hidden;
   for (int i = 0; i < (back ? own->size : own->hidden); i++)
-    COPY(values + W * i, dof_of(job, own, i), W);
+    thin_copy(W, dof_of(job, own, i), values + W * i);
   if (back)
     front_recover(own, job->waves, values, kept);
   else
     front_reduce(own, job->waves, values, kept);
   for (int i = 0; i < own->hidden; i++)
-    COPY(dof_of(job, own, i), values + W * i, W);
+    thin_copy(W, values + W * i, dof_of(job, own, i));
   if (back)
     return;
 #pragma omp critical(pal_skeleton)
-  for (int i = own->hidden; i < own->size; i++) {
-    cx *load = dof_of(job, own, i);
-    for (long w = 0; w < W; w++)
-      load[w] += values[W * i + w];
-  }
+  for (int i = own->hidden; i < own->size; i++)
+    thin_add(W, 1, values + W * i, dof_of(job, own, i));
 }
 
 /* Loads go up the tree, and solutions come back down. */

@@ -6,6 +6,21 @@
 #define TWICE(two) ((quad){(two)[0], (two)[0], (two)[1], (two)[1]})
 enum { AT_ONCE = 4 }; /* columns, so that no addition waits for the one before */
 
+WIDE static void add(long count, double re, double im, const cx *x, cx *y) {
+  long i = 0;
+  for (; i + 2 <= count; i += 2) {
+    const quad own = *(const quad *)(x + i);
+    *(quad *)(y + i) +=
+        re * own + (quad){-im, im, -im, im} * (quad){own[1], own[0], own[3], own[2]};
+  }
+  if (i < count)
+    y[i] += re * x[i] + im * CMPLX(-cimag(x[i]), creal(x[i]));
+}
+
+void thin_add_many(long count, cx factor, const cx *x, cx *y) {
+  add(count, creal(factor), cimag(factor), x, y);
+}
+
 /* y += sign times so many columns times x. */
 INLINED void add_columns(int columns, long rows, double sign, const double *A, long stride,
                          const cx *x, cx *y) {

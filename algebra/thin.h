@@ -5,6 +5,24 @@
 
 #include "core/base/base.h"
 
+/* The next two act on the waves of one unknown. One wave is not worth a call. */
+
+static inline void thin_copy(long count, const cx *from, cx *to) {
+  if (count == 1)
+    *to = *from;
+  else
+    COPY(to, from, count);
+}
+
+/* y += factor x. */
+void thin_add_many(long count, cx factor, const cx *x, cx *y);
+static inline void thin_add(long count, cx factor, const cx *x, cx *y) {
+  if (count == 1)
+    *y += creal(factor) * *x + cimag(factor) * CMPLX(-cimag(*x), creal(*x));
+  else
+    thin_add_many(count, factor, x, y);
+}
+
 /* y += sign A x, or with A transposed if `turn` is 'T'. */
 void thin_multiply(char turn, int rows, int columns, double sign, const double *A, long stride,
                    const cx *x, cx *y);

@@ -1,6 +1,7 @@
 /* Evaluating a solution in the mesh and in the layer. */
 #include "core/elements/scatter.h"
 
+#include "algebra/thin.h"
 #include "system/blas.h"
 
 void field_gather(field_view view, const block *part, const bool *only, cx *kept) {
@@ -8,8 +9,8 @@ void field_gather(field_view view, const block *part, const bool *only, cx *kept
   CLEAR(kept, part->matrix->kept * W);
   for (const tie *t = part->ties; t < part->ties + part->count; t++) {
     const cx *u = view.of->u + (long)t->dof * view.of->count + view.first;
-    for (long w = 0; w < W && (!only || only[t->dof]); w++)
-      kept[t->row * W + w] += t->weight * u[w];
+    if (!only || only[t->dof])
+      thin_add(W, t->weight, u, kept + t->row * W);
   }
 }
 
@@ -19,14 +20,15 @@ void field_coefficients(field_view view, int index, const element_buffers *buffe
   const long W = view.count;
   if (element_is_loaded(e) && view.of->loads)
     for (long i = 0; i < matrix->hidden; i++)
-      COPY(buffers->ordered + i * W, view.of->loads[index] + i * view.of->count + view.first, W);
+      thin_copy(W, view.of->loads[index] + i * view.of->count + view.first,
+                buffers->ordered + i * W);
   else if (element_is_loaded(e))
     element_load(view, index, buffers);
   field_gather(view, &e->block, NULL, buffers->ordered + matrix->hidden * W);
   condensed_recover(matrix, view.count, element_is_loaded(e), buffers->ordered, buffers->work);
   CLEAR(buffers->values, e->along[0]->size * e->along[1]->size * W); /* some go unused */
   for (int i = 0; i < matrix->hidden + matrix->kept; i++)
-    COPY(buffers->values + e->order[i] * W, buffers->ordered + i * W, W);
+    thin_copy(W, buffers->ordered + i * W, buffers->values + e->order[i] * W);
 }
 
 /* out += scale * the sum of first[a] second[b] coefficients[a][b][wave]. */

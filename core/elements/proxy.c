@@ -1,5 +1,7 @@
 #include "core/elements/proxy.h"
 
+#include "algebra/thin.h"
+
 #include <omp.h>
 
 enum { BATCH = 96 }; /* waves for each thread at a time, which bounds the room that they take */
@@ -79,67 +81,71 @@ typedef struct {
   cx *richer_loads; /* in the richer system's dofs */
 } batch;
 
-/* Copies the dofs that have a fellow from the richer system's vector, and zeroes the others. */
-static void take_fellows(const batch *self, const cx *richer, long stride) {
+static cx *result_at(const batch *self, long dof) {
+  return self->result->u + dof * self->result->count + self->first;
+}
+
+/* A step in the free dofs that have a fellow, from a vector of the richer system. The first one
+ * takes the loads out of the result, into the residual. */
+static void follow(const batch *self, const cx *richer, long stride, bool is_first) {
   const long W = self->step.count;
   const proxy *by = self->by;
-#pragma omp parallel for if (W > 1)
+#pragma omp parallel for
   for (long dof = 0; dof < by->system->ring.dof_count; dof++) {
-    const bool is_taken = by->fellow[dof] >= 0 && !by->system->fixed[dof];
-    for (long w = 0; w < W; w++)
-      self->step.u[dof * W + w] = is_taken ? richer[by->fellow[dof] * stride + w] : 0;
+    cx *own = result_at(self, dof), *step = self->step.u + dof * W;
+    const bool is_fixed = by->system->fixed[dof];
+    if (is_first)
+      thin_copy(W, own, self->residual + dof * W);
+    if (by->fellow[dof] >= 0 && !is_fixed)
+      thin_copy(W, richer + by->fellow[dof] * stride, step);
+    else
+      CLEAR(step, W);
+    if (is_first && !is_fixed)
+      thin_copy(W, step, own);
+    else
+      thin_add(W, 1, step, own);
   }
 }
 
-/* Adds the step to the result, and takes what so many blocks make of it from the residual. */
-static pal_status take_step(const batch *self, int count, const block *blocks, pal_error *error) {
-  const long W = self->step.count;
-#pragma omp parallel for if (W > 1)
-  for (long dof = 0; dof < self->by->system->ring.dof_count; dof++)
-    for (long w = 0; w < W; w++)
-      self->result->u[dof * self->result->count + self->first + w] += self->step.u[dof * W + w];
-  return field_subtract(&self->step, count, blocks, self->residual, error);
+/* Takes what the step makes of the blocks that have dofs with no fellow from the residual. */
+static pal_status pass_on(const batch *self, pal_error *error) {
+  return field_subtract(&self->step, self->by->count, self->by->blocks, self->residual, error);
 }
 
-/* Solves for the dofs that have no fellow, while the others are held. */
-static pal_status settle(const batch *self, bool is_last, pal_error *error) {
+/* A step in the dofs that have no fellow, which takes their residual away. */
+static pal_status settle(const batch *self, pal_error *error) {
   const proxy *by = self->by;
-  const long W = self->step.count;
-#pragma omp parallel for if (W > 1)
-  for (long dof = 0; dof < by->system->ring.dof_count; dof++)
-    for (long i = dof * W; i < (dof + 1) * W; i++)
-      self->step.u[i] = by->is_settled[dof] ? 0 : self->residual[i];
+  const long W = self->step.count, dofs = by->system->ring.dof_count;
+  CLEAR(self->step.u, dofs * W);
+  for (long dof = 0; dof < dofs; dof++)
+    if (!by->is_settled[dof])
+      thin_copy(W, self->residual + dof * W, self->step.u + dof * W);
   const pal_status status = skeleton_solve(by->rest, self->step.count, self->step.u, error);
-  return status ? status : take_step(self, is_last ? 0 : by->count, by->blocks, error);
+  for (long dof = 0; dof < dofs; dof++)
+    if (!by->is_settled[dof])
+      thin_add(W, 1, self->step.u + dof * W, result_at(self, dof));
+  return status;
 }
 
-/* The result holds the loads on its free dofs. */
 static pal_status solve_batch(const batch *self, const field *richer, pal_error *error) {
   pal_status status;
   const proxy *by = self->by;
   const scatterer *system = by->system;
-  const long W = self->step.count, dofs = system->ring.dof_count;
-#pragma omp parallel for if (W > 1)
-  for (long dof = 0; dof < dofs; dof++) {
-    cx *own = self->result->u + dof * self->result->count + self->first;
-    for (long w = 0; w < W; w++) {
-      self->residual[dof * W + w] = own[w];
-      own[w] = system->fixed[dof] ? own[w] : 0;
-    }
+  const long W = self->step.count;
+  follow(self, richer->u + self->first, richer->count, true);
+  TRY(field_subtract(&self->step, system->block_count, system->blocks, self->residual, error));
+  for (int left = skeleton_rounding(by->rest) > system->slack ? 2 : 1; left > 0; left--) {
+    TRY(settle(self, error));
+    TRY(pass_on(self, error));
   }
-  take_fellows(self, richer->u + self->first, richer->count);
-  TRY(take_step(self, system->block_count, system->blocks, error));
-  TRY(settle(self, false, error));
-  if (skeleton_rounding(by->rest) > system->slack)
-    TRY(settle(self, false, error));
   CLEAR(self->richer_loads, by->richer->ring.dof_count * W);
-  for (long dof = 0; dof < dofs; dof++)
-    for (long w = 0; w < W && by->fellow[dof] >= 0; w++)
-      self->richer_loads[by->fellow[dof] * W + w] = self->residual[dof * W + w];
+  for (long dof = 0; dof < system->ring.dof_count; dof++)
+    if (by->fellow[dof] >= 0)
+      thin_copy(W, self->residual + dof * W, self->richer_loads + by->fellow[dof] * W);
   TRY(skeleton_solve(by->richer->skeleton, self->step.count, self->richer_loads, error));
-  take_fellows(self, self->richer_loads, W);
-  TRY(take_step(self, by->count, by->blocks, error));
-  TRY(settle(self, true, error));
+  follow(self, self->richer_loads, W, false);
+  TRY(pass_on(self, error));
+  TRY(settle(self, error));
 done:
   return status;
 }

@@ -1,6 +1,8 @@
 /* Boundary conditions, and the skeleton solve. */
 #include "core/elements/scatter.h"
 
+#include "algebra/thin.h"
+
 #include <omp.h>
 
 /* Up to so many waves, the elements' loads take little room beside their matrices. */
@@ -123,8 +125,8 @@ static void scatter_load(const field *self, const block *part, const cx *kept, c
   const long W = self->count;
 #pragma omp critical(pal_load)
   for (const tie *t = part->ties; t < part->ties + part->count; t++)
-    for (long w = 0; w < W && !self->system->fixed[t->dof]; w++)
-      load[t->dof * W + w] += t->weight * part->factor * kept[t->row * W + w];
+    if (!self->system->fixed[t->dof])
+      thin_add(W, t->weight * part->factor, kept + t->row * W, load + t->dof * W);
 }
 
 /* An element's own load, less what its fixed dofs exert on the others. */
