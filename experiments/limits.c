@@ -15,7 +15,7 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
   pool memory = {0};
   scene setting;
   plan chosen;
-  interior inside;
+  interior inside = {0};
   wave_list waves;
   const pal_wave asked = {PAL_PLANE_WAVE, ANGLE};
   RUN(run, scene_create(&memory, problem, NULL, 1, &setting, &run->error));

@@ -96,7 +96,8 @@ static pal_status start(const mesh *grid, const interior_request *wanted, const 
                         pal_error *error) {
   interior *self = wanted->result, *earlier = wanted->earlier;
   const element_space *spaces = wanted->spaces;
-  *self = (interior){.mesh = grid, .equation = wanted->equation};
+  self->mesh = grid;
+  self->equation = wanted->equation;
   pal_status status = PAL_OK;
   pool scratch = {0};
   const int count = self->mesh->element_count;
@@ -148,7 +149,6 @@ pal_status interior_create_in(const mesh *grid, const interior_request *wanted, 
 pal_status interior_create_pair(const mesh *grid, const interior_request *lesser,
                                 const interior_request *richer, double leeway, pal_error *error) {
   pal_status status;
-  *lesser->result = (interior){0};
   TRY(start(grid, richer, NULL, error));
   TRY(start(grid, lesser, richer->result, error));
   TRY(finish(richer, lesser->result, leeway, error));

@@ -77,7 +77,7 @@ pal_status interior_create(const mesh *grid, const equation *problem, int degree
                            pal_error *error);
 
 typedef struct {
-  interior *result;
+  interior *result; /* zeroed, but for what its memory may hold */
   equation equation;
   const element_space *spaces; /* of each element; the bases must outlive the result */
   /* An interior for the same mesh and equation, whose matrices are taken where they serve, and
