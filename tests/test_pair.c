@@ -1,0 +1,155 @@
+/* The short cuts to the coarser of two solutions, against that solution made by itself. */
+#include "core/elements/proxy.h"
+#include "tests/common/harness.h"
+
+enum { WAVES = 3, SITES = 40, DEGREE = 9, STEP = 2 };
+static const double LEEWAY = 1e-10;
+
+typedef struct {
+  interior_request request;
+  interior inside;
+  scatterer system;
+  field solution;
+} model;
+
+static const mesh *disk_mesh(bool filled) {
+  mesh *grid = TAKE(memory, mesh, 1);
+  OK(mesh_polar(memory, star_curve(memory, &(pal_shape){.half_axes = {1, 0.8}}),
+                star_curve(memory, &(pal_shape){.half_axes = {1.6, 1.6}}), filled, 9, 1, grid,
+                &error));
+  return grid;
+}
+
+static model *requested(const mesh *grid, equation problem, int degree) {
+  model *self = TAKE(memory, model, 1);
+  basis *polynomials = TAKE(memory, basis, 1);
+  element_space *spaces = TAKE(memory, element_space, grid->element_count);
+  OK(basis_create_graded(memory, degree, polynomials, &error));
+  for (int i = 0; i < grid->element_count; i++)
+    spaces[i] = (element_space){{polynomials, polynomials}, i, 1.5};
+  self->request = (interior_request){&self->inside, problem, spaces};
+  return self;
+}
+
+static void solve(model *self, const layer *absorber) {
+  wave waves[WAVES];
+  for (int w = 0; w < WAVES; w++)
+    waves[w] = wave_create(&(pal_wave){PAL_PLANE_WAVE, w}, self->inside.equation.k, 0);
+  OK(scatterer_create(&self->inside, absorber, &self->system, &error));
+  OK(field_solve(&self->system, waves, WAVES, &self->solution, &error));
+}
+
+static void release(model *self) {
+  field_free(&self->solution);
+  scatterer_free(&self->system);
+  interior_free(&self->inside);
+}
+
+static double distance(const model *one, const model *other) {
+  const int count = SITES * one->inside.mesh->element_count;
+  uint64_t seed = 1;
+  site *sites = TAKE(memory, site, count);
+  cx *values[] = {TAKE(memory, cx, count * WAVES), TAKE(memory, cx, count * WAVES)};
+  for (int i = 0; i < count; i++)
+    sites[i] = (site){i / SITES, draw(&seed, 0, 1), draw(&seed, 0, 1)};
+  OK(field_at_sites(all_waves(&one->solution), count, sites, NULL, values[0], &error));
+  OK(field_at_sites(all_waves(&other->solution), count, sites, NULL, values[1], &error));
+  double most = 0;
+  for (int i = 0; i < count * WAVES; i++)
+    most = worse(most, cabs(values[0][i] - values[1][i]));
+  return most;
+}
+
+static const struct {
+  material body;
+  int layer_degree; /* of the coarser; with the lower one, the layer makes the difference */
+} CASES[] = {{{PAL_SOFT}, 24},
+             {{PAL_SOFT}, 6},
+             {{PAL_HARD}, 24},
+             {{PAL_IMPEDANCE, 2}, 24},
+             {{PAL_PENETRABLE, .n = 2, .density = 3}, 24},
+             {{PAL_PENETRABLE, .n = 2, .density = 3}, 6},
+             {{PAL_PENETRABLE, .n = 2 + I, .density = 1}, 24}};
+
+START_TEST(the_short_cuts_keep_the_difference_of_two_solutions) {
+  const mesh *grid = disk_mesh(CASES[_i].body.boundary == PAL_PENETRABLE);
+  const equation problem = {4, &CASES[_i].body};
+  const layer coarser = {&layer_pal, 0, 0.6, 1, 1, CASES[_i].layer_degree};
+  model *alone = requested(grid, problem, DEGREE), *lesser = requested(grid, problem, DEGREE),
+        *richer = requested(grid, problem, DEGREE + STEP);
+  proxy by;
+  OK(interior_create_in(grid, &alone->request, &error));
+  OK(interior_create_pair(grid, &lesser->request, &richer->request, LEEWAY, &error));
+  solve(alone, &coarser);
+  solve(richer, &(layer){&layer_pal, 0, 0.6, 1, 1, 28});
+  OK(scatterer_assemble(&lesser->inside, &coarser, &lesser->system, &error));
+  OK(proxy_create(&lesser->system, &richer->system, &by, &error));
+  OK(proxy_solve(&by, &richer->solution, &lesser->solution, &error));
+  const double gap = distance(alone, richer);
+  ABOVE(distance(lesser, richer), 0.85 * gap);
+  BELOW(distance(lesser, richer), 2.5 * gap);
+  if (CASES[_i].layer_degree < 24) /* a smooth difference is right at every point */
+    BELOW(distance(lesser, alone), 0.05 * gap);
+  proxy_free(&by);
+  release(alone), release(lesser), release(richer);
+}
+END_TEST
+
+/* A slope, with a kink along x = 1.2 whose strength is in the context. */
+static pal_status kinked(const void *context, int made_of, int count, const cx *x,
+                         medium_value *values, pal_error *unused) {
+  (void)made_of, (void)unused;
+  for (int i = 0; i < count; i++)
+    values[i].n = 1 + 0.1 * cimag(x[i]) + *(const double *)context * fabs(creal(x[i]) - 1.2);
+  return PAL_OK;
+}
+
+static bool holds_kink(const mesh *grid, int index) {
+  double least = INFINITY, most = -INFINITY;
+  for (int i = 0; i < 4; i++) {
+    const double x = creal(mesh_point(grid, (site){index, i < 2, i % 2}));
+    least = fmin(least, x), most = fmax(most, x);
+  }
+  return least < 1.2 && most > 1.25;
+}
+
+START_TEST(an_element_is_made_apart_where_its_samples_miss_something) {
+  const mesh *grid = disk_mesh(false);
+  const double strength = 1e-4 * _i;
+  const equation problem = {4, &SOFT_BODY, kinked, &strength};
+  model *lesser = requested(grid, problem, DEGREE),
+        *richer = requested(grid, problem, DEGREE + STEP);
+  OK(interior_create_pair(grid, &lesser->request, &richer->request, LEEWAY, &error));
+  int apart = 0;
+  for (int i = 0; i < grid->element_count; i++) {
+    apart += !lesser->inside.elements[i].own.is_lesser;
+    ck_assert(!(_i && holds_kink(grid, i) && lesser->inside.elements[i].own.is_lesser));
+  }
+  ck_assert(_i ? apart > 0 && apart < grid->element_count : apart == 0);
+  release(lesser), release(richer);
+}
+END_TEST
+
+/* With equal spaces, nothing else sets the two apart. */
+START_TEST(a_shared_matrix_is_raised_past_its_round_off) {
+  const mesh *grid = disk_mesh(false);
+  const equation problem = {4, &SOFT_BODY};
+  model *lesser = requested(grid, problem, DEGREE), *richer = requested(grid, problem, DEGREE);
+  OK(interior_create_pair(grid, &lesser->request, &richer->request, LEEWAY, &error));
+  const condensed *shared = &lesser->inside.elements->own, *own = &richer->inside.elements->own;
+  ck_assert(shared->is_lesser && shared->kept == own->kept);
+  for (int i = 0; i < own->kept; i++) {
+    const double entry = creal(condensed_entry(own, i, i)),
+                 raise = creal(condensed_entry(shared, i, i)) - entry;
+    ABOVE(raise, SHARED_ROUND_OFF / 2 * fabs(entry));
+    BELOW(raise, 100 * SHARED_ROUND_OFF);
+  }
+  release(lesser), release(richer);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD_EACH(tests, the_short_cuts_keep_the_difference_of_two_solutions, CASES);
+  add_test(tests, an_element_is_made_apart_where_its_samples_miss_something, 0, 2);
+  ADD(tests, a_shared_matrix_is_raised_past_its_round_off);
+}
