@@ -55,8 +55,19 @@ all: product $(EXPERIMENTS)
 product: $(BUILD)/palwave $(LIBRARIES)
 
 # The kernels of algebra/ count on fused multiplication and addition.
-$(BUILD)/objects/algebra/%.o: LANGUAGE += -ffp-contract=fast
+$(BUILD)/objects/algebra/%.o $(BUILD)/objects/checked/%.o: LANGUAGE += -ffp-contract=fast
 $(BUILD)/objects/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@
+
+# The sanitizers make two kernels 25 times slower. So, like BLAS, those are left plain, but for the
+# tests that link a checked copy.
+KERNELS := tiles kronecker
+ifneq ($(SANITIZE),)
+$(KERNELS:%=$(BUILD)/objects/algebra/%.o): COMPILE += -O2 -fno-sanitize=all
+$(BUILD)/test_condense $(BUILD)/test_pair: $(KERNELS:%=$(BUILD)/objects/checked/%.o)
+endif
+$(BUILD)/objects/checked/%.o: algebra/%.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@
 
@@ -78,7 +89,7 @@ $(BUILD)/libpalwave.a: $(LIBRARY)
 $(BUILD)/libpalwave.so.$(VERSION): $(LIBRARY) packaging/exports.map
 	$(LINK) -shared -Wl,-soname,libpalwave.so.$(MAJOR),--version-script,packaging/exports.map $(LIBRARY) $(CORE_LIBS) -o $@
 
-PROGRAM = $(LINK) $^ $(CLI_LIBS) $(CORE_LIBS) -o $@
+PROGRAM = $(LINK) $(filter-out %.a,$^) $(filter %.a,$^) $(CLI_LIBS) $(CORE_LIBS) -o $@
 $(BUILD)/palwave: $(BUILD)/objects/cli/main.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(EXPERIMENTS): $(BUILD)/%: $(BUILD)/objects/experiments/%.o $(BUILD)/internal.a
