@@ -85,16 +85,16 @@ static void find_starts(const basis *const along[2], const numbering *used, int 
   int first[MAX_SIZE], coupled[MAX_SIZE]; /* the first row that has each b; and any b near it */
   for (int b = 0; b < n; b++)
     first[b] = coupled[b] = used->rows;
-  for (int a = 0; a < m; a++)
-    for (int b = 0; b < used->widths[a]; b++)
-      first[b] = imin(first[b], used->position[a * n + b]);
+  for (int b = 0; b < n; b++)
+    for (int a = 0; a < m; a++)
+      first[b] = b < used->widths[a] ? imin(first[b], used->position[a * n + b]) : first[b];
   for (int b = 0; b < n; b++)
     for (int d = 0; d < n; d++)
       coupled[b] = abs(imax(b, 1) - imax(d, 1)) <= band ? imin(coupled[b], first[d]) : coupled[b];
   for (int panel = 0; panel < tiles_height(used->rows) / TILE; panel++)
     starts[panel] = TILE * panel;
   for (int a = 0; a < m; a++)
-    for (int b = 0; b < used->widths[a]; b++) {
+    for (int b = 0; b < n && b < used->widths[a]; b++) {
       int *own = starts + used->position[a * n + b] / TILE;
       *own = imin(*own, coupled[b] / TILE * TILE);
     }

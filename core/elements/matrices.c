@@ -186,7 +186,7 @@ static pal_status condense_element(interior *self, interior *lesser, double leew
   bool lossy = false, stable = false;
   pal_status status = sample_form(self, index, room, &lossy, error);
   const double raise = lesser && !lossy ? allowance(lesser->elements + index, e) : INFINITY;
-  job both = {e, raise <= leeway ? lesser->elements + index : NULL,
+  job both = {e, lesser && raise <= leeway ? lesser->elements + index : NULL,
               .used.position = room->position};
   if (!status && (!make_order(e) || (both.lesser && !make_order(both.lesser))))
     status = NO_MEMORY(error);
