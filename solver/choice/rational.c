@@ -53,15 +53,16 @@ static double mode_error(const model *modes, const fractions *fit, int index) {
 static bool is_harmless(const model *modes, const fractions *fit) {
   enum { STEPS = 60, BESIDE = 9 };
   const double last = pow(modes->mode[modes->count - 1], 2), growth = 1.4;
-  for (int i = 0; i < STEPS + BESIDE * fit->count; i++) {
+  double beyond = last;
+  for (int i = 0; i < STEPS + BESIDE * fit->count; i++, beyond *= growth) {
     const cx pole = i < STEPS ? 0 : fit->poles[(i - STEPS) / BESIDE];
     const double square =
-        i < STEPS ? last * pow(growth, i)
+        i < STEPS ? beyond
                   : creal(pole) + ((i - STEPS) % BESIDE - (BESIDE - 1) / 2.0) * cimag(pole) / 2;
     if (square < last || square <= modes->kR * modes->kR)
       continue;
     const cx exact = sqrt(square - modes->kR * modes->kR), own = fractions_at(fit, square);
-    if (!(cabs(own - exact) <= HARMLESS * cabs(own + exact)))
+    if (!(norm2(own - exact) <= HARMLESS * HARMLESS * norm2(own + exact)))
       return false;
   }
   return true;
