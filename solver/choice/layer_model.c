@@ -100,10 +100,17 @@ static bool flat_modes(pool *memory, bool with_all, model *self) {
   return true;
 }
 
-/* The size of mode m in an incident wave. J_m(kR) is of order kR^(-1/3) at the turning point, so
- * the two branches are of one size there. */
-static double incident_size(int m, double kR) {
-  return m <= kR ? 1 : cbrt(1 + kR) * fabs(jn(m, kR));
+/* The size of each mode up to `last` in an incident wave. J_m(kR) is of order kR^(-1/3) at the
+ * turning point, so the two branches are of one size there. Beyond it J_m / J_{m-1} is a continued
+ * fraction, which forgets its start within a few times kR^(1/3) terms. */
+static void incident_sizes(double kR, int last, double *sizes) {
+  double ratio = 0;
+  for (int m = last + (int)(10 + 6 * cbrt(kR)); m >= 0; m--) {
+    ratio = m <= kR ? 1 : kR / (2 * m - kR * ratio);
+    sizes[imin(m, last)] = ratio;
+  }
+  for (int m = 1; m <= last; m++)
+    sizes[m] = m > kR && m - 1 <= kR ? cbrt(1 + kR) * jn(m, kR) : sizes[m] * sizes[m - 1];
 }
 
 /* As flat_modes. */
@@ -121,11 +128,13 @@ static bool round_modes(pool *memory, bool with_all, model *self) {
   if (request->smooth > 0) {
     /* A mode is only as large as an incident wave, or the singularities inside, can make it. */
     const double singular = fmax(LEAST_SINGULAR_RADIUS, 1 - request->smooth);
-    double *from_inside = NEW(memory, double, self->count);
-    if (!from_inside || !mode_decays(self, singular * kR0, kR0, from_inside, NULL))
+    double *from_inside = NEW(memory, double, self->count),
+           *incident = NEW(memory, double, last + 1);
+    if (memory->failed || !mode_decays(self, singular * kR0, kR0, from_inside, NULL))
       return false;
+    incident_sizes(kR0, last, incident);
     for (int i = 0; i < self->count; i++)
-      self->weight[i] *= fmax(incident_size((int)self->mode[i], kR0), from_inside[i]);
+      self->weight[i] *= fmax(incident[(int)self->mode[i]], from_inside[i]);
   }
   return true;
 }
@@ -142,8 +151,10 @@ pal_status model_create(pool *memory, const layer_request *request, bool with_al
   const double gap =
       request->flat ? request->outer - request->inner : log(request->outer / request->inner);
   const double least = fmin(1, 1 / gap);
-  for (int i = 0; i < self->count; i++)
-    self->weight[i] /= cabs(self->symbol[i]) + fmax(cabs(self->symbol[i]), least);
+  for (int i = 0; i < self->count; i++) {
+    const double modulus = cabs(self->symbol[i]);
+    self->weight[i] /= modulus + fmax(modulus, least);
+  }
   return PAL_OK;
 }
 
