@@ -16,10 +16,10 @@ static const double CLEAR_OF_RIM = 1.2;
 /* Beyond twice a round rim's dofs, for a rim that has few. */
 enum { SPARE_MODES = 200 };
 
-/* middle[m] = weight exp(i m angle) for |m| <= modes. */
-static void fill_phases(int modes, double angle, double weight, cx *middle) {
+/* middle[m] = exp(i m angle) for |m| <= modes. */
+static void fill_phases(int modes, double angle, cx *middle) {
   const cx step = cis(angle);
-  cx phase = weight;
+  cx phase = 1;
   for (int m = 0; m <= modes; m++, phase *= step)
     middle[m] = phase, middle[-m] = conj(phase);
 }
@@ -40,20 +40,21 @@ static pal_status transform_rim(pool *memory, field_view view, const multipoles 
   const int Q = n / 2 + (int)(spare_points + points_per_radian * widest * modes);
   double *node = NEW_RAW(memory, double, Q), *weight = NEW_RAW(memory, double, Q);
   double *table = NEW_RAW(memory, double, n *Q), unused[MAX_SIZE];
-  cx *phases = NEW_RAW(memory, cx, (long)terms * Q), *radial = NEW_RAW(memory, cx, modes + 2);
+  cx *radial = NEW_RAW(memory, cx, modes + 2);
   cx *dofs = NEW_RAW(memory, cx, (long)n * W), *values = NEW_RAW(memory, cx, (long)Q * W);
-  if (memory->failed)
+  fourier_table sums;
+  if (!fourier_create(memory, modes, W, &sums))
     return NO_MEMORY(error);
+  fourier_clear(&sums);
   gauss_legendre(Q, node, weight);
   const basis *tabled = NULL;
   for (const rim_side *side = grid->rims; side < grid->rims + grid->rim_count; side++) {
     const basis *b = edge_on(inside, side->element, side->side)->basis;
     const double width = side->arc.to - side->arc.from;
-    for (long q = 0; q < Q; q++) {
-      if (!tabled || b != tabled)
-        b->at(b, node[q], table + n * q, unused);
-      fill_phases(modes, -(side->arc.from + width * node[q]), weight[q] * fabs(width) / TWO_PI,
-                  phases + terms * q + modes);
+    for (long q = 0; q < Q && (!tabled || b != tabled); q++) {
+      b->at(b, node[q], table + n * q, unused);
+      for (int j = 0; j < b->size; j++)
+        table[n * q + j] *= weight[q];
     }
     tabled = b;
     for (int j = 0; j < b->size; j++) {
@@ -62,10 +63,16 @@ static pal_status transform_rim(pool *memory, field_view view, const multipoles 
       for (int w = 0; w < W; w++)
         dofs[j * W + w] = sign * field_outgoing(view.of, dof, view.first + w);
     }
-    blas_dgemm('N', 'N', 2 * W, Q, b->size, 1, (double *)dofs, 2 * W, table, n, 0, (double *)values,
-               2 * W);
-    combine('T', W, terms, Q, values, phases, self->series);
+    blas_dgemm('N', 'N', 2 * W, Q, b->size, fabs(width) / TWO_PI, (double *)dofs, 2 * W, table, n,
+               0, (double *)values, 2 * W);
+    for (long q = 0; q < Q; q++) {
+      const double angle = side->arc.from + width * node[q];
+      fourier_add(&sums, clamp(angle - TWO_PI * round(angle / TWO_PI), -M_PI, M_PI),
+                  values + q * W);
+    }
   }
+  for (int w = 0; w < W; w++)
+    fourier_get_row(&sums, w, self->series + w, W);
   /* On the circle an outgoing wave has modulus 1, and the phase of H_m(kR). */
   cylinder_radial(&self->frame, OUTGOING, self->frame.R, radial);
   for (long i = 0; i < (long)terms * W; i++)
@@ -271,7 +278,7 @@ static bool far_field_by_terms(pool *memory, const far_field *self, long count,
   for (long first = 0; weights && first < count; first += BATCH) {
     const int batch = (int)(count - first < BATCH ? count - first : BATCH);
     for (long i = 0; i < batch; i++)
-      fill_phases(self->modes, angles[first + i], 1, weights + terms * i + self->modes);
+      fill_phases(self->modes, angles[first + i], weights + terms * i + self->modes);
     CLEAR(values + first * self->count, batch * self->count);
     combine('N', self->count, batch, terms, self->series, weights, values + first * self->count);
   }

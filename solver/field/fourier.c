@@ -42,18 +42,49 @@ void fourier_set_row(const fourier_table *self, int row, const cx *series, long 
     self->grid[i * self->rows + row] = self->work[(i + size / 2 - REACH) & (size - 1)];
 }
 
-void fourier_at(const fourier_table *self, double angle, cx *values) {
+/* The weights of the places round an angle. Returns the first of those. */
+static cx *window_at(const fourier_table *self, double angle, double weight[WINDOW]) {
   const double place = angle / TWO_PI * self->size, below = floor(place), past = place - below;
   const double fall = exp(-2 * DECAY);
   /* From the middle outwards, each weight is the last times a factor that falls evenly. */
-  double weight[WINDOW], up = exp(DECAY * (2 * past - 1)), down = fall / up;
+  double up = exp(DECAY * (2 * past - 1)), down = fall / up;
   weight[REACH - 1] = exp(-DECAY * past * past);
   for (int i = REACH; i < WINDOW; i++, up *= fall)
     weight[i] = weight[i - 1] * up;
   for (int i = REACH - 2; i >= 0; i--, down *= fall)
     weight[i] = weight[i + 1] * down;
-  const cx *window = self->grid + ((long)below + self->size / 2 + 1) * self->rows;
+  return self->grid + ((long)below + self->size / 2 + 1) * self->rows;
+}
+
+void fourier_at(const fourier_table *self, double angle, cx *values) {
+  double weight[WINDOW];
+  const cx *window = window_at(self, angle, weight);
   CLEAR(values, self->rows); /* gemv scales its output, which would keep a NaN */
   blas_dgemv('N', 2 * self->rows, WINDOW, 1, (const double *)window, 2 * self->rows, weight, 1, 0,
              (double *)values, 1);
+}
+
+void fourier_clear(const fourier_table *self) {
+  CLEAR(self->grid, (long)(self->size + WINDOW + 1) * self->rows);
+}
+
+void fourier_add(const fourier_table *self, double angle, const cx *values) {
+  double weight[WINDOW];
+  cx *window = window_at(self, angle, weight);
+  if (self->rows > 1)
+    blas_dgemm('N', 'N', 2 * self->rows, WINDOW, 1, 1, (const double *)values, 2 * self->rows,
+               weight, 1, 1, (double *)window, 2 * self->rows);
+  else
+    for (int i = 0; i < WINDOW; i++)
+      window[i] += weight[i] * *values;
+}
+
+void fourier_get_row(const fourier_table *self, int row, cx *series, long stride) {
+  const int size = self->size;
+  CLEAR(self->work, size);
+  for (long i = 0; i <= size + WINDOW; i++)
+    self->work[(i + size / 2 - REACH) & (size - 1)] += self->grid[i * self->rows + row];
+  gsl_fft_complex_radix2_forward((double *)self->work, 1, (size_t)size);
+  for (int m = -self->modes; m <= self->modes; m++)
+    series[(m + self->modes) * stride] = self->gain[imax(m, -m)] * self->work[m < 0 ? m + size : m];
 }

@@ -24,4 +24,10 @@ void fourier_set_row(const fourier_table *self, int row, const cx *series, long 
 /* Every row's value, to round-off, at an angle in [-pi, pi]. */
 void fourier_at(const fourier_table *self, double angle, cx *values);
 
+/* The transpose. From a clear table, the coefficient of mode m becomes the sum of each value that
+ * was added, times exp(-i m angle). Angles lie in [-pi, pi]. */
+void fourier_clear(const fourier_table *self);
+void fourier_add(const fourier_table *self, double angle, const cx *values);
+void fourier_get_row(const fourier_table *self, int row, cx *series, long stride);
+
 #endif
