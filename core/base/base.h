@@ -67,6 +67,10 @@ static inline double cross(cx a, cx b) {
 static inline double norm2(cx a) {
   return dot(a, a);
 }
+/* Several times as fast as cabs, for lengths whose squares a double holds. */
+static inline double length_of(cx a) {
+  return sqrt(norm2(a));
+}
 static inline cx cis(double angle) {
   return CMPLX(cos(angle), sin(angle));
 }

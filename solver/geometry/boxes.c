@@ -1,28 +1,8 @@
 #include "solver/geometry/boxes.h"
 
-/* Unlike fmin and fmax, these are inlined. */
-static double least(double a, double b) {
-  return a < b ? a : b;
-}
-
-static double most(double a, double b) {
-  return a > b ? a : b;
-}
-
-box box_union(box a, box b) {
-  return (box){CMPLX(least(creal(a.low), creal(b.low)), least(cimag(a.low), cimag(b.low))),
-               CMPLX(most(creal(a.high), creal(b.high)), most(cimag(a.high), cimag(b.high)))};
-}
-
 box box_overlap(box a, box b) {
   return (box){CMPLX(fmax(creal(a.low), creal(b.low)), fmax(cimag(a.low), cimag(b.low))),
                CMPLX(fmin(creal(a.high), creal(b.high)), fmin(cimag(a.high), cimag(b.high)))};
-}
-
-double box_distance(box a, box b) {
-  const cx ahead = b.low - a.high, behind = a.low - b.high;
-  return sqrt(norm2(CMPLX(most(0, most(creal(ahead), creal(behind))),
-                          most(0, most(cimag(ahead), cimag(behind))))));
 }
 
 /* Hoare's selection: the first half of the leaves then lie no further along `axis` than the rest.
@@ -56,9 +36,8 @@ static void build(box_tree *self, box_node *leaves, int count) {
     return;
   box centers = EMPTY_BOX;
   for (int i = 0; i < count; i++) {
-    node->bounds = box_union(node->bounds, leaves[i].bounds);
-    node->offset = least(node->offset, leaves[i].offset);
-    centers = box_union(centers, box_about(leaves[i].bounds.low + leaves[i].bounds.high, 0));
+    const cx center = leaves[i].bounds.low + leaves[i].bounds.high;
+    centers = box_union(centers, (box){center, center});
   }
   const cx extent = centers.high - centers.low;
   halve(leaves, count, creal(extent) > cimag(extent) ? 1 : I);
@@ -66,6 +45,8 @@ static void build(box_tree *self, box_node *leaves, int count) {
   build(self, leaves, count / 2);
   node->second = self->count;
   build(self, leaves + count / 2, count - count / 2);
+  node->bounds = box_union(node[1].bounds, self->nodes[node->second].bounds);
+  node->offset = lesser(node[1].offset, self->nodes[node->second].offset);
 }
 
 bool box_tree_create(pool *memory, int count, const box *boxes, const double *offsets,
@@ -82,26 +63,26 @@ bool box_tree_create(pool *memory, int count, const box *boxes, const double *of
   return !memory->failed;
 }
 
-box_search box_search_start(const box_tree *tree, box place) {
-  return (box_search){tree, place, .depth = tree->count > 0};
-}
-
-static double distance_of(const box_search *self, int node) {
-  return self->tree->nodes[node].offset + box_distance(self->tree->nodes[node].bounds, self->place);
-}
-
 int box_search_next(box_search *self, double bound) {
-  while (self->depth > 0) {
-    const int at = self->stack[--self->depth];
-    const box_node *node = self->tree->nodes + at;
-    if (!(distance_of(self, at) <= bound))
-      continue;
-    if (node->item >= 0)
-      return node->item;
-    const bool second_first =
-        bound > 0 && distance_of(self, node->second) < distance_of(self, at + 1);
-    self->stack[self->depth++] = second_first ? at + 1 : node->second;
-    self->stack[self->depth++] = second_first ? node->second : at + 1;
+  const box_node *nodes = self->tree->nodes;
+  const box place = self->place;
+  for (int depth = self->depth; depth-- > 0;) {
+    int at = self->stack[depth];
+    for (double distance = self->distances[depth]; distance <= bound;) {
+      if (nodes[at].item >= 0) {
+        self->depth = depth;
+        return nodes[at].item;
+      }
+      const int first = at + 1, second = nodes[at].second;
+      const double to_first = nodes[first].offset + box_distance(nodes[first].bounds, place),
+                   to_second = nodes[second].offset + box_distance(nodes[second].bounds, place);
+      at = to_second < to_first ? second : first;
+      distance = lesser(to_second, to_first);
+      self->stack[depth] = first + second - at;
+      self->distances[depth] = greater(to_first, to_second);
+      depth += self->distances[depth] <= bound;
+    }
   }
+  self->depth = 0;
   return -1;
 }

@@ -14,9 +14,26 @@ static inline box box_about(cx x, double margin) {
   return (box){x - CMPLX(margin, margin), x + CMPLX(margin, margin)};
 }
 
-box box_union(box a, box b);
+/* Unlike fmin and fmax, these are inlined. With a NaN they give b. */
+static inline double lesser(double a, double b) {
+  return a < b ? a : b;
+}
+static inline double greater(double a, double b) {
+  return a > b ? a : b;
+}
+
+static inline box box_union(box a, box b) {
+  return (box){CMPLX(lesser(creal(a.low), creal(b.low)), lesser(cimag(a.low), cimag(b.low))),
+               CMPLX(greater(creal(a.high), creal(b.high)), greater(cimag(a.high), cimag(b.high)))};
+}
+
 box box_overlap(box a, box b); /* inside out, if they have none */
-double box_distance(box a, box b);
+
+static inline double box_distance(box a, box b) {
+  const cx ahead = b.low - a.high, behind = a.low - b.high;
+  return length_of(CMPLX(greater(0, greater(creal(ahead), creal(behind))),
+                         greater(0, greater(cimag(ahead), cimag(behind)))));
+}
 
 typedef struct {
   box bounds;
@@ -39,9 +56,17 @@ typedef struct {
   const box_tree *tree;
   box place;
   int depth, stack[40];
+  double distances[40]; /* of the nodes on the stack */
 } box_search;
 
-box_search box_search_start(const box_tree *tree, box place);
+static inline box_search box_search_start(const box_tree *tree, box place) {
+  box_search self; /* clearing its stack would take as long as most searches */
+  self.tree = tree, self.place = place, self.depth = tree->count > 0;
+  self.stack[0] = 0;
+  self.distances[0] =
+      self.depth ? tree->nodes->offset + box_distance(tree->nodes->bounds, place) : 0;
+  return self;
+}
 
 /* Another item within `bound` of the place, or -1. Near ones tend to come first, and the bound may
  * fall from call to call. */
