@@ -6,12 +6,13 @@ bool shape_given(const pal_shape *shape) {
          shape->half_axes.x != 0 || shape->half_axes.y != 0;
 }
 
-/* Clenshaw's recurrence, with its derivative. */
+/* Clenshaw's recurrence, with its derivative. The newest terms come last, since the rest need not
+ * wait for them. */
 cx curve_piece_at(const curve_piece *piece, double t, cx *tangent) {
   double width = piece->end - piece->start, x = 2 * (t - piece->start) / width - 1;
   cx b1 = 0, b2 = 0, d1 = 0, d2 = 0;
   for (int j = piece->terms - 1; j > 0; j--) {
-    cx b = piece->series[j] + 2 * x * b1 - b2, d = 2 * b1 + 2 * x * d1 - d2;
+    cx b = piece->series[j] - b2 + 2 * x * b1, d = 2 * b1 - d2 + 2 * x * d1;
     b2 = b1, b1 = b, d2 = d1, d1 = d;
   }
   *tangent = (b1 + x * d1 - d2) * (2 / width);
@@ -20,7 +21,8 @@ cx curve_piece_at(const curve_piece *piece, double t, cx *tangent) {
 
 /* The piece that holds t once *periods are taken off it. */
 static const curve_piece *find_piece(const curve *self, double t, double *periods) {
-  *periods = TWO_PI * floor((t - self->pieces[0].start) / TWO_PI);
+  const double into = t - self->pieces[0].start;
+  *periods = into >= 0 && into < TWO_PI ? 0 : TWO_PI * floor(into / TWO_PI);
   int low = 0, high = self->count - 1;
   while (low < high) {
     int middle = (low + high + 1) / 2;
@@ -32,14 +34,18 @@ static const curve_piece *find_piece(const curve *self, double t, double *period
   return self->pieces + low;
 }
 
+/* `turn` is cis(t). */
+static cx ellipse_at(const curve *self, cx turn, cx *tangent) {
+  const double a = creal(self->half_axes), b = cimag(self->half_axes);
+  *tangent = CMPLX(-a * cimag(turn), b * creal(turn));
+  return self->shift + CMPLX(a * creal(turn), b * cimag(turn));
+}
+
 cx curve_at_side(const curve *self, double t, double toward, cx *tangent) {
   cx unused;
   tangent = tangent ? tangent : &unused;
-  if (!self->count) {
-    double a = creal(self->half_axes), b = cimag(self->half_axes), c = cos(t), s = sin(t);
-    *tangent = CMPLX(-a * s, b * c);
-    return self->shift + CMPLX(a * c, b * s);
-  }
+  if (!self->count)
+    return ellipse_at(self, cis(t), tangent);
   const double nudge = 1e-12; /* past the round-off in t */
   double periods;
   const curve_piece *piece = find_piece(self, t + clamp(toward - t, -nudge, nudge), &periods);
@@ -73,14 +79,19 @@ bool curve_has_corners(const curve *self) {
   return false;
 }
 
+bool curve_is_round(const curve *self) {
+  return !self->count && creal(self->half_axes) == cimag(self->half_axes);
+}
+
 bool curve_is_circle(const curve *self) {
-  return !self->count && self->shift == 0 && creal(self->half_axes) == cimag(self->half_axes);
+  return curve_is_round(self) && self->shift == 0;
 }
 
 double curve_reach(const curve *self, cx from) {
   double reach = 0;
   for (int i = 0; i < self->sample_count; i++)
-    reach = fmax(reach, norm2(self->samples[i].point - from));
+    reach =
+        norm2(self->samples[i].point - from) > reach ? norm2(self->samples[i].point - from) : reach;
   return sqrt(reach);
 }
 
@@ -90,11 +101,21 @@ static int piece_samples(const curve_piece *piece) {
   return imax(piece->terms / 2, (int)ceil(SAMPLES * (piece->end - piece->start) / TWO_PI));
 }
 
-static void take_samples(curve *self) {
-  const curve_piece whole = {.end = TWO_PI};
+/* Each sine serves four quadrants. */
+static void sample_ellipse(curve *self) {
+  for (int first = 0; first < SAMPLES / 4; first++) {
+    cx turn = cis(TWO_PI * first / SAMPLES);
+    for (int j = first; j <= SAMPLES; j += SAMPLES / 4, turn = CMPLX(-cimag(turn), creal(turn))) {
+      self->samples[j].t = TWO_PI * j / SAMPLES;
+      self->samples[j].point = ellipse_at(self, turn, &self->samples[j].tangent);
+    }
+  }
+  self->sample_count = SAMPLES + 1;
+}
+
+static void sample_pieces(curve *self) {
   curve_sample *sample = self->samples;
-  for (int i = 0; i < imax(1, self->count); i++) {
-    const curve_piece *piece = self->count ? self->pieces + i : &whole;
+  for (const curve_piece *piece = self->pieces; piece < self->pieces + self->count; piece++) {
     for (int j = 0, n = piece_samples(piece); j <= n; j++, sample++) {
       sample->t = j == n ? piece->end : piece->start + (piece->end - piece->start) * j / n;
       sample->point =
@@ -192,7 +213,7 @@ pal_status curve_finish(pool *memory, const char *subject, curve *self, pal_erro
   self->samples = NEW(memory, curve_sample, samples);
   if (memory->failed)
     return NO_MEMORY(error);
-  take_samples(self);
+  (self->count ? sample_pieces : sample_ellipse)(self);
   double area = 0, size = curve_reach(self, self->samples[0].point);
   if (!(size > 1e-100 && size < 1e100))
     return REFUSE(error, subject, "the shape's size must lie between 1e-100 and 1e100");
@@ -201,7 +222,7 @@ pal_status curve_finish(pool *memory, const char *subject, curve *self, pal_erro
                   self->samples[i + 1].point - self->samples[0].point);
   if (area < 0) {
     reverse(self);
-    take_samples(self);
+    sample_pieces(self);
   }
   return PAL_OK;
 }

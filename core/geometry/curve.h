@@ -66,6 +66,7 @@ bool curve_is_straight(const curve *self, double from, double to);
 /* The end of the piece that holds t, and its number of terms. An ellipse has no end, and none. */
 double curve_next_knot(const curve *self, double t, int *terms);
 bool curve_has_corners(const curve *self);
+bool curve_is_round(const curve *self);  /* a circle about any point */
 bool curve_is_circle(const curve *self); /* about the origin */
 
 /* The largest distance of a sample from a point. */

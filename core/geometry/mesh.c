@@ -26,7 +26,9 @@ static cx bulge(const patch *p, int side, double s, cx *slope) {
   cx start = p->corner[SIDE_CORNERS[side][0]], chord = p->corner[SIDE_CORNERS[side][1]] - start;
   cx run = arc_at(a, s, slope) - start, tangent[2];
   *slope = *slope * (a->to - a->from) - chord;
-  if (s < near_start) {
+  if (s == 0) {
+    run = 0;
+  } else if (s < near_start) {
     arc_at(a, s * gauss, tangent);
     arc_at(a, s * (1 - gauss), tangent + 1);
     run = s * (a->to - a->from) * (tangent[0] + tangent[1]) / 2;

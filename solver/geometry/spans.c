@@ -16,23 +16,41 @@ typedef struct {
   pal_error *error;
 } cutter;
 
-static pal_status cut(const cutter *self, arc along) {
-  span next = {along, self->owner, {arc_at(&along, 0, NULL), arc_at(&along, 1, NULL)}};
-  const cx chord = next.ends[1] - next.ends[0];
+/* About the largest angle between the arc and its chord; or the first over `enough`. NaN at a cusp.
+ */
+static double tilt_of(const cutter *self, const arc *along, cx chord, double enough) {
   double tilt = 0;
-  for (int i = 0; i <= STEPS && !arc_is_straight(&along); i++) {
+  cx steepest = 1;
+  for (int i = 0; i <= STEPS && tilt <= enough; i++) {
     cx tangent;
-    *self->cusp = arc_at(&along, (double)i / STEPS, &tangent);
-    tilt = fmax(tilt, chord == 0 ? M_PI : fabs(carg(tangent * conj(chord))));
-    if (cabs(tangent) < self->least_speed || (tilt > 1 && along.to - along.from < SHORTEST))
-      return REFUSE(self->error, "", "the outline has a cusp, or stands still,");
+    *self->cusp = arc_at(along, (double)i / STEPS, &tangent);
+    const cx slope = chord == 0 ? -1 : CMPLX(dot(chord, tangent), fabs(cross(chord, tangent)));
+    if (cross(steepest, slope) > 0 || creal(slope) < 0)
+      steepest = slope, tilt = fmax(tilt, carg(slope));
+    if (length_of(tangent) < self->least_speed || (tilt > 1 && along->to - along->from < SHORTEST))
+      return NAN;
   }
-  if (tilt > MOST_TILT && along.to - along.from >= SHORTEST) {
+  return tilt;
+}
+
+static pal_status cut(const cutter *self, arc along) {
+  const double width = along.to - along.from, enough = width >= SHORTEST ? MOST_TILT : INFINITY;
+  const bool is_round = curve_is_round(along.curve);
+  span next = {along, self->owner};
+  for (int end = 0; end < 2 && !(is_round && width / 2 > enough); end++)
+    next.ends[end] = arc_at(&along, end, NULL);
+  const cx chord = next.ends[1] - next.ends[0];
+  const double tilt = is_round                  ? width / 2
+                      : arc_is_straight(&along) ? 0
+                                                : tilt_of(self, &along, chord, enough);
+  if (isnan(tilt))
+    return REFUSE(self->error, "", "the outline has a cusp, or stands still,");
+  if (tilt > enough) {
     const double middle = (along.from + along.to) / 2;
     const pal_status status = cut(self, (arc){along.curve, along.from, middle});
     return status ? status : cut(self, (arc){along.curve, middle, along.to});
   }
-  next.thickness = cabs(chord) * tilt / 2;
+  next.thickness = length_of(chord) * tilt / 2;
   span_set *set = self->set;
   if (!(set->spans = pool_grow(self->memory, set->spans, set->count, &set->capacity, sizeof next)))
     return NO_MEMORY(self->error);
@@ -45,7 +63,7 @@ pal_status spans_add(pool *memory, span_set *self, arc along, int owner, cx *cus
   const cx start = curve_at(along.curve, 0, NULL);
   double size = 0;
   for (int i = 1; i < STEPS; i++)
-    size = fmax(size, cabs(curve_at(along.curve, TWO_PI * i / STEPS, NULL) - start));
+    size = fmax(size, length_of(curve_at(along.curve, TWO_PI * i / STEPS, NULL) - start));
   const cutter knife = {memory, self, owner, STILL * size, cusp, error};
   pal_status status = PAL_OK;
   for (double from = along.from, to; from < along.to && !status; from = to) {
@@ -89,8 +107,8 @@ foot span_foot(const span *self, cx x) {
       break;
     at.s = step < 8 && next >= low && next <= high ? next : (low + high) / 2;
   }
-  at.distance = cabs(x - at.point);
-  at.left = cross(at.tangent, x - at.point) / cabs(at.tangent);
+  at.distance = length_of(x - at.point);
+  at.left = cross(at.tangent, x - at.point) / length_of(at.tangent);
   return at;
 }
 
@@ -107,7 +125,7 @@ foot spans_nearest(const span_set *self, cx x, double reach) {
 /* Of a part of a span. A chord stands for its arc unless x may lie between them. */
 static int crossings(const span *self, cx x, double start, double width, cx from, cx to) {
   const cx nearest = from + along_chord(from, to, x) * (to - from);
-  if (width > 1e-12 && cabs(x - nearest) < width * self->thickness) {
+  if (width > 1e-12 && length_of(x - nearest) < width * self->thickness) {
     const cx middle = arc_at(&self->arc, start + width / 2, NULL);
     return crossings(self, x, start, width / 2, from, middle) +
            crossings(self, x, start + width / 2, width / 2, middle, to);
@@ -134,7 +152,8 @@ static sighting sight(const span *from, const span *to, double s, double toleran
   cx tangent;
   const cx x = arc_at(&from->arc, s, &tangent);
   const foot at = span_foot(to, x);
-  return (sighting){s, x, at.left, cross(at.tangent, tangent) / (cabs(at.tangent) * cabs(tangent)),
+  return (sighting){s, x, at.left,
+                    cross(at.tangent, tangent) / (length_of(at.tangent) * length_of(tangent)),
                     at.distance <= fabs(at.left) + tolerance};
 }
 
@@ -166,7 +185,7 @@ int spans_contacts(const span *a, const span *b, double tolerance, cx *places, d
       seen[count++] = find_zero(a, b, last, next, false, tolerance);
     seen[count++] = next;
   }
-  const double most_spread = 8 * sqrt(tolerance * cabs(b->ends[1] - b->ends[0]));
+  const double most_spread = 8 * sqrt(tolerance * length_of(b->ends[1] - b->ends[0]));
   for (int i = 0; i < count; i++) {
     sighting at = seen[i];
     if (fabs(at.gap) > tolerance) {
