@@ -61,7 +61,7 @@ static void propose_corners(finder *self) {
 /* Neighbours on one outline share an end, which is no contact. */
 static bool is_joint(const span *a, const span *b, cx x, double spread) {
   for (int end = 0; end < 2 && a->owner == b->owner; end++)
-    if (a->ends[end] == b->ends[!end] && cabs(x - a->ends[end]) <= spread)
+    if (a->ends[end] == b->ends[!end] && length_of(x - a->ends[end]) <= spread)
       return true;
   return false;
 }
@@ -90,12 +90,15 @@ static void propose_between(finder *self, const span *a, const span *b) {
 static pal_status propose_contacts(finder *self, fault *where, pal_error *error) {
   const span_set *set = &self->diagram->outline_spans;
   long pairs = 0;
+  bool *has_pair = NEW(self->memory, bool, set->count);
   for (int i = 0; i < 2 * set->count && !self->memory->failed; i++) {
     const span *a = set->spans + i % set->count;
+    if (i >= set->count && !has_pair[i - set->count])
+      continue;
     box_search search = box_search_start(&set->tree, span_box(a));
     for (const span *b; (b = next_neighbour(self->diagram, a, &search));)
       if (i < set->count)
-        pairs++;
+        pairs++, has_pair[i] = true;
       else
         propose_between(self, a, b);
     *where = (fault){a->ends[0], a->owner};
@@ -107,9 +110,9 @@ static pal_status propose_contacts(finder *self, fault *where, pal_error *error)
 }
 
 static bool absorbs(const candidate *earlier, const candidate *later, double tolerance) {
-  if (cabs(earlier->x - later->x) <= 2 * ON_OUTLINE * tolerance)
+  if (length_of(earlier->x - later->x) <= 2 * ON_OUTLINE * tolerance)
     return true;
-  return later->between[0] && cabs(earlier->x - later->x) <= later->spread &&
+  return later->between[0] && length_of(earlier->x - later->x) <= later->spread &&
          fabs(span_foot(later->between[0], earlier->x).left) <= 2 * tolerance &&
          fabs(span_foot(later->between[1], earlier->x).left) <= 2 * tolerance;
 }
@@ -167,7 +170,7 @@ static bool is_same_stop(const diagram *map, const stop *a, const stop *b, doubl
   const double stay = 1e3 * map->tolerance; /* wide, for the two sides of a sharp corner */
   const curve *c = map->drawing.outlines[a->outline].curve;
   return a->outline == b->outline && a->node == b->node &&
-         cabs(curve_at(c, (a->t + b->t + later) / 2, NULL) - map->nodes[a->node].x) <= stay;
+         length_of(curve_at(c, (a->t + b->t + later) / 2, NULL) - map->nodes[a->node].x) <= stay;
 }
 
 /* Leaves one stop for each visit to a node; a corner's own, if there is one. */
@@ -214,7 +217,7 @@ pal_status diagram_find_nodes(pool *memory, diagram *self, stop **stops, int *co
     if (last_outline[at.node] == at.outline + 1 && !self->drawing.outlines[at.outline].is_open)
       TRY(REFUSE(error, "", "the outline crosses itself, or touches itself,"));
     last_outline[at.node] = at.outline + 1;
-    self->moved = fmax(self->moved, cabs(curve_at(c, at.t, NULL) - where->at));
+    self->moved = fmax(self->moved, length_of(curve_at(c, at.t, NULL) - where->at));
   }
 done:
   pool_free(&scratch);
