@@ -31,9 +31,10 @@ double layer_singular_radius(const curve *obstacle) {
   double most = 0;
   for (const curve_sample *s = obstacle->samples;
        s + 1 < obstacle->samples + obstacle->sample_count; s++) {
-    const double turn = carg(s[1].tangent * conj(s->tangent)), r = cabs(s->point);
+    const double turn = carg(s[1].tangent * conj(s->tangent)), r = length_of(s->point);
     /* The radius of curvature. At an ellipse's tip, r (r - bend) = a^2 - b^2. */
-    const double bend = turn > LEAST_TURN ? cabs(s[1].point - s->point) / (2 * sin(turn / 2)) : 0;
+    const double bend =
+        turn > LEAST_TURN ? length_of(s[1].point - s->point) / (2 * sin(turn / 2)) : 0;
     most = fmax(most, r * (r - bend));
   }
   return sqrt(most);

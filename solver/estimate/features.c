@@ -39,7 +39,7 @@ static void add_bends(plan *self) {
     cx tangent[2], x[2] = {arc_at(&s->arc, 0, tangent)};
     for (int i = 1; i <= steps && s->thickness > 0; i++, x[0] = x[1], tangent[0] = tangent[1]) {
       x[1] = arc_at(&s->arc, (double)i / steps, tangent + 1);
-      const double length = cabs(x[1] - x[0]),
+      const double length = length_of(x[1] - x[0]),
                    size = BEND * length / fabs(carg(tangent[1] * conj(tangent[0])));
       if (size < 2 * widest) /* a gentler bend no longer bears on the degree either */
         sizing_add(&self->sizes, (feature){.at = (x[0] + x[1]) / 2,
@@ -59,7 +59,7 @@ static void add_surface_waves(const scene *setting, plan *self) {
     if (own.wavenumber <= SLOWER * setting->wavenumbers[BACKGROUND] ||
         own.phase > MOST_SURFACE_PHASE)
       continue;
-    const double size = phase / own.wavenumber, length = cabs(s->ends[1] - s->ends[0]);
+    const double size = phase / own.wavenumber, length = length_of(s->ends[1] - s->ends[0]);
     const int steps = (int)ceil(length / size);
     for (int i = 0; i < steps; i++)
       sizing_add(&self->sizes, (feature){.at = arc_at(&s->arc, (i + 0.5) / steps, NULL),

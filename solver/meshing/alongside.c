@@ -12,7 +12,7 @@ static const double ASIDE = 0.5;
  */
 static foot find_alongside(const triangulation *self, cx x, cx tangent, int side, double length) {
   const diagram *map = self->request->map;
-  const cx normal = (side ? -I : I) * tangent / cabs(tangent);
+  const cx normal = (side ? -I : I) * tangent / length_of(tangent);
   foot best = {.distance = NEAR * length};
   box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
   for (int i; (i = box_search_next(&search, best.distance)) >= 0;) {
@@ -44,7 +44,7 @@ double facing_cut(const triangulation *self, const border *b, double t, double m
   double share, gap = INFINITY;
   for (int side = 0; side < 2; side++) {
     const foot at = b->meshed[side]
-                        ? find_alongside(self, x, tangent, side, 2 * most * cabs(tangent))
+                        ? find_alongside(self, x, tangent, side, 2 * most * length_of(tangent))
                         : (foot){0};
     const int index = at.span && at.distance < gap ? segment_at(self, at, &share) : -1;
     if (index >= 0)
@@ -62,7 +62,8 @@ double facing_cut(const triangulation *self, const border *b, double t, double m
 static void split_at(triangulation *self, foot at, double slack) {
   double share;
   const int other = at.span ? segment_at(self, at, &share) : -1;
-  if (other >= 0 && cabs(arc_at(&self->segments[other].arc, share > 0.5, NULL) - at.point) > slack)
+  if (other >= 0 &&
+      length_of(arc_at(&self->segments[other].arc, share > 0.5, NULL) - at.point) > slack)
     triangulation_split(self, other, share);
 }
 

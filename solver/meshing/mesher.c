@@ -73,9 +73,9 @@ static cell make_triangle(const triangulation *source, int triangle) {
   double best = -1;
   for (int edge = 3 * triangle; edge < 3 * triangle + 3; edge++) {
     const int base = next_edge(edge);
-    const double merit = corner_at(source, edge) >= 0
-                             ? INFINITY
-                             : (is_curved(source, base) ? 2 : 1) / cabs(edge_chord(source, base));
+    const double merit = corner_at(source, edge) >= 0 ? INFINITY
+                                                      : (is_curved(source, base) ? 2 : 1) /
+                                                            length_of(edge_chord(source, base));
     if (merit > best)
       best = merit, apex = edge;
   }
@@ -149,8 +149,8 @@ static int distorting_edge(const triangulation *source, const cell *at) {
     const cx chord = edge_chord(source, edge);
     const double bulge = fabs(cross(chord, edge_direction(source, edge, 0))) +
                          fabs(cross(chord, edge_direction(source, edge, 1)));
-    if (bulge / cabs(chord) >= most)
-      most = bulge / cabs(chord), worst = edge;
+    if (bulge / length_of(chord) >= most)
+      most = bulge / length_of(chord), worst = edge;
   }
   if (worst < 0)
     return -1;
@@ -217,8 +217,8 @@ static long count_rings(const tiling *self, int *rings) {
       const int at = corner_at(source, c->edge[0]);
       if (at < 0)
         continue;
-      const double length =
-          fmax(cabs(edge_chord(source, c->edge[0])), cabs(edge_chord(source, c->edge[2])));
+      const double length = fmax(length_of(edge_chord(source, c->edge[0])),
+                                 length_of(edge_chord(source, c->edge[2])));
       rings[at] =
           imax(rings[at], (int)ceil(log(source->request->tips[at] / length) / log(RING_RATIO)));
       elements += pass * rings[at];

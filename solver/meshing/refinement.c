@@ -35,8 +35,8 @@ static int border_from(const triangulation *self, int vertex, cx direction) {
   double most = -INFINITY;
   do {
     const cx own = edge_vector(net, edge);
-    if (segment_on(self, edge) && dot(own, direction) > most * cabs(own))
-      best = edge, most = dot(own, direction) / cabs(own);
+    if (segment_on(self, edge) && dot(own, direction) > most * length_of(own))
+      best = edge, most = dot(own, direction) / length_of(own);
   } while (vertex >= BOX_POINTS &&
            (edge = net->edges[previous_edge(edge)].twin) != net->points[vertex].edge);
   return best;
@@ -59,11 +59,11 @@ static bool may_be_sharp(const triangulation *self, int edge, int *overlong) {
   const cx facing = other < 0 ? 0 : edge_vector(net, other);
   if (dot(facing, along) <= 0)
     return false;
-  if (cabs(facing) > clearly_longer * cabs(along) &&
-      dot(facing, along) > alongside * cabs(facing) * cabs(along))
+  if (length_of(facing) > clearly_longer * length_of(along) &&
+      dot(facing, along) > alongside * length_of(facing) * length_of(along))
     *overlong = other;
-  const double width = fabs(cross(along, edge_vector(net, across))) / cabs(along);
-  return fabs(cross(facing, along)) <= WIDENING * width * cabs(facing) &&
+  const double width = fabs(cross(along, edge_vector(net, across))) / length_of(along);
+  return fabs(cross(facing, along)) <= WIDENING * width * length_of(facing) &&
          fmax(angle_at(net, across), angle_at(net, back)) <= GAP_ANGLE * DEGREE;
 }
 
@@ -85,7 +85,7 @@ static cx off_centre(const delaunay *net, int short_side) {
   const double reach = 1.5; /* of the short side: the new triangle has 37 degrees */
   const cx side = edge_vector(net, short_side), middle = edge_start(net, short_side) + side / 2;
   const cx centre = circumcentre(net, short_side);
-  return cabs(centre - middle) > reach * cabs(side) ? middle + I * reach * side : centre;
+  return length_of(centre - middle) > reach * length_of(side) ? middle + I * reach * side : centre;
 }
 
 static bool find_fault(const triangulation *self, int triangle, complaint *result) {
@@ -100,8 +100,8 @@ static bool find_fault(const triangulation *self, int triangle, complaint *resul
     lengths += sqrt(square);
     result->vertex[edge - first] = net->edges[edge].origin;
   }
-  const double least = result->size = cabs(edge_vector(net, shortest)),
-               most = cabs(edge_vector(net, longest));
+  const double least = result->size = length_of(edge_vector(net, shortest)),
+               most = length_of(edge_vector(net, longest));
   result->cure = circumcentre(net, first);
   for (int edge = first; edge < first + 3; edge++) {
     const int at = self->corner[net->edges[edge].origin];
@@ -125,7 +125,7 @@ static bool find_fault(const triangulation *self, int triangle, complaint *resul
   bool large = most > LONG_DIAGONAL * by_wave || lengths - most - least > LONG_SIDE * by_wave;
   for (int edge = first; edge < first + 3 && !large; edge++) {
     const cx side = edge_vector(net, edge);
-    const double needed = cabs(side) / LONG_BY_FEATURE;
+    const double needed = length_of(side) / LONG_BY_FEATURE;
     large = sizing_by_features(sizes, edge_start(net, edge) + side / 2, needed, NULL) < needed;
   }
   return large;
@@ -155,7 +155,7 @@ static double place_of_split(const triangulation *self, int edge) {
         self->corner[s->ends[end]] < 0 ? NULL : self->request->corners + self->corner[s->ends[end]];
     for (int i = 0; at && i < at->count; i++)
       if (at->sectors[i].opening < sharp) {
-        const double length = cabs(whole.ends[1] - whole.ends[0]);
+        const double length = length_of(whole.ends[1] - whole.ends[0]);
         const double share = exp2(round(log2(length / 2))) / length;
         return end ? 1 - share : share;
       }
@@ -179,7 +179,7 @@ static void cure(triangulation *self, const complaint *bad) {
   if (seen.crowded >= 0)
     triangulation_split(self, (int)(segment_on(self, seen.crowded) - self->segments),
                         place_of_split(self, seen.crowded));
-  else if (cabs(bad->cure) < self->request->map->drawing.rim->far_radius)
+  else if (length_of(bad->cure) < self->request->map->drawing.rim->far_radius)
     triangulation_add(self, bad->cure, bad->vertex[0]);
 }
 
@@ -193,7 +193,8 @@ static int by_size(const void *first, const void *second) {
 static void split_long_segments(triangulation *self) {
   for (int i = 0; i < self->count && !self->status; i++) {
     const segment *s = self->segments + i;
-    const double length = cabs(self->net.points[s->ends[1]].x - self->net.points[s->ends[0]].x);
+    const double length =
+        length_of(self->net.points[s->ends[1]].x - self->net.points[s->ends[0]].x);
     const border *b = self->request->map->borders + s->border;
     if (length > LONG_SEGMENT * border_size(self, b, arc_at(&s->arc, 0.5, NULL)))
       i -= triangulation_split(self, i, arc_halfway(&s->arc));

@@ -36,8 +36,8 @@ static void survey(const triangulation *self, const border *b, arc part, int dep
   enum { LEAST_DEPTH = 3, MOST_DEPTH = 48 };
   cx tangent;
   const cx middle = arc_at(&part, 0.5, &tangent);
-  const double length = cabs(tangent) * (part.to - part.from);
-  const double chord = cabs(arc_at(&part, 1, NULL) - arc_at(&part, 0, NULL));
+  const double length = length_of(tangent) * (part.to - part.from);
+  const double chord = length_of(arc_at(&part, 1, NULL) - arc_at(&part, 0, NULL));
   const double size = border_size(self, b, middle), half = (part.from + part.to) / 2;
   if (wanted->memory->failed || wanted->rows[wanted->count - 1][1] > self->request->most_vertices)
     return;
@@ -60,7 +60,7 @@ static void add_followed(triangulation *self, int index, arc part) {
   if (self->status)
     return;
   if (arc_degree(&part, follow) <= request->degree ||
-      cabs(arc_at(&part, 1, NULL) - arc_at(&part, 0, NULL)) < self->finest) {
+      length_of(arc_at(&part, 1, NULL) - arc_at(&part, 0, NULL)) < self->finest) {
     triangulation_add_segment(self, (segment){part, index});
     return;
   }
@@ -86,7 +86,8 @@ static void cut_border(triangulation *self, int index, tally *wanted) {
   if (is_loop(self->request->map, b)) {
     cx tangent;
     const cx x = arc_at(&whole, 0, &tangent);
-    whole.from = facing_cut(self, b, whole.from, fmin(1, border_size(self, b, x) / cabs(tangent)));
+    whole.from =
+        facing_cut(self, b, whole.from, fmin(1, border_size(self, b, x) / length_of(tangent)));
     whole.to += whole.from - b->arc.from;
   }
   wanted->count = 0;
@@ -225,7 +226,7 @@ static void propose_fan(const triangulation *self, int vertex, seed_list *list) 
   int sides = 0, edge = net->points[vertex].edge;
   do {
     if (segment_on(self, edge))
-      radius += cabs(edge_start(net, next_edge(edge)) - x), sides++;
+      radius += length_of(edge_start(net, next_edge(edge)) - x), sides++;
   } while ((edge = net->edges[previous_edge(edge)].twin) != net->points[vertex].edge);
   radius = sides ? radius / sides : sizing_at(self->request->sizes, x, at->sectors->material);
   for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
@@ -244,7 +245,7 @@ static void propose_row(const triangulation *self, const segment *before, const 
   const net_point *points = self->net.points;
   const cx x = points[after->ends[0]].x, in = x - points[before->ends[0]].x,
            out = points[after->ends[1]].x - x;
-  const double length = (cabs(in) + cabs(out)) / 2,
+  const double length = (length_of(in) + length_of(out)) / 2,
                bend = 2 * sin(carg(out * conj(in)) / 2) / length;
   cx tangent;
   arc_at(&after->arc, 0, &tangent);
@@ -252,7 +253,7 @@ static void propose_row(const triangulation *self, const segment *before, const 
     const double left = side ? -1 : 1, inward_turn = left * bend * length;
     const double depth = inward_turn > TIGHT ? 1 / fabs(bend) : length;
     if (b->meshed[side] && inward_turn > -TIGHT)
-      propose(list, (seed){x + left * depth * I * tangent / cabs(tangent), fmin(depth, length),
+      propose(list, (seed){x + left * depth * I * tangent / length_of(tangent), fmin(depth, length),
                            after->ends[0], (int)floor(log2(length)), true});
   }
 }

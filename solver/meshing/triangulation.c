@@ -55,7 +55,7 @@ arc arc_on(const triangulation *self, int edge) {
 }
 
 double chord_length(const triangulation *self, const segment *s) {
-  return cabs(self->net.points[s->ends[1]].x - self->net.points[s->ends[0]].x);
+  return length_of(self->net.points[s->ends[1]].x - self->net.points[s->ends[0]].x);
 }
 
 static int hold(triangulation *self, int index) {
@@ -89,9 +89,9 @@ bool triangulation_split(triangulation *self, int index, double share) {
 static double stray(const triangulation *self, int index) {
   const segment *s = self->segments + index;
   const cx from = self->net.points[s->ends[0]].x, chord = self->net.points[s->ends[1]].x - from;
-  double most = 1e-12 * cabs(chord);
+  double most = 1e-12 * length_of(chord);
   for (int i = 1; i < 4; i++)
-    most = fmax(most, fabs(cross(chord, arc_at(&s->arc, i / 4.0, NULL) - from)) / cabs(chord));
+    most = fmax(most, fabs(cross(chord, arc_at(&s->arc, i / 4.0, NULL) - from)) / length_of(chord));
   return most;
 }
 
