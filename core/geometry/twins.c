@@ -11,10 +11,11 @@ static const double ROUNDINGS = 16;
 
 /* An element's outline, turned so that its diagonal lies along x. */
 static void describe(const mesh *grid, int index, cx *x) {
-  cx unused[PER_SIDE];
-  for (int side = 0; side < 4; side++)
-    mesh_map_side(grid, index, side, PER_SIDE, ALONG, x + side * PER_SIDE, unused);
-  const cx turn = conj(x[POINTS - 1]) / cabs(x[POINTS - 1]);
+  static const double ends[] = {0, 1};
+  cx unused[2][POINTS / 2];
+  mesh_map(grid, index, 2, ends, PER_SIDE, ALONG, x, unused[0], unused[1]);
+  mesh_map(grid, index, PER_SIDE, ALONG, 2, ends, x + POINTS / 2, unused[0], unused[1]);
+  const cx turn = conj(x[POINTS - 1]) / length_of(x[POINTS - 1]);
   for (int i = 0; i < POINTS; i++)
     x[i] *= turn;
 }
@@ -33,11 +34,13 @@ static int by_key(const void *first, const void *second) {
 
 static entry make_entry(const mesh *grid, int index) {
   const double steps = 1e8; /* to a factor e: far coarser than round-off, far finer than chance */
-  cx x[POINTS];
+  static const double us[] = {0.38, 1}, vs[] = {0.21, 1}; /* every side bears on these */
+  cx x[4], unused[2][4];
+  mesh_map(grid, index, 2, us, 2, vs, x, unused[0], unused[1]);
+  const cx turn = conj(x[3]) / length_of(x[3]);
   double sum = 0;
-  describe(grid, index, x);
-  for (int i = 0; i < POINTS; i++)
-    sum += (i + 1) * (fabs(creal(x[i])) + 2 * fabs(cimag(x[i])));
+  for (int i = 0; i < 4; i++)
+    sum += (i + 1) * (fabs(creal(x[i] * turn)) + 2 * fabs(cimag(x[i] * turn)));
   return (entry){lround(steps * log(sum)), grid->patches[grid->elements[index].patch].material,
                  index};
 }
@@ -46,9 +49,10 @@ static bool agree(const mesh *grid, int first, const cx *model, int second) {
   cx x[POINTS];
   describe(grid, second, x);
   const element *pair[] = {grid->elements + first, grid->elements + second};
-  const double noise = ROUNDINGS * 1e-16 *
-                       (cabs(grid->patches[pair[0]->patch].corner[0]) +
-                        cabs(grid->patches[pair[1]->patch].corner[0]) + cabs(x[POINTS - 1]));
+  const double noise =
+      ROUNDINGS * 1e-16 *
+      (length_of(grid->patches[pair[0]->patch].corner[0]) +
+       length_of(grid->patches[pair[1]->patch].corner[0]) + length_of(x[POINTS - 1]));
   for (int i = 0; i < POINTS; i++)
     if (norm2(x[i] - model[i]) > noise * noise)
       return false;
