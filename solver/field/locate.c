@@ -23,16 +23,23 @@ static void survey(const patch *p, cx *x) {
   patch_map(p, SURVEY_SIZE, SURVEY, SURVEY_SIZE, SURVEY, x, x_u, x_v);
 }
 
+/* Of its corners and its curved sides. */
+static box patch_box(const patch *p) {
+  box own = EMPTY_BOX;
+  for (int side = 0; side < 4; side++) {
+    own = box_union(own, box_about(p->corner[side], 0));
+    for (int i = 1; i + 1 < SURVEY_SIZE && p->curved[side]; i++)
+      own = box_union(own, box_about(arc_at(p->side + side, SURVEY[i], NULL), 0));
+  }
+  return own;
+}
+
 static pal_status locator_create(pool *memory, const mesh *grid, locator *self, pal_error *error) {
   *self = (locator){.mesh = grid, .noise = NOISE * grid->rim->far_radius};
   box *boxes = NEW_RAW(memory, box, grid->patch_count);
   for (int i = 0; boxes && i < grid->patch_count; i++) {
-    cx x[SURVEY_POINTS];
-    survey(grid->patches + i, x);
-    box own = EMPTY_BOX;
-    for (int j = 0; j < SURVEY_POINTS; j++)
-      own = box_union(own, box_about(grid->patches[i].corner[0] + x[j], 0));
-    const double margin = self->noise + BOX_MARGIN * cabs(own.high - own.low);
+    const box own = patch_box(grid->patches + i);
+    const double margin = self->noise + BOX_MARGIN * length_of(own.high - own.low);
     boxes[i] = box_union(box_about(own.low, margin), box_about(own.high, margin));
   }
   return box_tree_create(memory, grid->patch_count, boxes, NULL, &self->patches) ? PAL_OK
@@ -46,14 +53,15 @@ typedef struct {
 } preimage;
 
 static double patch_size(const patch *p) {
-  return cabs(p->corner[3] - p->corner[0]) + cabs(p->corner[2] - p->corner[1]);
+  return length_of(p->corner[3] - p->corner[0]) + length_of(p->corner[2] - p->corner[1]);
 }
 
 /* Newton's method from (u, v). */
 static preimage invert(const patch *p, cx target, double u, double v) {
   enum { STEPS = 30 };
   const bool triangle = p->corner[0] == p->corner[2];
-  const double round_off = 1e-15 * (cabs(target) + patch_size(p)), apex = triangle ? 1e-30 : -STRAY;
+  const double round_off = 1e-15 * (length_of(target) + patch_size(p)),
+               apex = triangle ? 1e-30 : -STRAY;
   cx x, x_u, x_v;
   target -= p->corner[0];
   if (target == 0)
@@ -73,7 +81,7 @@ static preimage invert(const patch *p, cx target, double u, double v) {
       break;
   }
   patch_map(p, 1, &(double){clamp(u, 0, 1)}, 1, &(double){clamp(v, 0, 1)}, &x, &x_u, &x_v);
-  const double outside = cabs(target - x);
+  const double outside = length_of(target - x);
   return (preimage){p, u, v, outside <= 2 * round_off ? 0 : outside};
 }
 
