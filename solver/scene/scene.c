@@ -109,33 +109,83 @@ static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *er
   return scene_blame(self, where, status, error);
 }
 
-/* Points that outline everything that scatters; those on borders come first. */
+/* What outlines everything that scatters. */
 typedef struct {
-  int count, on_borders;
-  curve_sample *samples;
+  int on_borders, count;
+  curve_sample *samples; /* on the borders */
+  cx *points; /* of those and of the tiles' corners, all that may lie on the convex hull */
 } hull;
+
+/* A sample within the callbacks' edge is left to that border. */
+static bool is_in_hull(const scene *self, const tile *own) {
+  const medium *m = &self->medium;
+  return !own->is_sample || norm2(own->at - m->edge_center) >= m->edge_radius * m->edge_radius;
+}
+
+static cx tile_corner(const scene *self, const tile *own, int index) {
+  return CMPLX(creal(index & 1 ? own->area.high : own->area.low),
+               cimag(index & 2 ? own->area.high : own->area.low)) -
+         self->origin;
+}
+
+/* A disk within the hull: within the polygon of the outermost among some of its points (after Akl
+ * and Toussaint). Returns its radius, which may be 0. */
+static double inner_disk(const scene *self, const hull *edge, cx *center) {
+  enum { WAYS = 16, LOOKS = 1000 };
+  const int count = edge->on_borders + self->medium.support.count;
+  cx ways[WAYS], outermost[WAYS] = {0};
+  for (int j = 0; j < WAYS; j++)
+    ways[j] = cis(TWO_PI * j / WAYS);
+  bool any = false;
+  for (int i = 0; i < count; i += 1 + count / LOOKS) {
+    const tile *own =
+        i < edge->on_borders ? NULL : self->medium.support.tiles + i - edge->on_borders;
+    if (own && !is_in_hull(self, own))
+      continue;
+    const cx x = own ? tile_corner(self, own, 0) : edge->samples[i].point;
+    for (int j = 0; j < WAYS; j++)
+      if (!any || dot(x - outermost[j], ways[j]) > 0)
+        outermost[j] = x;
+    any = true;
+  }
+  *center = CMPLX(creal(outermost[0] + outermost[WAYS / 2]),
+                  cimag(outermost[WAYS / 4] + outermost[3 * WAYS / 4])) /
+            2;
+  double radius = length_of(outermost[0] - *center);
+  for (int j = 0; j < WAYS; j++) {
+    const cx side = outermost[(j + 1) % WAYS] - outermost[j];
+    if (side != 0)
+      radius = fmin(radius, cross(side, *center - outermost[j]) / length_of(side));
+  }
+  const double clear = 0.999; /* of round-off */
+  return clear * fmax(radius, 0);
+}
 
 static hull hull_create(pool *memory, const scene *self) {
   enum { STEPS = 8 }; /* to a span, whose chords then miss it by 1e-4 of its curvature's radius */
-  const medium *m = &self->medium;
+  const tile_list *support = &self->medium.support;
   const span_set *set = &self->map.spans;
-  hull result = {
-      .samples = NEW_RAW(memory, curve_sample, (STEPS + 1L) * set->count + 4L * m->support.count)};
-  for (const span *s = set->spans; result.samples && s && s < set->spans + set->count; s++)
+  hull result = {.samples = NEW_RAW(memory, curve_sample, (STEPS + 1L) * set->count),
+                 .points = NEW_RAW(memory, cx, (STEPS + 1L) * set->count + 4L * support->count)};
+  if (memory->failed)
+    return result;
+  for (const span *s = set->spans; s && s < set->spans + set->count; s++)
     for (int i = 0; i <= STEPS && !diagram_is_wall(&self->map, self->map.borders[s->owner].outline);
          i++) {
-      curve_sample *next = result.samples + result.count++;
+      curve_sample *next = result.samples + result.on_borders++;
       *next = (curve_sample){0};
       next->point = arc_at(&s->arc, (double)i / STEPS, &next->tangent);
     }
-  result.on_borders = result.count;
-  for (const tile *t = m->support.tiles;
-       result.samples && t && t < m->support.tiles + m->support.count; t++) {
-    const box area = t->area;
-    for (int i = 0; i < 4 && !(t->is_sample && cabs(t->at - m->edge_center) < m->edge_radius); i++)
-      result.samples[result.count++].point =
-          CMPLX(creal(i & 1 ? area.high : area.low), cimag(i & 2 ? area.high : area.low)) -
-          self->origin;
+  cx center;
+  const double radius = inner_disk(self, &result, &center);
+  for (int i = 0; i < result.on_borders; i++)
+    if (norm2(result.samples[i].point - center) >= radius * radius)
+      result.points[result.count++] = result.samples[i].point;
+  for (const tile *t = support->tiles; t && t < support->tiles + support->count; t++) {
+    const cx low = t->area.low - self->origin - center, high = t->area.high - self->origin - center;
+    const cx farthest = CMPLX(greater(-creal(low), creal(high)), greater(-cimag(low), cimag(high)));
+    for (int i = 0; i < 4 && norm2(farthest) >= radius * radius && is_in_hull(self, t); i++)
+      result.points[result.count++] = tile_corner(self, t, i);
   }
   return result;
 }
@@ -143,15 +193,15 @@ static hull hull_create(pool *memory, const scene *self) {
 static double hull_reach(const hull *self, cx from, cx *farthest) {
   double reach = 0;
   for (int i = 0; i < self->count; i++)
-    if (norm2(self->samples[i].point - from) > reach)
-      reach = norm2(self->samples[i].point - from), *farthest = self->samples[i].point;
+    if (norm2(self->points[i] - from) > reach)
+      reach = norm2(self->points[i] - from), *farthest = self->points[i];
   return sqrt(reach);
 }
 
 static box hull_box(const hull *self) {
   box bounds = EMPTY_BOX;
   for (int i = 0; i < self->count; i++)
-    bounds = box_union(bounds, box_about(self->samples[i].point, 0));
+    bounds = box_union(bounds, box_about(self->points[i], 0));
   return bounds;
 }
 
@@ -247,7 +297,7 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
       if (made_of == NEXT_PERIOD || (made_of == BACKGROUND && walls_make_channel(&self->walls)))
         continue;
       self->areas[made_of] += (side ? -0.5 : 0.5) * cross(x, tangent);
-      perimeters[made_of] += cabs(tangent);
+      perimeters[made_of] += length_of(tangent);
     }
   }
   for (int i = 0; i < count; i++) {
@@ -353,9 +403,9 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
                problem->k * self->radius, LEAST_KR));
   const border *only = self->map.border_count == 1 && !self->walls.count ? self->map.borders : NULL;
   if (only && !m->support.count && !only->meshed[0] && !self->map.nodes[only->ends[0]].singular)
-    self->singular_radius =
-        fmax(1e-9 * self->radius,
-             layer_singular_radius(&(curve){.sample_count = edge.count, .samples = edge.samples}));
+    self->singular_radius = fmax(
+        1e-9 * self->radius,
+        layer_singular_radius(&(curve){.sample_count = edge.on_borders, .samples = edge.samples}));
   self->equation = (equation){.k = problem->k,
                               .bodies = self->bodies.materials,
                               .medium = m->support.count ? medium_apply : NULL,
