@@ -67,6 +67,36 @@ void program_run(const program *self, cx at, double *values) {
   }
 }
 
+/* With a constant action the compiler takes the switch out of the loop. */
+static inline void run_action(action does, instruction own, long count, const double *values,
+                              double *out) {
+  own.does = does;
+  const double *a = values + own.a * count, *b = values + own.b * count,
+               *step = values + own.step * count;
+  for (long j = 0; j < count; j++)
+    out[j] = instruction_value(&own, a[j], b[j], step[j]);
+}
+
+void program_run_many(const program *self, int count, const cx *at, double *values) {
+  for (long i = 0; i < self->count; i++) {
+    const instruction *own = self->code + i;
+    double *out = values + i * count;
+    if (own->does <= DO_Y)
+      for (int j = 0; j < count; j++)
+        out[j] = own->does == DO_X   ? creal(at[j])
+                 : own->does == DO_Y ? cimag(at[j])
+                                     : own->constant;
+    else if (own->does == DO_ADD)
+      run_action(DO_ADD, *own, count, values, out);
+    else if (own->does == DO_MULTIPLY)
+      run_action(DO_MULTIPLY, *own, count, values, out);
+    else if (own->does == DO_SQUARE)
+      run_action(DO_SQUARE, *own, count, values, out);
+    else
+      run_action(own->does, *own, count, values, out);
+  }
+}
+
 /* SplitMix64's finaliser. */
 static uint64_t mixed(uint64_t hash, uint64_t more) {
   uint64_t z = 0x9E3779B97F4A7C15U * (hash + 1) + more;

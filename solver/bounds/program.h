@@ -58,6 +58,8 @@ double instruction_value(const instruction *self, double a, double b, double ste
 
 /* Fills in a value for each instruction. */
 void program_run(const program *self, cx at, double *values);
+/* The same at `count` points: values[instruction * count + point]. */
+void program_run_many(const program *self, int count, const cx *at, double *values);
 
 /* These return NULL if memory runs out. */
 

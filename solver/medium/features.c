@@ -28,10 +28,19 @@ enum { CURVE_OF_POLES = 32 };
  */
 static const double OVERLAP = 1.03;
 static const double HALF_DIAGONAL = 0.71;
+/* A sample counts against a cell only if it stands out by this many times what is negligible. */
+static const double CLEARLY = 100;
+
+/* A sample of the survey that is far from negligible. */
+typedef struct {
+  cx at;
+  double share; /* of the peaks */
+} witness;
 
 typedef struct {
   cx center; /* absolute */
   const program *rule;
+  witness *witnesses, *witnesses_end; /* those in it */
   /* The verdict, over all its branches and parts. */
   double effect, harm; /* of the tail: as a ripple, and if it is not smooth */
   double index;        /* the largest |n| */
@@ -62,18 +71,41 @@ double medium_feature_size(const medium *self, double radius) {
 }
 
 /* A peak that the survey saw well inside the cell, and that the cell's own points miss by far. */
-static bool hides_peak(const medium *m, const medium_fit *fit) {
-  const double by_far = 3, top = medium_share(m, fit->top), clearly = 100 * m->negligible;
+static bool hides_peak(const medium *m, const medium_fit *fit, const cell *own) {
+  const double by_far = 3, top = medium_share(m, fit->top);
   const double inside = 0.48 * creal(fit->area.high - fit->area.low);
-  const tile *end = m->support.tiles + m->support.count;
-  for (const tile *t = m->support.tiles; (fit->parts & m->callbacks) && by_far * top < 1 && t < end;
-       t++) {
-    const cx offset = t->at - (fit->area.low + fit->area.high) / 2;
-    if (t->is_sample && fabs(creal(offset)) < inside && fabs(cimag(offset)) < inside &&
-        medium_share(m, t->size) > by_far * top + clearly)
+  for (const witness *w = own->witnesses;
+       (fit->parts & m->callbacks) && by_far * top < 1 && w < own->witnesses_end; w++)
+    if (w->share > by_far * top + CLEARLY * m->negligible &&
+        fabs(creal(w->at - own->center)) < inside && fabs(cimag(w->at - own->center)) < inside)
       return true;
-  }
   return false;
+}
+
+/* Moves those that lie beyond `center`, in some direction, to the end. Returns the first of them.
+ */
+static witness *part_witnesses(witness *first, witness *end, cx center, cx direction) {
+  while (first < end)
+    if (dot(first->at - center, direction) > 0) {
+      const witness swap = *first;
+      *first = *--end, *end = swap;
+    } else {
+      first++;
+    }
+  return end;
+}
+
+/* Appends the quarters of a cell that the medium may reach, with their witnesses. */
+static void split(const tree *self, const cell *own, generation *next) {
+  witness *lower = part_witnesses(own->witnesses, own->witnesses_end, own->center, -I);
+  witness *const cuts[] = {own->witnesses, part_witnesses(own->witnesses, lower, own->center, -1),
+                           lower, part_witnesses(lower, own->witnesses_end, own->center, 1),
+                           own->witnesses_end};
+  cx corner = next->size / 2 * (1 + I);
+  for (int i = 0; i < 4; i++, corner *= I)
+    if (cabs(own->center + corner - self->medium->origin) <=
+        self->plan->radius + HALF_DIAGONAL * next->size)
+      next->cells[next->count++] = (cell){own->center + corner, own->rule, cuts[i], cuts[i + 1]};
 }
 
 /* Whether a root may vanish in the cell, as r does at the tip of a cone. Its series is then low
@@ -99,13 +131,13 @@ static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission 
     smooth &=
         fit->tail[part] <= fmax(FALLEN * fit->top[part], FAINT * self->tolerance * m->peak[part]);
     effect = fmax(effect, medium_effect(m, part, fit->tail[part], size / (2 * n)));
-    const double mean = cabs(self->fitter.series->part[part]);
-    own->varies |= fit->top[part] > m->faint[part] && fit->top[part] > (1 + round_off) * mean;
+    own->varies |=
+        fit->top[part] > m->faint[part] && fit->top[part] > (1 + round_off) * fit->mean[part];
   }
   const bool resolved = smooth && effect <= self->tolerance;
   const double harm = resolved ? 0 : (smooth || own->is_on_root ? 1 : EACH_TERM * n) * effect;
   own->wants_split |= !resolved && (smooth || ALONG_JUMP * harm > self->tolerance);
-  if (!status && !own->wants_split && !(hides = hides_peak(m, fit)))
+  if (!status && !own->wants_split && !(hides = hides_peak(m, fit, own)))
     status = fit_verify(&self->fitter, fit, &hides, omitted, self->error);
   own->wants_split |= hides;
   own->is_resolved &= resolved && !hides;
@@ -285,14 +317,11 @@ static pal_status advance(tree *self, generation *now, int *total) {
     TRY(refuse_poles(self, now));
   generation next = {0, size / 2, NEW(&self->memory, cell, affordable ? 4 * splitting : 0)};
   CHECK_POOL(&self->memory, self->error);
-  for (const cell *c = now->cells; c < now->cells + now->count; c++) {
-    cx corner = size / 4 * (1 + I);
-    for (int i = 0; i < 4 && affordable && c->wants_split; i++, corner *= I)
-      if (cabs(c->center + corner - self->medium->origin) <= radius + HALF_DIAGONAL * next.size)
-        next.cells[next.count++] = (cell){c->center + corner, c->rule};
-    if (!affordable || !c->wants_split)
+  for (const cell *c = now->cells; c < now->cells + now->count; c++)
+    if (affordable && c->wants_split)
+      split(self, c, &next);
+    else
       settle(self, c, size);
-  }
   *now = next;
 done:
   return status;
@@ -311,8 +340,14 @@ pal_status medium_add_features(const medium *self, medium_plan *plan, pal_error 
                   MOST_FEATURES_ACROSS, 2 * plan->radius);
   fitter_start(&cells.memory, self, imax(plan->degree + 1, SHOWING_POINTS), feature_size,
                &cells.fitter);
+  witness *witnesses = NEW_RAW(&cells.memory, witness, self->support.count), *end = witnesses;
   pal_status status = cells.memory.failed ? NO_MEMORY(error) : PAL_OK;
-  generation now = {1, 2 * plan->radius, &(cell){self->origin, self->rule}};
+  for (const tile *t = self->support.tiles;
+       !status && t < self->support.tiles + self->support.count; t++) {
+    *end = (witness){t->at, t->is_sample ? medium_share(self, t->size) : 0};
+    end += end->share > CLEARLY * self->negligible;
+  }
+  generation now = {1, 2 * plan->radius, &(cell){self->origin, self->rule, witnesses, end}};
   for (int total = 0; now.count && !status;)
     status = advance(&cells, &now, &total);
   pool_free(&cells.memory);

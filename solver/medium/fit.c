@@ -1,6 +1,8 @@
 /* A fit is verified on smaller and smaller squares, until the bounds say that samples show all. */
 #include "solver/medium/fit.h"
 
+#include "system/blas.h"
+
 #include <float.h>
 
 /* Over the medium's `negligible`: the effect that may hide in a fit's square, and one that is too
@@ -20,12 +22,11 @@ void fitter_start(pool *memory, const medium *of, int points, double smallest, f
   *self = (fitter){.medium = of,
                    .n = n,
                    .widest = smallest * n / WIDEST_GAP,
-                   .series = NEW(memory, departure, n * n),
-                   .values = NEW(memory, departure, n * n),
-                   .fitted = NEW(memory, departure, n * n),
-                   .work = NEW(memory, departure, n * n),
+                   .series = NEW(memory, double, 2 * MEDIUM_PARTS * n * n),
+                   .values = NEW(memory, double, 2 * MEDIUM_PARTS * n * n),
+                   .work = NEW(memory, double, n *n),
                    .found = enclosures_for(memory, of->rule),
-                   .results = NEW(memory, double, 2L * of->rule->count + 2),
+                   .results = NEW(memory, double, (2L * of->rule->count + 2) * n),
                    .work_left = MOST_WORK};
   gauss_legendre(n, self->node, self->weight);
   for (int q = 0; q < n; q++) {
@@ -36,7 +37,7 @@ void fitter_start(pool *memory, const medium *of, int points, double smallest, f
   }
 }
 
-/* Fills in `values`, by x and then y. What has no value counts as 0 here, and is refused by the
+/* Fills in the `values` of these parts. What has no value counts as 0 here, and is refused by the
  * element that meets it. */
 static pal_status sample(fitter *self, const program *rule, box area, part_set parts,
                          pal_error *error) {
@@ -44,24 +45,38 @@ static pal_status sample(fitter *self, const program *rule, box area, part_set p
   const int n = self->n;
   const double side = creal(area.high - area.low);
   pal_status status = PAL_OK;
-  CLEAR(self->values, n * n);
-  for (int i = 0; i < n && !status; i++) {
-    departure *row = self->values + i * n;
+  for (int i = 0; i < n; i++) {
+    departure called[MOST_FIT_POINTS];
     cx x[MOST_FIT_POINTS];
     for (int j = 0; j < n; j++)
       x[j] = area.low + side * CMPLX(self->node[i], self->node[j]);
     if (parts & m->callbacks)
-      status = medium_at(m, m->callbacks, n, x, row, error);
-    for (int j = 0; j < n && (parts & m->formulas); j++) {
-      program_run(rule, x[j], self->results);
-      for (int part = 0; part < MEDIUM_PARTS; part++) {
-        const cx value = CMPLX(self->results[rule->outputs[2 * part]],
-                               self->results[rule->outputs[2 * part + 1]]);
-        row[j].part[part] += is_finite(value) ? value : 0;
+      TRY(medium_at(m, m->callbacks, n, x, called, error));
+    if (parts & m->formulas)
+      program_run_many(rule, n, x, self->results);
+    for (int part = 0; part < MEDIUM_PARTS; part++) {
+      double *re = self->values + (2 * part * n + i) * n, *im = re + n * n;
+      if (!has_part(parts, part))
+        continue;
+      for (int j = 0; j < n; j++) {
+        const cx value = has_part(m->callbacks, part)
+                             ? called[j].part[part]
+                             : CMPLX(self->results[rule->outputs[2 * part] * n + j],
+                                     self->results[rule->outputs[2 * part + 1] * n + j]);
+        re[j] = is_finite(value) ? creal(value) : 0, im[j] = is_finite(value) ? cimag(value) : 0;
       }
     }
   }
+done:
   return status;
+}
+
+/* out = keep out + scale up in across^T. */
+static void transform(const fitter *self, double scale, const double *up, const double *in,
+                      const double *across, double keep, double *out) {
+  const int n = self->n;
+  blas_dgemm('N', 'N', n, n, n, 1, up, n, in, n, 0, self->work, n);
+  blas_dgemm('N', 'T', n, n, n, scale, self->work, n, across, n, keep, out, n);
 }
 
 /* What is left of 1 + a little in a series, once the 1 is taken off. See medium_rounding. */
@@ -69,24 +84,37 @@ static double rounding_of(int part) {
   return part == PART_F ? 0 : 2 * DBL_EPSILON;
 }
 
+/* The series of a part, and its sizes. */
+static void expand(fitter *self, medium_fit *fit, int part) {
+  const int n = self->n, size = n * n;
+  const double *values = self->values + 2 * part * size;
+  double *series = self->series + 2 * part * size, top = 0, tail = 0, index = 1;
+  for (int i = 0; i < 2; i++)
+    if ((self->is_zero[2 * part + i] = largest_entry(size, values + i * size) == 0))
+      CLEAR(series + i * size, size);
+    else
+      transform(self, 1, self->to_legendre, values + i * size, self->to_legendre, 0,
+                series + i * size);
+  for (int i = 0, q = 0; i < n; i++)
+    for (int j = 0; j < n; j++, q++) {
+      top = greater(norm2(CMPLX(values[q], values[size + q])), top);
+      index = greater(norm2(CMPLX(1 + values[q], values[size + q])), index);
+      if (imax(i, j) >= n - 2)
+        tail = greater(norm2(CMPLX(series[q], series[size + q])), tail);
+    }
+  fit->top[part] = sqrt(top);
+  fit->mean[part] = cabs(CMPLX(series[0], series[size]));
+  fit->tail[part] = fmax(0, sqrt(tail) - rounding_of(part));
+  fit->index = part == PART_N ? sqrt(index) : fit->index;
+}
+
 pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error) {
-  const int n = self->n;
-  const matrix_view transform = {self->to_legendre, n, n};
   const pal_status status = sample(self, fit->rule, fit->area, fit->parts, error);
-  tensor_apply(transform, transform, MEDIUM_PARTS, self->values->part, self->work->part,
-               self->series->part);
   fit->index = 1;
   for (int part = 0; part < MEDIUM_PARTS; part++) {
-    double top = 0, tail = 0;
-    for (int q = 0; q < n * n && has_part(fit->parts, part); q++) {
-      top = fmax(top, norm2(self->values[q].part[part]));
-      if (imax(q / n, q % n) >= n - 2)
-        tail = fmax(tail, norm2(self->series[q].part[part]));
-      if (part == PART_N)
-        fit->index = fmax(fit->index, sqrt(norm2(1 + self->values[q].part[part])));
-    }
-    fit->top[part] = sqrt(top);
-    fit->tail[part] = fmax(0, sqrt(tail) - rounding_of(part));
+    fit->top[part] = fit->mean[part] = fit->tail[part] = 0;
+    if (!status && has_part(fit->parts, part))
+      expand(self, fit, part);
   }
   return status;
 }
@@ -107,6 +135,20 @@ static void count_hidden(verifier *self, int part, double height, double length)
   medium_omit(m, part, height, length, &self->omitted);
 }
 
+/* The Legendre polynomials, one to a column, at the nodes of a stretch of the fit's side. */
+static void tabulate(const fitter *self, double start, double share, double *table) {
+  const int n = self->n;
+  for (int q = 0; q < n; q++)
+    table[q] = 1, table[n + q] = 2 * (start + share * self->node[q]) - 1;
+  for (int j = 1; j + 1 < n; j++) {
+    const double ratio = j / (j + 1.0), *x = table + n;
+    double *own = table + n * j;
+#pragma omp simd
+    for (int q = 0; q < n; q++)
+      own[n + q] = x[q] * own[q] + ratio * (x[q] * own[q] - own[q - n]);
+  }
+}
+
 /* Counts what stands out from the fit's own error. What is as low but of one sign shows in the
  * moments, since the fit's own error has none. */
 static pal_status compare(verifier *self, const program *rule, box area) {
@@ -115,24 +157,31 @@ static pal_status compare(verifier *self, const program *rule, box area) {
   const double side = creal(area.high - area.low), share = side / self->side;
   const cx start = (area.low - self->fit->area.low) / self->side;
   double across[MOST_FIT_POINTS * MOST_FIT_POINTS], up[MOST_FIT_POINTS * MOST_FIT_POINTS];
-  for (int q = 0; q < n; q++) {
-    legendre(n - 1, creal(start) + share * tool->node[q], across + n * q);
-    legendre(n - 1, cimag(start) + share * tool->node[q], up + n * q);
-  }
-  tensor_apply((matrix_view){across, n, n, true}, (matrix_view){up, n, n, true}, MEDIUM_PARTS,
-               tool->series->part, tool->work->part, tool->fitted->part);
+  tabulate(tool, creal(start), share, across);
+  tabulate(tool, cimag(start), share, up);
   const pal_status status = sample(tool, rule, area, self->fit->parts, self->error);
   tool->work_left -= (double)n * n * (rule->count + n);
-  for (int part = 0; part < MEDIUM_PARTS; part++) {
+  for (int part = 0; part < MEDIUM_PARTS && !status; part++) {
+    if (!has_part(self->fit->parts, part))
+      continue;
+    for (int i = 2 * part; i < 2 * part + 2; i++)
+      if (!tool->is_zero[i])
+        transform(tool, -1, up, tool->series + i * n * n, across, 1, tool->values + i * n * n);
+    const double own_error = OF_TAIL * (self->fit->tail[part] + rounding_of(part));
     double excess = 0;
-    for (int q = 0; q < n * n && has_part(self->fit->parts, part); q++) {
-      const cx miss = tool->values[q].part[part] - tool->fitted[q].part[part];
-      const double weight = tool->weight[q / n] * tool->weight[q % n];
-      excess += weight *
-                fmax(0, sqrt(norm2(miss)) - OF_TAIL * (self->fit->tail[part] + rounding_of(part)));
-      const double against[] = {1, across[n * (q / n) + 1], up[n * (q % n) + 1]};
-      for (int i = 0; i < COUNT(against); i++)
-        self->moments[i][part] += weight * share * share * against[i] * miss;
+    for (int i = 0; i < n; i++) {
+      const double *re = tool->values + (2 * part * n + i) * n, *im = re + n * n;
+      cx mean = 0, tilt = 0;
+      for (int j = 0; j < n; j++) {
+        const cx miss = CMPLX(re[j], im[j]);
+        if (norm2(miss) > own_error * own_error)
+          excess += tool->weight[i] * tool->weight[j] * (length_of(miss) - own_error);
+        mean += tool->weight[j] * miss;
+        tilt += tool->weight[j] * up[n + j] * miss;
+      }
+      const cx moments[] = {mean, across[n + i] * mean, tilt};
+      for (int j = 0; j < COUNT(moments); j++)
+        self->moments[j][part] += tool->weight[i] * share * share * moments[j];
     }
     count_hidden(self, part, excess, side);
   }

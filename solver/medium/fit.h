@@ -12,7 +12,9 @@ typedef struct {
   double node[MOST_FIT_POINTS], weight[MOST_FIT_POINTS];
   double to_legendre[MOST_FIT_POINTS * MOST_FIT_POINTS];
   double widest; /* square whose points show the callbacks' smallest feature */
-  departure *series, *values, *fitted, *work;
+  /* Matrices, y by x, for each output of a rule: a part's real and its imaginary side. */
+  double *series, *values, *work;
+  bool is_zero[2 * MEDIUM_PARTS]; /* of each series */
   enclosure *found;
   double *results;
   double work_left; /* instructions that may yet be run in search of what hides */
@@ -26,8 +28,9 @@ typedef struct {
   const program *rule;
   box area;
   part_set parts; /* those that count */
-  /* From fit_sample: of each part, the largest size and the last Legendre coefficients. */
-  double top[MEDIUM_PARTS], tail[MEDIUM_PARTS];
+  /* From fit_sample: of each part, the largest size, and its first and last Legendre coefficients.
+   */
+  double top[MEDIUM_PARTS], mean[MEDIUM_PARTS], tail[MEDIUM_PARTS];
   double index; /* the largest |n| */
 } medium_fit;
 
