@@ -139,7 +139,7 @@ static bool split_for_mass(mapper *self, int part) {
   for (const tile *t = self->list->tiles; t < self->list->tiles + count; t++) {
     least += t->is_unbounded ? 0 : t->low[part] * side_of(t) * side_of(t);
     unknown += slack(t, part);
-    worst = fmax(worst, slack(t, part));
+    worst = greater(slack(t, part), worst);
   }
   bool any = false;
   for (int i = 0; i < count && unknown > (MASS_RATIO - 1) * least && self->mass_tiles < MASS_TILES;
@@ -168,7 +168,7 @@ static bool is_within_rim(const medium *m, box area, double level) {
 
 static bool is_greedy(const medium *m, const tile *own) {
   for (int part = 0; part < GIVEN_PARTS; part++)
-    if (own->radiated[part] > GREEDY * medium_allowance(m, part))
+    if (own->radiated[part] > 0 && own->radiated[part] > GREEDY * medium_allowance(m, part))
       return true;
   return false;
 }

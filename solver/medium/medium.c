@@ -103,8 +103,10 @@ done:
 
 part_set medium_showing(const medium *self, box area) {
   const part_set all = (1U << MEDIUM_PARTS) - 1;
+  if (medium_is_bare(self))
+    return all;
   const cx center = (area.low + area.high) / 2 - self->origin;
-  const double reach = cabs(area.high - area.low) / 2;
+  const double reach = length_of(area.high - area.low) / 2;
   const box showing = box_overlap(area, self->open);
   if (reach > 0 ? cimag(showing.high) <= cimag(showing.low) : box_distance(area, self->open) > 0)
     return 0;
@@ -189,9 +191,13 @@ pal_status medium_at(const medium *self, part_set wanted, int count, const cx *x
     for (int image = self->repeats[part].first; image <= self->repeats[part].last; image++)
       if (is_given(self->parts + part) && has_part(wanted, part))
         TRY(add_image(self, part, image, count, x, values, error));
-  const bool has_density = !is_given(density_of(self)) || has_part(wanted, PART_INVERSE);
-  for (int i = 0; i < count; i++)
-    TRY(check_value(self, has_density, x[i], values + i, error));
+  const bool is_uniform = !is_given(density_of(self)),
+             has_density = is_uniform || has_part(wanted, PART_INVERSE);
+  for (int i = 0; i < count; i++) {
+    const cx *part = values[i].part;
+    if (!is_uniform || !is_finite(part[PART_N] + part[PART_F]) || cimag(part[PART_N]) < 0)
+      TRY(check_value(self, has_density, x[i], values + i, error));
+  }
 done:
   return status;
 }
@@ -257,6 +263,6 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
 double medium_share(const medium *self, const double size[MEDIUM_PARTS]) {
   double share = 0;
   for (int i = 0; i < GIVEN_PARTS; i++)
-    share = size[i] > 0 ? fmax(share, size[i] / self->peak[i]) : share;
+    share = size[i] > 0 ? greater(size[i] / self->peak[i], share) : share;
   return share;
 }

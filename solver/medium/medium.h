@@ -116,6 +116,12 @@ pal_status medium_at(const medium *self, part_set wanted, int count, const cx *x
 pal_status medium_apply(const void *context, int made_of, int count, const cx *x,
                         medium_value *values, pal_error *error);
 
+/* Whether nothing is hidden: by a body, a wall, or the edges of a period. */
+static inline bool medium_is_bare(const medium *self) {
+  return !self->bodies->drawing.outline_count && isinf(cimag(self->open.low)) &&
+         isinf(cimag(self->open.high));
+}
+
 /* The parts that no body hides throughout a box. */
 part_set medium_showing(const medium *self, box area);
 
@@ -140,7 +146,7 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error);
 void medium_drop_seams(medium *self, const char *cause, cx at);
 
 /* Sets the peaks, masses and faint sizes of these parts, and marks the tiles to keep. Returns the
- * box of those. */
+ * box of those; of a sample, only its point counts. */
 box medium_sift(medium *self, part_set parts, tile_list *list);
 
 /* The integral of a part that may be left out. */

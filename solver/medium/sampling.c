@@ -4,7 +4,8 @@
 
 /* The wide search covers the extent with BOX_POINTS^2 points. Without one it is a spiral with
  * square cells, SPIRAL_POINTS to a turn, from FARTHEST / k to NEAREST / k. If it finds nothing it
- * is repeated, FINER times as fine. All were chosen so that the first search takes about 5 ms. */
+ * is repeated, FINER times as fine. All were chosen so that the first search takes a millisecond or
+ * two. */
 enum { BOX_POINTS = 96, FINER = 8, ZOOM_POINTS = 56, MOST_ZOOMS = 8 };
 static const double SPIRAL_POINTS = 120.3, FARTHEST = 2e4, NEAREST = 1e-5;
 /* Where a point lies in its cell: off the middle, to miss the axes, on which formulas are often
@@ -14,6 +15,11 @@ static const double OFFSET[] = {0.43, 0.61}, SPIRAL_START = 0.1;
 static const double SPARE = 0.03;
 /* The box has closed in once its size changes by less than this share. */
 static const double STILL = 0.1;
+/* Most of the spiral lies next to its centre, where a medium is as a rule level. Once LEVEL_TURNS
+ * have stayed within a factor LEVEL of one sample, a tile stands for THINNING^2 such samples; it
+ * then lies within those turns. All are still taken, and any that differs starts the count anew. */
+enum { LEVEL_TURNS = 4, THINNING = 4 };
+static const double LEVEL = 1.25;
 
 /* Points that wait to be measured together, each the middle of a square. */
 typedef struct {
@@ -25,6 +31,9 @@ typedef struct {
   double sides[MEDIUM_BATCH];
   pal_status status;
   pal_error *error;
+  /* On a spiral: the samples in LEVEL_TURNS, or 0; the level ones in a row; the first's sizes. */
+  int patience, run;
+  double level[GIVEN_PARTS];
 } surveyor;
 
 static void set_side(tile *self, double side) {
@@ -33,37 +42,57 @@ static void set_side(tile *self, double side) {
     self->radiated[i] = self->size[i] * side * side;
 }
 
-static tile measured(cx x, double side, const departure *value) {
-  tile own = {.at = x, .is_sample = true};
+static void find_sizes(const departure *value, double sizes[MEDIUM_PARTS]) {
   for (int i = 0; i < MEDIUM_PARTS; i++)
-    own.size[i] = fabs(creal(value->part[i])) + fabs(cimag(value->part[i]));
+    sizes[i] = fabs(creal(value->part[i])) + fabs(cimag(value->part[i]));
+}
+
+/* The factor on the side of a sample's tile: 0 if another stands for it. */
+static int thinning(surveyor *self, const double *sizes) {
+  bool is_level = self->patience;
   for (int i = 0; i < GIVEN_PARTS; i++)
-    own.low[i] = own.top[i] = own.size[i];
-  set_side(&own, side);
-  return own;
+    is_level &= sizes[i] <= LEVEL * self->level[i] && self->level[i] <= LEVEL * sizes[i];
+  if (!is_level) {
+    COPY(self->level, sizes, GIVEN_PARTS);
+    self->run = 0;
+  }
+  const int beyond = self->run++ - self->patience;
+  return beyond <= 0 ? 1 : (beyond - 1) % (THINNING * THINNING) ? 0 : THINNING;
+}
+
+static void add_tile(surveyor *self, cx x, double side, const double *sizes) {
+  tile_list *list = self->list;
+  if (!(list->tiles =
+            pool_grow(self->memory, list->tiles, list->count, &list->capacity, sizeof(tile)))) {
+    self->status = NO_MEMORY(self->error);
+    return;
+  }
+  tile *own = list->tiles + list->count++;
+  own->at = x;
+  own->is_sample = true, own->is_unbounded = own->is_kept = false;
+  COPY(own->size, sizes, MEDIUM_PARTS);
+  COPY(own->low, sizes, GIVEN_PARTS);
+  COPY(own->top, sizes, GIVEN_PARTS);
+  set_side(own, side);
 }
 
 static void flush(surveyor *self) {
-  tile_list *list = self->list;
   departure values[MEDIUM_BATCH];
   if (!self->status)
     self->status = medium_at(self->medium, self->medium->callbacks, self->count, self->points,
                              values, self->error);
   for (int i = 0; i < self->count && !self->status; i++) {
-    const cx *part = values[i].part;
-    if (part[PART_N] == 0 && part[PART_F] == 0 && part[PART_DENSITY] == 0)
-      continue;
-    if ((list->tiles =
-             pool_grow(self->memory, list->tiles, list->count, &list->capacity, sizeof(tile))))
-      list->tiles[list->count++] = measured(self->points[i], self->sides[i], values + i);
-    else
-      self->status = NO_MEMORY(self->error);
+    double sizes[MEDIUM_PARTS];
+    find_sizes(values + i, sizes);
+    const int factor = thinning(self, sizes);
+    if (factor && sizes[PART_N] + sizes[PART_F] + sizes[PART_DENSITY] > 0)
+      add_tile(self, self->points[i], factor * self->sides[i], sizes);
   }
   self->count = 0;
 }
 
 static void visit(surveyor *self, cx x, double side) {
-  if (medium_showing(self->medium, box_about(x, 0))) {
+  if (medium_is_bare(self->medium) || medium_showing(self->medium, box_about(x, 0))) {
     self->sides[self->count] = side;
     self->points[self->count++] = x;
   }
@@ -74,10 +103,13 @@ static void visit(surveyor *self, cx x, double side) {
 static void scan_spiral(surveyor *self, cx center, double turn) {
   const double k = self->medium->problem->k;
   const cx step = exp(-TWO_PI / (turn * turn)) * cis(TWO_PI / turn);
-  for (cx x = FARTHEST * cis(SPIRAL_START); !self->status && norm2(x) > NEAREST * NEAREST;
+  const double nearest = NEAREST / k, cell = TWO_PI / turn;
+  self->patience = (int)(LEVEL_TURNS * turn), self->run = 0;
+  for (cx x = FARTHEST / k * cis(SPIRAL_START); !self->status && norm2(x) > nearest * nearest;
        x *= step)
-    visit(self, center + x / k, sqrt(norm2(x)) / k * TWO_PI / turn);
+    visit(self, center + x, cell * length_of(x));
   flush(self);
+  self->patience = 0;
 }
 
 /* Earlier samples in it now stand for no more than the new ones do. Returns their spacing. */
@@ -119,7 +151,11 @@ static double share_at(surveyor *self, cx x) {
                    : medium_at(self->medium, self->medium->callbacks, 1, &x, &value, &cause);
   if (!self->status && status == PAL_CANCELLED)
     share_failure(&self->status, self->error, status, &cause);
-  return status ? NAN : medium_share(self->medium, measured(x, 0, &value).size);
+  if (status)
+    return NAN;
+  double sizes[MEDIUM_PARTS];
+  find_sizes(&value, sizes);
+  return medium_share(self->medium, sizes);
 }
 
 /* Where the medium ends on the way from `inside` to `outside`; NaN if it only fades there. */
@@ -158,15 +194,6 @@ static void find_edge(surveyor *self, cx center, double radius) {
   m->edge_radius = cabs(end[0] - middle);
 }
 
-/* Of the points of the tiles that are kept. */
-static box sift(surveyor *self) {
-  box found = EMPTY_BOX;
-  medium_sift(self->medium, self->medium->callbacks, self->list);
-  for (const tile *t = self->list->tiles; t && t < self->list->tiles + self->list->count; t++)
-    found = t->is_kept ? box_union(found, box_about(t->at, 0)) : found;
-  return found;
-}
-
 pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, pal_error *error) {
   surveyor scout = {.memory = memory, .medium = self, .list = list, .error = error};
   box found = EMPTY_BOX;
@@ -177,7 +204,7 @@ pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, 
     if (missing)
       search(&scout, fineness);
     if (missing && !scout.status)
-      found = sift(&scout);
+      found = medium_sift(self, self->callbacks, list);
   }
   double width = 0, spacing = 2 * self->reach / BOX_POINTS;
   for (int zoom = 0; !scout.status && is_finite(found.low); zoom++) {
@@ -193,7 +220,7 @@ pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, 
     spacing =
         scan_box(&scout, box_union(box_about(found.low, margin), box_about(found.high, margin)),
                  ZOOM_POINTS);
-    found = scout.status ? found : sift(&scout);
+    found = scout.status ? found : medium_sift(self, self->callbacks, list);
   }
   return scout.status;
 }

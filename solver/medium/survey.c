@@ -28,36 +28,38 @@ double medium_allowance(const medium *self, int part) {
   return self->negligible * fmin(self->mass[part], part == PART_F ? INFINITY : 1 / (k * k));
 }
 
+enum { LOWEST = DBL_MIN_EXP - DBL_MANT_DIG, OCTAVES = DBL_MAX_EXP - LOWEST };
+
+/* Just below the highest power of two under which the tiles radiate no more than the allowance. */
+static double faint_size(const medium *self, int part, const double by_octave[OCTAVES]) {
+  const double allowance = medium_allowance(self, part);
+  double total = 0;
+  int octave = 0;
+  while (octave < OCTAVES - 1 && (total += by_octave[octave]) <= allowance)
+    octave++;
+  return fmin(nextafter(ldexp(1, octave + LOWEST), 0), self->negligible * self->peak[part]);
+}
+
 /* The mass is no more than the tiles can radiate, so they are never all left out. */
 static void weigh(medium *self, int part, const tile_list *list) {
-  double sampled = 0, bounded = 0, radiated = 0, peak = 0, top = 0;
+  double sampled = 0, bounded = 0, radiated = 0, peak = 0, top = 0, by_octave[OCTAVES] = {0};
   for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
     sampled += t->size[part] * area_of(t->area);
-    peak = fmax(peak, t->size[part]);
+    peak = greater(t->size[part], peak);
     radiated += part < GIVEN_PARTS ? t->radiated[part] : INFINITY;
-    if (part < GIVEN_PARTS && isfinite(t->top[part]))
-      bounded += t->top[part] * area_of(t->area), top = fmax(top, t->top[part]);
+    if (part < GIVEN_PARTS && t->top[part] > 0 && isfinite(t->top[part])) {
+      bounded += t->top[part] * area_of(t->area), top = greater(t->top[part], top);
+      by_octave[ilogb(t->top[part]) - LOWEST] += t->radiated[part];
+    }
   }
   self->peak[part] = peak > 0 ? peak : top;
   self->mass[part] = fmin(fmax(sampled, OF_BOUNDS * bounded), radiated);
+  if (part < GIVEN_PARTS)
+    self->faint[part] = faint_size(self, part, by_octave);
 }
 
 static bool is_speck(const tile *own, int part, double allowance) {
   return !own->is_sample && part != PART_DENSITY && own->radiated[part] <= SPECK * allowance;
-}
-
-/* Just below the highest power of two under which the tiles radiate no more than the allowance. */
-static double faint_size(const medium *self, int part, const tile_list *list) {
-  enum { LOWEST = DBL_MIN_EXP - DBL_MANT_DIG, OCTAVES = DBL_MAX_EXP - LOWEST };
-  const double allowance = medium_allowance(self, part);
-  double radiated[OCTAVES] = {0}, total = 0;
-  for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++)
-    if (t->top[part] > 0 && isfinite(t->top[part]))
-      radiated[ilogb(t->top[part]) - LOWEST] += t->radiated[part];
-  int octave = 0;
-  while (octave < OCTAVES - 1 && (total += radiated[octave]) <= allowance)
-    octave++;
-  return fmin(nextafter(ldexp(1, octave + LOWEST), 0), self->negligible * self->peak[part]);
 }
 
 box medium_sift(medium *self, part_set parts, tile_list *list) {
@@ -65,11 +67,8 @@ box medium_sift(medium *self, part_set parts, tile_list *list) {
   for (int part = 0; part < MEDIUM_PARTS; part++)
     if (has_part(parts, part))
       weigh(self, part, list);
-  for (int part = 0; part < GIVEN_PARTS; part++) {
+  for (int part = 0; part < GIVEN_PARTS; part++)
     allowances[part] = medium_allowance(self, part);
-    if (has_part(parts, part))
-      self->faint[part] = faint_size(self, part, list);
-  }
   box bounds = EMPTY_BOX;
   for (tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
     t->is_kept = t->is_unbounded;
@@ -77,33 +76,30 @@ box medium_sift(medium *self, part_set parts, tile_list *list) {
       t->is_kept = t->top[part] > self->faint[part] && !is_speck(t, part, allowances[part]) &&
                    (t->top[part] > BEYOND_RIM * self->faint[part] || !self->rim ||
                     curve_encloses(self->rim, t->at - self->origin, 1 - RIM_CLEARANCE));
-    bounds = t->is_kept ? box_union(bounds, t->area) : bounds;
+    bounds = t->is_kept ? box_union(bounds, t->is_sample ? (box){t->at, t->at} : t->area) : bounds;
   }
   return bounds;
 }
 
 /* Moves the kept tiles to the support, and adds up what the others radiate. */
-static void collect(pool *memory, medium *self, const tile_list *list, double *left_out) {
-  tile_list *support = &self->support;
+static void collect(medium *self, const tile_list *list, double *left_out) {
   for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
     for (int part = 0; part < GIVEN_PARTS && !t->is_kept; part++)
       left_out[part] += t->radiated[part];
     if (!t->is_kept)
       continue;
-    support->tiles =
-        pool_grow(memory, support->tiles, support->count, &support->capacity, sizeof *t);
-    if (!support->tiles)
-      return;
-    support->tiles[support->count++] = *t;
+    self->support.tiles[self->support.count++] = *t;
     self->bounds = box_union(self->bounds, t->area);
   }
 }
 
 static const tile *highest_tile(const medium *self) {
   const tile *highest = self->support.tiles;
+  double most = 0;
   for (const tile *t = highest; t < self->support.tiles + self->support.count; t++) {
-    const double gain = medium_share(self, t->size) - medium_share(self, highest->size);
-    highest = gain > 0 || (gain == 0 && cabs(t->at) < cabs(highest->at)) ? t : highest;
+    const double share = medium_share(self, t->size);
+    if (share > most || (share == most && norm2(t->at) < norm2(highest->at)))
+      highest = t, most = share;
   }
   return highest;
 }
@@ -119,7 +115,7 @@ static pal_status check_support(const medium *self, pal_error *error) {
     if (t->is_unbounded && (!invalid || cabs(t->at) < cabs(invalid->at)) &&
         medium_at(self, self->formulas, 1, &t->at, &unused, NULL))
       invalid = t;
-    if (cabs(t->at - highest->at) + cabs(t->area.high - t->area.low) > farthest &&
+    if (length_of(t->at - highest->at) + length_of(t->area.high - t->area.low) > farthest &&
         (!far || fabs(cabs(t->at) - farthest) < fabs(cabs(far->at) - farthest)))
       far = t;
   }
@@ -207,9 +203,11 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
     TRY(medium_bound_formulas(&scratch, self, lists, error));
   if (self->callbacks)
     TRY(medium_sample_callbacks(&scratch, self, lists + 1, error));
-  for (int i = 0; i < COUNT(lists); i++)
-    collect(memory, self, lists + i, left_out);
+  self->support.capacity = lists[0].count + lists[1].count;
+  self->support.tiles = NEW_RAW(memory, tile, self->support.capacity);
   CHECK_POOL(memory, error);
+  for (int i = 0; i < COUNT(lists); i++)
+    collect(self, lists + i, left_out);
   if (!self->support.count)
     goto done;
   TRY(check_support(self, error));
