@@ -28,6 +28,8 @@ bool delaunay_in_circle(const delaunay *self, int edge, cx x) {
   const cx a = edge_start(self, edge) - x, b = edge_start(self, next_edge(edge)) - x,
            c = edge_start(self, previous_edge(edge)) - x;
   const double terms[] = {norm2(a) * cross(b, c), norm2(b) * cross(c, a), norm2(c) * cross(a, b)};
+  if (terms[0] + terms[1] + terms[2] <= 0)
+    return false;
   const double sizes = sqrt(norm2(a) * norm2(b) * norm2(c) * (norm2(a) + norm2(b) + norm2(c)));
   return terms[0] + terms[1] + terms[2] >
          CLEARLY * (fabs(terms[0]) + fabs(terms[1]) + fabs(terms[2])) + 1e-14 * sizes;

@@ -11,8 +11,9 @@
 /* Triangle t has half-edges 3t, 3t + 1 and 3t + 2, counter-clockwise. */
 typedef struct {
   int origin;
-  int twin;  /* -1 on the outer box */
-  int label; /* the caller's, if the edge is held; its twin has the opposite */
+  int twin;    /* -1 on the outer box */
+  int label;   /* the caller's, if the edge is held; its twin has the opposite */
+  int verdict; /* the caller's; 0 while the edge is new */
 } half_edge;
 
 typedef struct {

@@ -16,7 +16,7 @@ static const double FINEST = 30;
  */
 typedef struct {
   int edge[4];
-  double skew;
+  int skew; /* in microradians, so that round-off does not decide */
 } cell;
 
 static const int SIDE_OF[4] = {2, 1, 3, 0}, CORNER_OF[4] = {0, 1, 3, 2};
@@ -28,19 +28,21 @@ typedef struct {
 } tiling;
 
 static bool is_curved(const triangulation *source, int edge) {
+  if (!source->net.edges[edge].label)
+    return false;
   const arc along = arc_on(source, edge);
   return !arc_is_straight(&along);
 }
 
-static cx edge_chord(const triangulation *source, int edge) {
+static inline cx edge_chord(const triangulation *source, int edge) {
   return edge_start(&source->net, next_edge(edge)) - edge_start(&source->net, edge);
 }
 
 static cx edge_direction(const triangulation *source, int edge, double s) {
+  if (!source->net.edges[edge].label)
+    return edge_chord(source, edge);
   const arc along = arc_on(source, edge);
   cx tangent;
-  if (!along.curve)
-    return edge_chord(source, edge);
   arc_at(&along, s, &tangent);
   return tangent * (along.to - along.from);
 }
@@ -49,22 +51,26 @@ static int corner_at(const triangulation *source, int edge) {
   return source->corner[source->net.edges[edge].origin];
 }
 
-/* It starts from a curved side, if it has one, so that congruent ones are laid alike. */
-static cell make_quadrilateral(const triangulation *source, int diagonal) {
+/* False if it is too skew, or has a corner. It starts from a curved side, if it has one, so that
+ * congruent ones are laid alike. */
+static bool make_quadrilateral(const triangulation *source, int diagonal, cell *self) {
   const int twin = source->net.edges[diagonal].twin;
   const int round[] = {next_edge(diagonal), previous_edge(diagonal), next_edge(twin),
                        previous_edge(twin)};
-  cell self = {.skew = 0};
+  double most = 0; /* the skew's tangent */
   int first = 0;
   for (int i = 3; i >= 0; i--) {
-    const double turn = carg(edge_direction(source, round[(i + 1) % 4], 0) *
-                             conj(edge_direction(source, round[i], 1)));
-    self.skew = fmax(self.skew, corner_at(source, round[i]) >= 0 ? M_PI : fabs(turn - M_PI / 2));
+    const cx in = edge_direction(source, round[i], 1),
+             out = edge_direction(source, round[(i + 1) % 4], 0);
+    if (corner_at(source, round[i]) >= 0 || !(fabs(dot(in, out)) < tan(MOST_SKEW) * cross(in, out)))
+      return false;
+    most = greater(most, fabs(dot(in, out)) / cross(in, out));
     first = is_curved(source, round[i]) ? i : first;
   }
+  self->skew = (int)lround(1e6 * atan(most));
   for (int i = 0; i < 4; i++)
-    self.edge[i] = round[(first + i) % 4];
-  return self;
+    self->edge[i] = round[(first + i) % 4];
+  return true;
 }
 
 /* The apex is at a corner; or else it faces a curved side; or else the shortest. */
@@ -84,10 +90,7 @@ static cell make_triangle(const triangulation *source, int triangle) {
 
 static int by_skew(const void *first, const void *second) {
   const cell *a = first, *b = second;
-  const long coarse[] = {lround(1e6 * a->skew),
-                         lround(1e6 * b->skew)}; /* so that round-off does not decide */
-  return coarse[0] != coarse[1] ? (coarse[0] > coarse[1]) - (coarse[0] < coarse[1])
-                                : memcmp(a->edge, b->edge, sizeof a->edge);
+  return a->skew != b->skew ? a->skew - b->skew : memcmp(a->edge, b->edge, sizeof a->edge);
 }
 
 /* The squarest pairs go first. */
@@ -102,10 +105,8 @@ static void pair_up(pool *memory, tiling *self) {
     return;
   for (int edge = 0; edge < net->edge_count; edge++)
     if (edge < net->edges[edge].twin && !net->edges[edge].label &&
-        source->paint[edge / 3] != UNMESHED) {
-      cells[pairs] = make_quadrilateral(source, edge);
-      pairs += cells[pairs].skew <= MOST_SKEW;
-    }
+        source->paint[edge / 3] != UNMESHED)
+      pairs += make_quadrilateral(source, edge, cells + pairs);
   qsort(cells, pairs, sizeof *cells, by_skew);
   for (size_t i = 0; i < pairs; i++) {
     bool *halves[] = {used + cells[i].edge[0] / 3, used + cells[i].edge[2] / 3};
@@ -154,31 +155,42 @@ static int distorting_edge(const triangulation *source, const cell *at) {
   }
   if (worst < 0)
     return -1;
-  patch shape = make_patch(source, at);
-  cx x[POINTS], x_u[2][POINTS], x_v[2][POINTS];
-  for (int straight = 0; straight < 2; straight++) {
-    patch_map(&shape, SIZE, survey, SIZE, survey, x, x_u[straight], x_v[straight]);
-    CLEAR(shape.curved, 4);
-  }
+  const patch shape = make_patch(source, at);
+  cx x[POINTS], x_u[POINTS], x_v[POINTS];
+  patch_map(&shape, SIZE, survey, SIZE, survey, x, x_u, x_v);
+  const cx *c = shape.corner;
   /* Towards a contact, a cusp narrows with the square of the distance. */
   const int apex = corner_at(source, at->edge[0]);
   const bool is_cusp = apex >= 0 && source->request->corners[apex].is_contact &&
                        segment_on(source, at->edge[0]) && segment_on(source, at->edge[2]);
-  for (int i = is_cusp ? SIZE : 0; i < POINTS; i++)
-    if (!(cross(x_u[0][i], x_v[0][i]) >
-          LEAST_JACOBIAN * (is_cusp ? survey[i / SIZE] : 1) * cross(x_u[1][i], x_v[1][i])))
-      return worst;
+  for (int i = is_cusp; i < SIZE; i++) {
+    const double u = survey[i], least = LEAST_JACOBIAN * (is_cusp ? u : 1);
+    const cx across = (1 - u) * (c[2] - c[0]) + u * (c[3] - c[1]);
+    const double of_chords[] = {cross(c[1] - c[0], across),
+                                cross(c[3] - c[2], across)}; /* at v = 0 and 1 */
+    for (int j = 0; j < SIZE; j++)
+      if (!(cross(x_u[i * SIZE + j], x_v[i * SIZE + j]) >
+            least * ((1 - survey[j]) * of_chords[0] + survey[j] * of_chords[1])))
+        return worst;
+  }
   return -1;
 }
 
 /* Returns whether there were any. */
 static bool split_distorting(pool *memory, const tiling *self) {
+  enum { BATCH = 64 };
   triangulation *source = self->source;
   const int count = source->count;
   int *marked = NEW(memory, int, count); /* with its last vertex, which a mirrored split changes */
+  int *faults = NEW_RAW(memory, int, self->count);
   bool any = false;
-  for (int i = 0; marked && i < self->count; i++) {
-    const int edge = distorting_edge(source, self->cells + i);
+  if (memory->failed)
+    return false;
+#pragma omp parallel for schedule(dynamic, BATCH) if (self->count > 4 * BATCH)
+  for (int i = 0; i < self->count; i++)
+    faults[i] = distorting_edge(source, self->cells + i);
+  for (int i = 0; i < self->count; i++) {
+    const int edge = faults[i];
     any |= edge >= 0;
     if (edge >= 0)
       marked[segment_on(source, edge) - source->segments] = segment_on(source, edge)->ends[1];

@@ -18,14 +18,22 @@ static const double WIDENING = 1.5;
  */
 static const double LONG_SIDE = 1.1, LONG_DIAGONAL = 1.5, LONG_BY_FEATURE = 1.5, LONG_SEGMENT = 1.3;
 
+enum { SHORT_ENOUGH = 1, TOO_LONG }; /* verdicts on an edge */
+
 static double angle_at(const delaunay *net, int edge) {
   const cx x = edge_start(net, edge);
   return carg((edge_start(net, previous_edge(edge)) - x) *
               conj(edge_start(net, next_edge(edge)) - x));
 }
 
-static cx edge_vector(const delaunay *net, int edge) {
+static inline cx edge_vector(const delaunay *net, int edge) {
   return edge_start(net, next_edge(edge)) - edge_start(net, edge);
+}
+
+/* Whether the angle at its start is under LEAST_ANGLE. */
+static bool is_sharp(const delaunay *net, int edge) {
+  const cx out = edge_vector(net, edge), back = -edge_vector(net, previous_edge(edge));
+  return cross(out, back) < tan(LEAST_ANGLE * DEGREE) * dot(out, back);
 }
 
 /* The held half-edge from a vertex that runs most nearly along `direction`; or -1. */
@@ -88,6 +96,24 @@ static cx off_centre(const delaunay *net, int short_side) {
   return length_of(centre - middle) > reach * length_of(side) ? middle + I * reach * side : centre;
 }
 
+/* Judges the new edges of meshed triangles by the features, each from one of its halves. */
+static void judge_edges(const triangulation *self) {
+  enum { BATCH = 256 };
+  const delaunay *net = &self->net;
+#pragma omp parallel for schedule(dynamic, BATCH) if (net->edge_count > 4 * BATCH)
+  for (int edge = 0; edge < net->edge_count; edge++) {
+    half_edge *own = net->edges + edge;
+    if (own->twin < edge || own->verdict ||
+        (self->paint[edge / 3] == UNMESHED && self->paint[own->twin / 3] == UNMESHED))
+      continue;
+    const cx side = edge_vector(net, edge), middle = edge_start(net, edge) + side / 2;
+    const double needed = length_of(side) / LONG_BY_FEATURE;
+    own->verdict = net->edges[own->twin].verdict =
+        sizing_by_features(self->request->sizes, middle, needed, NULL) < needed ? TOO_LONG
+                                                                                : SHORT_ENOUGH;
+  }
+}
+
 static bool find_fault(const triangulation *self, int triangle, complaint *result) {
   const delaunay *net = &self->net;
   const int first = 3 * triangle;
@@ -102,7 +128,6 @@ static bool find_fault(const triangulation *self, int triangle, complaint *resul
   }
   const double least = result->size = length_of(edge_vector(net, shortest)),
                most = length_of(edge_vector(net, longest));
-  result->cure = circumcentre(net, first);
   for (int edge = first; edge < first + 3; edge++) {
     const int at = self->corner[net->edges[edge].origin];
     if (at >= 0 && self->corner[net->edges[next_edge(edge)].origin] >= 0) {
@@ -110,24 +135,24 @@ static bool find_fault(const triangulation *self, int triangle, complaint *resul
       return true;
     }
     if (at >= 0 && angle_at(net, edge) > widest_wedge(self->request->corners + at) &&
-        least > self->finest)
+        least > self->finest) {
+      result->cure = circumcentre(net, first);
       return true;
+    }
   }
   if (least <= self->finest)
     return false;
   const int sharpest = previous_edge(shortest);
-  if (angle_at(net, sharpest) < LEAST_ANGLE * DEGREE && !may_be_sharp(self, sharpest, &(int){-1})) {
+  if (is_sharp(net, sharpest) && !may_be_sharp(self, sharpest, &(int){-1})) {
     result->cure = off_centre(net, shortest);
     return true;
   }
-  const sizing *sizes = self->request->sizes;
-  const double by_wave = sizes->wave_sizes[self->paint[triangle]];
+  const double by_wave = self->request->sizes->wave_sizes[self->paint[triangle]];
   bool large = most > LONG_DIAGONAL * by_wave || lengths - most - least > LONG_SIDE * by_wave;
-  for (int edge = first; edge < first + 3 && !large; edge++) {
-    const cx side = edge_vector(net, edge);
-    const double needed = length_of(side) / LONG_BY_FEATURE;
-    large = sizing_by_features(sizes, edge_start(net, edge) + side / 2, needed, NULL) < needed;
-  }
+  for (int edge = first; edge < first + 3; edge++)
+    large |= net->edges[edge].verdict == TOO_LONG;
+  if (large)
+    result->cure = circumcentre(net, first);
   return large;
 }
 
@@ -171,8 +196,7 @@ static void cure(triangulation *self, const complaint *bad) {
   surroundings seen = triangulation_look(self, edge, bad->cure);
   for (int i = 0, at = edge; i < 3 && seen.crowded >= 0; i++, at = next_edge(at)) {
     int overlong = -1;
-    if (angle_at(net, at) < LEAST_ANGLE * DEGREE && !may_be_sharp(self, at, &overlong) &&
-        overlong >= 0)
+    if (is_sharp(net, at) && !may_be_sharp(self, at, &overlong) && overlong >= 0)
       seen.crowded =
           segment_on(self, at) ? overlong : net->edges[overlong].twin; /* as seen from the gap */
   }
@@ -212,6 +236,7 @@ void triangulation_refine(triangulation *self) {
     if (self->status || !bad)
       return;
     size_t count = 0;
+    judge_edges(self);
     for (int t = 0; t < self->net.edge_count / 3; t++)
       count += self->paint[t] != UNMESHED && find_fault(self, t, bad + count);
     qsort(bad, count, sizeof *bad, by_size);

@@ -34,19 +34,22 @@ static void tally_add(tally *self, double t, double total) {
 /* In steps of at most a third of an element. */
 static void survey(const triangulation *self, const border *b, arc part, int depth, tally *wanted) {
   enum { LEAST_DEPTH = 3, MOST_DEPTH = 48 };
-  cx tangent;
-  const cx middle = arc_at(&part, 0.5, &tangent);
-  const double length = length_of(tangent) * (part.to - part.from);
-  const double chord = length_of(arc_at(&part, 1, NULL) - arc_at(&part, 0, NULL));
-  const double size = border_size(self, b, middle), half = (part.from + part.to) / 2;
   if (wanted->memory->failed || wanted->rows[wanted->count - 1][1] > self->request->most_vertices)
     return;
-  if (depth < LEAST_DEPTH || (3 * fmax(length, chord) > size && depth < MOST_DEPTH)) {
-    survey(self, b, (arc){part.curve, part.from, half}, depth + 1, wanted);
-    survey(self, b, (arc){part.curve, half, part.to}, depth + 1, wanted);
-  } else {
-    tally_add(wanted, part.to, wanted->rows[wanted->count - 1][1] + length / size);
+  if (depth >= LEAST_DEPTH) {
+    cx tangent;
+    const double size = border_size(self, b, arc_at(&part, 0.5, &tangent));
+    const double length = length_of(tangent) * (part.to - part.from);
+    if (depth == MOST_DEPTH ||
+        (3 * length <= size &&
+         3 * length_of(arc_at(&part, 1, NULL) - arc_at(&part, 0, NULL)) <= size)) {
+      tally_add(wanted, part.to, wanted->rows[wanted->count - 1][1] + length / size);
+      return;
+    }
   }
+  const double half = (part.from + part.to) / 2;
+  survey(self, b, (arc){part.curve, part.from, half}, depth + 1, wanted);
+  survey(self, b, (arc){part.curve, half, part.to}, depth + 1, wanted);
 }
 
 /* Lists the segment, halved until polynomials follow it. Its ends are set later. */

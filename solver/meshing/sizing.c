@@ -25,7 +25,7 @@ double sizing_by_features(const sizing *self, cx x, double most, const feature *
   /* Features that allow the same but for round-off need not all be visited. */
   for (int i; (i = box_search_next(&search, most * (1 - 1e-9))) >= 0;) {
     const feature *f = self->features + i;
-    const double size = f->size + fmax(0, sqrt(norm2(x - f->at)) - f->radius);
+    const double size = f->size + greater(length_of(x - f->at) - f->radius, 0);
     if (size < most)
       most = size, least = f;
   }

@@ -157,7 +157,7 @@ surroundings triangulation_look(const triangulation *self, int edge, cx x) {
   for (int depth = 3, visits = 0; depth > 0; visits++) {
     const int at = stack[--depth], twin = net->edges[at].twin;
     const cx a = edge_start(net, at) - x, b = edge_start(net, next_edge(at)) - x;
-    seen.nearest = fmin(seen.nearest, sqrt(norm2(a)));
+    seen.nearest = lesser(length_of(a), seen.nearest);
     if (net->edges[at].label) {
       const double cosine = cross(a, b) <= 0 ? -2 : dot(a, b) / sqrt(norm2(a) * norm2(b));
       if (cosine < widest)
