@@ -3,8 +3,6 @@
 
 #include "core/base/basis.h"
 
-#include <stdlib.h>
-
 cx arc_at(const arc *self, double s, cx *tangent) {
   return curve_at_side(self->curve, self->from + s * (self->to - self->from),
                        (self->from + self->to) / 2, tangent);
@@ -94,13 +92,20 @@ int mesh_beyond(const mesh *self, int index, int side) {
 }
 
 typedef struct {
-  long key;
+  int ends[2]; /* rising */
   int *edge;
 } keyed_side;
 
-static int by_key(const void *a, const void *b) {
-  long left = ((const keyed_side *)a)->key, right = ((const keyed_side *)b)->key;
-  return (left > right) - (left < right);
+/* A stable sort by one end. `starts` has room for every vertex, and one more. */
+static void sort_by_end(const mesh *self, int end, int count, const keyed_side *in, int *starts,
+                        keyed_side *out) {
+  CLEAR(starts, self->vertex_count + 1);
+  for (int i = 0; i < count; i++)
+    starts[in[i].ends[end] + 1]++;
+  for (int v = 0; v < self->vertex_count; v++)
+    starts[v + 1] += starts[v];
+  for (int i = 0; i < count; i++)
+    out[starts[in[i].ends[end]]++] = in[i];
 }
 
 /* Lists the sides on the rim, and counts them. `list` may be NULL. */
@@ -122,16 +127,19 @@ static int list_rim(const mesh *self, rim_side *list) {
 }
 
 pal_status mesh_finish(pool *memory, mesh *self, pal_error *error) {
-  keyed_side *sides = NEW(memory, keyed_side, 4L * self->element_count);
+  pal_status status;
+  pool scratch = {0};
+  keyed_side *sides = NEW_RAW(&scratch, keyed_side, 8L * self->element_count);
+  int *starts = NEW_RAW(&scratch, int, self->vertex_count + 1);
   self->rims = NEW(memory, rim_side, list_rim(self, NULL));
-  if (memory->failed)
-    return NO_MEMORY(error);
+  CHECK_POOL(&scratch, error);
+  CHECK_POOL(memory, error);
   self->rim_count = list_rim(self, self->rims);
   for (patch *p = self->patches; p < self->patches + self->patch_count; p++)
     for (int side = 0; side < 4; side++)
       p->curved[side] = !arc_is_straight(p->side + side);
 
-  size_t count = 0;
+  int count = 0;
   for (int i = 0; i < self->element_count; i++) {
     element *e = self->elements + i;
     if (!self->patches[e->patch].count++)
@@ -140,15 +148,18 @@ pal_status mesh_finish(pool *memory, mesh *self, pal_error *error) {
       int a = e->vertex[SIDE_CORNERS[side][0]], b = e->vertex[SIDE_CORNERS[side][1]];
       e->edge[side] = -1;
       if (a != b)
-        sides[count++] =
-            (keyed_side){(long)imin(a, b) * self->vertex_count + imax(a, b), e->edge + side};
+        sides[count++] = (keyed_side){{imin(a, b), imax(a, b)}, e->edge + side};
     }
   }
-  qsort(sides, count, sizeof *sides, by_key);
+  sort_by_end(self, 1, count, sides, starts, sides + count);
+  sort_by_end(self, 0, count, sides + count, starts, sides);
   self->edge_count = 0;
-  for (size_t i = 0; i < count; i++) {
-    self->edge_count += i == 0 || sides[i].key != sides[i - 1].key;
+  for (int i = 0; i < count; i++) {
+    self->edge_count += i == 0 || sides[i].ends[0] != sides[i - 1].ends[0] ||
+                        sides[i].ends[1] != sides[i - 1].ends[1];
     *sides[i].edge = self->edge_count - 1;
   }
-  return PAL_OK;
+done:
+  pool_free(&scratch);
+  return status;
 }
