@@ -23,8 +23,10 @@ static void interpolate(const arc *self, cx start, cx *series) {
   series[0] /= 2;
 }
 
-/* The highest degree whose partial sum misses the curve at t, plus one. */
-static int degree_at(const arc *self, const cx *series, cx start, double t, double tolerance) {
+/* The highest degree whose partial sum misses the curve at t, plus one. tails[j] bounds the terms
+ * from j on. */
+static int degree_at(const arc *self, const cx *series, const double *tails, cx start, double t,
+                     double tolerance) {
   const double x = 2 * (t - self->from) / (self->to - self->from) - 1;
   cx rest = curve_at(self->curve, t, NULL) - start;
   double before = x, T = 1;
@@ -34,6 +36,8 @@ static int degree_at(const arc *self, const cx *series, cx start, double t, doub
     rest -= series[j] * T;
     degree = norm2(rest) <= tolerance * tolerance ? degree : j + 1;
     before = T, T = next;
+    if (fabs(creal(rest)) + fabs(cimag(rest)) + tails[j + 1] <= tolerance)
+      break;
   }
   return degree < TERMS ? degree : MAX_DEGREE + 1;
 }
@@ -59,14 +63,17 @@ int arc_degree(const arc *self, double tolerance) {
   if (curve_is_round(self->curve))
     return degree_on_circle((high - low) / 2, tolerance / creal(self->curve->half_axes));
   cx series[TERMS];
+  double tails[TERMS + 1] = {0};
   interpolate(self, start, series);
-  int degree = degree_at(self, series, start, high, tolerance), terms;
+  for (int j = TERMS - 1; j >= 0; j--)
+    tails[j] = tails[j + 1] + length_of(series[j]);
+  int degree = degree_at(self, series, tails, start, high, tolerance), terms;
   for (double from = low, to; from < high && degree <= MAX_DEGREE; from = to) {
     to = fmin(high, curve_next_knot(self->curve, from + 1e-12, &terms));
     const int points = imax(terms, (int)ceil(TERMS * (to - from) / (high - low)));
     for (int i = 0; i < points; i++)
-      degree =
-          imax(degree, degree_at(self, series, start, from + (to - from) * i / points, tolerance));
+      degree = imax(degree, degree_at(self, series, tails, start, from + (to - from) * i / points,
+                                      tolerance));
   }
   return degree;
 }
