@@ -125,71 +125,82 @@ static void sharpen(enclosure *self, cx half) {
                            clamp(self->value + reach, self->range.low, self->range.high)};
 }
 
-static enclosure enclose_operation(const instruction *own, const enclosure *a, const enclosure *b,
-                                   const enclosure *step, cx half) {
+/* The chain rule's product, in which one factor is as a rule a single number. */
+static inline interval chained(interval by, interval slope) {
+  return slope.low == slope.high ? interval_scaled(by, slope.low)
+         : by.low == by.high     ? interval_scaled(slope, by.low)
+                                 : interval_product(by, slope);
+}
+
+static void enclose_operation(const instruction *own, const enclosure *a, const enclosure *b,
+                              const enclosure *step, cx half, enclosure *restrict self) {
   const change rule = change_of(own, a->range, b->range, step->range);
   const double by_a = interval_most(rule.by_a), by_b = interval_most(rule.by_b);
   const bool is_choice = own->does >= DO_PICK,
              switches = own->does == DO_ANGLE ? !step->settled && isinf(by_a) : is_choice;
-  enclosure self = {.range = rule.range,
-                    .value = instruction_value(own, a->value, b->value, step->value),
-                    .swing = times(by_a, a->swing) + times(by_b, b->swing),
-                    .doubt = times(by_a, a->doubt) + times(by_b, b->doubt),
-                    .noise = times(by_a, a->noise) + times(by_b, b->noise),
-                    .settled = a->settled && b->settled && !switches};
+  *self = (enclosure){.range = rule.range,
+                      .value = instruction_value(own, a->value, b->value, step->value),
+                      .swing = times(by_a, a->swing) + times(by_b, b->swing),
+                      .doubt = times(by_a, a->doubt) + times(by_b, b->doubt),
+                      .noise = times(by_a, a->noise) + times(by_b, b->noise),
+                      .settled = a->settled && b->settled && !switches};
   for (int i = 0; i < 2; i++)
-    self.slope[i] = own->does == DO_PICK ? ANY_REAL
-                                         : interval_sum(interval_product(rule.by_a, a->slope[i]),
-                                                        interval_product(rule.by_b, b->slope[i]));
+    self->slope[i] = own->does == DO_PICK ? ANY_REAL
+                                          : interval_sum(chained(rule.by_a, a->slope[i]),
+                                                         chained(rule.by_b, b->slope[i]));
   /* Where a derivative is unbounded, only the result's own rounding is counted. */
-  self.noise = isfinite(self.noise) ? self.noise : 0;
-  self.noise += isfinite(self.value) ? DBL_EPSILON / 2 * fabs(self.value) : 0;
-  sharpen(&self, half);
-  const double width = interval_width(self.range);
+  self->noise = isfinite(self->noise) ? self->noise : 0;
+  self->noise += isfinite(self->value) ? DBL_EPSILON / 2 * fabs(self->value) : 0;
+  sharpen(self, half);
+  const double width = interval_width(self->range);
   if (own->does == DO_POWER && own->constant > 0 && own->constant < 1) {
     const double steepness = fmax(ROOT_SWING, a->swing / interval_width(a->range));
-    self.swing = fmin(self.swing, times(steepness, width));
-    self.doubt = fmin(self.doubt, pow(a->doubt, own->constant));
+    self->swing = fmin(self->swing, times(steepness, width));
+    self->doubt = fmin(self->doubt, pow(a->doubt, own->constant));
   }
   /* A sum, or a multiple, hides no more than its operands do. */
   const bool is_linear = own->does == DO_ADD ||
                          (own->does == DO_MULTIPLY && (a->swing == 0 || b->swing == 0)) ||
                          (own->does == DO_DIVIDE && b->swing == 0);
-  const bool hides = switches || (!is_linear && !(self.swing <= STEEPEST * width));
+  const bool hides = switches || (!is_linear && !(self->swing <= STEEPEST * width));
   if (isfinite(width))
-    self.doubt = hides ? width : fmin(self.doubt, width);
-  return self;
+    self->doubt = hides ? width : fmin(self->doubt, width);
 }
 
-static enclosure enclose_leaf(const instruction *own, box area, cx half) {
+static void enclose_leaf(const instruction *own, box area, cx half, enclosure *restrict self) {
   const bool is_x = own->does == DO_X;
-  if (own->does == DO_CONSTANT)
-    return (enclosure){exactly(own->constant), .value = own->constant, .settled = true};
+  if (own->does == DO_CONSTANT) {
+    *self = (enclosure){exactly(own->constant), .value = own->constant, .settled = true};
+    return;
+  }
   const interval range = is_x ? between(creal(area.low), creal(area.high))
                               : between(cimag(area.low), cimag(area.high));
-  return (enclosure){.range = range,
-                     .slope = {is_x ? ONE : ZERO, is_x ? ZERO : ONE},
-                     .value = (range.low + range.high) / 2,
-                     .swing = 2 * (is_x ? creal(half) : cimag(half)),
-                     .settled = true};
+  *self = (enclosure){.range = range,
+                      .slope = {is_x ? ONE : ZERO, is_x ? ZERO : ONE},
+                      .value = (range.low + range.high) / 2,
+                      .swing = 2 * (is_x ? creal(half) : cimag(half)),
+                      .settled = true};
 }
 
-static enclosure enclose_instruction(const instruction *own, const enclosure *found, cx half) {
+/* In place: returning an enclosure would take a third of the time. */
+static void enclose_instruction(const instruction *own, const enclosure *found, cx half,
+                                enclosure *restrict self) {
   const enclosure *a = found + own->a, *b = found + own->b, *step = found + own->step;
-  if (is_switch(own))
-    return enclose_switch(own, a);
-  if (own->does < DO_PICK || own->does == DO_ANGLE || step->range.low < step->range.high)
-    return enclose_operation(own, a, b, step, half);
-  if (step->range.low >= 0)
-    return *b;
-  enclosure self = *a;
-  if (own->does == DO_ABS) {
-    self.value = -self.value;
-    self.range = interval_scaled(self.range, -1);
+  if (is_switch(own)) {
+    *self = enclose_switch(own, a);
+  } else if (own->does < DO_PICK || own->does == DO_ANGLE || step->range.low < step->range.high) {
+    enclose_operation(own, a, b, step, half, self);
+  } else if (step->range.low >= 0) {
+    *self = *b;
+  } else {
+    *self = *a;
+    if (own->does != DO_ABS)
+      return;
+    self->value = -self->value;
+    self->range = interval_scaled(self->range, -1);
     for (int i = 0; i < 2; i++)
-      self.slope[i] = interval_scaled(self.slope[i], -1);
+      self->slope[i] = interval_scaled(self->slope[i], -1);
   }
-  return self;
 }
 
 /* The operand whose zero makes the instruction's range infinite, or -1. */
@@ -209,8 +220,10 @@ void program_enclose(const program *self, box area, enclosure *found) {
   bool can_see = half != 0;
   for (int i = 0; i < self->count; i++) {
     const instruction *own = self->code + i;
-    found[i] =
-        own->does <= DO_Y ? enclose_leaf(own, area, half) : enclose_instruction(own, found, half);
+    if (own->does <= DO_Y)
+      enclose_leaf(own, area, half, found + i);
+    else
+      enclose_instruction(own, found, half, found + i);
     if (isfinite(interval_width(found[i].range)) || !can_see || !isfinite(found[i].doubt))
       continue;
     const int denominator = vanishing_operand(own, found);
