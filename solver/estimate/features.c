@@ -36,17 +36,24 @@ static void add_bends(plan *self) {
     const double widest = fmax(self->sizes.wave_sizes[b->meshed[0] ? b->material[0] : BACKGROUND],
                                self->sizes.wave_sizes[b->meshed[1] ? b->material[1] : BACKGROUND]);
     const int steps = s->arc.curve->count ? STEPS : 1;
+    /* The spans of a whole circle are alike, so the first stands for all. */
+    const bool is_ring = curve_is_round(s->arc.curve) && b->ends[0] == b->ends[1];
+    if (is_ring && s > set->spans && s[-1].owner == s->owner)
+      continue;
     cx tangent[2], x[2] = {arc_at(&s->arc, 0, tangent)};
     for (int i = 1; i <= steps && s->thickness > 0; i++, x[0] = x[1], tangent[0] = tangent[1]) {
       x[1] = arc_at(&s->arc, (double)i / steps, tangent + 1);
       const double length = length_of(x[1] - x[0]),
                    size = BEND * length / fabs(carg(tangent[1] * conj(tangent[0])));
       if (size < 2 * widest) /* a gentler bend no longer bears on the degree either */
-        sizing_add(&self->sizes, (feature){.at = (x[0] + x[1]) / 2,
-                                           .radius = length / 2,
-                                           .size = fmax(size, FINEST_BEND * self->map.tolerance),
-                                           .kind = AT_BEND,
-                                           .strength = BEND_STRENGTH});
+        sizing_add(
+            &self->sizes,
+            (feature){.at = is_ring ? s->arc.curve->shift : (x[0] + x[1]) / 2,
+                      .ring = is_ring ? length_of((x[0] + x[1]) / 2 - s->arc.curve->shift) : 0,
+                      .radius = length / 2,
+                      .size = fmax(size, FINEST_BEND * self->map.tolerance),
+                      .kind = AT_BEND,
+                      .strength = BEND_STRENGTH});
     }
   }
 }
@@ -94,11 +101,13 @@ static void add_sources(const scene *setting, const wave_list *waves, sizing *si
 
 /* What lies just beyond one edge of a period lies just within the other. */
 static void add_next_periods(double period, sizing *sizes) {
-  for (int i = 0, count = sizes->count; i < count; i++) {
-    feature image = sizes->features[i];
-    image.at -= I * copysign(period, cimag(image.at));
-    sizing_add(sizes, image);
-  }
+  for (int i = 0, count = sizes->count; i < count; i++)
+    for (int side = -1; side <= 1; side += 2) {
+      feature image = sizes->features[i];
+      image.at -= I * (side * period);
+      if (image.ring > 0 || side * copysign(1, cimag(sizes->features[i].at)) > 0)
+        sizing_add(sizes, image);
+    }
 }
 
 static void add_rim(const scene *setting, sizing *sizes) {
