@@ -34,6 +34,8 @@ bool formula_has_period(pool *memory, const formula *self, int variable, double 
 /* `variables` follows the order of the names, and may be NULL if none is used. The value is NaN
  * where the formula has none. */
 cx formula_value(const formula *self, const double *variables);
+/* The same at `count` points, with `arity` variables for each. */
+void formula_values(const formula *self, int count, int arity, const double *variables, cx *values);
 
 /* These refuse a value that is not finite, and formula_real one that is not real to round-off. The
  * message marks the part at fault, and *value is then NaN. They are as fast as formula_value unless

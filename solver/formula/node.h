@@ -59,8 +59,14 @@ static inline bool operation_is_condition(operation op) {
   return op >= OP_LESS && op <= OP_OR;
 }
 
-/* Fills in values[i] for each node. */
-void nodes_evaluate(const formula_node *nodes, int count, const double *variables, cx *values);
+/* Fills in values[node * points + point], from `arity` variables for each point. */
+void nodes_evaluate_many(const formula_node *nodes, int count, long points, int arity,
+                         const double *variables, cx *values);
+
+static inline void nodes_evaluate(const formula_node *nodes, int count, const double *variables,
+                                  cx *values) {
+  nodes_evaluate_many(nodes, count, 1, 0, variables, values);
+}
 
 /* Building (node.c). */
 

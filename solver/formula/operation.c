@@ -66,7 +66,7 @@ static cx ordered(operation op, cx a, cx b) {
 }
 
 /* clang-format off */
-static inline double real_result(operation op, double a, double b) {
+static inline __attribute__((always_inline)) double real_result(operation op, double a, double b) {
   switch (op) {
   case OP_ADD:        return a + b;
   case OP_SUBTRACT:   return a - b;
@@ -178,31 +178,62 @@ static cx general_result(operation op, cx a, cx b) {
 }
 
 /* A false condition, as a factor, is a branch that is not taken. */
-static bool is_switched_off(const formula_node *nodes, const formula_node *node, const cx *values) {
-  for (int i = 0; i < 2 && node->op == OP_MULTIPLY; i++)
-    if (operation_is_condition(nodes[node->operands[i]].op) && values[node->operands[i]] == 0)
-      return true;
-  return false;
+static bool is_switched_off(const formula_node *nodes, const formula_node *node, cx a, cx b) {
+  return node->op == OP_MULTIPLY &&
+         ((operation_is_condition(nodes[node->operands[0]].op) && a == 0) ||
+          (operation_is_condition(nodes[node->operands[1]].op) && b == 0));
 }
 
-void nodes_evaluate(const formula_node *nodes, int count, const double *variables, cx *values) {
+/* `op` is the node's. If it is a constant, the compiler takes the switch out of the loop. */
+static inline __attribute__((always_inline)) void operate(operation op, const formula_node *nodes,
+                                                          int index, long points, cx *values) {
+  const formula_node *node = nodes + index;
+  const cx *a = values + node->operands[0] * points, *b = values + node->operands[1] * points;
+  cx *out = values + index * points;
+  for (long j = 0; j < points; j++) {
+    const bool is_real = cimag(a[j]) == 0 && cimag(b[j]) == 0;
+    const double real = is_real ? real_result(op, creal(a[j]), creal(b[j])) : NAN;
+    out[j] = !isnan(real)                               ? real
+             : is_switched_off(nodes, node, a[j], b[j]) ? 0
+                                                        : general_result(op, a[j], b[j]);
+  }
+}
+
+void nodes_evaluate_many(const formula_node *nodes, int count, long points, int arity,
+                         const double *variables, cx *values) {
   for (int i = 0; i < count; i++) {
     const formula_node *node = nodes + i;
-    const operation op = node->op;
-    if (op == OP_CONSTANT) {
-      values[i] = node->constant;
-    } else if (op == OP_VARIABLE) {
-      values[i] = variables[node->variable];
-    } else if (op == OP_CHOOSE) {
-      const double condition = creal(values[node->operands[0]]);
-      values[i] = isnan(condition) ? UNDEFINED : values[node->operands[condition != 0 ? 1 : 2]];
-    } else {
-      const cx a = values[node->operands[0]], b = values[node->operands[1]];
-      const bool is_real = cimag(a) == 0 && cimag(b) == 0;
-      const double real = is_real ? real_result(op, creal(a), creal(b)) : NAN;
-      values[i] = !isnan(real)                           ? real
-                  : is_switched_off(nodes, node, values) ? 0
-                                                         : general_result(op, a, b);
+    cx *out = values + i * points;
+    switch (node->op) {
+    case OP_CONSTANT:
+      for (long j = 0; j < points; j++)
+        out[j] = node->constant;
+      break;
+    case OP_VARIABLE:
+      for (long j = 0; j < points; j++)
+        out[j] = variables[j * arity + node->variable];
+      break;
+    case OP_CHOOSE:
+      for (long j = 0; j < points; j++) {
+        const double condition = creal(values[node->operands[0] * points + j]);
+        out[j] = isnan(condition) ? UNDEFINED
+                                  : values[node->operands[condition != 0 ? 1 : 2] * points + j];
+      }
+      break;
+    case OP_ADD:
+      operate(OP_ADD, nodes, i, points, values);
+      break;
+    case OP_SUBTRACT:
+      operate(OP_SUBTRACT, nodes, i, points, values);
+      break;
+    case OP_MULTIPLY:
+      operate(OP_MULTIPLY, nodes, i, points, values);
+      break;
+    case OP_SQUARE:
+      operate(OP_SQUARE, nodes, i, points, values);
+      break;
+    default:
+      operate(node->op, nodes, i, points, values);
     }
   }
 }

@@ -23,6 +23,19 @@ cx formula_value(const formula *self, const double *variables) {
   return values[self->count - 1];
 }
 
+void formula_values(const formula *self, int count, int arity, const double *variables,
+                    cx *values) {
+  enum { ROOM = 1024 }; /* values at a time, so that they stay in the first cache */
+  const int most = imax(1, ROOM / self->count);
+  cx all[self->count * most];
+  for (int first = 0; first < count; first += most) {
+    const long batch = imin(most, count - first);
+    nodes_evaluate_many(self->nodes, self->count, batch, arity, variables + (long)first * arity,
+                        all);
+    COPY(values + first, all + (self->count - 1) * batch, batch);
+  }
+}
+
 static bool is_real(cx value) {
   return fabs(cimag(value)) <= IMAGINARY_NOISE * fabs(creal(value));
 }

@@ -63,11 +63,10 @@ pal_status given_values(const given *self, int count, const double *arguments, c
       return FAIL(error, PAL_CANCELLED, "the callback for %s failed", self->subject);
     return PAL_OK;
   }
-  for (int i = 0; i < count; i++, arguments += self->arity)
-    values[i] =
-        self->formula
-            ? formula_value(self->formula, arguments)
-            : from_public(self->function.at(arguments[0], arguments[1], self->function.context));
+  if (self->formula)
+    formula_values(self->formula, count, self->arity, arguments, values);
+  for (int i = 0; i < count && !self->formula; i++, arguments += self->arity)
+    values[i] = from_public(self->function.at(arguments[0], arguments[1], self->function.context));
   return PAL_OK;
 }
 
