@@ -197,6 +197,35 @@ START_TEST(seams_have_their_exact_length) {
 }
 END_TEST
 
+static void expect_alike(double batched, double alone, const char *text) {
+  ck_assert_msg(batched == alone || (isnan(batched) && isnan(alone)), "%s is %g, not %g", text,
+                batched, alone);
+}
+
+START_TEST(many_points_have_the_values_of_each_alone) {
+  enum { FORMULAS = 40, POINTS = 150 };
+  generator random = {.seed = (uint64_t)_i + 1, .switches = _i % 2};
+  for (int i = 0; i < FORMULAS; i++) {
+    const char *text = random_formula(&random, !random.switches);
+    const subject own = subject_of(text);
+    cx x[POINTS], values[POINTS];
+    double *many = TAKE(memory, double, own.rule->count *POINTS),
+           *one = TAKE(memory, double, own.rule->count);
+    for (int j = 0; j < POINTS; j++)
+      x[j] = draw_point(&random.seed, 2);
+    formula_values(own.source, POINTS, 2, (double *)x, values);
+    program_run_many(own.rule, POINTS, x, many);
+    for (int j = 0; j < POINTS; j++) {
+      expect_alike(creal(values[j]), creal(value_at(&own, x[j])), text);
+      expect_alike(cimag(values[j]), cimag(value_at(&own, x[j])), text);
+      program_run(own.rule, x[j], one);
+      for (const int *out = own.rule->outputs; out < own.rule->outputs + 2; out++)
+        expect_alike(many[*out * POINTS + j], one[*out], text);
+    }
+  }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   ADD_EACH(tests, each_function_keeps_its_branch, FUNCTIONS);
   add_test(tests, random_formulas_stay_within_their_bounds, 0, 4);
@@ -204,4 +233,5 @@ void add_tests(TCase *tests) {
   add_test(tests, only_true_poles_are_unbounded, 0, 4);
   ADD(tests, a_line_is_cut_where_the_form_changes);
   ADD_EACH(tests, seams_have_their_exact_length, SEAMS);
+  add_test(tests, many_points_have_the_values_of_each_alone, 0, 2);
 }

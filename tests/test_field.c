@@ -1,4 +1,5 @@
 /* A solution at many points, where other methods serve than for a few. */
+#include "solver/field/fourier.h"
 #include "solver/field/outgoing.h"
 #include "tests/common/scene_api.h"
 
@@ -110,8 +111,33 @@ START_TEST(a_random_series_has_the_values_of_its_terms) {
 }
 END_TEST
 
+START_TEST(scattered_values_have_the_coefficients_of_their_sums) {
+  enum { MODES = 64, TERMS = 2 * MODES + 1, ANGLES = 50 };
+  const int rows = _i;
+  uint64_t seed = 4;
+  fourier_table table;
+  cx *series = TAKE(memory, cx, TERMS * rows), *direct = TAKE(memory, cx, TERMS * rows);
+  ck_assert(fourier_create(memory, MODES, rows, &table));
+  fourier_clear(&table);
+  for (int i = 0; i < ANGLES; i++) {
+    const double angle = i < 2 ? (2 * i - 1) * M_PI : draw(&seed, -M_PI, M_PI);
+    cx values[MOST_WAVES];
+    for (int row = 0; row < rows; row++) {
+      values[row] = cis(draw(&seed, 0, TWO_PI));
+      for (int m = -MODES; m <= MODES; m++)
+        direct[(m + MODES) * rows + row] += values[row] * cis(-m * angle);
+    }
+    fourier_add(&table, angle, values);
+  }
+  for (int row = 0; row < rows; row++)
+    fourier_get_row(&table, row, series + row, rows);
+  BELOW(relative_difference(TERMS * rows, series, direct), 1e-13);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   ADD_EACH(tests, many_points_agree_with_the_series_and_with_one_at_a_time, DISKS);
   ADD(tests, many_directions_agree_with_one_at_a_time);
   ADD_EACH(tests, a_random_series_has_the_values_of_its_terms, BANDS);
+  add_test(tests, scattered_values_have_the_coefficients_of_their_sums, 1, MOST_WAVES + 1);
 }

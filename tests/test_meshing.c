@@ -1,4 +1,5 @@
 /* From painted bodies to a mesh. Nothing is solved here. */
+#include "solver/geometry/arc_degree.h"
 #include "solver/solver.h"
 #include "tests/common/harness.h"
 
@@ -234,6 +235,46 @@ START_TEST(exponents_are_those_of_the_closed_forms) {
 }
 END_TEST
 
+static double unit_radius(double angle, void *context) {
+  (void)angle, (void)context;
+  return 1;
+}
+
+START_TEST(a_circle_needs_the_degree_of_a_curve_fitted_to_it) {
+  curve exact, fitted;
+  OK(curve_circle(memory, 1, &exact, &error));
+  OK(curve_create(memory, &(pal_shape){.radius = unit_radius}, "", &fitted, &error));
+  const double width = TWO_PI * pow(0.6, _i);
+  for (int digits = 2; digits <= 12; digits++) {
+    const int closed = arc_degree(&(arc){&exact, 1, 1 + width}, pow(10, -digits)),
+              sampled = arc_degree(&(arc){&fitted, 1, 1 + width}, pow(10, -digits));
+    ck_assert_msg(closed == sampled || closed == sampled + 1, "%d, not %d", closed, sampled);
+  }
+}
+END_TEST
+
+START_TEST(the_tree_finds_the_feature_that_allows_least) {
+  enum { FEATURES = 200, POINTS = 500 };
+  uint64_t seed = 5;
+  sizing sizes = {memory};
+  for (int i = 0; i < FEATURES; i++) {
+    feature wish = {draw_point(&seed, 1)};
+    wish.radius = draw(&seed, 0, 0.02);
+    wish.size = draw(&seed, 0.01, 0.2);
+    wish.ring = i % 10 ? 0 : draw(&seed, 0, 0.3);
+    sizing_add(&sizes, wish);
+  }
+  ck_assert(sizing_finish(&sizes));
+  for (int i = 0; i < POINTS; i++) {
+    const cx x = draw_point(&seed, 1.5);
+    double least = INFINITY;
+    for (const feature *f = sizes.features; f < sizes.features + FEATURES; f++)
+      least = fmin(least, f->size + fmax(0, fabs(cabs(x - f->at) - f->ring) - f->radius));
+    CLOSE(sizing_by_features(&sizes, x, INFINITY, NULL), least, 1e-9);
+  }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   add_test(tests, random_overlaps_are_meshed, 0, 60);
   add_test(tests, random_blocks_that_touch_are_meshed, 0, 40);
@@ -241,4 +282,6 @@ void add_tests(TCase *tests) {
   add_test(tests, harmless_tangents_are_meshed, 0, 9);
   add_test(tests, a_meshed_cusp_is_refused_with_its_place, 0, 2);
   add_test(tests, exponents_are_those_of_the_closed_forms, 0, 8);
+  add_test(tests, a_circle_needs_the_degree_of_a_curve_fitted_to_it, 0, 10);
+  ADD(tests, the_tree_finds_the_feature_that_allows_least);
 }

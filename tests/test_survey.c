@@ -1,0 +1,76 @@
+/* What the survey of a callback finds, and what the plan makes of it. Nothing is solved here. */
+#include "solver/solver.h"
+#include "tests/common/harness.h"
+
+static const double WIDTH = 0.2;
+
+/* A wide bump about `center`, and a narrow one on it. */
+typedef struct {
+  cx center, spike;
+  double spike_width, spike_height;
+} bumps;
+
+static pal_complex bumps_at(double x, double y, void *context) {
+  const bumps *self = context;
+  const cx at = CMPLX(x, y);
+  return (pal_complex){1 + exp(-norm2(at - self->center) / (WIDTH * WIDTH)) +
+                       self->spike_height * exp(-norm2((at - self->spike) / self->spike_width))};
+}
+
+static pal_solver *surveyed(bumps *shape) {
+  const pal_problem problem = {
+      .size = sizeof problem, .k = 5, .tolerance = 1e-6, .n = {bumps_at, shape}};
+  pal_solver *solver;
+  OK(pal_create(&problem, &solver, &error));
+  return solver;
+}
+
+START_TEST(a_level_medium_takes_few_tiles_and_keeps_its_mass) {
+  pal_solver *solver = surveyed(&(bumps){.spike_width = 1});
+  const medium *m = &solver->setting.medium;
+  const double inner = 0.01; /* finer than any box that closes in */
+  double area = 0;
+  int count = 0;
+  for (const tile *t = m->support.tiles; t < m->support.tiles + m->support.count; t++)
+    if (cabs(t->at) < inner && creal(t->area.high - t->area.low) < inner)
+      area += t->radiated[PART_N], count++;
+  CLOSE(area / (M_PI * inner * inner), 1, 0.05);
+  BELOW(count, 2000);
+  pal_free(solver);
+}
+END_TEST
+
+/* The spike lies where the spiral's tiles are thinned, in each quadrant of the cells in turn, and
+ * is far too narrow for a cell's own points. */
+START_TEST(a_spike_that_only_the_survey_meets_is_resolved) {
+  const cx turn = cis(0.6 + _i * M_PI / 2);
+  bumps shape = {-0.13 * turn, 1e-4 * cis(_i), 4e-6, 30};
+  pal_solver *solver = surveyed(&shape);
+  ABOVE(solver->setting.medium.peak[PART_N], shape.spike_height / 2);
+  OK(solver_plan(solver, &(pal_wave){PAL_PLANE_WAVE}, 1, &(double){0}, &error));
+  BELOW(sizing_at(&solver->refiner.plan.sizes, shape.spike - solver->setting.origin, BACKGROUND),
+        200 * shape.spike_width);
+  pal_free(solver);
+}
+END_TEST
+
+START_TEST(the_radius_is_that_of_the_farthest_tile) {
+  pal_solver *solver = surveyed(&(bumps){0.3 * _i * cis(_i), .spike_width = 1});
+  const scene *setting = &solver->setting;
+  const tile_list *support = &setting->medium.support;
+  double reach = 0;
+  for (const tile *t = support->tiles; t < support->tiles + support->count; t++)
+    for (int i = 0; i < 4; i++)
+      reach = fmax(reach, cabs(CMPLX(creal(i & 1 ? t->area.high : t->area.low),
+                                     cimag(i & 2 ? t->area.high : t->area.low)) -
+                               setting->origin));
+  CLOSE(setting->radius, reach, 1e-14);
+  pal_free(solver);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  ADD(tests, a_level_medium_takes_few_tiles_and_keeps_its_mass);
+  add_test(tests, a_spike_that_only_the_survey_meets_is_resolved, 0, 4);
+  add_test(tests, the_radius_is_that_of_the_farthest_tile, 0, 5);
+}
