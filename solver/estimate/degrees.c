@@ -37,12 +37,21 @@ static const double NEAREST = 0.25, MOST_REACH = 0.7;
 /* A corner at which even the most functions would leave a larger error is refused. */
 static const double HOPELESS = 0.03;
 
-/* Where the first Chebyshev coefficient left out, 2 J_{degree+1}(kh/2), reaches the tolerance. */
+/* Where the first Chebyshev coefficient left out, 2 J_{degree+1}(kh/2), reaches the tolerance. Its
+ * logarithm is concave in that of kh, so Newton's method rises to it from the series' first term.
+ */
 double phase_per_element(int degree, double tolerance) {
-  double low = 0, high = degree;
-  for (int step = 0; step < 20; step++)
-    *(2 * jn(degree + 1, (low + high) / 2) < tolerance ? &low : &high) = (low + high) / 2;
-  return 2 * low;
+  const int n = degree + 1;
+  double product = tolerance / 2;
+  for (int j = 2; j <= n; j++)
+    product *= j;
+  double x = 2 * pow(product, 1.0 / n);
+  for (double step = 1; step > 1e-4 && x < degree;) {
+    const double own = jn(n, x);
+    step = log(tolerance / (2 * own)) / (n - x * jn(n + 1, x) / own);
+    x *= exp(step);
+  }
+  return 2 * fmin(x, degree);
 }
 
 /* A singularity at a distance d from the middle of a side of length l leaves it a gain of
