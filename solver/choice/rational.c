@@ -102,7 +102,7 @@ static void even_out(fitting *self, fractions fit, int rounds, double target) {
 
 static void grow(fitting *self, int most, int rounds, double target) {
   const model *modes = self->modes;
-  fractions fit = {0};
+  fractions fit = modes->request->wish.symbol;
   int worst = 0;
   double least = INFINITY;
   vector_fit_solve(&self->samples, &fit);

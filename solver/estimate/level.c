@@ -103,8 +103,10 @@ pal_status level_raise_layer(const refiner *self, int degree, level *target, pal
     return PAL_OK;
   target->absorber.degree = degree;
   return target->absorber.kind == &layer_rational
-             ? level_choose_layer(self, (layer){&layer_rational, .degree = degree}, ROUND_OFF, 0,
-                                  target, error)
+             ? level_choose_layer(
+                   self,
+                   (layer){&layer_rational, .degree = degree, .symbol = target->absorber.symbol},
+                   ROUND_OFF, 0, target, error)
              : PAL_OK;
 }
 
@@ -170,7 +172,8 @@ static pal_status automatic_layer(const refiner *self, level *target, const leve
   layer *absorber = &target->absorber;
   if (has_no_layer(self))
     return PAL_OK;
-  const pal_status status = level_choose_layer(self, (layer){0}, level_layer_share(self, steps),
+  const layer wish = {.symbol = below ? below->absorber.symbol : (fractions){0}};
+  const pal_status status = level_choose_layer(self, wish, level_layer_share(self, steps),
                                                steps ? 0 : self->plan.smooth, target, error);
   const bool round = curve_is_circle(self->plan.fit.mesh.rim);
   if (!status && !round)
