@@ -160,7 +160,7 @@ static void check_scene(job *self) {
   pal_status status =
       solver_plan(self->solver, file->waves, (size_t)file->wave_count, &bytes, &error);
   if (!status)
-    status = check_memory(&self->solver->setting, bytes, &error);
+    status = check_memory(memory_budget(self->solver->setting.problem), bytes, &error);
   must(problem_blame(file, status, &error), &error);
   print_plan(self, bytes);
   if (!self->plots)

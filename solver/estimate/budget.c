@@ -22,8 +22,7 @@ double memory_budget(const pal_problem *problem) {
               problem->memory_limit > 0 ? problem->memory_limit : USABLE * available_memory());
 }
 
-pal_status check_memory(const scene *setting, double need, pal_error *error) {
-  const double budget = memory_budget(setting->problem);
+pal_status check_memory(double budget, double need, pal_error *error) {
   if (need <= budget)
     return PAL_OK;
   return REFUSE(

@@ -136,14 +136,14 @@ static pal_status draw(const scene *setting, const wave_list *waves, plan *self,
 }
 
 static pal_status find_features(const scene *setting, const wave_list *waves, double tolerance,
-                                plan *self, double **tips, pal_error *error) {
+                                double budget, plan *self, double **tips, pal_error *error) {
   pal_status status;
   *self = (plan){.tolerance = tolerance,
                  .degree = choose_degree(setting, tolerance),
                  .smooth = smoothness(setting, waves)};
   TRY(choose_sizes(setting, self, error));
   TRY(plan_outskirts(setting, waves, self, error));
-  TRY(check_memory(setting, memory_at_least(setting, self, waves->count), error));
+  TRY(check_memory(budget, memory_at_least(setting, self, waves->count), error));
   TRY(draw(setting, waves, self, error));
   TRY(plan_features(setting, waves, self, tips, error));
 done:
@@ -153,12 +153,13 @@ done:
 pal_status plan_create(const scene *setting, const wave_list *waves, plan *self, pal_error *error) {
   pal_status status;
   double *tips;
-  TRY(find_features(setting, waves, setting->problem->tolerance, self, &tips, error));
+  const double budget = memory_budget(setting->problem);
+  TRY(find_features(setting, waves, setting->problem->tolerance, budget, self, &tips, error));
   const double within_reach =
       fmin(LOOSEST, fmax(OF_ROUGHNESS * self->medium.rough.total, scene_faintness(setting)));
   if (within_reach > self->tolerance) {
     pool_free(&self->memory);
-    TRY(find_features(setting, waves, within_reach, self, &tips, error));
+    TRY(find_features(setting, waves, within_reach, budget, self, &tips, error));
   }
   const mesh_request request = {
       .map = &self->map,
@@ -169,8 +170,7 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
       .follow = self->follow,
       .tips = tips,
       .period = setting->walls.setting == PAL_GRATING ? setting->walls.width : 0,
-      .most_vertices =
-          (int)fmin(MOST_VERTICES, memory_budget(setting->problem) / BYTES_PER_VERTEX)};
+      .most_vertices = (int)fmin(MOST_VERTICES, budget / BYTES_PER_VERTEX)};
   fault where = {0};
   status = mesh_fit(&self->memory, &request, &self->fit, &where, error);
   TRY(scene_blame(setting, where, status, error));
@@ -179,7 +179,7 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
   /* A problem without `bodies` is promised that its factors are kept. */
   self->frugal = walls_make_channel(&setting->walls) && setting->problem->body_count &&
                  memory_needed(setting, self, self->first, 1) > FRUGAL_BYTES;
-  TRY(check_memory(setting, memory_needed(setting, self, self->first, waves->count), error));
+  TRY(check_memory(budget, memory_needed(setting, self, self->first, waves->count), error));
 done:
   return blame_size(setting, status, error);
 }

@@ -99,7 +99,7 @@ pal_status plan_shapes(plan *self, pal_error *error);
 
 /* Memory (budget.c). */
 
-/* The bytes that the problem may use. */
+/* The bytes that the problem may use. It reads files. */
 double memory_budget(const pal_problem *problem);
 
 /* About what a solution and its check need together. The first is a lower bound that takes no time.
@@ -108,7 +108,7 @@ double memory_at_least(const scene *setting, const plan *self, int waves);
 double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves);
 
 /* Refuses, with the figures, what does not fit. */
-pal_status check_memory(const scene *setting, double need, pal_error *error);
+pal_status check_memory(double budget, double need, pal_error *error);
 
 /* Where a thick metal or the user's rim has made a problem too large, adds that to the refusal,
  * with the cure (oversize.c). Any other status passes through. */

@@ -114,8 +114,8 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
     goto done;
   if (next.stuck >= 0) {
     why->end.kind = AT_TOP_DEGREE;
-  } else if (check_memory(self->setting, memory_needed(self->setting, chosen, next.fineness, waves),
-                          NULL)) {
+  } else if (check_memory(memory_budget(self->setting->problem),
+                          memory_needed(self->setting, chosen, next.fineness, waves), NULL)) {
     why->end.kind = OUT_OF_MEMORY;
   } else {
     TRY(level_choose_pair(self, next.fineness, self->coarse->layer_steps + imax(1, next.most),
@@ -235,7 +235,7 @@ done:
 static pal_status prepare(refiner *self, const wave_list *waves, pal_error *error) {
   if (self->fine && plan_suits(&self->plan, self->setting, waves))
     return check_memory(
-        self->setting,
+        memory_budget(self->setting->problem),
         memory_needed(self->setting, &self->plan, self->coarse->fineness, waves->count), error);
   refiner_free(self);
   self->plans++;

@@ -115,7 +115,8 @@ static bool has_room(const scene *world, const plan *chosen, resolution wanted) 
   for (int i = 0; i < chosen->corner_count; i++)
     if (wedge_size(chosen->wedges + i, wanted.wedge[i]) > chosen->wedges[i].most)
       return false;
-  return !check_memory(world, MORE_MEMORY * memory_needed(world, chosen, wanted, 1), NULL);
+  return !check_memory(memory_budget(world->problem),
+                       MORE_MEMORY * memory_needed(world, chosen, wanted, 1), NULL);
 }
 
 static pal_status lay_out(const scene *world, const pal_window *window, resonance_search *self,
@@ -123,8 +124,8 @@ static pal_status lay_out(const scene *world, const pal_window *window, resonanc
   pal_status status;
   wave none = {PAL_NO_WAVE};
   TRY(plan_create(world, &(wave_list){1, &none, &(bool){false}, &none}, &self->plan, error));
-  TRY(check_memory(world, MORE_MEMORY * memory_needed(world, &self->plan, self->plan.first, 1),
-                   error));
+  TRY(check_memory(memory_budget(world->problem),
+                   MORE_MEMORY * memory_needed(world, &self->plan, self->plan.first, 1), error));
   for (int i = 0; i < self->plan.fit.mesh.element_count && world->medium.support.count; i++) {
     int *degree = self->plan.first.degree + i;
     *degree = imin(*degree, imax(LEAST_DEGREE, (int)ceil(IN_MEDIUM * *degree)));
