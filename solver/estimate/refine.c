@@ -18,6 +18,9 @@ static const double PHASE_ROUND_OFF = 4e-16;
  * it would move a phase by more than this share of the tolerance. The same share bounds the sum of
  * the elements' allowances (interior_create_pair). */
 static const double NUDGE = 2e-15, NUDGE_SHARE = 0.1;
+/* The difference is left at least this share of the tolerance, or of what cannot be helped, if that
+ * is larger. */
+static const double LEAST_ROOM = 0.2;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
 /* From this many times the target, one last round of the layer cannot reach it. */
@@ -127,10 +130,9 @@ done:
   return status;
 }
 
-/* Refines until the pair's difference is within `target`, or stops falling. The difference of a
+/* Refines until the pair's difference is within the target, or stops falling. The difference of a
  * pair that shares its matrices may be just their allowance, so only the first two pairs do. */
-static pal_status converge(refiner *self, drive waves, double target, error_parts *why,
-                           pal_error *error) {
+static pal_status converge(refiner *self, drive waves, error_parts *why, pal_error *error) {
   pal_status status = PAL_OK;
   double best = INFINITY;
   const difference *d = &why->apart;
@@ -149,6 +151,11 @@ static pal_status converge(refiner *self, drive waves, double target, error_part
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
     stalls = why->gap < best / 2 || self->leeway > 0 ? 0 : stalls + 1;
     best = fmin(best, why->gap);
+    /* Only now is the price known of what may hide in the medium. */
+    const double unseen = cost_of(self->plan.medium.rough.unseen, d->price),
+                 target = unseen < self->target
+                              ? fmax(self->target - unseen, LEAST_ROOM * self->target)
+                              : self->target;
     if (why->gap <= target)
       break;
     if (self->fine->reflection > fmax(share, target)) { /* no degree helps */
@@ -243,8 +250,6 @@ static pal_status prepare(refiner *self, const wave_list *waves, pal_error *erro
 }
 
 pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error) {
-  const double least_room =
-      0.2; /* of the tolerance, or of what cannot be helped, if that is larger */
   const scene *setting = self->setting;
   const double tolerance = setting->problem->tolerance;
   const bool chosen = layer_is_wished(&self->wish);
@@ -270,9 +275,9 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   const double aim = self->plan.tolerance,
                common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
                         (setting->medium.support.count ? FRINGE_SHARE * tolerance : 0);
-  const double room = fmax(aim - common, least_room * fmax(aim, common));
+  const double room = fmax(aim - common, LEAST_ROOM * fmax(aim, common));
   self->target = chosen ? room / 2 : room;
-  TRY(converge(self, waves, self->target, &why, error));
+  TRY(converge(self, waves, &why, error));
   self->gap = why.gap;
   self->lacked_memory = why.end.kind == OUT_OF_MEMORY;
   if (self->fine->modes.unbounded > tolerance)
