@@ -4,7 +4,7 @@
 
 enum { LEAST_DEGREE = 3 };
 /* The shares of the tolerance to which a wave, and a corner's wedges, are resolved. */
-static const double FOR_WAVE = 0.3, FOR_WEDGE = 0.1;
+static const double FOR_WAVE = 1, FOR_WEDGE = 0.1;
 /* The next six were fitted to the coefficients of 150 random problems' solutions, for the least
  * work. About one in twelve then needs a second round, which costs half as much as the first.
  *

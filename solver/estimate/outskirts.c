@@ -1,10 +1,11 @@
 /* Where the mesh ends: on a circle, or in a duct or a grating on two lines across it. */
 #include "solver/estimate/plan.h"
 
-/* The rim keeps a gap of this share of an element, within these shares of a circle's radius, and at
- * most this share of a channel's width. A wider one costs elements, and a narrower one unknowns in
- * the layer. */
-static const double GAP = 0.5, LEAST_GAP = 0.03, MOST_GAP = 0.6;
+/* A round rim keeps a gap of this share of an element, within these shares of its radius. A wider
+ * one costs elements, and a narrower one unknowns in the layer. */
+static const double GAP = 0.3, LEAST_GAP = 0.03, MOST_GAP = 0.6;
+/* Likewise a channel's ends, of an element or of the width. A narrower one costs orders. */
+static const double END_GAP = 0.5;
 /* At low frequency no layer does well, so the mesh grows out to this kR. */
 static const double LEAST_RIM = 2;
 
@@ -23,7 +24,7 @@ static pal_status lay_ends(const scene *setting, const wave_list *waves, plan *s
   for (const wave *w = waves->solved; w < waves->solved + waves->count; w++)
     if (w->is_enclosed)
       left = fmin(left, creal(w->source)), right = fmax(right, creal(w->source));
-  self->gap = GAP * fmin(self->sizes.wave_sizes[BACKGROUND], setting->walls.width);
+  self->gap = END_GAP * fmin(self->sizes.wave_sizes[BACKGROUND], setting->walls.width);
   self->ends[0] = left -= self->gap;
   self->ends[1] = right += self->gap;
   const double top = self->radius + self->gap;

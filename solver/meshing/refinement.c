@@ -16,7 +16,7 @@ static const double WIDENING = 1.5;
 /* Over the size that the wavelength allows: a triangle's middle side, and its longest, which as a
  * rule is the diagonal of a square. Over the size that the features allow: any side, and a segment.
  */
-static const double LONG_SIDE = 1.1, LONG_DIAGONAL = 1.5, LONG_BY_FEATURE = 1.5, LONG_SEGMENT = 1.3;
+static const double LONG_SIDE = 1.4, LONG_DIAGONAL = 1.9, LONG_BY_FEATURE = 1.5, LONG_SEGMENT = 1.3;
 
 enum { SHORT_ENOUGH = 1, TOO_LONG }; /* verdicts on an edge */
 
