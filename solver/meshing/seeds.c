@@ -7,6 +7,9 @@
 
 /* A border is cut into one segment fewer if that makes them at most this much too long. */
 static const double STRETCH = 1.04;
+/* A circle is cut evenly if that takes at most so many times the segments: the elements along it
+ * can then share one matrix. */
+static const double EVEN = 1.4;
 /* A seed keeps this share of its size from other vertices. */
 static const double ELBOW_ROOM = 0.62;
 /* The lattice covers the places where at least this share of its spacing is allowed. */
@@ -79,6 +82,18 @@ static bool is_loop(const diagram *map, const border *b) {
   return b->ends[0] == b->ends[1] && !map->nodes[b->ends[0]].singular;
 }
 
+static void even_out(tally *wanted) {
+  double(*rows)[2] = wanted->rows, densest = 0;
+  const double *last = rows[wanted->count - 1];
+  for (int i = 1; i < wanted->count; i++)
+    densest = fmax(densest, (rows[i][1] - rows[i - 1][1]) / (rows[i][0] - rows[i - 1][0]));
+  const double total = densest * (last[0] - rows[0][0]);
+  if (total <= EVEN * last[1]) {
+    rows[1][0] = last[0], rows[1][1] = total;
+    wanted->count = 2;
+  }
+}
+
 static void cut_border(triangulation *self, int index, tally *wanted) {
   const border *b = self->request->map->borders + index;
   arc whole = b->arc;
@@ -98,6 +113,8 @@ static void cut_border(triangulation *self, int index, tally *wanted) {
   survey(self, b, whole, 0, wanted);
   if (wanted->memory->failed)
     return;
+  if (curve_is_round(whole.curve) && wanted->count > 2)
+    even_out(wanted);
   double(*rows)[2] = wanted->rows, from = whole.from;
   const double total = rows[wanted->count - 1][1];
   const int count = imax(b->ends[0] == b->ends[1] ? 3 : 2, (int)ceil(total / STRETCH));
