@@ -23,7 +23,6 @@ static workspace workspace_create(pool *memory, const interior *inside) {
   workspace self = {.x = NEW(memory, cx, points),
                     .x_u = NEW(memory, cx, points),
                     .x_v = NEW(memory, cx, points),
-
                     .stiffness = NEW(memory, double, size),
                     .mass = NEW(memory, double, size),
                     .scale = NEW(memory, double, size),
