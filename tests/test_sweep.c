@@ -62,6 +62,14 @@ START_TEST(a_slowly_resolved_source_is_solved_honestly) {
 }
 END_TEST
 
+/* Its first pair agrees just well enough, but for what may hide in its medium. */
+START_TEST(what_may_hide_in_a_medium_has_room_in_the_tolerance) {
+  const sweep_result result = sweep_solve(kind_of(sweep_media), 99);
+  ck_assert_int_eq(result.status, PAL_OK);
+  BELOW(result.error, result.estimate);
+}
+END_TEST
+
 /* Two NaNs mean a probe in a solid. One is a wrong answer. */
 START_TEST(a_probe_lost_by_either_side_is_an_error) {
   const probe_list probes = {2};
@@ -188,6 +196,8 @@ void add_tests(TCase *tests) {
   add_test(tests, each_kind_is_solved_honestly, 0,
            (int)(kind_of(sweep_ground) - sweep_kinds) * SEEDS_OF_EACH);
   ADD_EACH(tests, walls_periods_and_resonances_are_solved_honestly, CHOSEN_SEEDS);
+  if (!getenv("UNDER_SANITIZERS"))
+    ADD(tests, what_may_hide_in_a_medium_has_room_in_the_tolerance);
   ADD(tests, a_probe_lost_by_either_side_is_an_error);
   ADD(tests, a_silent_far_field_is_measured_against_the_field);
   ADD(tests, amplitudes_are_measured_against_the_smaller_of_the_field_and_themselves);
