@@ -10,6 +10,10 @@ enum { MOST_ROUGH = 400, MOST_CELLS = 30000 };
 static const double FINE = 0.03, FINEST = 1e-10;
 /* A cell is smooth if its series has fallen by this much, or to this share of the tolerance. */
 static const double FALLEN = 2e-3, FAINT = 0.01;
+/* A low bump on a slope leaves a series that falls at first, and then no further. Quadrature takes
+ * such a tail for a change of the whole cell. So its upper half must fall by this much too, or that
+ * change be FAINT. */
+static const double STILL_FALLING = 0.03;
 /* The share of the tolerance that a cell's tail may cost. */
 static const double RESOLVED = 0.3;
 /* An element is at most this much larger than a cell that is resolved with room to spare. At 2, a
@@ -130,6 +134,8 @@ static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission 
   for (int part = 0; part < MEDIUM_PARTS; part++) {
     smooth &=
         fit->tail[part] <= fmax(FALLEN * fit->top[part], FAINT * self->tolerance * m->peak[part]);
+    smooth &= fit->tail[part] <= STILL_FALLING * fit->middle[part] ||
+              medium_effect(m, part, fit->tail[part], size) <= FAINT * self->tolerance;
     effect = fmax(effect, medium_effect(m, part, fit->tail[part], size / (2 * n)));
     own->varies |=
         fit->top[part] > m->faint[part] && fit->top[part] > (1 + round_off) * fit->mean[part];

@@ -88,7 +88,7 @@ static double rounding_of(int part) {
 static void expand(fitter *self, medium_fit *fit, int part) {
   const int n = self->n, size = n * n;
   const double *values = self->values + 2 * part * size;
-  double *series = self->series + 2 * part * size, top = 0, tail = 0, index = 1;
+  double *series = self->series + 2 * part * size, top = 0, middle = 0, tail = 0, index = 1;
   for (int i = 0; i < 2; i++)
     if ((self->is_zero[2 * part + i] = largest_entry(size, values + i * size) == 0))
       CLEAR(series + i * size, size);
@@ -99,10 +99,13 @@ static void expand(fitter *self, medium_fit *fit, int part) {
     for (int j = 0; j < n; j++, q++) {
       top = greater(norm2(CMPLX(values[q], values[size + q])), top);
       index = greater(norm2(CMPLX(1 + values[q], values[size + q])), index);
+      if (imax(i, j) >= n / 2 - 1)
+        middle = greater(norm2(CMPLX(series[q], series[size + q])), middle);
       if (imax(i, j) >= n - 2)
         tail = greater(norm2(CMPLX(series[q], series[size + q])), tail);
     }
   fit->top[part] = sqrt(top);
+  fit->middle[part] = sqrt(middle);
   fit->mean[part] = cabs(CMPLX(series[0], series[size]));
   fit->tail[part] = fmax(0, sqrt(tail) - rounding_of(part));
   fit->index = part == PART_N ? sqrt(index) : fit->index;
@@ -112,7 +115,7 @@ pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error) {
   const pal_status status = sample(self, fit->rule, fit->area, fit->parts, error);
   fit->index = 1;
   for (int part = 0; part < MEDIUM_PARTS; part++) {
-    fit->top[part] = fit->mean[part] = fit->tail[part] = 0;
+    fit->top[part] = fit->mean[part] = fit->middle[part] = fit->tail[part] = 0;
     if (!status && has_part(fit->parts, part))
       expand(self, fit, part);
   }
@@ -209,7 +212,7 @@ static pal_status look_into(verifier *self, const program *rule, box area) {
     }
   pal_status status = PAL_OK;
   if ((effect > IGNORED * m->negligible && can_split) ||
-      (parts & m->callbacks && side > tool->widest)) {
+      (parts & m->callbacks && side > fmin(tool->widest, 0.75 * self->side))) {
     cx corner = side / 4 * (1 + I);
     for (int i = 0; i < 4 && !status; i++, corner *= I)
       status = look_into(self, rule, box_about((area.low + area.high) / 2 + corner, side / 4));

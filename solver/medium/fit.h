@@ -28,9 +28,10 @@ typedef struct {
   const program *rule;
   box area;
   part_set parts; /* those that count */
-  /* From fit_sample: of each part, the largest size, and its first and last Legendre coefficients.
+  /* From fit_sample: of each part, the largest size, and its Legendre coefficients: the first, the
+   * largest of the upper half, and the last.
    */
-  double top[MEDIUM_PARTS], mean[MEDIUM_PARTS], tail[MEDIUM_PARTS];
+  double top[MEDIUM_PARTS], mean[MEDIUM_PARTS], middle[MEDIUM_PARTS], tail[MEDIUM_PARTS];
   double index; /* the largest |n| */
 } medium_fit;
 
