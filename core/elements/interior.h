@@ -30,7 +30,8 @@ typedef struct {
   pal_status (*medium)(const void *context, int made_of, int count, const cx *x,
                        medium_value *values, pal_error *error);
   const void *context;
-  int mirror; /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
+  int mirror;        /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
+  double stiffening; /* each condensed element's diagonal is raised by this share of its scale */
 } equation;
 
 /* An element's basis (assemble.h). */

@@ -198,8 +198,10 @@ static pal_status condense_element(interior *self, interior *lesser, double leew
     choose_order(&both, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room);
     status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
   }
-  for (int i = 0; both.lesser && !status && i < both.lesser->own.kept; i++)
-    both.lesser->own.schur[i * (i + 3) / 2] += raise * room->scale[e->own.hidden + i];
+  if (!status)
+    condensed_raise(&e->own, self->equation.stiffening, room->scale + e->own.hidden);
+  if (!status && both.lesser)
+    condensed_raise(&both.lesser->own, raise, room->scale + e->own.hidden);
   return status;
 }
 

@@ -27,7 +27,7 @@ typedef struct {
   kept_cuts cuts;
   sampler_list samplers;
   scatterer system;
-  proxy proxy; /* of the coarser level, in place of its own factors; but not in a channel */
+  proxy proxy; /* of the coarser level, in place of its own factors, if the plan `factors_once` */
   field field;
   pool memory;   /* of the next two */
   double *sizes; /* each wave's largest modulus, once level_compare has had this as `fine` */
@@ -92,9 +92,15 @@ typedef struct {
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
 
+/* Round-off in a stiff element, as in a thin film or a light body, acts like a source or a spring
+ * there. Two solutions may round alike, or by chance. So the coarser is stiffened by a little more
+ * than round-off can amount to, and what magnifies that shows in their difference. */
+#define STIFFENING 2e-15
+
 static inline equation level_equation(const refiner *self, const level *own) {
   equation result = self->setting->equation;
   result.k *= own == self->coarse ? 1 - self->nudge : 1;
+  result.stiffening = own == self->coarse ? STIFFENING : 0;
   return result;
 }
 

@@ -100,7 +100,7 @@ static void keep(kept_form *self, const interior *inside, int index) {
 }
 
 /* The matrix is stiffness - s mass. False if that fails, or is too near a resonance. */
-static bool condense_sum(const kept_form *self, cx s, interior_element *e) {
+static bool condense_sum(const kept_form *self, cx s, double stiffening, interior_element *e) {
   const int kept = self->pencil.kept;
   const double modulus = cabs(s);
   bool stable = false;
@@ -109,7 +109,10 @@ static bool condense_sum(const kept_form *self, cx s, interior_element *e) {
   e->order = self->order;
   for (int i = 0; i < kept && scale; i++)
     scale[i] = self->diagonals[STIFFNESS][i] + modulus * self->diagonals[MASS][i];
-  return scale && !condense_pencil(&e->own, &self->pencil, s, scale, &stable, NULL) && stable;
+  if (!scale || condense_pencil(&e->own, &self->pencil, s, scale, &stable, NULL) || !stable)
+    return false;
+  condensed_raise(&e->own, stiffening, scale);
+  return true;
 }
 
 static cx n_in(const interior *inside, const equation *now, int index) {
@@ -144,7 +147,7 @@ static void retune_element(kept_form *own, interior *inside, const equation *now
   const bool is_new = !own->order && !own->is_futile && may_add;
   if (is_new)
     keep(own, inside, index);
-  if (own->order && condense_sum(own, now->k * now->k * n, e))
+  if (own->order && condense_sum(own, now->k * now->k * n, now->stiffening, e))
     return;
   const bool is_futile = is_new || own->is_futile;
   forget(own);
