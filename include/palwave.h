@@ -280,9 +280,8 @@ const char *pal_version(void);
 pal_status pal_create(const pal_problem *problem, pal_solver **solver, pal_error *error);
 
 /* Solves for all the waves, in place of those of an earlier call. The factorisation is kept, and
- * made anew only if these waves need a finer one; but a large duct with `bodies` keeps only the
- * larger of its two. After PAL_OK or PAL_INACCURATE the calls below
- * have results. */
+ * made anew only if these waves need a finer one; but a large problem with `bodies` may keep only
+ * the larger of its two. After PAL_OK or PAL_INACCURATE the calls below have results. */
 pal_status pal_solve(pal_solver *solver, const pal_wave *waves, size_t wave_count,
                      pal_error *error);
 

@@ -72,7 +72,7 @@ double memory_at_least(const scene *setting, const plan *self, int waves) {
 
 double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves) {
   const mesh *grid = &self->fit.mesh;
-  const bool keeps_both = walls_make_channel(&setting->walls) && !self->frugal;
+  const bool keeps_both = !self->factors_once && !self->frugal;
   double bytes = BASE_BYTES + ends_bytes(setting, self), largest = 0;
   for (int more = 0; more <= STEP; more += STEP)
     for (int i = 0; i < grid->element_count; i++) {

@@ -150,7 +150,7 @@ static pal_status factor(refiner *self, level *target, const interior *inside, p
     TRY(exact_rim_close(&target->rim, self->plan.radius,
                         FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),
                         system, error));
-  if (target == self->coarse) {
+  if (target == self->coarse && self->plan.factors_once) {
     TRY(proxy_create(system, &self->fine->system, &target->proxy, error));
   } else {
     self->factorisations++;
@@ -257,15 +257,15 @@ done:
 
 pal_status level_solve_pair(refiner *self, drive waves, pal_error *error) {
   pal_status status;
-  const bool is_channel = walls_make_channel(&self->setting->walls);
+  const bool once = self->plan.factors_once;
   if (!self->fine->inside.mesh)
     TRY(make_interiors(self, error));
-  TRY(level_solve(self, is_channel ? self->coarse : self->fine, waves, error));
-  if (self->plan.frugal) {
+  TRY(level_solve(self, once ? self->fine : self->coarse, waves, error));
+  if (!once && self->plan.frugal) {
     skeleton_free(self->coarse->system.skeleton);
     self->coarse->system.skeleton = NULL;
   }
-  TRY(level_solve(self, is_channel ? self->fine : self->coarse, waves, error));
+  TRY(level_solve(self, once ? self->coarse : self->fine, waves, error));
 done:
   return status;
 }

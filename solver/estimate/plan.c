@@ -177,8 +177,9 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
   TRY(plan_shapes(self, error));
   TRY(plan_degrees(setting, waves->count, self, error));
   /* A problem without `bodies` is promised that its factors are kept. */
-  self->frugal = walls_make_channel(&setting->walls) && setting->problem->body_count &&
-                 memory_needed(setting, self, self->first, 1) > FRUGAL_BYTES;
+  self->frugal =
+      setting->problem->body_count && memory_needed(setting, self, self->first, 1) > FRUGAL_BYTES;
+  self->factors_once = !walls_make_channel(&setting->walls);
   TRY(check_memory(budget, memory_needed(setting, self, self->first, waves->count), error));
 done:
   return blame_size(setting, status, error);

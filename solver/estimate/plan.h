@@ -37,10 +37,10 @@ typedef struct {
   int *shape; /* of each element: the first that is congruent to it */
   wedge_choice *wedges;
   resolution first;
-  int (*lag)[2]; /* of each element: how far its degrees in u and in v stay under its own */
-  bool frugal;   /* in a duct: the coarser solution gives up its factors before the finer makes its
-                    own */
-  double smooth; /* see layer_request */
+  int (*lag)[2];     /* of each element: how far its degrees in u and in v stay under its own */
+  bool factors_once; /* the coarser solution uses the finer's factors (proxy.h) */
+  bool frugal;       /* or else it gives up its own before the finer makes those */
+  double smooth;     /* see layer_request */
   medium_plan medium;
   basis *polynomials[MAX_DEGREE + 1], *wedge_bases[WEDGE_RATES][MAX_SIZE + 1]; /* made as needed */
 } plan;

@@ -61,11 +61,16 @@ static double cost_of(omission left_out, omission price) {
   return times(left_out.forcing, price.forcing) + times(left_out.contrast, price.contrast);
 }
 
+static bool takes_short_cuts(const refiner *self) {
+  return self->leeway > 0 || self->plan.factors_once;
+}
+
 typedef struct {
   resolution fineness;
-  int most;      /* the largest raise */
-  double spread; /* see `ending` */
-  int stuck;     /* the element with the largest tail, if it cannot be raised; or -1 */
+  int most;               /* the largest raise */
+  double spread;          /* see `ending` */
+  bool blames_short_cuts; /* the gap may come from the short cuts to the coarser solution */
+  int stuck;              /* the element with the largest tail, if it cannot be raised; or -1 */
 } next_round;
 
 /* Each element is raised by what its tail needs. Errors spread, and a resonance magnifies them, so
@@ -78,7 +83,9 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
   int worst = 0;
   for (int i = 0; i < chosen->fit.mesh.element_count; i++)
     worst = tails[i] > tails[worst] ? i : worst;
-  const double spread = next.spread = tails[worst] > 0 ? fmax(1, gap / tails[worst]) : 1;
+  next.spread = tails[worst] > 0 ? fmax(1, gap / tails[worst]) : 1;
+  next.blames_short_cuts = takes_short_cuts(self) && next.spread > FROM_ELSEWHERE;
+  const double spread = next.blames_short_cuts ? 1 : next.spread;
   for (int i = 0; i < chosen->fit.mesh.element_count && !memory->failed; i++) {
     const int wanted =
         (int)clamp(ceil(log(spread * tails[i] / (AIM * target)) / log(GAIN)), 0, MOST_RAISE);
@@ -98,8 +105,8 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
 }
 
 /* Builds the next pair if *raised, or says in `why` why there is none. */
-static pal_status raise_degrees(refiner *self, int waves, double target, error_parts *why,
-                                bool *raised, pal_error *error) {
+static pal_status raise_degrees(refiner *self, int round, int waves, double target,
+                                error_parts *why, bool *raised, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const plan *chosen = &self->plan;
@@ -117,10 +124,16 @@ static pal_status raise_degrees(refiner *self, int waves, double target, error_p
     goto done;
   if (next.stuck >= 0) {
     why->end.kind = AT_TOP_DEGREE;
-  } else if (check_memory(memory_budget(self->setting->problem),
-                          memory_needed(self->setting, chosen, next.fineness, waves), NULL)) {
+    goto done;
+  }
+  const bool goes_on = round == 0 && !next.blames_short_cuts, factored_once = chosen->factors_once;
+  self->plan.factors_once &= goes_on;
+  if (check_memory(memory_budget(self->setting->problem),
+                   memory_needed(self->setting, chosen, next.fineness, waves), NULL)) {
+    self->plan.factors_once = factored_once;
     why->end.kind = OUT_OF_MEMORY;
   } else {
+    self->leeway = goes_on ? self->leeway : 0;
     TRY(level_choose_pair(self, next.fineness, self->coarse->layer_steps + imax(1, next.most),
                           error));
     *raised = true;
@@ -130,8 +143,9 @@ done:
   return status;
 }
 
-/* Refines until the pair's difference is within the target, or stops falling. The difference of a
- * pair that shares its matrices may be just their allowance, so only the first two pairs do. */
+/* Refines until the pair's difference is within the target, or stops falling. The short cuts can
+ * overstate it: by the allowance of shared matrices, and in a thin film by a correction that is far
+ * too large. So at most the first two pairs take them. */
 static pal_status converge(refiner *self, drive waves, error_parts *why, pal_error *error) {
   pal_status status = PAL_OK;
   double best = INFINITY;
@@ -149,7 +163,7 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
     why->gap = (is_slow ? SLOW_FACTOR : 1) * apart + fmax(share, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
-    stalls = why->gap < best / 2 || self->leeway > 0 ? 0 : stalls + 1;
+    stalls = why->gap < best / 2 || takes_short_cuts(self) ? 0 : stalls + 1;
     best = fmin(best, why->gap);
     /* Only now is the price known of what may hide in the medium. */
     const double unseen = cost_of(self->plan.medium.rough.unseen, d->price),
@@ -162,9 +176,8 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
       why->end.kind = NO_LAYER;
       break;
     }
-    self->leeway = round == 0 ? self->leeway : 0;
     going = stalls <= (why->gap < NEAR_ROUND_OFF ? 0 : PATIENCE);
-    TRY(raise_degrees(self, waves.list->count, target, why, &going, error));
+    TRY(raise_degrees(self, round, waves.list->count, target, why, &going, error));
   }
   if (d->silent)
     add_warning(self->warning, "%s, so its error is measured against the field's size",
