@@ -247,6 +247,54 @@ START_TEST(round_off_on_a_peak_is_in_the_estimate) {
 }
 END_TEST
 
+/* Round-off limits both to a little over their tolerances. The far fields are from the series, in
+ * 60 digits. */
+static const struct {
+  const char *text;
+  double forward[2];
+} STIFF[] = {{"[wave]\nk = 0.005\n[obstacle]\nradius = 1\nboundary = penetrable\nn = 2e-4\n"
+              "density = 1e-5\n[solver]\ntolerance = 1e-9",
+              {0.002665996820193853, 0.002668235729274789}},
+             {"[wave]\nk = 0.08\n[obstacle]\nradius = 1\nboundary = penetrable\nn = 4\n[obstacle]\n"
+              "radius = 0.9999\nboundary = penetrable\nn = 0.1\n[solver]\ntolerance = 1e-11",
+              {-0.00898164975877999, -0.008901739941256242}}};
+
+START_TEST(round_off_in_a_light_body_or_a_film_is_in_the_estimate) {
+  const int status = solve(STIFF[_i].text, "", "o");
+  ck_assert(status == 0 || status == 3);
+  const csv far = read_table(scratch("o/far_field.csv"));
+  CLOSE(complex_cell(&far, 0, "") / CMPLX(STIFF[_i].forward[0], STIFF[_i].forward[1]), 1,
+        summary_number("o", "error_estimate"));
+}
+END_TEST
+
+static pal_complex bump_on_a_hill(double x, double y, void *context) {
+  (void)context;
+  const double r = fmin(1, hypot(x, y));
+  return (pal_complex){1 + 0.13 * (1 - r * r) + 4.1e-4 * exp(-pow(r / 0.017, 2)), 0};
+}
+
+/* Both solutions' quadratures would miss the bump alike. */
+START_TEST(a_low_bump_on_a_smooth_callback_is_in_the_estimate) {
+  const pal_quantity text = {sizeof text, "1 + 0.13*(1 - r^2)*(r < 1) + 4.1e-4*exp(-(r/0.017)^2)"};
+  pal_problem problems[] = {problem_of(0.39, 1e-9, NULL, 0), problem_of(0.39, 1e-5, NULL, 0)};
+  problems[0].medium_n = &text;
+  problems[1].n.at = bump_on_a_hill;
+  problems[1].extent = 1, problems[1].smallest_feature = 0.017;
+  cx values[2];
+  double estimate = NAN;
+  for (int i = 0; i < 2; i++) {
+    pal_solver *solver;
+    OK(pal_create(problems + i, &solver, &error));
+    OK(pal_solve(solver, &PLANE, 1, &error));
+    OK(pal_field(solver, 0, 1, &(pal_point){0, 0}, 1, (pal_complex *)values + i, NULL, &error));
+    estimate = pal_get_report(solver)->error_estimate;
+    pal_free(solver);
+  }
+  CLOSE(values[1] / values[0], 1, estimate);
+}
+END_TEST
+
 /* Callbacks with a feature 2e-3 wide, or 2e-4 on a shape or an inlet. */
 
 static pal_complex two_sources(double x, double y, void *context) {
@@ -297,6 +345,8 @@ END_TEST
 void add_tests(TCase *tests) {
   ADD(tests, a_short_surface_wave_is_resolved);
   ADD(tests, round_off_on_a_peak_is_in_the_estimate);
+  ADD_EACH(tests, round_off_in_a_light_body_or_a_film_is_in_the_estimate, STIFF);
+  ADD(tests, a_low_bump_on_a_smooth_callback_is_in_the_estimate);
   ADD(tests, a_weak_medium_keeps_its_digits_within);
   ADD_EACH(tests, each_case_meets_its_tolerance, SOLVED);
   ADD(tests, a_declined_case_is_solved_once_the_advice_is_taken);
