@@ -11,7 +11,7 @@ run(c, i, wanted) = wanted && strcol('case') eq word(cases, c) && strcol('solver
 eval figure(format, 10.5, 5.8)
 set multiplot
 set logscale xy; unset mxtics; unset key
-set xrange [1e-2:1e-12]; set xtics (1e-3, 1e-5, 1e-7, 1e-9, 1e-11); set format x '10^{%T}'; set xlabel 'true error'
+set xrange [1e-2:1e-13]; set xtics (1e-3, 1e-5, 1e-7, 1e-9, 1e-11); set format x '10^{%T}'; set xlabel 'true error'
 set grid xtics ytics lt 1 lw 0.6 lc rgb '#DDDDDD'
 do for [c = 1:words(cases)] {
   left = 0.07 + 0.24 * ((c - 1) % 4); bottom = c <= 4 ? 0.6 : 0.11
