@@ -118,8 +118,8 @@ INLINED void place(const places *where, int row, int column, const quad *values,
 }
 
 /* The entries between the functions (a, b), for a tile of a, and (c, d). */
-WIDE static void multiply(const factors *u, const factors *v, const numbering *used,
-                          const places *where, int band, int c, int tile, double *A) {
+WIDE static void multiply_terms(const factors *u, const factors *v, const numbering *used,
+                                const places *where, int band, int c, int tile, double *A) {
   const int first = imax(c, TILE * tile);
   const int width = imax(used->widths[first], used->widths[imax(first, 1)]);
   const int last = imin(used->widths[c] - 1, width - 1 + band);
@@ -175,5 +175,5 @@ void kronecker_sum(const basis *const along[2], int count, const integrals *cons
   CLEAR(A.entries, tiles_size(used->rows));
   for (int c = 0; c < m; c++)
     for (int tile = c / TILE; tile < sides[0].panels; tile++)
-      multiply(sides, sides + 1, used, &where, band, c, tile, A.entries);
+      multiply_terms(sides, sides + 1, used, &where, band, c, tile, A.entries);
 }

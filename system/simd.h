@@ -5,7 +5,8 @@
 #include <stdlib.h> /* which tells if the C library is glibc */
 
 /* Before a static function: it is compiled twice, and the loader picks the one that the processor
- * can run. What it calls must be INLINED to gain. */
+ * can run. What it calls must be INLINED to gain. No two may have one name, since clang 14 makes
+ * that global. */
 #if defined(__x86_64__) && defined(__GLIBC__) && __has_attribute(target_clones)
 #define WIDE __attribute__((target_clones("fma", "default")))
 #else

@@ -83,6 +83,13 @@ static inline int imin(int a, int b) {
 static inline int imax(int a, int b) {
   return a > b ? a : b;
 }
+/* Unlike fmin and fmax, these are inlined. With a NaN they give b. */
+static inline double lesser(double a, double b) {
+  return a < b ? a : b;
+}
+static inline double greater(double a, double b) {
+  return a > b ? a : b;
+}
 static inline double clamp(double x, double low, double high) {
   return x < low ? low : x > high ? high : x;
 }
@@ -92,11 +99,15 @@ static inline double worse(double a, double b) {
 }
 /* The largest modulus. A NaN is passed over. */
 static inline double largest_entry(long count, const double *values) {
-  double most = 0;
-#pragma omp simd reduction(max : most) simdlen(8)
-  for (long i = 0; i < count; i++)
-    most = fabs(values[i]) > most ? fabs(values[i]) : most;
-  return most;
+  double a = 0, b = 0, c = 0, d = 0; /* so that no comparison waits for the one before */
+  long i = 0;
+  for (; i + 4 <= count; i += 4) {
+    a = greater(fabs(values[i]), a), b = greater(fabs(values[i + 1]), b);
+    c = greater(fabs(values[i + 2]), c), d = greater(fabs(values[i + 3]), d);
+  }
+  for (; i < count; i++)
+    a = greater(fabs(values[i]), a);
+  return greater(greater(a, b), greater(c, d));
 }
 static inline cx from_point(pal_point p) {
   return CMPLX(p.x, p.y);

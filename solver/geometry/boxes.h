@@ -14,14 +14,6 @@ static inline box box_about(cx x, double margin) {
   return (box){x - CMPLX(margin, margin), x + CMPLX(margin, margin)};
 }
 
-/* Unlike fmin and fmax, these are inlined. With a NaN they give b. */
-static inline double lesser(double a, double b) {
-  return a < b ? a : b;
-}
-static inline double greater(double a, double b) {
-  return a > b ? a : b;
-}
-
 static inline box box_union(box a, box b) {
   return (box){CMPLX(lesser(creal(a.low), creal(b.low)), lesser(cimag(a.low), cimag(b.low))),
                CMPLX(greater(creal(a.high), creal(b.high)), greater(cimag(a.high), cimag(b.high)))};
