@@ -44,14 +44,15 @@ static int sort_ties(const dissection *tree, const block *part, tie *ties) {
   return count;
 }
 
-/* column += factor times a column of a real matrix. */
-static void add_real_column(const condensed *matrix, int j, double factor, double *column) {
-  const double *entry = matrix->schur + (matrix->is_packed ? j * (j + 1) / 2 : j * matrix->kept);
-  const int above = matrix->is_packed ? j : matrix->kept;
+/* column += factor times column j of the matrix, as doubles. */
+static void add_column(const condensed *matrix, long j, double factor, double *column) {
+  const long length = (matrix->is_complex ? 2L : 1L) * matrix->kept;
+  const double *entry = matrix->schur + (matrix->is_packed ? j * (j + 1) / 2 : j * length);
+  const long above = matrix->is_packed ? j : length;
 #pragma omp simd
-  for (int i = 0; i < above; i++)
+  for (long i = 0; i < above; i++)
     column[i] += factor * entry[i];
-  for (long i = above, at = j; i < matrix->kept; at += ++i)
+  for (long i = above, at = j; i < length; at += ++i)
     column[i] += factor * entry[at];
 }
 
@@ -68,13 +69,8 @@ static void add_block(front *self, const block *part, tie *ties, int count, doub
     const tie *first = self->kind == UNSYMMETRIC ? ties : own;
     const int j = own->dof;
     CLEAR(room, length);
-    for (; own < end && own->dof == j; own++) {
-      if (!matrix->is_complex)
-        add_real_column(matrix, own->row, own->weight, room);
-#pragma omp simd
-      for (long i = 0; i < matrix->is_complex * length; i++)
-        room[i] += own->weight * matrix->schur[i + length * own->row];
-    }
+    for (; own < end && own->dof == j; own++)
+      add_column(matrix, own->row, own->weight, room);
     double *column = front_column(self, j);
     const double re = creal(part->factor), im = cimag(part->factor);
     if (block_is_real(part))
