@@ -13,9 +13,8 @@ enum { PANEL = 32 };  /* columns that LAPACK may take at a time */
 enum { SHARE = 192 }; /* rows or columns to a task, and kept columns to a group */
 /* Products overwrite so much of the upper triangle, beside the diagonal. */
 enum { STRIP = 32 };
-enum {
-  LARGE = 500
-}; /* unknowns, from which a front that waits is worth a copy to make it smaller */
+/* From so many unknowns on, a front that waits is worth a copy to make it smaller. */
+enum { LARGE = 500 };
 
 static int group_count(const front *self) {
   return (self->size - self->hidden + SHARE - 1) / SHARE;

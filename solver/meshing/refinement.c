@@ -217,10 +217,8 @@ static int by_size(const void *first, const void *second) {
 static void split_long_segments(triangulation *self) {
   for (int i = 0; i < self->count && !self->status; i++) {
     const segment *s = self->segments + i;
-    const double length =
-        length_of(self->net.points[s->ends[1]].x - self->net.points[s->ends[0]].x);
     const border *b = self->request->map->borders + s->border;
-    if (length > LONG_SEGMENT * border_size(self, b, arc_at(&s->arc, 0.5, NULL)))
+    if (chord_length(self, s) > LONG_SEGMENT * border_size(self, b, arc_at(&s->arc, 0.5, NULL)))
       i -= triangulation_split(self, i, arc_halfway(&s->arc));
   }
 }
