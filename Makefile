@@ -23,7 +23,7 @@ BLAS_LIBS := $(shell $(BLAS_PKG) --libs openblas 2>/dev/null) $(if $(BLAS_DIR),-
 BLAS_FLAGS := $(patsubst -I%,-isystem %,$(shell $(BLAS_PKG) --cflags openblas 2>/dev/null))
 
 # OpenBLAS stands before GSL so that its CBLAS serves reference/.
-CLI_LIBS := -lcjson -lexpat -ldl
+CLI_LIBS := -lcjson -lexpat -lyaml -ldl
 CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 # Members left out of an initialiser are zero by design.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
@@ -116,7 +116,7 @@ fuzz_from = mkdir -p build/fuzz/$(1) && build/fuzz/fuzzer -max_total_time=$(FUZZ
   -artifact_prefix=build/fuzz/ build/fuzz/$(1) $(2)
 fuzz:
 	$(MAKE) CC=clang SANITIZE=1 BUILD=build/fuzz CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' build/fuzz/fuzzer
-	$(call fuzz_from,outlines,tests/cases/outlines tests/cases/seeds)
+	$(call fuzz_from,outlines,tests/cases/outlines tests/cases/seeds $(wildcard tests/cases/materials))
 	$(call fuzz_from,problems,examples tests/cases/bad tests/cases/formulas tests/cases/trust)
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer

@@ -6,7 +6,7 @@ BRIDGE := $(call objects,python/bridge cli/problem cli/outlines cli/sketch) \
 # Two go in whole, where they can. The shared LAPACKE would bring the machine's default BLAS beside
 # ours, and auditwheel would count on the user's machine to have Expat.
 static = $(or $(wildcard $(shell $(CC) -print-file-name=lib$(1).a 2>/dev/null)),-l$(1))
-BRIDGE_LIBS = $(call static,expat) $(patsubst -llapacke,$(call static,lapacke),$(CORE_LIBS))
+BRIDGE_LIBS = $(call static,expat) -lyaml $(patsubst -llapacke,$(call static,lapacke),$(CORE_LIBS))
 PACKAGE := $(BUILD)/python/palwave
 
 # With PYTHONPATH=$(BUILD)/python, the package then runs from its source.
@@ -35,3 +35,4 @@ missing-packages:
 	@$(call need,liblapacke-dev,lapacke.h,-llapacke,LAPACKE_get_nancheck() >= 0)
 	@$(call need,libopenblas-openmp-dev,cblas.h,$(BLAS_LIBS),openblas_get_parallel() == OPENBLAS_OPENMP)
 	@$(call need,libexpat1-dev,expat.h,-lexpat,XML_ExpatVersion())
+	@$(call need,libyaml-dev,yaml.h,-lyaml,yaml_get_version_string())

@@ -20,9 +20,17 @@ build_sdist = hatchling.build.build_sdist
 
 ALL_PACKAGES = (
     "gcc make libc6-dev pkgconf libgsl-dev liblapacke-dev libopenblas-openmp-dev libexpat1-dev"
+    " libyaml-dev"
 )
 # The Debian packages whose code the wheel carries, and so their licences too.
-CARRIED = ["libopenblas0-openmp", "liblapacke-dev", "libgsl-dev", "libexpat1-dev", "libgomp1"]
+CARRIED = [
+    "libopenblas0-openmp",
+    "liblapacke-dev",
+    "libgsl-dev",
+    "libexpat1-dev",
+    "libyaml-dev",
+    "libgomp1",
+]
 
 
 def compile_bridge() -> None:
