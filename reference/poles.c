@@ -65,6 +65,25 @@ static wide mismatch(double complex k, const void *context) {
   return wronskian(mode, wall_of(self->whole, self->last, 1, k));
 }
 
+static bool is_open(const ref_resonator *self, int ring) {
+  return material_of(self, ring)->boundary == REF_PENETRABLE;
+}
+
+/* The first that begins at this ring or beyond it. */
+static chamber chamber_from(const ref_resonator *self, int ring, int m) {
+  while (!is_open(self, ring))
+    ring++;
+  chamber part = {self, ring, ring, m};
+  while (part.last < self->count && is_open(self, part.last + 1))
+    part.last++;
+  return part;
+}
+
+wide ref_mismatch(const ref_resonator *self, int m, double complex k) {
+  const chamber part = chamber_from(self, 0, m);
+  return mismatch(k, &part);
+}
+
 /* The most waves round any circle, anywhere in the window. An impedance carries a surface wave,
  * which is shorter than the material's. */
 static double most_waves(const ref_resonator *self, ref_window window) {
@@ -86,19 +105,15 @@ int ref_poles_of_order(const ref_resonator *self, int m, ref_window window, ref_
   const double complex low = window.from - I * window.damping;
   const double complex high = window.to + I * (window.to - window.from) / 4;
   const double rate = m + self->count + 2 * most_waves(self, window);
-  chamber part = {self, .m = m};
   int total = 0;
-  for (; part.last <= self->count; part.last++) {
-    if (material_of(self, part.last)->boundary != REF_PENETRABLE) {
-      part.first = part.last + 1;
-    } else if (part.last == self->count ||
-               material_of(self, part.last + 1)->boundary != REF_PENETRABLE) {
-      const int count =
-          ref_roots(&(ref_analytic){mismatch, &part, rate}, low, high, poles + total, room - total);
-      if (count < 0)
-        return -1;
-      total += count;
-    }
+  for (int ring = 0; ring <= self->count;) {
+    const chamber part = chamber_from(self, ring, m);
+    const int count =
+        ref_roots(&(ref_analytic){mismatch, &part, rate}, low, high, poles + total, room - total);
+    if (count < 0)
+      return -1;
+    total += count;
+    ring = part.last + 1;
   }
   return total;
 }
@@ -110,14 +125,80 @@ static int modes_of_order(const ref_resonator *self, int m) {
   return m > 0 ? 2 : 1;
 }
 
-int ref_poles(const ref_resonator *self, ref_window window, ref_root *poles, int room) {
+/* The waves round a circle between densities a and b of opposite signs, taken as flat; else 0. */
+static double plasmon_waves(const ref_resonator *self, int circle, double k) {
+  const ref_material *in = material_of(self, circle), *out = material_of(self, circle + 1);
+  const double complex a = in->density, b = out->density;
+  if (!is_open(self, circle) || !is_open(self, circle + 1) || creal(a / b) > 0)
+    return 0;
+  return k * self->shells[circle].radius *
+         sqrt(cabs((in->n * b * b - out->n * a * a) / (b * b - a * a)));
+}
+
+/* An order that is evanescent in a ring goes like r to plus or minus this power. */
+static double complex decay_rate(const ref_resonator *self, int ring, int circle, int m, double k) {
+  const double kr = k * self->shells[circle].radius;
+  return csqrt(m * m - kr * kr * material_of(self, ring)->n);
+}
+
+/* The modulus of a circle's reflection of such an order, from either side. */
+static double reflection(const ref_resonator *self, int circle, int m, double k) {
+  const int ring = is_open(self, circle) ? circle : circle + 1, other = 2 * circle + 1 - ring;
+  const double complex own =
+      decay_rate(self, ring, circle, m, k) / material_of(self, ring)->density;
+  if (is_open(self, other)) {
+    const double complex beyond =
+        decay_rate(self, other, circle, m, k) / material_of(self, other)->density;
+    return cabs((own - beyond) / (own + beyond));
+  }
+  const trace wall = wall_of(self, ring, other - ring, k);
+  const wide flux = (other - ring) * wall.flux;
+  return (double)cabsl((own * wall.u + flux) / (own * wall.u - flux));
+}
+
+/* Whether the circles together could bind an order that none binds alone, as in a gap or a film.
+ * That takes a round trip across some ring with a gain of 1. `echo` bounds the reflection by all
+ * that lies further in. */
+static bool could_bind(const ref_resonator *self, int m, double k) {
+  double echo = 0;
+  for (int i = 0; i < self->count; i++) {
+    if (!is_open(self, i) && !is_open(self, i + 1))
+      continue;
+    if (i && is_open(self, i))
+      echo *= pow(self->shells[i - 1].radius / self->shells[i].radius,
+                  2 * creal(decay_rate(self, i, i, m, k)));
+    else
+      echo = 0;
+    const double own = reflection(self, i, m, k);
+    if (!(own * echo < 1))
+      return true;
+    echo = (own + echo) / (1 - own * echo);
+  }
+  return false;
+}
+
+/* No resonance in the window has a higher order. */
+static double highest_order(const ref_resonator *self, ref_window window) {
   /* The roots of H_m and of its slope come no nearer to 0 than about 0.66 m. */
   const double orders_per_wave = 1.6, spare_orders = 8;
-  for (const ref_shell *shell = self->shells; shell < self->shells + self->count; shell++)
-    if (shell->inside.boundary == REF_PENETRABLE && !(creal(shell->inside.density) > 0))
-      return -1;
-  const double highest =
-      self->count > 0 ? orders_per_wave * most_waves(self, window) + spare_orders : NAN;
+  const double for_curvature = 1.2; /* could_bind takes the circles as flat */
+  const double k = hypot(window.to, window.damping);
+  double waves = most_waves(self, window);
+  bool has_surface_waves = false;
+  for (int i = 0; i < self->count; i++) {
+    const double plasmon = plasmon_waves(self, i, k);
+    waves = fmax(waves, plasmon);
+    has_surface_waves |= plasmon > 0 || material_of(self, i)->boundary == REF_IMPEDANCE;
+  }
+  const double alone = orders_per_wave * waves + spare_orders;
+  for (int m = REF_HIGHEST_ORDER; has_surface_waves && for_curvature * m > alone; m--)
+    if (could_bind(self, m, k))
+      return for_curvature * m;
+  return alone;
+}
+
+int ref_poles(const ref_resonator *self, ref_window window, ref_root *poles, int room) {
+  const double highest = self->count > 0 ? highest_order(self, window) : NAN;
   if (!(highest <= REF_HIGHEST_ORDER))
     return -1;
   int total = 0;

@@ -23,8 +23,12 @@ typedef struct {
 int ref_poles_of_order(const ref_resonator *self, int m, ref_window window, ref_root *poles,
                        int room);
 
-/* One for each independent mode, by rising order. Also -1 unless every density has a positive real
- * part, since nothing here bounds the order of a plasmon. */
+/* One for each independent mode, by rising order. Also -1 if one could have an order above
+ * REF_HIGHEST_ORDER. */
 int ref_poles(const ref_resonator *self, ref_window window, ref_root *poles, int room);
+
+/* A function of k and of the materials that is 0 where the order m resonates in the innermost
+ * chamber, and has no poles. */
+long double complex ref_mismatch(const ref_resonator *self, int m, double complex k);
 
 #endif

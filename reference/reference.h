@@ -42,7 +42,7 @@ void ref_hankel_pair(double complex z, double complex H[2]);
 void ref_bessel_pair(double complex z, const double complex H[2], double complex J[2]);
 void ref_bessel_complex(double complex z, int last, long double complex *J, long double complex *H);
 
-enum { REF_HIGHEST_ORDER = 200 };
+enum { REF_HIGHEST_ORDER = 600 };
 
 /* Orders m and m + 1, on either side of the real axis. */
 void ref_bessel_orders(double complex z, int m, long double complex J[2], long double complex H[2]);

@@ -111,7 +111,42 @@ START_TEST(a_ground_keeps_the_modes_of_its_own_symmetry) {
 }
 END_TEST
 
+/* Their orders are far above the materials' own. The lowest root of each is from a separate
+ * program. */
+#define METAL(value)                                                                               \
+  { REF_PENETRABLE, .n = (value), .density = (value) }
+static const struct {
+  ref_shell shells[3];
+  int shell_count, count;
+  ref_window window;
+  double lowest;
+} SLOW_WAVES[] = {{{{0.98011693, METAL(-6)}, {0.99, REF_BACKGROUND}, {1, METAL(-6)}},
+                   3,
+                   2,
+                   {1.5, 2.5, 0.05},
+                   1.99995323357319},
+                  {{{1, METAL(-2.253)}, {1.5, {REF_PENETRABLE, .n = 2.25, .density = 2.25}}},
+                   2,
+                   8,
+                   {2, 2.1, 0.01},
+                   2.01897923963634},
+                  {{{0.999, {REF_IMPEDANCE, -5 * I}}, {1, REF_BACKGROUND}, {1.2, {REF_HARD}}},
+                   3,
+                   22,
+                   {2, 2.5, 0.01},
+                   2.03551413270815}};
+
+START_TEST(the_orders_searched_hold_the_slow_waves) {
+  ref_root poles[ROOM];
+  const ref_resonator circles = {SLOW_WAVES[_i].shells, SLOW_WAVES[_i].shell_count};
+  const int count = ref_poles(&circles, SLOW_WAVES[_i].window, poles, ROOM);
+  ck_assert_int_eq(count, SLOW_WAVES[_i].count);
+  ck_assert_int_eq(copies_of(SLOW_WAVES[_i].lowest, poles, count, 1e-10), 2);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  ADD_EACH(tests, the_orders_searched_hold_the_slow_waves, SLOW_WAVES);
   ADD_EACH(tests, bessel_functions_match_mpmath_under_the_axis, BESSEL);
   ADD(tests, a_close_pair_by_an_edge_is_parted);
   ADD(tests, roots_that_cannot_be_counted_are_refused);
