@@ -3,6 +3,7 @@
 #define RANDOM_MEASURE_H
 
 #include "reference/channel.h"
+#include "reference/poles.h"
 #include "reference/radial.h"
 #include "tests/random/sweep.h"
 
@@ -130,6 +131,17 @@ typedef struct {
   cx k[MOST_RESONANCES];
   double error[MOST_RESONANCES];
 } spectrum;
+
+/* It mostly holds the target, which may be close to any edge, or as far as `widest` from it;
+ * sometimes it just misses. */
+ref_window draw_window(uint64_t *state, cx target, double widest, double tolerance);
+
+/* False if a resonance is too near an edge, or if they are too many or cannot be counted. */
+bool list_poles(const ref_resonator *circles, ref_window window, double tolerance, spectrum *exact);
+
+/* Asks the library, and measures its list. Only `problem` is already posed. */
+void measure_search(pal_problem problem, ref_window window, double unit, const spectrum *exact,
+                    sweep_result *result);
 
 /* Pairs the lists off, and gives the result the error and the estimates of the worst pair. If they
  * do not pair off the error is infinite; so is the estimate, if the status admits a doubt. */

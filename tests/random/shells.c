@@ -3,6 +3,9 @@
 
 enum { MOST_SHELLS = 8 };
 
+/* Times the outermost radius. A nearer source has too many orders to integrate one by one. */
+static const double NEAR_SOURCE = 1.2;
+
 typedef struct {
   const ref_shell *shells;
   int count;
@@ -59,9 +62,10 @@ void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
   const ref_profile profile = {{count, ends}, material_at, &circles};
   answer exact, second;
   read_series(ref_shells(wave, shells, count), probes, &exact);
-  if (wave->from_point && cabs(wave->source) < shells[count - 1].radius) {
+  const double outermost = shells[count - 1].radius, distance = cabs(wave->source);
+  if (wave->from_point && distance < NEAR_SOURCE * outermost) {
     sum_rescaled(*wave, &circles, *probes, &second);
-    if (cabs(wave->source) > core)
+    if (distance > core && distance < outermost)
       far_by_reciprocity(wave, &profile, second.far);
   } else {
     read_profile(wave, &profile, 1, probes, &second);

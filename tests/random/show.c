@@ -93,7 +93,7 @@ void show_problem(const pal_problem *problem, const pal_wave *wave) {
               0);
   for (size_t i = 0; i < problem->body_count; i++)
     show_body(problem->bodies + i, i + 1);
-  if (problem->n.at || problem->medium_n || problem->medium_f)
+  if (problem->n.at || problem->medium_n || problem->medium_density || problem->medium_f)
     SHOW("[medium]\n%s", problem->n.at ? "n = (a callback)\n" : "");
   show_quantity("n", problem->medium_n);
   show_quantity("density", problem->medium_density);

@@ -1,5 +1,67 @@
-/* The verdict on a list of resonances. */
+/* A window of resonances: how it is drawn and searched, and the verdict on its list. */
 #include "tests/random/measure.h"
+
+enum { MOST_MODES = 12 }; /* more only make the search slow */
+
+/* No resonance is within this many tolerances of a window's edge, where the count is in doubt. */
+static const double CLEARANCE = 2;
+
+ref_window draw_window(uint64_t *state, cx target, double widest, double tolerance) {
+  const double least = 2 * CLEARANCE * tolerance * cabs(target);
+  double beyond[3]; /* left, right and below */
+  for (int i = 0; i < 3; i++)
+    beyond[i] = least + (draw_chance(state, 0.15) ? draw_size(state, least, 0.01)
+                                                  : draw_size(state, 0.01, widest));
+  ref_window window = {fmax(creal(target) - beyond[0], creal(target) / 2),
+                       creal(target) + beyond[1], fabs(cimag(target)) + beyond[2]};
+  if (draw_chance(state, 0.08)) {
+    window.from = window.to;
+    window.to += beyond[0];
+  }
+  return window;
+}
+
+bool list_poles(const ref_resonator *circles, ref_window window, double tolerance,
+                spectrum *exact) {
+  const double margin = CLEARANCE * tolerance * hypot(window.to, window.damping);
+  const ref_window wider = {window.from - margin, window.to + margin, window.damping + margin};
+  ref_root poles[MOST_RESONANCES];
+  exact->count = ref_poles(circles, wider, poles, MOST_RESONANCES);
+  for (int i = 0; i < exact->count; i++) {
+    const cx k = exact->k[i] = poles[i].z;
+    exact->error[i] = poles[i].error;
+    if (creal(k) < window.from + margin || creal(k) > window.to - margin ||
+        -cimag(k) > window.damping - margin)
+      return false;
+  }
+  return exact->count >= 0 && exact->count <= MOST_MODES;
+}
+
+/* The window and the list are those of the problem at unit size. */
+static bool search(pal_problem problem, ref_window window, double unit, spectrum *found,
+                   sweep_result *result) {
+  const pal_window scaled = {sizeof scaled, window.from / unit, window.to / unit,
+                             window.damping / unit};
+  problem.tolerance = result->tolerance;
+  result->estimate = result->error = result->reference_error = NAN;
+  show_search(&problem, &scaled);
+  pal_error error = {"", ""};
+  pal_resonances *list;
+  const double start = seconds_now();
+  result->status = pal_find_resonances(&problem, &scaled, &list, &error);
+  result->seconds = seconds_now() - start;
+  snprintf(result->message, sizeof result->message, "%s", result->status ? error.message : "");
+  if (!has_answer(result))
+    return false;
+  pal_complex k[MOST_RESONANCES];
+  if (pal_list_resonances(list, NULL, NULL) > MOST_RESONANCES)
+    die(1, "the library lists more than %d resonances", MOST_RESONANCES);
+  found->count = (int)pal_list_resonances(list, k, found->error);
+  for (int i = 0; i < found->count; i++)
+    found->k[i] = unit * from_public(k[i]);
+  pal_free_resonances(list);
+  return true;
+}
 
 static double distance(cx found, cx exact) {
   return cabs(found - exact) / cabs(exact);
@@ -61,4 +123,12 @@ void measure_spectrum(const spectrum *found, const spectrum *exact, sweep_result
     if (i == 0 || sweep_is_wrong(&pair) || badness(&pair) > badness(result))
       *result = pair;
   }
+}
+
+void measure_search(pal_problem problem, ref_window window, double unit, const spectrum *exact,
+                    sweep_result *result) {
+  spectrum found = {0};
+  if (search(problem, window, unit, &found, result))
+    measure_spectrum(&found, exact, result);
+  show_spectra(&found, exact, unit);
 }

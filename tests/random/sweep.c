@@ -17,7 +17,9 @@ const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 10, 30, 200, 11
                                              {"ground", sweep_ground, 5, 8, 20, 9},
                                              {"ducts", sweep_ducts, 8, 8, 20, 9},
                                              {"gratings", sweep_gratings, 8, 8, 20, 9},
-                                             {"resonances", sweep_resonances, 2, 16, 24, 10}};
+                                             {"resonances", sweep_resonances, 2, 16, 24, 10},
+                                             {"slow_waves", sweep_slow_waves, 6, 6, 12, 8},
+                                             {"slow_modes", sweep_slow_modes, 2, 5, 8, 8}};
 
 static const double RARE_SHARE = 0.08;
 

@@ -1,15 +1,13 @@
 /* The kind `resonances`: those of a disk or of concentric shells in a narrow window, against the
  * poles of the series. */
-#include "reference/poles.h"
 #include "tests/random/sketch.h"
 
-enum { MOST_RINGS = 4, MOST_MODES = 12 }; /* more modes only make the search slow */
+enum { MOST_RINGS = 4 };
 
 /* Of the resonance that a window is drawn about, at radius 1. The library takes up to 7. */
 static const double MOST_DAMPING = 2.5, LEAST_K = 0.1;
 
-/* No resonance is within this many tolerances of a window's edge, where the count is in doubt. */
-static const double CLEARANCE = 2;
+static const double WIDEST_MARGIN = 0.4;
 
 typedef enum { SOLID, DISK, GALLERY, COATED, SHELLS, CAVITY, LAYOUTS } layout;
 
@@ -77,12 +75,6 @@ static void draw_resonator(uint64_t *state, resonator *self) {
   draw_rings(state, self);
 }
 
-static int counted(int count) {
-  if (count < 0)
-    die(1, "the reference cannot count the resonances");
-  return count;
-}
-
 /* A resonance of a random order, with at most top_kR waves round a circle; or 0 if it has none. */
 static cx draw_target(uint64_t *state, const resonator *self, double top_kR) {
   const double open_share = 0.4; /* without a dense material, the orders at the rim set the cost */
@@ -94,41 +86,10 @@ static cx draw_target(uint64_t *state, const resonator *self, double top_kR) {
   const int m = (int)(top_kR * (is_gallery ? draw(state, 0.3, 0.8) : draw(state, 0, 0.4)));
   ref_root poles[MOST_RESONANCES];
   const ref_window wide = {LEAST_K, top_kR / index, is_gallery ? 0.1 : MOST_DAMPING};
-  const int count = counted(ref_poles_of_order(&self->exact, m, wide, poles, MOST_RESONANCES));
+  const int count = ref_poles_of_order(&self->exact, m, wide, poles, MOST_RESONANCES);
+  if (count < 0)
+    die(1, "the reference cannot count the resonances");
   return count ? poles[draw_index(state, count)].z : 0;
-}
-
-/* It mostly holds the target, which may be close to any edge; sometimes it just misses. */
-static ref_window draw_window(uint64_t *state, cx target, double tolerance) {
-  const double least = 2 * CLEARANCE * tolerance * cabs(target);
-  double beyond[3]; /* left, right and below */
-  for (int i = 0; i < 3; i++)
-    beyond[i] = least + (draw_chance(state, 0.15) ? draw_size(state, least, 0.01)
-                                                  : draw_size(state, 0.01, 0.4));
-  ref_window window = {fmax(creal(target) - beyond[0], creal(target) / 2),
-                       creal(target) + beyond[1], fabs(cimag(target)) + beyond[2]};
-  if (draw_chance(state, 0.08)) {
-    window.from = window.to;
-    window.to += beyond[0];
-  }
-  return window;
-}
-
-/* False if a resonance is too near an edge, or if there are too many. */
-static bool list_poles(const resonator *self, ref_window window, double tolerance,
-                       spectrum *exact) {
-  const double margin = CLEARANCE * tolerance * hypot(window.to, window.damping);
-  const ref_window wider = {window.from - margin, window.to + margin, window.damping + margin};
-  ref_root poles[MOST_RESONANCES];
-  exact->count = counted(ref_poles(&self->exact, wider, poles, MOST_RESONANCES));
-  for (int i = 0; i < exact->count; i++) {
-    const cx k = exact->k[i] = poles[i].z;
-    exact->error[i] = poles[i].error;
-    if (creal(k) < window.from + margin || creal(k) > window.to - margin ||
-        -cimag(k) > window.damping - margin)
-      return false;
-  }
-  return exact->count <= MOST_MODES;
 }
 
 static pal_problem problem_of(pool *memory, resonator *self, const pose *view) {
@@ -142,32 +103,6 @@ static pal_problem problem_of(pool *memory, resonator *self, const pose *view) {
     problem.walls = self->exact.ground == REF_HARD ? PAL_HARD : PAL_SOFT;
   }
   return problem;
-}
-
-/* The window and the list are those of the problem at unit size. */
-static bool search(pal_problem problem, ref_window window, double unit, spectrum *found,
-                   sweep_result *result) {
-  const pal_window scaled = {sizeof scaled, window.from / unit, window.to / unit,
-                             window.damping / unit};
-  problem.tolerance = result->tolerance;
-  result->estimate = result->error = result->reference_error = NAN;
-  show_search(&problem, &scaled);
-  pal_error error = {"", ""};
-  pal_resonances *list;
-  const double start = seconds_now();
-  result->status = pal_find_resonances(&problem, &scaled, &list, &error);
-  result->seconds = seconds_now() - start;
-  snprintf(result->message, sizeof result->message, "%s", result->status ? error.message : "");
-  if (!has_answer(result))
-    return false;
-  pal_complex k[MOST_RESONANCES];
-  if (pal_list_resonances(list, NULL, NULL) > MOST_RESONANCES)
-    die(1, "the library lists more than %d resonances", MOST_RESONANCES);
-  found->count = (int)pal_list_resonances(list, k, found->error);
-  for (int i = 0; i < found->count; i++)
-    found->k[i] = unit * from_public(k[i]);
-  pal_free_resonances(list);
-  return true;
 }
 
 static void describe_resonator(const resonator *self, sweep_result *result) {
@@ -187,13 +122,13 @@ sweep_result sweep_resonances(uint64_t seed, double top_kR, double top_digits) {
   result.tolerance = draw_tolerance(&seed, 3, top_digits);
   resonator scene;
   ref_window window = {0};
-  spectrum exact = {0}, found = {0};
+  spectrum exact = {0};
   for (bool drawn = false; !drawn;) {
     draw_resonator(&seed, &scene);
     const cx target = draw_target(&seed, &scene, top_kR);
     if (target != 0) {
-      window = draw_window(&seed, target, result.tolerance);
-      drawn = list_poles(&scene, window, result.tolerance, &exact);
+      window = draw_window(&seed, target, WIDEST_MARGIN, result.tolerance);
+      drawn = list_poles(&scene.exact, window, result.tolerance, &exact);
     }
   }
   describe_resonator(&scene, &result);
@@ -202,9 +137,7 @@ sweep_result sweep_resonances(uint64_t seed, double top_kR, double top_digits) {
   if (scene.exact.on_ground)
     view.place = creal(view.place);
   pool memory = {0};
-  if (search(problem_of(&memory, &scene, &view), window, view.unit, &found, &result))
-    measure_spectrum(&found, &exact, &result);
-  show_spectra(&found, &exact, view.unit);
+  measure_search(problem_of(&memory, &scene, &view), window, view.unit, &exact, &result);
   pool_free(&memory);
   return result;
 }
