@@ -1,180 +1,164 @@
 /* A table is one block of rows or more, each under a header that names its columns. */
-#include "cli/problem/material_table.h"
+#include "cli/problem/material_formats.h"
 
-#include "cli/outlines/table_row.h"
-
-#include <strings.h>
-
-/* Of a wavelength that has been through k and a change of unit. */
-static const double ROUND_OFF = 1e-13;
-static const double MICROMETRE = 1e-6;
-static const char *const PART_NAMES[] = {"n", "k"};
-
-double length_unit(const char *name) {
-  // clang-format off
-  static const struct { const char *name; double metres; } units[] = {
-      {"m", 1}, {"cm", 1e-2}, {"mm", 1e-3}, {"nm", 1e-9}, {"um", 1e-6}, {"\u00b5m", 1e-6},
-      {"\u03bcm", 1e-6}, {"micron", 1e-6}, {"microns", 1e-6}};
-  // clang-format on
-  for (int i = 0; i < COUNT(units); i++)
-    if (!strcasecmp(name, units[i].name))
-      return units[i].metres;
-  return 0;
-}
-
-/* Where a block's columns are, among the cells that are not empty. */
-typedef struct {
-  int count, wavelength, parts[2]; /* -1 for a part that it lacks */
-  double unit;
-} layout;
-
-static const layout UNNAMED = {3, 0, {1, 2}, MICROMETRE};
-
-static bool names_wavelength(const char *word) {
-  static const char *const names[] = {"wl", "wavelength", "lambda", "\u03bb"};
-  for (int i = 0; i < COUNT(names); i++)
-    if (!strcasecmp(word, names[i]))
+bool material_next_row(material_reader *r, table_row *row) {
+  for (char *next; (next = strsep(&r->text, "\n"));) {
+    row_split(next, ++r->line, row);
+    if (row->filled)
       return true;
+  }
   return false;
 }
 
-/* A header is read by its words, since a name may hold a separator, as "Wavelength, nm" does. False
- * unless each is a column or the wavelength's unit. */
-static bool read_header(const table_row *row, layout *result) {
-  static const char gaps[] = " \t,;|\"'()[]/_";
-  char text[KEPT_TEXT], *rest;
-  layout self = {0, -1, {-1, -1}, 0};
-  COPY(text, row->text, KEPT_TEXT);
-  for (char *word = strtok_r(text, gaps, &rest); word; word = strtok_r(NULL, gaps, &rest)) {
-    int *place = names_wavelength(word)   ? &self.wavelength
-                 : !strcasecmp(word, "n") ? self.parts
-                 : !strcasecmp(word, "k") ? self.parts + 1
-                                          : NULL;
-    if (place && *place < 0)
-      *place = self.count++;
-    else if (self.wavelength >= 0 && self.unit == 0 && length_unit(word) > 0)
-      self.unit = length_unit(word);
-    else
-      return false;
+pal_status material_add_numbers(material_reader *r, const material_columns *columns,
+                                const double *numbers) {
+  const double position = numbers[columns->position];
+  if (!(position > 0))
+    return REFUSE(r->error, "", "the %s must be positive, not %g",
+                  columns->unit->is_reciprocal ? "energy or wavenumber" : "wavelength", position);
+  r->file->is_permittivity = columns->is_permittivity;
+  for (int i = 0; i < 2; i++)
+    if (columns->parts[i] >= 0) {
+      material_part *part = r->file->parts + i;
+      part->unit = columns->unit;
+      part->knowledge = columns->knowledge;
+      material_part_add(r->memory, part, position, numbers[columns->parts[i]]);
+    }
+  return PAL_OK;
+}
+
+static pal_status add_row(material_reader *r, const table_row *row,
+                          const material_columns *columns) {
+  double numbers[3] = {0};
+  if (row->numbers != columns->count || row->filled != columns->count)
+    return REFUSE(r->error, "", "'%.60s' is not a row of %d numbers%s", row->text, columns->count,
+                  columns->knowledge == UNIT_UNKNOWN
+                      ? ": wl, n and k; other columns need a header, such as wl,n"
+                      : ", as its header has");
+  for (int i = 0; i < columns->count; i++)
+    numbers[i] = row_filled_cell(row, i)->value;
+  return material_add_numbers(r, columns, numbers);
+}
+
+pal_status material_add_rows(material_reader *r, const material_columns *columns) {
+  table_row row;
+  while (material_next_row(r, &row))
+    if (!row.comment && add_row(r, &row, columns))
+      return PAL_BAD_INPUT;
+  return PAL_OK;
+}
+
+const char *material_contents(const material_file *self) {
+  return self->is_permittivity ? "permittivities" : self->parts[1].unit ? "n and k" : "n";
+}
+
+/* What a header's words may name. The last are the units, in their own order. */
+enum { OF_N, OF_K, OF_EPS1, OF_EPS2, OF_WAVELENGTH, OF_ENERGY, OF_UNIT };
+#define REAL_PART(x)                                                                               \
+  x "|" x "'|" x "\u2032|re(" x ")|re_" x "|real(" x ")|" x "_r|" x "_re|" x "_real"
+#define IMAGINARY_PART(x)                                                                          \
+  x "''|" x "\u2033|im(" x ")|im_" x "|imag(" x ")|" x "_i|" x "_im|" x "_imag"
+#define EPS1(x) REAL_PART(x) "|" x "1|" x "_1|" x "\u2081|"
+#define EPS2(x) IMAGINARY_PART(x) "|" x "2|" x "_2|" x "\u2082|"
+static const char *const NAMES[OF_UNIT] = {
+    [OF_N] = REAL_PART("n") "|refractive index|refractive index n|refractive index (n)",
+    [OF_K] = IMAGINARY_PART("n") "|k|extinction coefficient|extinction coefficient k|"
+                                 "extinction coefficient (k)",
+    [OF_EPS1] = EPS1("eps") EPS1("epsilon") EPS1("\u03b5") "e1|permittivity",
+    [OF_EPS2] = EPS2("eps") EPS2("epsilon") EPS2("\u03b5") "e2",
+    [OF_WAVELENGTH] = "wl|wavelength|wavelength in|lambda|\u03bb",
+    [OF_ENERGY] = "e|energy|energy in|photon energy|wavenumber"};
+
+/* Takes the longest name from the start of the text. Returns what it names, or -1. */
+static int take_name(const char **text) {
+  int meaning = -1;
+  size_t longest = 0;
+  for (int i = 0; i < OF_UNIT + UNIT_COUNT; i++) {
+    const size_t length =
+        phrase_length(*text, i < OF_UNIT ? NAMES[i] : SPECTRAL_UNITS[i - OF_UNIT].spellings);
+    if (length > longest)
+      longest = length, meaning = i;
   }
-  if (self.wavelength < 0 || self.count < 2)
+  *text += longest;
+  return meaning;
+}
+
+/* A header is read by its words, since a name may hold a separator, as "Wavelength, nm" does. False
+ * unless each is a column or the unit, which may also stand for its column, as in "eV,n,k". */
+static bool read_header(const char *text, material_columns *result) {
+  static const char gaps[] = " \t,;|\"'()[]/_";
+  material_columns self = {0, -1, {-1, -1}};
+  bool is_energy = false, is_index = false;
+  while (*(text += strspn(text, gaps))) {
+    const int meaning = take_name(&text);
+    if (meaning < 0 || (meaning >= OF_UNIT && self.unit))
+      return false;
+    if (meaning >= OF_UNIT)
+      self.unit = SPECTRAL_UNITS + meaning - OF_UNIT;
+    int *place = meaning < OF_WAVELENGTH ? self.parts + meaning % 2 : &self.position;
+    if (*place < 0)
+      *place = self.count++;
+    else if (meaning < OF_UNIT)
+      return false;
+    is_energy |= meaning == OF_ENERGY;
+    is_index |= meaning == OF_N || meaning == OF_K;
+    self.is_permittivity |= meaning == OF_EPS1 || meaning == OF_EPS2;
+  }
+  if (!self.unit)
+    self.unit = SPECTRAL_UNITS + IN_UM, self.knowledge = UNIT_SOME_LENGTH;
+  if (self.position < 0 || self.count < 2 || (is_index && self.is_permittivity) ||
+      (is_energy && !self.unit->is_reciprocal))
     return false;
-  self.unit = self.unit > 0 ? self.unit : MICROMETRE;
   *result = self;
   return true;
 }
 
-static pal_status add_sample(pool *memory, material_column *column, material_sample next,
-                             pal_error *error) {
-  const material_sample *all = column->samples;
-  const int count = column->count;
-  if (count > 1 && (next.wavelength - all[count - 1].wavelength) *
-                           (all[count - 1].wavelength - all->wavelength) <
-                       0)
-    return REFUSE(error, "", "the wavelengths turn back: they must all rise, or all fall");
-  column->samples = got(pool_grow(memory, column->samples, count, &column->capacity, sizeof next));
-  column->samples[column->count++] = next;
+/* At the first row under a header. */
+static pal_status check_block(material_reader *r, const material_columns *columns) {
+  const material_file *file = r->file;
+  for (int i = 0; i < 2; i++)
+    if (file->parts[i].count &&
+        (columns->parts[i] >= 0 || columns->is_permittivity != file->is_permittivity))
+      return REFUSE(r->error, "", "this is a second table of %s",
+                    columns->is_permittivity || file->is_permittivity ? "the material"
+                    : i                                               ? "k"
+                                                                      : "n");
   return PAL_OK;
 }
 
-static pal_status add_row(pool *memory, const table_row *row, const layout *columns,
-                          material_table *self, pal_error *error) {
-  pal_status status = PAL_OK;
-  if (row->numbers != columns->count || row->filled != columns->count)
-    return REFUSE(error, "", "'%.60s' is not a row of %d numbers%s", row->text, columns->count,
-                  columns == &UNNAMED ? ": wl, n and k; other columns need a header, such as wl,n"
-                                      : ", as its header has");
-  const double wavelength = row_filled_cell(row, columns->wavelength)->value;
-  if (!(wavelength > 0))
-    return REFUSE(error, "", "the wavelength must be positive, not %g", wavelength);
-  for (int i = 0; i < 2 && !status; i++)
-    if (columns->parts[i] >= 0)
-      status = add_sample(memory, self->parts + i,
-                          (material_sample){columns->unit * wavelength,
-                                            row_filled_cell(row, columns->parts[i])->value},
-                          error);
-  return status;
-}
-
-static bool starts_with_numbers(const table_row *row) {
-  return row->numbers > 1 && is_number(row_filled_cell(row, 0));
+static pal_status refuse_title(material_reader *r, const table_row *title) {
+  r->line = title->line;
+  if (!strcmp(row_filled_cell(title, 1)->text, "n2"))
+    return REFUSE(r->error, "", NONLINEAR_INDEX);
+  return REFUSE(r->error, "",
+                "the columns are not named in '%.60s', or there are others: put a header such as "
+                "'wavelength (nm),n,k' or 'energy (eV),eps1,eps2' above the rows",
+                title->text);
 }
 
 /* Text before the rows is a title. But with no header it might name other columns or units, and so
  * might a comment. */
-static pal_status read_rows(pool *memory, char *text, material_table *self, int *line,
-                            pal_error *error) {
-  pal_status status = PAL_OK;
-  table_row *row = TAKE(memory, table_row, 1);
-  layout named = {0};
-  int title = 0;
-  for (char *next; !status && (next = strsep(&text, "\n"));) {
-    row_split(next, ++*line, row);
-    if (!row->filled)
-      continue;
-    if (read_header(row, &named)) {
-      for (int i = 0; i < 2; i++)
-        if (named.parts[i] >= 0 && self->parts[i].count)
-          return REFUSE(error, "", "this is a second table of %s", PART_NAMES[i]);
-    } else if (row->comment || (!named.count && !self->parts->count && !starts_with_numbers(row))) {
-      title = self->parts->count ? 0 : *line;
-    } else if (title && !named.count) {
-      *line = title;
-      return REFUSE(error, "",
-                    "the columns are not named wl, n and k, or there are others: put a header such "
-                    "as wl,n,k or wl (nm),n above the rows");
+pal_status material_table_read(material_reader *r) {
+  material_columns columns = three_columns(SPECTRAL_UNITS + IN_UM);
+  columns.knowledge = UNIT_UNKNOWN;
+  table_row row, title = {0};
+  bool has_header = false, is_new_block = false;
+  while (material_next_row(r, &row)) {
+    const bool has_numbers = row.numbers > 1 && is_number(row_filled_cell(&row, 0)),
+               is_preamble = !has_header && !r->file->parts->count;
+    if (!has_numbers && read_header(row.text, &columns)) {
+      has_header = is_new_block = true;
+    } else if (row.comment || (is_preamble && !has_numbers)) {
+      if (is_preamble)
+        title = row;
+    } else if (is_preamble && title.line) {
+      return refuse_title(r, &title);
+    } else if ((is_new_block && check_block(r, &columns)) || add_row(r, &row, &columns)) {
+      return PAL_BAD_INPUT;
     } else {
-      status = add_row(memory, row, named.count ? &named : &UNNAMED, self, error);
+      is_new_block = false;
     }
   }
-  return status;
-}
-
-static void put_in_order(material_column *self) {
-  material_sample *low = self->samples, *high = low + self->count - 1;
-  for (const bool falls = low->wavelength > high->wavelength; falls && low < high; low++, high--) {
-    const material_sample spare = *low;
-    *low = *high;
-    *high = spare;
-  }
-}
-
-pal_status material_table_parse(pool *memory, const char *path, char *text, material_table *self,
-                                pal_error *error) {
-  int line = 0;
-  *self = (material_table){.longest = INFINITY};
-  const pal_status status = read_rows(memory, text, self, &line, error);
-  if (status)
-    return blame(status, format_text(memory, "%s:%d", path, line), error);
-  for (material_column *part = self->parts; part < self->parts + 2 && part->count; part++) {
-    put_in_order(part);
-    self->shortest = fmax(self->shortest, part->samples->wavelength);
-    self->longest = fmin(self->longest, part->samples[part->count - 1].wavelength);
-  }
-  if (!self->parts->count || self->shortest > self->longest)
-    return blame(REFUSE(error, "",
-                        self->parts->count ? "its n and its k have no wavelength in common"
-                                           : "it has no rows of n, under a header such as wl,n"),
-                 path, error);
+  r->file->description = format_text(r->memory, "table of %s", material_contents(r->file));
   return PAL_OK;
-}
-
-static double interpolate(const material_column *self, double wavelength) {
-  if (!self->count)
-    return 0;
-  const material_sample *low = self->samples, *high = low + self->count - 1;
-  while (high - low > 1) {
-    const material_sample *middle = low + (high - low) / 2;
-    *(middle->wavelength <= wavelength ? &low : &high) = middle;
-  }
-  const double width = high->wavelength - low->wavelength,
-               share = width > 0 ? (wavelength - low->wavelength) / width : 0;
-  return (1 - share) * low->value + share * high->value;
-}
-
-cx material_table_index(const material_table *self, double wavelength) {
-  const double within = clamp(wavelength, self->shortest, self->longest);
-  if (!(fabs(within - wavelength) <= ROUND_OFF * wavelength))
-    return NAN;
-  return CMPLX(interpolate(self->parts, within), interpolate(self->parts + 1, within));
 }

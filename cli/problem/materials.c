@@ -1,15 +1,24 @@
 #include "cli/problem/materials.h"
 
-#include "cli/problem/material_table.h"
 #include "solver/given/dispersion.h"
 #include "solver/scene/bodies.h"
 
-background background_read(reader *r, const problem_file *file) {
+background background_read(reader *r, problem_file *file) {
   const setting *item = key_find(r, "wave.length_unit");
-  const double unit = item ? length_unit(item->value) : 0;
-  if (item && unit == 0)
+  const spectral_unit *unit = item ? unit_named(item->value) : NULL;
+  file->length_unit = unit && !unit->is_reciprocal ? unit->metres : 0;
+  if (item && file->length_unit == 0)
     COMPLAIN(r, item, "unknown unit of length '%.40s': use nm, um, mm, cm or m", item->value);
-  return (background){file, key_positive(r, "wave.density"), unit};
+  file->material_files = TAKE(r->memory, material_file, r->keys->obstacle_count);
+  return (background){file, key_positive(r, "wave.density")};
+}
+
+static double wavelength_at(const problem_file *file, int point) {
+  return file->length_unit * TWO_PI / problem_wavenumber(file, point);
+}
+
+cx problem_material_index(const problem_file *self, int which, int point) {
+  return material_file_index(self->material_files + which, wavelength_at(self, point));
 }
 
 static pal_boundary read_boundary(reader *r) {
@@ -41,7 +50,7 @@ static pal_boundary read_boundary(reader *r) {
 typedef struct {
   const setting *item; /* NULL if it is left out */
   const formula *formula;
-  material_table table;        /* in place of that, or of the item's callback */
+  material_file file;          /* in place of that, or of the item's callback */
   double speed, density, unit; /* the background's */
 } law;
 
@@ -53,30 +62,42 @@ static bool varies(const law *self) {
   return self->item && (!self->formula || dispersion_varies(self->formula));
 }
 
-static void read_table(reader *r, law *self) {
+/* Lists the file among the problem's, unless an earlier body has. */
+static void read_file(reader *r, const setting *item, problem_file *problem, material_file *self) {
   pool scratch = {0};
-  char *bytes, *text;
+  char *bytes;
   size_t size;
-  if (self->unit == 0)
-    COMPLAIN(r, self->item,
-             "a table needs the problem's unit of length: give length_unit = nm, um, mm, cm or m "
-             "in [wave]");
-  const char *path = key_file(r, self->item, &scratch, MAX_FILE_BYTES, &bytes, &size);
+  if (problem->length_unit == 0)
+    COMPLAIN(r, item,
+             "a material file needs the problem's unit of length: give length_unit = nm, um, mm, "
+             "cm or m in [wave]");
+  const char *path = key_file(r, item, &scratch, MAX_FILE_BYTES, &bytes, &size);
   if (!r->status && size > MAX_FILE_BYTES)
-    COMPLAIN(r, self->item, "the table is larger than the limit of 4 MiB");
-  if (!r->status)
-    r->status = blame(text_decode(&scratch, bytes, size, &text, r->error), path, r->error);
-  if (!r->status)
-    r->status = material_table_parse(r->memory, path, text, &self->table, r->error);
+    COMPLAIN(r, item, "the material file is larger than the limit of 4 MiB");
+  int known = 0;
+  while (known < problem->material_count && strcmp(problem->material_files[known].path, path) != 0)
+    known++;
+  if (known < problem->material_count)
+    *self = problem->material_files[known];
+  else if (!r->status)
+    r->status = material_file_parse(r->memory, path, bytes, size, self, r->error);
+  if (!r->status && known == problem->material_count) {
+    double *wavelengths = TAKE(&scratch, double, problem->point_count);
+    for (int i = 0; i < problem->point_count; i++)
+      wavelengths[i] = wavelength_at(problem, i);
+    material_file_settle(r->memory, self, problem->point_count, wavelengths);
+    problem->material_files[problem->material_count++] = *self;
+  }
   pool_free(&scratch);
 }
 
 static law *read_law(reader *r, const setting *item, const background *outside) {
   law *self = TAKE(r->memory, law, 1);
   *self = (law){item, .speed = outside->file->problem.speed,
-                .density = outside->density > 0 ? outside->density : 1, .unit = outside->unit};
+                .density = outside->density > 0 ? outside->density : 1,
+                .unit = outside->file->length_unit};
   if (item && is_of(self, "obstacle.material"))
-    read_table(r, self);
+    read_file(r, item, outside->file, &self->file);
   else if (item && !item->object)
     key_check(r, item,
               dispersion_parse(r->memory, item->value, self->speed, &self->formula, r->error));
@@ -86,14 +107,10 @@ static law *read_law(reader *r, const setting *item, const background *outside) 
 }
 
 static pal_status look_up(const law *self, double k, cx *index, pal_error *error) {
-  *index = material_table_index(&self->table, self->unit * TWO_PI / k);
-  if (is_finite(*index))
-    return PAL_OK;
-  return REFUSE(error, "",
-                "the table in %.200s covers only wavelengths from %.10g to %.10g, in the problem's "
-                "unit of length",
-                self->item->value, self->table.shortest / self->unit,
-                self->table.longest / self->unit);
+  const double wavelength = self->unit * TWO_PI / k;
+  *index = material_file_index(&self->file, wavelength);
+  return is_finite(*index) ? PAL_OK
+                           : material_file_refuse(&self->file, wavelength, self->unit, error);
 }
 
 static pal_status call(const law *self, double k, cx *value, pal_error *error) {
@@ -127,9 +144,11 @@ static pal_status law_at(const law *self, double k, cx *value, pal_error *error)
   } else if (creal(*value) < 0) {
     return REFUSE(error, "", "the real part of the index must not be negative");
   } else if (cimag(*value) < 0) {
-    return REFUSE(error, "",
-                  "the material has gain: the imaginary part of its index is negative, and with "
-                  "the time factor exp(-i omega t) a loss is positive");
+    return REFUSE(
+        error, "",
+        "the material has gain: the imaginary part of its index is negative (%.3g), and with "
+        "the time factor exp(-i omega t) a loss is positive",
+        cimag(*value));
   }
   *value *= *value;
   return PAL_OK;

@@ -6,11 +6,11 @@
 
 /* What a body's material is measured against. */
 typedef struct {
-  const problem_file *file;
-  double density, unit; /* the unit of length, in metres; each is 0 if left out */
+  problem_file *file; /* which gathers the material files */
+  double density;     /* 0 if left out */
 } background;
 
-background background_read(reader *r, const problem_file *file);
+background background_read(reader *r, problem_file *file);
 
 /* Sets the body's boundary and its material, which is checked at each of the file's points. */
 void material_read(reader *r, const background *outside, pal_body *body);

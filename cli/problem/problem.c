@@ -316,11 +316,16 @@ pal_status problem_blame(const problem_file *self, pal_status status, pal_error 
   return blame(status, item ? item->where : self->settings.path, error);
 }
 
+static const char *put_before(pool *memory, const char *own, const char *all) {
+  return own && *own && !strstr(all, own)
+             ? format_text(memory, "%s%s%s", own, *all ? "\n" : "", all)
+             : all;
+}
+
 const char *problem_warnings(pool *memory, const problem_file *self, const char *all) {
-  for (size_t i = self->problem.body_count; i-- > 0;) {
-    const char *own = self->outline_files[i].warning;
-    if (own && *own && !strstr(all, own))
-      all = format_text(memory, "%s%s%s", own, *all ? "\n" : "", all);
-  }
+  for (int i = self->material_count; i-- > 0;)
+    all = put_before(memory, self->material_files[i].warning, all);
+  for (size_t i = self->problem.body_count; i-- > 0;)
+    all = put_before(memory, self->outline_files[i].warning, all);
   return all;
 }

@@ -3,6 +3,7 @@
 #define CLI_PROBLEM_H
 
 #include "cli/outlines/outline_file.h"
+#include "cli/problem/material_file.h"
 #include "cli/problem/range.h"
 
 /* All that it points to lives in settings.memory. */
@@ -12,10 +13,13 @@ typedef struct {
   range range;          /* with that; problem.k is then its largest */
   int point_count;      /* of a spectrum; 1 for a single k, and 0 for any other range */
   const double *listed; /* those points, if a program gave them in place of equal steps */
-  uint64_t files;       /* a digest of its outline files and tables */
+  uint64_t files;       /* a digest of its outline files and material files */
   pal_problem problem;
-  outline_file *outline_files; /* one for each body; without a path if it has no `file` */
-  artwork *artworks;           /* theirs */
+  outline_file *outline_files;   /* one for each body; without a path if it has no `file` */
+  artwork *artworks;             /* theirs */
+  material_file *material_files; /* each once, however many bodies share it */
+  int material_count;
+  double length_unit; /* in metres; 0 if left out */
   pal_wave *waves;
   pal_point *probes;
   int wave_count, probe_count, directions;
@@ -35,13 +39,16 @@ const char *problem_point_name(pool *memory, const problem_file *self, int point
 /* Its value of any variable; in the range's own, that has not been rounded through k. */
 double problem_point_in(const problem_file *self, int point, range_variable variable);
 
+/* The index that material_files[which] gives at a point (materials.c). */
+cx problem_material_index(const problem_file *self, int which, int point);
+
 /* Adds the file and line to a refusal by the library. */
 pal_status problem_blame(const problem_file *self, pal_status status, pal_error *error);
 
 /* The probe; or the point of a surface, if rounding has put the probe just behind it (probes.c). */
 pal_point probe_place(const pal_solver *solver, pal_point probe);
 
-/* Those of its outline files, and then the solver's, parted by newlines. */
+/* Those of its outline and material files, and then the solver's, parted by newlines. */
 const char *problem_warnings(pool *memory, const problem_file *self, const char *all);
 
 static inline bool is_waveguide(const problem_file *self) {

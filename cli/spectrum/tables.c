@@ -16,11 +16,8 @@ static void merge_warnings(char list[WARNING_SIZE], const char *lines) {
 verdict judge_points(const journal *saved, run_part own) {
   const problem_file *file = saved->file;
   char *warning = TAKE(saved->memory, char, WARNING_SIZE);
-  verdict self = {.warning = warning};
+  verdict self = {0};
   const record *worst = NULL;
-  for (size_t i = 0; i < file->problem.body_count; i++)
-    if (file->outline_files[i].warning)
-      merge_warnings(warning, file->outline_files[i].warning);
   for (int i = 0; i < file->point_count; i++) {
     const record *point = saved->records + i;
     if (!point->head || !part_holds(own, i))
@@ -35,6 +32,7 @@ verdict judge_points(const journal *saved, run_part own) {
         (!isnan(worst->head->estimate) && !(point->head->estimate <= worst->head->estimate)))
       worst = point;
   }
+  self.warning = problem_warnings(saved->memory, file, warning);
   if (worst)
     self.advice =
         format_text(saved->memory, "%d of %d points missed the tolerance; at %s%s: %s", self.missed,
