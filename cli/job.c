@@ -56,6 +56,20 @@ void job_start(job *self, const char *command, int argc, char **argv) {
        &error);
 }
 
+static void print_materials(const problem_file *file) {
+  pool memory = {0};
+  for (int i = 0; i < file->material_count; i++) {
+    const material_file *own = file->material_files + i;
+    printf("  material        %s: %s, in %s; index %s", own->path, own->description,
+           material_file_unit(own), index_text(&memory, problem_material_index(file, i, 0)));
+    if (file->point_count > 1)
+      printf(" at the first point, %s at the last",
+             index_text(&memory, problem_material_index(file, i, file->point_count - 1)));
+    putchar('\n');
+  }
+  pool_free(&memory);
+}
+
 void job_print_outlines(const job *self) {
   const outline_file *own = self->file.outline_files;
   for (size_t i = 0; i < self->file.problem.body_count; i++, own++) {
@@ -72,6 +86,7 @@ void job_print_outlines(const job *self) {
       printf("; points moved by up to %.1g to meet", own->moved);
     putchar('\n');
   }
+  print_materials(&self->file);
 }
 
 void warn_of_lines(const char *lines) {

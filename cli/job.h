@@ -23,7 +23,7 @@ void job_start(job *self, const char *command, int argc, char **argv);
 
 void job_progress(job *self, const char *message);
 
-/* A line of the summary for each outline file. */
+/* A line of the summary for each outline file, and for each material file. */
 void job_print_outlines(const job *self);
 
 /* Of each that a newline parts. */

@@ -75,6 +75,24 @@ static void add_outline_files(cJSON *root, const problem_file *file) {
   }
 }
 
+static void json_complex(cJSON *object, const char *name, cx value) {
+  json_point(object, name, (pal_point){creal(value), cimag(value)});
+}
+
+static void add_material_files(cJSON *root, const problem_file *file) {
+  cJSON *list = got(cJSON_AddArrayToObject(root, "material_files"));
+  for (int i = 0; i < file->material_count; i++) {
+    const material_file *own = file->material_files + i;
+    cJSON *item = json_item(list);
+    json_text(item, "file", own->path);
+    json_text(item, "description", own->description);
+    json_text(item, "unit", material_file_unit(own));
+    json_complex(item, "index", problem_material_index(file, i, 0));
+    if (file->ranged)
+      json_complex(item, "last_index", problem_material_index(file, i, file->point_count - 1));
+  }
+}
+
 /* The bytes of the UTF-8 character that starts here, or 0 if there is none (RFC 3629). */
 static int character_size(const unsigned char *c) {
   static const long least[] = {0, 0, 0x80, 0x800, 0x10000};
@@ -106,6 +124,7 @@ static void print_utf8(FILE *file, const char *text) {
 
 void json_finish(cJSON *root, const problem_file *file) {
   add_outline_files(root, file);
+  add_material_files(root, file);
   cJSON *input = got(cJSON_AddObjectToObject(root, "problem"));
   const settings given = settings_flatten(&file->settings);
   for (int i = 0; i < given.count; i++)

@@ -74,6 +74,14 @@ pal_status bridge_resonances(bridge *self, pal_error *error);
 /* The k, wavelength and frequency of a spectrum's point. */
 void bridge_point(const bridge *self, int point, double *values);
 
+typedef struct {
+  const char *file, *description, *unit;
+} bridge_material;
+
+/* Whether there is such a material file. `indices` gets its index at each of the points. */
+int bridge_material_file(const bridge *self, int which, bridge_material *about,
+                         pal_complex *indices);
+
 /* The probes, each moved onto a surface if rounding has put it just behind. Returns how many moved.
  */
 int bridge_probes(const bridge *self, const pal_solver *solver, pal_point *places);

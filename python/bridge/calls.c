@@ -75,6 +75,18 @@ void bridge_point(const bridge *self, int point, double *values) {
     values[i] = problem_point_in(file, point, i);
 }
 
+int bridge_material_file(const bridge *self, int which, bridge_material *about,
+                         pal_complex *indices) {
+  const problem_file *file = &((const task *)self)->file;
+  if (which >= file->material_count)
+    return 0;
+  const material_file *own = file->material_files + which;
+  *about = (bridge_material){own->path, own->description, material_file_unit(own)};
+  for (int i = 0; i < file->point_count; i++)
+    indices[i] = to_public(problem_material_index(file, which, i));
+  return 1;
+}
+
 int bridge_probes(const bridge *self, const pal_solver *solver, pal_point *places) {
   const problem_file *file = &((const task *)self)->file;
   int moved = 0;

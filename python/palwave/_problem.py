@@ -70,6 +70,18 @@ class Problem:
         call(lib.pal_get_powers, solver, view("pal_powers", values))
         return values.T
 
+    def material_files(self, points: int | slice) -> list[dict[str, Any]]:
+        """What was read of each, with its index at one of the points, or at several."""
+        found: list[dict[str, Any]] = []
+        about = ffi.new("bridge_material *")
+        indices = np.empty(self.bridge.point_count, np.complex128)
+        while lib.bridge_material_file(
+            self.bridge, len(found), about, view("pal_complex", indices)
+        ):
+            texts = {key: text_of(getattr(about, key)) for key in ("file", "description", "unit")}
+            found.append({**texts, "index": indices.copy()[points]})
+        return found
+
     def sketch(self) -> CData:
         """The bridge_sketch. It is made once, since it stays in the bridge's memory."""
         with self._sketching:

@@ -57,6 +57,7 @@ class Solution:
         scattering, extinction, absorption: cross-sections; NaN where they do not apply.
         reflected_power, transmitted_power: of a duct or a grating, as shares of the incident power.
         probes, directions: those of the keys `probes` and `far_field`.
+        material_files: for each, its "file", "description" and "unit", and the "index" used.
     """
 
     scattering: Reals
@@ -85,6 +86,7 @@ class Solution:
             self.transmitted_power,
         ) = problem.powers(self._solver)
         self.probes: Reals = problem.probes(self._solver)
+        self.material_files: list[dict[str, Any]] = problem.material_files(0)
         count = problem.bridge.directions
         is_half = problem.bridge.problem.setting == lib.PAL_GROUND and count
         self.directions: Reals = 2 * np.pi * np.arange(count // 2 + 1 if is_half else count) / count

@@ -1,6 +1,6 @@
 """Solving over a range of frequencies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +30,7 @@ class Spectrum:
         error_estimate, tolerance_reached: of each point.
         probes: where `scattered` and `total` are taken.
         scattered, total: of shape (waves, points, probes).
+        material_files: for each, its "file", "description" and "unit", and each point's "index".
     """
 
     variable: str
@@ -46,6 +47,7 @@ class Spectrum:
     probes: Reals
     scattered: Complexes
     total: Complexes
+    material_files: list[dict[str, Any]] = field(default_factory=list)
 
     def __repr__(self) -> str:
         own = getattr(self, self.variable)
@@ -127,6 +129,7 @@ class _Collector:
             probes=self.probes,
             scattered=self.fields[0],
             total=self.fields[1],
+            material_files=self.problem.material_files(slice(None)),
         )
 
 

@@ -122,3 +122,18 @@ def test_decimal_commas_in_the_hosts_locale_change_nothing(run_script, tmp_path)
         assert abs(far() - before) < 1e-12 and locale.str(0.5) == "0,5"
     """
     run_script(text, LOCPATH=str(tmp_path))
+
+
+def test_a_material_file_tells_its_unit_and_index_and_its_doubts():
+    def wire(name):
+        path = CASES / "materials" / name
+        rod = pw.Obstacle(40, boundary="penetrable", material=path)
+        return dict(obstacles=[rod], length_unit="nm", tolerance=1e-3)
+
+    [used] = pw.solve(wavelength=633, **wire("electronvolts.csv")).material_files
+    assert used["unit"] == "eV" and abs(used["index"] - (0.2 + 3j)) < 1e-14
+    [used] = pw.spectrum(wavelength=[700, 600], **wire("tabulated.yml")).material_files
+    assert np.abs(used["index"] - [0.1 + 4j, 0.2 + 3j]).max() < 1e-13
+    for call, wavelength in (pw.solve, 633), (pw.spectrum, [633, 640]):
+        with pytest.warns(UserWarning, match=r"states no unit.* 0\.2\+3i in nm"):
+            call(wavelength=wavelength, **wire("nanometres_no_header.txt"))
