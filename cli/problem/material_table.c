@@ -94,7 +94,7 @@ static bool read_header(const char *text, material_columns *result) {
     if (meaning < 0 || (meaning >= OF_UNIT && self.unit))
       return false;
     if (meaning >= OF_UNIT)
-      self.unit = SPECTRAL_UNITS + meaning - OF_UNIT;
+      self.unit = &SPECTRAL_UNITS[meaning - OF_UNIT];
     int *place = meaning < OF_WAVELENGTH ? self.parts + meaning % 2 : &self.position;
     if (*place < 0)
       *place = self.count++;
