@@ -190,6 +190,7 @@ static const char *const BAD[][2] = {
     {FORMULA(1, "0") "    unit: nm\n", "unknown key 'unit'"},
     {FORMULA(1, "0") "    type: tabulated k\n", "type is given twice"},
     {FORMULA(1, "0") TABULATED("k", "2 1"), "no wavelength in common"},
+    {FORMULA(1, "0") TABULATED("n", "2 1"), "m:5: this entry gives n again"},
     {FORMULA(1, "0") " x: 1\n", "m:5: this is not valid YAML"},
     {FORMULA(1, "0") "A: [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "nested deeper"},
     {"DATA:\n  - type: formula 1\n    coefficients: 0\n", "has no wavelength_range"},

@@ -91,7 +91,7 @@ static pal_status read_entry(material_reader *r, const field *entry) {
                 "unknown type '%.40s': use tabulated n, k or nk, or formula 1 to formula 9", type);
 }
 
-/* n and k each come from the first entry that has them. */
+/* A table of both n and k may follow an entry that has one of them, and then adds the other. */
 static pal_status add_entry(material_reader *r, const field *entry) {
   material_file own = {0}, *file = r->file;
   material_reader inner = {r->memory, &own, r->error, .line = r->line};
@@ -99,14 +99,21 @@ static pal_status add_entry(material_reader *r, const field *entry) {
   r->line = inner.line;
   if (status)
     return status;
+  r->line = entry[TYPE].line;
+  int added = 0;
+  const char *repeated = NULL;
   for (int i = 0; i < 2; i++)
-    if (!file->parts[i].unit)
-      file->parts[i] = own.parts[i];
-    else if (own.parts[i].unit && !*file->warning)
-      material_warn(r->memory, file,
-                    format_text(r->memory, "%s is given again on line %d: the first is used",
-                                i ? "k" : "n", entry[TYPE].line));
-  if (own.parts->formula && own.parts->formula == file->parts->formula)
+    if (own.parts[i].unit && file->parts[i].unit)
+      repeated = i ? "k" : "n";
+    else if (own.parts[i].unit)
+      file->parts[i] = own.parts[i], added++;
+  if (repeated && !added)
+    return REFUSE(r->error, "", "this entry gives %s again: keep only one", repeated);
+  if (repeated)
+    material_warn(r->memory, file,
+                  format_text(r->memory, "%s is given again on line %d: the first is used",
+                              repeated, r->line));
+  if (own.parts->formula)
     file->description = format_text(r->memory, "%s", trim(entry[TYPE].text));
   return PAL_OK;
 }
