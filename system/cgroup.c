@@ -13,27 +13,53 @@ static FILE *open_in(const char *folder, const char *name) {
   return snprintf(path, sizeof path, "%s/%s", folder, name) < PATH_MAX ? fopen(path, "re") : NULL;
 }
 
-/* The number after `key` at the start of a line; infinite if it is "max", or not there. */
+/* The number after `key` at the start of a line, over the next one if there are two; infinite if
+ * it is "max", negative, or not there. */
 static double number_in(const char *folder, const char *name, const char *key) {
   double number = INFINITY;
-  char line[128];
+  char line[128], *rest;
   FILE *file = open_in(folder, name);
   while (file && fgets(line, sizeof line, file))
-    if (!strncmp(line, key, strlen(key)) && strtod(line + strlen(key), NULL) > 0)
-      number = strtod(line + strlen(key), NULL);
+    if (!strncmp(line, key, strlen(key)) && strtod(line + strlen(key), &rest) > 0)
+      number = strtod(line + strlen(key), NULL) / fmax(1, strtod(rest, NULL));
   if (file)
     fclose(file);
   return number;
 }
 
-static bool names_memory(const char *list) {
-  const char *word = strstr(list, "memory");
-  return word && (word == list || word[-1] == ',') && strchr(",\n", word[strlen("memory")]);
+typedef struct {
+  const char *name;
+  double (*limit_of)(int version, const char *folder); /* that one group sets */
+} controller;
+
+/* Version 1 also states the least limit above the group, even of groups that a container hides. In
+ * version 2 a process all but stops at memory.high. */
+static double memory_of(int version, const char *folder) {
+  if (version == 1)
+    return fmin(number_in(folder, "memory.limit_in_bytes", ""),
+                number_in(folder, "memory.stat", "hierarchical_memory_limit "));
+  return fmin(number_in(folder, "memory.max", ""), number_in(folder, "memory.high", ""));
 }
 
-/* The group that accounts for memory. Returns its version, or 0. Version 2 has that job unless
- * version 1 has taken it. */
-static int own_group(const char *root, char group[PATH_MAX]) {
+/* The CPU time that a group may take in each period, over that period. */
+static double cores_of(int version, const char *folder) {
+  if (version == 2)
+    return number_in(folder, "cpu.max", "");
+  const double period = number_in(folder, "cpu.cfs_period_us", "");
+  return isinf(period) ? INFINITY : number_in(folder, "cpu.cfs_quota_us", "") / period;
+}
+
+/* The list is parted by commas, and may end in a newline. */
+static bool lists(const char *list, const char *name) {
+  for (const char *word = list; (word = strstr(word, name)); word++)
+    if ((word == list || word[-1] == ',') && strchr(",\n", word[strlen(name)]))
+      return true;
+  return false;
+}
+
+/* The group that accounts for a controller. Returns its version, or 0. Version 2 has that job
+ * unless version 1 has taken it. */
+static int own_group(const char *root, const char *name, char group[PATH_MAX]) {
   int version = 0;
   char line[PATH_MAX];
   FILE *file = open_in(root, "proc/self/cgroup");
@@ -41,7 +67,7 @@ static int own_group(const char *root, char group[PATH_MAX]) {
     char *rest = line;
     strsep(&rest, ":");
     const char *controllers = strsep(&rest, ":");
-    if (rest && (!*controllers || names_memory(controllers))) {
+    if (rest && (!*controllers || lists(controllers, name))) {
       version = *controllers ? 1 : 2;
       snprintf(group, PATH_MAX, "%s", strsep(&rest, "\n"));
     }
@@ -65,11 +91,11 @@ static char *unescape(char *text) {
 
 /* If a line of mountinfo shows the group, gives its folder. Returns the length of the part of that
  * which is the mount point, or 0. */
-static size_t locate(const char *root, char *mount, int version, const char *group,
-                     char folder[PATH_MAX]) {
+static size_t locate(const char *root, char *mount, const char *name, int version,
+                     const char *group, char folder[PATH_MAX]) {
   enum { TOP_GROUP = 3, MOUNT_POINT };
   const char *kind = strstr(mount, version == 1 ? " - cgroup " : " - cgroup2 ");
-  if (!kind || (version == 1 && !names_memory(strrchr(kind, ' ') + 1)))
+  if (!kind || (version == 1 && !lists(strrchr(kind, ' ') + 1, name)))
     return 0;
   char *fields[MOUNT_POINT + 1];
   for (int i = 0; i <= MOUNT_POINT; i++)
@@ -83,34 +109,29 @@ static size_t locate(const char *root, char *mount, int version, const char *gro
   return strlen(root) + strlen(point);
 }
 
-/* Version 1 states the least limit itself, even of groups that a container hides. In version 2 a
- * process all but stops at memory.high. */
-static double least_limit(int version, char *folder, size_t mount_point) {
-  if (version == 1)
-    return fmin(number_in(folder, "memory.limit_in_bytes", ""),
-                number_in(folder, "memory.stat", "hierarchical_memory_limit "));
-  double limit = INFINITY;
-  for (char *end = strchr(folder, 0); end && end >= folder + mount_point;
-       end = strrchr(folder, '/')) {
-    *end = 0;
-    limit = fmin(limit,
-                 fmin(number_in(folder, "memory.max", ""), number_in(folder, "memory.high", "")));
-  }
-  return limit;
-}
-
-double cgroup_memory_limit(const char *root) {
+static double least_limit(const char *root, controller of) {
   char group[PATH_MAX], folder[PATH_MAX], *line = NULL;
-  const int version = own_group(root, group);
+  const int version = own_group(root, of.name, group);
   FILE *mounts = version ? open_in(root, "proc/self/mountinfo") : NULL;
   double limit = INFINITY;
   for (size_t room = 0; mounts && getline(&line, &room, mounts) > 0;) {
-    const size_t mount_point = locate(root, line, version, group, folder);
-    if (mount_point)
-      limit = fmin(limit, least_limit(version, folder, mount_point));
+    const size_t mount_point = locate(root, line, of.name, version, group, folder);
+    for (char *end = mount_point ? strchr(folder, 0) : NULL; end && end >= folder + mount_point;
+         end = strrchr(folder, '/')) {
+      *end = 0;
+      limit = fmin(limit, of.limit_of(version, folder));
+    }
   }
   free(line);
   if (mounts)
     fclose(mounts);
   return limit;
+}
+
+double cgroup_memory_limit(const char *root) {
+  return least_limit(root, (controller){"memory", memory_of});
+}
+
+double cgroup_cpu_limit(const char *root) {
+  return least_limit(root, (controller){"cpu", cores_of});
 }

@@ -6,4 +6,7 @@
  * tests. */
 double cgroup_memory_limit(const char *root);
 
+/* Likewise the least quota of CPU time, in cores. */
+double cgroup_cpu_limit(const char *root);
+
 #endif

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <omp.h>
 #include <pthread.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -96,13 +97,44 @@ int threads_most(void) {
   return most_threads;
 }
 
+static double quota; /* in whole cores */
+
+static void read_quota(void) {
+  quota = ceil(cgroup_cpu_limit(""));
+}
+
+/* Under OMP_THREAD_LIMIT, OpenBLAS would wait for ever for threads that it does not get. Threads
+ * beyond a quota only use it up sooner, and then all stand still; but a user may ask for them. */
 int threads_limit(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, read_quota);
   const int before = omp_get_max_threads();
-  if (before > threads_most())
-    omp_set_num_threads(most_threads);
+  double most = fmin(threads_most(), omp_get_thread_limit());
+  if (before > quota && !getenv("OMP_NUM_THREADS"))
+    most = fmin(most, quota);
+  if (before > most)
+    omp_set_num_threads((int)most);
   return before;
 }
 
 void threads_restore(int before) {
   omp_set_num_threads(before);
+}
+
+void thread_unbind(void) {
+  /* libgomp binds a foreign thread to the first place when it first needs its place: so, now. */
+  if (omp_get_place_num() < 0)
+    return;
+  cpu_set_t all;
+  CPU_ZERO(&all);
+  int cores[CPU_SETSIZE];
+  for (int place = 0; place < omp_get_num_places(); place++) {
+    const int count = omp_get_place_num_procs(place);
+    if (count > CPU_SETSIZE)
+      return;
+    omp_get_place_proc_ids(place, cores);
+    for (int i = 0; i < count; i++)
+      CPU_SET((size_t)cores[i], &all);
+  }
+  sched_setaffinity(0, sizeof all, &all);
 }

@@ -21,9 +21,14 @@ double available_memory(void);
 /* What OpenBLAS was built for. */
 int threads_most(void);
 
-/* Lowers the calling thread's number of OpenMP threads to that. Returns the
- * number before, for threads_restore. */
+/* Lowers the calling thread's number of OpenMP threads to that, to OMP_THREAD_LIMIT and, unless
+ * OMP_NUM_THREADS is set, to the control groups' CPU quota. Returns the number before, for
+ * threads_restore. */
 int threads_limit(void);
 void threads_restore(int before);
+
+/* Lets the calling POSIX thread run on all of OpenMP's places. Under OMP_PROC_BIND it would share
+ * the one place of the thread that started it. */
+void thread_unbind(void);
 
 #endif

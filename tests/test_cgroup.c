@@ -1,4 +1,4 @@
-/* Limits on memory, in mock trees of control groups. */
+/* Limits on memory and CPU time, in mock trees of control groups. */
 #include "system/cgroup.h"
 #include "tests/common/harness.h"
 
@@ -7,10 +7,12 @@
   "40 36 0:36 " top " " point " rw - cgroup cgroup rw," controllers "\n"
 #define UNLIMITED "9223372036854771712"
 
-static const struct {
+typedef struct {
   const char *groups, *mounts, *files; /* files: pairs of a path and its text, as shell words */
   double limit;
-} TREES[] = {
+} tree;
+
+static const tree TREES[] = {
     /* Slurm limits the job, above the task. */
     {"0::/slurm/job_7/step_0/task_0\n", "21 1 8:1 / / rw - ext4 /dev/sda1 rw\n" V2,
      "cg/slurm/memory.max 9000 cg/slurm/job_7/memory.max 4000 cg/slurm/job_8/memory.max 10 "
@@ -35,19 +37,39 @@ static const struct {
     {"0::/a\n", "", "cg/a/memory.max 10", INFINITY},
     {"\n0\n0::/a", "x - cgroup2 \n - cgroup2 a b c\n", "", INFINITY}};
 
-START_TEST(the_least_limit_above_the_process_is_found) {
+static const tree QUOTAS[] = {
+    {"0::/pods/a\n", V2, "cg/pods/cpu.max '150000 100000' cg/pods/a/cpu.max '40000 10000'", 1.5},
+    {"0::/a\n", V2, "cg/a/cpu.max 'max 100000' cg/a/memory.max 10", INFINITY},
+    {"6:cpuset:/other\n5:cpuacct,cpu:/a/b\n0::/other\n",
+     V2 V1("/", "/set", "cpuset") V1("/", "/cpu", "cpuacct,cpu"),
+     "cpu/a/b/cpu.cfs_quota_us -1 cpu/a/b/cpu.cfs_period_us 100000 cpu/a/cpu.cfs_quota_us 100000 "
+     "cpu/a/cpu.cfs_period_us 50000 cg/other/cpu.max '1000 100000'",
+     2},
+    {"5:cpu:/a\n", V1("/", "/cpu", "cpu"), "cpu/a/cpu.cfs_quota_us 100000", INFINITY}};
+
+static void check_tree(tree mock, double (*limit_in)(const char *root)) {
   EXITS(0,
         "mkdir -p proc/self; set -- %s; while (($#)); do mkdir -p \"$(dirname \"$1\")\" && "
         "echo \"$2\" >\"$1\" && shift 2 || exit; done",
-        TREES[_i].files);
-  ck_assert(isinf(cgroup_memory_limit(scratch("."))));
-  write_scratch("proc/self/cgroup", TREES[_i].groups);
-  write_scratch("proc/self/mountinfo", TREES[_i].mounts);
-  const double limit = cgroup_memory_limit(scratch("."));
-  ck_assert_msg(limit == TREES[_i].limit, "the limit is %g", limit);
+        mock.files);
+  ck_assert(isinf(limit_in(scratch("."))));
+  write_scratch("proc/self/cgroup", mock.groups);
+  write_scratch("proc/self/mountinfo", mock.mounts);
+  const double limit = limit_in(scratch("."));
+  ck_assert_msg(limit == mock.limit, "the limit is %g", limit);
+}
+
+START_TEST(the_least_limit_above_the_process_is_found) {
+  check_tree(TREES[_i], cgroup_memory_limit);
+}
+END_TEST
+
+START_TEST(the_least_quota_above_the_process_is_found) {
+  check_tree(QUOTAS[_i], cgroup_cpu_limit);
 }
 END_TEST
 
 void add_tests(TCase *tests) {
   ADD_EACH(tests, the_least_limit_above_the_process_is_found, TREES);
+  ADD_EACH(tests, the_least_quota_above_the_process_is_found, QUOTAS);
 }

@@ -3,6 +3,7 @@
  * ends the program if it cannot start one. */
 #include "solver/spectrum/spectrum.h"
 #include "solver/spectrum/track.h"
+#include "system/resources.h"
 
 #include <omp.h>
 #include <pthread.h>
@@ -66,6 +67,7 @@ static void *work(void *context) {
   worker *self = context;
   crew *all = self->crew;
   omp_set_num_threads(1);
+  thread_unbind();
   pthread_mutex_lock(&all->lock);
   for (spectrum_point *point; (point = next_point(self));) {
     const spectrum_point *end = all->points + self->end;
