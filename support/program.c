@@ -54,7 +54,9 @@ void program_start(const char *name) {
   program_name = name;
   gsl_set_error_handler_off();
   threads_limit();
-  /* Freed matrices are kept for the next: mapping them anew costs up to a quarter of a run. */
+  /* Freed matrices are kept for the next: mapping them anew costs up to a quarter of a run. Up to
+   * release 2.34, glibc rejects a threshold above 32 MiB, and keeps the one before. */
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_MMAP_THRESHOLD, 256 << 20);
   mallopt(M_TRIM_THRESHOLD, 512 << 20);
   signal(SIGXFSZ, SIG_IGN); /* a file-size limit then shows as a failed write */
