@@ -22,13 +22,17 @@ double memory_budget(const pal_problem *problem) {
               problem->memory_limit > 0 ? problem->memory_limit : USABLE * available_memory());
 }
 
-pal_status check_memory(double budget, double need, pal_error *error) {
+static pal_status check_need(double budget, double need, const char *rider, pal_error *error) {
   if (need <= budget)
     return PAL_OK;
   return REFUSE(
       error, "wave.k",
-      "the problem is too large for memory: it needs about %.3g GB, and %.3g GB can be used",
-      need / 1e9, budget / 1e9);
+      "the problem is too large for memory: it needs about %.3g GB%s, and %.3g GB can be used",
+      need / 1e9, rider, budget / 1e9);
+}
+
+pal_status check_memory(double budget, double need, pal_error *error) {
+  return check_need(budget, need, "", error);
 }
 
 /* An element's share of the skeleton's factors. */
@@ -54,7 +58,19 @@ static double open_area(const scene *setting, const plan *self) {
   return area;
 }
 
-double memory_at_least(const scene *setting, const plan *self, int waves) {
+/* However small, a smooth closed outline is ringed by elements whose degree lets them follow it.
+ * The constants are the least that lattices of rods take, whatever their radius and k. */
+static double loops_bytes(const scene *setting, const plan *self) {
+  const double per_loop = 6, kept = 6 * (2 - log10(self->tolerance));
+  double elements = 0;
+  for (int i = 0; i < setting->map.border_count; i++) {
+    const border *own = setting->map.borders + i;
+    elements += per_loop * (own->ends[0] == own->ends[1] && (own->meshed[0] || own->meshed[1]));
+  }
+  return elements * skeleton_bytes(kept, elements);
+}
+
+static double memory_at_least(const scene *setting, const plan *self, int waves) {
   const double per_outline = 6, per_corner = 2; /* elements */
   const double *sizes = self->sizes.wave_sizes, kept = 4.0 * (self->degree + 1);
   const double side =
@@ -66,8 +82,14 @@ double memory_at_least(const scene *setting, const plan *self, int waves) {
       elements += setting->areas[i] / pow(sizes[i], 2);
   small = fmin(small, per_corner * setting->map.node_count);
   elements = fmax(elements, 0);
-  return elements * (skeleton_bytes(kept, elements) + 2 * DOF_BYTES * kept * waves) +
-         small * skeleton_bytes(4 * per_outline, small) + ends_bytes(setting, self);
+  const double bulk = elements * (skeleton_bytes(kept, elements) + 2 * DOF_BYTES * kept * waves) +
+                      small * skeleton_bytes(4 * per_outline, small);
+  return fmax(bulk, loops_bytes(setting, self)) + ends_bytes(setting, self);
+}
+
+pal_status check_least_memory(double budget, const scene *setting, const plan *self, int waves,
+                              pal_error *error) {
+  return check_need(budget, memory_at_least(setting, self, waves), " or more", error);
 }
 
 double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves) {

@@ -102,9 +102,11 @@ pal_status plan_shapes(plan *self, pal_error *error);
 /* The bytes that the problem may use. It reads files. */
 double memory_budget(const pal_problem *problem);
 
-/* About what a solution and its check need together. The first is a lower bound that takes no time.
- */
-double memory_at_least(const scene *setting, const plan *self, int waves);
+/* Refuses what cannot fit, by a lower bound that needs no mesh. */
+pal_status check_least_memory(double budget, const scene *setting, const plan *self, int waves,
+                              pal_error *error);
+
+/* About what a solution and its check need together. */
 double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves);
 
 /* Refuses, with the figures, what does not fit. */
