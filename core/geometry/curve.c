@@ -148,8 +148,8 @@ static void reverse(curve *self) {
 static pal_status make_polygon(pool *memory, const pal_shape *shape, const char *subject,
                                curve *self, pal_error *error) {
   if (!shape->vertices || shape->vertex_count > MAX_VERTICES + 1)
-    return REFUSE(error, subject, "a polygon needs from 3 to %d vertices, not %zu", MAX_VERTICES,
-                  shape->vertex_count);
+    return REFUSE(error, subject, "a polygon needs from 3 to %d vertices, not %zu",
+                  MAX_VERTICES + 1, shape->vertex_count);
   int given = (int)shape->vertex_count, count = 0;
   cx *vertex = NEW(memory, cx, given + 1);
   self->pieces = NEW(memory, curve_piece, given);

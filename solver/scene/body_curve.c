@@ -8,7 +8,7 @@ static pal_status make_spline(pool *memory, const pal_body *body, curve *result,
   enum { QUINTIC_TERMS = 6 };
   const size_t given_count = body->shape.vertex_count;
   if (given_count > MAX_VERTICES + 1)
-    return REFUSE(error, "", "an outline may have at most %d vertices, not %zu", MAX_VERTICES,
+    return REFUSE(error, "", "an outline may have at most %d vertices, not %zu", MAX_VERTICES + 1,
                   given_count);
   cx *points = NEW(memory, cx, (long)given_count);
   if (!points)
