@@ -354,13 +354,14 @@ static void restore_saved_points(const run *self) {
         self->name);
 }
 
-/* The release has saved part 1 of 2. Only part 2 is left to solve, by either way of finishing. */
+/* The release has saved part 1 of 2. Those points are kept, by either way of finishing. */
 START_TEST(an_old_spectrum_resumes) {
   const run self = use_run(_i);
   restore_saved_points(&self);
   start(&self, "");
   HAS(printed, "missing of the 2 parts: 2\n");
   HAS(printed, "points are saved already");
+  ck_assert_msg(!strstr(printed, "are not used"), "%s", printed);
   check_results(self);
   restore_saved_points(&self);
   start(&self, "--part 2/2");

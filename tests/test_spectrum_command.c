@@ -133,6 +133,63 @@ START_TEST(another_problem_is_not_mixed_in) {
 }
 END_TEST
 
+/* The first run is held still before it has saved a point. Once it is dead, its claim lapses. */
+START_TEST(a_folder_belongs_to_the_run_that_came_first) {
+  write_scratch("p.ini", DISK);
+  EXITS(0, RUN " --set spectrum.from=59 --set spectrum.to=60 --set solver.tolerance=1e-10 "
+               "--set obstacle.boundary=penetrable --set obstacle.n=2 & "
+               "until ls results/spectrum_points/* 2>/dev/null; do kill -0 $! || exit; done; "
+               "kill -STOP $!; " RUN "; echo status $?; kill -9 $!; wait");
+  HAS(printed, "another problem");
+  HAS(printed, "status 2\n");
+  EXITS(0, RUN " && test ! -e results/spectrum_points");
+}
+END_TEST
+
+START_TEST(of_two_spectra_that_start_together_one_is_written) {
+  write_scratch("p.ini", DISK);
+  EXITS(0,
+        "for to in 8 9; do (" RUN " --set spectrum.points=200 --set spectrum.to=$to &>/dev/null; "
+        "echo $?) & done | sort | xargs");
+  ck_assert_str_eq(printed, "0 2\n");
+}
+END_TEST
+
+/* Saves all the points of `before`, under the name that release 1.2.0 gives those of p.ini: as if
+ * that release had read the problem in this other way. */
+static void save_as_released(const char *before) {
+  EXITS(0,
+        RUN " --out whole && " RUN " --part 1/1 %s && cd results/spectrum_points && "
+            "mv ./* \"$(grep -oE '\"[0-9a-f]{16}\"' ../../whole/summary.json | tr -d "
+            "'\"')-1-1-1.points\"",
+        before);
+}
+
+START_TEST(another_releases_points_are_checked_and_kept) {
+  write_scratch("p.ini", DISK);
+  save_as_released("");
+  EXITS(0, RUN " --gather");
+  HAS(read_text(scratch("results/summary.json")), "another release of palwave solved 13 of");
+  expect_rows("results/spectrum.csv", scratch("whole/spectrum.csv"), 1, 1e-3);
+}
+END_TEST
+
+/* The second leaves the cross-sections as they are. */
+static const char *const MISREADINGS[] = {"--set obstacle.radius=1.01",
+                                          "--set 'obstacle.shift=0.1 0'"};
+
+START_TEST(another_releases_wrong_points_are_solved_again) {
+  write_scratch("p.ini", format_text(memory, "%s[output]\nprobes = 2 1\n", DISK));
+  save_as_released(MISREADINGS[_i]);
+  EXITS(1, RUN " --gather");
+  HAS(printed, "13 of 16 points are missing");
+  EXITS(0, RUN);
+  HAS(printed, "13 of them solved now");
+  HAS(printed, "are not used");
+  expect_rows("results/spectrum.csv", scratch("whole/spectrum.csv"), 1, 1e-3);
+}
+END_TEST
+
 /* Each has the index 1.6 + 0.1i at 600 nm. */
 static const char *const TABLES[] = {TABLE, "wl\tn\tk\r\n0.5\t1.5\t0.05\r\n0.7\t1.7\t0.15\r\n",
                                      "0.7 1.7 0.15\n0.5 1.5 0.05\n",
@@ -187,6 +244,10 @@ void add_tests(TCase *tests) {
   ADD(tests, parts_are_gathered_or_named);
   ADD(tests, a_torn_run_resumes);
   ADD_EACH(tests, another_problem_is_not_mixed_in, CHANGES);
+  ADD(tests, a_folder_belongs_to_the_run_that_came_first);
+  ADD(tests, of_two_spectra_that_start_together_one_is_written);
+  ADD(tests, another_releases_points_are_checked_and_kept);
+  ADD_EACH(tests, another_releases_wrong_points_are_solved_again, MISREADINGS);
   ADD_EACH(tests, a_table_gives_its_index, TABLES);
   ADD_EACH(tests, a_table_is_never_guessed_at, BAD_TABLES);
   ADD(tests, a_medium_may_depend_on_k);

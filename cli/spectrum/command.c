@@ -4,6 +4,7 @@
 #include "support/output.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
 
 enum { MOST_PARTS = 100000 };
@@ -94,7 +95,7 @@ static int earlier_status(job *task, const journal *saved) {
                                                         : EXIT_INACCURATE;
 }
 
-static void check_parts(job *task, const journal *saved, bool gathers) {
+static void check_parts(job *task, journal *saved, bool gathers) {
   int points;
   const char *parts = missing_parts(saved, &points);
   const int count = saved->file->point_count;
@@ -102,6 +103,7 @@ static void check_parts(job *task, const journal *saved, bool gathers) {
     fprintf(stderr, "solving what is missing of the %d parts: %s\n", saved->parts, parts);
   if (!gathers || !points)
     return;
+  journal_close(saved);
   if (saved->parts > 1)
     die(EXIT_FAILURE,
         "%d of %d points are missing, in these of the %d parts: %s; run those again, or leave out "
@@ -111,6 +113,13 @@ static void check_parts(job *task, const journal *saved, bool gathers) {
       "%d of %d points are missing, and no part has saved any in '%s': run the parts, or leave out "
       "--gather to solve them here",
       points, count, task->folder);
+}
+
+static int solve_part(job *task, journal *saved, run_part own) {
+  bool *wanted = TAKE(&task->memory, bool, task->file.point_count);
+  for (int i = 0; i < task->file.point_count; i++)
+    wanted[i] = part_holds(own, i);
+  return solve_points(task, saved, wanted);
 }
 
 static void write_results(job *task, const journal *saved, const verdict *outcome) {
@@ -156,18 +165,25 @@ int command_spectrum(int argc, char **argv) {
   job_read(&task, "spectrum", "spectrum", argc, argv);
   output_postpone("\ninterrupted: the finished points are saved, and the same command resumes\n");
   spare_other_table(&task);
-  journal saved = journal_open(&task.memory, &task.file, task.folder);
+  journal saved = journal_open(&task.memory, &task.file, task.folder, own);
   int status = asked.gathers && !saved.parts ? earlier_status(&task, &saved) : -1;
   if (status >= 0) {
+    journal_close(&saved);
     printf("this spectrum has been gathered already: results in %s\n", task.folder);
     pool_free(&task.memory);
     return status;
   }
+  const char *origin = inherit_points(&task, &saved);
   if (!asked.own.count)
     check_parts(&task, &saved, asked.gathers);
-  const int solved = asked.gathers ? 0 : solve_points(&task, &saved, own);
+  const int solved = asked.gathers ? 0 : solve_part(&task, &saved, own);
+  if (!journal_close(&saved))
+    die(EXIT_FAILURE, "cannot save the points in '%s': %s; the same command will resume",
+        saved.folder, strerror(errno));
   const double seconds = seconds_now() - task.start;
-  const verdict outcome = judge_points(&saved, own);
+  verdict outcome = judge_points(&saved, own);
+  outcome.warning = format_text(&task.memory, "%s%s%s", origin,
+                                *origin && *outcome.warning ? "\n" : "", outcome.warning);
   if (!asked.own.count)
     write_results(&task, &saved, &outcome);
   print_summary(&task, &saved, asked.own, &outcome, solved, seconds);

@@ -8,9 +8,13 @@
 /* Takes the arguments after its name, and returns the exit status. */
 int command_spectrum(int argc, char **argv);
 
-/* Solves and saves those of a part's points that are not saved yet (run.c). Returns their number.
+/* Solves and saves those of the wanted points that are not saved yet (run.c). Returns their number.
  * Every failure is fatal, but for that of a single point. */
-int solve_points(job *task, journal *saved, run_part own);
+int solve_points(job *task, journal *saved, const bool *wanted);
+
+/* Adds the points that another release saved to the records, unless this one solves a sample of
+ * them differently (inherit.c). Returns a warning for the summary, or "". */
+const char *inherit_points(job *task, journal *saved);
 
 /* What the finished points of a part come to (tables.c). */
 typedef struct {

@@ -5,13 +5,18 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 /* A kill loses nothing that was written. A machine that stops may lose this many seconds. */
 static const double SYNC_SECONDS = 10;
 enum { DIGITS = 16, MOST_TEXT = 1 << 16 };
-static const char ENDING[] = ".points";
+/* A name is DIGEST-PARTS-PART-SERIAL-RELEASE.points; release 1.2.0 leaves out its own number. */
+static const char ENDING[] = ".points", OWN_ENDING[] = "-" PAL_VERSION ".points";
+/* The format of the records and of the digest, named after the release that first wrote it. It
+ * starts the digest, and must change only if they do. */
+static const char FORMAT[] = "1.2.0";
 
 static size_t number_count(const problem_file *file) {
   const size_t waves = (size_t)file->wave_count, probes = (size_t)file->probe_count;
@@ -79,7 +84,7 @@ static uint64_t digest_keys(uint64_t start, const settings *keys) {
 }
 
 static uint64_t digest_problem(const problem_file *file) {
-  uint64_t digest = digest_add(DIGEST_START, PAL_VERSION, sizeof PAL_VERSION);
+  uint64_t digest = digest_add(DIGEST_START, FORMAT, sizeof FORMAT);
   digest = digest_keys(digest_add(digest, &file->files, sizeof file->files), &file->settings);
   for (int i = 0; i < file->settings.obstacle_count; i++) {
     const settings *section = file->settings.obstacles + i;
@@ -95,7 +100,7 @@ static _Noreturn void cannot_read(const char *path) {
 }
 
 /* Up to the first record that is not whole. */
-static void read_file(journal *self, const char *path) {
+static void read_file(const journal *self, const char *path, record *records) {
   const problem_file *problem = self->file;
   FILE *file = fopen(path, "rbe");
   if (!file && errno == ENOENT) /* another run has finished the spectrum */
@@ -108,64 +113,108 @@ static void read_file(journal *self, const char *path) {
     if (!fread(next.powers, record_size(problem, &head) - sizeof head, 1, file) ||
         check_of(problem, next.head) != head.check)
       break;
-    self->records[head.index] = next;
+    records[head.index] = next;
   }
   if (ferror(file))
     cannot_read(path);
   fclose(file);
 }
 
-/* A name is DIGEST-PARTS-PART-SERIAL.points. */
+static bool ends_with(const char *name, const char *ending) {
+  return strlen(name) > strlen(ending) && !strcmp(strchr(name, 0) - strlen(ending), ending);
+}
+
 static bool is_saved(const char *name) {
-  const size_t length = strlen(name);
-  return length > DIGITS + strlen(ENDING) && strspn(name, "0123456789abcdef") == DIGITS &&
-         !strcmp(name + length - strlen(ENDING), ENDING);
+  return strspn(name, "0123456789abcdef") == DIGITS && ends_with(name + DIGITS, ENDING);
+}
+
+static bool is_empty(const char *path) {
+  struct stat status;
+  return stat(path, &status) ? errno == ENOENT : status.st_size == 0;
+}
+
+/* A run locks its file for as long as it lives. On a disk without locks, any may be alive. */
+static bool is_abandoned(const char *path) {
+  const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0)
+    return errno == ENOENT;
+  const bool is_free = !flock(descriptor, LOCK_SH | LOCK_NB);
+  close(descriptor);
+  return is_free;
 }
 
 static const char *path_of(const journal *self, const char *name) {
   return format_text(self->memory, "%s/%s", self->folder, name);
 }
 
-journal journal_open(pool *memory, const problem_file *file, const char *folder) {
+static bool make_folders(journal *self) {
+  const bool is_new = !mkdir(self->parent, 0777);
+  self->made_parent |= is_new;
+  return (is_new || errno == EEXIST) && (!mkdir(self->folder, 0777) || errno == EEXIST);
+}
+
+/* Returns the folder's listing, which is locked so that one of two rival runs comes first. A run
+ * that ends meanwhile may take the empty folders away. */
+static DIR *claim(journal *self, run_part own) {
+  enum { MOST_VANISHINGS = 100 };
+  for (int serial = 1, vanishings = 0; vanishings < MOST_VANISHINGS; serial++) {
+    self->path = path_of(self, format_text(self->memory, "%s-%d-%d-%d%s", self->digest, own.count,
+                                           own.number, serial, OWN_ENDING));
+    DIR *listing = make_folders(self) ? opendir(self->folder) : NULL;
+    if (listing) {
+      flock(dirfd(listing), LOCK_EX);
+      self->descriptor = openat(dirfd(listing), strrchr(self->path, '/') + 1,
+                                O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+      if (self->descriptor >= 0) {
+        flock(self->descriptor, LOCK_EX);
+        return listing;
+      }
+    }
+    const int cause = errno;
+    if (listing)
+      closedir(listing);
+    if ((errno = cause) != EEXIST && cause != ENOENT)
+      break;
+    vanishings += cause == ENOENT;
+  }
+  die(EXIT_FAILURE, "cannot save points in '%s': %s", self->folder, strerror(errno));
+}
+
+static _Noreturn void refuse_other_problem(journal *self) {
+  journal_close(self);
+  die(EXIT_BAD_INPUT,
+      "'%s' holds an unfinished spectrum of another problem (a key, an outline file or a table "
+      "differs): finish that, choose another --out, or delete '%s'",
+      self->parent, self->folder);
+}
+
+journal journal_open(pool *memory, const problem_file *file, const char *folder, run_part own) {
   journal self = {memory,
                   file,
                   folder,
                   format_text(memory, "%s/spectrum_points", folder),
                   format_text(memory, "%0*" PRIx64, DIGITS, digest_problem(file)),
                   TAKE(memory, record, file->point_count),
-                  .descriptor = -1};
-  DIR *listing = opendir(self.folder);
-  if (!listing && errno != ENOENT)
-    cannot_read(self.folder);
-  for (struct dirent *entry; listing && (entry = readdir(listing));) {
-    if (!is_saved(entry->d_name))
+                  TAKE(memory, record, file->point_count),
+                  .synced = seconds_now()};
+  DIR *listing = claim(&self, own);
+  for (struct dirent *entry; (entry = readdir(listing));)
+    if (is_saved(entry->d_name) && strncmp(entry->d_name, self.digest, DIGITS) != 0) {
+      const char *path = path_of(&self, entry->d_name);
+      if (!is_abandoned(path) || !is_empty(path))
+        refuse_other_problem(&self);
+    }
+  flock(dirfd(listing), LOCK_UN);
+  rewinddir(listing);
+  for (struct dirent *entry; (entry = readdir(listing));) {
+    const char *name = entry->d_name, *path = path_of(&self, name);
+    if (!is_saved(name) || strncmp(name, self.digest, DIGITS) != 0 || is_empty(path))
       continue;
-    if (strncmp(entry->d_name, self.digest, DIGITS) != 0)
-      die(EXIT_BAD_INPUT,
-          "'%s' holds an unfinished spectrum of another problem (a key, an outline file, a table "
-          "or palwave's version differs): finish that, choose another --out, or delete '%s'",
-          folder, self.folder);
-    self.parts = imax(self.parts, (int)strtol(entry->d_name + DIGITS + 1, NULL, 10));
-    read_file(&self, path_of(&self, entry->d_name));
+    self.parts = imax(self.parts, (int)strtol(name + DIGITS + 1, NULL, 10));
+    read_file(&self, path, ends_with(name, OWN_ENDING) ? self.records : self.inherited);
   }
-  if (listing)
-    closedir(listing);
+  closedir(listing);
   return self;
-}
-
-static bool create_file(journal *self, run_part own) {
-  if ((mkdir(self->parent, 0777) && errno != EEXIST) ||
-      (mkdir(self->folder, 0777) && errno != EEXIST))
-    return false;
-  for (int serial = 1; self->descriptor < 0; serial++) {
-    const char *name = format_text(self->memory, "%s-%d-%d-%d%s", self->digest, own.count,
-                                   own.number, serial, ENDING);
-    self->descriptor = open(path_of(self, name), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (self->descriptor < 0 && errno != EEXIST)
-      return false;
-  }
-  self->synced = seconds_now();
-  return true;
 }
 
 static bool sync_file(journal *self) {
@@ -173,9 +222,7 @@ static bool sync_file(journal *self) {
   return !fdatasync(self->descriptor) || errno == EINVAL;
 }
 
-bool journal_save(journal *self, run_part own, const record *finished) {
-  if (self->descriptor < 0 && !create_file(self, own))
-    return false;
+bool journal_save(journal *self, const record *finished) {
   finished->head->check = check_of(self->file, finished->head);
   const char *next = (const char *)finished->head,
              *end = next + record_size(self->file, finished->head);
@@ -187,16 +234,23 @@ bool journal_save(journal *self, run_part own, const record *finished) {
 }
 
 bool journal_close(journal *self) {
-  const bool is_safe = self->descriptor < 0 || (sync_file(self) && !close(self->descriptor));
-  self->descriptor = -1;
-  return is_safe;
+  if (lseek(self->descriptor, 0, SEEK_CUR) > 0)
+    return sync_file(self) && !close(self->descriptor);
+  close(self->descriptor);
+  unlink(self->path);
+  if (!rmdir(self->folder) && self->made_parent)
+    rmdir(self->parent);
+  return true;
 }
 
 void journal_remove(const journal *self) {
   DIR *listing = opendir(self->folder);
-  for (struct dirent *entry; listing && (entry = readdir(listing));)
-    if (is_saved(entry->d_name) && !strncmp(entry->d_name, self->digest, DIGITS))
-      unlinkat(dirfd(listing), entry->d_name, 0);
+  for (struct dirent *entry; listing && (entry = readdir(listing));) {
+    const char *name = entry->d_name, *path = path_of(self, name);
+    if (is_saved(name) &&
+        (!strncmp(name, self->digest, DIGITS) || (is_abandoned(path) && is_empty(path))))
+      unlink(path);
+  }
   if (listing)
     closedir(listing);
   rmdir(self->folder);

@@ -1,7 +1,9 @@
 /* The finished points of an unfinished spectrum, in DIR/spectrum_points.
  *
- * Every run appends to a file of its own, whose name starts with the problem's digest. So runs need
- * no lock, even on a network disk, and a record that a kill has torn is the last of its file. */
+ * Every run appends to a file of its own, whose name starts with the problem's digest. So the parts
+ * of a spectrum need no lock, even on a network disk, and a record that a kill has torn is the last
+ * of its file. A run makes its file before it looks at the others, so of two different spectra that
+ * start together at least one sees the other. */
 #ifndef CLI_JOURNAL_H
 #define CLI_JOURNAL_H
 
@@ -41,17 +43,22 @@ typedef struct {
   pool *memory;
   const problem_file *file;
   const char *parent, *folder, *digest;
-  record *records; /* one for each point */
-  int parts;       /* the most into which a run has split the points */
-  int descriptor;  /* of this run's file; negative until it has one */
-  double synced;   /* see seconds_now */
+  record *records;   /* one for each point */
+  record *inherited; /* likewise: those that another release saved */
+  int parts;         /* the most into which a run has split the points */
+  const char *path;  /* of this run's file */
+  int descriptor;    /* of that */
+  bool made_parent;
+  double synced; /* see seconds_now */
 } journal;
 
-/* Reads what is saved. Dies if some of it is of another problem. */
-journal journal_open(pool *memory, const problem_file *file, const char *folder);
+/* Claims the folder for this problem, and reads what is saved. Dies if some of that is of another
+ * problem, or if a run of another is at work there. */
+journal journal_open(pool *memory, const problem_file *file, const char *folder, run_part own);
 
-/* False, with errno, if the record could not be written. */
-bool journal_save(journal *self, run_part own, const record *finished);
+/* False, with errno, if a record could not be written. A run that has saved none leaves no trace.
+ */
+bool journal_save(journal *self, const record *finished);
 bool journal_close(journal *self);
 
 /* Once the results are written. */

@@ -13,8 +13,7 @@ static const double QUIET = 1, ON_TERMINAL = 0.25, IN_LOG = 2, SHARE_IN_LOG = 0.
 typedef struct {
   job *task;
   journal *saved;
-  run_part own;
-  int total, before, solved; /* points of the part; those saved earlier; and those since */
+  int total, before, solved; /* the points wanted; those saved earlier; and those since */
   double start, latest, due; /* of the run; of its latest point; and of the next line */
   bool on_terminal, is_shown, has_warned;
   pal_status failure;
@@ -86,7 +85,7 @@ static int take_point(size_t index, pal_status status, const pal_solver *solver,
     own.head->estimate = pal_get_report(solver)->error_estimate;
   }
   own.head->status = (int32_t)status;
-  if (!journal_save(self->saved, self->own, &own)) {
+  if (!journal_save(self->saved, &own)) {
     cannot_save(self);
     return 1;
   }
@@ -95,33 +94,32 @@ static int take_point(size_t index, pal_status status, const pal_solver *solver,
   return show_progress(self);
 }
 
-int solve_points(job *task, journal *saved, run_part own) {
+int solve_points(job *task, journal *saved, const bool *wanted) {
   const problem_file *file = &task->file;
   bool *skipped = TAKE(&task->memory, bool, file->point_count);
-  run self = {task, saved, own, .start = seconds_now(), .on_terminal = isatty(STDERR_FILENO)};
+  run self = {task, saved, .start = seconds_now(), .on_terminal = isatty(STDERR_FILENO)};
   self.due = self.start + QUIET;
   for (int i = 0; i < file->point_count; i++) {
-    const bool is_own = part_holds(own, i);
-    skipped[i] = !is_own || saved->records[i].head;
-    self.total += is_own;
-    self.before += is_own && skipped[i];
+    skipped[i] = !wanted[i] || saved->records[i].head;
+    self.total += wanted[i];
+    self.before += wanted[i] && skipped[i];
   }
   pal_problem problem = file->problem;
   pal_error error;
   spectrum_request request;
-  must(problem_spectrum(&task->memory, file, &request, &error), &error);
+  pal_status status = problem_spectrum(&task->memory, file, &request, &error);
   request.problem = &problem;
   request.skipped = skipped;
   request.take = take_point;
   request.context = &self;
-  if (self.before)
+  if (self.before && !status)
     fprintf(stderr, "%d of %d points are saved already\n", self.before, self.total);
   problem.cancel = show_progress;
   problem.progress_context = &self;
-  const pal_status status = spectrum_solve(&request, &error);
+  status = status ? status : spectrum_solve(&request, &error);
   clear_progress(&self);
-  if (!self.failure && !journal_close(saved))
-    cannot_save(&self);
+  if (self.failure || status)
+    journal_close(saved);
   must(problem_blame(file, self.failure, &self.cause), &self.cause);
   must(status, &error);
   return self.solved;
