@@ -46,8 +46,21 @@ START_TEST(a_sweep_takes_any_name_and_spares_separate_solves) {
 }
 END_TEST
 
+static const char *const RECIPES[] = {"examples/sweep/sweep.sbatch", "docs/spectra.md"};
+
+/* Where there are several clusters, --parsable prints the cluster's name too. */
+START_TEST(the_gathering_job_depends_on_a_number) {
+  EXITS(0,
+        "sbatch() { [[ $1 == --parsable ]] && echo '7;north' || echo \"$1\"; }; "
+        "eval \"$(sed -nE 's/^#? *(job=|sbatch )/\\1/p' \"$TOP\"/%s)\"",
+        RECIPES[_i]);
+  ck_assert_str_eq(printed, "--dependency=afterany:7\n");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   ADD_EACH(tests, an_array_solves_every_point_or_is_refused, ARRAYS);
+  ADD_EACH(tests, the_gathering_job_depends_on_a_number, RECIPES);
   ADD(tests, a_sweep_takes_any_name_and_spares_separate_solves);
   ADD(tests, a_wavenumber_has_one_folder_and_one_row);
 }

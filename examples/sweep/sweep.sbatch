@@ -2,7 +2,9 @@
 # The same sweep as a Slurm job array. Submit it from this folder, and again to resume:
 #
 #   job=$(sbatch --parsable --array=0-9 sweep.sbatch PROBLEM.ini FIRST STEP LAST DIR)
-#   sbatch --dependency="afterany:$job" --wrap="./gather.sh DIR"
+#   sbatch --dependency="afterany:${job%;*}" --wrap="./gather.sh DIR"
+#
+# `${job%;*}` is the job's number, without the cluster's name that may follow it.
 #
 # With an array of n tasks, each solves one of n parts. A task cannot tell its place in an uneven
 # list such as 1,4,9, so that is refused.
