@@ -25,7 +25,7 @@
 
 #include <stddef.h>
 
-#define PAL_VERSION "1.2.0"
+#define PAL_VERSION "1.3.0"
 
 #ifdef __cplusplus
 extern "C" {
