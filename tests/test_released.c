@@ -325,11 +325,13 @@ static csv runs_of(const char *version) {
 
 /* The runs are numbered through all the releases. */
 static run use_run(int index) {
-  const char *const *version = RELEASES;
-  csv runs;
-  for (; index >= (runs = runs_of(*version)).rows; version++)
+  int which = 0;
+  csv runs = runs_of(RELEASES[which]);
+  while (index >= runs.rows && which + 1 < COUNT(RELEASES)) {
     index -= runs.rows;
-  use_release(*version);
+    runs = runs_of(RELEASES[++which]);
+  }
+  use_release(RELEASES[which]);
   const char *command = csv_text(&runs, index, "command");
   return (run){csv_text(&runs, index, "name"), *command ? command : "solve",
                csv_text(&runs, index, "arguments"), (int)csv_number(&runs, index, "status")};
