@@ -97,6 +97,13 @@ START_TEST(parts_are_gathered_or_named) {
 }
 END_TEST
 
+/* Another part may be about to write there. */
+START_TEST(a_part_without_points_leaves_the_folder) {
+  write_scratch("p.ini", DISK);
+  EXITS(0, RUN " --part 17/17 && test -d results && test ! -e results/spectrum_points");
+}
+END_TEST
+
 /* A limit on a file's size cuts a record short, as a kill in the middle of a write would. */
 START_TEST(a_torn_run_resumes) {
   write_scratch("p.ini", DISK);
@@ -242,6 +249,7 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, bad_input_leaves_nothing, REFUSALS);
   ADD(tests, a_missed_tolerance_is_told);
   ADD(tests, parts_are_gathered_or_named);
+  ADD(tests, a_part_without_points_leaves_the_folder);
   ADD(tests, a_torn_run_resumes);
   ADD_EACH(tests, another_problem_is_not_mixed_in, CHANGES);
   ADD(tests, a_folder_belongs_to_the_run_that_came_first);

@@ -103,7 +103,7 @@ static void check_parts(job *task, journal *saved, bool gathers) {
     fprintf(stderr, "solving what is missing of the %d parts: %s\n", saved->parts, parts);
   if (!gathers || !points)
     return;
-  journal_close(saved);
+  journal_give_up(saved);
   if (saved->parts > 1)
     die(EXIT_FAILURE,
         "%d of %d points are missing, in these of the %d parts: %s; run those again, or leave out "

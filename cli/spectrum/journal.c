@@ -181,7 +181,7 @@ static DIR *claim(journal *self, run_part own) {
 }
 
 static _Noreturn void refuse_other_problem(journal *self) {
-  journal_close(self);
+  journal_give_up(self);
   die(EXIT_BAD_INPUT,
       "'%s' holds an unfinished spectrum of another problem (a key, an outline file or a table "
       "differs): finish that, choose another --out, or delete '%s'",
@@ -238,9 +238,14 @@ bool journal_close(journal *self) {
     return sync_file(self) && !close(self->descriptor);
   close(self->descriptor);
   unlink(self->path);
-  if (!rmdir(self->folder) && self->made_parent)
-    rmdir(self->parent);
+  rmdir(self->folder);
   return true;
+}
+
+void journal_give_up(journal *self) {
+  journal_close(self);
+  if (self->made_parent)
+    rmdir(self->parent);
 }
 
 void journal_remove(const journal *self) {

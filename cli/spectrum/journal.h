@@ -56,10 +56,12 @@ typedef struct {
  * problem, or if a run of another is at work there. */
 journal journal_open(pool *memory, const problem_file *file, const char *folder, run_part own);
 
-/* False, with errno, if a record could not be written. A run that has saved none leaves no trace.
- */
+/* False, with errno, if a record could not be written. An empty file is not kept. */
 bool journal_save(journal *self, const record *finished);
 bool journal_close(journal *self);
+
+/* Closes it before the run fails. If nothing is saved, nothing is left, not even DIR. */
+void journal_give_up(journal *self);
 
 /* Once the results are written. */
 void journal_remove(const journal *self);

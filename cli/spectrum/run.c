@@ -119,7 +119,7 @@ int solve_points(job *task, journal *saved, const bool *wanted) {
   status = status ? status : spectrum_solve(&request, &error);
   clear_progress(&self);
   if (self.failure || status)
-    journal_close(saved);
+    journal_give_up(saved);
   must(problem_blame(file, self.failure, &self.cause), &self.cause);
   must(status, &error);
   return self.solved;
