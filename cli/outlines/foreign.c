@@ -8,6 +8,9 @@
 #define GMSH_ADVICE                                                                                \
   "palwave makes its own mesh, so give the body's outline as SVG, as DXF, or as a table of its "   \
   "boundary's x and y in order"
+#define LAYOUT_ADVICE                                                                              \
+  "open it in KLayout, merge the layer that you want, and save that as DXF with polygons as "      \
+  "POLYLINE; or from Python, give its polygons as obstacles"
 
 static const struct {
   const char *endings; /* each between dots */
@@ -29,6 +32,8 @@ static const struct {
      {"%PDF-", "%!PS-"},
      "",
      "this is a PDF or PostScript picture: open it in Inkscape, and save it as SVG"},
+    {".gds.gds2.gdsii.", {NULL}, NULL, "this is a GDSII layout: " LAYOUT_ADVICE},
+    {".oas.", {"%SEMI-OASIS"}, "", "this is an OASIS layout: " LAYOUT_ADVICE},
     {".dwg.", {"AC10"}, NULL, "this is a DWG drawing: save it as ASCII DXF"},
     {".", {"AutoCAD Binary DXF"}, NULL, "this is a binary DXF drawing: save it as ASCII DXF"},
     {".svgz.gz.", {"\x1F\x8B"}, NULL, "the file is compressed: unpack it, or save it as plain SVG"},
@@ -49,6 +54,8 @@ const char *foreign_by_contents(const char *bytes, size_t size) {
   const size_t near = size < 1024 ? size : 1024;
   if (is_binary_stl((const unsigned char *)bytes, size))
     return foreign_by_name(".stl");
+  if (size >= 4 && !memcmp(bytes, "\0\6\0\2", 4)) /* the length and type of its HEADER record */
+    return foreign_by_name(".gds");
   for (int i = 0; i < COUNT(KINDS); i++) {
     const char *holds = KINDS[i].holds;
     if (!(holds ? memmem(bytes, near, holds, strlen(holds)) : memchr(bytes, 0, near)))
