@@ -192,6 +192,22 @@ START_TEST(doubtful_tables_are_refused) {
 }
 END_TEST
 
+START_TEST(a_break_that_could_part_two_loops_is_announced) {
+  OK(parse("x y z\n0 0 0\n\n4 0 1\n\n0 4 0\n\n# hole\n1 1 0\n\n1 2 0\n\n2 1 0\n"));
+  HAS(table.warning, "o.csv:9: a blank row or a comment parts these points");
+  HAS(table.warning, "z varies");
+  REFUSED(parse("0 0\n4 0\n0 4\n0 0\n\n1 1\n1 2\n2 1\n1 1\n"),
+          "o.csv:6: the points above are closed");
+  static const char *const whole[] = {"0 0\n\n2 0\n\n4 0\n\n4 4\n\n2 5\n\n0 4\n",
+                                      "9 0\n3 1\n0 0\n\n0 0\n3 -1\n8 -1\n",
+                                      "3. 3.\n0 0\n30 9\n100 1\n\n0 0\n30 -9\n100 -1"};
+  for (int i = 0; i < COUNT(whole); i++) {
+    OK(parse(whole[i]));
+    ck_assert_str_eq(table.warning, "");
+  }
+}
+END_TEST
+
 START_TEST(a_projection_is_announced) {
   OK(parse("x,y,z\n0,0,0\n1,0,1\n1,1,1"));
   ck_assert(has_points(3, (cx[]){0, 1, 1 + I}));
@@ -319,6 +335,7 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, triangles_read_the_same, TRIANGLES);
   ADD_EACH(tests, a_first_row_is_what_the_others_show_it_to_be, FIRST_ROWS);
   ADD_EACH(tests, doubtful_tables_are_refused, DOUBTFUL);
+  ADD(tests, a_break_that_could_part_two_loops_is_announced);
   ADD(tests, a_projection_is_announced);
   ADD(tests, the_limit_counts_points_and_not_notes);
   ADD(tests, every_layout_gives_its_points);

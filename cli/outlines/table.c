@@ -4,6 +4,7 @@
 #include "cli/outlines/table_body.h"
 #include "core/geometry/curve.h"
 
+#include <limits.h>
 #include <stdarg.h>
 
 /* The last vertex may repeat the first, and a row of counts may stand before them. */
@@ -215,6 +216,36 @@ static pal_status arrange(scan *self) {
   return PAL_BAD_INPUT;
 }
 
+/* The first point after a break in the rows that could start a second outline; or 0. The two
+ * surfaces of Lednicer's airfoils, of which one has been reversed, are known to be one. */
+static int find_break(const table_body *self) {
+  const record *rows = self->rows;
+  int spacing = INT_MAX;
+  for (int i = 1; i < self->count; i++)
+    spacing = imin(spacing, rows[i].line - rows[i - 1].line);
+  for (int i = LEAST_POINTS; i <= self->count - LEAST_POINTS && spacing > 0; i++)
+    if (rows[i].line - rows[i - 1].line > spacing &&
+        record_point(self, i) != record_point(self, i - 1))
+      return i;
+  return 0;
+}
+
+static pal_status check_break(pool *memory, const table_body *self, point_table *result) {
+  const char *const cure = "a table holds one outline, so give each its own file and [obstacle], "
+                           "with boundary = empty for a hole";
+  const int at = find_break(self), line = self->rows[at].line;
+  if (at > LEAST_POINTS && record_point(self, at - 1) == record_point(self, 0))
+    return refuse_row(self, line, "the points above are closed, and a second loop starts here: %s",
+                      cure);
+  if (at)
+    result->warning = format_text(
+        memory,
+        "%s%s%s:%d: a blank row or a comment parts these points from those above, but they are "
+        "joined into one polygon: %s",
+        result->warning, *result->warning ? "\n" : "", self->path, line, cure);
+  return PAL_OK;
+}
+
 /* A range runs on over blank rows. */
 static const char *list_skipped(pool *memory, const scan *self, int lines) {
   const char *list = "";
@@ -271,6 +302,7 @@ pal_status table_parse(pool *memory, const char *path, char *text, point_table *
         memory,
         "%s:%d: z varies, and is ignored: the outline is the points' projection on the x-y plane",
         path, body->header.line);
+  TRY(check_break(memory, body, result));
 done:
   pool_free(&scratch);
   return status;
