@@ -122,9 +122,10 @@ def rings_of(geometry: Mapping[str, Any], where: str) -> list[tuple[Reals, bool]
         raise ValueError(f"{where}: a {kind} has no inside: give a polygon, such as its buffer()")
     polygons = geometry["coordinates"]
     polygons = {"LinearRing": [[polygons]], "Polygon": [polygons]}.get(kind, polygons)
-    return [
-        (reals([point[:2] for point in ring[:-1]], where), place > 0)
+    rings = [
+        (reals([point[:2] for point in ring], where), place > 0)
         for polygon in polygons
         for place, ring in enumerate(polygon)
         if len(ring)
     ]
+    return [(x[:-1] if np.array_equal(x[0], x[-1]) else x, is_hole) for x, is_hole in rings]
