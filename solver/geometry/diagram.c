@@ -1,6 +1,8 @@
 /* From the nodes to the borders, and what lies on their two sides. */
 #include "solver/geometry/diagram.h"
 
+#include <limits.h>
+
 /* Points are one if they are nearer than this share of the largest coordinate: some hundreds of
  * roundings, which covers a rotation and a shift of typed numbers. */
 static const double SAME_POINT = 1e-13;
@@ -14,7 +16,6 @@ enum { MOST_SPANS = 1000000 };
 typedef struct {
   diagram *diagram;
   bool *smooth_at; /* of each border: its outline has no corner at its start */
-  int *depth;      /* of each NESTED outline: how many of its fill enclose it, itself too; or 0 */
 } painter;
 
 /* Neighbours get the very same end point, on which the parity of a ray's crossings rests. */
@@ -134,51 +135,65 @@ static bool paint(const painter *self, border *piece) {
          (followed || piece->material[0] != piece->material[1]);
 }
 
-/* Whether a stretch of a NESTED outline lies deeper in its fill, or less deep, than the last did.
- * Or whether it runs along another, with both insides on one side. */
-static bool breaks_nesting(const painter *self, const border *piece) {
-  const diagram *map = self->diagram;
-  const outline *outlines = map->drawing.outlines;
-  if (outlines[piece->outline].fill.rule != NESTED)
-    return false;
-  const int first = piece->outline - outlines[piece->outline].fill.earlier,
-            last = first + outlines[first].fill.count - 1;
-  viewpoint at = {.clear = ON_OUTLINE * map->tolerance, .on_right = map->clockwise[piece->outline]};
-  at.x = arc_at(&piece->arc, 0.5, &at.along);
-  const int inside = diagram_winding(map, first, last, &at), before = self->depth[piece->outline];
-  at.on_right = !at.on_right;
-  const int step = inside - diagram_winding(map, first, last, &at);
-  if (step != 1)
-    return step > 1;
-  self->depth[piece->outline] = inside;
-  return before && before != inside;
+/* The stretch from a stop to the next on its outline. `first` is that outline's first stop. */
+static border stretch_from(const diagram *map, const stop *stops, int count, int at, int first) {
+  const bool wraps = at + 1 == count || stops[at + 1].outline != stops[at].outline;
+  const stop *from = stops + at, *to = wraps ? stops + first : from + 1;
+  return (border){
+      .arc = {map->drawing.outlines[from->outline].curve, from->t, to->t + wraps * TWO_PI},
+      .outline = from->outline,
+      .ends = {from->node, to->node}};
 }
 
-static pal_status cut_borders(const painter *self, const stop *stops, int count, fault *where,
-                              pal_error *error) {
+/* A NESTED outline crosses another if its stretches lie at different depths in their fill. One that
+ * two insides share, from opposite sides, tells nothing. */
+static pal_status check_nesting(diagram *map, nesting *found, const stop *stops, int count,
+                                fault *where, pal_error *error) {
+  pal_status status = PAL_OK;
+  map->nestings = found;
+  for (int i = 0, first = 0, before = INT_MIN; i < count; i++) {
+    const int o = stops[i].outline;
+    const filling *fill = &map->drawing.outlines[o].fill;
+    if (stops[first].outline != o)
+      first = i, before = INT_MIN;
+    if (fill->rule != NESTED)
+      continue;
+    const border piece = stretch_from(map, stops, count, i, first);
+    const int low = o - fill->earlier, high = low + fill->count - 1;
+    viewpoint at = {.clear = ON_OUTLINE * map->tolerance,
+                    .on_right = map->clockwise[o] != fill->turns_back};
+    at.x = arc_at(&piece.arc, 0.5, &at.along);
+    const int inside = diagram_winding(map, low, high, &at) - 1;
+    at.on_right = !at.on_right;
+    const int outside = diagram_winding(map, low, high, &at);
+    found[o].depth = imin(imin(inside, outside), i == first ? INT_MAX : found[o].depth);
+    found[o].crosses |=
+        inside > outside || (inside == outside && before != INT_MIN && before != inside);
+    before = inside == outside ? inside : before;
+    if (found[o].crosses && !status) {
+      *where = (fault){map->nodes[stops[i].node].x, o};
+      status =
+          REFUSE(error, "",
+                 "two loops of the drawing cross or run together; its inside is then in doubt: "
+                 "trim them to one outline, or give each a file and an obstacle of its own");
+    }
+  }
+  return status;
+}
+
+static void cut_borders(const painter *self, const stop *stops, int count) {
   diagram *map = self->diagram;
   for (int i = 0, first = 0; i < count; i++) {
     first = stops[first].outline == stops[i].outline ? first : i;
     const bool wraps = i + 1 == count || stops[i + 1].outline != stops[i].outline;
-    const stop *from = stops + i, *to = wraps ? stops + first : from + 1;
-    border piece = {
-        .arc = {map->drawing.outlines[from->outline].curve, from->t, to->t + wraps * TWO_PI},
-        .outline = from->outline,
-        .ends = {from->node, to->node}};
-    if (breaks_nesting(self, &piece)) {
-      *where = (fault){map->nodes[from->node].x, from->outline};
-      return REFUSE(error, "",
-                    "two loops of the drawing cross or run together; its inside is then in doubt: "
-                    "trim them to one outline, or give each a file and an obstacle of its own");
-    }
-    if ((wraps && map->drawing.outlines[from->outline].is_open) || !paint(self, &piece))
+    border piece = stretch_from(map, stops, count, i, first);
+    if ((wraps && map->drawing.outlines[piece.outline].is_open) || !paint(self, &piece))
       continue;
-    map->nodes[from->node].degree++;
-    map->nodes[to->node].degree++;
-    self->smooth_at[map->border_count] = !from->corner;
+    map->nodes[piece.ends[0]].degree++;
+    map->nodes[piece.ends[1]].degree++;
+    self->smooth_at[map->border_count] = !stops[i].corner;
     map->borders[map->border_count++] = piece;
   }
-  return PAL_OK;
 }
 
 /* Whether border `next` carries on from `before`, with nothing else at the node between them. */
@@ -237,13 +252,15 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
                     .bounds = NEW(memory, box, given->outline_count),
                     .clockwise = NEW(memory, bool, given->outline_count),
                     .visible = NEW(memory, bool, given->outline_count)};
-  painter brush = {self, .depth = NEW(memory, int, given->outline_count)};
+  painter brush = {self};
+  nesting *nestings = NEW(memory, nesting, given->outline_count);
   CHECK_POOL(memory, error);
   TRY(trace_outlines(memory, &brush, where, error));
   stop *stops;
   int count;
   TRY(diagram_find_nodes(memory, self, &stops, &count, where, error));
   TRY(diagram_check_depth(self, where, error));
+  TRY(check_nesting(self, nestings, stops, count, where, error));
   const int on_rim = rim_most_stops(given);
   const node *found = self->nodes;
   self->nodes = NEW(memory, node, self->node_count + on_rim);
@@ -251,7 +268,7 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   brush.smooth_at = NEW(memory, bool, count);
   CHECK_POOL(memory, error);
   COPY(self->nodes, found, self->node_count);
-  TRY(cut_borders(&brush, stops, count, where, error));
+  cut_borders(&brush, stops, count);
   join_borders(&brush);
   smooth_wall_ends(self);
   if (given->rim)

@@ -55,6 +55,12 @@ typedef struct {
   bool parts_solids; /* for pictures: borders with nothing meshed beside them are kept */
 } drawing;
 
+/* How a NESTED outline lies among the others of its fill. */
+typedef struct {
+  int depth;    /* how often they wind round it, where that is least */
+  bool crosses; /* or runs along another, with both insides on one side */
+} nesting;
+
 typedef struct {
   drawing drawing;
   double tolerance; /* points nearer than this are one */
@@ -68,7 +74,8 @@ typedef struct {
   box *bounds;
   box_tree bounds_tree;
   bool *clockwise;
-  bool *visible; /* some of its paint shows */
+  bool *visible;     /* some of its paint shows */
+  nesting *nestings; /* also after a refusal of outlines that cross; NULL after an earlier one */
 } diagram;
 
 /* The drawing's arrays must outlive it. */
