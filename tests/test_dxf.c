@@ -19,6 +19,9 @@ static const char *dxf(const char *entities) {
 #define CIRCLE(x, r) "0 CIRCLE 10 " #x " 20 0 40 " #r " "
 #define TRIANGLE LINE(0, 0, 4, 0) LINE(0, 3, 0, 0) LINE(0, 3, 4, 0)
 #define SQUARE "0 LWPOLYLINE 90 4 70 1 10 0 20 0 10 2 20 0 10 2 20 2 10 0 20 2 "
+#define BOX(x0, y0, x1, y1)                                                                        \
+  "0 LWPOLYLINE 70 1 10 " #x0 " 20 " #y0 " 10 " #x1 " 20 " #y0 " 10 " #x1 " 20 " #y1 " 10 " #x0    \
+  " 20 " #y1 " "
 
 static const drawn_case CASES[] = {
     {TRIANGLE, 6, 2 + 1.5 * I},
@@ -35,6 +38,15 @@ static const drawn_case CASES[] = {
     {"0 SPLINE 71 2 40 0 40 0 40 0 40 1 40 1 40 1 41 1 41 0.70710678118654752 41 1 10 5 20 0 10 5 "
      "20 5 10 0 20 5 " LINE(0, 0, 5, 0) LINE(0, 0, 0, 5),
      6.25 * M_PI, 3 + 4 * I},
+    /* A cut to a hole, in a polygon that runs clockwise. */
+    {"0 LWPOLYLINE 70 1 10 0 20 0 10 0 20 2 10 1 20 2 10 1 20 1 10 2 20 1 10 2 20 2 10 0 20 2 10 0 "
+     "20 4 10 4 20 4 10 4 20 0 ",
+     15, 1.5 + I},
+    /* One height, however it is written; and both faces of a plate. */
+    {CIRCLE(0, 3) "30 5 " SQUARE "38 5 " CIRCLE(1.5, 0.5) "30 -5 230 -1 ", 8.75 * M_PI - 4, -1},
+    {CIRCLE(0, 3) "30 5 0 INSERT 2 Disk 10 0 20 0 30 5 ", 8 * M_PI, 1},
+    {CIRCLE(0, 1) CIRCLE(0, 1) "30 5 ", M_PI, 1},
+    {CIRCLE(0, 1) "5 2F 330 1F 100 AcDbCircle 39 2 420 255 1001 ACAD ", M_PI, 1},
     /* Four cubics with handles of 1/2. */
     {"0 SPLINE 70 1 11 1 21 0 11 0 21 1 11 -1 21 0 11 0 21 -1 ", 3.05, 0.6875 + 0.6875 * I},
     {"0 INSERT 2 disk 10 5 20 0 41 2 50 90 ", 2 * M_PI, 5 + 2 * I},
@@ -64,6 +76,12 @@ static const drawn_message REFUSALS[] = {
     {"0 CIRCLE ten 0 ", "d:81: a group code was expected, not 'ten'"},
     {CIRCLE(0, -1), "negative"},
     {CIRCLE(0, 1) "210 0.6 230 0.8 ", "not parallel to the x-y plane"},
+    {CIRCLE(0, 3) SQUARE "38 1 ", "at a height of z = 1, over that of line 80 at z = 0"},
+    {CIRCLE(0, 3) "0 INSERT 2 Disk 10 0 20 0 30 5 ", "at a height of z = 5"},
+    {"0 ARC 10 0 20 0 40 1 50 0 51 0 ", "equal start and end angles"},
+    {SQUARE CIRCLE(0, 1), "two loops of the drawing cross"},
+    {BOX(-1, -1, 4, 4) SQUARE BOX(1, 1, 3, 3), "could be solid or a hole"},
+    {BOX(-1, -1, 3, 3) BOX(2.5, 0, 4, 1) SQUARE, "could be solid or a hole"},
     {TRIANGLE "31 1 ", "not parallel to the x-y plane"},
     {SQUARE "10 1 20 1 ", "has 5 vertices, but says that it has 4"},
     {SQUARE "43 0.1 ", "has a width"},
@@ -99,6 +117,68 @@ START_TEST(notes_and_rounding_are_reported) {
   HAS(drawn.warning, "on a second layer");
   OK(read_drawing(dxf(CIRCLE(0, 1) CIRCLE(0, 2) "6 CENTER ")));
   HAS(drawn.warning, "is dashed");
+}
+END_TEST
+
+static const struct {
+  const char *text;
+  double area;
+  const char *warning;
+} DOUBTFUL[] = {
+    {SQUARE BOX(1, 1, 3, 3), 7,
+     "d:80: this polygon overlaps another, and all that overlap are united"},
+    {SQUARE BOX(1, 1, 3, 3) CIRCLE(9, 2) CIRCLE(9, 1), 7 + 3 * M_PI, "are united"},
+    /* The last is covered by the others together. */
+    {BOX(0, 0, 3, 4) BOX(2, 0, 5, 4) BOX(1, 1, 4, 3), 20, "are united"},
+    {SQUARE CIRCLE(9, 1) "30 5 ", 4 + M_PI, "heights are ignored"},
+    {CIRCLE(0, 2) CIRCLE(0, 1) "30 0.001 ", 3 * M_PI, "heights are ignored"},
+    {SQUARE "0 ARC 10 9 20 0 40 1 50 30 51 30 0 ELLIPSE 10 9 20 0 11 0 21 2 40 0.5 41 0 42 0 ", 4,
+     "360 degrees: ARC (line 102), ELLIPSE (line 114)"},
+    {SQUARE CIRCLE(9, 1) "41 2 ", 4 + M_PI, "could change the shape: group 41 of CIRCLE"},
+    {SQUARE "0 INSERT 2 Disk 10 9 20 0 46 1 ", 4 + M_PI, "group 46 of INSERT"},
+    {SQUARE "0 HATCH 0 WIPEOUT ", 4, "2 left out: HATCH (line 102), WIPEOUT (line 104)"},
+    {SQUARE "0 INSERT 8 Guide 2 Disk 10 9 20 0 ", 4 + M_PI, "'Guide' beside '0'"},
+    {CIRCLE(0, 0.5) "0 INSERT 2 Disk 10 0 20 0 ", 0.75 * M_PI, "is a block of its own"},
+    {CIRCLE(0, 1) CIRCLE(0, 2) "62 1 ", 3 * M_PI, "is drawn unlike them"}};
+
+START_TEST(what_is_in_doubt_is_read_with_a_warning) {
+  OK(read_drawing(dxf(DOUBTFUL[_i].text)));
+  CLOSE(drawn_area(), DOUBTFUL[_i].area, 1e-8);
+  HAS(drawn.warning, DOUBTFUL[_i].warning);
+}
+END_TEST
+
+START_TEST(a_saved_layout_is_the_union_of_its_polygons) {
+  OK(read_drawing(read_text("tests/cases/drawings/klayout.dxf")));
+  CLOSE(drawn_area(), 84, 1e-12);
+}
+END_TEST
+
+/* Against a count of unit squares. Each rectangle reaches an axis, so that none is a hole. */
+START_TEST(random_rectangles_are_united) {
+  enum { SIDE = 6 };
+  uint64_t seed = (uint64_t)_i;
+  bool covered[SIDE * SIDE] = {false};
+  const char *text = "";
+  for (int shape = 0; shape < 5; shape++) {
+    int v[4];
+    for (int axis = 0; axis < 2; axis++) {
+      v[axis] = axis == shape % 2 ? 0 : draw_index(&seed, SIDE);
+      v[axis + 2] = v[axis] + 1 + draw_index(&seed, SIDE - v[axis]);
+    }
+    for (int i = 0; i < SIDE * SIDE; i++)
+      covered[i] |= i % SIDE >= v[0] && i % SIDE < v[2] && i / SIDE >= v[1] && i / SIDE < v[3];
+    const int x = 2 * draw_index(&seed, 2); /* either way round */
+    text =
+        format_text(memory, "%s0 LWPOLYLINE 70 1 10 %d 20 %d 10 %d 20 %d 10 %d 20 %d 10 %d 20 %d ",
+                    text, v[x], v[1], v[2 - x], v[1], v[2 - x], v[3], v[x], v[3]);
+  }
+  OK(read_drawing(dxf(text)));
+  for (int i = 0; i < SIDE * SIDE; i++) {
+    const int row = i / SIDE;
+    ck_assert_msg(is_drawn(CMPLX(i % SIDE + 0.5, row + 0.5)) == covered[i], "square %d of %s", i,
+                  text);
+  }
 }
 END_TEST
 
@@ -155,6 +235,9 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, each_refusal_names_its_cause, REFUSALS);
   ADD(tests, a_file_that_is_cut_short_is_refused);
   ADD(tests, notes_and_rounding_are_reported);
+  ADD_EACH(tests, what_is_in_doubt_is_read_with_a_warning, DOUBTFUL);
+  ADD(tests, a_saved_layout_is_the_union_of_its_polygons);
+  add_test(tests, random_rectangles_are_united, 0, 40);
   ADD_EACH(tests, curves_pass_through_ezdxfs_points, WRITTEN);
   add_test(tests, shuffled_lines_make_their_polygons, 0, 20);
 }

@@ -90,6 +90,57 @@ START_TEST(the_summary_says_what_was_read) {
 }
 END_TEST
 
+/* What must be said of those that do not give the area in expected.csv. */
+static const struct {
+  const char *name;
+  int status;
+  const char *message;
+} MISLEADING[] = {{"themed_ring.svg"},
+                  {"overshoot.svg"},
+                  {"dark_page.svg"},
+                  {"pattern.svg", 2, "a pattern fills the page"},
+                  {"two_heights.dxf", 2, "at a height of z = 50"},
+                  {"half_off_the_page.svg", 0, "would crop it, but all of it is taken"},
+                  {"dashed_frame.svg", 0, "if it is a frame, delete it"},
+                  {"frame_as_block.dxf", 0, "if it is a frame, delete it"},
+                  {"blank_row_hole.txt", 0, "joined into one polygon"}};
+
+START_TEST(each_misleading_file_gives_its_area_or_says_why_not) {
+  const csv expected = read_table("tests/cases/drawings/expected.csv");
+  const char *file = format_text(memory, "tests/cases/drawings/%s", MISLEADING[_i].name);
+  ck_assert_int_eq(expected.rows, COUNT(MISLEADING));
+  int row = 0;
+  while (strcmp(csv_text(&expected, row, "file"), MISLEADING[_i].name) != 0)
+    row++;
+  if (!MISLEADING[_i].message) {
+    OK(read_drawing(read_text(file)));
+    CLOSE(drawn_area() / csv_number(&expected, row, "area"), 1, 1e-9);
+    return;
+  }
+  ck_assert_str_eq(csv_text(&expected, row, "may"), MISLEADING[_i].status ? "refuse" : "warn");
+  write_scratch("p.ini", "[wave]\nk = 0.01\n");
+  EXITS(MISLEADING[_i].status, "palwave check p.ini --no-plots --set obstacle.file=\"$TOP\"/%s",
+        file);
+  HAS(printed, MISLEADING[_i].message);
+}
+END_TEST
+
+START_TEST(no_warning_hides_another) {
+  static const char *const parts[] = {"off the page",   "second colour", "'filter'",
+                                      "'marker-end'",   "oklch",         "url(#lost)",
+                                      "left out: text", "blank row"};
+  write_scratch("d.svg", "<svg viewBox='0 0 1 1'><circle r='1' filter='url(#f)'/><circle r='.5' "
+                         "fill='oklch(1 0 0)' marker-end='url(#m)'/>"
+                         "<circle r='2' fill='url(#lost)'/><text/></svg>");
+  write_scratch("t.dat", "3 0\n4 0\n5 0\n\n5 1\n4 1\n3 1\n");
+  solve("file = d.svg\n[obstacle]\nfile = t.dat", "o");
+  for (int i = 0; i < COUNT(parts); i++) {
+    HAS(printed, parts[i]);
+    HAS(read_text(scratch("o/summary.json")), parts[i]);
+  }
+}
+END_TEST
+
 /* Each is a format for the shell's printf. */
 static const struct {
   const char *name, *bytes, *message;
@@ -103,6 +154,8 @@ static const struct {
                {"a.txt", "\\377\\330\\377\\340\\0", "a picture"},
                {"a.txt", "%%PDF-1.5\\n", "a PDF"},
                {"a.dxf", "AutoCAD Binary DXF\\r\\n\\32\\0", "save it as ASCII DXF"},
+               {"a.txt", "\\0\\6\\0\\2\\2X\\0\\34\\1\\2", "a GDSII layout: open it in KLayout"},
+               {"a.txt", "%%SEMI-OASIS\\r\\n\\1", "an OASIS layout"},
                {"a.txt", "AC1032\\0", "a DWG drawing"},
                {"a.svg", "\\37\\213\\10\\0", "compressed"},
                {"a.txt", "<?xml version=\"1.0\"?><VTKFile/>", "XML, but no SVG"},
@@ -138,8 +191,8 @@ START_TEST(each_kind_has_its_limit_on_size) {
 }
 END_TEST
 
-static const char *const SAVED[] = {"inkscape.svg", "matplotlib.svg", "ezdxf_r12.dxf",
-                                    "ezdxf_r2010.dxf"};
+static const char *const SAVED[] = {"inkscape.svg",    "matplotlib.svg", "ezdxf_r12.dxf",
+                                    "ezdxf_r2010.dxf", "gdstk.svg",      "klayout.dxf"};
 
 /* A quick, seeded cousin of tests/fuzz.c. */
 START_TEST(damaged_drawings_are_read_or_refused) {
@@ -164,6 +217,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, a_drawn_split_ring_meets_its_stored_answer, SPLIT_RINGS);
   ADD_EACH(tests, a_drawing_is_its_typed_scene, SAME);
   ADD(tests, the_summary_says_what_was_read);
+  ADD_EACH(tests, each_misleading_file_gives_its_area_or_says_why_not, MISLEADING);
+  ADD(tests, no_warning_hides_another);
   ADD_EACH(tests, other_files_are_recognised, FOREIGN);
   ADD(tests, a_table_is_one_whatever_its_name_or_title);
   ADD(tests, each_kind_has_its_limit_on_size);

@@ -40,6 +40,27 @@ static const drawn_case CASES[] = {
     {"<path d='M0-10A10 5 90 0 1 0 10z'/>", 25 * M_PI, 3 - 8 * I},
     {"<path d='M.1.7a.5.5 0 0 1 .6.8.5.5 0 0 1-.6-.8z'/>", M_PI / 4, 0.9 - 1.1 * I},
     {"<path d='M0 0H1V1e-6H0z'/>", 1e-6, -5e-7 * I},
+    /* Paths that touch themselves: a cut to a hole, two lobes, and a spike from rounding. */
+    {"<polygon points='4 4 0 4 0 1 1 1 1 2 2 2 2 1 1 1 0 1 0 0 4 0'/>", 15, 1.5 - 2 * I},
+    {"<polygon points='0 0 0 2 1 2 1 1 2 1 2 2 0 2 0 4 4 4 4 0'/>", 15, 1.5 - I},
+    {"<path d='M0 0L1 1 2 2V0L1 1 0 2z'/>", 2, 2 - I},
+    {"<path d='M1 0H2V2H0V0h1.001z'/>", 4, 2 - I},
+    /* Paints. */
+    {"<path d='" BIG "'/><rect width='1' height='1' fill='Light-Dark( rgb(255 255 255), #000)'/>",
+     15, 1},
+    {"<path d='" BIG "'/><rect width='1' height='1' fill='var(--paper, white)'/>", 15, 1},
+    {"<path d='" BIG "'/><rect width='1' height='1' fill='url(#none) white'/>", 15, 1},
+    {"<path d='" BIG "'/><rect width='1' height='1' fill='hsl(0 0 100)'/>", 15, 1},
+    {"<path d='" BIG "'/><g fill='#fff'><rect width='1' height='1' fill='unset'/></g>", 15, 1},
+    {"<g fill='none'><circle r='9' style='fill:revert'/><rect width='1' height='1' "
+     "fill='initial'/></g>",
+     1, 1},
+    {"<circle r='1' fill='PapayaWhip' stroke='red' stroke-width='.01mm'/>", M_PI, 1},
+    {"<circle r='1' transform='scale(99)' stroke='red' vector-effect='non-scaling-stroke'/>",
+     99 * 99 * M_PI, 99},
+    {"<style>@font-face{src:url(a)} @media print{text{font-size:9px}}</style><title/><g data-x='1' "
+     "style='filter:none;mix-blend-mode:normal'>" UNIT "</g><g display='none' filter='url(#f)'/>",
+     1, 1},
     /* Transforms and structure. */
     {"<g transform='translate(5) scale(2,3)'><g transform='rotate(90)'>" UNIT "</g></g>", 6,
      3 - 3 * I},
@@ -79,7 +100,6 @@ static const drawn_case CASES[] = {
     /* What does not show. */
     {"<circle r='1' " LINE "/><path d='" BIG "' fill='none' stroke='white' stroke-width='.01'/>",
      M_PI, 1},
-    {"<switch><circle r='9' systemLanguage='zz'/>" UNIT "</switch>", 1, 1},
     {UNIT "<g style='display : none'><circle r='9'/><text/></g><circle r='9' opacity='0'/>", 1, 1},
     {UNIT "<circle r='9' fill='none'/><circle r='9' fill-opacity='0'/><circle r='9' fill='#0000'/>",
      1, 1},
@@ -127,6 +147,8 @@ static const drawn_message REFUSALS[] = {
     {"<g style='transform:scale(2)'>" UNIT "</g>", "the CSS property 'transform'"},
     {"<style>g rect{fill:none}</style>" UNIT, "selector 'g rect'"},
     {"<style>@media print{a{fill:red}}</style>" UNIT, "block '@media print'"},
+    {"<style>rect{fill:none; a{}}</style>" UNIT, "block 'rect'"},
+    {"<circle r='1' fill='url(#p)'/>", "no closed outline, and a paint that is not in this file"},
     {"<style>@import url(a.css);</style>" UNIT, "in another file"},
     {"<g mask='url(#m)'>" UNIT "</g>", "a mask is not read"},
     {"<clipPath id='c'>" UNIT "</clipPath><circle r='1' clip-path='url(#c)'/>",
@@ -147,7 +169,35 @@ static const drawn_message WARNINGS[] = {
     {"\n<text>A</text><image/>", "d:3: text, images and notes are no outlines: 2 left out"},
     {"<circle r='.2' fill='red'/>", "second colour"},
     {"<circle cx='5' r='1' fill='none' stroke='red'/>", "if it is a wall"},
-    {"<circle cx='5' r='1' stroke='black'/>", "if it is a wall"}};
+    {"<circle cx='5' r='1' stroke='black'/>", "if it is a wall"},
+    {"<circle cx='5' r='1' stroke='black' stroke-width='.05mm'/>", "if it is a wall"},
+    {"<circle r='9' opacity='.05'/>", "second colour or opacity"},
+    {"<path d='M2 0H3V1H5 2z'/>",
+     "runs out and back has no inside, and is left out: that to (5, -1)"},
+    {"<circle cx='5' r='1' stroke-dasharray='2 1' " LINE "/>", "dashes '2 1' (line 2)"},
+    {"<g " LINE
+     "><circle cx='5' r='1'/>\n<rect x='3' y='-2' width='4' height='4' stroke='blue'/></g>",
+     "d:3: this loop lies round the others and is drawn unlike them"},
+    /* What is not read. */
+    {"<circle r='1' fill='oklch(1 0 0)'/>", "one solid colour, so it makes no hole: oklch(1 0 0)"},
+    {"<circle r='1' fill='whte'/><circle r='1' fill='#fffff'/>", "whte (line 2), #fffff (line 2)"},
+    {"<circle r='1' style='--a:red;fill:var(--a,#fff)'/>", "no hole: var(--a,#fff)"},
+    {"<pattern id='p'/><circle r='1' fill='url(#p) white'/>", "no hole: pattern url(#p)"},
+    {"<linearGradient id='g'/><circle r='1' fill='url(#g)'/>", "no hole: linearGradient url(#g)"},
+    {"<circle r='1' fill='url(a.svg#g) black'/>",
+     "taken as its fallback, or as none: url(a.svg#g)"},
+    {"<rect style='width:5px' height='1'/>", "could change the shape: the CSS property 'width'"},
+    {"<style>g rect{offset-path:ray(0)}</style>", "the CSS property 'offset-path'"},
+    {"<g filter='url(#f)'>\n<g marker-end='url(#m)' filter='url(#f)'/></g>",
+     "the attribute 'filter' (line 2), the attribute 'marker-end' (line 3)"},
+    {"<g a='1' b='1' c='1' d1='1' e='1' f='1' g='1' h='1'/>", "'f' (line 2), and more"},
+    {"<g fill-rule='even-odd' opacity='calc(0)'/>",
+     "fill-rule 'even-odd' (line 2), opacity 'calc(0)'"},
+    {"<circle r='1' stroke='red' stroke-width='1em'/>", "stroke-width '1em'"},
+    {"<circle r='1'><animate/></circle><defs><script/></defs>", "<animate> (line 2), <script>"},
+    {"<g systemLanguage='zz'/>", "the attribute 'systemLanguage'"},
+    {"<switch><circle r='9' systemLanguage='zz'/></switch>", "<circle> with a systemLanguage"},
+    {"<style media='print'/>", "'media' of <style>"}};
 
 START_TEST(what_may_surprise_gets_a_warning) {
   OK(read_drawing(svg(format_text(memory, UNIT "%s", WARNINGS[_i].text))));
@@ -159,7 +209,68 @@ START_TEST(the_page_neither_scales_nor_cuts) {
   OK(read_drawing("<svg width='10mm' height='10mm' viewBox='0 0 2 2'><rect width='50%' "
                   "height='3'/>\n<circle cx='9' r='1'/></svg>"));
   CLOSE(drawn_area(), 3 + M_PI, 1e-9);
-  HAS(drawn.warning, "d:2: this shape lies off the page");
+  HAS(drawn.warning, "d:1: this shape lies off the page in part");
+  HAS(drawn.warning, "d:2: this shape lies off the page, where");
+}
+END_TEST
+
+#define PAGE "<rect width='10' height='10' fill='#222'/>"
+#define DOT(style) "<circle cx='5' cy='5' r='1' " style "/>"
+
+/* The root's attributes, with a viewBox of 10 by 10. */
+static const struct {
+  const char *root, *inside;
+  double area;
+  const char *warning;
+} PAGES[] = {
+    {"width='20' height='10'", DOT(""), M_PI, ""},
+    {"style='width:100%;background:#fff' preserveAspectRatio='xMinYMin'", PAGE, 100, ""},
+    {"width='20' height='20' preserveAspectRatio='none'", "<circle cx='5' cy='5' r='5.001'/>",
+     5.001 * 5.001 * M_PI, ""},
+    {"", "<g " LINE "><circle cx='5' cy='5' r='5'/>" DOT("") "</g>", 24 * M_PI, ""},
+    {"", "<circle cx='5' r='1'/>", M_PI, "off the page in part"},
+    {"width='90' height='10' preserveAspectRatio='xMidYMid slice'", DOT(""), M_PI, "off the page"},
+    {"width='20' height='10' preserveAspectRatio='none'", DOT(""), M_PI, "stretches x by 2"},
+    {"style='width:20px' preserveAspectRatio='none'", DOT(""), M_PI, "CSS property 'width'"},
+    {"style='background:#222'", DOT(""), M_PI, "CSS property 'background'"},
+    {"", PAGE DOT("fill='red'"), M_PI, "taken as the background, and left out"},
+    {"", PAGE DOT("fill='white'"), 100 - M_PI, "fills the page, but is taken as the body"},
+    {"", "<g " LINE "><path d='M.5.5h9v9h-9z'/>" DOT("") "</g>", 81 - M_PI,
+     "follows the page's edge"}};
+
+START_TEST(where_the_page_would_matter_a_warning_says_so) {
+  OK(read_drawing(format_text(memory, "<svg viewBox='0 0 10 10' %s>%s</svg>", PAGES[_i].root,
+                              PAGES[_i].inside)));
+  CLOSE(drawn_area(), PAGES[_i].area, 1e-7);
+  HAS(drawn.warning, PAGES[_i].warning);
+  ck_assert_msg(*PAGES[_i].warning || !*drawn.warning, "%s", drawn.warning);
+}
+END_TEST
+
+START_TEST(draw_ios_themes_are_read) {
+  const drawn_case ring = {
+      "<svg xmlns='http://www.w3.org/2000/svg' style='background: transparent; color-scheme: light "
+      "dark;' "
+      "width='81px' height='81px' viewBox='-0.5 -0.5 81 81' id='ge' content='&lt;mxfile/&gt;'>"
+      "<style>@supports (color: light-dark(#000, #fff)) { #ge { --ge-adaptive-bg: light-dark(#fff, "
+      "#111); } }</style>"
+      "<g data-cell-id='1' pointer-events='all' stroke='light-dark(rgb(0, 0, 0), rgb(255, 255, "
+      "255))'>"
+      "<circle cx='40' cy='40' r='40' style='fill: var(--ge-adaptive-bg, #ffffff);'/>"
+      "<circle cx='40' cy='40' r='20' style='fill: light-dark(#ffffff, var(--ge-dark-color, "
+      "#121212));'/></g>"
+      "<switch><g requiredFeatures='x'/><a target='_blank'><text/></a></switch></svg>",
+      1200 * M_PI, 20 - 40 * I};
+  expect_drawn(ring.text, &ring);
+}
+END_TEST
+
+/* With frameon=False, the user's first patch cannot be told from a background without spines. */
+START_TEST(a_doubtful_first_patch_is_named) {
+  OK(read_drawing(svg("<g id='axes_1'><g id='patch_2'><path d='" BIG "'/></g><g id='patch_3'>" UNIT
+                      "</g><g id='matplotlib.axis_1'/></g>")));
+  CLOSE(drawn_area(), 1, 1e-12);
+  HAS(drawn.warning, "draw it with clip_on=True: 'patch_2'");
 }
 END_TEST
 
@@ -225,13 +336,22 @@ START_TEST(a_gap_from_rounding_is_closed_and_reported) {
   ck_assert_int_eq(drawn.point_count, 4);
   OK(read_drawing(svg("<path d='M5 0.001C5 3 0 5 -5 0S5-3 5 0z'/>")));
   ck_assert(drawn.moved == 0 && drawn.point_count == 3);
+  /* A straight edge is moved back only if it crosses the first. */
+  OK(read_drawing(svg("<path d='M0 0h3v3h-1l-1.999-3.001z'/>")));
+  CLOSE(drawn.moved, 0.001 * sqrt(2), 1e-12);
+  OK(read_drawing(svg("<path d='M0 0h3v3h-1l-2.001-2.999z'/>")));
+  ck_assert(drawn.moved == 0 && drawn.point_count == 5);
 }
 END_TEST
 
 START_TEST(saved_files_are_read) {
   OK(read_drawing(read_text("tests/cases/drawings/matplotlib.svg")));
   CLOSE(drawn_area(), 72 * 72 / 2.0 - M_PI * 7.2 * 7.2, 0.01); /* its circle is eight cubics */
-  HAS(drawn.warning, "left out");
+  HAS(drawn.warning, "left out: Matplotlib's axes");
+  OK(read_drawing(read_text("tests/cases/drawings/unclipped.svg")));
+  CLOSE(drawn_area(), 1.5 * 36 * 36, 1e-9);
+  OK(read_drawing(read_text("tests/cases/drawings/gdstk.svg")));
+  CLOSE(drawn_area(), 84 * 10 * 10, 1e-9); /* it scales by 10 */
   OK(read_drawing(read_text("tests/cases/drawings/inkscape.svg")));
   CLOSE(drawn_area(), 5 + 2 * 0.25, 0.002); /* the hole equals the corners; Inkscape rounds */
   ck_assert(!is_drawn(0.5 - 0.25 * I) && is_drawn(-1) && is_drawn(1.058 - 1.5 * I));
@@ -314,6 +434,9 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, each_refusal_names_its_cause, REFUSALS);
   ADD_EACH(tests, what_may_surprise_gets_a_warning, WARNINGS);
   ADD(tests, the_page_neither_scales_nor_cuts);
+  ADD_EACH(tests, where_the_page_would_matter_a_warning_says_so, PAGES);
+  ADD(tests, draw_ios_themes_are_read);
+  ADD(tests, a_doubtful_first_patch_is_named);
   ADD(tests, illustrators_preamble_is_read);
   ADD_EACH(tests, nothing_is_expanded_or_fetched, NOT_EXPANDED);
   ADD(tests, each_limit_is_kept);

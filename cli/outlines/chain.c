@@ -95,7 +95,8 @@ static int find_partner(const chainer *self, int end) {
 
 /* Marks the ends that it passes with -1. */
 static strand follow(const chainer *self, int start, int *partners) {
-  strand loop = {.line = self->strands[start / 2].line};
+  const strand *first = self->strands + start / 2;
+  strand loop = {.line = first->line, .is_chained = true, .style = first->style};
   for (int end = start; partners[end] >= 0;) {
     const strand *next = self->strands + end / 2;
     for (int i = 0; i < next->count; i++)

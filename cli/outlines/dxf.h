@@ -40,6 +40,10 @@ int dxf_list(sheet *page, const dxf_record *self, int code, double **numbers);
 /* Likewise points, which must share their z. */
 int dxf_points(sheet *page, const dxf_record *self, int code, cx **points);
 
+/* Names the record's groups that are neither among `codes`, which end with 0, nor harmless in any
+ * entity. */
+void dxf_check_codes(sheet *page, const dxf_record *self, const short *codes);
+
 void dxf_refuse_tilt(sheet *page, const dxf_record *self);
 
 /* Curves (dxf_curves.c, dxf_spline.c). */
@@ -49,6 +53,8 @@ affine dxf_facing(sheet *page, const dxf_record *self);
 
 /* False if the entity is no curve. A POLYLINE's vertices are the records after it. */
 bool dxf_curve(sheet *page, const dxf_record *entity, strand *result);
+/* The z of a curve or an INSERT. */
+double dxf_height(sheet *page, const dxf_record *entity);
 void dxf_spline(sheet *page, const dxf_record *entity, strand *result);
 
 #endif

@@ -20,22 +20,33 @@ static void read_line(sheet *page, const dxf_record *entity, strand *result) {
   strand_add(page, result, segment_line(from, to));
 }
 
-/* Counter-clockwise, as a share of the full turn. Equal angles give none. */
-static double share_of_turn(double from, double to, double turn) {
-  const double share = (to - from) / turn, rest = share - floor(share);
-  return fabs(fabs(share) - 1) < JOIN / TWO_PI ? 1 : rest;
+/* Counter-clockwise, as a fraction of the full turn. Equal angles give none, though some programs
+ * draw the whole. */
+static double fraction_of_turn(sheet *page, const dxf_record *entity, double from, double to,
+                               double turn) {
+  const double turns = (to - from) / turn, rest = turns - floor(turns);
+  if (fabs(fabs(turns) - 1) < JOIN / TWO_PI)
+    return 1;
+  if (rest > 1e-12)
+    return rest;
+  sheet_remark(page, entity->line,
+               "a curve with equal start and end angles is left out; if it is a whole turn, let "
+               "it run from 0 to 360 degrees",
+               "%s", entity->type);
+  return 0;
 }
 
 static void read_arc(sheet *page, const dxf_record *entity, strand *result) {
   const bool whole = dxf_is(entity, "CIRCLE");
   const double radius = dxf_number(page, entity, 40),
                from = whole ? 0 : dxf_number(page, entity, 50);
-  const double share = whole ? 1 : share_of_turn(from, dxf_number(page, entity, 51), 360);
+  const double fraction =
+      whole ? 1 : fraction_of_turn(page, entity, from, dxf_number(page, entity, 51), 360);
   const cx u = radius * cis_degrees(from);
   if (radius < 0)
     sheet_refuse(page, entity->line, "the radius is negative");
   strand_add(page, result,
-             segment_mapped(segment_arc(dxf_point(page, entity, 10), u, I * u, TWO_PI * share),
+             segment_mapped(segment_arc(dxf_point(page, entity, 10), u, I * u, TWO_PI * fraction),
                             dxf_facing(page, entity)));
 }
 
@@ -44,12 +55,13 @@ static void read_ellipse(sheet *page, const dxf_record *entity, strand *result) 
   const cx major = dxf_point(page, entity, 11),
            minor = dxf_facing(page, entity).along_x * dxf_number(page, entity, 40) * I * major;
   const double from = dxf_optional(page, entity, 41, 0);
-  const double share = share_of_turn(from, dxf_optional(page, entity, 42, TWO_PI), TWO_PI);
+  const double fraction =
+      fraction_of_turn(page, entity, from, dxf_optional(page, entity, 42, TWO_PI), TWO_PI);
   if (fabs(dxf_optional(page, entity, 31, 0)) > JOIN * cabs(major))
     dxf_refuse_tilt(page, entity);
   strand_add(page, result,
              segment_arc(dxf_point(page, entity, 10), major * cos(from) + minor * sin(from),
-                         minor * cos(from) - major * sin(from), TWO_PI * share));
+                         minor * cos(from) - major * sin(from), TWO_PI * fraction));
 }
 
 /* The bulge is the tangent of a quarter of the angle through which the arc turns to the left. */
@@ -101,6 +113,7 @@ static void read_vertices(sheet *page, const dxf_record *entity, bool in_space, 
   for (const dxf_record *own = entity + 1;
        dxf_is(own, "VERTEX") && sheet_spend(page, own->bytes, own->line); own++) {
     const vertex next = {dxf_point(page, own, 10), dxf_optional(page, own, 42, 0)};
+    dxf_check_codes(page, own, (const short[]){10, 20, 30, 40, 41, 42, 50, 70, 91, 0});
     if (dxf_integer(page, own, 70) & OFF_THE_CURVE)
       continue;
     APPEND(page, self->vertices, self->count, self->capacity, next);
@@ -134,19 +147,37 @@ static void read_polyline(sheet *page, const dxf_record *entity, strand *result)
   }
 }
 
+/* Each with the groups that are read, or that only count or describe others. */
+static const struct {
+  const char *type;
+  void (*read)(sheet *, const dxf_record *, strand *);
+  short codes[24];
+} KINDS[] = {{"LINE", read_line, {10, 20, 30, 11, 21, 31}},
+             {"ARC", read_arc, {10, 20, 30, 40, 50, 51}},
+             {"CIRCLE", read_arc, {10, 20, 30, 40}},
+             {"ELLIPSE", read_ellipse, {10, 20, 30, 11, 21, 31, 40, 41, 42}},
+             {"LWPOLYLINE", read_polyline, {10, 20, 30, 40, 41, 42, 43, 70, 90, 91}},
+             {"POLYLINE", read_polyline, {10, 20, 30, 40, 41, 66, 70, 71, 72, 73, 74, 75}},
+             {"SPLINE", dxf_spline, {10, 20, 30, 11, 21, 31, 12, 22, 32, 13, 23,
+                                     33, 40, 41, 42, 43, 44, 70, 71, 72, 73, 74}}};
+
 bool dxf_curve(sheet *page, const dxf_record *entity, strand *result) {
-  static const struct {
-    const char *type;
-    void (*read)(sheet *, const dxf_record *, strand *);
-  } kinds[] = {{"LINE", read_line},           {"ARC", read_arc},
-               {"CIRCLE", read_arc},          {"ELLIPSE", read_ellipse},
-               {"LWPOLYLINE", read_polyline}, {"POLYLINE", read_polyline},
-               {"SPLINE", dxf_spline}};
   *result = (strand){.line = entity->line};
-  for (int i = 0; i < COUNT(kinds); i++)
-    if (dxf_is(entity, kinds[i].type)) {
-      kinds[i].read(page, entity, result);
+  for (int i = 0; i < COUNT(KINDS); i++)
+    if (dxf_is(entity, KINDS[i].type)) {
+      dxf_check_codes(page, entity, KINDS[i].codes);
+      KINDS[i].read(page, entity, result);
       return true;
     }
   return false;
+}
+
+double dxf_height(sheet *page, const dxf_record *entity) {
+  const double elevation = dxf_optional(page, entity, 38, 0);
+  if (dxf_is(entity, "POLYLINE") && dxf_integer(page, entity, 70) & IN_SPACE)
+    return dxf_optional(page, entity + 1, 30, elevation);
+  const double z = dxf_optional(page, entity, 30, dxf_optional(page, entity, 31, elevation));
+  return is_listed(entity->type, "LINE ELLIPSE SPLINE")
+             ? z
+             : creal(dxf_facing(page, entity).along_x) * z;
 }

@@ -96,6 +96,32 @@ int dxf_list(sheet *page, const dxf_record *self, int code, double **numbers) {
   return count;
 }
 
+static bool is_common(int code) {
+  static const short ranges[][2] = {
+      {5, 6},           {8, 8},     {60, 60},   {62, 62},   {67, 67}, /* handle, layer and look */
+      {38, 39},                                             /* height and thickness, along z */
+      {48, 48},         {284, 284}, {370, 370}, {380, 380}, /* how it is drawn and printed */
+      {410, 410},       {420, 441},                         /* its layout, and true colours */
+      {92, 92},         {160, 160}, {310, 310},             /* a preview */
+      {100, 100},       {102, 102}, {320, 369}, {390, 399}, /* classes and links */
+      {210, 210},       {220, 220}, {230, 230},             /* the way it faces */
+      {1000, LAST_CODE}};                                   /* other programs' data */
+  for (int i = 0; i < COUNT(ranges); i++)
+    if (code >= ranges[i][0] && code <= ranges[i][1])
+      return true;
+  return false;
+}
+
+void dxf_check_codes(sheet *page, const dxf_record *self, const short *codes) {
+  for (const dxf_pair *pair = self->pairs; pair < self->pairs + self->count; pair++) {
+    const short *known = codes;
+    while (*known && *known != pair->code)
+      known++;
+    if (!*known && !is_common(pair->code))
+      sheet_ignore(page, pair->line, "group %d of %.20s", pair->code, self->type);
+  }
+}
+
 void dxf_refuse_tilt(sheet *page, const dxf_record *self) {
   sheet_refuse(page, self->line,
                "the %.20s is not parallel to the x-y plane: flatten the drawing, or export one "

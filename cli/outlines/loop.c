@@ -6,6 +6,8 @@
 static const double SPECK = 2e-9;
 /* However few digits a path has, a gap over this share of its size is taken as meant. */
 static const double MOST_ROUNDING = 1e-3;
+/* The same for a path that runs past its start, which cannot be meant: it would cross itself. */
+static const double MOST_OVERSHOOT = 1e-2;
 /* Sides that meet within this angle of a U-turn bound a thin plate, whose end is no gap. */
 static const double SLIVER = 0.01;
 /* A move under this share of the coordinates is round-off. */
@@ -22,8 +24,31 @@ static double strand_size(const strand *self) {
   return cabs(bounds.high - bounds.low);
 }
 
+/* From its start, or back from its end: a line whole, or a curve about as far as `reach`. */
+static cx chord_at_end(const segment *self, bool at_end, double reach) {
+  const double t = segment_is_line(self) ? 1 : fmin(1, reach / segment_length(self));
+  return at_end ? segment_at(self, 1 - t) - segment_end(self) : segment_offset(self, t, NULL);
+}
+
+/* Whether the last segment crosses or touches the first before it ends. */
+static bool overshoots(const strand *self) {
+  const double margin = 1e-9; /* for round-off */
+  const segment *first = self->segments, *last = first + self->count - 1;
+  const cx gap = segment_end(last) - first->points[0];
+  const cx out = chord_at_end(first, false, 3 * cabs(gap)),
+           in = -chord_at_end(last, true, 3 * cabs(gap));
+  const double along_first = cross(gap, in) / cross(out, in),
+               along_last = cross(out, gap) / cross(out, in);
+  return along_first > -margin && along_first < 1 && along_last > -margin && along_last < 1;
+}
+
+/* A polygon is closed by an edge of any length. A curve was meant to end where the path began. */
 static double closing_slack(const strand *self, double size) {
-  return clamp(self->rounding, JOIN * size, MOST_ROUNDING * size);
+  if (overshoots(self))
+    return clamp(self->rounding, MOST_ROUNDING * size, MOST_OVERSHOOT * size);
+  return segment_is_line(self->segments + self->count - 1)
+             ? JOIN * size
+             : clamp(self->rounding, JOIN * size, MOST_ROUNDING * size);
 }
 
 static double closing_gap(const strand *self) {
@@ -124,6 +149,13 @@ static double twice_area(const strand *self, double *widest) {
   return area;
 }
 
+bool strand_is_rectangle(const strand *self) {
+  const double least_fraction = 0.95; /* of its box; a circle fills 0.79 */
+  const box bounds = strand_box(self);
+  const cx size = bounds.high - bounds.low;
+  return fabs(twice_area(self, &(double){0})) / 2 > least_fraction * creal(size) * cimag(size);
+}
+
 static bool make_polygon(sheet *page, const strand *from, pal_shape *result) {
   for (int i = 0; i < from->count; i++)
     if (!segment_is_line(from->segments + i))
@@ -136,10 +168,13 @@ static bool make_polygon(sheet *page, const strand *from, pal_shape *result) {
   return true;
 }
 
-bool loop_create(sheet *page, strand *from, drawn_loop *result) {
+static double round_off_in(box bounds) {
+  return ROUND_OFF * fmax(cabs(bounds.low), cabs(bounds.high));
+}
+
+strand_list loops_of(sheet *page, strand *from) {
   const box bounds = strand_box(from);
-  const mender self = {page, from, cabs(bounds.high - bounds.low),
-                       ROUND_OFF * fmax(cabs(bounds.low), cabs(bounds.high))};
+  const mender self = {page, from, cabs(bounds.high - bounds.low), round_off_in(bounds)};
   for (int i = 0; i < from->count; i++)
     tidy_handles(&self, from->segments + i);
   drop_specks(&self);
@@ -150,14 +185,18 @@ bool loop_create(sheet *page, strand *from, drawn_loop *result) {
   if (from->count > MAX_VERTICES)
     sheet_refuse(page, from->line, "the outline has more lines and curves than the limit of %d",
                  MAX_VERTICES);
-  if (page->status || !from->count)
-    return false;
+  return page->status || !from->count ? (strand_list){0} : strand_split(page, from, self.noise);
+}
+
+double loop_create(sheet *page, const strand *from, drawn_loop *result) {
+  const box bounds = strand_box(from);
   double widest;
-  *result = (drawn_loop){.fill.turns_back = twice_area(from, &widest) < 0};
-  if (widest <= self.noise * self.size)
-    return false;
+  const double area = twice_area(from, &widest) / 2;
+  *result = (drawn_loop){0};
+  if (widest <= round_off_in(bounds) * cabs(bounds.high - bounds.low))
+    return 0;
   page->result->point_count += from->count;
   if (!make_polygon(page, from, &result->polygon))
     pieces_fit(page, from, bounds, &result->bent);
-  return !page->status;
+  return page->status ? 0 : area != 0 ? area : widest; /* a figure of eight is refused later */
 }

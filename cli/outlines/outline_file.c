@@ -9,20 +9,6 @@ static bool is_xml(const char *text) {
          (*text == '<' && strstr(text, ":svg"));
 }
 
-static void finish_drawing(sheet *page) {
-  if (!page->result->art.count && page->omitted)
-    sheet_refuse(
-        page, page->first_omitted,
-        "the drawing holds only text, images or notes, which are no outlines: convert text "
-        "to paths, or trace the image");
-  if (!page->result->art.count)
-    sheet_refuse(page, 0, "the drawing shows no closed outline");
-  if (page->omitted)
-    sheet_warn(page, page->first_omitted,
-               "text, images and notes are no outlines: %d left out, the first on this line",
-               page->omitted);
-}
-
 static pal_status read_table(pool *memory, char *text, outline_file *result, pal_error *error) {
   point_table table = {0};
   const pal_status status = table_parse(memory, result->path, text, &table, error);
@@ -57,7 +43,7 @@ pal_status outline_file_parse(pool *memory, const char *path, const char *bytes,
   else if (!page.status)
     page.status = read_table(memory, text, result, error);
   if (xml || dxf)
-    finish_drawing(&page);
+    sheet_finish(&page);
   else if (page.status && !foreign && (foreign = foreign_by_name(path)))
     set_error(error, "", "%s: %s", path, foreign);
   pool_free(&page.scratch);

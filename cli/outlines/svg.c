@@ -22,9 +22,8 @@ typedef struct {
 
 typedef struct {
   sheet *page;
-  int name_count;
-  xml_element **named; /* by id */
-  const svg_style *styles;
+  const svg_document *document;
+  double zoom;  /* of the page */
   bool is_clip; /* it gathers the shapes of a clipPath, painted or not */
   int count, capacity;
   svg_shape *shapes;
@@ -39,8 +38,7 @@ static int by_id(const void *first, const void *second) {
   return order ? order : a->index - b->index;
 }
 
-/* By "#id" or "url(#id)". */
-static const xml_element *find_element(const walker *self, const char *link, int line) {
+const xml_element *svg_find(const svg_document *self, const char *link) {
   const char *id = link + (strncmp(link, "url(", 4) ? 0 : 4);
   id += strspn(id, SVG_BLANKS "'\"");
   const size_t length = strcspn(id + (*id == '#'), SVG_BLANKS "'\")");
@@ -54,10 +52,14 @@ static const xml_element *find_element(const walker *self, const char *link, int
   }
   const char *found =
       *id == '#' && low < self->name_count ? xml_attribute(self->named[low], "id") : NULL;
-  if (found && !strncmp(found, id + 1, length) && !found[length])
-    return self->named[low];
-  sheet_refuse(self->page, line, "'%.60s' is not in this file, and no other is opened", link);
-  return NULL;
+  return found && !strncmp(found, id + 1, length) && !found[length] ? self->named[low] : NULL;
+}
+
+static const xml_element *find_element(const walker *self, const char *link, int line) {
+  const xml_element *found = svg_find(self->document, link);
+  if (!found)
+    sheet_refuse(self->page, line, "'%.60s' is not in this file, and no other is opened", link);
+  return found;
 }
 
 static void walk_children(walker *self, const xml_element *parent, context inside) {
@@ -77,7 +79,7 @@ static void clip_by_path(walker *self, const xml_element *item, context *inside)
   const xml_element *path = find_element(self, inside->style.values[CLIP_PATH], item->line);
   if (!path)
     return;
-  walker gather = {self->page, self->name_count, self->named, self->styles, .is_clip = true};
+  walker gather = {self->page, self->document, self->zoom, .is_clip = true};
   const char *units = xml_attribute(path, "clipPathUnits");
   walk_children(&gather, path,
                 (context){affine_after(inside->map, svg_transform(self->page, path)),
@@ -87,7 +89,7 @@ static void clip_by_path(walker *self, const xml_element *item, context *inside)
                            ? gather.shapes->strands.strands
                            : NULL;
   bool is_polygon = edge && (!units || !strcmp(units, "userSpaceOnUse")) &&
-                    !self->styles[path->index].values[CLIP_PATH];
+                    !self->document->styles[path->index].values[CLIP_PATH];
   for (int i = 0; is_polygon && i < edge->count; i++)
     is_polygon = segment_is_line(edge->segments + i);
   clipping *clip = add_clipping(self, inside, is_polygon ? edge->count + 1 : 0, path->line);
@@ -122,18 +124,35 @@ static void check_clips(const walker *self, const strand *own, const clipping *c
     }
 }
 
+/* In the drawing's units. */
+static double stroke_width(const walker *self, const svg_pen *pen, const context *inside) {
+  const char *text = inside->style.values[STROKE_WIDTH];
+  double width = text ? svg_parse_length(text, cabs(inside->viewport) / sqrt(2)) : 1;
+  if (isnan(width)) {
+    sheet_ignore(self->page, pen->element->line, "stroke-width '%.20s'", text);
+    width = 1;
+  }
+  return svg_has(&inside->style, VECTOR_EFFECT, "non-scaling-stroke")
+             ? width / self->zoom
+             : width * sqrt(fabs(cross(pen->map.along_x, pen->map.along_y)));
+}
+
 static void add_shape(walker *self, const svg_pen *pen, const context *inside) {
   const svg_style *style = &inside->style;
-  double alpha = 1 - inside->fading;
-  const long fill = svg_paint(style, FILL, &alpha), stroke = svg_paint(style, STROKE, &(double){1});
-  const double scale = sqrt(fabs(cross(pen->map.along_x, pen->map.along_y)));
+  const svg_paint fill = svg_paint_of(self->document, style, FILL, pen->element->line),
+                  stroke = svg_paint_of(self->document, style, STROKE, pen->element->line);
+  const char *dashes = style->values[STROKE_DASHARRAY];
   const svg_shape shape = {pen->strands,
-                           fill,
+                           fill.colour,
                            .stroke =
-                               stroke == NO_PAINT ? 0 : scale * svg_amount(style, STROKE_WIDTH),
+                               stroke.colour == NO_PAINT ? 0 : stroke_width(self, pen, inside),
                            .rule = svg_has(style, FILL_RULE, "evenodd") ? EVEN_ODD : NONZERO,
-                           .is_faint = alpha < 1,
-                           .has_white_stroke = stroke == WHITE};
+                           .alpha = fill.alpha * (1 - inside->fading),
+                           .is_patterned = fill.is_pattern,
+                           .has_white_stroke = stroke.colour == WHITE,
+                           .dashes = dashes && strpbrk(dashes, "123456789") ? dashes : NULL};
+  for (int i = 0; i < shape.strands.count; i++)
+    shape.strands.strands[i].style.colour = stroke.colour;
   /* White with nothing under it is a background. */
   const bool fills = shape.fill != NO_PAINT && (shape.fill != WHITE || self->count);
   if (self->page->status || !shape.strands.count || !(self->is_clip || fills || shape.stroke > 0))
@@ -173,25 +192,6 @@ static bool enter_viewport(walker *self, const xml_element *item, const xml_elem
   return !(size[0] <= 0 || size[1] <= 0);
 }
 
-static bool has_id(const xml_element *item, const char *start) {
-  const char *id = item ? xml_attribute(item, "id") : NULL;
-  return id && !strncmp(id, start, strlen(start));
-}
-
-/* Matplotlib names its groups, and writes text as paths. Of the patches in its axes, the background
- * and the spines are those that it does not clip. */
-static bool is_plot_furniture(const xml_element *group) {
-  const xml_element *path = group->first_child;
-  if (!has_id(group->parent, "figure_") && !has_id(group->parent, "axes_"))
-    return false;
-  if (has_id(group, "patch_") && path && xml_is(path, "path") &&
-      !xml_attribute(path, "clip-path")) {
-    const char *data = xml_attribute(path, "d");
-    return group->parent->first_child == group || (data && !strpbrk(data, "zZ"));
-  }
-  return has_id(group, "text_") || has_id(group, "matplotlib.axis_") || has_id(group, "legend_");
-}
-
 static void walk_use(walker *self, const xml_element *item, context inside) {
   const char *link = xml_attribute(item, "href");
   const xml_element *target = link ? find_element(self, link, item->line) : NULL;
@@ -203,29 +203,26 @@ static void walk_use(walker *self, const xml_element *item, context inside) {
 }
 
 /* Of a switch: the first child that asks for no extension or language. */
-static const xml_element *chosen_child(const xml_element *item) {
+static const xml_element *chosen_child(sheet *page, const xml_element *item) {
   const xml_element *child = item->first_child;
-  while (child && (!*child->name || xml_attribute(child, "requiredExtensions") ||
-                   xml_attribute(child, "systemLanguage") || xml_is(child, "title") ||
-                   xml_is(child, "desc")))
-    child = child->next;
+  for (; child && sheet_spend(page, 1, child->line); child = child->next)
+    if (xml_attribute(child, "systemLanguage"))
+      sheet_ignore(page, child->line, "<%.12s> with a systemLanguage", child->name);
+    else if (*child->name && !xml_attribute(child, "requiredExtensions") &&
+             !is_listed(child->name, "title desc"))
+      break;
   return child;
-}
-
-static bool is_among(const xml_element *item, const char *const *names) {
-  while (*names && !xml_is(item, *names))
-    names++;
-  return *names;
 }
 
 /* Applies the element's own style, transform and clip. False if it does not show. */
 static bool enter(walker *self, const xml_element *item, context *inside) {
   sheet *page = self->page;
   const svg_style *style = &inside->style;
-  inside->style = svg_inherit(style, self->styles + item->index);
-  if (svg_has(style, DISPLAY, "none") || (svg_amount(style, OPACITY) == 0 && !self->is_clip))
+  inside->style = svg_inherit(style, self->document->styles + item->index);
+  if (svg_has(style, DISPLAY, "none") || (svg_opacity(style, OPACITY) == 0 && !self->is_clip))
     return false;
-  inside->fading = 1 - (1 - inside->fading) * fmin(1, svg_amount(style, OPACITY));
+  svg_check(self->document, item);
+  inside->fading = 1 - (1 - inside->fading) * svg_opacity(style, OPACITY);
   if (++inside->depth > MAX_NESTING)
     sheet_refuse(page, item->line,
                  "the element uses itself, or is nested deeper than the limit of %d", MAX_NESTING);
@@ -243,17 +240,16 @@ static bool enter(walker *self, const xml_element *item, context *inside) {
 
 /* `user` is the `use` that names it, or NULL. */
 static void walk(walker *self, const xml_element *item, context around, const xml_element *user) {
-  static const char *const unseen[] = {"",        "defs",     "clipPath", "mask", "marker",
-                                       "pattern", "metadata", "style",    NULL};
-  static const char *const notes[] = {"text", "image", "flowRoot", "foreignObject", NULL};
-  if (!sheet_spend(self->page, item->bytes, item->line) || is_among(item, unseen) ||
-      (xml_is(item, "symbol") && !user))
+  static const char drawn[] =
+      "svg g a switch use symbol path rect circle ellipse line polyline polygon";
+  if (!sheet_spend(self->page, item->bytes, item->line) || (xml_is(item, "symbol") && !user) ||
+      svg_is_plot_furniture(self->document, item))
     return;
-  const bool is_note = is_among(item, notes) || is_plot_furniture(item);
-  if (is_note && !svg_has(self->styles + item->index, DISPLAY, "none") && !has_id(item, "patch_1"))
-    sheet_omit(self->page, item->line);
+  if (is_listed(item->name, "text image flowRoot foreignObject") &&
+      !svg_has(self->document->styles + item->index, DISPLAY, "none"))
+    sheet_omit(self->page, item->line, item->name);
   context inside = around;
-  if (is_note || !enter(self, item, &inside))
+  if (!is_listed(item->name, drawn) || !enter(self, item, &inside))
     return;
   svg_pen pen = {self->page, item, inside.map};
   if (xml_is(item, "g") || xml_is(item, "a") || !item->parent) {
@@ -262,7 +258,7 @@ static void walk(walker *self, const xml_element *item, context around, const xm
     if (enter_viewport(self, item, user, &inside))
       walk_children(self, item, inside);
   } else if (xml_is(item, "switch")) {
-    const xml_element *chosen = chosen_child(item);
+    const xml_element *chosen = chosen_child(self->page, item);
     if (chosen)
       walk(self, chosen, inside, NULL);
   } else if (xml_is(item, "use")) {
@@ -274,30 +270,6 @@ static void walk(walker *self, const xml_element *item, context around, const xm
   }
 }
 
-/* In user units, with y pointing down. NaN if it has no size. */
-static box page_of(sheet *page, const xml_element *root) {
-  box view;
-  if (svg_view_box(page, root, &view))
-    return view;
-  sheet trial = {&page->scratch, .result = page->result,
-                 .error = &(pal_error){0}}; /* 100% is no size */
-  return (box){0, CMPLX(svg_length(&trial, root, "width", NAN, NAN),
-                        svg_length(&trial, root, "height", NAN, NAN))};
-}
-
-static void warn_of_strays(const walker *self, box paper) {
-  const box upright = {CMPLX(creal(paper.low), -cimag(paper.high)),
-                       CMPLX(creal(paper.high), -cimag(paper.low))};
-  for (int i = 0; i < self->count && is_finite(paper.high); i++) {
-    const strand *first = self->shapes[i].strands.strands;
-    if (box_distance(upright, strand_box(first)) > 0) {
-      sheet_warn(self->page, first->line,
-                 "this shape lies off the page, where a browser hides it, but it is taken too");
-      return;
-    }
-  }
-}
-
 void svg_read(sheet *page, const char *bytes, size_t size) {
   const xml_tree tree = xml_parse(page, bytes, size);
   if (!page->status && !xml_is(*tree.elements, "svg"))
@@ -305,15 +277,18 @@ void svg_read(sheet *page, const char *bytes, size_t size) {
                  "the file is XML, but no SVG drawing: export the outline as SVG, DXF or CSV");
   if (page->status)
     return;
-  walker self = {page, .named = TAKE(&page->scratch, xml_element *, tree.count),
-                 .styles = svg_styles(page, &tree)};
+  svg_document document = {page, .named = TAKE(&page->scratch, xml_element *, tree.count)};
   for (int i = 0; i < tree.count; i++)
     if (xml_attribute(tree.elements[i], "id"))
-      self.named[self.name_count++] = tree.elements[i];
-  qsort(self.named, (size_t)self.name_count, sizeof(xml_element *), by_id);
-  const box paper = page_of(page, *tree.elements);
-  walk(&self, *tree.elements, (context){{1, -I, 0}, .viewport = paper.high - paper.low}, NULL);
-  warn_of_strays(&self, paper);
-  if (self.count && !page->status)
-    svg_ink(page, self.count, self.shapes);
+      document.named[document.name_count++] = tree.elements[i];
+  qsort(document.named, (size_t)document.name_count, sizeof(xml_element *), by_id);
+  svg_read_styles(&document, &tree);
+  svg_check_elements(page, &tree);
+  const svg_page view = svg_page_of(page, *tree.elements);
+  walker self = {page, &document, view.zoom};
+  walk(&self, *tree.elements, (context){{1, -I, 0}, .viewport = view.size}, NULL);
+  if (!self.count || page->status)
+    return;
+  const int first = svg_check_page(page, view.paper, self.count, self.shapes);
+  svg_ink(page, self.count - first, self.shapes + first, view.paper);
 }

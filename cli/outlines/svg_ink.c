@@ -2,10 +2,6 @@
  * Lines with no fill are outlines, as in a CAD drawing. */
 #include "cli/outlines/svg.h"
 
-static bool is_ink(const svg_shape *self) {
-  return self->fill != NO_PAINT && self->fill != WHITE;
-}
-
 typedef struct {
   sheet *page;
   int count;
@@ -16,10 +12,10 @@ typedef struct {
   strand_list lines;
 } inker;
 
-static box shape_box(const strand_list *strands) {
+box svg_shape_box(const svg_shape *self) {
   box bounds = EMPTY_BOX;
-  for (int i = 0; i < strands->count; i++)
-    bounds = box_union(bounds, strand_box(strands->strands + i));
+  for (int i = 0; i < self->strands.count; i++)
+    bounds = box_union(bounds, strand_box(self->strands.strands + i));
   return bounds;
 }
 
@@ -27,14 +23,9 @@ static box shape_box(const strand_list *strands) {
 static const svg_shape *ink_near(const inker *self, box bounds, int end) {
   box_search search = box_search_start(&self->tree, bounds);
   for (int i; (i = box_search_next(&search, 0)) >= 0 && sheet_spend(self->page, 1, 0);)
-    if (i < end && is_ink(self->shapes + i))
+    if (i < end && svg_is_ink(self->shapes + i))
       return self->shapes + i;
   return NULL;
-}
-
-static bool box_holds(box outer, box inner) {
-  const box both = box_union(outer, inner);
-  return both.low == outer.low && both.high == outer.high;
 }
 
 /* White may lie on earlier lines only as an outline of its own, within theirs. */
@@ -59,16 +50,18 @@ static bool is_straight(const strand *self) {
 static void take_shape(inker *self, int index, strand_list *filled) {
   sheet *page = self->page;
   const svg_shape *own = self->shapes + index;
-  const bool on_ink = !is_ink(own) && ink_near(self, self->boxes[index], index);
-  const bool fills = is_ink(own) || (own->fill == WHITE && on_ink);
+  const bool on_ink = !svg_is_ink(own) && ink_near(self, self->boxes[index], index);
+  const bool fills = svg_is_ink(own) || (own->fill == WHITE && on_ink);
   for (const strand *s = own->strands.strands; s < own->strands.strands + own->strands.count; s++)
     if (fills && !is_straight(s)) {
       APPEND(page, filled->strands, filled->count, filled->capacity, *s);
     } else if (own->stroke > 0 && (on_ink || !own->has_white_stroke)) {
       APPEND(page, self->lines.strands, self->lines.count, self->lines.capacity, *s);
       self->is_line[index] = true;
+      if (own->dashes)
+        sheet_dashed(page, s->line, own->dashes);
     }
-  if (own->fill == WHITE && on_ink && own->is_faint)
+  if (own->fill == WHITE && on_ink && own->alpha < 1)
     sheet_refuse(
         page, own->strands.strands->line,
         "this white shape lets the one under it show: make it opaque for a hole, or delete it");
@@ -89,11 +82,11 @@ static strand_list lines_apart_from(inker *self, const strand_list *filled) {
 static void warn_of_colours(const inker *self) {
   const svg_shape *first = NULL;
   for (const svg_shape *own = self->shapes; own < self->shapes + self->count; own++) {
-    first = first || !is_ink(own) ? first : own;
-    if (is_ink(own) && own->fill != first->fill) {
+    first = first || !svg_is_ink(own) ? first : own;
+    if (first && svg_is_other_ink(own, first)) {
       sheet_warn(
           self->page, own->strands.strands->line,
-          "this fill has a second colour, but all colours make one body, and only white makes "
+          "this fill has a second colour or opacity, but all make one body, and only white makes "
           "a hole: give each material a file of its own");
       return;
     }
@@ -111,12 +104,12 @@ static void warn_of_thick_lines(const inker *self) {
     }
 }
 
-void svg_ink(sheet *page, int count, svg_shape *shapes) {
+void svg_ink(sheet *page, int count, svg_shape *shapes, box paper) {
   inker self = {page, count, shapes, TAKE(&page->scratch, box, count),
                 .is_line = TAKE(&page->scratch, bool, count)};
   int *firsts = TAKE(&page->scratch, int, count + 1);
   for (int i = 0; i < count; i++) {
-    self.boxes[i] = shape_box(&shapes[i].strands);
+    self.boxes[i] = svg_shape_box(shapes + i);
     const bool has_area = shapes[i].strands.count > 1 || !is_straight(shapes[i].strands.strands);
     shapes[i].fill = has_area ? shapes[i].fill : NO_PAINT;
   }
@@ -144,7 +137,7 @@ void svg_ink(sheet *page, int count, svg_shape *shapes) {
     if (firsts[i + 1] > firsts[i])
       sheet_fill(page, firsts[i + 1] - firsts[i], filled.strands + firsts[i], shapes[i].rule,
                  shapes[i].fill == WHITE);
-  sheet_fill(page, loops.count, loops.strands, NESTED, false);
+  sheet_nest(page, loops, paper);
   warn_of_colours(&self);
   warn_of_thick_lines(&self);
 }

@@ -108,15 +108,13 @@ static bool read_step(path_reader *self) {
   }
 }
 
-/* A polygon is closed by an edge of any length. A curve was meant to end where the path began. */
 static void note_rounding(const path_reader *self) {
   const svg_pen *pen = self->pen;
   strand *own = pen->is_down ? pen->strands.strands + pen->strands.count - 1 : NULL;
   if (own && own->count)
-    own->rounding = !self->decimals || segment_is_line(own->segments + own->count - 1)
-                        ? 0
-                        : self->steps * pow(10, -self->decimals) / 2 *
-                              (cabs(pen->map.along_x) + cabs(pen->map.along_y));
+    own->rounding = !self->decimals ? 0
+                                    : self->steps * pow(10, -self->decimals) / 2 *
+                                          (cabs(pen->map.along_x) + cabs(pen->map.along_y));
 }
 
 void svg_draw_path(svg_pen *pen, const char *data) {

@@ -4,26 +4,26 @@
 #include <stdlib.h>
 #include <strings.h>
 
-static const char *const NAMES[] = {
-    [FILL] = "fill",       [FILL_RULE] = "fill-rule",           [FILL_OPACITY] = "fill-opacity",
-    [STROKE] = "stroke",   [STROKE_OPACITY] = "stroke-opacity", [STROKE_WIDTH] = "stroke-width",
-    [COLOR] = "color",     [VISIBILITY] = "visibility",         [DISPLAY] = "display",
-    [OPACITY] = "opacity", [OVERFLOWING] = "overflow",          [CLIP_PATH] = "clip-path",
-    [MASK] = "mask"};
-static const char *const RESHAPERS[] = {"transform",
-                                        "transform-origin",
-                                        "transform-box",
-                                        "translate",
-                                        "rotate",
-                                        "scale",
-                                        "d",
-                                        "r",
-                                        "rx",
-                                        "ry",
-                                        "cx",
-                                        "cy",
-                                        "x",
-                                        "y"};
+/* With the values that are read, where those are keywords. */
+static const struct {
+  const char *name, *keywords;
+} READ[] = {[FILL] = {"fill"},
+            [FILL_RULE] = {"fill-rule", "nonzero evenodd"},
+            [FILL_OPACITY] = {"fill-opacity"},
+            [STROKE] = {"stroke"},
+            [STROKE_OPACITY] = {"stroke-opacity"},
+            [STROKE_WIDTH] = {"stroke-width"},
+            [STROKE_DASHARRAY] = {"stroke-dasharray"},
+            [COLOR] = {"color"},
+            [VISIBILITY] = {"visibility", "visible hidden collapse"},
+            [DISPLAY] = {"display", "none inline block inline-block flex"},
+            [OPACITY] = {"opacity"},
+            [OVERFLOWING] = {"overflow", "visible auto hidden scroll clip"},
+            [CLIP_PATH] = {"clip-path"},
+            [MASK] = {"mask"},
+            [VECTOR_EFFECT] = {"vector-effect", "none non-scaling-stroke"}};
+static const char RESHAPERS[] =
+    "transform transform-origin transform-box translate rotate scale d r rx ry cx cy x y";
 
 /* A value's rank is that of its source, plus its place in the style sheets. */
 enum {
@@ -47,6 +47,7 @@ typedef struct {
 } css_rule;
 
 typedef struct {
+  svg_document *document;
   sheet *page;
   int count, capacity;
   css_rule *rules;
@@ -69,27 +70,52 @@ static void blank_comments(char *text) {
   }
 }
 
-/* Changes the text. False if it sets nothing that matters. */
-static bool read_declarations(char *text, ranked_style *result) {
+typedef struct {
+  const char *name, *value;
+  bool is_important;
+} declaration;
+
+/* Changes the text, and moves *text on. False at its end. */
+static bool next_declaration(char **text, declaration *result) {
+  while (*text) {
+    char *rest = strsep(text, ";");
+    result->name = lower(trim(strsep(&rest, ":")));
+    result->value = rest ? trim(strsep(&rest, "!")) : "";
+    result->is_important = rest;
+    if (*result->value)
+      return true;
+  }
+  return false;
+}
+
+/* PROPERTIES if it is not read. */
+static svg_property property_called(const char *name) {
+  for (int i = 0; i < RESHAPING; i++)
+    if (!strcmp(name, READ[i].name))
+      return (svg_property)i;
+  return is_listed(name, RESHAPERS) ? RESHAPING : PROPERTIES;
+}
+
+static void check_declaration(sheet *page, const declaration *own, int line) {
+  if (property_called(own->name) == PROPERTIES && !svg_knows_property(own->name, own->value))
+    sheet_ignore(page, line, "the CSS property '%.21s'", own->name);
+}
+
+/* Changes the text. False if it sets nothing that is read. With a line, it names the rest. */
+static bool read_declarations(svg_document *document, char *text, int line, ranked_style *result) {
   bool matters = false;
   *result = (ranked_style){0};
-  while (text) {
-    char *value = strsep(&text, ";");
-    const char *name = lower(trim(strsep(&value, ":")));
-    int which = 0;
-    while (which < RESHAPING && strcmp(name, NAMES[which]) != 0)
-      which++;
-    bool known = which < RESHAPING;
-    for (int i = 0; i < COUNT(RESHAPERS); i++)
-      known |= !strcmp(name, RESHAPERS[i]);
-    if (!value || !known)
-      continue;
-    const char *plain = trim(strsep(&value, "!"));
-    if (which == RESHAPING && !strcasecmp(plain, "none"))
+  for (declaration own; next_declaration(&text, &own);) {
+    const svg_property which = property_called(own.name);
+    document->sets_variables |=
+        is_listed(own.name, "--*") && !svg_knows_property(own.name, own.value);
+    if (line)
+      check_declaration(document->page, &own, line);
+    if (which == PROPERTIES || (which == RESHAPING && !strcasecmp(own.value, "none")))
       continue;
     ranked_style one = {0};
-    one.style.values[which] = which == RESHAPING ? name : plain;
-    merge(result, &one, value ? IMPORTANT : 0);
+    one.style.values[which] = which == RESHAPING ? own.name : own.value;
+    merge(result, &one, own.is_important ? IMPORTANT : 0);
     matters = true;
   }
   return matters;
@@ -106,10 +132,15 @@ static int rank_of(const char *selector) {
   return (tag ? BY_TAG : 0) + (selector[tag] == '.' ? BY_CLASS : selector[tag] ? BY_ID : 0);
 }
 
-static void add_rules(rule_list *self, char *selectors, char *body, int line) {
+/* `block` is the @media or the like that holds them, or NULL. */
+static void add_rules(rule_list *self, char *selectors, char *body, const char *block, int line) {
   ranked_style sets;
-  for (const bool matters = read_declarations(body, &sets);
-       matters && selectors && !self->page->status;) {
+  const bool matters = read_declarations(self->document, body, line, &sets);
+  if (matters && block)
+    sheet_refuse(self->page, line,
+                 "the style sheet's block '%.40s' is not read: set the styles on the elements",
+                 block);
+  while (matters && selectors && !self->page->status) {
     css_rule next = {trim(strsep(&selectors, ","))};
     if (!rank_of(next.selector))
       sheet_refuse(self->page, line,
@@ -124,21 +155,28 @@ static void add_rules(rule_list *self, char *selectors, char *body, int line) {
 }
 
 static void read_style_sheet(rule_list *self, char *text, int line) {
+  const char *block = NULL;
   blank_comments(text);
-  while (text && !self->page->status) {
-    char *selectors = strsep(&text, "{"), *body = strsep(&text, "}");
-    if (body && strchr(body, '{'))
-      sheet_refuse(self->page, line,
-                   "the style sheet's block '%.40s' is not read: set the styles on the elements",
-                   trim(selectors));
+  for (int depth = 0; text && !self->page->status;) {
+    const bool closes = text[strcspn(text, "{}")] == '}';
+    char *selectors = strsep(&text, "{}");
     /* What stands before the last semicolon is an @import, which serves for fonts, or a @charset.
      */
     if (strstr(selectors, "@import") && !strcasestr(selectors, "font"))
       sheet_refuse(self->page, line,
                    "a style sheet in another file is not read: put the styles in the drawing");
-    if (body)
-      add_rules(self, strrchr(selectors, ';') ? strrchr(selectors, ';') + 1 : selectors, body,
-                line);
+    if (depth && strchr(selectors, ';')) /* or declarations, among nested rules */
+      add_rules(self, NULL, format_text(&self->page->scratch, "%s", selectors), block, line);
+    selectors = trim(strrchr(selectors, ';') ? strrchr(selectors, ';') + 1 : selectors);
+    if (closes || !text) {
+      depth -= depth > 0;
+    } else if (text[strcspn(text, "{}")] == '{') {
+      block = depth++ ? block : selectors;
+    } else {
+      char *body = strsep(&text, "}");
+      if (strcmp(selectors, "@font-face") != 0)
+        add_rules(self, selectors, body, depth ? block : NULL, line);
+    }
   }
 }
 
@@ -184,9 +222,11 @@ static void apply_by(const rule_list *self, const xml_element *element, const ch
 static svg_style style_of(const rule_list *self, const xml_element *element) {
   ranked_style style = {0}, own;
   pool *memory = &self->page->scratch;
-  for (int i = 0; i < RESHAPING; i++)
-    if (xml_attribute(element, NAMES[i]))
-      style.style.values[i] = trim(format_text(memory, "%s", xml_attribute(element, NAMES[i])));
+  for (int i = 0; i < RESHAPING; i++) {
+    const char *value = xml_attribute(element, READ[i].name);
+    if (value && *value)
+      style.style.values[i] = trim(format_text(memory, "%s", value));
+  }
   if (xml_attribute(element, "transform-origin"))
     style.style.values[RESHAPING] = "transform-origin";
   if (self->rules) {
@@ -198,38 +238,79 @@ static svg_style style_of(const rule_list *self, const xml_element *element) {
   if (xml_attribute(element, "style")) {
     char *text = format_text(memory, "%s", xml_attribute(element, "style"));
     blank_comments(text);
-    read_declarations(text, &own);
+    read_declarations(self->document, text, 0, &own);
     merge(&style, &own, BY_STYLE);
   }
   return style.style;
 }
 
-svg_style *svg_styles(sheet *page, const xml_tree *tree) {
-  rule_list self = {page};
-  svg_style *styles = TAKE(&page->scratch, svg_style, tree->count);
+void svg_read_styles(svg_document *self, const xml_tree *tree) {
+  rule_list rules = {self, self->page};
+  self->styles = TAKE(&self->page->scratch, svg_style, tree->count);
+  self->is_checked = TAKE(&self->page->scratch, bool, tree->count);
   for (int i = 0; i < tree->count; i++)
     if (tree->elements[i]->text)
-      read_style_sheet(&self, tree->elements[i]->text, tree->elements[i]->line);
-  index_rules(&self);
+      read_style_sheet(&rules, tree->elements[i]->text, tree->elements[i]->line);
+  index_rules(&rules);
   for (int i = 0; i < tree->count; i++)
-    styles[i] = style_of(&self, tree->elements[i]);
-  return styles;
+    self->styles[i] = style_of(&rules, tree->elements[i]);
+}
+
+/* Paints and widths are checked where they are used. */
+static bool is_read(svg_property which, char *value) {
+  const char *rest = lower(value);
+  if (is_listed(value, "inherit initial unset revert"))
+    return true;
+  if (which == OPACITY || which == FILL_OPACITY || which == STROKE_OPACITY)
+    return svg_number(&rest, &(double){0}) && !rest[*rest == '%'];
+  return !READ[which].keywords || is_listed(value, READ[which].keywords);
+}
+
+void svg_check(const svg_document *self, const xml_element *item) {
+  sheet *page = self->page;
+  if (self->is_checked[item->index])
+    return;
+  self->is_checked[item->index] = true;
+  for (const char **pair = item->attributes; *pair; pair += 2)
+    if (property_called(*pair) >= RESHAPING && !svg_knows_attribute(item, pair[0], pair[1]))
+      sheet_ignore(page, item->line, "the attribute '%.24s'", *pair);
+  for (int i = 0; i < RESHAPING; i++) {
+    char value[40];
+    const char *given = self->styles[item->index].values[i];
+    if (given && snprintf(value, sizeof value, "%s", given) && !is_read((svg_property)i, value))
+      sheet_ignore(page, item->line, "%s '%.20s'", READ[i].name, given);
+  }
+  const char *style = xml_attribute(item, "style");
+  char *text = style ? format_text(&page->scratch, "%s", style) : NULL;
+  if (text)
+    blank_comments(text);
+  /* The size of a page only zooms its viewBox, unless it may stretch or slice that. */
+  const char *fit = xml_attribute(item, "preserveAspectRatio");
+  const bool zooms = !item->parent && xml_attribute(item, "viewBox") &&
+                     !(fit && (strstr(fit, "none") || strstr(fit, "slice")));
+  for (declaration own; next_declaration(&text, &own);)
+    if (!(zooms && is_listed(own.name, "width height")))
+      check_declaration(page, &own, item->line);
 }
 
 bool svg_has(const svg_style *self, svg_property which, const char *value) {
   return self->values[which] && !strcasecmp(self->values[which], value);
 }
 
-double svg_amount(const svg_style *self, svg_property which) {
+double svg_opacity(const svg_style *self, svg_property which) {
   const char *text = self->values[which];
   double value;
-  return text && svg_number(&text, &value) ? fmax(value, 0) / (*text == '%' ? 100 : 1) : 1;
+  return text && svg_number(&text, &value) ? clamp(value / (*text == '%' ? 100 : 1), 0, 1) : 1;
 }
 
 svg_style svg_inherit(const svg_style *parent, const svg_style *own) {
   svg_style result = *own;
-  for (int i = 0; i < PROPERTIES; i++)
-    if (svg_has(own, (svg_property)i, "inherit") || (i < INHERITED && !own->values[i]))
+  for (svg_property i = 0; i < PROPERTIES; i++) {
+    const bool is_unset = !own->values[i] || svg_has(own, i, "unset") || svg_has(own, i, "revert");
+    if (svg_has(own, i, "inherit") || (i < INHERITED && is_unset))
       result.values[i] = parent->values[i];
+    else if (is_unset || svg_has(own, i, "initial"))
+      result.values[i] = NULL;
+  }
   return result;
 }

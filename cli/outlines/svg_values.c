@@ -42,22 +42,29 @@ bool svg_number(const char **text, double *value) {
   return true;
 }
 
-double svg_length(sheet *page, const xml_element *owner, const char *name, double whole,
-                  double otherwise) {
+double svg_parse_length(const char *text, double whole) {
   const struct {
     const char *name;
     double size;
   } units[] = {{"", 1},    {"px", 1},         {"pt", 96 / 72.0}, {"pc", 16},
                {"in", 96}, {"cm", 96 / 2.54}, {"mm", 96 / 25.4}, {"%", whole / 100}};
-  const char *text = xml_attribute(owner, name);
-  if (!text || !strcmp(text, "auto"))
-    return otherwise;
   double value = 0;
   const char *unit = scan_number(text, &value);
   for (int i = 0; unit && i < COUNT(units); i++)
     if (!strncasecmp(unit, units[i].name, strlen(units[i].name)) &&
-        !*past_blanks(unit + strlen(units[i].name)) && isfinite(units[i].size))
+        !*past_blanks(unit + strlen(units[i].name)))
       return value * units[i].size;
+  return NAN;
+}
+
+double svg_length(sheet *page, const xml_element *owner, const char *name, double whole,
+                  double otherwise) {
+  const char *text = xml_attribute(owner, name);
+  if (!text || !strcmp(text, "auto"))
+    return otherwise;
+  const double length = svg_parse_length(text, whole);
+  if (!isnan(length))
+    return length;
   sheet_refuse(page, owner->line,
                "%s is '%.40s': give a number, alone or in px, pt, pc, in, cm or mm, or in %% of a "
                "page that has a size",

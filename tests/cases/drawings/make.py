@@ -1,11 +1,14 @@
-"""Writes the DXF files here with ezdxf, and the SVG plots with matplotlib.
+"""Writes the DXF files here with ezdxf, the SVG plots with matplotlib, and the chip layouts.
 
-Beside each DXF file goes a table of points on its curves, as ezdxf evaluates them.
+Beside each of ezdxf's files goes a table of points on its curves, as ezdxf evaluates them.
 """
 
 import math
+import tempfile
 
 import ezdxf
+import gdstk
+import klayout.db
 import matplotlib.pyplot as plt
 from ezdxf.math import Vec3
 from matplotlib.patches import Circle
@@ -98,7 +101,34 @@ def plots():
         figure.savefig("matplotlib.svg", metadata={"Date": None})
 
 
+def unclipped_plot():
+    """A square with sides of 36 points and a triangle of half its area, with no axes."""
+    figure = plt.figure(figsize=(1, 1))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 2), ylim=(0, 2))
+    axes.fill([0, 1, 1, 0], [0, 0, 1, 1], [1, 2, 2], [1, 1, 2], color="C0", lw=0, clip_on=False)
+    axes.axis("off")
+    figure.savefig("unclipped.svg", metadata={"Date": None})
+
+
+def layouts():
+    """A square ring of area 64, a bar across it that adds 16, and a pad of 4 that abuts the bar."""
+    library = gdstk.Library()
+    cell = library.new_cell("TOP")
+    cell.add(
+        *gdstk.boolean(gdstk.rectangle((0, 0), (10, 10)), gdstk.rectangle((2, 2), (8, 8)), "not")
+    )
+    cell.add(gdstk.rectangle((1, 4), (12, 6)), gdstk.rectangle((12, 3), (13, 7)))
+    cell.write_svg("gdstk.svg")
+    layout = klayout.db.Layout()
+    with tempfile.NamedTemporaryFile(suffix=".gds") as file:
+        library.write_gds(file.name)
+        layout.read(file.name)
+    layout.write("klayout.dxf")
+
+
 if __name__ == "__main__":
     old_entities()
     new_entities()
     plots()
+    unclipped_plot()
+    layouts()
