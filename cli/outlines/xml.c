@@ -17,7 +17,11 @@ typedef struct {
 } tree_builder;
 
 static int line_of(const tree_builder *self) {
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9 /* which deprecates the older call */
+  return (int)XML_GetCurrentLineNumber64(self->parser);
+#else
   return (int)XML_GetCurrentLineNumber(self->parser);
+#endif
 }
 
 #define STOP(self, ...)                                                                            \
