@@ -12,8 +12,11 @@ declare -A groups=(
   [python]="python3-venv"
 )
 
+# These have rivals, which serve as well and which apt would remove to make room.
+declare -A commands=([gnuplot-nox]=gnuplot [pkgconf]=pkg-config)
+
 is_installed() {
-  [[ $1 == gnuplot-nox ]] && command -v gnuplot >/dev/null && return
+  [[ -n ${commands[$1]:-} ]] && command -v "${commands[$1]}" >/dev/null && return
   [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null | sort -u) == installed ]]
 }
 
@@ -51,5 +54,5 @@ if ((EUID != 0)); then
 fi
 echo "Installing${as_root:+ with sudo}: ${missing[*]}"
 "${as_root[@]}" apt-get update -qq || echo "The package lists could not all be updated; trying with those at hand." >&2
-"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends --no-remove \
   "${missing[@]}" >/dev/null

@@ -19,8 +19,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 build_sdist = hatchling.build.build_sdist
 
 ALL_PACKAGES = (
-    "gcc make libc6-dev pkgconf libgsl-dev liblapacke-dev libopenblas-openmp-dev libexpat1-dev"
-    " libyaml-dev"
+    "gcc make libc6-dev pkg-config libgsl-dev liblapacke-dev libopenblas-openmp-dev"
+    " libexpat1-dev libyaml-dev"
 )
 # The Debian packages whose code the wheel carries, and so their licences too.
 CARRIED = [

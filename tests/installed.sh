@@ -47,6 +47,11 @@ sweep() (
   [[ $(wc -l <"$work/sweep/spectrum.csv") == 3 && -s $work/sweep/spectrum.png ]]
 )
 
+# On a machine with no package but another pkg-config, that one stays.
+mkdir stubs && ln -s /bin/false stubs/dpkg-query
+PATH=$work/stubs:$PATH "$top/packaging/packages.sh" --no-install build 2>log
+[[ $(<log) == *libgsl-dev* && $(<log) != *pkgconf* ]]
+
 git clone -q "file://$top" clone
 make -s -C clone dist >/dev/null
 tar xf clone/build/palwave-*.tar.gz
