@@ -19,8 +19,12 @@ CFLAGS ?= -O2 -g
 BLAS_DIR := $(firstword $(wildcard /usr/lib/$(shell $(CC) -print-multiarch 2>/dev/null)/openblas-openmp /usr/lib/*/openblas-openmp))
 BLAS_PKG := PKG_CONFIG_PATH="$(BLAS_DIR)/pkgconfig:$$PKG_CONFIG_PATH" pkg-config
 comma := ,
-BLAS_LIBS := $(shell $(BLAS_PKG) --libs openblas 2>/dev/null) $(if $(BLAS_DIR),-Wl$(comma)-rpath$(comma)$(BLAS_DIR))
+ifndef BLAS_LIBS
+BLAS_LIBS := $(shell $(BLAS_PKG) --libs openblas 2>/dev/null $(if $(BLAS_DIR),&& echo -Wl$(comma)-rpath$(comma)$(BLAS_DIR)))
 BLAS_FLAGS := $(patsubst -I%,-isystem %,$(shell $(BLAS_PKG) --cflags openblas 2>/dev/null))
+endif
+NEED_BLAS = $(if $(BLAS_LIBS),,$(error pkg-config does not find OpenBLAS. Install both, or name OpenBLAS's OpenMP \
+  build yourself, as in BLAS_LIBS=-lopenblaso CPPFLAGS=-I/usr/include/openblas))
 
 # OpenBLAS stands before GSL so that its CBLAS serves reference/.
 CLI_LIBS := -lcjson -lexpat -lyaml -ldl
@@ -33,8 +37,8 @@ FOLDERS := include system algebra core solver reference support verify race cli 
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
-LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
+COMPILE = $(NEED_BLAS)$(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errno -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
+LINK = $(NEED_BLAS)$(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
 LIBRARY := $(call objects,system algebra core solver)

@@ -45,7 +45,8 @@ def compile_bridge() -> None:
         sys.exit(
             "palwave cannot be built: a tool or library is missing. On Debian or Ubuntu, run\n\n"
             f"    sudo apt-get install {missing}\n\n"
-            "On other systems, install your own packages for those."
+            "On other systems, install your own packages for those. If pkg-config does not know\n"
+            "OpenBLAS there, set BLAS_LIBS and CPPFLAGS as docs/install.md says."
         )
     subprocess.run([*make, f"-j{len(os.sched_getaffinity(0))}", "python"], check=True)
 

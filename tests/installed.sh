@@ -53,6 +53,13 @@ PATH=$work/stubs:$PATH "$top/packaging/packages.sh" --no-install build 2>log
 [[ $(<log) == *libgsl-dev* && $(<log) != *pkgconf* ]]
 
 git clone -q "file://$top" clone
+# Where pkg-config does not know OpenBLAS, the build says so, and takes the user's word for it.
+unknown=(make -n -C clone BLAS_PKG=false product)
+if "${unknown[@]}" >/dev/null 2>log; then false; fi
+grep -q 'does not find OpenBLAS.*BLAS_LIBS=' log
+BLAS_LIBS=-lmy_blas "${unknown[@]}" >log
+grep -q -e '-lmy_blas .*-o build/palwave$' log
+
 make -s -C clone dist >/dev/null
 tar xf clone/build/palwave-*.tar.gz
 prefix="$work/my prefix"
