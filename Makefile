@@ -9,6 +9,8 @@
 
 # files(FOLDERS, ENDING): in those folders and their subfolders.
 files = $(sort $(wildcard $(1:%=%/*$(2)) $(1:%=%/*/*$(2))))
+# archive(NAME): the path of the static library, if the compiler has one.
+archive = $(wildcard $(shell $(CC) -print-file-name=lib$(1).a 2>/dev/null))
 VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' include/palwave.h)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 BUILD ?= build$(if $(SANITIZE),/sanitize)

@@ -4,6 +4,9 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 EXAMPLES := $(wildcard examples/*.* examples/*/*.*)
 DOCS := $(wildcard docs/*.*)
+# OpenBLAS's LAPACK is Fortran, whose runtime needs libquadmath on the processors that have it. The list
+# in openblas.pc will not do: it lacks that, and would put gcc's OpenMP runtime before clang's.
+FORTRAN_LIBS = -lgfortran $(if $(call archive,quadmath),-lquadmath) -lm
 
 # The recipes read paths from the environment, so that any character may stand in them.
 install uninstall: export prefix := $(value PREFIX)
@@ -21,7 +24,7 @@ install: product
 	ln -sf libpalwave.so.$(MAJOR) "$$to_lib/libpalwave.so"
 	install -d "$$to_lib/pkgconfig"
 	{ printf 'prefix=%s\nlibdir=%s\n' "$$prefix" "$$libdir" | sed "s/[ '\"#]/\\\\&/g"; \
-	  sed 's|@VERSION@|$(VERSION)|; s|@PRIVATE@|$(CORE_LIBS) -fopenmp|' packaging/palwave.pc.in; \
+	  sed 's|@VERSION@|$(VERSION)|; s|@PRIVATE@|$(CORE_LIBS) $(FORTRAN_LIBS) -fopenmp|' packaging/palwave.pc.in; \
 	} >"$$to_lib/pkgconfig/palwave.pc"
 	sed 's|@VERSION@|$(VERSION)|' packaging/palwave.1 | install -Dm644 /dev/stdin "$$to/share/man/man1/palwave.1"
 	install -Dm644 -t "$$to/share/doc/palwave/docs" $(DOCS)

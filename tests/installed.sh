@@ -31,6 +31,10 @@ use() (
     ./plus >/dev/null
     LD_LIBRARY_PATH='' ./static >/dev/null
   done
+  if [[ $3 == cc ]]; then # clang's OpenMP runtime has no static library
+    pkg-config --cflags --libs --static palwave | xargs cc -static "$examples/scatter.c" -o whole
+    ./whole >/dev/null
+  fi
 
   for problem in "$examples"/${4:-*}.ini; do
     palwave solve "$problem" --out result >/dev/null
