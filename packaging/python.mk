@@ -3,10 +3,8 @@
 PYTHON ?= python3
 BRIDGE := $(call objects,python/bridge cli/problem cli/outlines cli/sketch) \
           $(patsubst %,$(BUILD)/objects/support/%.o,checked clock settings settings_check shape text values)
-# Two go in whole, where they can. The shared LAPACKE would bring the machine's default BLAS beside
-# ours, and auditwheel would count on the user's machine to have Expat.
-static = $(or $(wildcard $(shell $(CC) -print-file-name=lib$(1).a 2>/dev/null)),-l$(1))
-BRIDGE_LIBS = $(call static,expat) -lyaml $(patsubst -llapacke,$(call static,lapacke),$(CORE_LIBS))
+# LAPACKE goes in whole where it can, since the shared one would bring the machine's default BLAS beside ours.
+BRIDGE_LIBS = -lexpat -lyaml $(patsubst -llapacke,$(or $(call archive,lapacke),-llapacke),$(CORE_LIBS))
 PACKAGE := $(BUILD)/python/palwave
 
 # With PYTHONPATH=$(BUILD)/python, the package then runs from its source.

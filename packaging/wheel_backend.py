@@ -49,6 +49,9 @@ def compile_bridge() -> None:
             "OpenBLAS there, set BLAS_LIBS and CPPFLAGS as docs/install.md says."
         )
     subprocess.run([*make, f"-j{len(os.sched_getaffinity(0))}", "python"], check=True)
+    # auditwheel counts on the user's machine to have libexpat.so.1, but carries it by another name.
+    rename = ["patchelf", "--replace-needed", "libexpat.so.1", "libexpat.so"]
+    subprocess.run([*rename, "build/python/palwave/libbridge.so"], check=True)
 
 
 class Hook(BuildHookInterface[Any]):
