@@ -22,15 +22,19 @@ ALL_PACKAGES = (
     "gcc make libc6-dev pkg-config libgsl-dev liblapacke-dev libopenblas-openmp-dev"
     " libexpat1-dev libyaml-dev"
 )
-# The Debian packages whose code the wheel carries, and so their licences too.
-CARRIED = [
-    "libopenblas0-openmp",
-    "liblapacke-dev",
-    "libgsl-dev",
-    "libexpat1-dev",
-    "libyaml-dev",
-    "libgomp1",
-]
+# The libraries whose code the wheel carries, and the Debian packages that hold their notices.
+CARRIED = {
+    "libexpat": "libexpat1-dev",
+    "libgfortran": "libgfortran5",
+    "libgomp": "libgomp1",
+    "libgsl": "libgsl-dev",
+    "liblapacke": "liblapacke-dev",
+    "libopenblas": "libopenblas0-openmp",
+    "libquadmath": "libquadmath0",
+    "libyaml": "libyaml-dev",
+}
+# The licences that those notices name but do not quote. The LGPL is libquadmath's.
+LICENCES = ["GPL-3", "LGPL-2.1"]
 
 
 def compile_bridge() -> None:
@@ -61,10 +65,11 @@ class Hook(BuildHookInterface[Any]):
         """Called by hatchling before it packs."""
         build_data["pure_python"] = False
         build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_")
-        for package in CARRIED:
-            notice = Path("/usr/share/doc", package, "copyright")
-            if notice.is_file():
-                build_data["extra_metadata"][str(notice)] = f"{package}.copyright"
+        texts = {name: f"common-licenses/{name}" for name in LICENCES}
+        texts |= {f"{name}.copyright": f"doc/{owner}/copyright" for name, owner in CARRIED.items()}
+        for name, place in texts.items():
+            if (text := Path("/usr/share", place)).is_file():
+                build_data["extra_metadata"][str(text)] = name
 
 
 def build_wheel(

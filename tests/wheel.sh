@@ -47,5 +47,14 @@ git/bin/pip wheel --no-deps palwave-*.tar.gz
 python3 -m venv --without-pip wheel
 git/bin/pip --python wheel/bin/python install --no-compile "$(echo palwave-*-manylinux*.whl)[plot]" scikit-fem
 wheel/bin/python use.py
+wheel/bin/python - <<'TEXT'
+from importlib.metadata import files
+carried = [file.name for file in files("palwave") if file.parent.name == "palwave.libs"]
+texts = {file.name: file.read_text() for file in files("palwave") if "extra_metadata" in file.parts}
+noticed = tuple(name.removesuffix(".copyright") for name in texts)
+assert any("expat" in name for name in carried), carried
+assert all(name.startswith(noticed) for name in carried), (carried, noticed)
+assert "GNU LESSER GENERAL PUBLIC LICENSE" in texts["LGPL-2.1"]
+TEXT
 wheel/bin/python examples/check_fem.py
 echo "From the sdist's wheel: installed, and its example run."
