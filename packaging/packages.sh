@@ -10,6 +10,7 @@ declare -A groups=(
   [ci]="clang clang-format clang-tidy libomp-dev libclang-rt-dev g++ gfortran shellcheck git
         dpkg-dev man-db"
   [python]="python3-venv"
+  [bare]="debootstrap debian-archive-keyring git"
 )
 
 # These have rivals, which serve as well and which apt would remove to make room.
