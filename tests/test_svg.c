@@ -195,6 +195,8 @@ static const drawn_message WARNINGS[] = {
      "fill-rule 'even-odd' (line 2), opacity 'calc(0)'"},
     {"<circle r='1' stroke='red' stroke-width='1em'/>", "stroke-width '1em'"},
     {"<circle r='1'><animate/></circle><defs><script/></defs>", "<animate> (line 2), <script>"},
+    {"<circle r='1' fill='a123456789b123456789c123456789d12345678\xC3\xA9'/>",
+     "d12345678 (line 2)"},
     {"<g systemLanguage='zz'/>", "the attribute 'systemLanguage'"},
     {"<switch><circle r='9' systemLanguage='zz'/></switch>", "<circle> with a systemLanguage"},
     {"<style media='print'/>", "'media' of <style>"}};

@@ -149,7 +149,7 @@ static void read_entity(reader *self, const dxf_record *entity, placing where) {
       sheet_remark(page, entity->line,
                    "curves on a second layer are taken as outlines like the rest; if one is a "
                    "frame, a guide or another material, turn its layer off",
-                   "'%.14s' beside '%.14s'", where.layer, self->layer);
+                   "'%s' beside '%s'", where.layer, self->layer);
     if (*where.dashes && strncasecmp(where.dashes, "BY", 2) != 0 &&
         strcasecmp(where.dashes, "CONTINUOUS") != 0)
       sheet_dashed(page, entity->line, where.dashes);

@@ -29,9 +29,12 @@ void sheet_warn(sheet *self, int line, const char *format, ...) {
 }
 
 static void add_name(sheet *self, remark *list, int line, const char *name) {
-  enum { MOST_NAMES = 6 }; /* of 40 bytes, which leave room in a message for the cause */
-  char entry[50];
-  snprintf(entry, sizeof entry, " %.40s (line ", name);
+  enum { MOST_NAMES = 6, LONGEST = 40 }; /* which leave room in a message for the cause */
+  int length = (int)strnlen(name, LONGEST);
+  while (length && (name[length] & 0xC0) == 0x80) /* summary.json must hold whole characters */
+    length--;
+  char entry[LONGEST + sizeof "  (line "];
+  snprintf(entry, sizeof entry, " %.*s (line ", length, name);
   for (char *c = entry; (c = strpbrk(c, "\r\n"));)
     *c = ' ';
   if (list->count > MOST_NAMES || (list->count && strstr(list->names, entry)))

@@ -75,7 +75,7 @@ void sheet_remark(sheet *self, int line, const char *cause, const char *name_for
   sheet_remark(self, line,                                                                         \
                "a line that is dashed is taken as an outline like the rest; if it is a frame or "  \
                "a guide, delete it or hide it",                                                    \
-               "dashes '%.30s'", pattern)
+               "dashes '%s'", pattern)
 /* For text, pictures and the like. */
 void sheet_omit(sheet *self, int line, const char *name);
 

@@ -129,7 +129,7 @@ static double stroke_width(const walker *self, const svg_pen *pen, const context
   const char *text = inside->style.values[STROKE_WIDTH];
   double width = text ? svg_parse_length(text, cabs(inside->viewport) / sqrt(2)) : 1;
   if (isnan(width)) {
-    sheet_ignore(self->page, pen->element->line, "stroke-width '%.20s'", text);
+    sheet_ignore(self->page, pen->element->line, "stroke-width '%s'", text);
     width = 1;
   }
   return svg_has(&inside->style, VECTOR_EFFECT, "non-scaling-stroke")
@@ -207,7 +207,7 @@ static const xml_element *chosen_child(sheet *page, const xml_element *item) {
   const xml_element *child = item->first_child;
   for (; child && sheet_spend(page, 1, child->line); child = child->next)
     if (xml_attribute(child, "systemLanguage"))
-      sheet_ignore(page, child->line, "<%.12s> with a systemLanguage", child->name);
+      sheet_ignore(page, child->line, "<%s> with a systemLanguage", child->name);
     else if (*child->name && !xml_attribute(child, "requiredExtensions") &&
              !is_listed(child->name, "title desc"))
       break;

@@ -56,7 +56,7 @@ void svg_check_elements(sheet *page, const xml_tree *tree) {
     const char *media = xml_is(item, "style") ? xml_attribute(item, "media") : NULL;
     if (*item->name && is_listed(item->parent->name, PARENTS) && !is_listed(item->name, PARENTS) &&
         !is_listed(item->name, OTHER_ELEMENTS))
-      sheet_ignore(page, item->line, "<%.30s>", item->name);
+      sheet_ignore(page, item->line, "<%s>", item->name);
     if (media && !is_listed(media, "all screen"))
       sheet_ignore(page, item->line, "'media' of <style>");
   }

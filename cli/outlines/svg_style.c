@@ -98,7 +98,7 @@ static svg_property property_called(const char *name) {
 
 static void check_declaration(sheet *page, const declaration *own, int line) {
   if (property_called(own->name) == PROPERTIES && !svg_knows_property(own->name, own->value))
-    sheet_ignore(page, line, "the CSS property '%.21s'", own->name);
+    sheet_ignore(page, line, "the CSS property '%s'", own->name);
 }
 
 /* Changes the text. False if it sets nothing that is read. With a line, it names the rest. */
@@ -273,12 +273,12 @@ void svg_check(const svg_document *self, const xml_element *item) {
   self->is_checked[item->index] = true;
   for (const char **pair = item->attributes; *pair; pair += 2)
     if (property_called(*pair) >= RESHAPING && !svg_knows_attribute(item, pair[0], pair[1]))
-      sheet_ignore(page, item->line, "the attribute '%.24s'", *pair);
+      sheet_ignore(page, item->line, "the attribute '%s'", *pair);
   for (int i = 0; i < RESHAPING; i++) {
     char value[40];
     const char *given = self->styles[item->index].values[i];
     if (given && snprintf(value, sizeof value, "%s", given) && !is_read((svg_property)i, value))
-      sheet_ignore(page, item->line, "%s '%.20s'", READ[i].name, given);
+      sheet_ignore(page, item->line, "%s '%s'", READ[i].name, given);
   }
   const char *style = xml_attribute(item, "style");
   char *text = style ? format_text(&page->scratch, "%s", style) : NULL;

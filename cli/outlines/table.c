@@ -33,7 +33,7 @@ pal_status refuse_row(const table_body *self, int line, const char *format, ...)
 }
 
 static pal_status refuse_too_many(const table_body *self, int line) {
-  return refuse_row(self, line, "the outline has more vertices than the limit of %d", MAX_VERTICES);
+  return refuse_row(self, line, "the outline has more vertices than the limit of %d", MOST_POINTS);
 }
 
 /* For a row that is among the points, or could be one of them. */
