@@ -10,7 +10,7 @@
   "boundary's x and y in order"
 #define LAYOUT_ADVICE                                                                              \
   "open it in KLayout, merge the layer that you want, and save that as DXF with polygons as "      \
-  "POLYLINE; or from Python, give its polygons as obstacles"
+  "POLYLINE"
 
 static const struct {
   const char *endings; /* each between dots */

@@ -185,7 +185,7 @@ strand_list loops_of(sheet *page, strand *from) {
   if (from->count > MAX_VERTICES)
     sheet_refuse(page, from->line, "the outline has more lines and curves than the limit of %d",
                  MAX_VERTICES);
-  return page->status || !from->count ? (strand_list){0} : strand_split(page, from, self.noise);
+  return strand_split(page, from, self.noise);
 }
 
 double loop_create(sheet *page, const strand *from, drawn_loop *result) {

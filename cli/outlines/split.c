@@ -86,7 +86,10 @@ static void remark_on_fins(const splitter *self) {
 }
 
 strand_list strand_split(sheet *page, const strand *from, double noise) {
-  splitter self = {page, from};
+  if (from->count < 1 || page->status)
+    return (strand_list){0};
+  splitter self = {page, from, .capacity = from->count,
+                   .visits = TAKE(&page->scratch, visit, from->count)};
   strand_list loops = {0, 1, TAKE(&page->scratch, strand, 1)};
   list_visits(&self, noise);
   remark_on_fins(&self);
@@ -94,7 +97,7 @@ strand_list strand_split(sheet *page, const strand *from, double noise) {
   int *open = TAKE(&page->scratch, int, self.count + 1), depth = 0;
   int *places = TAKE(&page->scratch, int, from->count);
   for (int i = 0; i <= self.count && !page->status; i++) {
-    const int vertex = self.visits[i % self.count].vertex, start = places[vertex] - 1;
+    const int vertex = self.visits[i < self.count ? i : 0].vertex, start = places[vertex] - 1;
     if (start >= 0) {
       const strand loop = {depth - start, .segments = TAKE(&page->scratch, segment, depth - start),
                            .line = from->line};
