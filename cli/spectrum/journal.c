@@ -180,8 +180,9 @@ static DIR *claim(journal *self, run_part own) {
   die(EXIT_FAILURE, "cannot save points in '%s': %s", self->folder, strerror(errno));
 }
 
-static _Noreturn void refuse_other_problem(journal *self) {
+static _Noreturn void refuse_other_problem(journal *self, DIR *listing) {
   journal_give_up(self);
+  closedir(listing);
   die(EXIT_BAD_INPUT,
       "'%s' holds an unfinished spectrum of another problem (a key, an outline file or a table "
       "differs): finish that, choose another --out, or delete '%s'",
@@ -202,7 +203,7 @@ journal journal_open(pool *memory, const problem_file *file, const char *folder,
     if (is_saved(entry->d_name) && strncmp(entry->d_name, self.digest, DIGITS) != 0) {
       const char *path = path_of(&self, entry->d_name);
       if (!is_abandoned(path) || !is_empty(path))
-        refuse_other_problem(&self);
+        refuse_other_problem(&self, listing);
     }
   flock(dirfd(listing), LOCK_UN);
   rewinddir(listing);
