@@ -342,7 +342,84 @@ START_TEST(a_callback_is_searched_down_to_its_stated_feature) {
 }
 END_TEST
 
+/* n is 2.25 out to `core`, and `coat` from there to `outer`. */
+typedef struct {
+  double core, outer;
+  cx coat;
+  double extent, tolerance;
+  bool may_stop_short;
+} coated_rod;
+
+static pal_complex coated_n(double x, double y, void *context) {
+  const coated_rod *rod = context;
+  const double r = hypot(x, y);
+  return to_public(r < rod->core ? 2.25 : r < rod->outer ? rod->coat : 1);
+}
+
+static const coated_rod COATED[] = {
+    {0.995, 2, -10 + I, 1, 1e-2, true}, /* a metal coat, which the extent cuts off */
+    {0.995, 1, 2.5, 1.2, 1e-3, true},   /* a faint one, which ends by itself */
+    {0.9995, 1, 1, 1, 1e-5, false}};    /* no coat, and an extent that is a little too large */
+
+START_TEST(a_callback_keeps_what_lies_at_its_edge) {
+  coated_rod rod = COATED[_i];
+  pal_problem problem = problem_of(5, rod.tolerance, NULL, 0);
+  problem.n = (pal_function){coated_n, &rod};
+  problem.extent = rod.extent, problem.smallest_feature = 0.005;
+  pal_solver *solver;
+  cx found[PROBES];
+  OK(pal_create(&problem, &solver, &error));
+  const pal_status status = pal_solve(solver, &PLANE, 1, &error);
+  ck_assert(status == PAL_OK || (status == PAL_INACCURATE && rod.may_stop_short));
+  OK(pal_field(solver, 0, 1, POINTS, PROBES, (pal_complex *)found, NULL, &error));
+  const ref_shell shells[] = {{rod.core, {REF_PENETRABLE, .n = 2.25, .density = 1}},
+                              {1, {REF_PENETRABLE, .n = rod.coat, .density = 1}}};
+  const double missed =
+      series_error(ref_shells(&(ref_problem){5, .angle = PLANE.angle}, shells, 2), found);
+  BELOW(missed, pal_get_report(solver)->error_estimate);
+  BELOW(missed, status ? 0.03 : rod.tolerance); /* without its coat the first is 0.16 off */
+  pal_free(solver);
+}
+END_TEST
+
+/* A round source, 0 beyond the diameter SPECK. The context is its centre. */
+static const double SPECK = 2e-3;
+
+static pal_complex speck_source(double x, double y, void *center) {
+  return to_public(pow(fmax(0, 1 - norm2(2 * (CMPLX(x, y) - *(cx *)center) / SPECK)), 4));
+}
+
+/* Within an extent; or else in a body, here of the background's own n. Beyond it,
+ * the field is that of a point source of strength -(pi SPECK^2 / 20) (1 + O(k SPECK)^2). */
+START_TEST(a_lone_speck_of_the_stated_width_is_found) {
+  uint64_t seed = (uint64_t)_i;
+  cx center = draw_complex(&seed, 0.8, 0.95), found[PROBES], exact[PROBES];
+  pal_body body = disk(PAL_PENETRABLE);
+  body.n.re = 1;
+  pal_problem problem = problem_of(1, 1e-3, &body, (size_t)_i);
+  problem.f = (pal_function){speck_source, &center};
+  problem.extent = _i ? 0 : 2.5, problem.smallest_feature = SPECK;
+  OK(field_of(&problem, NO_WAVE, POINTS, PROBES, found, NULL));
+  for (int i = 0; i < PROBES; i++)
+    exact[i] =
+        -M_PI * SPECK * SPECK / 20 * 0.25 * I * ref_hankel(0, cabs(from_point(POINTS[i]) - center));
+  BELOW(relative_difference(PROBES, found, exact), problem.tolerance);
+}
+END_TEST
+
+START_TEST(an_extent_too_wide_to_search_is_refused) {
+  cx center = 0;
+  pal_problem problem = problem_of(1, 1e-3, NULL, 0);
+  problem.f = (pal_function){speck_source, &center};
+  problem.extent = 100, problem.smallest_feature = SPECK;
+  REFUSED(field_of(&problem, NO_WAVE, POINTS, PROBES, NULL, NULL), "give a smaller extent");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  ADD_EACH(tests, a_callback_keeps_what_lies_at_its_edge, COATED);
+  add_test(tests, a_lone_speck_of_the_stated_width_is_found, 0, 2);
+  ADD(tests, an_extent_too_wide_to_search_is_refused);
   ADD(tests, a_short_surface_wave_is_resolved);
   ADD(tests, round_off_on_a_peak_is_in_the_estimate);
   ADD_EACH(tests, round_off_in_a_light_body_or_a_film_is_in_the_estimate, STIFF);

@@ -50,7 +50,7 @@ typedef struct {
   double index;        /* the largest |n| */
   double doubts[MEDIUM_PARTS], blur[MEDIUM_PARTS];
   cx blurred_at;
-  bool varies, is_resolved, is_on_root;
+  bool varies, is_resolved, has_seam, is_on_root;
   bool wants_split, is_rough; /* is_rough: splitting need not end */
 } cell;
 
@@ -74,14 +74,20 @@ double medium_feature_size(const medium *self, double radius) {
   return !self->callbacks ? 0 : fmin(stated > 0 ? stated : INFINITY, USUAL_FEATURE * radius);
 }
 
+static bool is_well_inside(const medium *m, const medium_fit *fit, cx x) {
+  const double inside = 0.48 * creal(fit->area.high - fit->area.low);
+  if (fit->heading != 0)
+    x = m->edge_radius * clog((x - m->edge_center) / (m->edge_radius * fit->heading));
+  x -= (fit->area.low + fit->area.high) / 2;
+  return fabs(creal(x)) < inside && fabs(cimag(x)) < inside;
+}
+
 /* A peak that the survey saw well inside the cell, and that the cell's own points miss by far. */
 static bool hides_peak(const medium *m, const medium_fit *fit, const cell *own) {
   const double by_far = 3, top = medium_share(m, fit->top);
-  const double inside = 0.48 * creal(fit->area.high - fit->area.low);
   for (const witness *w = own->witnesses;
        (fit->parts & m->callbacks) && by_far * top < 1 && w < own->witnesses_end; w++)
-    if (w->share > by_far * top + CLEARLY * m->negligible &&
-        fabs(creal(w->at - own->center)) < inside && fabs(cimag(w->at - own->center)) < inside)
+    if (w->share > by_far * top + CLEARLY * m->negligible && is_well_inside(m, fit, w->at))
       return true;
   return false;
 }
@@ -165,12 +171,23 @@ static bool add_doubts(tree *self, const program *rule, box area, part_set parts
   return bounded;
 }
 
-/* The mesh follows the callbacks' edge. */
-static part_set parts_to_judge(const medium *m, cx center, double size) {
-  const bool on_edge = size < m->edge_radius / 4 &&
-                       fabs(cabs(center - m->edge_center) - m->edge_radius) < HALF_DIAGONAL * size;
-  return medium_showing(m, box_about(center, size / 2)) &
-         (m->formulas | (on_edge ? 0 : m->callbacks));
+/* The squares in which a cell's callbacks are judged. The mesh follows their edge, so a small cell
+ * that it crosses is covered by a bent square on each side. Returns their number. */
+static int callback_fits(const medium *m, const cell *own, double size, medium_fit fits[2]) {
+  const part_set parts = m->callbacks & medium_showing(m, box_about(own->center, size / 2));
+  const double R = m->edge_radius, reach = OVERLAP * HALF_DIAGONAL * size;
+  const cx offset = own->center - m->edge_center;
+  const double r = cabs(offset);
+  fits[0] = (medium_fit){own->rule, box_about(own->center, OVERLAP * size / 2), parts};
+  if (!parts || size >= R / 4 || fabs(r - R) >= reach)
+    return parts != 0;
+  const double half_arc = R * asin(reach / r);
+  const double depths[] = {R * log((r - reach) / R), R * log((r + reach) / R)};
+  for (int side = 0; side < 2; side++) {
+    const double half = fmax(half_arc, fabs(depths[side]) / 2);
+    fits[side] = (medium_fit){own->rule, box_about(side ? half : -half, half), parts, offset / r};
+  }
+  return 2;
 }
 
 static double wave_size(const tree *self, const cell *own) {
@@ -213,34 +230,28 @@ static bool has_root_on_seam(const region *regions, int count) {
   return false;
 }
 
-static pal_status judge(tree *self, cell *own, double size) {
+static pal_status judge_formulas(tree *self, cell *own, double size, omission *omitted) {
   const medium *m = self->medium;
   const double k = m->problem->k;
   const box area = box_about(own->center, OVERLAP * size / 2);
   pal_status status = PAL_OK;
   pool scratch = {0};
   region regions[MOST_REGIONS];
-  part_set parts = parts_to_judge(m, own->center, size);
-  own->index = 1;
-  own->is_resolved = true;
+  const part_set parts = m->formulas & medium_showing(m, box_about(own->center, size / 2));
   own->rule = program_narrow(&self->memory, own->rule, area, self->fitter.found);
   CHECK_POOL(&self->memory, self->error);
-  if (medium_is_faint(m, own->rule, self->fitter.found, area))
-    parts &= m->callbacks;
-  if (!parts)
+  if (!parts || medium_is_faint(m, own->rule, self->fitter.found, area))
     goto done;
   /* A branch may rise far beyond its seam. */
-  const double top_index = has_part(m->formulas, PART_N)
-                               ? 1 + part_top(own->rule, self->fitter.found, PART_N)
-                               : INFINITY;
+  const double top_index = 1 + part_top(own->rule, self->fitter.found, PART_N);
   const int count = find_regions(self, &scratch, own, area, parts, regions);
   CHECK_POOL(&scratch, self->error);
+  own->has_seam = count > 1;
   own->is_on_root = count > 1 && has_root_on_seam(regions, count);
-  omission omitted = self->plan->omitted;
   for (const region *r = regions; r < regions + count; r++) {
     medium_fit fit = {r->rule, area, parts_in(r, parts)};
-    TRY(judge_branch(self, &fit, own, &omitted));
-    const double index = isfinite(r->width) && has_part(m->formulas & parts, PART_N)
+    TRY(judge_branch(self, &fit, own, omitted));
+    const double index = isfinite(r->width) && has_part(parts, PART_N)
                              ? pow(film_wavenumber(k, r->index, r->width) / k, 2)
                              : fmin(fit.index, top_index);
     own->index = fmax(own->index, index);
@@ -248,13 +259,44 @@ static pal_status judge(tree *self, cell *own, double size) {
       if (has_part(parts, part) && r->blur[part] > own->blur[part])
         own->blur[part] = r->blur[part], own->blurred_at = r->blurred_at;
   }
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+static pal_status judge(tree *self, cell *own, double size) {
+  pal_status status = PAL_OK;
+  omission omitted = self->plan->omitted;
+  medium_fit fits[2];
+  own->index = 1;
+  own->is_resolved = true;
+  for (int i = 0, count = callback_fits(self->medium, own, size, fits); i < count; i++) {
+    TRY(judge_branch(self, fits + i, own, &omitted));
+    own->index = fmax(own->index, fits[i].index);
+  }
+  TRY(judge_formulas(self, own, size, &omitted));
   /* A high index may hold in a small part of the cell. */
   own->wants_split |=
-      own->index > 1 && (count > 1 || own->varies) && size > 2 * wave_size(self, own);
+      own->index > 1 && (own->has_seam || own->varies) && size > 2 * wave_size(self, own);
   if (!own->wants_split)
     self->plan->omitted = omitted;
 done:
-  pool_free(&scratch);
+  return status;
+}
+
+/* A callback has no bounds. So where a cell cannot be split as it asks, what lies between its own
+ * samples is measured. */
+static pal_status weigh_unsplit(tree *self, const cell *own, double size) {
+  pal_status status = PAL_OK;
+  roughness *rough = &self->plan->rough;
+  medium_fit fits[2];
+  for (int i = 0, count = callback_fits(self->medium, own, size, fits); i < count; i++) {
+    double effect;
+    TRY(fit_sample(&self->fitter, fits + i, self->error));
+    TRY(fit_weigh_hidden(&self->fitter, fits + i, &effect, &rough->unseen, self->error));
+    roughness_add(rough, effect, own->center);
+  }
+done:
   return status;
 }
 
@@ -323,11 +365,15 @@ static pal_status advance(tree *self, generation *now, int *total) {
     TRY(refuse_poles(self, now));
   generation next = {0, size / 2, NEW(&self->memory, cell, affordable ? 4 * splitting : 0)};
   CHECK_POOL(&self->memory, self->error);
-  for (const cell *c = now->cells; c < now->cells + now->count; c++)
-    if (affordable && c->wants_split)
+  for (const cell *c = now->cells; c < now->cells + now->count; c++) {
+    if (affordable && c->wants_split) {
       split(self, c, &next);
-    else
-      settle(self, c, size);
+      continue;
+    }
+    if (c->wants_split)
+      TRY(weigh_unsplit(self, c, size));
+    settle(self, c, size);
+  }
   *now = next;
 done:
   return status;

@@ -21,7 +21,7 @@ void fitter_start(pool *memory, const medium *of, int points, double smallest, f
   const int n = points;
   *self = (fitter){.medium = of,
                    .n = n,
-                   .widest = smallest * n / WIDEST_GAP,
+                   .widest = smallest * n / (WIDEST_GAP * SAMPLES_PER_FEATURE),
                    .series = NEW(memory, double, 2 * MEDIUM_PARTS * n * n),
                    .values = NEW(memory, double, 2 * MEDIUM_PARTS * n * n),
                    .work = NEW(memory, double, n *n),
@@ -39,9 +39,10 @@ void fitter_start(pool *memory, const medium *of, int points, double smallest, f
 
 /* Fills in the `values` of these parts. What has no value counts as 0 here, and is refused by the
  * element that meets it. */
-static pal_status sample(fitter *self, const program *rule, box area, part_set parts,
-                         pal_error *error) {
+static pal_status sample(fitter *self, const medium_fit *fit, box area, pal_error *error) {
   const medium *m = self->medium;
+  const program *rule = fit->rule;
+  const part_set parts = fit->parts;
   const int n = self->n;
   const double side = creal(area.high - area.low);
   pal_status status = PAL_OK;
@@ -50,6 +51,8 @@ static pal_status sample(fitter *self, const program *rule, box area, part_set p
     cx x[MOST_FIT_POINTS];
     for (int j = 0; j < n; j++)
       x[j] = area.low + side * CMPLX(self->node[i], self->node[j]);
+    for (int j = 0; j < n && fit->heading != 0; j++)
+      x[j] = m->edge_center + m->edge_radius * fit->heading * cexp(x[j] / m->edge_radius);
     if (parts & m->callbacks)
       TRY(medium_at(m, m->callbacks, n, x, called, error));
     if (parts & m->formulas)
@@ -112,7 +115,7 @@ static void expand(fitter *self, medium_fit *fit, int part) {
 }
 
 pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error) {
-  const pal_status status = sample(self, fit->rule, fit->area, fit->parts, error);
+  const pal_status status = sample(self, fit, fit->area, error);
   fit->index = 1;
   for (int part = 0; part < MEDIUM_PARTS; part++) {
     fit->top[part] = fit->mean[part] = fit->middle[part] = fit->tail[part] = 0;
@@ -126,7 +129,7 @@ typedef struct {
   fitter *fitter;
   const medium_fit *fit;
   double side;
-  double effect;
+  double effect, enough; /* the search ends at that effect */
   omission omitted;
   cx moments[3][MEDIUM_PARTS]; /* of the miss, against 1, x and y, as means over the fit's square */
   pal_error *error;
@@ -162,7 +165,7 @@ static pal_status compare(verifier *self, const program *rule, box area) {
   double across[MOST_FIT_POINTS * MOST_FIT_POINTS], up[MOST_FIT_POINTS * MOST_FIT_POINTS];
   tabulate(tool, creal(start), share, across);
   tabulate(tool, cimag(start), share, up);
-  const pal_status status = sample(tool, rule, area, self->fit->parts, self->error);
+  const pal_status status = sample(tool, self->fit, area, self->error);
   tool->work_left -= (double)n * n * (rule->count + n);
   for (int part = 0; part < MEDIUM_PARTS && !status; part++) {
     if (!has_part(self->fit->parts, part))
@@ -197,7 +200,7 @@ static pal_status look_into(verifier *self, const program *rule, box area) {
   const double side = creal(area.high - area.low);
   const part_set parts = self->fit->parts;
   double doubts[MEDIUM_PARTS] = {0}, effect = 0;
-  if (self->effect > MAY_HIDE * m->negligible)
+  if (self->effect > self->enough)
     return PAL_OK;
   if (parts & m->formulas)
     program_enclose(rule, area, tool->found);
@@ -223,18 +226,37 @@ static pal_status look_into(verifier *self, const program *rule, box area) {
   return side < 0.75 * self->side ? compare(self, rule, area) : PAL_OK;
 }
 
+static pal_status search(verifier *self) {
+  const pal_status status = look_into(self, self->fit->rule, self->fit->area);
+  for (int part = 0; part < MEDIUM_PARTS; part++)
+    for (int i = 0; i < COUNT(self->moments); i++)
+      count_hidden(self, part, fmax(0, cabs(self->moments[i][part]) - rounding_of(part)),
+                   self->side);
+  return status;
+}
+
 pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, omission *omitted,
                       pal_error *error) {
-  verifier check = {self, fit, creal(fit->area.high - fit->area.low), .error = error};
-  const pal_status status = look_into(&check, fit->rule, fit->area);
-  for (int part = 0; part < MEDIUM_PARTS; part++)
-    for (int i = 0; i < COUNT(check.moments); i++)
-      count_hidden(&check, part, fmax(0, cabs(check.moments[i][part]) - rounding_of(part)),
-                   check.side);
-  *hides = !(check.effect <= MAY_HIDE * self->medium->negligible);
-  if (!*hides) {
-    omitted->forcing += check.omitted.forcing;
-    omitted->contrast += check.omitted.contrast;
-  }
+  verifier check = {self,
+                    fit,
+                    creal(fit->area.high - fit->area.low),
+                    .enough = MAY_HIDE * self->medium->negligible,
+                    *omitted,
+                    .error = error};
+  const pal_status status = search(&check);
+  *hides = !(check.effect <= check.enough);
+  if (!*hides)
+    *omitted = check.omitted;
+  return status;
+}
+
+pal_status fit_weigh_hidden(fitter *self, const medium_fit *fit, double *effect, omission *omitted,
+                            pal_error *error) {
+  verifier check = {
+      self,     fit,           creal(fit->area.high - fit->area.low), .enough = INFINITY,
+      *omitted, .error = error};
+  const pal_status status = search(&check);
+  *effect = check.effect;
+  *omitted = check.omitted;
   return status;
 }

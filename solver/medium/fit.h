@@ -23,11 +23,14 @@ typedef struct {
 /* `smallest` is the width of the callbacks' narrowest feature. A failure is left to the pool. */
 void fitter_start(pool *memory, const medium *of, int points, double smallest, fitter *self);
 
-/* One branch of the formulas, with the callbacks, in a square. */
+/* One branch of the formulas, or the callbacks, in a square. */
 typedef struct {
   const program *rule;
   box area;
   part_set parts; /* those that count */
+  /* If not 0, the square is bent along the callbacks' edge, of radius R: its point z stands for
+   * edge_center + R heading exp(z / R). */
+  cx heading;
   /* From fit_sample: of each part, the largest size, and its Legendre coefficients: the first, the
    * largest of the upper half, and the last.
    */
@@ -41,5 +44,10 @@ pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error);
  * what little may hide to *omitted. */
 pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, omission *omitted,
                       pal_error *error);
+
+/* Follows fit_sample. Adds all that the square holds beyond its samples, however much, to *omitted,
+ * and sets its effect. */
+pal_status fit_weigh_hidden(fitter *self, const medium_fit *fit, double *effect, omission *omitted,
+                            pal_error *error);
 
 #endif

@@ -152,9 +152,11 @@ box medium_sift(medium *self, part_set parts, tile_list *list);
 /* The integral of a part that may be left out. */
 double medium_allowance(const medium *self, int part);
 
-/* Each tiles all of the plane in which its parts may act, and sifts the tiles. */
+/* Each tiles all of the plane in which its parts may act, and sifts the tiles. `known` holds where
+ * the formulas act. */
 pal_status medium_bound_formulas(pool *memory, medium *self, tile_list *list, pal_error *error);
-pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, pal_error *error);
+pal_status medium_sample_callbacks(pool *memory, medium *self, box known, tile_list *list,
+                                   pal_error *error);
 
 /* The size of a part's departure, or its doubt, from the enclosures of a rule. */
 static inline double part_top(const program *rule, const enclosure *found, int part) {
@@ -170,6 +172,9 @@ bool medium_is_faint(const medium *self, const program *rule, const enclosure *f
 
 /* A callback's smallest feature may fit this many times across the medium. */
 enum { MOST_FEATURES_ACROSS = 2000 };
+
+/* A square grid with so many steps across a round feature has a point in it: the root of 2. */
+#define SAMPLES_PER_FEATURE 1.42
 
 /* The narrowest feature of a callback that is looked for within `radius` of the origin. */
 double medium_feature_size(const medium *self, double radius);

@@ -20,6 +20,11 @@ static const double STILL = 0.1;
  * then lies within those turns. All are still taken, and any that differs starts the count anew. */
 enum { LEVEL_TURNS = 4, THINNING = 4 };
 static const double LEVEL = 1.25;
+/* A box that is finer than the wide search is thinned likewise, after so many level samples. */
+enum { LEVEL_RUN = 64 };
+/* The stated smallest feature may fit so many times across the box that is searched for it, which
+ * then takes some seconds. */
+enum { MOST_FEATURES_SEARCHED = 5000 };
 
 /* Points that wait to be measured together, each the middle of a square. */
 typedef struct {
@@ -31,9 +36,10 @@ typedef struct {
   double sides[MEDIUM_BATCH];
   pal_status status;
   pal_error *error;
-  /* On a spiral: the samples in LEVEL_TURNS, or 0; the level ones in a row; the first's sizes. */
+  /* The level samples after which tiles are thinned, or 0; those in a row; the first's sizes. */
   int patience, run;
   double level[GIVEN_PARTS];
+  tile skipped; /* the sample before, if `is_sample`: it is kept if it ends a run */
 } surveyor;
 
 static void set_side(tile *self, double side) {
@@ -60,20 +66,25 @@ static int thinning(surveyor *self, const double *sizes) {
   return beyond <= 0 ? 1 : (beyond - 1) % (THINNING * THINNING) ? 0 : THINNING;
 }
 
-static void add_tile(surveyor *self, cx x, double side, const double *sizes) {
+static tile tile_at(cx x, double side, const double *sizes) {
+  tile own = {.at = x, .is_sample = sizes[PART_N] + sizes[PART_F] + sizes[PART_DENSITY] > 0};
+  COPY(own.size, sizes, MEDIUM_PARTS);
+  COPY(own.low, sizes, GIVEN_PARTS);
+  COPY(own.top, sizes, GIVEN_PARTS);
+  set_side(&own, side);
+  return own;
+}
+
+/* Unless the medium is nothing there. */
+static void add_tile(surveyor *self, const tile *own) {
   tile_list *list = self->list;
-  if (!(list->tiles =
-            pool_grow(self->memory, list->tiles, list->count, &list->capacity, sizeof(tile)))) {
-    self->status = NO_MEMORY(self->error);
+  if (!own->is_sample || self->status)
     return;
-  }
-  tile *own = list->tiles + list->count++;
-  own->at = x;
-  own->is_sample = true, own->is_unbounded = own->is_kept = false;
-  COPY(own->size, sizes, MEDIUM_PARTS);
-  COPY(own->low, sizes, GIVEN_PARTS);
-  COPY(own->top, sizes, GIVEN_PARTS);
-  set_side(own, side);
+  list->tiles = pool_grow(self->memory, list->tiles, list->count, &list->capacity, sizeof(tile));
+  if (list->tiles)
+    list->tiles[list->count++] = *own;
+  else
+    self->status = NO_MEMORY(self->error);
 }
 
 static void flush(surveyor *self) {
@@ -85,8 +96,13 @@ static void flush(surveyor *self) {
     double sizes[MEDIUM_PARTS];
     find_sizes(values + i, sizes);
     const int factor = thinning(self, sizes);
-    if (factor && sizes[PART_N] + sizes[PART_F] + sizes[PART_DENSITY] > 0)
-      add_tile(self, self->points[i], factor * self->sides[i], sizes);
+    const tile own = tile_at(self->points[i], imax(factor, 1) * self->sides[i], sizes);
+    if (factor == 1)
+      add_tile(self, &self->skipped);
+    if (factor)
+      add_tile(self, &own);
+    self->skipped = own;
+    self->skipped.is_sample &= !factor;
   }
   self->count = 0;
 }
@@ -109,7 +125,6 @@ static void scan_spiral(surveyor *self, cx center, double turn) {
        x *= step)
     visit(self, center + x, cell * length_of(x));
   flush(self);
-  self->patience = 0;
 }
 
 /* Earlier samples in it now stand for no more than the new ones do. Returns their spacing. */
@@ -119,27 +134,54 @@ static double scan_box(surveyor *self, box area, int count) {
   for (tile *t = self->list->tiles; t && t < self->list->tiles + self->list->count; t++)
     if (creal(t->area.high - t->area.low) > side && box_distance(area, box_about(t->at, 0)) == 0)
       set_side(t, side);
-  for (int i = 0; i < count; i++)
+  self->patience = count > BOX_POINTS * FINER ? LEVEL_RUN : 0, self->run = 0;
+  for (int i = 0; i < count && !self->status; i++) {
+    self->status = check_cancel(self->error);
     for (int j = 0; j < count && !self->status; j++)
       visit(self, area.low + CMPLX(creal(cell) * (i + OFFSET[0]), cimag(cell) * (j + OFFSET[1])),
             side);
+  }
   flush(self);
   return side;
 }
 
-static void search(surveyor *self, int fineness) {
+/* The points across a square that show the smallest feature, if one was stated. */
+static int points_across(surveyor *self, double width) {
+  const double smallest = self->medium->problem->smallest_feature;
+  if (smallest > 0 && width > MOST_FEATURES_SEARCHED * smallest)
+    self->status = REFUSE(self->error, "medium",
+                          "a callback's smallest feature must be at least 1/%d of the width that "
+                          "is searched for it, %g: give a smaller extent, or a formula",
+                          MOST_FEATURES_SEARCHED, width);
+  return smallest > 0 && !self->status ? (int)ceil(SAMPLES_PER_FEATURE * width / smallest) : 0;
+}
+
+/* Round the bodies, and the `known` parts of the medium. */
+static void scan_scene(surveyor *self, box known) {
   const medium *m = self->medium;
-  const double extent = m->reach, smallest = m->problem->smallest_feature;
-  if (extent > 0) {
-    const int count =
-        smallest > 0 ? (int)fmin(ceil(2 * extent / smallest), MOST_FEATURES_ACROSS) : 0;
+  const drawing *picture = &m->bodies->drawing;
+  for (const box *b = m->bodies->bounds;
+       b < m->bodies->bounds + picture->outline_count - picture->wall_count; b++)
+    known = box_union(known, (box){m->origin + b->low, m->origin + b->high});
+  const double width = cabs(known.high - known.low);
+  const int count = isfinite(width) ? points_across(self, width) : 0;
+  if (count)
+    scan_box(self, box_about((known.low + known.high) / 2, width / 2), count);
+}
+
+static void search(surveyor *self, int fineness, box known) {
+  const medium *m = self->medium;
+  if (m->reach > 0) {
+    const int count = points_across(self, 2 * m->reach);
     if (fineness == 1 || count < BOX_POINTS * fineness)
-      scan_box(self, box_about(0, extent), imax(count, BOX_POINTS * fineness));
+      scan_box(self, box_about(0, m->reach), imax(count, BOX_POINTS * fineness));
     return;
   }
   scan_spiral(self, 0, SPIRAL_POINTS * fineness);
   if (m->origin != 0)
     scan_spiral(self, m->origin, SPIRAL_POINTS * fineness);
+  if (fineness == FINER)
+    scan_scene(self, known);
 }
 
 /* NaN where the medium is not valid. Only a callback's failure ends the survey. */
@@ -169,18 +211,20 @@ static cx find_end(surveyor *self, cx inside, cx outside) {
              : NAN;
 }
 
-/* The extent is an edge if it cuts the medium off. Otherwise the ends of some rays from the middle
- * must lie on one circle. */
-static void find_edge(surveyor *self, cx center, double radius) {
-  enum { RAYS = 12, ROUND_EXTENT = 360 };
-  const double just_inside = 0.999, well_inside = 0.3, well_outside = 1.5, on_circle = 1e-7;
-  medium *m = self->medium;
-  const double extent = m->problem->extent;
-  for (int i = 0; i < ROUND_EXTENT && extent > 0; i++)
-    if (share_at(self, just_inside * extent * cis(TWO_PI * i / ROUND_EXTENT)) > m->negligible)
-      m->edge_radius = extent;
-  if (m->edge_radius > 0)
-    return;
+/* Whether the medium acts anywhere at this share of the extent. */
+static bool reaches(surveyor *self, double share) {
+  enum { ROUND_EXTENT = 360 };
+  const double radius = share * self->medium->problem->extent;
+  for (int i = 0; i < ROUND_EXTENT && radius > 0; i++)
+    if (share_at(self, radius * cis(TWO_PI * i / ROUND_EXTENT)) > self->medium->negligible)
+      return true;
+  return false;
+}
+
+/* Sets the edge if the ends of some rays from the middle lie on one circle. */
+static bool find_circle(surveyor *self, cx center, double radius) {
+  enum { RAYS = 12 };
+  const double well_inside = 0.3, well_outside = 1.5, on_circle = 1e-7;
   cx end[RAYS];
   for (int i = 0; i < RAYS; i++)
     end[i] = find_end(self, center + well_inside * radius * cis(i + 0.5),
@@ -189,12 +233,23 @@ static void find_edge(surveyor *self, cx center, double radius) {
   const cx middle = end[0] + (norm2(p) * q - norm2(q) * p) / (2 * I * cross(p, q));
   for (int i = 1; i < RAYS; i++)
     if (!(fabs(cabs(end[i] - middle) - cabs(end[0] - middle)) < on_circle * radius))
-      return;
-  m->edge_center = middle;
-  m->edge_radius = cabs(end[0] - middle);
+      return false;
+  self->medium->edge_center = middle;
+  self->medium->edge_radius = cabs(end[0] - middle);
+  return true;
 }
 
-pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, pal_error *error) {
+/* The extent, if it cuts the medium off; or else a circle on which the medium ends by itself; or
+ * else the extent again, if the medium only falls to nothing there. */
+static void find_edge(surveyor *self, cx center, double radius) {
+  const double at_extent = 1 - 1e-14, near_extent = 0.999;
+  if (reaches(self, at_extent) ||
+      (!find_circle(self, center, radius) && reaches(self, near_extent)))
+    self->medium->edge_radius = self->medium->problem->extent;
+}
+
+pal_status medium_sample_callbacks(pool *memory, medium *self, box known, tile_list *list,
+                                   pal_error *error) {
   surveyor scout = {.memory = memory, .medium = self, .list = list, .error = error};
   box found = EMPTY_BOX;
   for (int fineness = 1; fineness <= FINER && !scout.status; fineness *= FINER) {
@@ -202,7 +257,7 @@ pal_status medium_sample_callbacks(pool *memory, medium *self, tile_list *list, 
     for (int i = 0; i < GIVEN_PARTS; i++)
       missing |= has_part(self->callbacks, i) && self->peak[i] == 0;
     if (missing)
-      search(&scout, fineness);
+      search(&scout, fineness, box_union(known, found));
     if (missing && !scout.status)
       found = medium_sift(self, self->callbacks, list);
   }

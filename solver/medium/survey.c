@@ -62,6 +62,14 @@ static bool is_speck(const tile *own, int part, double allowance) {
   return !own->is_sample && part != PART_DENSITY && own->radiated[part] <= SPECK * allowance;
 }
 
+static box kept_bounds(const tile_list *list) {
+  box bounds = EMPTY_BOX;
+  for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++)
+    if (t->is_kept)
+      bounds = box_union(bounds, t->is_sample ? (box){t->at, t->at} : t->area);
+  return bounds;
+}
+
 box medium_sift(medium *self, part_set parts, tile_list *list) {
   double allowances[GIVEN_PARTS];
   for (int part = 0; part < MEDIUM_PARTS; part++)
@@ -69,16 +77,14 @@ box medium_sift(medium *self, part_set parts, tile_list *list) {
       weigh(self, part, list);
   for (int part = 0; part < GIVEN_PARTS; part++)
     allowances[part] = medium_allowance(self, part);
-  box bounds = EMPTY_BOX;
   for (tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
     t->is_kept = t->is_unbounded;
     for (int part = 0; part < GIVEN_PARTS && !t->is_kept; part++)
       t->is_kept = t->top[part] > self->faint[part] && !is_speck(t, part, allowances[part]) &&
                    (t->top[part] > BEYOND_RIM * self->faint[part] || !self->rim ||
                     curve_encloses(self->rim, t->at - self->origin, 1 - RIM_CLEARANCE));
-    bounds = t->is_kept ? box_union(bounds, t->is_sample ? (box){t->at, t->at} : t->area) : bounds;
   }
-  return bounds;
+  return kept_bounds(list);
 }
 
 /* Moves the kept tiles to the support, and adds up what the others radiate. */
@@ -202,7 +208,7 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
   if (self->formulas)
     TRY(medium_bound_formulas(&scratch, self, lists, error));
   if (self->callbacks)
-    TRY(medium_sample_callbacks(&scratch, self, lists + 1, error));
+    TRY(medium_sample_callbacks(&scratch, self, kept_bounds(lists), lists + 1, error));
   self->support.capacity = lists[0].count + lists[1].count;
   self->support.tiles = NEW_RAW(memory, tile, self->support.capacity);
   CHECK_POOL(memory, error);
