@@ -172,7 +172,7 @@ END_TEST
 START_TEST(every_wording_of_a_spot_is_the_same_function) {
   enum { WORDINGS = 100, POINTS = 20 };
   const spot_kind kind = (spot_kind)_i;
-  const double radius = kind == SPOT_RING || kind == SPOT_RIDGE ? 0.5 : 0;
+  const double radius = kind == SPOT_RING || kind == SPOT_RIDGE || kind == SPOT_SWELL ? 0.5 : 0;
   uint64_t state = (uint64_t)_i;
   for (int wording = 0; wording < WORDINGS; wording++) {
     const spot self = {kind, 0.3, radius, wording % 2 ? 0.2 - 0.7 * I : 0, -2 + I};
@@ -204,5 +204,5 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, an_error_above_the_estimate_or_a_nan_fails, VERDICTS);
   ADD_EACH(tests, each_resonance_needs_a_partner_within_its_own_estimate, LISTS);
   ADD(tests, neighbouring_seeds_give_each_kind_its_share);
-  add_test(tests, every_wording_of_a_spot_is_the_same_function, 0, SPOT_POWER + 1);
+  add_test(tests, every_wording_of_a_spot_is_the_same_function, 0, SPOT_SWELL + 1);
 }

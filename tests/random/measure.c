@@ -82,7 +82,7 @@ static cx phase_at_origin(const pose *view, const ref_channel *channel, const re
 }
 
 static bool drives_itself(const pal_problem *problem) {
-  return problem->medium_f || problem->waveguide_inlet;
+  return problem->medium_f || problem->f.at || problem->waveguide_inlet;
 }
 
 /* They refer to the posed x = 0, and are taken back to that of the problem at the origin. */

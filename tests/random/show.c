@@ -98,6 +98,8 @@ void show_problem(const pal_problem *problem, const pal_wave *wave) {
   show_quantity("n", problem->medium_n);
   show_quantity("density", problem->medium_density);
   show_quantity("f", problem->medium_f);
+  show_number("extent", to_public(problem->extent));
+  show_number("; smallest_feature", to_public(problem->smallest_feature));
   if (problem->waveguide_inlet)
     SHOW("[waveguide]\nlength = %.17g\n", problem->waveguide_length);
   show_quantity("inlet", problem->waveguide_inlet);

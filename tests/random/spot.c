@@ -1,8 +1,10 @@
 #include "tests/random/spot.h"
 
+#include <stdlib.h>
+
 const char *spot_name(const spot *self) {
-  static const char *const names[] = {"bell", "disc",  "cone",  "dome",
-                                      "ring", "ridge", "decay", "power"};
+  static const char *const names[] = {"bell",  "disc",  "cone",  "dome", "ring",
+                                      "ridge", "decay", "power", "swell"};
   return names[self->kind];
 }
 
@@ -15,6 +17,7 @@ cx spot_at(double r, const void *context) {
   const double t = (r - self->radius) / self->width;
   switch (self->kind) {
   case SPOT_BELL:
+  case SPOT_SWELL:
     return self->height * exp(-t * t);
   case SPOT_DISC:
   case SPOT_RING:
@@ -42,10 +45,26 @@ int spot_ends(const spot *self, double ends[MOST_SPOT_ENDS]) {
                 [SPOT_RING] = {2, {0, 1}},
                 [SPOT_RIDGE] = {3, {-1, 0, 1}},
                 [SPOT_DECAY] = {9, {1, 2, 4, 8, 13, 19, 26, 33, 42}},
-                [SPOT_POWER] = {8, {0.5, 1, 2, 4, 8, 16, 32, 48}}};
+                [SPOT_POWER] = {8, {0.5, 1, 2, 4, 8, 16, 32, 48}},
+                [SPOT_SWELL] = {7, {-6.5, -3, -1, 0, 1, 3, 6.5}}};
   for (int i = 0; i < pieces[self->kind].count; i++)
     ends[i] = self->radius + self->width * pieces[self->kind].t[i];
   return pieces[self->kind].count;
+}
+
+static int ascending(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+int spots_ends(const spot *spots, int count, double *ends) {
+  int all = 0, distinct = 0;
+  for (int i = 0; i < count; i++)
+    all += spot_ends(spots + i, ends + all);
+  qsort(ends, (size_t)all, sizeof *ends, ascending);
+  for (int i = 0; i < all; i++)
+    if (!distinct || ends[i] > ends[distinct - 1])
+      ends[distinct++] = ends[i];
+  return distinct;
 }
 
 double spot_area(const spot *self) {
@@ -78,6 +97,8 @@ const char *say_spot(writer *out, const spot *self) {
   switch (self->kind) {
   case SPOT_BELL:
     return SAY(out, "%s*exp(-%s)", height, square);
+  case SPOT_SWELL:
+    return SAY(out, "%s*exp(-((%s - %s)/%s)^2)", height, r, radius, width);
   case SPOT_DECAY:
     return SAY(out, "%s/cosh(%s/%s)", height, r, width);
   case SPOT_POWER:
@@ -108,4 +129,15 @@ void probe_spot(uint64_t *state, const spot *self, probe_list *probes) {
     for (int j = 0; j < COUNT(offsets); j++)
       add_probe(probes,
                 self->center + (ends[i] + offsets[j] * self->width) * draw_direction(state));
+}
+
+void read_emitters(double k, const spot *spots, int count, double resolution,
+                   const probe_list *probes, answer *exact) {
+  const ref_request request = request_for(probes, exact);
+  for (const spot *one = spots; one < spots + count; one++) {
+    double ends[MOST_SPOT_ENDS];
+    const ref_emitter emitter = {{spot_ends(one, ends), ends}, spot_at, one, one->center};
+    if (!ref_emitter_add(k, &emitter, resolution, &request))
+      exact->far[0] = NAN;
+  }
 }

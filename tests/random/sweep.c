@@ -19,7 +19,8 @@ const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 10, 30, 200, 11
                                              {"gratings", sweep_gratings, 8, 8, 20, 9},
                                              {"resonances", sweep_resonances, 2, 16, 24, 10},
                                              {"slow_waves", sweep_slow_waves, 6, 6, 12, 8},
-                                             {"slow_modes", sweep_slow_modes, 2, 5, 8, 8}};
+                                             {"slow_modes", sweep_slow_modes, 2, 5, 8, 8},
+                                             {"callbacks", sweep_callbacks, 5, 6, 12, 6}};
 
 static const double RARE_SHARE = 0.08;
 

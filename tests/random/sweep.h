@@ -29,7 +29,8 @@ typedef sweep_result sweep_runner(uint64_t seed, double top_kR, double top_digit
 /* Each kind's file says what it draws, and what checks it. sweep_run is that of one body. */
 sweep_runner sweep_run, sweep_scene, sweep_corners, sweep_sources, sweep_media, sweep_rods,
     sweep_manufactured, sweep_restated, sweep_bumps, sweep_layers, sweep_resonant, sweep_guides,
-    sweep_ground, sweep_ducts, sweep_gratings, sweep_resonances, sweep_slow_waves, sweep_slow_modes;
+    sweep_ground, sweep_ducts, sweep_gratings, sweep_resonances, sweep_slow_waves, sweep_slow_modes,
+    sweep_callbacks;
 
 typedef struct {
   const char *name;
@@ -39,7 +40,7 @@ typedef struct {
   double top_digits;
 } sweep_kind;
 
-enum { SWEEP_KINDS = 18 };
+enum { SWEEP_KINDS = 19 };
 extern const sweep_kind sweep_kinds[SWEEP_KINDS];
 
 /* The kind that the whole sweep gives this seed. */

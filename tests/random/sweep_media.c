@@ -2,17 +2,15 @@
  * narrow core. Each mode's differential equation gives the field everywhere. */
 #include "tests/random/spot.h"
 
-#include <stdlib.h>
-
 enum { MOST_SPOTS = 4, OPEN_PROBES = 30 };
 
 typedef struct {
   pal_polarisation polarisation;
   int count;
   spot spots[MOST_SPOTS]; /* n is 1 plus their sum, and only the first may be negative */
-  spot heavy;             /* the density less 1 */
+  spot heavy;             /* the density less 1, in the shape of one of those */
   int end_count;
-  double ends[(MOST_SPOTS + 1) * MOST_SPOT_ENDS];
+  double ends[MOST_SPOTS * MOST_SPOT_ENDS];
   ref_problem wave;
   probe_list probes;
 } medium;
@@ -53,21 +51,6 @@ static spot draw_detail(uint64_t *state, pal_polarisation polarisation) {
   return self;
 }
 
-static int ascending(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static void find_ends(medium *self) {
-  double ends[COUNT(self->ends)];
-  int count = spot_ends(&self->heavy, ends);
-  for (int i = 0; i < self->count; i++)
-    count += spot_ends(self->spots + i, ends + count);
-  qsort(ends, (size_t)count, sizeof *ends, ascending);
-  for (int i = 0; i < count; i++)
-    if (!i || ends[i] > ends[i - 1])
-      self->ends[self->end_count++] = ends[i];
-}
-
 static void draw_medium(uint64_t *state, double top_kR, medium *self) {
   self->polarisation = draw_chance(state, 0.2) ? PAL_HZ : PAL_EZ;
   self->spots[self->count++] = draw_bulk(state);
@@ -80,7 +63,7 @@ static void draw_medium(uint64_t *state, double top_kR, medium *self) {
     const bool jumps = self->heavy.kind == SPOT_DISC || self->heavy.kind == SPOT_RING;
     self->heavy.height = (jumps ? draw_size(state, 1e-2, 1e2) : draw_size(state, 0.3, 5)) - 1;
   }
-  find_ends(self);
+  self->end_count = spots_ends(self->spots, self->count, self->ends);
   const double radius = self->ends[self->end_count - 1];
   self->wave.k = draw_chance(state, 0.15) ? draw_size(state, 3e-2, 1) : draw_size(state, 1, top_kR);
   self->wave.k /= sqrt(fmax(1, cabs(1 + self->spots->height)));

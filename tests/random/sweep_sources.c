@@ -66,13 +66,7 @@ static void draw_source(uint64_t *state, double top_kR, source *self) {
 
 static void integrate(void *context, double resolution, answer *exact) {
   const source *self = context;
-  const ref_request request = request_for(&self->probes, exact);
-  for (const spot *one = self->spots; one < self->spots + self->count; one++) {
-    double ends[MOST_SPOT_ENDS];
-    const ref_emitter emitter = {{spot_ends(one, ends), ends}, spot_at, one, one->center};
-    if (!ref_emitter_add(self->k, &emitter, resolution, &request))
-      exact->far[0] = NAN;
-  }
+  read_emitters(self->k, self->spots, self->count, resolution, &self->probes, exact);
 }
 
 sweep_result sweep_sources(uint64_t seed, double top_kR, double top_digits) {
