@@ -252,22 +252,6 @@ done:
   return status;
 }
 
-pal_status pal_get_powers(const pal_solver *self, pal_powers *powers, pal_error *error) {
-  if (!self || !self->wave_count || !powers)
-    return REFUSE(error, "", "pal_get_powers needs a solution, and a place for the powers");
-  const level *result = self->refiner.result;
-  pal_status status = PAL_OK;
-  const int threads = threads_limit();
-  if (solver_is_guide(self))
-    *powers = (pal_powers){NAN, NAN, NAN, NAN, NAN};
-  else if (result->powers)
-    COPY(powers, result->powers, self->wave_count);
-  else
-    status = level_powers(&self->setting, result, powers, error);
-  threads_restore(threads);
-  return status;
-}
-
 const pal_report *pal_get_report(const pal_solver *self) {
   return self ? &self->report : NULL;
 }

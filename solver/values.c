@@ -146,6 +146,11 @@ done:
   return status;
 }
 
+/* How far a wave's field may be off. */
+static double noise_of(const pal_solver *self, int index) {
+  return self->report.error_estimate * self->refiner.fine->sizes[index];
+}
+
 pal_status pal_modes(const pal_solver *self, size_t index, int *first_order, size_t *count,
                      pal_complex *amplitudes, double *powers, pal_error *error) {
   if (check_solved(self, NULL, 0, error) || check_waves(self, index, 1, error))
@@ -156,9 +161,8 @@ pal_status pal_modes(const pal_solver *self, size_t index, int *first_order, siz
   const end_field *ends = modes->fields + index;
   const order_list *orders = &ends->orders;
   const wave *incident = self->refiner.result->field.waves + index;
-  const int own = incident_order(&modes->channel, orders, incident);
-  double whole =
-      own < 0 ? 0 : creal(orders->kx[own]) * order_norm(&modes->channel, orders->ky[own]);
+  const double whole =
+      level_whole_power(self->refiner.result, (int)index, noise_of(self, (int)index));
   *first_order = 0, *count = 0;
   for (int i = 0; i < orders->count; i++) {
     if (!(creal(orders->kx[i]) > 0))
@@ -168,16 +172,28 @@ pal_status pal_modes(const pal_solver *self, size_t index, int *first_order, siz
       if (amplitudes)
         amplitudes[2 * *count + end] = to_public(flow.amplitudes[end]);
       if (powers)
-        powers[2 * *count + end] = flow.powers[end];
-      whole += own < 0 ? flow.powers[end] : 0;
+        powers[2 * *count + end] = flow.powers[end] / whole;
     }
     *first_order = (*count)++ ? *first_order : orders->first + i;
   }
-  /* From a source that is sealed in, only the error leaves. */
-  const double noise = self->report.error_estimate * self->refiner.fine->sizes[index];
-  const bool leaves =
-      own >= 0 || whole > (double)*count * self->problem.k * self->problem.width * noise * noise;
-  for (size_t i = 0; powers && i < 2 * *count; i++)
-    powers[i] = leaves ? powers[i] / whole : 0;
   return PAL_OK;
+}
+
+pal_status pal_get_powers(const pal_solver *self, pal_powers *powers, pal_error *error) {
+  if (!self || !self->wave_count || !powers)
+    return REFUSE(error, "", "pal_get_powers needs a solution, and a place for the powers");
+  const level *result = self->refiner.result;
+  pal_status status = PAL_OK;
+  const int threads = threads_limit();
+  if (solver_is_guide(self))
+    *powers = (pal_powers){NAN, NAN, NAN, NAN, NAN};
+  else if (walls_make_channel(&self->setting.walls))
+    for (int w = 0; w < self->wave_count; w++)
+      level_shares(result, w, noise_of(self, w), powers + w);
+  else if (result->powers)
+    COPY(powers, result->powers, self->wave_count);
+  else
+    status = level_powers(&self->setting, result, powers, error);
+  threads_restore(threads);
+  return status;
 }

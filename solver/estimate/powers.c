@@ -110,22 +110,36 @@ static pal_status absorb(const field *of, double *absorbed, pal_error *error) {
   return status;
 }
 
-static void share_out(const level *self, int index, pal_powers *result) {
-  const channel *both = &self->modes.channel;
+/* What leaves a channel, by the left end and by the right. */
+static void sum_outflow(const level *self, int index, double sums[2]) {
   const end_field *ends = self->modes.fields + index;
-  const order_list *orders = &ends->orders;
-  const wave *incident = self->field.waves + index;
-  double sums[2] = {0, 0};
-  for (int i = 0; i < orders->count; i++)
-    if (creal(orders->kx[i]) > 0) {
-      const outflow flow = end_field_outflow(both, ends, incident, i);
+  sums[0] = sums[1] = 0;
+  for (int i = 0; i < ends->orders.count; i++)
+    if (creal(ends->orders.kx[i]) > 0) {
+      const outflow flow =
+          end_field_outflow(&self->modes.channel, ends, self->field.waves + index, i);
       sums[0] += flow.powers[0], sums[1] += flow.powers[1];
     }
-  const int own = incident_order(both, orders, incident);
-  const double whole =
-      own < 0 ? sums[0] + sums[1] : creal(orders->kx[own]) * order_norm(both, orders->ky[own]);
-  result->reflected = whole == 0 ? 0 : sums[0] / whole;
-  result->transmitted = whole == 0 ? 0 : sums[1] / whole;
+}
+
+double level_whole_power(const level *self, int index, double noise) {
+  const channel *both = &self->modes.channel;
+  const order_list *orders = &self->modes.fields[index].orders;
+  const int own = incident_order(both, orders, self->field.waves + index);
+  if (own >= 0)
+    return creal(orders->kx[own]) * order_norm(both, orders->ky[own]);
+  double sums[2], of_noise = 0;
+  sum_outflow(self, index, sums);
+  for (int i = 0; i < orders->count; i++)
+    of_noise += creal(orders->kx[i]) > 0 ? both->k * both->width * noise * noise : 0;
+  return sums[0] + sums[1] > of_noise ? sums[0] + sums[1] : INFINITY;
+}
+
+void level_shares(const level *self, int index, double noise, pal_powers *result) {
+  const double whole = level_whole_power(self, index, noise);
+  double sums[2];
+  sum_outflow(self, index, sums);
+  *result = (pal_powers){NAN, NAN, NAN, sums[0] / whole, sums[1] / whole};
 }
 
 pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,
@@ -146,7 +160,7 @@ pal_status level_powers(const scene *setting, const level *self, pal_powers *pow
     pal_powers *own = powers + w;
     *own = (pal_powers){NAN, NAN, NAN, NAN, NAN};
     if (is_channel)
-      share_out(self, w, own);
+      level_shares(self, w, 0, own);
     else /* over a ground the series includes the mirror image, which doubles the power */
       own->scattering = far_field_power(&self->far, w) / (setting->equation.mirror ? 2 : 1);
     if (is_free && self->field.waves[w].kind == PAL_PLANE_WAVE)

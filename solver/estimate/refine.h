@@ -57,6 +57,12 @@ pal_status level_tails(const interior *coarse, level *fine, double *tails, pal_e
 pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,
                         pal_error *error);
 
+/* In a channel, the power of which a wave's are shares: the incident one's, or else all that
+ * leaves. It is infinite if that is no more than amplitudes of the size `noise` would carry, as
+ * from a source that is sealed in. */
+double level_whole_power(const level *self, int index, double noise);
+void level_shares(const level *self, int index, double noise, pal_powers *result);
+
 /* Raises result->far to the difference of the two levels' powers: that of a cross-section over
  * itself, but of the absorption over the extinction; and that of a channel's shares as it is. */
 pal_status level_compare_powers(const scene *setting, level *coarse, level *fine,
