@@ -23,7 +23,7 @@ START_TEST(a_declined_case_is_solved_once_the_advice_is_taken) {
   EXITS(3, "%s", command);
   HAS(printed, "shape out");
   const char *exact = format_text(memory, "%s/far_field.csv", folder);
-  BELOW(file_error(scratch("o/far_field.csv"), exact, ""), summary_number("o", "error_estimate"));
+  BELOW(file_error(scratch("o/far_field.csv"), exact, ""), estimate_below("o", 0.3));
   EXITS(0, "%s --set layer.shape=", command);
   BELOW(file_error(scratch("o/far_field.csv"), exact, ""), summary_number("o", "tolerance"));
 }
@@ -243,7 +243,7 @@ START_TEST(round_off_on_a_peak_is_in_the_estimate) {
       3);
   const csv far = read_table(scratch("o/far_field.csv"));
   CLOSE(complex_cell(&far, 0, "") / CMPLX(-5.77787535040, 5.75138830111), 1,
-        summary_number("o", "error_estimate"));
+        estimate_below("o", 3e-7));
 }
 END_TEST
 
@@ -251,20 +251,22 @@ END_TEST
  * 60 digits. */
 static const struct {
   const char *text;
-  double forward[2];
+  double forward[2], most_estimate;
 } STIFF[] = {{"[wave]\nk = 0.005\n[obstacle]\nradius = 1\nboundary = penetrable\nn = 2e-4\n"
               "density = 1e-5\n[solver]\ntolerance = 1e-9",
-              {0.002665996820193853, 0.002668235729274789}},
+              {0.002665996820193853, 0.002668235729274789},
+              1e-7},
              {"[wave]\nk = 0.08\n[obstacle]\nradius = 1\nboundary = penetrable\nn = 4\n[obstacle]\n"
               "radius = 0.9999\nboundary = penetrable\nn = 0.1\n[solver]\ntolerance = 1e-11",
-              {-0.00898164975877999, -0.008901739941256242}}};
+              {-0.00898164975877999, -0.008901739941256242},
+              3e-10}};
 
 START_TEST(round_off_in_a_light_body_or_a_film_is_in_the_estimate) {
   const int status = solve(STIFF[_i].text, "", "o");
   ck_assert(status == 0 || status == 3);
   const csv far = read_table(scratch("o/far_field.csv"));
   CLOSE(complex_cell(&far, 0, "") / CMPLX(STIFF[_i].forward[0], STIFF[_i].forward[1]), 1,
-        summary_number("o", "error_estimate"));
+        estimate_below("o", STIFF[_i].most_estimate));
 }
 END_TEST
 
@@ -291,6 +293,7 @@ START_TEST(a_low_bump_on_a_smooth_callback_is_in_the_estimate) {
     estimate = pal_get_report(solver)->error_estimate;
     pal_free(solver);
   }
+  BELOW(estimate, problems[1].tolerance);
   CLOSE(values[1] / values[0], 1, estimate);
 }
 END_TEST
@@ -416,7 +419,35 @@ START_TEST(an_extent_too_wide_to_search_is_refused) {
 }
 END_TEST
 
+static int keep_powers(size_t index, pal_status status, const pal_solver *solver,
+                       const char *message, void *powers) {
+  ck_assert_msg(status == PAL_OK, "%s", message);
+  return (int)pal_get_powers(solver, (pal_powers *)powers + index, &error);
+}
+
+/* Two plugs seal the source in, so that only the error leaves. */
+START_TEST(a_sealed_source_has_no_shares_of_power) {
+  static const pal_point corners[] = {{0, -1}, {1, -1}, {1, 2}, {0, 2}},
+                         copies[] = {{0, 0}, {2, 0}};
+  const pal_body plugs = {sizeof plugs, .shape = {.vertices = corners, .vertex_count = 4},
+                          .copies = copies, .copy_count = 2, .boundary = PAL_HARD};
+  const pal_wave source = {PAL_POINT_SOURCE, .source = {1.4, 0.3}};
+  pal_problem problem = problem_of(2, _i ? 1e-3 : 1e-8, &plugs, 1);
+  problem.setting = PAL_DUCT, problem.walls = PAL_HARD, problem.width = 1;
+  pal_powers powers[3];
+  pal_solver *solver;
+  OK(pal_create(&problem, &solver, &error));
+  OK(pal_solve(solver, &source, 1, &error));
+  OK(pal_get_powers(solver, powers, &error));
+  pal_free(solver);
+  OK(pal_spectrum(&problem, &source, 1, (double[]){2, 2.1}, 2, keep_powers, powers + 1, &error));
+  for (int i = 0; i < COUNT(powers); i++)
+    ck_assert(powers[i].reflected == 0 && powers[i].transmitted == 0);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  add_test(tests, a_sealed_source_has_no_shares_of_power, 0, 2);
   ADD_EACH(tests, a_callback_keeps_what_lies_at_its_edge, COATED);
   add_test(tests, a_lone_speck_of_the_stated_width_is_found, 0, 2);
   ADD(tests, an_extent_too_wide_to_search_is_refused);

@@ -190,7 +190,7 @@ START_TEST(the_estimate_covers_round_off_at_a_grazing_angle) {
   EXITS(3, "palwave solve p.ini --no-plots");
   const csv probes = read_table(scratch("results/probes.csv"));
   CLOSE(complex_cell(&probes, 0, "scattered_") / CMPLX(-5.278059088527e-05, 0.007212951353492), 1,
-        summary_number("results", "error_estimate"));
+        estimate_below("results", 2e-6));
 }
 END_TEST
 

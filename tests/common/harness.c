@@ -43,8 +43,10 @@ int shell(const char *format, ...) {
   char command[4096];
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(command, sizeof command, format, arguments);
+  const int length = vsnprintf(command, sizeof command, format, arguments);
   va_end(arguments);
+  ck_assert_msg(length >= 0 && length < (int)sizeof command,
+                "a command is too long to be run whole");
   setenv("COMMAND", command, 1);
   const char *log = format_text(memory, "%s.log", folder);
   const int status =

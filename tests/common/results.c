@@ -7,7 +7,14 @@ double summary_number(const char *folder, const char *name) {
   cJSON *summary = cJSON_Parse(read_text(scratch(format_text(memory, "%s/summary.json", folder))));
   const double value = cJSON_GetNumberValue(cJSON_GetObjectItem(summary, name));
   cJSON_Delete(summary);
+  ck_assert_msg(!isnan(value), "the summary in %s has no number '%s'", folder, name);
   return value;
+}
+
+double estimate_below(const char *folder, double bound) {
+  const double estimate = summary_number(folder, "error_estimate");
+  BELOW(estimate, bound);
+  return estimate;
 }
 
 double file_error(const char *path, const char *exact_path, const char *prefix) {
@@ -23,8 +30,8 @@ double file_error(const char *path, const char *exact_path, const char *prefix) 
 
 void expect_stored_case(const char *name) {
   EXITS(0, "palwave solve \"$TOP\"/tests/cases/%s/problem.ini --out o --no-plots", name);
-  const double bound =
-      fmin(summary_number("o", "tolerance"), summary_number("o", "error_estimate") + 1e-12);
+  const double tolerance = summary_number("o", "tolerance"), stored_digits = 1e-12;
+  const double bound = fmin(tolerance, estimate_below("o", tolerance) + stored_digits);
   BELOW(file_error(scratch("o/probes.csv"), format_text(memory, "tests/cases/%s/probes.csv", name),
                    "scattered_"),
         bound);
@@ -32,8 +39,9 @@ void expect_stored_case(const char *name) {
       {"far_field", ""}, {"modes", "reflection_"}, {"modes", "transmission_"}};
   for (int i = 0; i < COUNT(more); i++) {
     const char *exact = format_text(memory, "tests/cases/%s/%s.csv", name, more[i][0]);
-    if (!access(exact, F_OK))
-      BELOW(file_error(scratch(format_text(memory, "o/%s.csv", more[i][0])), exact, more[i][1]),
-            bound);
+    const char *found = scratch(format_text(memory, "o/%s.csv", more[i][0]));
+    /* A table that only one side has fails when it is read. */
+    if (!access(exact, F_OK) || !access(found, F_OK))
+      BELOW(file_error(found, exact, more[i][1]), bound);
   }
 }
