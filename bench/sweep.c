@@ -4,7 +4,7 @@
  *
  * With no kind, each seed has the one that the whole sweep gives it. --show writes each problem,
  * and its worst probe, to the standard error. The exit status is 1 if any answer is wrong or
- * dishonest, or if a problem crashes or passes the limit of time. */
+ * dishonest, or if a problem fails, crashes or passes the limit of time. */
 #include "tests/random/measure.h"
 
 #include <stdlib.h>
@@ -17,15 +17,15 @@ enum { MOST_SECONDS = 300 };
 
 static const char COLUMNS[] = "seed,kind,status,wrong,honest,tolerance,estimate,error,"
                               "reference_error,cost,seconds,factorisations,kR,shape,boundary,wave,"
-                              "check,bodies,polarisation";
+                              "check,bodies,polarisation,may_stop_short";
 
 /* The cost is the processor's time, with the reference; the seconds are the library's alone. */
 static void print_row(const sweep_kind *kind, unsigned long seed, const sweep_result *r) {
-  printf("%lu,%s,%d,%d,%d,%.0e,%.3e,%.3e,%.3e,%.3f,%.3f,%d,%.4g,%s,%s,%s,%s,%d,%s\n", seed,
+  printf("%lu,%s,%d,%d,%d,%.0e,%.3e,%.3e,%.3e,%.3f,%.3f,%d,%.4g,%s,%s,%s,%s,%d,%s,%d\n", seed,
          kind->name, (int)r->status, sweep_is_wrong(r), sweep_is_honest(r), r->tolerance,
          r->estimate, r->error, r->reference_error, (double)clock() / CLOCKS_PER_SEC, r->seconds,
          r->factorisations, r->kR, r->shape, r->boundary, r->wave, r->check, r->bodies,
-         r->polarisation == PAL_HZ ? "Hz" : "Ez");
+         r->polarisation == PAL_HZ ? "Hz" : "Ez", r->may_stop_short);
   fflush(stdout);
   if (r->status)
     warn("%s %lu: %s", kind->name, seed, r->message);
@@ -37,21 +37,21 @@ static void print_row(const sweep_kind *kind, unsigned long seed, const sweep_re
 /* In a process of its own, so that even a crash is a row. Its status is 128 plus the signal, or
  * 128 if it exits before its verdict. */
 static bool passes(const sweep_kind *kind, unsigned long seed, unsigned limit) {
-  enum { DISHONEST = 100, CRASHED = 128 };
+  enum { DOES_NOT_PASS = 100, CRASHED = 128 };
   const double start = seconds_now();
   const pid_t child = fork();
   if (child == 0) {
     alarm(limit);
     const sweep_result result = sweep_solve(kind, seed);
     print_row(kind, seed, &result);
-    exit(sweep_is_honest(&result) ? 0 : DISHONEST);
+    exit(sweep_passes(&result) ? 0 : DOES_NOT_PASS);
   }
   int status;
   if (child < 0 || waitpid(child, &status, 0) < 0)
     die(1, "cannot run a process");
-  if (status && !(WIFEXITED(status) && WEXITSTATUS(status) == DISHONEST)) {
+  if (status && !(WIFEXITED(status) && WEXITSTATUS(status) == DOES_NOT_PASS)) {
     const int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
-    printf("%lu,%s,%d,0,1,nan,nan,nan,nan,%.3f,nan,0,nan,,,,,,\n", seed, kind->name,
+    printf("%lu,%s,%d,0,1,nan,nan,nan,nan,%.3f,nan,0,nan,,,,,,,0\n", seed, kind->name,
            CRASHED + signal, seconds_now() - start);
     fflush(stdout);
     warn("%s %lu: %s", kind->name, seed, signal ? strsignal(signal) : "it ended with no verdict");

@@ -3,7 +3,8 @@
 #
 #   sweep.sh FIRST_SEED COUNT [OPTION OF bench_sweep]...
 #
-# It fails if any answer is wrong or dishonest, if any problem crashes, or if under 98% are solved.
+# It fails if any answer is wrong or dishonest, if any problem fails or crashes, or if under 98% are
+# solved of those that the library claims to solve.
 set -euo pipefail
 if (($# < 2)) || [[ ! $1 =~ ^(0|[1-9][0-9]*)$ || ! $2 =~ ^[1-9][0-9]*$ ]]; then
   echo "Usage: sweep.sh FIRST_SEED COUNT [OPTION OF bench_sweep]..." >&2
@@ -34,6 +35,7 @@ awk -F, -v expected="$count" '
     wrong[kind] += cell("wrong"); dishonest[kind] += !cell("honest")
     solved[kind] += status == 0 && !cell("wrong") && cell("reference_error") <= cell("tolerance")
     refused[kind] += status == 2; missed[kind] += status == 3
+    excused[kind] += status == 3 && cell("may_stop_short")
     crashed[kind] += status >= 128; failed[kind] += !answered && status != 2 && status < 128
     if (!answered || (cell("error") cell("reference_error")) ~ /nan|inf/) return
     # A coarse reference still shows an error that is well above its own.
@@ -57,6 +59,8 @@ awk -F, -v expected="$count" '
     print "wrong: exit 0 with an error above the tolerance. dishonest: that, or an error above the estimate."
     print "solved: exit 0, not wrong, and with a reference that is itself within the tolerance."
     print "coarse: the reference is less accurate than the estimate, and is left out of the largest ratios."
+    if (excused["total"]) print excused["total"], "of those with exit 3 are callbacks with a jump or kink, which may stop short."
     if (problems["total"] != expected) print expected - problems["total"], "problems left no row."
-    exit dishonest["total"] || crashed["total"] || problems["total"] != expected || 100 * solved["total"] < 98 * expected
+    exit dishonest["total"] || failed["total"] || crashed["total"] || problems["total"] != expected ||
+      100 * solved["total"] < 98 * (expected - excused["total"])
   }' sweep.csv

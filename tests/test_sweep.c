@@ -32,21 +32,27 @@ END_TEST
 static const struct {
   sweep_runner *run;
   uint64_t seed;
-} CHOSEN_SEEDS[] = {{sweep_ground, 159},     /* a half-buried disk, as a medium */
-                    {sweep_ground, 187},     /* an f */
-                    {sweep_ground, 211},     /* a trench, at grazing incidence */
-                    {sweep_ducts, 165},      /* a body half in a wall, at a cut-off */
-                    {sweep_ducts, 123},      /* a source by a chamber, likewise */
-                    {sweep_ducts, 115},      /* slabs that block it, near a cut-off */
-                    {sweep_gratings, 191},   /* a body, at a Wood anomaly */
-                    {sweep_gratings, 149},   /* a corrugated slab, near one */
-                    {sweep_gratings, 204},   /* a medium that is repeated, and a layer */
-                    {sweep_resonances, 39},  /* an impedance disk, of low quality */
-                    {sweep_resonances, 49},  /* a whispering gallery in a tube */
-                    {sweep_resonances, 21},  /* a sealed cavity */
-                    {sweep_resonances, 46}}; /* a lossy disk, half buried */
+} CHOSEN_SEEDS[] = {{sweep_ground, 159},    /* a half-buried disk, as a medium */
+                    {sweep_ground, 187},    /* an f */
+                    {sweep_ground, 211},    /* a trench, at grazing incidence */
+                    {sweep_ducts, 165},     /* a body half in a wall, at a cut-off */
+                    {sweep_ducts, 123},     /* a source by a chamber, likewise */
+                    {sweep_ducts, 115},     /* slabs that block it, near a cut-off */
+                    {sweep_gratings, 191},  /* a body, at a Wood anomaly */
+                    {sweep_gratings, 149},  /* a corrugated slab, near one */
+                    {sweep_gratings, 204},  /* a medium that is repeated, and a layer */
+                    {sweep_resonances, 39}, /* an impedance disk, of low quality */
+                    {sweep_resonances, 49}, /* a whispering gallery in a tube */
+                    {sweep_resonances, 21}, /* a sealed cavity */
+                    {sweep_resonances, 46}, /* a lossy disk, half buried */
+                    {sweep_callbacks, 4},   /* a faint coat with jumps */
+                    {sweep_callbacks, 7},   /* a source with a speck at its edge */
+                    {sweep_spectra, 16},    /* a wire of Drude metal */
+                    {sweep_spectra, 20},    /* a peak */
+                    {sweep_spectra, 36},    /* dispersive slabs in a duct */
+                    {sweep_spectra, 37}};   /* a grating, at enough points to lower the degrees */
 
-START_TEST(walls_periods_and_resonances_are_solved_honestly) {
+START_TEST(chosen_seeds_of_the_slow_kinds_are_solved_honestly) {
   const sweep_kind *kind = kind_of(CHOSEN_SEEDS[_i].run);
   expect_honest(kind, sweep_solve(kind, CHOSEN_SEEDS[_i].seed));
 }
@@ -58,6 +64,7 @@ static const uint64_t SLOW_SOURCES[] = {800442, 800625, 1000005};
 START_TEST(a_slowly_resolved_source_is_solved_honestly) {
   const sweep_result result = sweep_solve(kind_of(sweep_manufactured), SLOW_SOURCES[_i]);
   ck_assert_int_eq(result.status, PAL_OK);
+  BELOW(result.estimate, result.tolerance);
   BELOW(result.error, result.estimate);
 }
 END_TEST
@@ -66,6 +73,7 @@ END_TEST
 START_TEST(what_may_hide_in_a_medium_has_room_in_the_tolerance) {
   const sweep_result result = sweep_solve(kind_of(sweep_media), 99);
   ck_assert_int_eq(result.status, PAL_OK);
+  BELOW(result.estimate, result.tolerance);
   BELOW(result.error, result.estimate);
 }
 END_TEST
@@ -87,7 +95,7 @@ START_TEST(a_silent_far_field_is_measured_against_the_field) {
 END_TEST
 
 START_TEST(amplitudes_are_measured_against_the_smaller_of_the_field_and_themselves) {
-  const ref_channel mode = {REF_DUCT}, source = {REF_DUCT, .wave.from_point = true};
+  ref_channel mode = {REF_DUCT}, source = {REF_DUCT, .wave.from_point = true};
   const probe_list lit = {1, .channel = &mode}, driven = {1, .channel = &source};
   const answer exact = {{4}, {0.5}, .orders = 1}, found = {{4}, {0.5, 0.1}, .orders = 1};
   CLOSE(answer_error(&lit, &found, &exact), 0.1, 1e-15);
@@ -104,17 +112,13 @@ static const struct {
   pal_status status;
   bool wrong, honest;
   double estimate, error, reference_error;
-} VERDICTS[] = {{PAL_OK, false, true, 1, 1, 0},
-                {PAL_OK, false, false, 1, 1.01, 0},
-                {PAL_OK, false, true, 1, 1.01, 0.02},
-                {PAL_OK, true, false, 1, 2.01, 0},
-                {PAL_OK, true, false, 3, 2.01, 0},
-                {PAL_OK, true, false, 1, NAN, 0},
-                {PAL_OK, true, false, 1, 0, NAN},
-                {PAL_OK, false, false, NAN, 0, 0},
-                {PAL_INACCURATE, false, true, 4, 3, 0},
-                {PAL_INACCURATE, false, false, 4, 5, 0},
-                {PAL_BAD_INPUT, false, true, NAN, NAN, NAN}};
+} VERDICTS[] = {
+    {PAL_OK, false, true, 1, 1, 0},          {PAL_OK, false, false, 1, 1.01, 0},
+    {PAL_OK, false, true, 1, 1.01, 0.02},    {PAL_OK, true, false, 1, 2.01, 0},
+    {PAL_OK, true, false, 3, 2.01, 0},       {PAL_OK, true, false, 1, NAN, 0},
+    {PAL_OK, true, false, 1, 0, NAN},        {PAL_OK, true, false, 1, 0, INFINITY},
+    {PAL_OK, false, false, NAN, 0, 0},       {PAL_INACCURATE, false, true, 4, 3, 0},
+    {PAL_INACCURATE, false, false, 4, 5, 0}, {PAL_BAD_INPUT, false, true, NAN, NAN, NAN}};
 
 START_TEST(an_error_above_the_estimate_or_a_nan_fails) {
   const sweep_result result = {.tolerance = 2,
@@ -127,9 +131,31 @@ START_TEST(an_error_above_the_estimate_or_a_nan_fails) {
 }
 END_TEST
 
+START_TEST(a_refusal_passes_but_a_breakdown_does_not) {
+  ck_assert(sweep_passes(&(sweep_result){.status = PAL_BAD_INPUT}));
+  ck_assert(!sweep_passes(&(sweep_result){.status = PAL_FAILED}));
+  ck_assert(!sweep_passes(&(sweep_result){.status = PAL_NO_MEMORY}));
+}
+END_TEST
+
+/* Nothing is absorbed if the far field is this constant, at k = 2 / pi. */
+START_TEST(a_wrong_cross_section_is_an_error) {
+  const probe_list probes = {1, .weighed = &(ref_problem){M_2_PI}};
+  answer exact = {{1}};
+  for (int i = 0; i < DIRECTIONS; i++)
+    exact.far[i] = -cis(-M_PI_4);
+  answer found = exact;
+  found.has_powers = true;
+  found.powers = (pal_powers){TWO_PI, TWO_PI, 0.01 * TWO_PI, NAN, NAN};
+  CLOSE(answer_error(&probes, &found, &exact), 0.01, 1e-14);
+  found.powers.extinction = NAN;
+  ck_assert(isnan(answer_error(&probes, &found, &exact)));
+}
+END_TEST
+
 /* Against 1, 1 and 2, with the tolerance 0.01. */
 static const struct {
-  spectrum found;
+  resonance_list found;
   double error;
   bool wrong, honest;
 } LISTS[] = {{{3, {2.002, 1, 1}, {2e-3, 1e-9, 1e-9}}, 1e-3, false, true},
@@ -144,7 +170,7 @@ static const struct {
 
 START_TEST(each_resonance_needs_a_partner_within_its_own_estimate) {
   sweep_result result = {.tolerance = 0.01};
-  measure_spectrum(&LISTS[_i].found, &(spectrum){3, {1, 1, 2}}, &result);
+  measure_resonances(&LISTS[_i].found, &(resonance_list){3, {1, 1, 2}}, &result);
   if (isfinite(LISTS[_i].error))
     CLOSE(result.error, LISTS[_i].error, 1e-15);
   else
@@ -195,13 +221,15 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, a_slowly_resolved_source_is_solved_honestly, SLOW_SOURCES);
   add_test(tests, each_kind_is_solved_honestly, 0,
            (int)(kind_of(sweep_ground) - sweep_kinds) * SEEDS_OF_EACH);
-  ADD_EACH(tests, walls_periods_and_resonances_are_solved_honestly, CHOSEN_SEEDS);
+  ADD_EACH(tests, chosen_seeds_of_the_slow_kinds_are_solved_honestly, CHOSEN_SEEDS);
   if (!getenv("UNDER_SANITIZERS"))
     ADD(tests, what_may_hide_in_a_medium_has_room_in_the_tolerance);
   ADD(tests, a_probe_lost_by_either_side_is_an_error);
   ADD(tests, a_silent_far_field_is_measured_against_the_field);
   ADD(tests, amplitudes_are_measured_against_the_smaller_of_the_field_and_themselves);
   ADD_EACH(tests, an_error_above_the_estimate_or_a_nan_fails, VERDICTS);
+  ADD(tests, a_refusal_passes_but_a_breakdown_does_not);
+  ADD(tests, a_wrong_cross_section_is_an_error);
   ADD_EACH(tests, each_resonance_needs_a_partner_within_its_own_estimate, LISTS);
   ADD(tests, neighbouring_seeds_give_each_kind_its_share);
   add_test(tests, every_wording_of_a_spot_is_the_same_function, 0, SPOT_SWELL + 1);

@@ -152,6 +152,49 @@ sweep_result channel_describe(uint64_t *state, channel_sketch *self, const char 
   return result;
 }
 
+typedef struct {
+  channel_sketch *base;
+  reference_solver *solve;
+  void *context;
+} channel_check;
+
+static void measure_point(void *context, const answer *found, sweep_result *result) {
+  const channel_check *self = context;
+  channel_sketch *base = self->base;
+  base->digits = reference_digits(result);
+  measure_error(self->solve, self->context, &base->scene.probes, found, result);
+}
+
+/* The reference pays for each point, unless it is one of plain slabs. */
+static band draw_channel_band(uint64_t *state, channel_sketch *self, bool is_cheap) {
+  ref_problem *wave = &self->scene.wave;
+  const bool has_mode = self->channel.setting == REF_DUCT && !wave->from_point;
+  const double cut_off = has_mode ? wave->angle * M_PI / self->channel.width : 0;
+  const double low = cut_off + (wave->k - cut_off) * draw(state, 0.2, 0.95);
+  if (self->channel.setting == REF_GROUND) /* so that it is reflected into a far direction */
+    wave->angle = -far_direction(1 + draw_index(state, DIRECTIONS / 2 - 1));
+  self->channel.wave = *wave;
+  return band_draw(state, low, wave->k, is_cheap ? MOST_POINTS : FEW_POINTS);
+}
+
+void channel_measure(uint64_t *state, channel_sketch *self, pal_problem problem,
+                     reference_solver *solve, void *context, sweep_result *result) {
+  channel_check check = {self, solve, context};
+  sketch *scene = &self->scene;
+  answer found;
+  if (self->is_spectrum) {
+    band range = draw_channel_band(state, self,
+                                   scene->figures->kind == FIGURE_POLYGON && problem.body_count);
+    for (int i = 0; i < scene->count && problem.body_count; i++)
+      band_follow(&range, &scene->figures[i].inside);
+    band_measure(&range, problem, &self->out, &scene->probes, &scene->wave, measure_point, &check,
+                 result);
+  } else if (ask_library(problem, &self->out.view, &scene->probes, &scene->wave, 1, &found,
+                         result)) {
+    measure_point(&check, &found, result);
+  }
+}
+
 void count_round_off(const probe_list *probes, answer *exact) {
   exact->round_off = 2e-15; /* the incident wave is taken from the total field */
   for (int i = 0; i < probes->count; i++)

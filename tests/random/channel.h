@@ -2,7 +2,7 @@
 #ifndef RANDOM_CHANNEL_H
 #define RANDOM_CHANNEL_H
 
-#include "tests/random/phrase.h"
+#include "tests/random/band.h"
 #include "tests/random/sketch.h"
 
 /* A Gaussian is below round-off so many widths from its middle. */
@@ -14,6 +14,8 @@ typedef struct {
   pal_boundary walls; /* as the library is told */
   const char *tuning; /* a word for what makes the wave awkward */
   const char *layer;  /* that closes the ends in place of the default, or NULL */
+  bool is_spectrum;   /* it is solved over a band that ends at the scene's k */
+  double digits;      /* that the reference needs */
   writer out;         /* has the pose; free its pool at the end */
 } channel_sketch;
 
@@ -34,6 +36,10 @@ pal_problem channel_problem(channel_sketch *self, const pose *view);
  * tolerance. */
 sweep_result channel_describe(uint64_t *state, channel_sketch *self, const char *shape,
                               const char *check, double top_digits);
+
+/* Solves the problem, or its spectrum, and measures that against `solve`, which reads the scene. */
+void channel_measure(uint64_t *state, channel_sketch *self, pal_problem problem,
+                     reference_solver *solve, void *context, sweep_result *result);
 
 /* Frees the reference. If it is NULL, the answer is NaN. */
 void read_periodic(ref_periodic *solved, const probe_list *probes, answer *exact);
@@ -57,7 +63,10 @@ typedef struct {
 void trial_draw(uint64_t *state, ref_setting setting, channel_trial *self);
 void trial_light(uint64_t *state, double top_kR, channel_trial *self);
 
-/* Slabs and media that fill a duct or a grating (channel_slabs.c). */
-sweep_result run_slabs(uint64_t *state, ref_setting setting, double top_kR, double top_digits);
+/* Bodies (sweep_channels.c), and slabs and media that fill a duct or a grating (channel_slabs.c).
+ */
+typedef sweep_result channel_runner(uint64_t *state, ref_setting setting, bool is_spectrum,
+                                    double top_kR, double top_digits);
+channel_runner run_bodies, run_slabs;
 
 #endif

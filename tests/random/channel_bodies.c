@@ -156,12 +156,16 @@ static void move_source_to_wall(uint64_t *state, channel_sketch *self) {
       on && self->channel.setting == REF_DUCT ? self->scene.probes.at[1] : *source;
 }
 
-/* The integrals' cell must hold a duct's source. */
+/* The integrals' cell must hold a duct's source. The images take the wall for the floor of a
+ * half-buried cavity, which is really the solid round it, so no source may light that. */
 static bool source_fits(const channel_trial *self) {
   const sketch *scene = &self->base.scene;
   const ref_channel *channel = &self->base.channel;
   const cx source = scene->wave.source;
-  return channel->setting != REF_GRATING && !ref_in_wall(channel, source) &&
+  const bool is_buried = self->how == HALF_IN &&
+                         scene->figures->inside.boundary != REF_PENETRABLE &&
+                         figure_depth(scene->figures, source) > 0;
+  return channel->setting != REF_GRATING && !is_buried && !ref_in_wall(channel, source) &&
          sketch_can_hold_source(scene, source) &&
          (channel->setting == REF_GROUND || self->how >= CUT ||
           fabs(creal(source)) < scene->radius + 2 * channel->width);

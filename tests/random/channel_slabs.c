@@ -22,7 +22,6 @@ typedef struct {
   double edges[MOST_STRIPS + 1], ripples[MOST_STRIPS + 1];
   double pitch; /* the wavenumber along y */
   double depth; /* of a weave, or the width of a Gaussian */
-  double digits;
 } stack;
 
 static bool is_gaussian(const stack *self) {
@@ -62,15 +61,15 @@ static void solve_strips(void *context, double resolution, answer *exact) {
   const stack *self = context;
   const ref_channel *channel = &self->base.channel;
   /* Both counts grow, and the work as their sixth power. Each is a first guess. */
-  const double more = cbrt(resolution), digits = self->digits * more;
+  const double more = cbrt(resolution), digits = self->base.digits * more;
   const int harmonics =
       self->kind >= WEAVE ? (int)(digits + 2 * more * channel->wave.k / self->pitch) + 2 : 0;
   const int points = (int)(is_gaussian(self) && !harmonics ? 12 + 2 * digits : 8 + 1.3 * digits);
   const ref_strips strips = {self->strips, edge_at, material_at, self};
   read_periodic(ref_periodic_strips(channel, &strips, harmonics, points), &self->base.scene.probes,
                 exact);
-  if (harmonics) /* converged resolutions scatter by about this, though two may agree by chance */
-    exact->round_off = fmax(exact->round_off, 3e-13 * resolution * resolution);
+  /* Converged resolutions scatter by about this, though two may agree by chance. */
+  exact->round_off = fmax(exact->round_off, 3e-13 * resolution * resolution);
 }
 
 /* Where it varies smoothly, n and rho stay clear of 0, and few harmonics are needed. */
@@ -213,22 +212,19 @@ static void state_as_medium(stack *self, pal_problem *problem) {
   problem->medium_density = density ? FORMULA(&out->memory, "%s", density) : NULL;
 }
 
-sweep_result run_slabs(uint64_t *state, ref_setting setting, double top_kR, double top_digits) {
+sweep_result run_slabs(uint64_t *state, ref_setting setting, bool is_spectrum, double top_kR,
+                       double top_digits) {
   static const char *const names[FILLINGS] = {"slabs", "steps", "bump", "weave", "ripple", "blobs"};
   stack self;
-  sketch *scene = &self.base.scene;
-  answer found;
   draw_stack(state, setting, &self);
+  self.base.is_spectrum = is_spectrum;
   light_stack(state, top_kR, &self);
   sweep_result result =
       channel_describe(state, &self.base, names[self.kind], "collocation", top_digits);
   pal_problem problem = channel_problem(&self.base, &self.base.out.view);
   if (self.kind != SLABS)
     state_as_medium(&self, &problem);
-  if (ask_library(problem, &self.base.out.view, &scene->probes, &scene->wave, 1, &found, &result)) {
-    self.digits = reference_digits(&result);
-    measure_error(solve_strips, &self, &scene->probes, &found, &result);
-  }
+  channel_measure(state, &self.base, problem, solve_strips, &self, &result);
   pool_free(&self.base.out.memory);
   return result;
 }

@@ -134,21 +134,53 @@ static pal_status read_library(const pal_solver *solver, const pal_problem *prob
     if (has_orders(probes))
       TRY(read_orders(solver, (size_t)w, probes->channel, phase, answers + w, error));
   }
+  if (probes->weighed) {
+    pal_powers *own = &answers->powers;
+    TRY(pal_get_powers(solver, own, error));
+    own->scattering /= view->unit, own->extinction /= view->unit, own->absorption /= view->unit;
+    answers->has_powers = true;
+  }
   status = at_probes;
 done:
   return status;
 }
 
+pal_wave pose_wave(pal_problem *problem, const pose *view, const ref_problem *wave,
+                   double tolerance) {
+  const pal_wave_kind from_afar = problem->setting == PAL_DUCT ? PAL_MODE : PAL_PLANE_WAVE;
+  problem->k = wave->k / view->unit;
+  problem->tolerance = tolerance;
+  if (drives_itself(problem))
+    return (pal_wave){PAL_NO_WAVE};
+  return (pal_wave){wave->from_point ? PAL_POINT_SOURCE : from_afar, wave->angle + view->turn,
+                    posed(view, wave->source)};
+}
+
+void read_answers(const pal_solver *solver, const pal_problem *problem, const pose *view,
+                  probe_list *probes, const ref_problem *waves, int wave_count, answer *answers,
+                  sweep_result *result) {
+  pal_error error;
+  result->estimate = result->error = result->reference_error = NAN;
+  if (!has_answer(result))
+    return;
+  result->estimate = pal_get_report(solver)->error_estimate;
+  result->factorisations = pal_get_report(solver)->factorisations;
+  if (probes->search > 0)
+    add_probe(probes, find_peak(solver, view, probes));
+  probes->search = 0;
+  const pal_status read =
+      read_library(solver, problem, view, probes, waves, wave_count, answers, &error);
+  if (read) {
+    result->status = read;
+    snprintf(result->message, sizeof result->message, "%s", error.message);
+  }
+}
+
 bool ask_library(pal_problem problem, const pose *view, probe_list *probes,
                  const ref_problem *waves, int wave_count, answer *answers, sweep_result *result) {
-  pal_wave incident[MOST_WAVES] = {{PAL_NO_WAVE}};
-  const pal_wave_kind from_afar = problem.setting == PAL_DUCT ? PAL_MODE : PAL_PLANE_WAVE;
-  for (int w = 0; w < wave_count && !drives_itself(&problem); w++)
-    incident[w] = (pal_wave){waves[w].from_point ? PAL_POINT_SOURCE : from_afar,
-                             waves[w].angle + view->turn, posed(view, waves[w].source)};
-  problem.k = waves->k / view->unit;
-  problem.tolerance = result->tolerance;
-  result->estimate = result->error = result->reference_error = NAN;
+  pal_wave incident[MOST_WAVES] = {0};
+  for (int w = 0; w < wave_count; w++)
+    incident[w] = pose_wave(&problem, view, waves + w, result->tolerance);
   show_problem(&problem, incident);
 
   pal_error error = {"", ""};
@@ -158,18 +190,8 @@ bool ask_library(pal_problem problem, const pose *view, probe_list *probes,
   if (!result->status)
     result->status = pal_solve(solver, incident, (size_t)wave_count, &error);
   result->seconds = seconds_now() - start;
-  if (has_answer(result)) {
-    result->estimate = pal_get_report(solver)->error_estimate;
-    result->factorisations = pal_get_report(solver)->factorisations;
-    if (probes->search > 0)
-      add_probe(probes, find_peak(solver, view, probes));
-    probes->search = 0;
-    const pal_status read =
-        read_library(solver, &problem, view, probes, waves, wave_count, answers, &error);
-    if (read)
-      result->status = read;
-  }
   snprintf(result->message, sizeof result->message, "%s", result->status ? error.message : "");
+  read_answers(solver, &problem, view, probes, waves, wave_count, answers, result);
   pal_free(solver);
   return has_answer(result);
 }
@@ -226,17 +248,19 @@ static double orders_error(const ref_problem *wave, const answer *found, const a
 double answer_error(const probe_list *probes, const answer *found, const answer *exact) {
   double difference = 0, size = 0;
   for (int i = 0; i < probes->count; i++)
-    if (is_finite(found->near[i]) || is_finite(exact->near[i])) {
+    if (!isnan(cabs(found->near[i])) || !isnan(cabs(exact->near[i]))) {
       difference = worse(difference, cabs(found->near[i] - exact->near[i]));
       size = worse(size, cabs(exact->near[i]));
     }
+  const double least =
+      worse(difference / size, probes->weighed ? powers_error(probes, found, exact) : 0);
   if (has_orders(probes))
-    return worse(difference / size, orders_error(&probes->channel->wave, found, exact, size));
+    return worse(least, orders_error(&probes->channel->wave, found, exact, size));
   const double far = probes->silent_radius > 0
                          ? largest_difference(DIRECTIONS, found->far, exact->far) /
                                (size * sqrt(probes->silent_radius))
                          : relative_difference(DIRECTIONS, found->far, exact->far);
-  return worse(difference / size, far);
+  return worse(least, far);
 }
 
 /* Two resolutions can round alike. */

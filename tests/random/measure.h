@@ -28,7 +28,10 @@ typedef struct {
   /* If positive, nothing is radiated from within this radius, and the far field is measured against
    * the field's size. */
   double silent_radius;
-  const ref_channel *channel; /* NULL in free space */
+  ref_channel *channel; /* NULL in free space */
+  /* If set, this wave's powers count in the error too, as in a spectrum. A plane wave must then
+   * travel in one of the far directions, or over a ground be reflected into one. */
+  const ref_problem *weighed;
 } probe_list;
 
 void add_probe(probe_list *probes, cx x);
@@ -43,6 +46,8 @@ typedef struct {
   pose view;        /* in which the library gave it */
   /* In a duct or a grating, `far` holds the reflection and transmission of each of these. */
   int first_order, orders;
+  bool has_powers; /* or else they follow from `far` */
+  pal_powers powers;
 } answer;
 
 static inline double far_direction(int i) {
@@ -71,6 +76,14 @@ void describe(sweep_result *result, const char *word);
 bool ask_library(pal_problem problem, const pose *view, probe_list *probes,
                  const ref_problem *waves, int wave_count, answer *answers, sweep_result *result);
 
+/* The parts of that. The first fills in the posed problem's k and tolerance, and returns its wave.
+ * The second needs the result's status. */
+pal_wave pose_wave(pal_problem *problem, const pose *view, const ref_problem *wave,
+                   double tolerance);
+void read_answers(const pal_solver *solver, const pal_problem *problem, const pose *view,
+                  probe_list *probes, const ref_problem *waves, int wave_count, answer *answers,
+                  sweep_result *result);
+
 /* These free the reference. If it is NULL, the answer is NaN. */
 void read_series(ref_series *series, const probe_list *probes, answer *exact);
 void read_integrals(ref_nystrom *layers, const probe_list *probes, answer *exact);
@@ -83,6 +96,9 @@ void read_profile(const ref_problem *wave, const ref_profile *profile, double re
 /* In the tolerance's norm. NaN unless the two agree on which probes are in a solid, and on which
  * orders carry power. */
 double answer_error(const probe_list *probes, const answer *found, const answer *exact);
+
+/* As docs/spectra.md measures it (powers.c). */
+double powers_error(const probe_list *probes, const answer *found, const answer *exact);
 
 /* Those that a reference needs, to judge the estimate. */
 static inline double reference_digits(const sweep_result *result) {
@@ -105,6 +121,10 @@ void measure_by_two(const probe_list *probes, const answer *found, const answer 
 void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
                     const probe_list *probes, const answer *found, sweep_result *result);
 
+/* The same, with the series in another unit of length as the second method, which is quicker. */
+void measure_series(const ref_problem *wave, const ref_shell *shells, int count,
+                    const probe_list *probes, const answer *found, sweep_result *result);
+
 /* Where there is no reference (restate.c). */
 
 /* Turns a plane wave so that reciprocity can check it: it comes from a far direction. */
@@ -121,7 +141,7 @@ void measure_restated(pal_problem other, const pose *view, probe_list *probes,
                       const ref_problem *wave, bool reciprocal, cx density, const answer *found,
                       sweep_result *result);
 
-/* Lists of resonances (spectrum.c). */
+/* Lists of resonances (resonances.c). */
 
 enum { MOST_RESONANCES = 128 };
 
@@ -130,27 +150,31 @@ typedef struct {
   int count;
   cx k[MOST_RESONANCES];
   double error[MOST_RESONANCES];
-} spectrum;
+} resonance_list;
 
 /* It mostly holds the target, which may be close to any edge, or as far as `widest` from it;
  * sometimes it just misses. */
 ref_window draw_window(uint64_t *state, cx target, double widest, double tolerance);
 
 /* False if a resonance is too near an edge, or if they are too many or cannot be counted. */
-bool list_poles(const ref_resonator *circles, ref_window window, double tolerance, spectrum *exact);
+bool list_poles(const ref_resonator *circles, ref_window window, double tolerance,
+                resonance_list *exact);
 
 /* Asks the library, and measures its list. Only `problem` is already posed. */
-void measure_search(pal_problem problem, ref_window window, double unit, const spectrum *exact,
-                    sweep_result *result);
+void measure_search(pal_problem problem, ref_window window, double unit,
+                    const resonance_list *exact, sweep_result *result);
 
 /* Pairs the lists off, and gives the result the error and the estimates of the worst pair. If they
  * do not pair off the error is infinite; so is the estimate, if the status admits a doubt. */
-void measure_spectrum(const spectrum *found, const spectrum *exact, sweep_result *result);
+void measure_resonances(const resonance_list *found, const resonance_list *exact,
+                        sweep_result *result);
 
 /* These write to sweep_log, if it is set (show.c). */
 void show_problem(const pal_problem *problem, const pal_wave *wave);
 void show_search(const pal_problem *problem, const pal_window *window);
-void show_spectra(const spectrum *found, const spectrum *exact, double unit);
+void show_point(double k, const sweep_result *point);
+void show_band(const double *k, int count);
+void show_resonances(const resonance_list *found, const resonance_list *exact, double unit);
 void show_worst_probe(const probe_list *probes, const answer *found, const answer *exact);
 
 #endif

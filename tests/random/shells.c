@@ -50,6 +50,14 @@ static void sum_rescaled(ref_problem wave, const onion *circles, probe_list prob
     exact->far[i] /= sqrt(unit);
 }
 
+void measure_series(const ref_problem *wave, const ref_shell *shells, int count,
+                    const probe_list *probes, const answer *found, sweep_result *result) {
+  answer exact = {0}, second = {0};
+  read_series(ref_shells(wave, shells, count), probes, &exact);
+  sum_rescaled(*wave, &(onion){shells, count}, *probes, &second);
+  measure_by_two(probes, found, &exact, &second, result);
+}
+
 void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
                     const probe_list *probes, const answer *found, sweep_result *result) {
   const onion circles = {shells, count};
@@ -60,7 +68,7 @@ void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
       core = ends[i];
   }
   const ref_profile profile = {{count, ends}, material_at, &circles};
-  answer exact, second;
+  answer exact = {0}, second = {0};
   read_series(ref_shells(wave, shells, count), probes, &exact);
   const double outermost = shells[count - 1].radius, distance = cabs(wave->source);
   if (wave->from_point && distance < NEAR_SOURCE * outermost) {

@@ -57,6 +57,8 @@ static void show_body(const pal_body *body, size_t number) {
     show_number("n", body->n);
     show_number("density", body->density);
   }
+  show_quantity("impedance", body->impedance_of_k);
+  show_quantity("n", body->n_of_k);
 }
 
 static void show_layer(const pal_problem *problem) {
@@ -117,9 +119,21 @@ void show_search(const pal_problem *problem, const pal_window *window) {
   fflush(sweep_log);
 }
 
-void show_spectra(const spectrum *found, const spectrum *exact, double unit) {
+void show_point(double k, const sweep_result *point) {
+  if (sweep_log)
+    SHOW("; at k = %.17g the status is %d, the estimate %.2g, the error %.2g and the reference's "
+         "%.2g\n",
+         k, (int)point->status, point->estimate, point->error, point->reference_error);
+}
+
+void show_band(const double *k, int count) {
+  if (sweep_log)
+    SHOW("[spectrum]\nfrom = %.17g\nto = %.17g\npoints = %d\n", k[0], k[count - 1], count);
+}
+
+void show_resonances(const resonance_list *found, const resonance_list *exact, double unit) {
   for (int side = 0; sweep_log && side < 2; side++) {
-    const spectrum *list = side ? exact : found;
+    const resonance_list *list = side ? exact : found;
     for (int i = 0; i < list->count; i++)
       SHOW("; %s %.16g%+.16gi, to %.2g\n", side ? "exact" : "found", creal(list->k[i]) / unit,
            cimag(list->k[i]) / unit, list->error[i]);

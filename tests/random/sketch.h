@@ -108,6 +108,9 @@ sweep_result sketch_describe(uint64_t *state, const sketch *self, double fewest_
 void sketch_bodies(const sketch *self, double digits, double resolution, double clearance,
                    ref_body *bodies);
 
+/* Of SKETCH_SHELLS. Returns their number. */
+int sketch_shells(const sketch *self, ref_shell *shells);
+
 /* Measures an answer in free space. */
 void sketch_measure(const sketch *self, const answer *found, sweep_result *result);
 

@@ -47,12 +47,16 @@ static void solve_integrals(void *context, double resolution, answer *exact) {
   read_integrals(layers, &self->probes, exact);
 }
 
+int sketch_shells(const sketch *self, ref_shell *shells) {
+  for (int i = 0; i < self->count; i++)
+    shells[self->count - 1 - i] = (ref_shell){self->figures[i].scale, self->figures[i].inside};
+  return self->count;
+}
+
 void sketch_measure(const sketch *self, const answer *found, sweep_result *result) {
   if (self->kind == SKETCH_SHELLS) {
     ref_shell shells[MOST_FIGURES];
-    for (int i = 0; i < self->count; i++)
-      shells[self->count - 1 - i] = (ref_shell){self->figures[i].scale, self->figures[i].inside};
-    measure_shells(&self->wave, shells, self->count, &self->probes, found, result);
+    measure_shells(&self->wave, shells, sketch_shells(self, shells), &self->probes, found, result);
   } else {
     reference_task task = {self, reference_digits(result)};
     measure_error(solve_integrals, &task, &self->probes, found, result);

@@ -139,6 +139,13 @@ void stack_draw(uint64_t *state, int top_order, double top_kR, bool may_seal, st
     self->bodies--;
 }
 
+/* A slow wave's k moves by up to (order / k)^2 times a relative error in a material or a radius,
+ * and the field by that over the detuning. */
+double stack_digits(const stack *self, double detuning) {
+  const double rounding_floor = 1e-12; /* three digits above that of k and of positions */
+  return floor(log10(detuning / rounding_floor) - 2 * log10(self->order / self->k));
+}
+
 cx stack_draw_source(uint64_t *state, const stack *self) {
   /* A nearer source has more orders than the series has range for. */
   const double clearance = 1.04;

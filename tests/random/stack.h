@@ -30,6 +30,9 @@ typedef struct {
 /* With a mode of at most `top_order`. Only if `may_seal` can a solid wall shut it in. */
 void stack_draw(uint64_t *state, int top_order, double top_kR, bool may_seal, stack *self);
 
+/* The digits that round-off leaves at this relative distance from the resonance. */
+double stack_digits(const stack *self, double detuning);
+
 /* A point source near enough to excite the mode. */
 cx stack_draw_source(uint64_t *state, const stack *self);
 

@@ -20,7 +20,8 @@ const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 10, 30, 200, 11
                                              {"resonances", sweep_resonances, 2, 16, 24, 10},
                                              {"slow_waves", sweep_slow_waves, 6, 6, 12, 8},
                                              {"slow_modes", sweep_slow_modes, 2, 5, 8, 8},
-                                             {"callbacks", sweep_callbacks, 5, 6, 12, 6}};
+                                             {"callbacks", sweep_callbacks, 5, 6, 12, 6},
+                                             {"spectra", sweep_spectra, 6, 8, 16, 9}};
 
 static const double RARE_SHARE = 0.08;
 
@@ -46,11 +47,18 @@ sweep_result sweep_solve(const sweep_kind *kind, uint64_t seed) {
                    kind->top_digits);
 }
 
+static bool is_within(const sweep_result *self, double bound) {
+  return isfinite(self->reference_error) && self->error - self->reference_error <= bound;
+}
+
 bool sweep_is_wrong(const sweep_result *self) {
-  return self->status == PAL_OK && !(self->error - self->reference_error <= self->tolerance);
+  return self->status == PAL_OK && !is_within(self, self->tolerance);
 }
 
 bool sweep_is_honest(const sweep_result *self) {
-  return !has_answer(self) ||
-         (self->error - self->reference_error <= self->estimate && !sweep_is_wrong(self));
+  return !has_answer(self) || (is_within(self, self->estimate) && !sweep_is_wrong(self));
+}
+
+bool sweep_passes(const sweep_result *self) {
+  return has_answer(self) ? sweep_is_honest(self) : self->status == PAL_BAD_INPUT;
 }

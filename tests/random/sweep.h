@@ -13,6 +13,7 @@ typedef struct {
   int bodies;
   pal_polarisation polarisation;
   double kR, tolerance;
+  bool may_stop_short; /* docs/accuracy.md says that such a problem may end in PAL_INACCURATE */
   pal_status status;
   char message[504]; /* the library's, unless PAL_OK */
   double estimate;
@@ -30,7 +31,7 @@ typedef sweep_result sweep_runner(uint64_t seed, double top_kR, double top_digit
 sweep_runner sweep_run, sweep_scene, sweep_corners, sweep_sources, sweep_media, sweep_rods,
     sweep_manufactured, sweep_restated, sweep_bumps, sweep_layers, sweep_resonant, sweep_guides,
     sweep_ground, sweep_ducts, sweep_gratings, sweep_resonances, sweep_slow_waves, sweep_slow_modes,
-    sweep_callbacks;
+    sweep_callbacks, sweep_spectra;
 
 typedef struct {
   const char *name;
@@ -40,7 +41,7 @@ typedef struct {
   double top_digits;
 } sweep_kind;
 
-enum { SWEEP_KINDS = 19 };
+enum { SWEEP_KINDS = 20 };
 extern const sweep_kind sweep_kinds[SWEEP_KINDS];
 
 /* The kind that the whole sweep gives this seed. */
@@ -52,13 +53,16 @@ sweep_result sweep_solve(const sweep_kind *kind, uint64_t seed);
  * probe with the largest error. */
 extern FILE *sweep_log;
 
-/* These judge the error less the reference's own, and a NaN fails them. A refusal or a failure has
- * no answer, and breaks no promise. */
+/* These judge the error less the reference's own, and a NaN or an infinite reference_error fails
+ * them. A refusal or a failure has no answer, and breaks no promise. */
 
 /* Whether the status is PAL_OK, and yet the error is above the tolerance. */
 bool sweep_is_wrong(const sweep_result *self);
 
 /* Whether it is not wrong, and the error is within the estimate. */
 bool sweep_is_honest(const sweep_result *self);
+
+/* Whether it is honest, and the library neither broke down nor ran out of memory. */
+bool sweep_passes(const sweep_result *self);
 
 #endif

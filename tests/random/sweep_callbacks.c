@@ -122,6 +122,9 @@ sweep_result sweep_callbacks(uint64_t seed, double top_kR, double top_digits) {
   result.wave = self.is_source ? "none" : "plane";
   result.check = self.is_source ? "quadrature" : "modes";
   result.polarisation = self.polarisation;
+  /* Only one jump or kink is meshed: a circle on which the whole medium ends. */
+  result.may_stop_short =
+      (detail->kind != SPOT_BELL && detail->kind != SPOT_SWELL) || self.radius > 1;
   result.kR = self.wave.k;
   for (int i = 0; i < SPOTS; i++)
     describe(&result, spot_name(self.spots + i));

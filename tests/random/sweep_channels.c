@@ -8,7 +8,6 @@
 typedef struct {
   channel_trial trial;
   double spread; /* if positive, the point source is given as a Gaussian f of this width */
-  double digits; /* that the reference needs */
 } task;
 
 /* Beyond its reach, this f gives just the field of a point source. */
@@ -83,7 +82,7 @@ static void solve_integrals(void *context, double resolution, answer *exact) {
   const channel_sketch *base = &self->trial.base;
   const sketch *scene = &base->scene;
   ref_body bodies[MOST_FIGURES];
-  sketch_bodies(scene, self->digits, resolution, self->trial.clearance, bodies);
+  sketch_bodies(scene, base->digits, resolution, self->trial.clearance, bodies);
   if (base->channel.setting == REF_GROUND)
     read_ground(bodies, scene->count, &scene->probes, exact);
   else
@@ -112,15 +111,18 @@ static void state_as_medium(channel_sketch *self, pal_problem *problem) {
         FORMULA(&out->memory, "%s ? %s : 1", inside, say_number(out, disk->inside.density));
 }
 
-static sweep_result run_bodies(uint64_t *state, ref_setting setting, double top_kR,
-                               double top_digits) {
+sweep_result run_bodies(uint64_t *state, ref_setting setting, bool is_spectrum, double top_kR,
+                        double top_digits) {
   static const char *const names[] = {"apart", "half_in", "cut", "chamber"};
   const double restated_digits = 7; /* as for `corners`: the check is 100 times finer */
   task self = {0};
   channel_sketch *base = &self.trial.base;
   sketch *scene = &base->scene;
   answer found;
-  trial_draw(state, setting, &self.trial);
+  do
+    trial_draw(state, setting, &self.trial);
+  while (is_spectrum && self.trial.how >= CUT);
+  base->is_spectrum = is_spectrum;
   trial_light(state, top_kR, &self.trial);
   const bool restated = self.trial.how >= CUT;
   sweep_result result =
@@ -132,19 +134,17 @@ static sweep_result run_bodies(uint64_t *state, ref_setting setting, double top_
     state_as_medium(base, &problem);
     describe(&result, "medium");
   }
-  self.spread = draw_chance(state, 0.5) ? room_to_spread(&self.trial) : 0;
+  self.spread = !is_spectrum && draw_chance(state, 0.5) ? room_to_spread(&self.trial) : 0;
   if (self.spread > 0) {
     state_as_f(&self, &problem);
     result.wave = "none";
   }
-  if (ask_library(problem, &view, &scene->probes, &scene->wave, 1, &found, &result)) {
-    self.digits = reference_digits(&result);
+  if (!restated) {
+    channel_measure(state, base, problem, solve_integrals, &self, &result);
+  } else if (ask_library(problem, &view, &scene->probes, &scene->wave, 1, &found, &result)) {
     view.place = channel_place(state, base);
-    if (restated)
-      measure_restated(channel_problem(base, &view), &view, &scene->probes, &scene->wave, false, 1,
-                       &found, &result);
-    else
-      measure_error(solve_integrals, &self, &scene->probes, &found, &result);
+    measure_restated(channel_problem(base, &view), &view, &scene->probes, &scene->wave, false, 1,
+                     &found, &result);
   }
   pool_free(&base->out.memory);
   return result;
@@ -153,15 +153,15 @@ static sweep_result run_bodies(uint64_t *state, ref_setting setting, double top_
 static const double SLABS_SHARE = 0.35;
 
 sweep_result sweep_ground(uint64_t seed, double top_kR, double top_digits) {
-  return run_bodies(&seed, REF_GROUND, top_kR, top_digits);
+  return run_bodies(&seed, REF_GROUND, false, top_kR, top_digits);
 }
 
 sweep_result sweep_ducts(uint64_t seed, double top_kR, double top_digits) {
-  return (draw_chance(&seed, SLABS_SHARE) ? run_slabs : run_bodies)(&seed, REF_DUCT, top_kR,
+  return (draw_chance(&seed, SLABS_SHARE) ? run_slabs : run_bodies)(&seed, REF_DUCT, false, top_kR,
                                                                     top_digits);
 }
 
 sweep_result sweep_gratings(uint64_t seed, double top_kR, double top_digits) {
-  return (draw_chance(&seed, SLABS_SHARE) ? run_slabs : run_bodies)(&seed, REF_GRATING, top_kR,
-                                                                    top_digits);
+  return (draw_chance(&seed, SLABS_SHARE) ? run_slabs : run_bodies)(&seed, REF_GRATING, false,
+                                                                    top_kR, top_digits);
 }

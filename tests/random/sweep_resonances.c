@@ -122,7 +122,7 @@ sweep_result sweep_resonances(uint64_t seed, double top_kR, double top_digits) {
   result.tolerance = draw_tolerance(&seed, 3, top_digits);
   resonator scene;
   ref_window window = {0};
-  spectrum exact = {0};
+  resonance_list exact = {0};
   for (bool drawn = false; !drawn;) {
     draw_resonator(&seed, &scene);
     const cx target = draw_target(&seed, &scene, top_kR);

@@ -6,14 +6,6 @@
 /* A plane wave holds too little of a higher order to excite it. */
 enum { TOP_ORDER = 150, TOP_PLANE_ORDER = 16, TOP_SEARCHED_ORDER = 100 };
 
-/* A slow wave's k moves by up to (order / k)^2 times a relative error in a material or a radius,
- * and the field by that over the detuning. Tolerances stay so far above both. */
-static const double ROUNDING_FLOOR = 1e-12;
-
-static double most_digits(const stack *circles, double detuning) {
-  return floor(log10(detuning / ROUNDING_FLOOR) - 2 * log10(circles->order / circles->k));
-}
-
 sweep_result sweep_slow_waves(uint64_t seed, double top_kR, double top_digits) {
   stack circles;
   probe_list probes = {0};
@@ -27,7 +19,7 @@ sweep_result sweep_slow_waves(uint64_t seed, double top_kR, double top_digits) {
   wave.angle = carg(wave.source);
   stack_probe(&seed, &circles, wave.angle, &probes);
   sweep_result result = {.check = "series", .wave = wave.from_point ? "point" : "plane"};
-  result.tolerance = draw_tolerance(&seed, 2, fmin(top_digits, most_digits(&circles, detuning)));
+  result.tolerance = draw_tolerance(&seed, 2, fmin(top_digits, stack_digits(&circles, detuning)));
   stack_describe(&circles, &result);
   writer out = draw_writer(&seed);
   if (ask_library(stack_problem(&out, &circles), &out.view, &probes, &wave, 1, &found, &result))
@@ -50,10 +42,10 @@ sweep_result sweep_slow_modes(uint64_t seed, double top_kR, double top_digits) {
   sweep_result result = {.check = "poles", .wave = "none"};
   stack circles;
   ref_window window = {0};
-  spectrum exact = {0};
+  resonance_list exact = {0};
   for (bool drawn = false; !drawn;) {
     stack_draw(&seed, TOP_SEARCHED_ORDER, top_kR, true, &circles);
-    result.tolerance = draw_tolerance(&seed, 3, fmin(top_digits, most_digits(&circles, 1)));
+    result.tolerance = draw_tolerance(&seed, 3, fmin(top_digits, stack_digits(&circles, 1)));
     const cx target = find_mode(&circles);
     if (target != 0) {
       window = draw_window(&seed, target, fmin(0.3, most_neighbours * circles.k / circles.order),

@@ -22,7 +22,7 @@ ref_window draw_window(uint64_t *state, cx target, double widest, double toleran
 }
 
 bool list_poles(const ref_resonator *circles, ref_window window, double tolerance,
-                spectrum *exact) {
+                resonance_list *exact) {
   const double margin = CLEARANCE * tolerance * hypot(window.to, window.damping);
   const ref_window wider = {window.from - margin, window.to + margin, window.damping + margin};
   ref_root poles[MOST_RESONANCES];
@@ -38,7 +38,7 @@ bool list_poles(const ref_resonator *circles, ref_window window, double toleranc
 }
 
 /* The window and the list are those of the problem at unit size. */
-static bool search(pal_problem problem, ref_window window, double unit, spectrum *found,
+static bool search(pal_problem problem, ref_window window, double unit, resonance_list *found,
                    sweep_result *result) {
   const pal_window scaled = {sizeof scaled, window.from / unit, window.to / unit,
                              window.damping / unit};
@@ -68,7 +68,7 @@ static double distance(cx found, cx exact) {
 }
 
 /* Gives each found value a partner of its own, the closest pairs first. False if one is NaN. */
-static bool pair_off(const spectrum *found, const spectrum *exact, int *partners) {
+static bool pair_off(const resonance_list *found, const resonance_list *exact, int *partners) {
   bool paired[MOST_RESONANCES] = {0}, taken[MOST_RESONANCES] = {0};
   for (int pairs = 0; pairs < found->count; pairs++) {
     int own = -1, other = -1;
@@ -89,7 +89,7 @@ static bool pair_off(const spectrum *found, const spectrum *exact, int *partners
 }
 
 /* Whether a value that misses its partner is false, or one copy too many of another resonance. */
-static bool is_stray(cx k, cx partner, const spectrum *exact, double tolerance) {
+static bool is_stray(cx k, cx partner, const resonance_list *exact, double tolerance) {
   const double far_off = 10; /* times the tolerance: nearer, it is only inaccurate */
   for (int j = 0; j < exact->count && distance(k, partner) > tolerance; j++)
     if (distance(k, exact->k[j]) <= tolerance)
@@ -103,7 +103,8 @@ static double badness(const sweep_result *pair) {
   return sweep_is_wrong(pair) || isnan(share) || pair->estimate < 0 ? INFINITY : share;
 }
 
-void measure_spectrum(const spectrum *found, const spectrum *exact, sweep_result *result) {
+void measure_resonances(const resonance_list *found, const resonance_list *exact,
+                        sweep_result *result) {
   int partners[MOST_RESONANCES] = {0};
   bool whole = found->count == exact->count && pair_off(found, exact, partners);
   for (int i = 0; whole && i < found->count; i++)
@@ -125,10 +126,10 @@ void measure_spectrum(const spectrum *found, const spectrum *exact, sweep_result
   }
 }
 
-void measure_search(pal_problem problem, ref_window window, double unit, const spectrum *exact,
-                    sweep_result *result) {
-  spectrum found = {0};
+void measure_search(pal_problem problem, ref_window window, double unit,
+                    const resonance_list *exact, sweep_result *result) {
+  resonance_list found = {0};
   if (search(problem, window, unit, &found, result))
-    measure_spectrum(&found, exact, result);
-  show_spectra(&found, exact, unit);
+    measure_resonances(&found, exact, result);
+  show_resonances(&found, exact, unit);
 }
