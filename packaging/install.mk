@@ -6,7 +6,8 @@ EXAMPLES := $(wildcard examples/*.* examples/*/*.*)
 DOCS := $(wildcard docs/*.*)
 # OpenBLAS's LAPACK is Fortran, whose runtime needs libquadmath on the processors that have it. The list
 # in openblas.pc will not do: it lacks that, and would put gcc's OpenMP runtime before clang's.
-FORTRAN_LIBS = -lgfortran $(if $(call archive,quadmath),-lquadmath) -lm
+# The static runtime calls pthread_mutex_destroy at exit through a weak symbol, which is null unless asked for.
+FORTRAN_LIBS = -lgfortran $(if $(call archive,quadmath),-lquadmath) -lm -Wl,-u,pthread_mutex_destroy
 
 # The recipes read paths from the environment, so that any character may stand in them.
 install uninstall: export prefix := $(value PREFIX)
