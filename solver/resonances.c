@@ -1,7 +1,6 @@
 /* The public calls for resonances. */
 #include "solver/resonances.h"
 
-#include "solver/scene/surface.h"
 #include "system/resources.h"
 
 /* A mode grows by exp(damping radius) across the scene, and round-off in its k by the square. */
@@ -64,29 +63,6 @@ done:
   return status;
 }
 
-/* Refuses those whose resonances could be missed. */
-static pal_status check_surface_waves(const scene *world, pal_error *error) {
-  pal_status status = PAL_OK;
-  const medium *own = &world->medium;
-  const surface_wave shortest = shortest_surface_wave(world, INFINITY);
-  if (shortest.wavenumber > shortest_surface_wave(world, MOST_SURFACE_PHASE).wavenumber)
-    return REFUSE(error, "",
-                  "a surface carries waves of wavenumber %.3g, too short for the limit of %g over "
-                  "half its body's extent: add loss, or change its impedance or material",
-                  shortest.wavenumber, MOST_SURFACE_PHASE);
-  for (const tile *t = own->support.tiles; t && t < own->support.tiles + own->support.count; t++) {
-    departure value;
-    TRY(medium_at(own, own->formulas | own->callbacks, 1, &t->at, &value, error));
-    if (creal(value.part[PART_INVERSE]) < -1)
-      return REFUSE(error, medium_source(own, PART_INVERSE)->subject,
-                    "the medium is a metal at (%g, %g), whose surface waves could be missed: give "
-                    "it as an obstacle",
-                    creal(t->at), cimag(t->at));
-  }
-done:
-  return status;
-}
-
 pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
                            const pal_window *given_window, pal_resonances **found,
                            pal_error *error) {
@@ -111,8 +87,7 @@ pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
   TRY(check_window(&window, problem.setting, error));
   window.angle = problem.setting == PAL_GRATING ? window.angle : 0;
   TRY(make_scene(problem, artworks, &window, self, &tolerance, error));
-  self->solver->setting.damping = window.damping / window.from;
-  TRY(check_surface_waves(&self->solver->setting, error));
+  self->solver->setting.window = (box){CMPLX(window.from, -window.damping), window.to};
   const cancel_watch before = watch_start(&problem);
   status = search_window(&self->solver->setting, &window, tolerance, &self->search, error);
   if (is_cancelled())

@@ -94,6 +94,9 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
         at_corner >= 0 ? "the field is too singular at the corner"
                        : "the highest degree has been reached near",
         creal(at), cimag(at), at_corner >= 0 ? "round it" : "smooth what is there");
+  } else if (self->plan.slow.count) {
+    SAY("%s, and its sharp resonances magnify round-off: add loss, or move k",
+        slow_wave_title(setting, &self->plan.slow.slowest, (char[SLOW_WAVE_TITLE]){0}));
   } else {
     SAY("the error has stopped falling, through round-off or a sharp resonance: add loss, or move "
         "k");
@@ -140,7 +143,9 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
   const bool is_blurred =
       parts->coarsest && parts->coarsest->outline >= self->setting->bodies.outline_count &&
       self->plan.map.tolerance > NOISY * (self->setting->radius + cabs(self->setting->origin));
-  if (parts->layer == most)
+  if (parts->slow_wave > 0)
+    slow_wave_advice(self->setting, &self->plan.slow, text);
+  else if (parts->layer == most)
     SAY("the chosen layer reflects: raise its degree, change any thickness or sigmas, or leave "
         "[layer] out to have one chosen");
   else if (is_blurred && FAR_LARGER * parts->outlines > most)

@@ -1,7 +1,6 @@
-/* What asks for small elements: bends, surface waves, corners, near sources, a close rim, and the
- * medium. */
+/* What asks for small elements: bends, corners, near sources, a close rim, the medium, and slow
+ * waves. */
 #include "solver/estimate/plan.h"
-#include "solver/scene/surface.h"
 
 /* Element size over the radius of curvature: a circle gets eight. */
 static const double BEND = 0.8;
@@ -25,8 +24,6 @@ static const double LEAST_EXPONENT = 1e-5;
 /* Along a user's rim an element is at most this many times its distance from a body, and need be no
  * smaller than a share of the rim's radius. Fitted to the runs of experiments/limits.c. */
 static const double RIM_BY_GAP = 2, RIM_LEAST = 0.02;
-/* A surface wave up to so many times shorter than the background's shows on its elements. */
-static const double SLOWER = 1.3;
 
 static void add_bends(plan *self) {
   enum { STEPS = 4 }; /* to a span */
@@ -58,22 +55,43 @@ static void add_bends(plan *self) {
   }
 }
 
-static void add_surface_waves(const scene *setting, plan *self) {
-  const double phase = self->sizes.wave_sizes[BACKGROUND] * setting->wavenumbers[BACKGROUND];
-  const span_set *set = &self->map.spans;
-  for (const span *s = set->spans; s < set->spans + set->count; s++) {
-    const surface_wave own = surface_wave_on(setting, self->map.borders + s->owner);
-    if (own.wavenumber <= SLOWER * setting->wavenumbers[BACKGROUND] ||
-        own.phase > MOST_SURFACE_PHASE)
-      continue;
-    const double size = phase / own.wavenumber, length = length_of(s->ends[1] - s->ends[0]);
-    const int steps = (int)ceil(length / size);
-    for (int i = 0; i < steps; i++)
-      sizing_add(&self->sizes, (feature){.at = arc_at(&s->arc, (i + 0.5) / steps, NULL),
-                                         .radius = length / steps / 2,
+static double size_for_wave(const scene *setting, const plan *self, const slow_wave *own) {
+  return self->sizes.wave_sizes[BACKGROUND] * setting->wavenumbers[BACKGROUND] / own->wavenumber;
+}
+
+static pal_status find_slow_waves(pool *memory, const scene *setting, const plan *self,
+                                  const sizing *sizes, slow_wave_list *found, pal_error *error) {
+  const slow_wave_request request = {setting, &self->map, self->corner_count, self->corners, sizes};
+  return slow_waves_find(memory, &request, found, error);
+}
+
+static void add_slow_waves(const scene *setting, plan *self) {
+  for (int i = 0; i < self->slow.count; i++) {
+    const slow_wave *own = self->slow.waves + i;
+    const double size = size_for_wave(setting, self, own);
+    const int steps = (int)ceil(own->length / size);
+    for (int j = 0; j < steps; j++)
+      sizing_add(&self->sizes, (feature){.at = arc_at(&own->arc, (j + 0.5) / steps, NULL),
+                                         .radius = own->length / steps / 2,
                                          .size = size,
                                          .strength = 1});
   }
+}
+
+pal_status plan_carries_slow_waves(const plan *self, const scene *setting, double rise,
+                                   bool *carries, pal_error *error) {
+  pool memory = {0};
+  slow_wave_list now;
+  const pal_status status =
+      find_slow_waves(&memory, setting, self, &self->smooth_sizes, &now, error);
+  *carries = !status && now.too_short.wavenumber == 0 && (self->slow.count || !now.count);
+  for (int i = 0; i < now.count && *carries; i++) {
+    const slow_wave *own = now.waves + i;
+    *carries = sizing_at(&self->sizes, arc_at(&own->arc, 0.5, NULL), BACKGROUND) <=
+               rise * size_for_wave(setting, self, own);
+  }
+  pool_free(&memory);
+  return status;
 }
 
 feature source_feature(const scene *setting, const wave_list *waves, int index, bool of_image) {
@@ -99,15 +117,18 @@ static void add_sources(const scene *setting, const wave_list *waves, sizing *si
   }
 }
 
-/* What lies just beyond one edge of a period lies just within the other. */
-static void add_next_periods(double period, sizing *sizes) {
-  for (int i = 0, count = sizes->count; i < count; i++)
+/* Makes the sizes ready, with the features from `first` on. In a grating, what lies just beyond one
+ * edge of a period lies just within the other. */
+static pal_status finish_sizes(const walls *confines, int first, sizing *sizes, pal_error *error) {
+  const double period = confines->width;
+  for (int i = first, count = sizes->count; i < count && confines->setting == PAL_GRATING; i++)
     for (int side = -1; side <= 1; side += 2) {
       feature image = sizes->features[i];
       image.at -= I * (side * period);
       if (image.ring > 0 || side * copysign(1, cimag(sizes->features[i].at)) > 0)
         sizing_add(sizes, image);
     }
+  return sizing_finish(sizes) ? PAL_OK : NO_MEMORY(error);
 }
 
 static void add_rim(const scene *setting, sizing *sizes) {
@@ -215,16 +236,18 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
       TRY(add_corner(setting, self, at, *tips + i, error));
   }
   add_bends(self);
-  add_surface_waves(setting, self);
   add_sources(setting, waves, &self->sizes);
   if (setting->has_rim)
     add_rim(setting, &self->sizes);
   self->medium = (medium_plan){setting->radius, self->degree, self->tolerance, &self->sizes};
   if (setting->medium.support.count)
     TRY(medium_add_features(&setting->medium, &self->medium, error));
-  if (setting->walls.setting == PAL_GRATING)
-    add_next_periods(setting->walls.width, &self->sizes);
-  TRY(sizing_finish(&self->sizes) ? PAL_OK : NO_MEMORY(error));
+  TRY(finish_sizes(&setting->walls, 0, &self->sizes, error));
+  self->smooth_sizes = self->sizes;
+  TRY(find_slow_waves(&self->memory, setting, self, &self->smooth_sizes, &self->slow, error));
+  add_slow_waves(setting, self);
+  if (self->slow.count)
+    TRY(finish_sizes(&setting->walls, self->smooth_sizes.count, &self->sizes, error));
   for (int i = 0; i < self->corner_count; i++) {
     const feature *cause;
     const corner *at = self->corners + i;

@@ -69,11 +69,16 @@ static pal_status blame_medium(const medium *m, const char *refusal, pal_error *
                 refusal);
 }
 
-pal_status blame_size(const scene *setting, pal_status status, pal_error *error) {
+pal_status blame_size(const scene *setting, const slow_wave *slowest, pal_status status,
+                      pal_error *error) {
   if (status != PAL_BAD_INPUT || !error || !strstr(error->message, "too large for memory"))
     return status;
   const pal_error refusal = *error;
   const double k = setting->problem->k;
+  char title[SLOW_WAVE_TITLE];
+  if (slowest->wavenumber > NEEDLESS * k)
+    return REFUSE(error, "", "%.200s; %s, and needs small elements: add loss to damp it",
+                  refusal.message, slow_wave_title(setting, slowest, title));
   const double needed = M_PI * pow(fmax(k * setting->radius, TWO_PI), 2);
   const double of_rim =
       setting->has_rim ? M_PI * k * k * setting->rim.near_radius * setting->rim.far_radius : 0;

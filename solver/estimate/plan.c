@@ -14,6 +14,11 @@ static const double BYTES_PER_VERTEX = 2e4, MOST_VERTICES = 4e5;
  * that share of it would be wasted, down to this tolerance. */
 static const double OF_ROUGHNESS = 1e-3, LOOSEST = 1e-3;
 
+/* A slow wave's wavenumber may depend on k as weakly as (k / its own)^2, and its error is the
+ * square of the elements'. So they are planned for this tolerance times that ratio, down to the
+ * second, and then place its resonances to about a millionth of k. */
+static const double FOR_SLOW_WAVES = 1e-3, FOR_SLOWEST_WAVES = 1e-6;
+
 /* Past this, memory counts for more than the time of a later solve for other waves. */
 static const double FRUGAL_BYTES = 3e8;
 
@@ -150,16 +155,26 @@ done:
   return status;
 }
 
+/* The problem's tolerance; but tighter for a slow wave, and looser where the medium's roughness or
+ * rounding puts it far out of reach. */
+static double plan_tolerance(const scene *setting, const plan *self) {
+  const double slowness = self->slow.slowest.wavenumber / setting->problem->k,
+               for_slow_waves =
+                   self->slow.count ? fmax(FOR_SLOW_WAVES / slowness, FOR_SLOWEST_WAVES) : 1;
+  const double within_reach =
+      fmin(LOOSEST, fmax(OF_ROUGHNESS * self->medium.rough.total, scene_faintness(setting)));
+  return fmax(within_reach, fmin(self->tolerance, for_slow_waves));
+}
+
 pal_status plan_create(const scene *setting, const wave_list *waves, plan *self, pal_error *error) {
   pal_status status;
   double *tips;
   const double budget = memory_budget(setting->problem);
   TRY(find_features(setting, waves, setting->problem->tolerance, budget, self, &tips, error));
-  const double within_reach =
-      fmin(LOOSEST, fmax(OF_ROUGHNESS * self->medium.rough.total, scene_faintness(setting)));
-  if (within_reach > self->tolerance) {
+  const double tolerance = plan_tolerance(setting, self);
+  if (tolerance != self->tolerance) {
     pool_free(&self->memory);
-    TRY(find_features(setting, waves, within_reach, budget, self, &tips, error));
+    TRY(find_features(setting, waves, tolerance, budget, self, &tips, error));
   }
   const mesh_request request = {
       .map = &self->map,
@@ -182,5 +197,5 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
   self->factors_once = !walls_make_channel(&setting->walls);
   TRY(check_memory(budget, memory_needed(setting, self, self->first, waves->count), error));
 done:
-  return blame_size(setting, status, error);
+  return blame_size(setting, &self->slow.slowest, status, error);
 }

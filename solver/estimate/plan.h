@@ -5,7 +5,7 @@
 
 #include "solver/estimate/wedge.h"
 #include "solver/meshing/mesher.h"
-#include "solver/scene/scene.h"
+#include "solver/transverse/slow_waves.h"
 
 /* The factor by which the mesh is planned to gain with each degree. A solution is checked by one
  * that is STEP degrees higher. */
@@ -21,10 +21,11 @@ typedef struct {
 /* It must not be moved. */
 typedef struct {
   pool memory;
-  double tolerance; /* the problem's, unless the medium's roughness or rounding puts that far out of
-                       reach */
+  double tolerance; /* the problem's; but see plan_tolerance */
   int degree;       /* of the elements that only the wavelength limits */
   sizing sizes;
+  sizing smooth_sizes; /* the same without the slow waves: how far the field is smooth */
+  slow_wave_list slow;
   double radius;  /* the scene's, with the sources that are enclosed */
   double ends[2]; /* where the rim meets the walls */
   double gap;     /* in a channel: between those and all that scatters or radiates */
@@ -76,6 +77,11 @@ static inline const curve *plan_rim(const plan *self, const scene *of) {
 pal_status plan_features(const scene *setting, const wave_list *waves, plan *self, double **tips,
                          pal_error *error);
 
+/* Whether the mesh is fine enough for the slow waves of the scene as it now is, if they may be
+ * `rise` times shorter than it was made for. */
+pal_status plan_carries_slow_waves(const plan *self, const scene *setting, double rise,
+                                   bool *carries, pal_error *error);
+
 /* What a point source, or its image, asks of the borders near it; of size 0 if nothing. */
 feature source_feature(const scene *setting, const wave_list *waves, int index, bool of_image);
 
@@ -112,8 +118,9 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
 /* Refuses, with the figures, what does not fit. */
 pal_status check_memory(double budget, double need, pal_error *error);
 
-/* Where a thick metal or the user's rim has made a problem too large, adds that to the refusal,
- * with the cure (oversize.c). Any other status passes through. */
-pal_status blame_size(const scene *setting, pal_status status, pal_error *error);
+/* Where a slow wave, a thick metal or the user's rim has made a problem too large, adds that to the
+ * refusal, with the cure (oversize.c). Any other status passes through. */
+pal_status blame_size(const scene *setting, const slow_wave *slowest, pal_status status,
+                      pal_error *error);
 
 #endif

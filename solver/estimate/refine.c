@@ -301,8 +301,9 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
     TRY(apply_wish(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));
   why.fringe = cost_of(medium_left->omitted, why.apart.price);
   why.rough = medium_left->rough.seen + cost_of(medium_left->rough.unseen, why.apart.price);
-  self->estimate =
-      why.gap + why.layer + why.phase + why.outlines + why.faintness + why.fringe + why.rough;
+  why.slow_wave = self->plan.slow.too_short.wavenumber > 0;
+  self->estimate = why.gap + why.layer + why.phase + why.outlines + why.faintness + why.fringe +
+                   why.rough + why.slow_wave;
   if (!isfinite(self->estimate))
     TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
   if (self->estimate <= tolerance)

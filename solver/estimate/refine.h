@@ -136,6 +136,7 @@ typedef struct {
   const border *coarsest;            /* of the outlines */
   double fringe;                     /* of the medium, which is left out */
   double rough;                      /* of the medium, which no element resolves */
+  double slow_wave; /* 1 if one is too short to be meshed, since it may be all the field */
   ending end;
 } error_parts;
 

@@ -124,6 +124,9 @@ static pal_status lay_out(const scene *world, const pal_window *window, resonanc
   pal_status status;
   wave none = {PAL_NO_WAVE};
   TRY(plan_create(world, &(wave_list){1, &none, &(bool){false}, &none}, &self->plan, error));
+  char text[SLOW_WAVE_ADVICE];
+  if (self->plan.slow.too_short.wavenumber > 0)
+    TRY(REFUSE(error, "", "%s", slow_wave_advice(world, &self->plan.slow, text)));
   TRY(check_memory(memory_budget(world->problem),
                    MORE_MEMORY * memory_needed(world, &self->plan, self->plan.first, 1), error));
   for (int i = 0; i < self->plan.fit.mesh.element_count && world->medium.support.count; i++) {

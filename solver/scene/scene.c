@@ -284,7 +284,6 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
   double at[POINTS], weight[POINTS], *perimeters = NEW(memory, double, count + WALL_MATERIALS);
   self->areas = NEW(memory, double, count + WALL_MATERIALS);
   self->wavenumbers = NEW(memory, double, count);
-  self->thicknesses = NEW(memory, double, count + WALL_MATERIALS);
   if (memory->failed)
     return NO_MEMORY(error);
   gauss_legendre(POINTS, at, weight);
@@ -304,7 +303,6 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
     const double index = i ? fmax(1, cabs(self->bodies.materials[i - 1].n)) : 1;
     const double thickness = perimeters[i] > 0 ? 2 * fabs(self->areas[i]) / perimeters[i] : 0;
     self->wavenumbers[i] = film_wavenumber(k, index, thickness);
-    self->thicknesses[i] = i && thickness > 0 ? thickness : INFINITY;
   }
   return PAL_OK;
 }

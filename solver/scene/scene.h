@@ -18,14 +18,13 @@ typedef struct {
   /* By material. The background's area is that of its borders alone, and so negative; but 0 between
    * two walls. */
   double *areas, *wavenumbers;
-  double *thicknesses; /* twice a body's area over its perimeter; the background's is infinite */
-  double radius;       /* everything that scatters or radiates lies within it */
-  double left, right;  /* and between these values of x */
+  double radius;      /* everything that scatters or radiates lies within it */
+  double left, right; /* and between these values of x */
   /* If all that scatters is one smooth solid: how near the origin its field is singular. Else 0. */
   double singular_radius;
   bool has_rim;       /* the user gave the layer's shape */
   bool has_exact_rim; /* for the caller to set: the rim is closed order by order, with no layer */
-  double damping;     /* likewise: the largest -Im k / Re k that is sought */
+  box window;         /* likewise: the complex k in which resonances are sought; or zeros */
   curve rim;
   double level; /* the radius, as a share of that rim */
   double critical_tilt;
@@ -35,6 +34,10 @@ typedef struct {
 /* For `artworks` see bodies_create, and for `care` medium_create. */
 pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
                         double care, scene *self, pal_error *error);
+
+static inline bool scene_has_window(const scene *self) {
+  return self->window.low != self->window.high;
+}
 
 /* The larger of k and what an outline's size amounts to: the scale of the field's slope near it.
  * Outline -1 stands for the whole scene. */

@@ -2,7 +2,6 @@
 
 #include "solver/choice/layer_rule.h"
 #include "solver/given/dispersion.h"
-#include "solver/scene/surface.h"
 #include "solver/spectrum/ease.h"
 
 /* A mesh serves down to its own k over this; beyond, it may have needlessly many elements. Fitted
@@ -66,8 +65,6 @@ static pal_status start(track *self, double k, pal_error *error) {
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < bodies->count; i++)
     self->planned[i] = bodies->materials[i];
-  scene *setting = &self->solver->setting;
-  self->planned_surface = shortest_surface_wave(setting, MOST_SURFACE_PHASE).wavenumber;
   self->solver->refiner.weighs_powers = true;
   self->solver->refiner.is_wary = true;
   choose_rim(self->solver);
@@ -86,9 +83,6 @@ static bool suits(const track *self) {
   const body_list *bodies = &self->solver->setting.bodies;
   const material *now = bodies->materials;
   const plan *chosen = &self->solver->refiner.plan;
-  if (shortest_surface_wave(&self->solver->setting, MOST_SURFACE_PHASE).wavenumber >
-      MOST_RISE * self->planned_surface)
-    return false;
   for (int i = 0; i < bodies->count; i++)
     if (wavenumber_in(now + i, self->solver->problem.k) >
         MOST_RISE * wavenumber_in(self->planned + i, self->planned_k))
@@ -142,7 +136,8 @@ static pal_status follow(track *self, double k, int ahead, pal_error *error) {
   const resolution fineness = resolution_raised(&memory, &own->plan, own->coarse->fineness, 0);
   CHECK_POOL(&memory, error);
   const bool is_due = self->rest-- <= 0 || solver->problem.k < EASING_FALL * self->eased_k;
-  if (is_due && (!track_is_settled(self) || ahead >= EASING_PAYS)) {
+  /* A slow wave that is hardly driven at this k leaves no tail, but may resonate at the next. */
+  if (is_due && !own->plan.slow.count && (!track_is_settled(self) || ahead >= EASING_PAYS)) {
     TRY(ease_degrees(own, fineness, error));
     self->rest = REST;
     self->eased_k = solver->problem.k;
@@ -150,7 +145,9 @@ static pal_status follow(track *self, double k, int ahead, pal_error *error) {
   solver->problem.k = solver->setting.equation.k = k;
   for (int i = 0; i < bodies->count; i++)
     TRY(body_material_at(&solver->problem, bodies->bodies + i, bodies->materials + i, error));
-  if (!suits(self))
+  bool carries;
+  TRY(plan_carries_slow_waves(&own->plan, &solver->setting, MOST_RISE, &carries, error));
+  if (!carries || !suits(self))
     TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
   TRY(retune(self, fineness, ahead, error));
   TRY(level_choose_pair(own, fineness, 0, error));

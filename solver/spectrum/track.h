@@ -17,16 +17,16 @@ typedef struct {
   const pal_wave *waves;
   size_t wave_count;
 
-  pal_solver *solver;     /* of the latest point, if that has a solution; or NULL */
-  bool can_follow;        /* it met the tolerance, and only its bodies depend on k */
-  pool memory;            /* of the next */
-  material *planned;      /* the bodies' materials when the mesh was made... */
-  double planned_k;       /* ...for this k */
-  double planned_surface; /* the wavenumber of the shortest surface wave then */
-  double least_k;         /* down to which the mesh serves */
-  double eased_k;         /* where the degrees were last eased */
-  int rest;               /* points until the degrees are next eased */
-  kept_forms forms[2];    /* of the refiner's first two levels */
+  pal_solver *solver; /* of the latest point, if that has a solution; or NULL */
+  bool can_follow;    /* it met the tolerance, and only its bodies depend on k */
+  pool memory;        /* of the next */
+  material *planned;  /* the bodies' materials when the mesh was made... */
+  double planned_k;   /* ...for this k */
+
+  double least_k;      /* down to which the mesh serves */
+  double eased_k;      /* where the degrees were last eased */
+  int rest;            /* points until the degrees are next eased */
+  kept_forms forms[2]; /* of the refiner's first two levels */
 } track;
 
 /* With the statuses of pal_create and pal_solve. The points up to `end` are likely to follow. */

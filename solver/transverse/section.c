@@ -1,0 +1,233 @@
+#include "solver/transverse/section.h"
+
+/* Elements that are sized for one wavenumber show a wave with up to this many times that. */
+static const double HIDDEN_FILM = 1.3;
+/* A medium is taken in so many steps between two borders, each this many times as deep as the last.
+ */
+enum { MEDIUM_STEPS = 8 };
+static const double MEDIUM_RATIO = 3;
+/* Wavenumbers are searched in bands of this ratio, each with the slabs that it feels. The bands
+ * overlap, since a wave moves a little when a far slab is dropped. */
+static const double BAND = 3, OVERLAP = 1.05, ACCURACY = 0.03;
+/* Past this many times the materials' own wavenumbers, only round-off could decide whether the
+ * densities of a metal and its neighbour cancel. */
+static const double LARGEST_SLOWNESS = 1e7;
+
+double wavenumber_ceiling(const material *own, double k, double sized_for) {
+  if (own->boundary != PAL_PENETRABLE)
+    return own->boundary == PAL_IMPEDANCE && cimag(own->impedance) < 0 ? INFINITY : 0;
+  const double wavenumber = k * sqrt(cabs(own->n));
+  return creal(own->density) <= 0               ? INFINITY
+         : wavenumber > HIDDEN_FILM * sized_for ? wavenumber
+                                                : 0;
+}
+
+/* Casting the normal. */
+
+typedef struct {
+  cx from, direction;
+  const span *start; /* which it leaves; or NULL */
+} ray;
+
+typedef struct {
+  double depth;
+  const border *border;
+  int far_side;
+} crossing;
+
+/* The span's ends lie on either side of the ray's line. */
+static crossing cross_span(const diagram *map, const ray *line, const span *s, double first,
+                           double last) {
+  enum { MOST_STEPS = 20 };
+  double bracket[2] = {0, 1}, offsets[2] = {first, last};
+  cx x, tangent;
+  for (int step = 0; step < MOST_STEPS; step++) { /* regula falsi, on what is nearly a line */
+    const double at =
+        bracket[0] + (bracket[1] - bracket[0]) * offsets[0] / (offsets[0] - offsets[1]);
+    x = arc_at(&s->arc, at, &tangent);
+    const double offset = cross(line->direction, x - line->from);
+    if (fabs(offset) <= ON_OUTLINE * map->tolerance)
+      break;
+    const int replaced = (offset > 0) != (offsets[0] > 0);
+    bracket[replaced] = at, offsets[replaced] = offset;
+  }
+  return (crossing){dot(line->direction, x - line->from), map->borders + s->owner, first < 0};
+}
+
+/* The nearest one within `reach`; with no border if there is none. */
+static crossing first_crossing(const diagram *map, const ray *line, double reach,
+                               const span **hit) {
+  crossing nearest = {reach};
+  const box course =
+      box_union(box_about(line->from, 0), box_about(line->from + reach * line->direction, 0));
+  box_search search = box_search_start(&map->spans.tree, course);
+  for (int i; (i = box_search_next(&search, 0)) >= 0;) {
+    const span *s = map->spans.spans + i;
+    const double first = cross(line->direction, s->ends[0] - line->from),
+                 last = cross(line->direction, s->ends[1] - line->from);
+    if (s == line->start || (first < 0) == (last < 0))
+      continue;
+    const crossing found = cross_span(map, line, s, first, last);
+    if (found.depth > ON_OUTLINE * map->tolerance && found.depth < nearest.depth)
+      nearest = found, *hit = s;
+  }
+  return nearest;
+}
+
+/* Filling one side. */
+
+typedef struct {
+  const scene *setting;
+  half_section *side;
+  double *ceiling;
+  pal_error *error;
+} side_filler;
+
+static void add_slab(const side_filler *self, const material *made_of, double thickness,
+                     double sized_for) {
+  half_section *side = self->side;
+  slab *last = side->count ? side->slabs + side->count - 1 : NULL;
+  *self->ceiling =
+      fmax(*self->ceiling, wavenumber_ceiling(made_of, self->setting->problem->k, sized_for));
+  if (last && last->n == made_of->n && last->density == made_of->density)
+    last->thickness += thickness;
+  else if (side->count < MOST_SLABS)
+    side->slabs[side->count++] = (slab){made_of->n, made_of->density, thickness};
+}
+
+/* The background, with any medium, over a length of the ray. */
+static pal_status add_background(const side_filler *self, const ray *line, double length) {
+  const equation *problem = &self->setting->equation;
+  const int count = problem->medium ? MEDIUM_STEPS : 1;
+  double depths[MEDIUM_STEPS + 1] = {0};
+  cx x[MEDIUM_STEPS];
+  medium_value values[MEDIUM_STEPS];
+  for (int i = 0; i < count; i++) {
+    depths[i + 1] = length * pow(MEDIUM_RATIO, i + 1 - count);
+    x[i] = line->from + (depths[i] + depths[i + 1]) / 2 * line->direction;
+    values[i] = (medium_value){.n = 1, .density = 1};
+  }
+  const pal_status status =
+      problem->medium ? problem->medium(problem->context, BACKGROUND, count, x, values, self->error)
+                      : PAL_OK;
+  for (int i = 0; i < count && !status; i++)
+    add_slab(self, &(material){PAL_PENETRABLE, .n = values[i].n, .density = values[i].density},
+             depths[i + 1] - depths[i], film_wavenumber(problem->k, cabs(values[i].n), length));
+  return status;
+}
+
+static pal_status fill_side(const side_filler *self, const diagram *map, ray line, int made_of,
+                            double reach) {
+  const scene *setting = self->setting;
+  half_section *side = self->side;
+  pal_status status = PAL_OK;
+  side->count = 0;
+  side->end = (stack_end){PAL_PENETRABLE};
+  side->clearance = reach;
+  for (double depth = 0, legs = 0; legs < MOST_SLABS && !status; legs++) {
+    const material *body = made_of > BACKGROUND ? setting->bodies.materials + made_of - 1 : NULL;
+    if (body && body->boundary != PAL_PENETRABLE) {
+      side->end = (stack_end){body->boundary, body->impedance};
+      *self->ceiling = fmax(*self->ceiling, wavenumber_ceiling(body, setting->problem->k, 0));
+      break;
+    }
+    const span *hit = NULL;
+    const crossing next = first_crossing(map, &line, reach - depth, &hit);
+    if (body)
+      add_slab(self, body, next.depth, setting->wavenumbers[made_of]);
+    else
+      status = add_background(self, &line, next.depth);
+    if (!next.border || next.border->outline < 0)
+      break;
+    depth += next.depth;
+    line = (ray){line.from + next.depth * line.direction, line.direction, hit};
+    if (border_ends_period(next.border)) {
+      line.from -= I * copysign(setting->walls.width, cimag(line.direction));
+      continue;
+    }
+    side->clearance = fmin(side->clearance, depth);
+    made_of = next.border->material[next.far_side];
+  }
+  return status;
+}
+
+pal_status section_create(const scene *setting, const diagram *map, const span *along, double s,
+                          double least, section *self, pal_error *error) {
+  pal_status status = PAL_OK;
+  cx tangent;
+  const cx x = arc_at(&along->arc, s, &tangent), left = I * tangent / length_of(tangent);
+  self->ceiling = 0;
+  for (int i = 0; i < 2 && !status; i++)
+    status = fill_side(&(side_filler){setting, self->sides + i, &self->ceiling, error}, map,
+                       (ray){x, i ? -left : left, along}, map->borders[along->owner].material[i],
+                       SECTION_DEPTH / least);
+  return status;
+}
+
+bool section_equals(const section *a, const section *b) {
+  const double same = 1e-6; /* of a thickness */
+  bool equal = a->ceiling == b->ceiling;
+  for (const half_section *p = a->sides, *q = b->sides; p < a->sides + 2 && equal; p++, q++) {
+    equal = p->count == q->count && p->end.boundary == q->end.boundary &&
+            p->end.impedance == q->end.impedance;
+    for (const slab *u = p->slabs, *v = q->slabs; equal && u < p->slabs + p->count; u++, v++)
+      equal = u->n == v->n && u->density == v->density &&
+              fabs(u->thickness - v->thickness) <= same * u->thickness;
+  }
+  return equal;
+}
+
+/* Its waves. */
+
+/* Copies the slabs that begin within the depth of a wave, to `slabs` in steps of `stride`. The last
+ * of them stands for all that lies beyond: as a half-space if the wave decays in it, and otherwise
+ * up to a hard wall. Returns their number. */
+static int near_slabs(const half_section *side, cx k, double wavenumber, slab *slabs, int stride,
+                      stack_end *end) {
+  const double reach = SECTION_DEPTH / wavenumber;
+  double depth = 0;
+  int count = 0;
+  for (; count < side->count && depth < reach; depth += side->slabs[count++].thickness)
+    slabs[count * stride] = side->slabs[count];
+  *end = side->end;
+  if (depth < reach && end->boundary != PAL_PENETRABLE)
+    return count;
+  slab *last = slabs + (count - 1) * stride;
+  last->thickness = reach;
+  *end = (stack_end){OVERLAP * sqrt(norm2(k) * cabs(last->n)) < wavenumber ? PAL_PENETRABLE
+                                                                           : PAL_HARD};
+  return count;
+}
+
+static double largest_wavenumber(const stack *own, cx k) {
+  double most = 1;
+  for (int i = 0; i < own->count; i++)
+    most = fmax(most, sqrt(cabs(own->slabs[i].n)));
+  return cabs(k) * fmax(LARGEST_SLOWNESS * most,
+                        BAND * fmax(cabs(own->ends[0].impedance), cabs(own->ends[1].impedance)));
+}
+
+double section_slowest_wave(const section *self, cx k, double least, double most) {
+  double slowest = 0;
+  most = fmin(most, OVERLAP * self->ceiling);
+  for (double low = least, high; low < most; low = high) {
+    slab slabs[2 * MOST_SLABS], *middle = slabs + MOST_SLABS;
+    stack near;
+    const int before = near_slabs(self->sides, k, low, middle - 1, -1, near.ends),
+              after = near_slabs(self->sides + 1, k, low, middle, 1, near.ends + 1);
+    near.slabs = middle - before;
+    near.count = before + after;
+    /* Once only half-spaces are left, the stack is the same for all higher bands. */
+    if (near.count ==
+        (near.ends[0].boundary == PAL_PENETRABLE) + (near.ends[1].boundary == PAL_PENETRABLE))
+      high = most = fmin(most, fmax(BAND * low, largest_wavenumber(&near, k)));
+    else
+      high = BAND * low;
+    const box band = {CMPLX(log(low), -LITTLE_LOSS),
+                      CMPLX(log(fmin(most, OVERLAP * high)), LITTLE_LOSS)};
+    cx beta;
+    if (stack_modes(&near, k, band, ACCURACY, 1, &beta))
+      slowest = cabs(beta);
+  }
+  return slowest;
+}

@@ -1,0 +1,50 @@
+/* A scene's cross-section at a point of a border: the materials that its normal passes through,
+ * taken as flat slabs. Its modes are the waves that run along the border there. */
+#ifndef PAL_SECTION_H
+#define PAL_SECTION_H
+
+#include "solver/scene/scene.h"
+#include "solver/transverse/stack.h"
+
+/* What lies further from the border than this over a wave's wavenumber has no part in it. Across a
+ * metal film, that holds until the densities cancel to within exp(-12), or 6e-6. */
+#define SECTION_DEPTH 12.0
+
+/* Further ones are left out. */
+enum { MOST_SLABS = 48 };
+
+/* From the border outwards. Beside a solid there is only its `end`. */
+typedef struct {
+  int count;
+  slab slabs[MOST_SLABS];
+  stack_end end;
+  double clearance; /* the distance to the next border, at most the depth of the section */
+} half_section;
+
+typedef struct {
+  half_section sides[2];
+  double ceiling; /* see wavenumber_ceiling */
+} section;
+
+/* A bound on the wavenumber of the waves that a material can guide unnoticed: infinite for a metal
+ * under Hz or a reactive impedance, and its own wavenumber for a film whose elements are only
+ * `sized_for` a lower one. It is 0 for any other material, since by Rayleigh's quotient a stack of
+ * those holds no wave that is shorter than their own. */
+double wavenumber_ceiling(const material *own, double k, double sized_for);
+
+/* At the parameter s of one of the map's spans, for wavenumbers from `least` on. */
+pal_status section_create(const scene *setting, const diagram *map, const span *along, double s,
+                          double least, section *self, pal_error *error);
+
+/* Whether they have the same waves. */
+bool section_equals(const section *a, const section *b);
+
+/* The largest wavenumber between `least` and `most` of a wave that has little loss at this k, to
+ * within some percent; or 0. */
+double section_slowest_wave(const section *self, cx k, double least, double most);
+
+/* Such a wave has |arg(beta)| under this. One with more loss magnifies what drives it by less than
+ * 1 / this, which is less than a finer solution gains. */
+#define LITTLE_LOSS 0.05
+
+#endif

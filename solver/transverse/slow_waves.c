@@ -1,0 +1,232 @@
+#include "solver/transverse/slow_waves.h"
+
+#include "solver/transverse/section.h"
+
+#include <stdio.h>
+
+/* The elements of the background show a wave up to SLOWER times as short as their own; and those
+ * round any outline show one of LEAST_PHASE radians over half its extent. */
+static const double SLOWER = 1.3, LEAST_PHASE = 6;
+/* A part of a border is split in three until their waves, and their distances from the next
+ * borders, are within this factor. */
+static const double ALIKE = 1.3;
+/* Towards a corner the splitting ends at this share of an element. The waves that crowd into it are
+ * the corner's own singular terms, which its wedges carry. */
+static const double NEAR_CORNER = 0.1;
+/* Sections are taken this share of a part off its middle, where a normal may meet a vertex. */
+static const double OFF_MIDDLE = 0.0137;
+/* A wave of wavenumber beta is driven in proportion to exp(-beta d), where d is the distance over
+ * which the border and the field on it are smooth. It is undriven from this value of beta d: that
+ * leaves under 1e-11 even if a resonance magnifies it by 1e15, which is all that doubles can tune.
+ */
+static const double UNDRIVEN = 60;
+/* A wave counts towards the limit only by what it has over this many times k, so that the size of
+ * the scene in wavelengths is left to the limit on memory. */
+static const double AFFORDABLE_SLOWNESS = 10;
+
+typedef struct {
+  const slow_wave_request *request;
+  pool *memory;
+  slow_wave_list *found;
+  pal_error *error;
+  bool *is_corner; /* of each node */
+  /* For the outline at hand. */
+  double least, most; /* the wavenumbers that are sought */
+  section previous;
+  double previous_wave; /* of that; or negative */
+  double fastest;       /* the least, along the outline, of the slowest wave's wavenumber */
+  double smoothness;    /* the least length of a part; 0 if there is a corner */
+} survey;
+
+/* The k at which a wave has a real beta lie on a curve. If that enters the window, it crosses the
+ * window's edge, where beta is largest. */
+static double slowest_in_window(const survey *self, const section *own) {
+  const box window = self->request->setting->window;
+  const cx corners[] = {window.low, CMPLX(creal(window.high), cimag(window.low)), window.high,
+                        CMPLX(creal(window.low), cimag(window.high))};
+  double slowest = 0;
+  for (int i = 0; i < 4; i++) {
+    const cx side = corners[(i + 1) % 4] - corners[i];
+    for (double gone = 0; gone < cabs(side);) {
+      const cx k = corners[i] + gone * side / cabs(side);
+      slowest = fmax(slowest, section_slowest_wave(own, k, fmax(self->least, slowest), self->most));
+      gone += LITTLE_LOSS * cabs(k);
+    }
+  }
+  return slowest;
+}
+
+typedef struct {
+  double wavenumber, clearances[2];
+} reading;
+
+static pal_status read_section(survey *self, const span *along, double from, double to,
+                               reading *result) {
+  const scene *setting = self->request->setting;
+  section own;
+  const pal_status status =
+      section_create(setting, self->request->map, along, from + (0.5 + OFF_MIDDLE) * (to - from),
+                     self->least, &own, self->error);
+  if (status)
+    return status;
+  if (self->previous_wave < 0 || !section_equals(&own, &self->previous)) {
+    self->previous = own;
+    self->previous_wave =
+        scene_has_window(setting)
+            ? slowest_in_window(self, &own)
+            : section_slowest_wave(&own, setting->problem->k, self->least, self->most);
+  }
+  *result = (reading){self->previous_wave, {own.sides[0].clearance, own.sides[1].clearance}};
+  return PAL_OK;
+}
+
+/* Differences over less than a radian of the wave, or than the gap itself, are no matter. */
+static bool are_alike(const survey *self, const reading thirds[3], double length) {
+  bool alike = true;
+  for (const reading *a = thirds; a < thirds + 3; a++)
+    for (const reading *b = thirds; b < thirds + 3; b++) {
+      alike &= a->wavenumber <= fmax(ALIKE * fmax(b->wavenumber, self->least), 1 / length);
+      for (int side = 0; side < 2; side++)
+        alike &=
+            a->clearances[side] <= ALIKE * b->clearances[side] || length <= b->clearances[side];
+    }
+  return alike;
+}
+
+static bool ends_in_corner(const survey *self, const span *along, double from, double to) {
+  const border *own = self->request->map->borders + along->owner;
+  return (from == 0 && along->arc.from == own->arc.from && self->is_corner[own->ends[0]]) ||
+         (to == 1 && along->arc.to == own->arc.to && self->is_corner[own->ends[1]]);
+}
+
+/* Lists the waves of a part of a span. `middle` is the reading at its middle. */
+static pal_status survey_part(survey *self, const span *along, double from, double to,
+                              reading middle) {
+  pal_status status = PAL_OK;
+  const double width = along->arc.to - along->arc.from,
+               cuts[] = {from, (2 * from + to) / 3, (from + 2 * to) / 3, to};
+  const arc part = {along->arc.curve, along->arc.from + from * width, along->arc.from + to * width};
+  const double length = (to - from) * length_of(along->ends[1] - along->ends[0]),
+               size = sizing_by_features(self->request->sizes, arc_at(&part, 0.5, NULL),
+                                         length / NEAR_CORNER, NULL);
+  reading thirds[3] = {[1] = middle};
+  for (int i = 0; i < 3; i += 2)
+    TRY(read_section(self, along, cuts[i], cuts[i + 1], thirds + i));
+  const bool at_corner = ends_in_corner(self, along, from, to),
+             is_last = at_corner && size >= length / NEAR_CORNER;
+  if (!is_last && (length > size || !are_alike(self, thirds, length))) {
+    for (int i = 0; i < 3; i++)
+      TRY(survey_part(self, along, cuts[i], cuts[i + 1], thirds[i]));
+    goto done;
+  }
+  const double wavenumber =
+      is_last ? middle.wavenumber
+              : fmax(middle.wavenumber, fmax(thirds[0].wavenumber, thirds[2].wavenumber));
+  self->fastest = fmin(self->fastest, wavenumber / ALIKE);
+  self->smoothness = fmin(self->smoothness, at_corner ? 0 : length);
+  slow_wave_list *list = self->found;
+  if (wavenumber == 0)
+    goto done;
+  list->waves =
+      pool_grow(self->memory, list->waves, list->count, &list->capacity, sizeof *list->waves);
+  CHECK_POOL(self->memory, self->error);
+  list->waves[list->count++] = (slow_wave){part, length, wavenumber};
+done:
+  return status;
+}
+
+/* A wave that nothing drives need not be carried, unless its resonances are sought. That must hold
+ * all along the outline, since a wave that is driven where it is long travels to where it is short.
+ * The search is then repeated for the next slowest. */
+static pal_status survey_outline(survey *self, const span *first, const span *end) {
+  pal_status status = PAL_OK;
+  const int count = self->found->count;
+  for (self->most = INFINITY;; self->most = self->fastest) {
+    self->found->count = count;
+    self->previous_wave = -1;
+    self->fastest = self->smoothness = INFINITY;
+    for (const span *s = first; s < end; s++) {
+      reading middle;
+      TRY(check_cancel(self->error));
+      TRY(read_section(self, s, 0, 1, &middle));
+      TRY(survey_part(self, s, 0, 1, middle));
+    }
+    if (scene_has_window(self->request->setting) || self->fastest * self->smoothness < UNDRIVEN)
+      break;
+  }
+done:
+  return status;
+}
+
+/* Keeps the waves from `first` on, which are those of one outline, if they are within the limit. */
+static void apply_limit(slow_wave_list *list, int first, double k) {
+  slow_wave slowest = {0};
+  double phase = 0;
+  for (int i = first; i < list->count; i++) {
+    const slow_wave own = list->waves[i];
+    phase += fmax(0, own.wavenumber - AFFORDABLE_SLOWNESS * k) * own.length;
+    slowest = own.wavenumber > slowest.wavenumber ? own : slowest;
+  }
+  const bool fits = phase <= TWO_PI * MOST_SLOW_WAVELENGTHS;
+  slow_wave *record = fits ? &list->slowest : &list->too_short;
+  *record = slowest.wavenumber > record->wavenumber ? slowest : *record;
+  list->count = fits ? list->count : first;
+}
+
+/* As wavenumber_ceiling, of all its materials. A medium guides a wave unnoticed only by its density
+ * or between its seams. */
+static double scene_ceiling(const scene *setting) {
+  const medium *m = &setting->medium;
+  const double k = setting->problem->k;
+  double ceiling = m->support.count && (m->peak[PART_INVERSE] > 0 || m->seams.count) ? INFINITY : 0;
+  for (int i = 0; i < setting->bodies.count; i++)
+    ceiling = fmax(
+        ceiling, wavenumber_ceiling(setting->bodies.materials + i, k, setting->wavenumbers[i + 1]));
+  return ceiling;
+}
+
+pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_wave_list *found,
+                           pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const diagram *map = request->map;
+  const double k = request->setting->problem->k, ceiling = scene_ceiling(request->setting);
+  survey self = {request, memory, found, error, NEW(&scratch, bool, map->node_count)};
+  *found = (slow_wave_list){0};
+  CHECK_POOL(&scratch, error);
+  for (const corner *at = request->corners; at < request->corners + request->corner_count; at++)
+    self.is_corner[at->node] = !at->is_smooth || at->is_contact;
+  const span *const last = map->spans.spans + map->spans.count;
+  for (const span *first = map->spans.spans, *end = first; first < last; first = end) {
+    const int index = map->borders[first->owner].outline, count = found->count;
+    while (end < last && map->borders[end->owner].outline == index)
+      end++;
+    if (index < 0 || diagram_is_wall(map, index))
+      continue;
+    const cx extent = map->bounds[index].high - map->bounds[index].low;
+    self.least = fmax(SLOWER * k, 2 * LEAST_PHASE / fmax(creal(extent), cimag(extent)));
+    if (self.least < ceiling)
+      TRY(survey_outline(&self, first, end));
+    apply_limit(found, count, k);
+  }
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+const char *slow_wave_title(const scene *setting, const slow_wave *self, char *title) {
+  const cx at = setting->origin + arc_at(&self->arc, 0.5, NULL);
+  snprintf(title, SLOW_WAVE_TITLE,
+           "a slow wave of wavelength %.2g runs along the surface at (%.4g, %.4g)",
+           TWO_PI / self->wavenumber, creal(at), cimag(at));
+  return title;
+}
+
+const char *slow_wave_advice(const scene *setting, const slow_wave_list *list, char *text) {
+  char title[SLOW_WAVE_TITLE];
+  snprintf(text, SLOW_WAVE_ADVICE,
+           "%s, past the limit of %d such wavelengths on one outline: add loss to damp it, widen "
+           "the gap or film, or change the impedance or material",
+           slow_wave_title(setting, &list->too_short, title), MOST_SLOW_WAVELENGTHS);
+  return text;
+}
