@@ -85,7 +85,8 @@ static pal_status examine(pool *memory, const discretisation *of, const cell *ow
                           census *result, bool *is_sure, pal_error *error) {
   pal_status status;
   const int L = own->probes, most = BLOCKS * L;
-  cx *samples = NEW_RAW(memory, cx, (long)NODES * L * L), *found = NEW_RAW(memory, cx, most);
+  cx *samples = NEW_RAW(memory, cx, (long)NODES * L * L);
+  contour_pole *found = NEW_RAW(memory, contour_pole, most);
   pole *lists[] = {NEW(memory, pole, most), NEW(memory, pole, most)};
   bool *taken = NEW(memory, bool, most);
   int counts[2];
@@ -94,8 +95,9 @@ static pal_status examine(pool *memory, const discretisation *of, const cell *ow
   for (int i = 0; i < 2; i++) {
     TRY(contour_poles(samples, L, i ? (int)(FEWER * L) : L, found, counts + i, error));
     for (int j = 0; j < counts[i]; j++) {
-      const cx z = own->center + own->radius * found[j];
-      lists[i][j] = (pole){chart_k(&own->chart, z), z, own->chart};
+      const cx z = own->center + own->radius * found[j].at;
+      lists[i][j] =
+          (pole){chart_k(&own->chart, z), z, own->chart, .sensitivity = found[j].sensitivity};
     }
   }
   *result = (census){.poles = lists[0]};

@@ -9,8 +9,9 @@ enum { MOST_CELLS = 400 };
 typedef struct {
   cx k, z;
   chart chart;
-  double error;   /* of k */
-  bool is_shared; /* it lies under a cut-off, and the sheets on both sides have it */
+  double error;       /* of k */
+  double sensitivity; /* see contour_pole */
+  bool is_shared;     /* it lies under a cut-off, and the sheets on both sides have it */
 } pole;
 
 static inline bool pole_is_in_column(const pole *self) {

@@ -7,6 +7,8 @@
 /* Beside the largest sample, a singular value under the first is round-off, and so is a pole whose
  * residue is under the second. Those of resonances are above 1e-6. */
 static const double NOISE = 1e-14, FAINT = 1e-10;
+/* The most that are taken to coalesce: three double ones, and two to spare. */
+enum { CLUSTER = 8 };
 
 /* Block (i, j) is the moment i + j + shift. */
 static void fill_hankel(const cx *samples, long stride, long size, int shift, cx *H) {
@@ -33,7 +35,45 @@ static double largest_sample(const cx *samples, long stride, long size) {
   return most;
 }
 
-pal_status contour_poles(const cx *samples, int stride, int size, cx *poles, int *count,
+/* The eigenvalues of the reduced moments, with their residues right[j] left[j]^H. */
+typedef struct {
+  int rank;
+  long stride;
+  const cx *values, *left, *right;
+} residues;
+
+/* Adds a residue to `sum`, and returns the norm of that. */
+static double add_residue(const residues *all, int j, cx *sum) {
+  const cx *left = all->left + all->stride * j, *right = all->right + all->stride * j;
+  double square = 0;
+  for (long column = 0; column < all->rank; column++)
+    for (long row = 0; row < all->rank; row++)
+      square += norm2(sum[row + all->rank * column] += right[row] * conj(left[column]));
+  return sqrt(square);
+}
+
+/* Coalescing poles have large residues that cancel, and are sensitive in the same proportion. So
+ * this is a pole's residue over the least sum of it with its nearest neighbours'. */
+static double sensitivity(const residues *all, int j, cx *sum) {
+  CLEAR(sum, all->rank * all->rank);
+  const double own = add_residue(all, j, sum);
+  double least = own;
+  int taken[CLUSTER] = {j};
+  for (int count = 1; count < imin(CLUSTER, all->rank); count++) {
+    double nearest = INFINITY;
+    for (int i = 0; i < all->rank; i++) {
+      bool is_free = true;
+      for (int t = 0; t < count; t++)
+        is_free &= taken[t] != i;
+      if (is_free && norm2(all->values[i] - all->values[j]) < nearest)
+        nearest = norm2(all->values[i] - all->values[j]), taken[count] = i;
+    }
+    least = fmin(least, add_residue(all, taken[count], sum));
+  }
+  return fmin(own / least, 1 / NOISE);
+}
+
+pal_status contour_poles(const cx *samples, int stride, int size, contour_pole *poles, int *count,
                          pal_error *error) {
   pal_status status;
   pool memory = {0};
@@ -62,15 +102,21 @@ pal_status contour_poles(const cx *samples, int stride, int size, cx *poles, int
   if (LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'V', 'V', rank, H, n, values, U, n, V, n, work, room,
                          real_work))
     TRY(FAIL(error, PAL_FAILED, "LAPACK could not find the eigenvalues of the moments"));
+  for (int j = 0; j < rank; j++) { /* scales each left eigenvector to make its residue */
+    cx overlap = 0;
+    for (int i = 0; i < rank; i++)
+      overlap += conj(U[i + n * j]) * V[i + n * j];
+    for (int i = 0; i < rank; i++)
+      U[i + n * j] *= sizes[i] / conj(overlap);
+  }
+  const residues all = {rank, n, values, U, V};
   for (int j = 0; j < rank; j++) {
     double residue = 0;
-    cx overlap = 0;
-    for (int i = 0; i < rank; i++) {
-      residue += norm2(U[i + n * j] * sizes[i]);
-      overlap += conj(U[i + n * j]) * V[i + n * j];
-    }
-    if (sqrt(residue) > FAINT * scale * cabs(overlap))
-      poles[(*count)++] = values[j];
+    for (int i = 0; i < rank; i++)
+      residue += norm2(U[i + n * j]);
+    if (!(sqrt(residue) <= FAINT * scale))
+      poles[(*count)++] =
+          (contour_pole){values[j], norm2(values[j]) < 1 ? sensitivity(&all, j, work) : 1};
   }
 done:
   pool_free(&memory);

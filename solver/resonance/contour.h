@@ -15,9 +15,16 @@ static inline cx contour_node(int index) {
   return cis(TWO_PI * (index + 0.5) / NODES);
 }
 
+typedef struct {
+  cx at;
+  /* How much more than a lone pole it moves when the function is perturbed. This grows without
+   * bound towards an exceptional point, where two poles and their modes coalesce. */
+  double sensitivity;
+} contour_pole;
+
 /* samples[node] is a matrix of `stride` columns, of which the first `size` rows and columns are
  * used. Gives at most BLOCKS size poles, with some that lie outside the disk. */
-pal_status contour_poles(const cx *samples, int stride, int size, cx *poles, int *count,
+pal_status contour_poles(const cx *samples, int stride, int size, contour_pole *poles, int *count,
                          pal_error *error);
 
 #endif

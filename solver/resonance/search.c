@@ -11,6 +11,8 @@ static const double NOISE_SHARE = 0.1, MOST_NOISE = 1e-7;
 static const double MARGIN = 3;
 /* What two solutions share: the rounding of k, and of the outlines. */
 static const double ROUNDING = 3e-14;
+/* A pole with a larger sensitivity is blamed on an exceptional point. */
+static const double COALESCING = 1e3;
 /* Complex matrices, and the probes, take about this many times the memory of a real solve. */
 static const double MORE_MEMORY = 2;
 /* A medium is meshed for the full tolerance, lest a faint feature be missed. Its elements start at
@@ -24,9 +26,10 @@ typedef struct {
   const scene *world;
   const pal_window *window;
   resonance_search *result;
-  double worst;    /* relative error */
-  cx where;        /* of that */
-  const char *why; /* the count is in doubt there; or NULL */
+  double worst;       /* relative error */
+  cx where;           /* of that */
+  double sensitivity; /* likewise */
+  const char *why;    /* the count is in doubt there; or NULL */
 } verdict;
 
 /* How far inside the window k lies. No resonance lies above the real axis, but for its error. */
@@ -71,7 +74,8 @@ static void judge(verdict *self, const census *coarse, const census *fine, bool 
       taken[before - coarse->poles] = false;
     if (depth < 0 && apart > MARGIN * result->tolerance * size)
       continue;
-    own.error += fmin(apart, size) + shared_error(self->world, &result->plan, own.k);
+    own.error +=
+        fmin(apart, size) + own.sensitivity * shared_error(self->world, &result->plan, own.k);
     if (fabs(depth) <= own.error && own.error <= result->tolerance * size)
       doubt(self, own.k, "one lies on the window's edge, to within its error; move the edge");
     if (own.chart.cut_off > 0 && !own.is_shared &&
@@ -81,7 +85,8 @@ static void judge(verdict *self, const census *coarse, const census *fine, bool 
     if (depth < 0 || cimag(own.k) > own.error || !(own.is_shared || pole_is_in_column(&own)))
       continue;
     if (own.error / size > self->worst)
-      self->worst = own.error / size, self->where = self->why ? self->where : own.k;
+      self->worst = own.error / size, self->sensitivity = own.sensitivity,
+      self->where = self->why ? self->where : own.k;
     own.k = cimag(own.k) > -at->error - ROUNDING * size ? creal(own.k) : own.k;
     result->poles[result->count++] = own;
   }
@@ -99,6 +104,13 @@ static pal_status conclude(const verdict *self, pal_error *error) {
                 cimag(self->where), self->why);
   if (self->worst <= result->tolerance)
     return PAL_OK;
+  if (self->sensitivity > COALESCING)
+    return FAIL(
+        error, PAL_INACCURATE,
+        "the error estimate %.1g of the resonance at k = %.10g%+.4gi is above the tolerance "
+        "%g: it nearly coalesces with another, at an exceptional point, which magnifies "
+        "round-off %.0e times; move a parameter away from that, or ask for less",
+        self->worst, creal(self->where), cimag(self->where), result->tolerance, self->sensitivity);
   return FAIL(
       error, PAL_INACCURATE,
       "the error estimate %.1g of the resonance at k = %.10g%+.4gi is above the tolerance %g%s: "
