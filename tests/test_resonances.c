@@ -247,8 +247,7 @@ static const struct {
            {"resonances.variable=frequency", "needs wave.speed"},
            {"'medium.n=1+k*exp(-9*r^2)'", "depends on k"},
            {"obstacle.boundary=impedance --set obstacle.impedance=1/k", "depends on k"},
-           {"obstacle.boundary=impedance --set obstacle.impedance=-1e3i", "a surface carries"},
-           {"wave.polarisation=Hz --set 'medium.n=r < 1.2 ? -3 + 0.1i : 1'", "is a metal"},
+           {"obstacle.boundary=impedance --set obstacle.impedance=-1e3i", "a slow wave of wavelength"},
            {"grating.period=3 --set wave.angle=0:0.1:0.2", "one angle"}};
 
 START_TEST(a_bad_window_is_refused) {

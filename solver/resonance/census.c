@@ -16,6 +16,13 @@ enum { SPARE_PROBES = 16, MOST_PROBES = 256, MOST_SPLITS = 6 };
 static const double FEWER = 0.75;
 /* A cell also lists the poles within so many times the noise of its edge. */
 static const double OVERLAP = 4;
+/* The band is this share of |k| wide, which is some hundred times the error of the coarsest mesh
+ * that is ever planned; but at most this share of a cell. */
+static const double BAND = 2e-3, BAND_OF_CELL = 0.1;
+/* A pole in the band counts if fewer probes place it to this share of its distance from the wanted
+ * area. */
+static const double CONFIRMED = 0.3;
+enum { MOST_SPLIT_CELLS = 4 * MOST_CELLS };
 
 const pole *pole_take(const pole *poles, int count, bool *taken, cx k) {
   int best = -1;
@@ -39,10 +46,25 @@ static double pole_density(const discretisation *of) {
   return (sum + k * k * of->world->medium.mass[PART_N]) / (TWO_PI * k);
 }
 
-bool census_cells(const discretisation *of, box area, cell_list *cells) {
-  const double density = pole_density(of), reach = fmax(of->plan->ends[1], -of->plan->ends[0]);
-  if (!cells_cover(&of->cuts, (cell){area}, fmin(MOST_GROWTH / reach, MOST_NEAR / (NEAR * density)),
-                   MOST_CELLS, cells))
+/* A band stops halfway to a cut-off, beyond which lies another sheet. */
+static box with_band(const branches *cuts, box wanted, double band) {
+  const double from = creal(wanted.low), to = creal(wanted.high);
+  return (box){
+      CMPLX(fmax(from * (1 - band), (from + branch_next(cuts, from, false)) / 2),
+            cimag(wanted.low) - band * to),
+      CMPLX(fmin(to * (1 + band), (to + branch_next(cuts, to, true)) / 2), cimag(wanted.high))};
+}
+
+bool census_cells(const discretisation *of, search_area *area) {
+  const double density = pole_density(of), reach = fmax(of->plan->ends[1], -of->plan->ends[0]),
+               size = fmin(MOST_GROWTH / reach, MOST_NEAR / (NEAR * density));
+  cell_list *cells = &area->cells;
+  area->band = fmin(BAND, BAND_OF_CELL * size / creal(area->wanted.high));
+  if (!cells_cover(&of->cuts, (cell){area->wanted}, size, MOST_CELLS, cells))
+    return false;
+  cells->count = 0; /* the limit is on the wanted area alone */
+  if (!cells_cover(&of->cuts, (cell){with_band(&of->cuts, area->wanted, area->band)}, size,
+                   MOST_SPLIT_CELLS, cells))
     return false;
   for (cell *c = cells->cells; c < cells->cells + cells->count; c++) {
     const double share = cabs(c->area.high) / of->world->problem->k;
@@ -81,8 +103,8 @@ static bool holds(const cell *own, const pole *at, double noise) {
 }
 
 /* Fills in the cell's poles, and whether they are sure. */
-static pal_status examine(pool *memory, const discretisation *of, const cell *own, double noise,
-                          census *result, bool *is_sure, pal_error *error) {
+static pal_status examine(pool *memory, const discretisation *of, const cell *own, box wanted,
+                          double noise, census *result, bool *is_sure, pal_error *error) {
   pal_status status;
   const int L = own->probes, most = BLOCKS * L;
   cx *samples = NEW_RAW(memory, cx, (long)NODES * L * L);
@@ -107,11 +129,14 @@ static pal_status examine(pool *memory, const discretisation *of, const cell *ow
       continue;
     const pole *again = pole_take(lists[1], counts[1], taken, at->k);
     at->error = again ? cabs(again->k - at->k) : INFINITY;
-    *is_sure &= at->error <= noise * cabs(at->k);
-    result->poles[result->count++] = *at;
+    const double outside = box_distance(wanted, box_about(at->k, 0));
+    *is_sure &= at->error <= noise * cabs(at->k) || outside > 0;
+    if (outside == 0 || at->error <= fmax(noise * cabs(at->k), CONFIRMED * outside))
+      result->poles[result->count++] = *at;
   }
   for (int j = 0; j < counts[1]; j++)
-    *is_sure &= taken[j] || !holds(own, lists[1] + j, 0);
+    *is_sure &= taken[j] || !holds(own, lists[1] + j, 0) ||
+                box_distance(wanted, box_about(lists[1][j].k, 0)) > 0;
 done:
   return status;
 }
@@ -144,7 +169,7 @@ static bool split(const discretisation *of, int index, cell_list *cells) {
   model.probes = imin(MOST_PROBES, model.probes + model.probes / 2);
   if (model.splits++ == MOST_SPLITS ||
       !cells_cover(&of->cuts, model, smaller * cabs(model.area.high - model.area.low),
-                   2 * MOST_CELLS, cells)) {
+                   MOST_SPLIT_CELLS, cells)) {
     cells->count = count;
     return false;
   }
@@ -152,11 +177,12 @@ static bool split(const discretisation *of, int index, cell_list *cells) {
   return true;
 }
 
-pal_status census_take(pool *memory, const discretisation *of, double noise, cell_list *cells,
+pal_status census_take(pool *memory, const discretisation *of, double noise, search_area *area,
                        census *self, pal_error *error) {
   pal_status status = PAL_OK;
   pool scratch = {0};
   const pal_problem *problem = of->world->problem;
+  cell_list *cells = &area->cells;
   *self = (census){.doubt = NAN};
   for (int i = 0; i < cells->count;) {
     census part;
@@ -167,7 +193,7 @@ pal_status census_take(pool *memory, const discretisation *of, double noise, cel
     if (problem->progress)
       problem->progress(message, problem->progress_context);
     pool_free(&scratch);
-    TRY(examine(&scratch, of, cells->cells + i, noise, &part, &is_sure, error));
+    TRY(examine(&scratch, of, cells->cells + i, area->wanted, noise, &part, &is_sure, error));
     const bool goes_on = !is_sure && !is_finite(self->doubt) && split(of, i, cells);
     CHECK_POOL(cells->memory, error);
     if (goes_on)

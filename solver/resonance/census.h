@@ -24,11 +24,19 @@ typedef struct {
   cx doubt; /* where the count could not be settled; or NaN */
 } census;
 
-/* The first cells. False if they are too many, or memory runs out. */
-bool census_cells(const discretisation *of, box area, cell_list *cells);
+/* Where poles are sought. Those in the band round `wanted` need not be sure: they only show whether
+ * one might move into it. */
+typedef struct {
+  box wanted;
+  double band; /* its width, over |k| */
+  cell_list cells;
+} search_area;
 
-/* Splits the cells that need it. Each pole's error is at most `noise` times |k|. */
-pal_status census_take(pool *memory, const discretisation *of, double noise, cell_list *cells,
+/* Fills in the band, and the first cells. False if they are too many, or memory runs out. */
+bool census_cells(const discretisation *of, search_area *area);
+
+/* Splits the cells that need it. Each wanted pole's error is at most `noise` times |k|. */
+pal_status census_take(pool *memory, const discretisation *of, double noise, search_area *area,
                        census *self, pal_error *error);
 
 /* The nearest of the poles that is not yet `taken`, which it then is; or NULL. */

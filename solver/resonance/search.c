@@ -1,5 +1,6 @@
 /* Each census has elements two degrees higher than the last, until two of them list the same
- * resonances to the tolerance. The finer is returned. */
+ * resonances to the tolerance, and no pole round the window could still move into it. The finer is
+ * returned. */
 #include "solver/resonance/search.h"
 
 #include <stdio.h>
@@ -22,9 +23,12 @@ enum { LEAST_DEGREE = 7 };
 /* So many rounds that do not halve the largest difference end the search. */
 enum { PATIENCE = 2 };
 
+static const char ON_EDGE[] = "one lies on the window's edge, to within its error; move the edge";
+
 typedef struct {
   const scene *world;
   const pal_window *window;
+  double band; /* see search_area */
   resonance_search *result;
   double worst;       /* relative error */
   cx where;           /* of that */
@@ -59,6 +63,31 @@ static int by_real_part(const void *first, const void *second) {
   return (a > b) - (a < b);
 }
 
+static void record_error(verdict *self, const pole *own) {
+  if (!(own->error / cabs(own->k) > self->worst))
+    return;
+  self->worst = own->error / cabs(own->k);
+  self->sensitivity = own->sensitivity;
+  self->where = self->why ? self->where : own->k;
+}
+
+/* The evidence that the list lacks none, even if it is empty: a pole near the window must lie
+ * further outside than its error. One at the band's far edge may have no coarser twin. */
+static void judge_outsider(verdict *self, const census *coarse, pole own) {
+  const double outside = -depth_in(self->window, own.k), size = cabs(own.k),
+               half_band = self->band * size / 2;
+  double moved = half_band + MARGIN * self->result->tolerance * size;
+  if (outside > moved)
+    return;
+  for (int i = 0; i < coarse->count; i++)
+    moved = fmin(moved, cabs(coarse->poles[i].k - own.k));
+  own.error += moved + own.sensitivity * shared_error(self->world, &self->result->plan, own.k);
+  if (outside > own.error)
+    return;
+  doubt(self, own.k, ON_EDGE);
+  record_error(self, &own);
+}
+
 /* Lists the finer census's poles in the window. `taken` starts as zeros. */
 static void judge(verdict *self, const census *coarse, const census *fine, bool *taken) {
   resonance_search *result = self->result;
@@ -72,27 +101,32 @@ static void judge(verdict *self, const census *coarse, const census *fine, bool 
     const double apart = before ? cabs(before->k - own.k) : INFINITY;
     if (before && apart > MARGIN * result->tolerance * size) /* it may be another's */
       taken[before - coarse->poles] = false;
-    if (depth < 0 && apart > MARGIN * result->tolerance * size)
+    if (depth < 0) {
+      judge_outsider(self, coarse, own);
       continue;
+    }
     own.error +=
         fmin(apart, size) + own.sensitivity * shared_error(self->world, &result->plan, own.k);
-    if (fabs(depth) <= own.error && own.error <= result->tolerance * size)
-      doubt(self, own.k, "one lies on the window's edge, to within its error; move the edge");
+    if (depth <= own.error && own.error <= result->tolerance * size)
+      doubt(self, own.k, ON_EDGE);
     if (own.chart.cut_off > 0 && !own.is_shared &&
         fabs(creal(own.k) - own.chart.cut_off) <= 2 * apart + at->error && apart < size)
       doubt(self, own.k,
             "one lies under a cut-off, to within its error; leave that out of the window");
-    if (depth < 0 || cimag(own.k) > own.error || !(own.is_shared || pole_is_in_column(&own)))
+    if (cimag(own.k) > own.error || !(own.is_shared || pole_is_in_column(&own)))
       continue;
-    if (own.error / size > self->worst)
-      self->worst = own.error / size, self->sensitivity = own.sensitivity,
-      self->where = self->why ? self->where : own.k;
+    record_error(self, &own);
     own.k = cimag(own.k) > -at->error - ROUNDING * size ? creal(own.k) : own.k;
     result->poles[result->count++] = own;
   }
   for (int i = 0; i < coarse->count && self->worst <= result->tolerance; i++)
     if (!taken[i] && depth_in(self->window, coarse->poles[i].k) > 0)
       doubt(self, coarse->poles[i].k, "two meshes disagree on one; lower the damping");
+  const cx deepest = CMPLX(self->window->to, -self->window->damping);
+  if (shared_error(self->world, &result->plan, deepest) >
+      (self->band / 2 + MARGIN * result->tolerance) * cabs(deepest))
+    doubt(self, deepest,
+          "the mesh does not follow the medium; state its jumps in a formula, or as obstacles");
   qsort(result->poles, (size_t)result->count, sizeof *result->poles, by_real_part);
 }
 
@@ -132,7 +166,7 @@ static bool has_room(const scene *world, const plan *chosen, resolution wanted) 
 }
 
 static pal_status lay_out(const scene *world, const pal_window *window, resonance_search *self,
-                          cell_list *cells, pal_error *error) {
+                          search_area *area, pal_error *error) {
   pal_status status;
   wave none = {PAL_NO_WAVE};
   TRY(plan_create(world, &(wave_list){1, &none, &(bool){false}, &none}, &self->plan, error));
@@ -147,10 +181,11 @@ static pal_status lay_out(const scene *world, const pal_window *window, resonanc
   }
   self->finest = (discretisation){world, &self->plan, {scene_channel(world), sin(window->angle)}};
   const double margin = MARGIN * self->tolerance * world->problem->k;
-  const box area = {CMPLX(fmax(window->from - margin, window->from / 2), -window->damping - margin),
-                    CMPLX(window->to + margin, margin)};
-  if (!census_cells(&self->finest, area, cells))
-    TRY(cells->memory->failed
+  area->wanted =
+      (box){CMPLX(fmax(window->from - margin, window->from / 2), -window->damping - margin),
+            CMPLX(window->to + margin, margin)};
+  if (!census_cells(&self->finest, area))
+    TRY(area->cells.memory->failed
             ? NO_MEMORY(error)
             : REFUSE(error, "resonances.to",
                      "the window is too large: it needs more than the limit of %d contours; "
@@ -164,12 +199,12 @@ pal_status search_window(const scene *world, const pal_window *window, double to
                          resonance_search *self, pal_error *error) {
   pal_status status;
   pool *memory = &self->memory;
-  cell_list cells = {memory};
+  search_area area = {.cells = {memory}};
   census coarse = {0}, fine;
   verdict last = {0};
   double best = INFINITY;
   self->tolerance = tolerance;
-  TRY(lay_out(world, window, self, &cells, error));
+  TRY(lay_out(world, window, self, &area, error));
   for (int round = 0, stalls = 0; stalls < PATIENCE; round++, coarse = fine) {
     const resolution wanted =
         resolution_raised(memory, &self->plan, self->plan.first, STEP * round);
@@ -179,14 +214,14 @@ pal_status search_window(const scene *world, const pal_window *window, double to
       break;
     TRY(plan_spaces(memory, &self->plan, wanted, &spaces, error));
     self->finest.spaces = spaces;
-    TRY(census_take(memory, &self->finest, fmin(MOST_NOISE, NOISE_SHARE * tolerance), &cells, &fine,
+    TRY(census_take(memory, &self->finest, fmin(MOST_NOISE, NOISE_SHARE * tolerance), &area, &fine,
                     error));
     bool *taken = NEW(memory, bool, coarse.count);
     self->poles = NEW(memory, pole, fine.count);
     CHECK_POOL(memory, error);
     if (!round)
       continue;
-    last = (verdict){world, window, self};
+    last = (verdict){world, window, area.band, self};
     judge(&last, &coarse, &fine, taken);
     if ((last.worst <= tolerance && !last.why) || is_finite(fine.doubt))
       break;
