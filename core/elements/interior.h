@@ -113,6 +113,13 @@ static inline bool element_is_loaded(const interior_element *self) {
   return self->n != 1 || self->ripple || self->contrast || self->source;
 }
 
+/* Raises the diagonal of its part of the whole form by a share of `scale`. A metal's beta is
+ * negative under Hz, and its raise must not cancel that of its neighbours. */
+static inline void element_stiffen(const interior_element *self, double share,
+                                   const double *scale) {
+  condensed_raise(&self->own, copysign(share, creal(self->block.factor)), scale);
+}
+
 /* Matrices (matrices.c). */
 
 /* Makes those that are lacking; and what it can of those of `lesser`, unless that is NULL. */

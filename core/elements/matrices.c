@@ -199,9 +199,9 @@ static pal_status condense_element(interior *self, interior *lesser, double leew
     status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
   }
   if (!status)
-    condensed_raise(&e->own, self->equation.stiffening, room->scale + e->own.hidden);
+    element_stiffen(e, self->equation.stiffening, room->scale + e->own.hidden);
   if (!status && both.lesser)
-    condensed_raise(&both.lesser->own, raise, room->scale + e->own.hidden);
+    element_stiffen(both.lesser, raise, room->scale + e->own.hidden);
   return status;
 }
 

@@ -111,7 +111,7 @@ static bool condense_sum(const kept_form *self, cx s, double stiffening, interio
     scale[i] = self->diagonals[STIFFNESS][i] + modulus * self->diagonals[MASS][i];
   if (!scale || condense_pencil(&e->own, &self->pencil, s, scale, &stable, NULL) || !stable)
     return false;
-  condensed_raise(&e->own, stiffening, scale);
+  element_stiffen(e, stiffening, scale);
   return true;
 }
 
