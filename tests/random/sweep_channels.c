@@ -119,9 +119,9 @@ sweep_result run_bodies(uint64_t *state, ref_setting setting, bool is_spectrum, 
   channel_sketch *base = &self.trial.base;
   sketch *scene = &base->scene;
   answer found;
-  do
+  do /* a spectrum needs a reference at each point, which is quick only for one body */
     trial_draw(state, setting, &self.trial);
-  while (is_spectrum && self.trial.how >= CUT);
+  while (is_spectrum && (self.trial.how >= CUT || scene->count > 1));
   base->is_spectrum = is_spectrum;
   trial_light(state, top_kR, &self.trial);
   const bool restated = self.trial.how >= CUT;
