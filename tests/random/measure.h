@@ -121,7 +121,7 @@ void measure_by_two(const probe_list *probes, const answer *found, const answer 
 void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
                     const probe_list *probes, const answer *found, sweep_result *result);
 
-/* The same, with the series in another unit of length as the second method, which is quicker. */
+/* The same, with the series in other units of length as the second method, which is quicker. */
 void measure_series(const ref_problem *wave, const ref_shell *shells, int count,
                     const probe_list *probes, const answer *found, sweep_result *result);
 

@@ -36,8 +36,10 @@ static void far_by_reciprocity(const ref_problem *wave, const ref_profile *profi
 }
 
 /* In another unit of length the series has other round-off. */
-static void sum_rescaled(ref_problem wave, const onion *circles, probe_list probes, answer *exact) {
-  const double unit = 0.7;
+static const double UNITS[] = {0.7, 1.3, 0.9, 1.1};
+
+static void sum_rescaled(ref_problem wave, const onion *circles, double unit, probe_list probes,
+                         answer *exact) {
   ref_shell shells[MOST_SHELLS];
   wave.k /= unit;
   wave.source *= unit;
@@ -54,12 +56,23 @@ void measure_series(const ref_problem *wave, const ref_shell *shells, int count,
                     const probe_list *probes, const answer *found, sweep_result *result) {
   answer exact = {0}, second = {0};
   read_series(ref_shells(wave, shells, count), probes, &exact);
-  sum_rescaled(*wave, &(onion){shells, count}, *probes, &second);
+  sum_rescaled(*wave, &(onion){shells, count}, UNITS[0], *probes, &second);
   measure_by_two(probes, found, &exact, &second, result);
+  /* Where round-off could decide the verdict, one sample of it is too few. */
+  for (int i = 1; i < COUNT(UNITS) && !(result->error < result->estimate); i++) {
+    sum_rescaled(*wave, &(onion){shells, count}, UNITS[i], *probes, &second);
+    result->reference_error = worse(result->reference_error, answer_error(probes, &second, &exact));
+  }
 }
 
 void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
                     const probe_list *probes, const answer *found, sweep_result *result) {
+  const double outermost = shells[count - 1].radius,
+               distance = wave->from_point ? cabs(wave->source) : INFINITY;
+  if (distance > outermost && distance < NEAR_SOURCE * outermost) {
+    measure_series(wave, shells, count, probes, found, result);
+    return;
+  }
   const onion circles = {shells, count};
   double ends[MOST_SHELLS], core = 0;
   for (int i = 0; i < count; i++) {
@@ -70,10 +83,9 @@ void measure_shells(const ref_problem *wave, const ref_shell *shells, int count,
   const ref_profile profile = {{count, ends}, material_at, &circles};
   answer exact = {0}, second = {0};
   read_series(ref_shells(wave, shells, count), probes, &exact);
-  const double outermost = shells[count - 1].radius, distance = cabs(wave->source);
-  if (wave->from_point && distance < NEAR_SOURCE * outermost) {
-    sum_rescaled(*wave, &circles, *probes, &second);
-    if (distance > core && distance < outermost)
+  if (distance < outermost) {
+    sum_rescaled(*wave, &circles, UNITS[0], *probes, &second);
+    if (distance > core)
       far_by_reciprocity(wave, &profile, second.far);
   } else {
     read_profile(wave, &profile, 1, probes, &second);
