@@ -47,6 +47,10 @@ static const struct {
                     {sweep_resonances, 46}, /* a lossy disk, half buried */
                     {sweep_callbacks, 4},   /* a faint coat with jumps */
                     {sweep_callbacks, 7},   /* a source with a speck at its edge */
+                    {sweep_slow_waves, 7},  /* a gap between metals, at the order 136 */
+                    {sweep_slow_waves, 15}, /* a lined gap, whose wall is a medium */
+                    {sweep_slow_modes, 2},  /* a reactive core in a light coat */
+                    {sweep_spectra, 474},   /* a lined gap's slow wave */
                     {sweep_spectra, 16},    /* a wire of Drude metal */
                     {sweep_spectra, 20},    /* a peak */
                     {sweep_spectra, 36},    /* dispersive slabs in a duct */
