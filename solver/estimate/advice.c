@@ -95,7 +95,7 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
                        : "the highest degree has been reached near",
         creal(at), cimag(at), at_corner >= 0 ? "round it" : "smooth what is there");
   } else if (self->plan.slow.count) {
-    SAY("%s, and its sharp resonances magnify round-off: add loss, or move k",
+    SAY("%s, and magnifies every error: add loss, move k, or widen any gap or film there",
         slow_wave_title(setting, &self->plan.slow.slowest, (char[SLOW_WAVE_TITLE]){0}));
   } else {
     SAY("the error has stopped falling, through round-off or a sharp resonance: add loss, or move "

@@ -106,7 +106,7 @@ typedef struct {
 static inline equation level_equation(const refiner *self, const level *own) {
   equation result = self->setting->equation;
   result.k *= own == self->coarse ? 1 - self->nudge : 1;
-  result.stiffening = own == self->coarse ? STIFFENING : 0;
+  result.stiffening = own == self->coarse ? STIFFENING + self->plan.slow.rounding : 0;
   return result;
 }
 

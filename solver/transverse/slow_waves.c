@@ -23,6 +23,8 @@ static const double UNDRIVEN = 60;
 /* A wave counts towards the limit only by what it has over this many times k, so that the size of
  * the scene in wavelengths is left to the limit on memory. */
 static const double AFFORDABLE_SLOWNESS = 10;
+/* Rounding misplaces a border, in the mean along it, by up to this share of the scene's radius. */
+static const double MISPLACED = 6e-17;
 
 typedef struct {
   const slow_wave_request *request;
@@ -58,7 +60,19 @@ static double slowest_in_window(const survey *self, const section *own) {
 
 typedef struct {
   double wavenumber, clearances[2];
+  double sensitivity; /* see width_sensitivity */
 } reading;
+
+/* The relative change of stiffness that moves the wave as far as a unit error in the width d of the
+ * slab beside the border. That error moves beta by beta / d, until the slab's faces part at
+ * beta d = 1. In a gap the field is level, so that the stiffness across it counts 1 / (beta d)^2
+ * times; in a metal film the field changes sign. */
+static double width_sensitivity(const section *own, double wavenumber) {
+  const half_section *side = own->sides + (own->sides[1].clearance < own->sides[0].clearance);
+  const double across = wavenumber * side->clearance;
+  const bool is_metal = side->count && creal(side->slabs->density) < 0;
+  return wavenumber > 0 ? (is_metal ? 1 : across * across) * exp(-across) / side->clearance : 0;
+}
 
 static pal_status read_section(survey *self, const span *along, double from, double to,
                                reading *result) {
@@ -76,7 +90,9 @@ static pal_status read_section(survey *self, const span *along, double from, dou
             ? slowest_in_window(self, &own)
             : section_slowest_wave(&own, setting->problem->k, self->least, self->most);
   }
-  *result = (reading){self->previous_wave, {own.sides[0].clearance, own.sides[1].clearance}};
+  *result = (reading){self->previous_wave,
+                      {own.sides[0].clearance, own.sides[1].clearance},
+                      width_sensitivity(&own, self->previous_wave)};
   return PAL_OK;
 }
 
@@ -131,6 +147,8 @@ static pal_status survey_part(survey *self, const span *along, double from, doub
       pool_grow(self->memory, list->waves, list->count, &list->capacity, sizeof *list->waves);
   CHECK_POOL(self->memory, self->error);
   list->waves[list->count++] = (slow_wave){part, length, wavenumber};
+  list->rounding =
+      fmax(list->rounding, MISPLACED * self->request->setting->radius * middle.sensitivity);
 done:
   return status;
 }

@@ -22,6 +22,9 @@ typedef struct {
   slow_wave *waves;
   slow_wave slowest;   /* of those; with the wavenumber 0 if there are none */
   slow_wave too_short; /* likewise, of those that are left out for being past the limit */
+  /* The relative change of the elements' stiffness that moves a wave as far as the rounding of a
+   * gap's or a film's width can. */
+  double rounding;
 } slow_wave_list;
 
 /* A map of the scene, with its corners, and the sizes that its other features ask for. */
