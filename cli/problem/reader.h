@@ -4,7 +4,7 @@
 #ifndef CLI_READER_H
 #define CLI_READER_H
 
-#include "support/digest.h"
+#include "core/base/digest.h"
 #include "support/settings.h"
 #include "support/values.h"
 

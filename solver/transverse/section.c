@@ -1,5 +1,7 @@
 #include "solver/transverse/section.h"
 
+#include "core/base/digest.h"
+
 /* Elements that are sized for one wavenumber show a wave with up to this many times that. */
 static const double HIDDEN_FILM = 1.3;
 /* A medium is taken in so many steps between two borders, each this many times as deep as the last.
@@ -164,20 +166,15 @@ pal_status section_create(const scene *setting, const diagram *map, const span *
   return status;
 }
 
-bool section_equals(const section *a, const section *b) {
-  const double same = 1e-6; /* of a thickness */
-  bool equal = a->ceiling == b->ceiling;
-  for (const half_section *p = a->sides, *q = b->sides; p < a->sides + 2 && equal; p++, q++) {
-    equal = p->count == q->count && p->end.boundary == q->end.boundary &&
-            p->end.impedance == q->end.impedance;
-    for (const slab *u = p->slabs, *v = q->slabs; equal && u < p->slabs + p->count; u++, v++)
-      equal = u->n == v->n && u->density == v->density &&
-              fabs(u->thickness - v->thickness) <= same * u->thickness;
-  }
-  return equal;
-}
-
 /* Its waves. */
+
+/* With 5 bits of its thickness, which moves a wave by under ACCURACY. */
+static slab rounded(slab own) {
+  int exponent;
+  const double mantissa = frexp(own.thickness, &exponent);
+  own.thickness = ldexp(round(ldexp(mantissa, 5)), exponent - 5);
+  return own;
+}
 
 /* Copies the slabs that begin within the depth of a wave, to `slabs` in steps of `stride`. The last
  * of them stands for all that lies beyond: as a half-space if the wave decays in it, and otherwise
@@ -188,7 +185,7 @@ static int near_slabs(const half_section *side, cx k, double wavenumber, slab *s
   double depth = 0;
   int count = 0;
   for (; count < side->count && depth < reach; depth += side->slabs[count++].thickness)
-    slabs[count * stride] = side->slabs[count];
+    slabs[count * stride] = rounded(side->slabs[count]);
   *end = side->end;
   if (depth < reach && end->boundary != PAL_PENETRABLE)
     return count;
@@ -207,7 +204,25 @@ static double largest_wavenumber(const stack *own, cx k) {
                         BAND * fmax(cabs(own->ends[0].impedance), cabs(own->ends[1].impedance)));
 }
 
-double section_slowest_wave(const section *self, cx k, double least, double most) {
+static double slowest_in_band(const stack *own, cx k, double low, double high,
+                              searched_band *cache) {
+  const stack_end *ends = own->ends;
+  const cx rest[] = {
+      k, low, high, ends[0].boundary, ends[0].impedance, ends[1].boundary, ends[1].impedance};
+  const uint64_t key = digest_add(digest_add(DIGEST_START, rest, sizeof rest), own->slabs,
+                                  sizeof *own->slabs * (size_t)own->count),
+                 place = (key >> 32) % REMEMBERED_BANDS;
+  if (cache[place].key != key) {
+    const box band = {CMPLX(log(low), -LITTLE_LOSS), CMPLX(log(high), LITTLE_LOSS)};
+    cx beta;
+    cache[place].key = key;
+    cache[place].wavenumber = stack_modes(own, k, band, ACCURACY, 1, &beta) ? cabs(beta) : 0;
+  }
+  return cache[place].wavenumber;
+}
+
+double section_slowest_wave(const section *self, cx k, double least, double most,
+                            searched_band cache[REMEMBERED_BANDS]) {
   double slowest = 0;
   most = fmin(most, OVERLAP * self->ceiling);
   for (double low = least, high; low < most; low = high) {
@@ -223,11 +238,7 @@ double section_slowest_wave(const section *self, cx k, double least, double most
       high = most = fmin(most, fmax(BAND * low, largest_wavenumber(&near, k)));
     else
       high = BAND * low;
-    const box band = {CMPLX(log(low), -LITTLE_LOSS),
-                      CMPLX(log(fmin(most, OVERLAP * high)), LITTLE_LOSS)};
-    cx beta;
-    if (stack_modes(&near, k, band, ACCURACY, 1, &beta))
-      slowest = cabs(beta);
+    slowest = fmax(slowest, slowest_in_band(&near, k, low, fmin(most, OVERLAP * high), cache));
   }
   return slowest;
 }

@@ -6,6 +6,8 @@
 #include "solver/scene/scene.h"
 #include "solver/transverse/stack.h"
 
+#include <stdint.h>
+
 /* What lies further from the border than this over a wave's wavenumber has no part in it. Across a
  * metal film, that holds until the densities cancel to within exp(-12), or 6e-6. */
 #define SECTION_DEPTH 12.0
@@ -36,12 +38,17 @@ double wavenumber_ceiling(const material *own, double k, double sized_for);
 pal_status section_create(const scene *setting, const diagram *map, const span *along, double s,
                           double least, section *self, pal_error *error);
 
-/* Whether they have the same waves. */
-bool section_equals(const section *a, const section *b);
+/* What earlier searches found, since most sections of a scene repeat. Zero it to start. */
+enum { REMEMBERED_BANDS = 4096 };
+typedef struct {
+  uint64_t key;
+  double wavenumber;
+} searched_band;
 
 /* The largest wavenumber between `least` and `most` of a wave that has little loss at this k, to
  * within some percent; or 0. */
-double section_slowest_wave(const section *self, cx k, double least, double most);
+double section_slowest_wave(const section *self, cx k, double least, double most,
+                            searched_band cache[REMEMBERED_BANDS]);
 
 /* Such a wave has |arg(beta)| under this. One with more loss magnifies what drives it by less than
  * 1 / this, which is less than a finer solution gains. */

@@ -32,12 +32,11 @@ typedef struct {
   slow_wave_list *found;
   pal_error *error;
   bool *is_corner; /* of each node */
+  searched_band *cache;
   /* For the outline at hand. */
   double least, most; /* the wavenumbers that are sought */
-  section previous;
-  double previous_wave; /* of that; or negative */
-  double fastest;       /* the least, along the outline, of the slowest wave's wavenumber */
-  double smoothness;    /* the least length of a part; 0 if there is a corner */
+  double fastest;     /* the least, along the outline, of the slowest wave's wavenumber */
+  double smoothness;  /* the least length of a part; 0 if there is a corner */
 } survey;
 
 /* The k at which a wave has a real beta lie on a curve. If that enters the window, it crosses the
@@ -51,7 +50,7 @@ static double slowest_in_window(const survey *self, const section *own) {
     const cx side = corners[(i + 1) % 4] - corners[i];
     for (double gone = 0; gone < cabs(side);) {
       const cx k = corners[i] + gone * side / cabs(side);
-      slowest = fmax(slowest, section_slowest_wave(own, k, fmax(self->least, slowest), self->most));
+      slowest = fmax(slowest, section_slowest_wave(own, k, self->least, self->most, self->cache));
       gone += LITTLE_LOSS * cabs(k);
     }
   }
@@ -83,16 +82,13 @@ static pal_status read_section(survey *self, const span *along, double from, dou
                      self->least, &own, self->error);
   if (status)
     return status;
-  if (self->previous_wave < 0 || !section_equals(&own, &self->previous)) {
-    self->previous = own;
-    self->previous_wave =
-        scene_has_window(setting)
-            ? slowest_in_window(self, &own)
-            : section_slowest_wave(&own, setting->problem->k, self->least, self->most);
-  }
-  *result = (reading){self->previous_wave,
+  const double wavenumber =
+      scene_has_window(setting)
+          ? slowest_in_window(self, &own)
+          : section_slowest_wave(&own, setting->problem->k, self->least, self->most, self->cache);
+  *result = (reading){wavenumber,
                       {own.sides[0].clearance, own.sides[1].clearance},
-                      width_sensitivity(&own, self->previous_wave)};
+                      width_sensitivity(&own, wavenumber)};
   return PAL_OK;
 }
 
@@ -161,7 +157,6 @@ static pal_status survey_outline(survey *self, const span *first, const span *en
   const int count = self->found->count;
   for (self->most = INFINITY;; self->most = self->fastest) {
     self->found->count = count;
-    self->previous_wave = -1;
     self->fastest = self->smoothness = INFINITY;
     for (const span *s = first; s < end; s++) {
       reading middle;
@@ -209,8 +204,15 @@ pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_
   pool scratch = {0};
   const diagram *map = request->map;
   const double k = request->setting->problem->k, ceiling = scene_ceiling(request->setting);
-  survey self = {request, memory, found, error, NEW(&scratch, bool, map->node_count)};
   *found = (slow_wave_list){0};
+  if (ceiling == 0)
+    return PAL_OK;
+  survey self = {request,
+                 memory,
+                 found,
+                 error,
+                 NEW(&scratch, bool, map->node_count),
+                 NEW(&scratch, searched_band, REMEMBERED_BANDS)};
   CHECK_POOL(&scratch, error);
   for (const corner *at = request->corners; at < request->corners + request->corner_count; at++)
     self.is_corner[at->node] = !at->is_smooth || at->is_contact;

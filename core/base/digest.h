@@ -1,6 +1,6 @@
-/* A 64-bit digest (FNV-1a), by which to tell texts apart. It is no defence against forgery. */
-#ifndef SUPPORT_DIGEST_H
-#define SUPPORT_DIGEST_H
+/* A 64-bit digest (FNV-1a), by which to tell data apart. It is no defence against forgery. */
+#ifndef PAL_DIGEST_H
+#define PAL_DIGEST_H
 
 #include <stddef.h>
 #include <stdint.h>
