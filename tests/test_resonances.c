@@ -1,4 +1,5 @@
 /* Resonances. Errors are relative to |k|. */
+#include "solver/resonance/chart.h"
 #include "tests/common/results.h"
 #include "tests/common/scene_api.h"
 
@@ -123,7 +124,8 @@ static const struct {
   pal_window window;
 } SLABS[] = {{PAL_DUCT, {0, 2.5, 3.6, 0.7}}, /* one lies right under the cut-off */
              {PAL_GRATING, {0, 3.5, 5.5, 0.7, 0.3}},
-             {PAL_GRATING, {0, 5.5, 6.6, 0.3}}};
+             {PAL_GRATING, {0, 5.5, 6.6, 0.3}},
+             {PAL_GRATING, {0, 5.5, 6.6, 0.3, 0.03}} /* one lies between a pair of cut-offs */};
 
 static cx slab_mismatch(int slab, int order, bool is_odd, cx k) {
   const cx ky = SLABS[slab].setting == PAL_DUCT
@@ -183,6 +185,26 @@ START_TEST(a_slab_has_the_resonances_of_its_orders) {
 }
 END_TEST
 
+/* Near normal incidence the cut-offs come in close pairs, and the cells must shrink towards them.
+ */
+START_TEST(a_pair_of_cut_offs_takes_few_contours) {
+  const branches cuts = {{.is_periodic = true, .width = 1}, 1e-5};
+  cell_list list = {memory};
+  ck_assert(cells_cover(&cuts, (cell){{CMPLX(5.5, -0.3), 6.6}}, 2, 25, &list));
+  for (const cell *c = list.cells; c < list.cells + list.count; c++) {
+    const cx k = (c->area.low + c->area.high) / 2, z = chart_z(&c->chart, k);
+    CLOSE(chart_k(&c->chart, z), k, 1e-13);
+    CLOSE(z, c->center, c->radius);
+    for (int order = -1; order <= 1; order++) {
+      const cx ky = order * TWO_PI + 1e-5 * k;
+      CLOSE(branch_kx(&cuts, &c->chart, order, z),
+            creal(k) > fabs(creal(ky)) ? csqrt(k - ky) * csqrt(k + ky) : I * csqrt(ky * ky - k * k),
+            1e-10);
+    }
+  }
+}
+END_TEST
+
 #define WINDOW "[solver]\ntolerance = 1e-6\n[resonances]\nfrom = 1.3\nto = 1.5\ndamping = 0.9\n"
 #define HARD_DISK "[obstacle]\nradius = 1\nboundary = hard\n"
 
@@ -236,19 +258,20 @@ END_TEST
 
 static const struct {
   const char *flags, *cause;
-} BAD[] = {{"resonances.from=2", "reversed"},
-           {"resonances.from=1.5", "from < to"},
-           {"resonances.from=", "range is missing"},
-           {"resonances.damping=", "needs its damping"},
-           {"resonances.damping=-1", "must be positive"},
-           {"resonances.damping=8", "past the limit"},
-           {"resonances.to=1e4", "too large"},
-           {"resonances.from=1e-9", "at least"},
-           {"resonances.variable=frequency", "needs wave.speed"},
-           {"'medium.n=1+k*exp(-9*r^2)'", "depends on k"},
-           {"obstacle.boundary=impedance --set obstacle.impedance=1/k", "depends on k"},
-           {"obstacle.boundary=impedance --set obstacle.impedance=-1e3i", "a slow wave of wavelength"},
-           {"grating.period=3 --set wave.angle=0:0.1:0.2", "one angle"}};
+} BAD[] = {
+    {"resonances.from=2", "reversed"},
+    {"resonances.from=1.5", "from < to"},
+    {"resonances.from=", "range is missing"},
+    {"resonances.damping=", "needs its damping"},
+    {"resonances.damping=-1", "must be positive"},
+    {"resonances.damping=8", "past the limit"},
+    {"resonances.to=1e4", "too large"},
+    {"resonances.from=1e-9", "at least"},
+    {"resonances.variable=frequency", "needs wave.speed"},
+    {"'medium.n=1+k*exp(-9*r^2)'", "depends on k"},
+    {"obstacle.boundary=impedance --set obstacle.impedance=1/k", "depends on k"},
+    {"obstacle.boundary=impedance --set obstacle.impedance=-1e3i", "a slow wave of wavelength"},
+    {"grating.period=3 --set wave.angle=0:0.1:0.2", "one angle"}};
 
 START_TEST(a_bad_window_is_refused) {
   write_scratch("p.ini", WINDOW HARD_DISK);
@@ -264,6 +287,7 @@ void add_tests(TCase *tests) {
   if (!getenv("UNDER_SANITIZERS")) /* where they would take most of a minute */
     ADD_EACH(tests, short_surface_waves_are_not_missed, SURFACE_WAVES);
   ADD_EACH(tests, a_slab_has_the_resonances_of_its_orders, SLABS);
+  ADD(tests, a_pair_of_cut_offs_takes_few_contours);
   add_test(tests, a_ground_keeps_the_modes_of_its_parity, 0, 2);
   ADD(tests, a_trapped_mode_is_real);
   add_test(tests, an_empty_window_is_a_result, 0, 2);

@@ -93,13 +93,15 @@ static pal_status sample(const discretisation *of, const cell *own, cx *samples,
 /* A pole at the cut-off itself is an order that stands there, and no resonance. Near there, the
  * other side of the cut is not this sheet's. */
 static bool holds(const cell *own, const pole *at, double noise) {
-  const double at_cut_off = 1e-13, cut_off = own->chart.cut_off,
+  const double at_cut_off = 1e-13, cut_off = chart_cut_off(&own->chart, at->k),
                slack = OVERLAP * noise * cabs(at->k);
+  if (own->chart.partner > 0 && cabs(at->z - own->center) > M_PI)
+    return false; /* a pair's chart repeats itself */
   if (box_distance(own->area, box_about(at->k, 0)) > slack)
     return false;
-  return cut_off == 0 || (norm2(at->z) > at_cut_off * cut_off &&
+  return cut_off == 0 || (norm2(chart_root(&own->chart, cut_off, at->z)) > at_cut_off * cut_off &&
                           (pole_is_in_column(at) || -cimag(at->k) > OVERLAP * slack) &&
-                          dot(at->z, chart_z(&own->chart, at->k)) > 0);
+                          chart_is_on_sheet(&own->chart, at->z));
 }
 
 /* Fills in the cell's poles, and whether they are sure. */
@@ -148,7 +150,7 @@ static void merge(pool *memory, pool *scratch, const census *part, double noise,
   for (const pole *at = part->poles; taken && at < part->poles + part->count; at++) {
     const pole *twin = pole_take(self->poles, earlier, taken, at->k);
     if (twin && cabs(twin->k - at->k) <= OVERLAP * noise * cabs(at->k)) {
-      const double cut_off = at->chart.cut_off;
+      const double cut_off = chart_cut_off(&at->chart, at->k);
       self->poles[twin - self->poles].is_shared |=
           (twin->chart.column > cut_off) != (at->chart.column > cut_off);
       continue;

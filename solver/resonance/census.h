@@ -15,7 +15,8 @@ typedef struct {
 } pole;
 
 static inline bool pole_is_in_column(const pole *self) {
-  return (creal(self->k) > self->chart.cut_off) == (self->chart.column > self->chart.cut_off);
+  const double cut_off = chart_cut_off(&self->chart, self->k);
+  return (creal(self->k) > cut_off) == (self->chart.column > cut_off);
 }
 
 typedef struct {

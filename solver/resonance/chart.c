@@ -8,22 +8,56 @@ static const double SPARE = 1.05, CLEAR = 0.45;
 /* Cells are split off their middle, where a symmetric problem may have a resonance. */
 static const double SPLIT = 0.4871;
 
-cx chart_k(const chart *self, cx z) {
-  return self->cut_off > 0 ? self->cut_off + z * z : z;
-}
+/* Two cut-offs share a chart if the others are this many times further off. Its k is exponential in
+ * z, which the nodes of a contour resolve up to this radius. */
+static const double PAIRED = 8, MOST_PAIRED_RADIUS = 1.2;
 
 static cx root_in_column(const chart *self, double cut_off, cx k) {
   return cut_off < self->column ? csqrt(k - cut_off) : I * csqrt(cut_off - k);
 }
 
+/* The roots of k - cut_off and k - partner are this times sinh(z) and cosh(z). */
+static cx pair_scale(const chart *self) {
+  return root_in_column(self, self->partner, self->cut_off);
+}
+
+static cx own_root(const chart *self, cx z) {
+  return self->partner > 0 ? pair_scale(self) * csinh(z) : z;
+}
+
+cx chart_k(const chart *self, cx z) {
+  return self->cut_off > 0 ? self->cut_off + own_root(self, z) * own_root(self, z) : z;
+}
+
 cx chart_z(const chart *self, cx k) {
-  return self->cut_off > 0 ? root_in_column(self, self->cut_off, k) : k;
+  const cx own = self->cut_off > 0 ? root_in_column(self, self->cut_off, k) : k;
+  if (self->partner == 0)
+    return own;
+  const cx other = root_in_column(self, self->partner, k);
+  const double sign = copysign(1, dot(own, other)); /* so that they do not cancel */
+  return sign * clog((other + sign * own) / pair_scale(self));
 }
 
 cx chart_root(const chart *self, double cut_off, cx z) {
-  return self->cut_off > 0 && fabs(cut_off - self->cut_off) <= SAME * cut_off
-             ? z
-             : root_in_column(self, cut_off, chart_k(self, z));
+  if (self->cut_off > 0 && fabs(cut_off - self->cut_off) <= SAME * cut_off)
+    return own_root(self, z);
+  if (self->partner > 0 && fabs(cut_off - self->partner) <= SAME * cut_off)
+    return pair_scale(self) * ccosh(z);
+  return root_in_column(self, cut_off, chart_k(self, z));
+}
+
+double chart_cut_off(const chart *self, cx k) {
+  return self->partner > 0 && cabs(k - self->partner) < cabs(k - self->cut_off) ? self->partner
+                                                                                : self->cut_off;
+}
+
+bool chart_is_on_sheet(const chart *self, cx z) {
+  const double cut_offs[] = {self->cut_off, self->partner};
+  bool agrees = true;
+  for (int i = 0; i < 2 && cut_offs[i] > 0; i++)
+    agrees &= dot(chart_root(self, cut_offs[i], z),
+                  root_in_column(self, cut_offs[i], chart_k(self, z))) > 0;
+  return agrees;
 }
 
 /* kx^2 = (k - ky) (k + ky), and each factor is linear in k. */
@@ -44,13 +78,43 @@ double branch_next(const branches *self, double k, bool above) {
   return best;
 }
 
+/* About the nearer cut-off. `others` gets the next branch point on each side of the chart's own. */
+static chart choose_chart(const branches *cuts, double column, double others[2]) {
+  others[0] = branch_next(cuts, column, false), others[1] = branch_next(cuts, column, true);
+  const double own = others[column - others[0] > others[1] - column];
+  if (own == 0)
+    return (chart){column};
+  others[0] = branch_next(cuts, own, false), others[1] = branch_next(cuts, own, true);
+  const bool above = others[1] - own < own - others[0];
+  const double partner = others[above], beyond = branch_next(cuts, partner, above);
+  if (partner == 0 ||
+      PAIRED * fabs(partner - own) > fmin(fabs(beyond - partner), fabs(others[!above] - own)))
+    return (chart){column, own};
+  others[above] = beyond;
+  return (chart){column, own, partner};
+}
+
+/* From z to the nearest place at which the chart has this k, on any sheet. */
+static double distance_in(const chart *self, cx z, double k) {
+  if (self->cut_off == 0)
+    return cabs(z - k);
+  const cx root = csqrt(k - self->cut_off),
+           image = self->partner > 0 ? casinh(root / pair_scale(self)) : root;
+  double least = INFINITY;
+  for (int sign = -1; sign <= 1; sign += 2) {
+    const cx apart = z - sign * image;
+    least = fmin(least, hypot(creal(apart),
+                              self->partner > 0 ? remainder(cimag(apart), M_PI) : cimag(apart)));
+  }
+  return least;
+}
+
 /* Sets the chart and the disk, and returns whether that keeps clear. */
 static bool lay_disk(const branches *cuts, cell *self) {
   enum { STEPS = 4, POINTS = (STEPS + 1) * (STEPS + 1) };
   const cx size = self->area.high - self->area.low;
-  const double middle = creal(self->area.low + size / 2);
-  const double left = branch_next(cuts, middle, false), right = branch_next(cuts, middle, true);
-  self->chart = (chart){middle, middle - left <= right - middle ? left : right};
+  double others[2];
+  self->chart = choose_chart(cuts, creal(self->area.low + size / 2), others);
   cx z[POINTS];
   box bounds = EMPTY_BOX;
   for (int i = 0; i < POINTS; i++) {
@@ -63,14 +127,22 @@ static bool lay_disk(const branches *cuts, cell *self) {
   self->radius = 0;
   for (int i = 0; i < POINTS; i++)
     self->radius = fmax(self->radius, SPARE * cabs(z[i] - self->center));
-  const double own = self->chart.cut_off;
-  const double others[] = {own > 0 ? branch_next(cuts, own, false) : 0,
-                           own > 0 ? branch_next(cuts, own, true) : right};
-  double room = INFINITY;
-  for (int i = 0; i < 2; i++)
-    for (int sign = -1; sign <= 1 && isfinite(others[i]); sign += 2)
-      room = fmin(room, cabs(self->center - (own > 0 ? sign * csqrt(others[i] - own) : others[i])));
-  return self->radius <= CLEAR * room;
+  bool is_clear = self->chart.partner == 0 || self->radius <= MOST_PAIRED_RADIUS;
+  for (int i = 0; i < 2 && isfinite(others[i]); i++)
+    is_clear &= self->radius <= CLEAR * distance_in(&self->chart, self->center, others[i]);
+  return is_clear;
+}
+
+/* Where to split a cell's side from a to b. Beside a pair of cut-offs that is about its middle in
+ * z, which is the logarithm of the distance from their place `at` on that axis. */
+static double split_point(const cell *self, double a, double b, double at) {
+  const chart *map = &self->chart;
+  const double far = fmax(fabs(a - at), fabs(b - at)),
+               near = fmax(fabs(map->partner - map->cut_off),
+                           box_distance(self->area, box_about(map->cut_off, 0)));
+  if (map->partner == 0 || near > far / PAIRED)
+    return a + SPLIT * (b - a);
+  return at + copysign(sqrt(near * far), a + b - 2 * at);
 }
 
 bool cells_cover(const branches *cuts, cell model, double size, int most, cell_list *list) {
@@ -79,6 +151,7 @@ bool cells_cover(const branches *cuts, cell model, double size, int most, cell_l
   const bool has_cut_off = cut_off < creal(high) * (1 - SAME);
   if (list->count >= most)
     return false;
+  model.chart = (chart){0};
   if (!has_cut_off && cabs(across) <= size && lay_disk(cuts, &model)) {
     list->cells = pool_grow(list->memory, list->cells, list->count, &list->capacity, sizeof model);
     if (list->cells)
@@ -87,11 +160,12 @@ bool cells_cover(const branches *cuts, cell model, double size, int most, cell_l
   }
   cell second = model;
   if (has_cut_off || creal(across) >= cimag(across)) {
-    const double x = has_cut_off ? cut_off : creal(low + SPLIT * across);
+    const double x =
+        has_cut_off ? cut_off : split_point(&model, creal(low), creal(high), model.chart.cut_off);
     model.area.high = CMPLX(x, cimag(high));
     second.area.low = CMPLX(x, cimag(low));
   } else {
-    const double y = cimag(low + SPLIT * across);
+    const double y = split_point(&model, cimag(low), cimag(high), 0);
     model.area.high = CMPLX(creal(high), y);
     second.area.low = CMPLX(creal(low), y);
   }

@@ -1,6 +1,7 @@
 /* The plane of k. In a channel the kx of an order has a branch point at its cut-off. Resonances are
  * those of the sheet that is reached straight down from the real axis, so each *column* between two
- * cut-offs has a sheet of its own. A chart's variable z takes one branch point away. */
+ * cut-offs has a sheet of its own. A chart's variable z takes one branch point away, or two that
+ * lie close together, as a grating's do near normal incidence. */
 #ifndef PAL_CHART_H
 #define PAL_CHART_H
 
@@ -10,6 +11,7 @@
 typedef struct {
   double column;  /* a real k within it */
   double cut_off; /* k = cut_off + z^2; or if this is 0, k = z */
+  double partner; /* unless this is 0, k = cut_off + (cut_off - partner) sinh(z)^2 instead */
 } chart;
 
 cx chart_k(const chart *self, cx z);
@@ -19,6 +21,12 @@ cx chart_z(const chart *self, cx k);
 
 /* The root of k - cut_off on the chart's sheet. */
 cx chart_root(const chart *self, double cut_off, cx z);
+
+/* Of the chart's own cut-offs, the one that is nearer to k. */
+double chart_cut_off(const chart *self, cx k);
+
+/* Whether z lies on the column's sheet, or on its continuation across the column's edges. */
+bool chart_is_on_sheet(const chart *self, cx z);
 
 /* The cut-offs of a channel. With a width of 0 there are none. */
 typedef struct {

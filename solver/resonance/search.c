@@ -110,7 +110,8 @@ static void judge(verdict *self, const census *coarse, const census *fine, bool 
     if (depth <= own.error && own.error <= result->tolerance * size)
       doubt(self, own.k, ON_EDGE);
     if (own.chart.cut_off > 0 && !own.is_shared &&
-        fabs(creal(own.k) - own.chart.cut_off) <= 2 * apart + at->error && apart < size)
+        fabs(creal(own.k) - chart_cut_off(&own.chart, own.k)) <= 2 * apart + at->error &&
+        apart < size)
       doubt(self, own.k,
             "one lies under a cut-off, to within its error; leave that out of the window");
     if (cimag(own.k) > own.error || !(own.is_shared || pole_is_in_column(&own)))
