@@ -7,10 +7,13 @@
 /* The mode has at least so many waves for each of the background's. */
 static const double LEAST_SLOWNESS = 4;
 
+/* A rod's n keeps clear of -1, where the sparse solver must delay all its pivots, and takes
+ * minutes.
+ */
 static const struct {
   const char *name;
   double low, high; /* the knob's range */
-} KINDS[STACK_KINDS] = {{"gap", 5e-4, 0.2},   {"film", 5e-4, 0.2},  {"rod", 1e-5, 1},
+} KINDS[STACK_KINDS] = {{"gap", 5e-4, 0.2},   {"film", 5e-4, 0.2},  {"rod", 2e-4, 1},
                         {"reactive", 1, 500}, {"lined", 1e-2, 1e4}, {"coat", 4, 3e3}};
 
 static ref_material filled(const stack *self, cx n) {
@@ -70,6 +73,8 @@ static void draw_shells(uint64_t *state, bool may_seal, stack *self) {
     break;
   default:
     add_shell(self, 1 - thin, draw_chance(state, 0.6) ? glass : draw_wall(state, true));
+    if (is_hz && self->shells->inside.boundary == REF_PENETRABLE) /* whose density is then its n */
+      self->shells->inside = glass;
     add_shell(self, 1, glass);
   }
 }
