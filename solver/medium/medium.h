@@ -84,7 +84,8 @@ typedef struct {
   seam_list seams;
   char unseamed[200]; /* why the formulas' seams are not among them, and where; or "" */
   roughness rough;
-  cx edge_center; /* a circle on which the callbacks end abruptly, if edge_radius > 0 */
+  double searched_feature; /* if not 0: the search beyond the support missed narrower ones */
+  cx edge_center;          /* a circle on which the callbacks end abruptly, if edge_radius > 0 */
   double edge_radius;
 } medium;
 

@@ -22,8 +22,8 @@ enum { LEVEL_TURNS = 4, THINNING = 4 };
 static const double LEVEL = 1.25;
 /* A box that is finer than the wide search is thinned likewise, after so many level samples. */
 enum { LEVEL_RUN = 64 };
-/* The stated smallest feature may fit so many times across the box that is searched for it, which
- * then takes some seconds. */
+/* The smallest feature that is searched for fits at most so many times across its box, which then
+ * takes some seconds. */
 enum { MOST_FEATURES_SEARCHED = 5000 };
 
 /* Points that wait to be measured together, each the middle of a square. */
@@ -148,12 +148,11 @@ static double scan_box(surveyor *self, box area, int count) {
 /* The points across a square that show the smallest feature, if one was stated. */
 static int points_across(surveyor *self, double width) {
   const double smallest = self->medium->problem->smallest_feature;
-  if (smallest > 0 && width > MOST_FEATURES_SEARCHED * smallest)
-    self->status = REFUSE(self->error, "medium",
-                          "a callback's smallest feature must be at least 1/%d of the width that "
-                          "is searched for it, %g: give a smaller extent, or a formula",
-                          MOST_FEATURES_SEARCHED, width);
-  return smallest > 0 && !self->status ? (int)ceil(SAMPLES_PER_FEATURE * width / smallest) : 0;
+  if (smallest == 0)
+    return 0;
+  if (width > MOST_FEATURES_SEARCHED * smallest)
+    self->medium->searched_feature = width / MOST_FEATURES_SEARCHED;
+  return (int)ceil(SAMPLES_PER_FEATURE * fmin(width / smallest, MOST_FEATURES_SEARCHED));
 }
 
 /* Round the bodies, and the `known` parts of the medium. */

@@ -328,6 +328,11 @@ static void warn_of_the_unseen(scene *self) {
                   hidden, copies, body_title(bodies, index, title));
   }
   const medium *m = &self->medium;
+  if (m->searched_feature > 0)
+    add_warning(self->warning,
+                "away from the medium that was found, only features wider than %.2g were searched "
+                "for: give a smaller extent, or a formula",
+                m->searched_feature);
   for (int i = 0; i < GIVEN_PARTS; i++)
     if (has_part(m->callbacks, i) && m->peak[i] == 0)
       add_warning(self->warning,
