@@ -138,7 +138,7 @@ static void print_plan(const job *self, double bytes) {
   const int waves = self->file.wave_count;
   printf("k = %.10g, %d wave%s: meshed, not solved\n", k, waves, waves > 1 ? "s" : "");
   print_bodies(world);
-  job_print_outlines(self);
+  job_print_files(self);
   printf("  size            %.3g wavelengths across\n", k * world->radius / M_PI);
   printf("  mesh            %zu elements\n", pal_get_report(self->solver)->elements);
   printf("  memory          about %.0f MB, of %.0f MB that it may use\n", ceil(bytes / 1e6),

@@ -70,7 +70,7 @@ static void print_materials(const problem_file *file) {
   pool_free(&memory);
 }
 
-void job_print_outlines(const job *self) {
+void job_print_files(const job *self) {
   const outline_file *own = self->file.outline_files;
   for (size_t i = 0; i < self->file.problem.body_count; i++, own++) {
     if (!own->path)

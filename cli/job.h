@@ -24,7 +24,7 @@ void job_start(job *self, const char *command, int argc, char **argv);
 void job_progress(job *self, const char *message);
 
 /* A line of the summary for each outline file, and for each material file. */
-void job_print_outlines(const job *self);
+void job_print_files(const job *self);
 
 /* Of each that a newline parts. */
 void warn_of_lines(const char *lines);

@@ -60,7 +60,7 @@ static void print_summary(job *task, const resonance_list *self, double seconds,
   printf("%d resonance%s with %.10g < Re k < %.10g and Im k > -%g, in %.2f s%s\n", self->count,
          self->count == 1 ? "" : "s", self->window.from, self->window.to, self->window.damping,
          seconds, is_sure ? "" : "; NOT sure");
-  job_print_outlines(task);
+  job_print_files(task);
   for (int i = 0; i < imin(self->count, MOST_LISTED); i++) {
     const cx k = self->k[i];
     const int digits = (int)clamp(-log10(self->errors[i]), 2, 12);

@@ -19,7 +19,7 @@ static void print_summary(const job *task, const solution *self) {
   int waves = self->file->wave_count;
   printf("k = %.10g, %d wave%s: %zu unknowns in %.2f s\n", self->file->problem.k, waves,
          waves > 1 ? "s" : "", report->unknowns, self->seconds);
-  job_print_outlines(task);
+  job_print_files(task);
   if (report->elements)
     printf("  mesh            %zu elements of degree %d\n", report->elements, report->degree);
   if (report->layer.degree)

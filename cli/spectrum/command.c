@@ -146,7 +146,7 @@ static void print_summary(const job *task, const journal *saved, run_part own,
   if (solved < outcome->count)
     printf(", %d of them solved now,", solved);
   printf(" in %.2f s\n", seconds);
-  job_print_outlines(task);
+  job_print_files(task);
   if (isnan(outcome->estimate))
     printf("  error estimate  none: a point has no solution\n");
   else
