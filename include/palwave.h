@@ -222,8 +222,10 @@ typedef struct {
    * except where a hole has carved. In a grating, the medium must be periodic; but a formula that
    * fades along y is repeated, and so is all within an extent of at most half the period. */
   pal_setting setting;
-  pal_boundary walls; /* of the ground or the duct: PAL_SOFT, PAL_HARD or PAL_CONDUCTOR */
-  double width;       /* of the duct; or the grating's period */
+  /* Of the ground or the duct: PAL_SOFT, PAL_HARD or PAL_CONDUCTOR. The default is PAL_SOFT here,
+   * though a problem file's is hard. */
+  pal_boundary walls;
+  double width; /* of the duct; or the grating's period */
 
   /* The formulas of bodies' materials and of the medium may use k, wavelength = 2 pi / k and, with
    * this, frequency = speed / wavelength. */
@@ -301,7 +303,7 @@ pal_status pal_far_field(const pal_solver *solver, const double *angles, size_t 
  * up. Unless they are NULL, the arrays get two values for each: its reflection, then its
  * transmission. Amplitudes refer to x = 0, and the transmission includes the incident wave. Powers
  * are shares of the incident power. For a point source or f the amplitudes are those of the total
- * field, and the powers are shares of all that leaves. */
+ * field, and the powers are shares of all that leaves, or 0 if nothing does. */
 pal_status pal_modes(const pal_solver *solver, size_t wave, int *first_order, size_t *count,
                      pal_complex *amplitudes, double *powers, pal_error *error);
 
