@@ -7,8 +7,9 @@
 # make python     the Python package, in build/python; it needs cffi, and pip calls it
 # make install, uninstall (PREFIX, DESTDIR), dist, deb
 
-# files(FOLDERS, ENDING): in those folders and their subfolders.
-files = $(sort $(wildcard $(1:%=%/*$(2)) $(1:%=%/*/*$(2))))
+# files(FOLDERS, ENDING): anywhere in those folders, but for the frozen releases.
+files = $(sort $(filter-out $(FROZEN),$(wildcard $(foreach depth,* */* */*/*,$(1:%=%/$(depth)$(2))))))
+FROZEN := $(addsuffix /%,$(wildcard tests/released/[0-9]*))
 # archive(NAME): the path of the static library, if the compiler has one.
 archive = $(wildcard $(shell $(CC) -print-file-name=lib$(1).a 2>/dev/null))
 VERSION := $(shell sed -n 's/^\#define PAL_VERSION "\(.*\)"/\1/p' include/palwave.h)
@@ -127,7 +128,7 @@ fuzz:
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
-SCRIPTS := run_all.sh $(wildcard .ci/*) $(wildcard */*.sh tests/*/*.sh examples/*/*.sh examples/*/*.sbatch)
+SCRIPTS := run_all.sh $(wildcard .ci/*) $(call files,$(FOLDERS) packaging,.sh) $(call files,examples,.sbatch)
 # For each function. This is the budget of clang's shallow mode; its usual 225000 doubles the time.
 ANALYZER_STEPS ?= 75000
 format:
@@ -153,4 +154,4 @@ clean:
 	rm -rf build
 
 include packaging/install.mk packaging/python.mk
--include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d)
+-include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d $(BUILD)/objects/*/*/*/*.d)
