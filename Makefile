@@ -36,7 +36,7 @@ CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-FOLDERS := include system algebra core solver reference support verify race cli python experiments bench tests examples
+FOLDERS := include numerics core solver reference support verify race cli python experiments bench tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
@@ -44,14 +44,14 @@ COMPILE = $(NEED_BLAS)$(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fno-math-errn
 LINK = $(NEED_BLAS)$(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
-LIBRARY := $(call objects,system algebra core solver)
+LIBRARY := $(call objects,numerics core solver)
 SHARED := $(call objects,reference support verify race experiments/common tests/random) \
           $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 EMBEDDED := plots/style.gp $(call files,cli race experiments,.gp) $(wildcard reference/*.csv)
-DIGESTED := $(call files,include system algebra core solver reference support verify race experiments,.[ch])
+DIGESTED := $(call files,include numerics core solver reference support verify race experiments,.[ch])
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
 .PHONY: all product test fuzz lint format benchmarks bench sweep clean
@@ -61,8 +61,8 @@ LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 all: product $(EXPERIMENTS)
 product: $(BUILD)/palwave $(LIBRARIES)
 
-# The kernels of algebra/ count on fused multiplication and addition.
-$(BUILD)/objects/algebra/%.o $(BUILD)/objects/checked/%.o: LANGUAGE += -ffp-contract=fast
+# The kernels of numerics/algebra/ count on fused multiplication and addition.
+$(BUILD)/objects/numerics/algebra/%.o $(BUILD)/objects/checked/%.o: LANGUAGE += -ffp-contract=fast
 $(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@
@@ -71,10 +71,10 @@ $(BUILD)/objects/%.o: %.c Makefile
 # tests that link a checked copy.
 KERNELS := tiles kronecker
 ifneq ($(SANITIZE),)
-$(KERNELS:%=$(BUILD)/objects/algebra/%.o): COMPILE += -O2 -fno-sanitize=all
+$(KERNELS:%=$(BUILD)/objects/numerics/algebra/%.o): COMPILE += -O2 -fno-sanitize=all
 $(BUILD)/test_condense $(BUILD)/test_pair: $(KERNELS:%=$(BUILD)/objects/checked/%.o)
 endif
-$(BUILD)/objects/checked/%.o: algebra/%.c Makefile
+$(BUILD)/objects/checked/%.o: numerics/algebra/%.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@
 

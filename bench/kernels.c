@@ -1,6 +1,6 @@
 /* Ratios within one run: condensation against dgemm, and 360 incident waves against one. */
-#include "algebra/condense.h"
 #include "bench/measure.h"
+#include "numerics/algebra/condense.h"
 #include "verify/shapes.h"
 
 #include <cblas.h>

@@ -1,6 +1,6 @@
 /* Each track has broad-band data, so that no layer can win by fitting one mode. The interior is
  * resolved far better than any layer, and the error is the largest in it. */
-#include "core/base/wave.h"
+#include "numerics/base/wave.h"
 #include "race/race.h"
 #include "verify/shapes.h"
 #include "verify/trial.h"

@@ -1,7 +1,7 @@
 /* The public interface. */
 #include "solver/solver.h"
 
-#include "system/resources.h"
+#include "numerics/system/resources.h"
 
 #include <stdio.h>
 

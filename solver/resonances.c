@@ -1,7 +1,7 @@
 /* The public calls for resonances. */
 #include "solver/resonances.h"
 
-#include "system/resources.h"
+#include "numerics/system/resources.h"
 
 /* A mode grows by exp(damping radius) across the scene, and round-off in its k by the square. */
 static const double MOST_GROWTH = 7;

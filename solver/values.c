@@ -1,7 +1,7 @@
 /* The public calls that read a solution. */
 #include "solver/solver.h"
 
-#include "system/resources.h"
+#include "numerics/system/resources.h"
 
 #include <float.h>
 

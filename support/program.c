@@ -1,6 +1,6 @@
 #include "support/program.h"
 
-#include "system/resources.h"
+#include "numerics/system/resources.h"
 
 #include <gsl/gsl_errno.h>
 #include <malloc.h>

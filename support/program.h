@@ -2,7 +2,7 @@
 #ifndef PROGRAM_H
 #define PROGRAM_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* Each of the library's allocations fails in turn. The Makefile wraps the calls. */
-#include "algebra/skeleton.h"
+#include "numerics/algebra/skeleton.h"
 #include "tests/common/harness.h"
 
 #include <stdatomic.h>

@@ -1,5 +1,5 @@
 /* Programs, their bounds and their seams, against the formulas' own values and exact geometry. */
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 #include "solver/geometry/diagram.h"
 #include "solver/seams/seams.h"
 #include "tests/common/formulas.h"

@@ -1,5 +1,5 @@
 /* Limits on memory and CPU time, in mock trees of control groups. */
-#include "system/cgroup.h"
+#include "numerics/system/cgroup.h"
 #include "tests/common/harness.h"
 
 #define V2 "30 23 0:26 / /cg rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"

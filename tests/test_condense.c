@@ -1,6 +1,6 @@
 /* Real matrices as tiles: their assembly and condensation, against plain sums. */
-#include "algebra/condense.h"
-#include "algebra/kronecker.h"
+#include "numerics/algebra/condense.h"
+#include "numerics/algebra/kronecker.h"
 #include "tests/common/harness.h"
 
 /* Each row starts at a column of its own, if it is `ragged`. */

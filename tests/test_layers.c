@@ -1,5 +1,5 @@
 /* The layers against the paper's theorems, in the waveguide and on the disk. */
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 #include "solver/guide/symbols.h"
 #include "tests/common/harness.h"
 #include "verify/trial.h"

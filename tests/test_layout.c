@@ -2,7 +2,7 @@
 #include "tests/common/harness.h"
 
 static const char *const BREACHES[][3] = {
-    {"core/base", "\"core/layers/layer.h\"", "core/base/ may not include"},
+    {"numerics/base", "\"core/layers/layer.h\"", "numerics/base/ may not include"},
     {"core/elements", "<solver/scene/scene.h>", "core/elements/ may not include"},
     {"reference", "\"palwave.h\"", "reference/ may not include"},
     {"experiments/common", "\"cli/problem/problem.h\"", "experiments/ may not include"},

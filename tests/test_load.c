@@ -1,13 +1,13 @@
 /* Limits on threads, memory and size. */
+#include "numerics/system/cgroup.h"
+#include "numerics/system/resources.h"
 #include "solver/solver.h"
-#include "system/cgroup.h"
-#include "system/resources.h"
 #include "tests/common/harness.h"
 
 #include <malloc.h>
 #include <omp.h>
 
-/* These stand in for system/cgroup.c: a quota of two and a half cores. */
+/* These stand in for numerics/system/cgroup.c: a quota of two and a half cores. */
 double cgroup_cpu_limit(const char *root) {
   (void)root;
   return 2.5;

@@ -1,5 +1,5 @@
 /* Condensing a pencil, against the plain matrix. */
-#include "algebra/condense.h"
+#include "numerics/algebra/condense.h"
 #include "tests/common/harness.h"
 
 enum { KEPT = 7 };

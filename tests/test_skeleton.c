@@ -1,5 +1,5 @@
 /* The sparse solver, against LAPACK on the dense matrix. */
-#include "algebra/skeleton.h"
+#include "numerics/algebra/skeleton.h"
 #include "tests/common/harness.h"
 
 #include <lapacke.h>

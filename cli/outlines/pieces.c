@@ -1,6 +1,6 @@
 #include "cli/outlines/pieces.h"
 
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 
 enum { QUADRATURE = 12, SETTLED_TERMS = 6 /* a series has converged if it can drop so many */ };
 /* In a whole drawing. A handle that is drawn in takes about 20. */

@@ -4,7 +4,7 @@
 #ifndef CLI_READER_H
 #define CLI_READER_H
 
-#include "core/base/digest.h"
+#include "numerics/base/digest.h"
 #include "support/settings.h"
 #include "support/values.h"
 

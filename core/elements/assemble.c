@@ -1,6 +1,6 @@
 #include "core/elements/assemble.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 /* Which factors of a product in u are slopes. In v, the others are; but none in the mass. */
 enum { VALUES, TRIAL_SLOPE, TEST_SLOPE, SLOPES, MASS, KINDS };

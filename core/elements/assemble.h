@@ -7,7 +7,7 @@
 #ifndef PAL_ASSEMBLE_H
 #define PAL_ASSEMBLE_H
 
-#include "algebra/kronecker.h"
+#include "numerics/algebra/kronecker.h"
 
 /* At the points, with the weights: the coefficients of u_u psi_u, u_u psi_v + u_v psi_u, u_v psi_v
  * and u psi. */

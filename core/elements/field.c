@@ -1,8 +1,8 @@
 /* Evaluating a solution in the mesh and in the layer. */
 #include "core/elements/scatter.h"
 
-#include "algebra/thin.h"
-#include "system/blas.h"
+#include "numerics/algebra/thin.h"
+#include "numerics/system/blas.h"
 
 void field_gather(field_view view, const block *part, const bool *only, cx *kept) {
   const long W = view.count;

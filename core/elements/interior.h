@@ -6,9 +6,9 @@
 #ifndef PAL_INTERIOR_H
 #define PAL_INTERIOR_H
 
-#include "algebra/skeleton.h"
-#include "core/base/basis.h"
 #include "core/geometry/mesh.h"
+#include "numerics/algebra/skeleton.h"
+#include "numerics/base/basis.h"
 
 typedef struct {
   pal_boundary boundary; /* a solid's condition, or PAL_PENETRABLE */

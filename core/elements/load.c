@@ -7,7 +7,7 @@
  * jumps. Written so, nothing is more singular at a point source than v itself. */
 #include "core/elements/scatter.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 element_buffers element_buffers_create(pool *memory, const interior *inside, int waves) {
   const long points = inside->most_points, count = points * waves;

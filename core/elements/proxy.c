@@ -1,6 +1,6 @@
 #include "core/elements/proxy.h"
 
-#include "algebra/thin.h"
+#include "numerics/algebra/thin.h"
 
 #include <omp.h>
 

@@ -1,7 +1,7 @@
 /* A layer element's matrix is a short sum of Kronecker products, radial by angular. */
 #include "core/elements/ring.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 /* The rim at an element's Gauss points, with the derivative by the element's own coordinate. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Boundary conditions, and the skeleton solve. */
 #include "core/elements/scatter.h"
 
-#include "algebra/thin.h"
+#include "numerics/algebra/thin.h"
 
 #include <omp.h>
 

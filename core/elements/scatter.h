@@ -4,8 +4,8 @@
 #ifndef PAL_SCATTER_H
 #define PAL_SCATTER_H
 
-#include "core/base/wave.h"
 #include "core/elements/ring.h"
+#include "numerics/base/wave.h"
 
 typedef struct {
   pool memory;

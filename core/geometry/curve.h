@@ -2,7 +2,7 @@
 #ifndef PAL_CURVE_H
 #define PAL_CURVE_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 enum { CURVE_TERMS = 33, MAX_VERTICES = 10000 };
 

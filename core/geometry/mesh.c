@@ -1,7 +1,7 @@
 /* Geometry and topology of a mesh, whichever generator made it. */
 #include "core/geometry/mesh.h"
 
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 
 cx arc_at(const arc *self, double s, cx *tangent) {
   return curve_at_side(self->curve, self->from + s * (self->to - self->from),

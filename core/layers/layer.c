@@ -1,7 +1,7 @@
 /* Names, bases and quadrature of layers. */
 #include "core/layers/layer.h"
 
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 
 #include <stdio.h>
 #include <strings.h>

@@ -6,7 +6,7 @@
 #ifndef PAL_LAYER_H
 #define PAL_LAYER_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 enum { MAX_LAYER_DEGREE = 200, MAX_POLES = 32 };
 

@@ -6,7 +6,7 @@
  * A flat layer is the case of the unit circle with s = 1 and s' = z'. */
 #include "core/layers/layer.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 #include <lapacke.h>
 

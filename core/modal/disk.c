@@ -1,7 +1,7 @@
 #include "core/modal/disk.h"
 
-#include "core/base/basis.h"
-#include "system/blas.h"
+#include "numerics/base/basis.h"
+#include "numerics/system/blas.h"
 
 #include <lapacke.h>
 

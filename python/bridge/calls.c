@@ -1,8 +1,8 @@
 /* The three commands, without their output. */
 #include "cli/problem/requests.h"
+#include "numerics/system/resources.h"
 #include "python/bridge/task.h"
 #include "solver/resonances.h"
-#include "system/resources.h"
 
 #include <omp.h>
 

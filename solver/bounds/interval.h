@@ -3,7 +3,7 @@
 #ifndef PAL_INTERVAL_H
 #define PAL_INTERVAL_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 typedef struct {
   double low, high;

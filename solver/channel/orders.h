@@ -4,7 +4,7 @@
 #ifndef PAL_ORDERS_H
 #define PAL_ORDERS_H
 
-#include "core/base/wave.h"
+#include "numerics/base/wave.h"
 
 typedef struct {
   bool is_periodic, is_soft;

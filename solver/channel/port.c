@@ -1,6 +1,6 @@
 #include "solver/channel/port.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 /* Gauss points for a polynomial times a phase, to round-off: beyond half its degree, so many, and
  * so many for each radian. */

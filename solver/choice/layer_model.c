@@ -1,6 +1,6 @@
 #include "solver/choice/layer_model.h"
 
-#include "core/base/wave.h"
+#include "numerics/base/wave.h"
 
 /* A search tries hundreds of layers, and each mode costs it a dense solve for every one. */
 enum { SAMPLES = 24 };

@@ -1,7 +1,7 @@
 /* What a problem will need of memory, and what there is. */
 #include "solver/estimate/plan.h"
 
-#include "system/resources.h"
+#include "numerics/system/resources.h"
 
 #include <omp.h>
 

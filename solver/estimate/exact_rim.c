@@ -1,7 +1,7 @@
 #include "solver/estimate/exact_rim.h"
 
+#include "numerics/system/blas.h"
 #include "solver/channel/port.h"
-#include "system/blas.h"
 
 #include <float.h>
 

@@ -4,7 +4,7 @@
 #ifndef PAL_WEDGE_H
 #define PAL_WEDGE_H
 
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 #include "solver/geometry/corner.h"
 
 /* The functions are 1 - u^a, u^a and the span of u^a (L_j - L_{j-1})(-2 a log u), with a one of

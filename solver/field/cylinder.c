@@ -1,7 +1,7 @@
 #include "solver/field/cylinder.h"
 
-#include "core/base/wave.h"
-#include "system/blas.h"
+#include "numerics/base/wave.h"
+#include "numerics/system/blas.h"
 
 /* Terms under this share of the first are dropped, before they become slow subnormal numbers. */
 static const double NEGLIGIBLE = 1e-40;

@@ -5,7 +5,7 @@
 #ifndef PAL_CYLINDER_H
 #define PAL_CYLINDER_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 typedef enum { REGULAR, OUTGOING } cylinder_kind;
 

@@ -4,9 +4,9 @@
  * Over a ground the rim is half of that, and its mirror image adds the rest. */
 #include "solver/field/exterior.h"
 
+#include "numerics/system/blas.h"
 #include "solver/field/fourier.h"
 #include "solver/field/green.h"
-#include "system/blas.h"
 
 #include <limits.h>
 #include <stdlib.h>

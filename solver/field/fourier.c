@@ -2,7 +2,7 @@
  */
 #include "solver/field/fourier.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 #include <gsl/gsl_fft_complex.h>
 

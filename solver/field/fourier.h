@@ -2,7 +2,7 @@
 #ifndef PAL_FOURIER_H
 #define PAL_FOURIER_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* Several series, its rows, of the modes from -modes to modes. */
 typedef struct {

@@ -2,7 +2,7 @@
  * one series of regular waves if that pays, and leaves the others to its halves. */
 #include "solver/field/green.h"
 
-#include "core/base/wave.h"
+#include "numerics/base/wave.h"
 #include "solver/geometry/boxes.h"
 
 #include <limits.h>

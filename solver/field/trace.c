@@ -1,6 +1,6 @@
 #include "solver/field/trace.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 /* A rule of FEWEST_NODES reaches round-off for points NEAR times a panel's length from its middle.
  * It also resolves the solution on a panel that is NARROW, as a share of its side. */

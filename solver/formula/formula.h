@@ -2,7 +2,7 @@
 #ifndef PAL_FORMULA_H
 #define PAL_FORMULA_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* Immutable, so threads may share it. It lives in the pool that it was parsed into. */
 typedef struct formula formula;

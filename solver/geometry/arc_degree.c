@@ -1,6 +1,6 @@
 #include "solver/geometry/arc_degree.h"
 
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 
 enum { TERMS = CURVE_TERMS };
 

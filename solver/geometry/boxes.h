@@ -2,7 +2,7 @@
 #ifndef PAL_BOXES_H
 #define PAL_BOXES_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 typedef struct {
   cx low, high;

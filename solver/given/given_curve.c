@@ -1,6 +1,6 @@
 /* Curves from what the caller gave. The fit is told where a formula has its features and corners,
  * and is tried on a callback at many more points than it needs. */
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 #include "solver/given/given.h"
 
 /* A callback is tried at this many points, or at up to the second as its smallest feature asks. */

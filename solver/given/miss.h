@@ -2,7 +2,7 @@
 #ifndef PAL_MISS_H
 #define PAL_MISS_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* Ends the advice with a tolerance that can be met, with room for the estimate to change. */
 static inline pal_status miss_tolerance(double estimate, double tolerance, const char *advice,

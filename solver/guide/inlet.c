@@ -1,6 +1,6 @@
 #include "solver/guide/inlet.h"
 
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 
 /* A callback is sampled on this many panels, or on more as its smallest feature asks. No inlet has
  * more than MOST_PANELS, which take 100 MB. */

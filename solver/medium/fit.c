@@ -1,7 +1,7 @@
 /* A fit is verified on smaller and smaller squares, until the bounds say that samples show all. */
 #include "solver/medium/fit.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 #include <float.h>
 

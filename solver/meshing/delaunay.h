@@ -4,7 +4,7 @@
 #ifndef PAL_DELAUNAY_H
 #define PAL_DELAUNAY_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 #include "solver/resonance/contour.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 #include <lapacke.h>
 

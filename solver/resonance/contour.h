@@ -5,7 +5,7 @@
 #ifndef PAL_CONTOUR_H
 #define PAL_CONTOUR_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* A pole at radius r outside is damped by r^-(NODES - 2 BLOCKS + 1). There is room for BLOCKS times
  * the matrix's size of them, inside or near. */

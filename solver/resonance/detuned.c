@@ -1,8 +1,8 @@
 #include "solver/resonance/detuned.h"
 
+#include "numerics/system/blas.h"
 #include "solver/channel/port.h"
 #include "solver/resonance/hankel.h"
-#include "system/blas.h"
 
 #include <stdint.h>
 

@@ -1,9 +1,9 @@
 /* Each worker follows a run of neighbouring points with a solver of one thread. When its run ends,
  * it takes over the far part of the longest that is left. These are POSIX threads, since OpenMP
  * ends the program if it cannot start one. */
+#include "numerics/system/resources.h"
 #include "solver/spectrum/spectrum.h"
 #include "solver/spectrum/track.h"
-#include "system/resources.h"
 
 #include <omp.h>
 #include <pthread.h>

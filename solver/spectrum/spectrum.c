@@ -1,7 +1,7 @@
 #include "solver/spectrum/spectrum.h"
 
+#include "numerics/system/resources.h"
 #include "solver/spectrum/track.h"
-#include "system/resources.h"
 
 #include <omp.h>
 #include <stdlib.h>

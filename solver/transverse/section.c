@@ -1,6 +1,6 @@
 #include "solver/transverse/section.h"
 
-#include "core/base/digest.h"
+#include "numerics/base/digest.h"
 
 /* Elements that are sized for one wavenumber show a wave with up to this many times that. */
 static const double HIDDEN_FILM = 1.3;

@@ -3,7 +3,7 @@
 #ifndef RANDOM_DRAW_H
 #define RANDOM_DRAW_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 #include <stdint.h>
 

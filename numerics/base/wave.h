@@ -2,7 +2,7 @@
 #ifndef PAL_WAVE_H
 #define PAL_WAVE_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* A plane wave or a point source, relative to a mesh's origin; and its mirror image in a horizontal
  * line, with which it obeys a wall there. */

@@ -1,4 +1,4 @@
-#include "core/base/wave.h"
+#include "numerics/base/wave.h"
 
 /* The C library's Bessel functions: unlike GSL's they cannot call an error handler, and they leave
  * the reference solutions, which use GSL's, independent. */

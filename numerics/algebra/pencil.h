@@ -10,7 +10,7 @@
 #ifndef PAL_PENCIL_H
 #define PAL_PENCIL_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 typedef struct {
   int hidden, kept;

@@ -2,7 +2,7 @@
 #ifndef PAL_SKELETON_H
 #define PAL_SKELETON_H
 
-#include "algebra/condense.h"
+#include "numerics/algebra/condense.h"
 
 /* Kept unknown `row` of an element has a term `weight` times the skeleton's `dof`. */
 typedef struct {

@@ -2,8 +2,8 @@
 #ifndef PAL_KRONECKER_H
 #define PAL_KRONECKER_H
 
-#include "algebra/tiles.h"
-#include "core/base/basis.h"
+#include "numerics/algebra/tiles.h"
+#include "numerics/base/basis.h"
 
 /* `count` matrices, of weight times test function times trial function. */
 typedef struct {

@@ -1,6 +1,6 @@
-#include "system/resources.h"
+#include "numerics/system/resources.h"
 
-#include "system/cgroup.h"
+#include "numerics/system/cgroup.h"
 
 #include <cblas.h>
 #include <limits.h>

@@ -1,4 +1,4 @@
-#include "algebra/kronecker.h"
+#include "numerics/algebra/kronecker.h"
 
 #include <stdint.h>
 

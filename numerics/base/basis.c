@@ -1,6 +1,6 @@
-#include "core/base/basis.h"
+#include "numerics/base/basis.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 #include <lapacke.h>
 

@@ -3,8 +3,8 @@
 #ifndef PAL_BASE_H
 #define PAL_BASE_H
 
+#include "numerics/system/watch.h"
 #include "palwave.h"
-#include "system/watch.h"
 
 #include <complex.h>
 #include <math.h>

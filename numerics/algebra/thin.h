@@ -3,7 +3,7 @@
 #ifndef PAL_THIN_H
 #define PAL_THIN_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* The next two act on the waves of one unknown. One wave is not worth a call. */
 

@@ -1,4 +1,4 @@
-#include "system/watch.h"
+#include "numerics/system/watch.h"
 
 static _Thread_local cancel_watch current;
 

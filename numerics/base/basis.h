@@ -2,7 +2,7 @@
 #ifndef PAL_BASIS_H
 #define PAL_BASIS_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* Polynomials go up to MAX_DEGREE. A basis of another kind may have up to MAX_SIZE functions. */
 enum { MAX_DEGREE = 48, MAX_SIZE = 100, MAX_NODES = MAX_SIZE + 12 };

@@ -3,8 +3,8 @@
 #ifndef PAL_CONDENSE_H
 #define PAL_CONDENSE_H
 
-#include "algebra/pencil.h"
-#include "algebra/tiles.h"
+#include "numerics/algebra/pencil.h"
+#include "numerics/algebra/tiles.h"
 
 /* A_hh has `blocks` equal blocks along its diagonal, and `band` more on each side of those. */
 typedef struct {

@@ -7,8 +7,8 @@
 #ifndef PAL_TILES_H
 #define PAL_TILES_H
 
-#include "core/base/base.h"
-#include "system/simd.h"
+#include "numerics/base/base.h"
+#include "numerics/system/simd.h"
 
 enum { TILE = 4, GROUP = 3, GROUP_ROWS = GROUP * TILE };
 

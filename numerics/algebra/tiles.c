@@ -1,4 +1,4 @@
-#include "algebra/tiles.h"
+#include "numerics/algebra/tiles.h"
 
 #include <stdint.h>
 

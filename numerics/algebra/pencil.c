@@ -1,6 +1,6 @@
-#include "algebra/pencil.h"
+#include "numerics/algebra/pencil.h"
 
-#include "system/blas.h"
+#include "numerics/system/blas.h"
 
 #include <lapacke.h>
 

@@ -1,8 +1,8 @@
-#include "algebra/front.h"
+#include "numerics/algebra/front.h"
 
-#include "algebra/thin.h"
-#include "system/blas.h"
-#include "system/simd.h"
+#include "numerics/algebra/thin.h"
+#include "numerics/system/blas.h"
+#include "numerics/system/simd.h"
 
 #include <lapacke.h>
 #include <stdlib.h>

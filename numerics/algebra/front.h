@@ -3,7 +3,7 @@
 #ifndef PAL_FRONT_H
 #define PAL_FRONT_H
 
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 /* Each is also the next. Of a symmetric matrix only the lower triangle is kept. */
 typedef enum { REAL_SYMMETRIC, COMPLEX_SYMMETRIC, UNSYMMETRIC } matrix_kind;

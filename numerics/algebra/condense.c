@@ -1,7 +1,7 @@
-#include "algebra/condense.h"
+#include "numerics/algebra/condense.h"
 
-#include "algebra/thin.h"
-#include "system/blas.h"
+#include "numerics/algebra/thin.h"
+#include "numerics/system/blas.h"
 
 #include <lapacke.h>
 

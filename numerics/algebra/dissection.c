@@ -1,4 +1,4 @@
-#include "algebra/dissection.h"
+#include "numerics/algebra/dissection.h"
 
 #include <stdint.h>
 #include <stdlib.h>

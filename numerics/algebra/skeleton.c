@@ -1,10 +1,10 @@
 /* A multifrontal solver on a nested dissection, whose halves the threads share. A front is
  * real as long as all its blocks are. */
-#include "algebra/skeleton.h"
+#include "numerics/algebra/skeleton.h"
 
-#include "algebra/dissection.h"
-#include "algebra/front.h"
-#include "algebra/thin.h"
+#include "numerics/algebra/dissection.h"
+#include "numerics/algebra/front.h"
+#include "numerics/algebra/thin.h"
 
 #include <float.h>
 #include <omp.h>

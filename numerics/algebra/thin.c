@@ -1,6 +1,6 @@
-#include "algebra/thin.h"
+#include "numerics/algebra/thin.h"
 
-#include "system/simd.h"
+#include "numerics/system/simd.h"
 
 /* A quad holds two complex numbers, and so takes two entries of a column, each twice. */
 #define TWICE(two) ((quad){(two)[0], (two)[0], (two)[1], (two)[1]})

@@ -1,4 +1,4 @@
-#include "core/base/base.h"
+#include "numerics/base/base.h"
 
 #include <stdarg.h>
 #include <stdint.h>

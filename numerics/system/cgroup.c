@@ -1,5 +1,5 @@
 /* See cgroups(7) for /proc/self/cgroup, and proc(5) for mountinfo. */
-#include "system/cgroup.h"
+#include "numerics/system/cgroup.h"
 
 #include <limits.h>
 #include <math.h>

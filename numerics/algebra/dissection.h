@@ -3,7 +3,7 @@
 #ifndef PAL_DISSECTION_H
 #define PAL_DISSECTION_H
 
-#include "algebra/skeleton.h"
+#include "numerics/algebra/skeleton.h"
 
 /* Two or more blocks. */
 typedef struct region {
