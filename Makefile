@@ -36,7 +36,7 @@ CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-FOLDERS := include numerics core solver reference support verify race cli python experiments bench tests examples
+FOLDERS := include numerics core solver reference support cli python experiments bench tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
@@ -45,13 +45,13 @@ LINK = $(NEED_BLAS)$(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-ne
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
 LIBRARY := $(call objects,numerics core solver)
-SHARED := $(call objects,reference support verify race experiments/common tests/random) \
+SHARED := $(call objects,reference support experiments/verify experiments/race experiments/common tests/random) \
           $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
-EMBEDDED := plots/style.gp $(call files,cli race experiments,.gp) $(wildcard reference/*.csv)
-DIGESTED := $(call files,include numerics core solver reference support verify race experiments,.[ch])
+EMBEDDED := plots/style.gp $(call files,cli experiments,.gp) $(wildcard reference/*.csv)
+DIGESTED := $(call files,include numerics core solver reference support experiments,.[ch])
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
 .PHONY: all product test fuzz lint format benchmarks bench sweep clean

@@ -4,8 +4,8 @@
 #ifndef CASES_H
 #define CASES_H
 
+#include "experiments/verify/shapes.h"
 #include "support/program.h"
-#include "verify/shapes.h"
 
 #include <stdlib.h>
 

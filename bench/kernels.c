@@ -1,7 +1,7 @@
 /* Ratios within one run: condensation against dgemm, and 360 incident waves against one. */
 #include "bench/measure.h"
+#include "experiments/verify/shapes.h"
 #include "numerics/algebra/condense.h"
-#include "verify/shapes.h"
 
 #include <cblas.h>
 #include <omp.h>

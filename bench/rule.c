@@ -2,7 +2,7 @@
  * those of the best tuned entrant. Prints CSV.
  *
  *   bench_rule FIRST_SEED COUNT */
-#include "race/race.h"
+#include "experiments/race/race.h"
 #include "tests/random/sweep.h"
 
 #include <stdlib.h>

@@ -26,7 +26,7 @@ install_rival() {
 # Prints the path of a case's right answer, which is kept until the code that makes it changes.
 reference() {
   local folder
-  folder=build/references/$(cat reference/*.[ch] verify/shapes.c bench/{cases.h,integrals.h,reference.c} | sha256sum | cut -c1-16)
+  folder=build/references/$(cat reference/*.[ch] experiments/verify/shapes.c bench/{cases.h,integrals.h,reference.c} | sha256sum | cut -c1-16)
   if [[ ! -e $folder/$1.csv ]]; then
     mkdir -p "$folder"
     build/bench_reference "$1" >"$folder/$1.part" || return

@@ -1,5 +1,5 @@
 /* palwave race */
-#include "race/race.h"
+#include "experiments/race/race.h"
 
 #include "cli/commands.h"
 #include "support/output.h"

@@ -2,8 +2,8 @@
  * sin(5y) - sin(30y). The paper prints the PAL's stretch with a factor 1/k that its figure cannot
  * have had (docs/errata.md), so both forms run. */
 #include "experiments/common/experiment.h"
+#include "experiments/verify/trial.h"
 #include "reference/reference.h"
-#include "verify/trial.h"
 
 enum { MODES = 30, POSITIONS = 401 };
 

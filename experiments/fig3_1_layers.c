@@ -2,7 +2,7 @@
  */
 #include "core/layers/layer.h"
 #include "experiments/common/experiment.h"
-#include "verify/shapes.h"
+#include "experiments/verify/shapes.h"
 
 /* For the picture only. */
 enum { POINTS = 200 };

@@ -1,10 +1,10 @@
 /* Where the star-shaped PAL converges: a spiky and a long obstacle, in layers that fit ever more
  * closely, over sigma0 / sigma1. The rule under test is layer_critical_tilt. */
 #include "experiments/common/experiment.h"
+#include "experiments/verify/shapes.h"
 #include "solver/choice/layer_rule.h"
 #include "solver/estimate/plan.h"
 #include "solver/field/locate.h"
-#include "verify/shapes.h"
 
 enum { POINTS = 200 };
 static const double ANGLE = M_PI / 4;

@@ -1,8 +1,8 @@
 /* The layers against the paper's theorems, in the waveguide and on the disk. */
+#include "experiments/verify/trial.h"
 #include "numerics/base/basis.h"
 #include "solver/guide/symbols.h"
 #include "tests/common/harness.h"
-#include "verify/trial.h"
 
 #include <gsl/gsl_sf_bessel.h>
 

@@ -6,7 +6,8 @@ static const char *const BREACHES[][3] = {
     {"core/elements", "<solver/scene/scene.h>", "core/elements/ may not include"},
     {"reference", "\"palwave.h\"", "reference/ may not include"},
     {"experiments/common", "\"cli/problem/problem.h\"", "experiments/ may not include"},
-    {"race", "\"race/../cli/problem/problem.h\"", "race/ may not include"},
+    {"experiments/race", "\"experiments/race/../../cli/problem/problem.h\"",
+     "experiments/race/ may not include"},
     {"core/extra", "<math.h>", "not in the table"}};
 
 START_TEST(an_include_against_the_order_is_found) {

@@ -1,5 +1,5 @@
 /* The race, and the rule that came from it. */
-#include "race/race.h"
+#include "experiments/race/race.h"
 #include "tests/common/harness.h"
 
 static track quick_disk(void) {

@@ -2,7 +2,7 @@
 #ifndef PAPER_DISK_H
 #define PAPER_DISK_H
 
-#include "verify/trial.h"
+#include "experiments/verify/trial.h"
 
 #define PAPER_R1 2.0
 

@@ -4,7 +4,7 @@
 
 #include "core/elements/scatter.h"
 #include "experiments/common/experiment.h"
-#include "verify/shapes.h"
+#include "experiments/verify/shapes.h"
 
 typedef struct {
   const char *name;

@@ -3,10 +3,10 @@
 #ifndef HARNESS_H
 #define HARNESS_H
 
+#include "experiments/verify/shapes.h"
 #include "support/csv.h"
 #include "support/text.h"
 #include "tests/random/sweep.h"
-#include "verify/shapes.h"
 
 #include <check.h>
 #include <stdlib.h>

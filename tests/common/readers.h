@@ -3,7 +3,7 @@
 #define READERS_H
 
 #include "cli/problem/problem.h"
-#include "race/race.h"
+#include "experiments/race/race.h"
 #include "solver/bounds/walk.h"
 #include "solver/solver.h"
 

@@ -1,7 +1,7 @@
 /* The kind `body`: one star-shaped body, or a Gaussian medium, given by callbacks. */
 #include "tests/random/specimen.h"
 
-#include "verify/shapes.h"
+#include "experiments/verify/shapes.h"
 
 enum { NEAR = 96, ON_OUTLINE = 6 };
 

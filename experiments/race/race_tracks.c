@@ -1,9 +1,9 @@
 /* Each track has broad-band data, so that no layer can win by fitting one mode. The interior is
  * resolved far better than any layer, and the error is the largest in it. */
+#include "experiments/race/race.h"
+#include "experiments/verify/shapes.h"
+#include "experiments/verify/trial.h"
 #include "numerics/base/wave.h"
-#include "race/race.h"
-#include "verify/shapes.h"
-#include "verify/trial.h"
 
 enum { MODAL_BUDGET = 400 }; /* the tuner's trials at each size */
 

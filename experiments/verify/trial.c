@@ -1,4 +1,4 @@
-#include "verify/trial.h"
+#include "experiments/verify/trial.h"
 
 #include "reference/reference.h"
 

@@ -1,5 +1,5 @@
 /* The race's files. */
-#include "race/race.h"
+#include "experiments/race/race.h"
 #include "support/output.h"
 
 static void print_count(FILE *file, int unknowns) {

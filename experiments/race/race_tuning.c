@@ -1,6 +1,6 @@
 /* One optimiser for all. The error has many local minima, so it samples the whole range first, and
  * then runs Nelder and Mead's method from the best samples. Nothing in it is random. */
-#include "race/race.h"
+#include "experiments/race/race.h"
 
 #include <gsl/gsl_multimin.h>
 #include <gsl/gsl_qrng.h>

@@ -1,4 +1,4 @@
-#include "verify/shapes.h"
+#include "experiments/verify/shapes.h"
 
 double hexagonal_star(double theta, void *scale) {
   return (scale ? *(double *)scale : 1) * (0.5 + 0.15 * sin(6 * (theta + M_PI / 4)));

@@ -2,9 +2,9 @@
  * the rim. Half a turn leaves the mesh as it is. So a trial solves on half the rim, twice: for the
  * part of the field that this turn keeps, and for the part that it negates. */
 #include "core/elements/scatter.h"
+#include "experiments/race/race.h"
+#include "experiments/verify/shapes.h"
 #include "numerics/system/blas.h"
-#include "race/race.h"
-#include "verify/shapes.h"
 
 enum { BUDGET = 72 }; /* the tuner's trials at each size: each costs far more than a modal one */
 

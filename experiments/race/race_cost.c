@@ -1,8 +1,8 @@
 /* What a layer costs in one fixed solve: the soft unit disk in a round rim, to 1e-8. */
 #include "core/elements/scatter.h"
-#include "race/race.h"
+#include "experiments/race/race.h"
+#include "experiments/verify/shapes.h"
 #include "reference/reference.h"
-#include "verify/shapes.h"
 
 static const double K = 30, RIM = 1.25;
 /* The mesh resolves the field to 1e-10. The error is taken at ALONG points on each side of the rim.

@@ -1,5 +1,5 @@
 /* The race's tables for reading, in Markdown. */
-#include "race/race.h"
+#include "experiments/race/race.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <limits.h>

@@ -1,5 +1,5 @@
 /* Every entrant's parameters are lengths in units of 1/k, so that one range suits all tracks. */
-#include "race/race.h"
+#include "experiments/race/race.h"
 
 #include <ctype.h>
 #include <dlfcn.h>

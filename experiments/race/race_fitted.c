@@ -1,6 +1,6 @@
 /* The rows of the race that no tuner makes: the library's own choice, the rational layer, and the
  * floor. */
-#include "race/race.h"
+#include "experiments/race/race.h"
 #include "solver/choice/rational.h"
 
 double race_run(const track *course, const layer *absorber) {
