@@ -36,7 +36,7 @@ CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-FOLDERS := include numerics core solver reference support cli python experiments bench tests examples
+FOLDERS := include numerics core solver reference support cli python experiments tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
@@ -48,7 +48,7 @@ LIBRARY := $(call objects,numerics core solver)
 SHARED := $(call objects,reference support experiments/verify experiments/race experiments/common tests/random) \
           $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
-BENCHMARKS := $(patsubst bench/%.c,$(BUILD)/bench_%,$(wildcard bench/*.c))
+BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench_%,$(wildcard tests/bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 EMBEDDED := plots/style.gp $(call files,cli experiments,.gp) $(wildcard reference/*.csv)
 DIGESTED := $(call files,include numerics core solver reference support experiments,.[ch])
@@ -101,7 +101,7 @@ $(BUILD)/palwave: $(BUILD)/objects/cli/main.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(EXPERIMENTS): $(BUILD)/%: $(BUILD)/objects/experiments/%.o $(BUILD)/internal.a
 	$(PROGRAM)
-$(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/bench/%.o $(BUILD)/internal.a
+$(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/tests/bench/%.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(BUILD)/internal.a
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
@@ -143,12 +143,12 @@ lint:
 
 benchmarks: $(BENCHMARKS)
 bench: benchmarks all
-	bench/run.sh
+	tests/bench/run.sh
 
 SEED ?= 1
 COUNT ?= 2000
 sweep: $(BUILD)/bench_sweep
-	bench/sweep.sh $(SEED) $(COUNT)
+	tests/bench/sweep.sh $(SEED) $(COUNT)
 
 clean:
 	rm -rf build

@@ -1,7 +1,7 @@
 /* Material files: each format's index, what is refused, and what the commands say of them. */
 #include "cli/problem/material_file.h"
 #include "tests/common/harness.h"
-#include "tests/random/draw.h"
+#include "tests/sweep/draw.h"
 
 #include <cjson/cJSON.h>
 

@@ -99,7 +99,7 @@ START_TEST(tuning_repeats_and_helps) {
 }
 END_TEST
 
-/* None of these is a track. bench/rule.c measures the rule's economy on many more. */
+/* None of these is a track. tests/bench/rule.c measures the rule's economy on many more. */
 START_TEST(the_rule_predicts_its_error_elsewhere) {
   uint64_t seed = (uint64_t)_i;
   const double k = pow(10, draw(&seed, _i % 2 ? 0.3 : -2, 1.7)), gap = draw(&seed, 0.1, 1);

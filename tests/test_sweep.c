@@ -1,7 +1,7 @@
 /* A quick slice of the sweep, and the sweep's own parts. Errors are in the tolerance's norm. */
 #include "solver/formula/formula.h"
 #include "tests/common/harness.h"
-#include "tests/random/spot.h"
+#include "tests/sweep/spot.h"
 
 static const sweep_kind *kind_of(sweep_runner *run) {
   const sweep_kind *kind = sweep_kinds;

@@ -1,8 +1,8 @@
 #include "solver/spectrum/ease.h"
 
 /* An element may lose a degree if this many times its tail is then within the target. It is a
- * margin for the change of k, since a solve that misses costs several. The time of bench/spectrum.c
- * is level from 2 to 5. */
+ * margin for the change of k, since a solve that misses costs several. The time of
+ * tests/bench/spectrum.c is level from 2 to 5. */
 static const double HEADROOM = 3;
 /* Degrees at a time. The further down, the less the present gap says of how the errors add up. */
 enum { MOST_STEPS = 3 };

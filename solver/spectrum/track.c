@@ -5,7 +5,7 @@
 #include "solver/spectrum/ease.h"
 
 /* A mesh serves down to its own k over this; beyond, it may have needlessly many elements. Fitted
- * to the least time of bench/spectrum.c. */
+ * to the least time of tests/bench/spectrum.c. */
 static const double BAND = 2;
 /* An exact rim is one dense block, which past this k times the radius costs more than a layer. */
 static const double MOST_EXACT_KR = 12;
@@ -20,7 +20,7 @@ static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
 static const double EASING_FALL = 0.8;
 enum { REST = 60 };
 /* The points that must be left on a mesh for a pencil to pay; and for a lower degree to pay for a
- * new one. Fitted to the least time of bench/spectrum.c, where they are level. */
+ * new one. Fitted to the least time of tests/bench/spectrum.c, where they are level. */
 enum { PENCIL_PAYS = 6, EASING_PAYS = 30 };
 /* Beyond so many points, their number changes no choice by much. */
 enum { FAR_AHEAD = 200 };

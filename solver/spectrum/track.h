@@ -7,7 +7,7 @@
 #include "solver/spectrum/spectrum.h"
 
 /* What points cost, beside one on a settled track: each of the first few on a new mesh; and all
- * that a new mesh adds, with its pencils. Measured on bench/spectrum.c. */
+ * that a new mesh adds, with its pencils. Measured on tests/bench/spectrum.c. */
 enum { FRESH_COST = 3, RENEWAL_COST = 12 };
 
 /* Set the first four members, and zero the rest. */

@@ -6,7 +6,7 @@
 #include "experiments/verify/shapes.h"
 #include "support/csv.h"
 #include "support/text.h"
-#include "tests/random/sweep.h"
+#include "tests/sweep/sweep.h"
 
 #include <check.h>
 #include <stdlib.h>

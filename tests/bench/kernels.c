@@ -1,0 +1,96 @@
+/* Ratios within one run: condensation against dgemm, and 360 incident waves against one. */
+#include "experiments/verify/shapes.h"
+#include "numerics/algebra/condense.h"
+#include "tests/bench/measure.h"
+
+#include <cblas.h>
+#include <omp.h>
+
+/* A usual element at eight digits; and a matrix on which dgemm reaches its best rate. */
+enum { HIDDEN = 216, KEPT = 72, SIZE = HIDDEN + KEPT, LARGE = 1200 };
+enum { DIRECTIONS = 360 };
+
+typedef struct {
+  double *matrix, *product, *entries, *scale;
+  tile_matrix copy;
+  double seconds;
+} room;
+
+static void multiply(void *context) {
+  room *self = context;
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, LARGE, LARGE, LARGE, 1, self->matrix,
+              LARGE, self->matrix, LARGE, 0, self->product, LARGE);
+}
+
+static void condense(void *context) {
+  room *self = context;
+  pal_error error = {"", "the matrix is not definite"};
+  condensed result = {.hidden = HIDDEN, .kept = KEPT};
+  COPY(self->copy.entries, self->entries, tiles_size(SIZE));
+  const double start = seconds_now();
+  bool stable;
+  must(condense_real(&result, NULL, self->copy, self->scale, false, &stable, &error), &error);
+  must(stable ? PAL_OK : PAL_FAILED, &error);
+  self->seconds = fmin(self->seconds, seconds_now() - start);
+  pool_free(&result.memory);
+}
+
+static void compare_with_dgemm(void) {
+  pool memory = {0};
+  room self = {TAKE(&memory, double, LARGE *LARGE),
+               TAKE(&memory, double, LARGE *LARGE),
+               TAKE(&memory, double, tiles_size(SIZE)),
+               TAKE(&memory, double, SIZE),
+               tiles_create(&memory, SIZE),
+               INFINITY};
+  must(memory.failed ? PAL_NO_MEMORY : PAL_OK, &(pal_error){"", "out of memory"});
+  for (int i = 0; i < LARGE * LARGE; i++)
+    self.matrix[i] = cos(i);
+  for (int i = 0; i < SIZE; i++) {
+    self.scale[i] = SIZE;
+    for (int j = 0; j <= i; j++)
+      self.entries[tiles_index(i, j)] = i == j ? SIZE : cos(i * j);
+  }
+  const int threads = omp_get_max_threads();
+  omp_set_num_threads(1);
+  const double h = HIDDEN, r = KEPT, dgemm = 2 * pow(LARGE, 3) / best_seconds(multiply, &self);
+  best_seconds(condense, &self);
+  omp_set_num_threads(threads);
+  /* Cholesky's method, two triangular solves, and a symmetric update. */
+  const double rate = (h * h * h / 3 + 2 * h * h * r + h * r * r) / self.seconds;
+  printf("dgemm_gigaflops,%.1f\ncondensation_gigaflops,%.1f\ncondensation_over_dgemm,%.2f\n",
+         dgemm / 1e9, rate / 1e9, rate / dgemm);
+  pool_free(&memory);
+}
+
+static void scatter(void *context) {
+  const int count = *(int *)context;
+  pool memory = {0};
+  pal_error error;
+  pal_solver *solver;
+  pal_problem problem = pal_problem_default();
+  problem.k = 30;
+  problem.obstacle.radius = peanut;
+  double angles[DIRECTIONS];
+  pal_wave waves[DIRECTIONS];
+  for (int i = 0; i < DIRECTIONS; i++)
+    waves[i] = (pal_wave){PAL_PLANE_WAVE, angles[i] = TWO_PI * i / DIRECTIONS};
+  must(pal_create(&problem, &solver, &error), &error);
+  must(pal_solve(solver, waves, (size_t)count, &error), &error);
+  must(pal_far_field(solver, angles, DIRECTIONS, TAKE(&memory, pal_complex, DIRECTIONS * count),
+                     &error),
+       &error);
+  pal_free(solver);
+  pool_free(&memory);
+}
+
+int main(void) {
+  program_start("bench_kernels");
+  puts("measure,value");
+  compare_with_dgemm();
+  const double one = best_seconds(scatter, &(int){1}),
+               all = best_seconds(scatter, &(int){DIRECTIONS});
+  printf("one_wave_seconds,%.3f\nall_waves_seconds,%.3f\nall_waves_over_one,%.2f\n", one, all,
+         all / one);
+  return 0;
+}

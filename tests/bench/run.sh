@@ -1,0 +1,135 @@
+#!/usr/bin/env bash
+# The benchmark; `make bench` builds what it needs and calls it. Results go to plots/bench.
+# With CASES='NAME...', it only prints the times and ratios of those cases at eight digits.
+# With SEARCH=SECONDS, the search for each row of NGSolve's settings first goes on for that long.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+export LC_ALL=C.UTF-8 PYTHONDONTWRITEBYTECODE=1
+venv=build/ngsolve settings=tests/bench/rival_settings.csv
+cases=(peanut_k30 peanut_k100 peanut_k400 kite_k20 lshape_k20 gaussian_k40 rods_100 wire_hz)
+curved=(peanut_k30 peanut_k100 kite_k20 lshape_k20 gaussian_k40 rods_100 wire_hz)
+header=case,solver,seconds,megabytes,error,megabytes_at_start
+
+step() {
+  printf '\n== %s (at %d s)\n' "$1" $SECONDS
+}
+
+install_rival() {
+  cmp -s tests/bench/requirements.txt $venv/requirements.txt && return
+  packaging/packages.sh python
+  echo "Installing NGSolve in $venv"
+  python3 -m venv $venv
+  $venv/bin/pip install --quiet -r tests/bench/requirements.txt
+  cp tests/bench/requirements.txt $venv
+}
+
+# Prints the path of a case's right answer, which is kept until the code that makes it changes.
+reference() {
+  local folder
+  folder=build/references/$(cat reference/*.[ch] experiments/verify/shapes.c tests/bench/{cases.h,integrals.h,reference.c} | sha256sum | cut -c1-16)
+  if [[ ! -e $folder/$1.csv ]]; then
+    mkdir -p "$folder"
+    build/bench_reference "$1" >"$folder/$1.part" || return
+    mv "$folder/$1.part" "$folder/$1.csv"
+  fi
+  echo "$folder/$1.csv"
+}
+
+# NGSolve has threads of its own, and is slower if its BLAS adds more. Its allocator is set as
+# support/program.c sets ours. It prints notes among its rows.
+rival() {
+  OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=$((256 << 20)) MALLOC_TRIM_THRESHOLD_=$((512 << 20)) \
+    $venv/bin/python "tests/bench/$1.py" "${@:2}" | sed -n '/,ngsolve,/p'
+}
+
+search() {
+  local case digits exact
+  while IFS=, read -r case digits _; do
+    exact=$(reference "$case")
+    rival rival_search "$case" "$exact" $settings "$SEARCH" "$digits"
+  done <<<"$(tail -n +2 $settings)"
+}
+
+# compare time|curve CASE...
+compare() {
+  local case exact
+  for case in "${@:2}"; do
+    exact=$(reference "$case")
+    build/bench_solve "$1" "$case" palwave "$exact"
+    rival rival "$1" "$case" "$exact" $settings
+    build/bench_solve "$1" "$case" nystrom "$exact"
+  done
+}
+
+eight_digits() {
+  echo $header
+  compare time "${cases[@]}" | tee "$work/rows"
+  awk -F, '!seen[$2]++ { printf "start,%s,0,%s,0,%s\n", $2, $6, $6 }' "$work/rows"
+  rm "$work/rows"
+}
+
+# A point is on its solver's front if no other is both faster and more accurate.
+curves() {
+  echo case,solver,digits,seconds,error,on_front
+  compare curve "${curved[@]}" | sort -t, -k1,2 -k5,5g |
+    awk -F, '{ front = !(($1, $2) in best) || $4 < best[$1, $2]; print $0 "," front } front { best[$1, $2] = $4 }'
+}
+
+growth() {
+  local k exact
+  echo "k,$header"
+  for k in 20 30 50 70 100 140 200; do
+    exact=$(reference peanut_k$k)
+    build/bench_solve time peanut_k$k palwave "$exact" | sed "s/^/$k,/"
+  done
+  sed -n 's/^peanut_k400,palwave,/400,&/p' "$work/times.csv"
+}
+
+# The two take turns, and each counts its best, since a shared machine has slow spells.
+threads() {
+  local count exact
+  exact=$(reference peanut_k400)
+  for count in 1 2 1 2 1 2; do
+    OMP_NUM_THREADS=$count build/bench_solve time peanut_k400 palwave "$exact"
+  done | awk -F, '{ n = 2 - NR % 2; if (!(n in t) || $3 < t[n]) t[n] = $3; if ($4 > mb[n]) mb[n] = $4 }
+    END {
+      for (n = 1; n <= 2; n++) printf "peanut_k400_seconds_on_%d,%s\npeanut_k400_megabytes_on_%d,%s\n", n, t[n], n, mb[n]
+      printf "peanut_k400_one_thread_over_two,%.2f\n", t[1] / t[2]
+    }'
+}
+
+ratios() {
+  build/bench_kernels
+  threads
+  build/bench_field
+  awk -f tests/bench/ratios.awk "$work/times.csv"
+}
+
+mkdir -p plots
+work=$(mktemp -d plots/.bench-XXXXXX)
+trap 'rm -rf "$work"' EXIT
+install_rival
+[[ -z ${SEARCH:-} ]] || search
+
+step "Eight digits"
+[[ -z ${CASES:-} ]] || read -ra cases <<<"$CASES"
+eight_digits | tee "$work/times.csv"
+if [[ -n ${CASES:-} ]]; then
+  awk -f tests/bench/ratios.awk "$work/times.csv"
+  exit
+fi
+step "Time against error"
+curves | tee "$work/curves.csv"
+step "Growth with k"
+growth | tee "$work/growth.csv"
+step "Size"
+build/bench_size | tee "$work/size.csv"
+step "Ratios"
+ratios | tee "$work/ratios.csv"
+
+cp plots/style.gp tests/bench/{bench,curves}.gp "$work"
+(cd "$work" && gnuplot bench.gp && gnuplot curves.gp)
+chmod 755 "$work"
+rm -rf plots/bench
+mv "$work" plots/bench
+step "Results in plots/bench"

@@ -1,0 +1,64 @@
+/* The kinds of random problem, and the verdict on one. */
+#include "tests/sweep/measure.h"
+
+/* The cheap kinds weigh most, and kR is mostly modest, so that thousands can be run. */
+const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 10, 30, 200, 11},
+                                             {"scene", sweep_scene, 5, 8, 20, 9},
+                                             {"corners", sweep_corners, 3, 5, 8, 7},
+                                             {"sources", sweep_sources, 14, 10, 60, 9},
+                                             {"media", sweep_media, 13, 10, 60, 9},
+                                             {"rods", sweep_rods, 5, 6, 20, 9},
+                                             {"manufactured", sweep_manufactured, 10, 8, 40, 9},
+                                             {"restated", sweep_restated, 5, 5, 15, 7},
+                                             {"bumps", sweep_bumps, 5, 6, 20, 7},
+                                             {"layers", sweep_layers, 6, 15, 60, 9},
+                                             {"resonant", sweep_resonant, 10, 30, 55, 9},
+                                             {"guides", sweep_guides, 14, 30, 200, 9},
+                                             {"ground", sweep_ground, 5, 8, 20, 9},
+                                             {"ducts", sweep_ducts, 8, 8, 20, 9},
+                                             {"gratings", sweep_gratings, 8, 8, 20, 9},
+                                             {"resonances", sweep_resonances, 2, 16, 24, 10},
+                                             {"slow_waves", sweep_slow_waves, 6, 6, 12, 8},
+                                             {"slow_modes", sweep_slow_modes, 2, 5, 8, 8},
+                                             {"callbacks", sweep_callbacks, 5, 6, 12, 6},
+                                             {"spectra", sweep_spectra, 6, 8, 16, 9}};
+
+static const double RARE_SHARE = 0.08;
+
+/* A problem's own draws start from its seed. These choices must not follow them. */
+static uint64_t other_stream(uint64_t seed, uint64_t number) {
+  return seed ^ (number << 56);
+}
+
+const sweep_kind *sweep_kind_of(uint64_t seed) {
+  int total = 0;
+  for (int i = 0; i < SWEEP_KINDS; i++)
+    total += sweep_kinds[i].weight;
+  uint64_t state = other_stream(seed, 1);
+  const sweep_kind *kind = sweep_kinds;
+  for (int lot = draw_index(&state, total); lot >= kind->weight; kind++)
+    lot -= kind->weight;
+  return kind;
+}
+
+sweep_result sweep_solve(const sweep_kind *kind, uint64_t seed) {
+  uint64_t state = other_stream(seed, 2);
+  return kind->run(seed, draw_chance(&state, RARE_SHARE) ? kind->rare_kR : kind->top_kR,
+                   kind->top_digits);
+}
+
+static bool is_within(const sweep_result *self, double bound) {
+  return isfinite(self->reference_error) && self->error - self->reference_error <= bound;
+}
+
+bool sweep_is_wrong(const sweep_result *self) {
+  return self->status == PAL_OK && !is_within(self, self->tolerance);
+}
+
+bool sweep_is_honest(const sweep_result *self) {
+  return !has_answer(self) || (is_within(self, self->estimate) && !sweep_is_wrong(self));
+}
+
+bool sweep_passes(const sweep_result *self) {
+  return has_answer(self) ? sweep_is_honest(self) : self->status == PAL_BAD_INPUT;
+}
