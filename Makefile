@@ -36,7 +36,7 @@ CORE_LIBS := -llapacke $(BLAS_LIBS) -lgsl -lm -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-missing-field-initializers
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp $(BLAS_FLAGS)
-FOLDERS := include numerics core solver reference support cli python experiments tests examples
+FOLDERS := include numerics core solver reference apps experiments tests examples
 C_FILES := $(call files,$(FOLDERS),.c)
 H_FILES := $(call files,$(FOLDERS),.h)
 INCLUDES := -I. -Iinclude
@@ -45,13 +45,13 @@ LINK = $(NEED_BLAS)$(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-ne
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
 LIBRARY := $(call objects,numerics core solver)
-SHARED := $(call objects,reference support experiments/verify experiments/race experiments/common tests/random) \
-          $(filter-out %/main.o,$(call objects,cli)) $(BUILD)/objects/embedded.o
+SHARED := $(call objects,reference apps/support experiments/verify experiments/race experiments/common tests/random) \
+          $(filter-out %/main.o,$(call objects,apps/cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench_%,$(wildcard tests/bench/*.c))
 TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
-EMBEDDED := plots/style.gp $(call files,cli experiments,.gp) $(wildcard reference/*.csv)
-DIGESTED := $(call files,include numerics core solver reference support experiments,.[ch])
+EMBEDDED := plots/style.gp $(call files,apps/cli experiments,.gp) $(wildcard reference/*.csv)
+DIGESTED := $(call files,include numerics core solver reference apps/support experiments,.[ch])
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
 
 .PHONY: all product test fuzz lint format benchmarks bench sweep clean
@@ -78,9 +78,9 @@ $(BUILD)/objects/checked/%.o: numerics/algebra/%.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) $(INCLUDES) -MMD -MP -c $< -o $@
 
-$(BUILD)/objects/embedded.o: support/embed.sh $(EMBEDDED) $(DIGESTED)
+$(BUILD)/objects/embedded.o: apps/support/embed.sh $(EMBEDDED) $(DIGESTED)
 	@mkdir -p $(@D)
-	@sh support/embed.sh "$$(cat $(DIGESTED) | sha256sum | cut -c1-16)" $(EMBEDDED) >$(@:.o=.c)
+	@sh apps/support/embed.sh "$$(cat $(DIGESTED) | sha256sum | cut -c1-16)" $(EMBEDDED) >$(@:.o=.c)
 	$(COMPILE) -c $(@:.o=.c) -o $@
 
 $(BUILD)/internal.a: $(LIBRARY) $(SHARED)
@@ -93,11 +93,11 @@ $(BUILD)/libpalwave.a: $(LIBRARY)
 	objcopy --localize-hidden -w -G 'pal_*' $(BUILD)/objects/libpalwave.o
 	$(AR) rcs $@ $(BUILD)/objects/libpalwave.o
 
-$(BUILD)/libpalwave.so.$(VERSION): $(LIBRARY) packaging/exports.map
-	$(LINK) -shared -Wl,-soname,libpalwave.so.$(MAJOR),--version-script,packaging/exports.map $(LIBRARY) $(CORE_LIBS) -o $@
+$(BUILD)/libpalwave.so.$(VERSION): $(LIBRARY) apps/packaging/exports.map
+	$(LINK) -shared -Wl,-soname,libpalwave.so.$(MAJOR),--version-script,apps/packaging/exports.map $(LIBRARY) $(CORE_LIBS) -o $@
 
 PROGRAM = $(LINK) $(filter-out %.a,$^) $(filter %.a,$^) $(CLI_LIBS) $(CORE_LIBS) -o $@
-$(BUILD)/palwave: $(BUILD)/objects/cli/main.o $(BUILD)/internal.a
+$(BUILD)/palwave: $(BUILD)/objects/apps/cli/main.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(EXPERIMENTS): $(BUILD)/%: $(BUILD)/objects/experiments/%.o $(BUILD)/internal.a
 	$(PROGRAM)
@@ -128,7 +128,7 @@ fuzz:
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
-SCRIPTS := run_all.sh $(wildcard .ci/*) $(call files,$(FOLDERS) packaging,.sh) $(call files,examples,.sbatch)
+SCRIPTS := run_all.sh $(wildcard .ci/*) $(call files,$(FOLDERS),.sh) $(call files,examples,.sbatch)
 # For each function. This is the budget of clang's shallow mode; its usual 225000 doubles the time.
 ANALYZER_STEPS ?= 75000
 format:
@@ -153,5 +153,5 @@ sweep: $(BUILD)/bench_sweep
 clean:
 	rm -rf build
 
-include packaging/install.mk packaging/python.mk
+include apps/packaging/install.mk apps/packaging/python.mk
 -include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d $(BUILD)/objects/*/*/*/*.d)

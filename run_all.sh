@@ -78,7 +78,7 @@ for word in "$@"; do
 done
 [[ -z $testing || ${#chosen[@]} == 0 ]] || refuse "test takes no experiment's name"
 
-packaging/packages.sh "${install[@]}" build ${testing:+test python}
+apps/packaging/packages.sh "${install[@]}" build ${testing:+test python}
 echo "Building"
 if [[ -n $testing ]]; then
   make -s -j"$(nproc)" test

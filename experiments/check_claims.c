@@ -1,6 +1,6 @@
 /* Checks every claim against the experiments' data, and writes the report. */
+#include "apps/support/output.h"
 #include "experiments/common/claims.h"
-#include "support/output.h"
 
 #include <stdlib.h>
 

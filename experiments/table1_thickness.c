@@ -1,7 +1,7 @@
 /* Table 1: the PAL's error on the soft disk against its thickness, beside the printed values. */
+#include "apps/support/csv.h"
 #include "experiments/common/experiment.h"
 #include "experiments/common/paper_disk.h"
-#include "support/csv.h"
 
 enum { PAPER_DEGREE = 30 };
 

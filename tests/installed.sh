@@ -53,7 +53,7 @@ sweep() (
 
 # On a machine with no package but another pkg-config, that one stays.
 mkdir stubs && ln -s /bin/false stubs/dpkg-query
-PATH=$work/stubs:$PATH "$top/packaging/packages.sh" --no-install build 2>log
+PATH=$work/stubs:$PATH "$top/apps/packaging/packages.sh" --no-install build 2>log
 [[ $(<log) == *libgsl-dev* && $(<log) != *pkgconf* ]]
 
 git clone -q "file://$top" clone

@@ -5,8 +5,8 @@ static const char *const BREACHES[][3] = {
     {"numerics/base", "\"core/layers/layer.h\"", "numerics/base/ may not include"},
     {"core/elements", "<solver/scene/scene.h>", "core/elements/ may not include"},
     {"reference", "\"palwave.h\"", "reference/ may not include"},
-    {"experiments/common", "\"cli/problem/problem.h\"", "experiments/ may not include"},
-    {"experiments/race", "\"experiments/race/../../cli/problem/problem.h\"",
+    {"experiments/common", "\"apps/cli/problem/problem.h\"", "experiments/ may not include"},
+    {"experiments/race", "\"experiments/race/../../apps/cli/problem/problem.h\"",
      "experiments/race/ may not include"},
     {"core/extra", "<math.h>", "not in the table"}};
 

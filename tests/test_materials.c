@@ -1,5 +1,5 @@
 /* Material files: each format's index, what is refused, and what the commands say of them. */
-#include "cli/problem/material_file.h"
+#include "apps/cli/problem/material_file.h"
 #include "tests/common/harness.h"
 #include "tests/sweep/draw.h"
 

@@ -1,6 +1,6 @@
 /* Replacing a folder of results on awkward disks. The Makefile wraps the calls that stand in for
  * them. */
-#include "support/output.h"
+#include "apps/support/output.h"
 #include "tests/common/harness.h"
 
 #include <errno.h>

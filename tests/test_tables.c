@@ -1,5 +1,5 @@
 /* Tables of points, as people and programs save them. */
-#include "cli/outlines/table.h"
+#include "apps/cli/outlines/table.h"
 #include "tests/common/results.h"
 
 static point_table table;

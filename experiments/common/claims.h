@@ -2,7 +2,7 @@
 #ifndef CLAIMS_H
 #define CLAIMS_H
 
-#include "support/csv.h"
+#include "apps/support/csv.h"
 
 typedef struct {
   const char *experiment;

@@ -1,7 +1,7 @@
 #include "experiments/common/experiment.h"
 
-#include "support/csv.h"
-#include "support/values.h"
+#include "apps/support/csv.h"
+#include "apps/support/values.h"
 
 #include <stdlib.h>
 

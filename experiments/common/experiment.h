@@ -2,7 +2,7 @@
 #ifndef EXPERIMENT_H
 #define EXPERIMENT_H
 
-#include "support/output.h"
+#include "apps/support/output.h"
 
 typedef struct {
   const char *name, *help;

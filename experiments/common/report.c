@@ -1,7 +1,7 @@
 /* The verdicts, as a table and as a page that GitHub shows. */
+#include "apps/support/text.h"
 #include "experiments/common/claims.h"
 #include "experiments/common/experiment.h"
-#include "support/text.h"
 
 static const char *verdict_of(const csv *claims, int row, const finding *found) {
   return found->problem ? "not reproduced" : csv_text(claims, row, "verdict");

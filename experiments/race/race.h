@@ -2,10 +2,10 @@
 #ifndef CLI_RACE_H
 #define CLI_RACE_H
 
+#include "apps/support/settings.h"
+#include "apps/support/values.h"
 #include "solver/choice/layer_rule.h"
 #include "solver/formula/formula.h"
-#include "support/settings.h"
-#include "support/values.h"
 
 /* Tracks (race_tracks.c). */
 

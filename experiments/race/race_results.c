@@ -1,6 +1,6 @@
 /* The race's files. */
+#include "apps/support/output.h"
 #include "experiments/race/race.h"
-#include "support/output.h"
 
 static void print_count(FILE *file, int unknowns) {
   fprintf(file, unknowns ? ",%d" : ",NaN", unknowns);

@@ -2,9 +2,9 @@
 #ifndef SHAPES_H
 #define SHAPES_H
 
+#include "apps/support/shape.h"
 #include "core/geometry/mesh.h"
 #include "reference/reference.h"
-#include "support/shape.h"
 
 /* The radius formulas of the paper's section 5. The context is NULL, or points to a factor. */
 double hexagonal_star(double theta, void *scale);

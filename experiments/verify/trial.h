@@ -3,9 +3,9 @@
 #ifndef TRIAL_H
 #define TRIAL_H
 
+#include "apps/support/program.h"
 #include "core/modal/disk.h"
 #include "core/modal/waveguide.h"
-#include "support/program.h"
 
 typedef struct {
   double modal;     /* the largest error of one mode */

@@ -4,8 +4,8 @@
 #ifndef CASES_H
 #define CASES_H
 
+#include "apps/support/program.h"
 #include "experiments/verify/shapes.h"
-#include "support/program.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef MEASURE_H
 #define MEASURE_H
 
-#include "support/program.h"
+#include "apps/support/program.h"
 
 #include <sys/resource.h>
 

@@ -16,7 +16,7 @@ step() {
 
 install_rival() {
   cmp -s tests/bench/requirements.txt $venv/requirements.txt && return
-  packaging/packages.sh python
+  apps/packaging/packages.sh python
   echo "Installing NGSolve in $venv"
   python3 -m venv $venv
   $venv/bin/pip install --quiet -r tests/bench/requirements.txt
@@ -36,7 +36,7 @@ reference() {
 }
 
 # NGSolve has threads of its own, and is slower if its BLAS adds more. Its allocator is set as
-# support/program.c sets ours. It prints notes among its rows.
+# apps/support/program.c sets ours. It prints notes among its rows.
 rival() {
   OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=$((256 << 20)) MALLOC_TRIM_THRESHOLD_=$((512 << 20)) \
     $venv/bin/python "tests/bench/$1.py" "${@:2}" | sed -n '/,ngsolve,/p'

@@ -4,7 +4,7 @@
  *   bench_solve curve CASE palwave|nystrom REFERENCE.csv   rows of curves.csv
  *
  * The reference is from bench_reference. Boundary integrals print nothing for a medium. */
-#include "support/csv.h"
+#include "apps/support/csv.h"
 #include "tests/bench/integrals.h"
 #include "tests/bench/measure.h"
 

@@ -3,7 +3,7 @@
  *   bench_spectrum [CASE]...
  *
  * The two take turns, and each has its best time of ROUNDS. They must agree to the tolerance. */
-#include "support/program.h"
+#include "apps/support/program.h"
 
 #include <stdlib.h>
 #include <time.h>

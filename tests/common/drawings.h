@@ -2,7 +2,7 @@
 #ifndef TESTS_DRAWINGS_H
 #define TESTS_DRAWINGS_H
 
-#include "cli/outlines/outline_file.h"
+#include "apps/cli/outlines/outline_file.h"
 #include "tests/common/harness.h"
 
 /* Of the last one that was read. */

@@ -3,9 +3,9 @@
 #ifndef HARNESS_H
 #define HARNESS_H
 
+#include "apps/support/csv.h"
+#include "apps/support/text.h"
 #include "experiments/verify/shapes.h"
-#include "support/csv.h"
-#include "support/text.h"
 #include "tests/sweep/sweep.h"
 
 #include <check.h>

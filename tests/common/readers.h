@@ -2,7 +2,7 @@
 #ifndef READERS_H
 #define READERS_H
 
-#include "cli/problem/problem.h"
+#include "apps/cli/problem/problem.h"
 #include "experiments/race/race.h"
 #include "solver/bounds/walk.h"
 #include "solver/solver.h"

@@ -2,7 +2,7 @@
 #ifndef RELEASED_H
 #define RELEASED_H
 
-#include "support/text.h"
+#include "apps/support/text.h"
 
 enum { RELEASED_VARIABLES = 2 + PAL_MAX_PARAMETERS };
 

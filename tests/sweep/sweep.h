@@ -2,7 +2,7 @@
 #ifndef SWEEP_H
 #define SWEEP_H
 
-#include "support/program.h"
+#include "apps/support/program.h"
 #include "tests/sweep/draw.h"
 
 typedef struct {

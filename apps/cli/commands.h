@@ -1,0 +1,78 @@
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
+
+#include "apps/cli/problem/problem.h"
+
+/* Each takes the arguments after its name, and returns the exit status. */
+int command_solve(int argc, char **argv);
+int command_check(int argc, char **argv);
+int command_resonances(int argc, char **argv);
+int command_race(int argc, char **argv);
+
+/* What `check` writes, besides style.gp. */
+#define CHECK_FILE_NAMES                                                                           \
+  "scene.gp", "scene.png", "scene_marks.csv", "scene_medium.csv", "scene_obstacle.csv",            \
+      "scene_regions.csv", "mesh.gp", "mesh.png", "mesh_edges.csv", "mesh_obstacle.csv",           \
+      "mesh_regions.csv"
+
+/* What `solve` writes into the open output (results.c, summary.c, pictures.c). */
+
+#define SOLVE_FILE_NAMES                                                                           \
+  "probes.csv", "far_field.csv", "modes.csv", "summary.json", "style.gp", "field.gp", "field.png", \
+      "level.gp", "level.png", "field.vtk", "field_total.csv", "field_scattered.csv",              \
+      "field_level.csv", "field_marks.csv", "field_obstacle.csv", "field_regions.csv",             \
+      "far_field.gp", "far_field.png", "far_field_pattern.csv"
+
+typedef struct {
+  const problem_file *file;
+  const pal_solver *solver;
+  double seconds;
+  const char *advice; /* why the tolerance was missed, or NULL */
+  pal_error cause;    /* which may hold that */
+  pal_powers *powers; /* of each wave */
+} solution;
+
+/* Sets the advice if a probe is too far away for the tolerance. */
+void write_probes(solution *self);
+void write_far_field(const solution *self);
+void write_modes(const solution *self);
+void write_summary(const solution *self);
+
+typedef struct {
+  pal_point *places;              /* see probe_place */
+  pal_complex *scattered, *total; /* as pal_field gives them */
+} probe_values;
+
+/* Fills them in, with pal_field's status. If it `warns`, that is of probes that moved or get NaN.
+ */
+pal_status take_probes(const problem_file *problem, const pal_solver *solver, bool warns,
+                       const probe_values *found, pal_error *error);
+
+/* Their rows; with a last column for k, unless that is 0. */
+#define PROBES_COLUMNS "wave,x,y,scattered_re,scattered_im,total_re,total_im"
+void print_probes(FILE *file, const problem_file *problem, const probe_values *found, double k);
+
+/* What cannot be drawn is left out, with a warning. */
+void write_pictures(const solution *self);
+
+/* The body that shows at a point, as messages name it (regions.c). */
+const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x);
+
+/* The far field of every wave in `count` evenly spaced directions; over a ground, in those from 0
+ * to pi. */
+pal_complex *far_field_round(pool *memory, const solution *self, int count);
+
+/* What leaves a duct or a grating in one wave, as pal_modes gives it. */
+typedef struct {
+  int first, count;
+  pal_complex *amplitudes;
+  double *powers, totals[2];
+} order_table;
+
+order_table orders_of(pool *memory, const solution *self, int wave);
+
+/* The lines of the terminal's summary for the orders, and for the insertion loss (losses.c). */
+void print_orders(const solution *self);
+void print_insertion_losses(const solution *self);
+
+#endif

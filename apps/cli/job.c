@@ -1,0 +1,105 @@
+#include "apps/cli/job.h"
+
+#include "apps/support/output.h"
+#include "solver/solver.h"
+
+/* Quick runs stay quiet. */
+static void show_progress(const char *message, void *start) {
+  double elapsed = seconds_now() - *(double *)start;
+  if (elapsed > 1)
+    fprintf(stderr, "[%5.1f s] %s\n", elapsed, message);
+}
+
+void job_progress(job *self, const char *message) {
+  show_progress(message, &self->start);
+}
+
+void job_read(job *self, const char *command, const char *ranged, int argc, char **argv) {
+  *self = (job){.folder = "results", .plots = true, .file.ranged = ranged};
+  pal_error error;
+  const char *name = NULL, **overrides = TAKE(&self->memory, const char *, argc + 1);
+  for (int i = 0, count = 0; i < argc; i++) {
+    if (take_flag(argc, argv, &i, "--set", overrides + count))
+      count++;
+    else if (!strcmp(argv[i], "--no-plots"))
+      self->plots = false;
+    else if (take_flag(argc, argv, &i, "--out", &self->folder))
+      continue;
+    else if (argv[i][0] == '-' || name)
+      die(EXIT_BAD_INPUT, "unexpected argument '%s': see --help", argv[i]);
+    else
+      name = argv[i];
+  }
+  if (!name)
+    die(EXIT_BAD_INPUT, "%s needs a problem file: see --help", command);
+
+  char *text;
+  problem_file *file = &self->file;
+  must(text_read(&self->memory, name, &text, &error), &error);
+  must(settings_parse(&self->memory, name, text, &file->settings, &error), &error);
+  for (; *overrides; overrides++)
+    must(settings_override(&file->settings, *overrides, &error), &error);
+  must(problem_read(file, &error), &error);
+  output_open(self->folder);
+
+  self->start = seconds_now();
+  file->problem.progress = show_progress;
+  file->problem.progress_context = &self->start;
+}
+
+void job_start(job *self, const char *command, int argc, char **argv) {
+  pal_error error;
+  const problem_file *file = &self->file;
+  job_read(self, command, NULL, argc, argv);
+  must(problem_blame(file, solver_create(&file->problem, file->artworks, &self->solver, &error),
+                     &error),
+       &error);
+}
+
+static void print_materials(const problem_file *file) {
+  pool memory = {0};
+  for (int i = 0; i < file->material_count; i++) {
+    const material_file *own = file->material_files + i;
+    printf("  material        %s: %s, in %s; index %s", own->path, own->description,
+           material_file_unit(own), index_text(&memory, problem_material_index(file, i, 0)));
+    if (file->point_count > 1)
+      printf(" at the first point, %s at the last",
+             index_text(&memory, problem_material_index(file, i, file->point_count - 1)));
+    putchar('\n');
+  }
+  pool_free(&memory);
+}
+
+void job_print_files(const job *self) {
+  const outline_file *own = self->file.outline_files;
+  for (size_t i = 0; i < self->file.problem.body_count; i++, own++) {
+    if (!own->path)
+      continue;
+    printf("  outline         %s: ", own->path);
+    if (own->points)
+      printf("%d points%s%s", own->point_count, *own->skipped ? "; rows skipped: " : "",
+             own->skipped);
+    else
+      printf("%d loop%s, of %d line%s in all", own->art.count, own->art.count > 1 ? "s" : "",
+             own->point_count, own->point_count > 1 ? "s and curves" : " or curve");
+    if (own->moved > 0)
+      printf("; points moved by up to %.1g to meet", own->moved);
+    putchar('\n');
+  }
+  print_materials(&self->file);
+}
+
+void warn_of_lines(const char *lines) {
+  while (*lines) {
+    const size_t length = strcspn(lines, "\n");
+    warn("%.*s", (int)length, lines);
+    lines += length + (lines[length] == '\n');
+  }
+}
+
+void job_finish(job *self) {
+  warn_of_lines(
+      problem_warnings(&self->memory, &self->file, pal_get_report(self->solver)->warning));
+  pal_free(self->solver);
+  pool_free(&self->memory);
+}

@@ -1,0 +1,139 @@
+#include "apps/cli/json.h"
+
+#include "apps/support/output.h"
+
+#include <stdlib.h>
+
+enum { FORMAT_VERSION = 1 };
+
+/* cJSON's own printer keeps 15 digits whenever they come within a rounding error of the value. */
+static cJSON *exact_number(double value) {
+  char text[32];
+  snprintf(text, sizeof text, "%.15g", value);
+  if (strtod(text, NULL) != value)
+    snprintf(text, sizeof text, "%.17g", value);
+  return got(isfinite(value) ? cJSON_CreateRaw(text) : cJSON_CreateNull());
+}
+
+void json_number(cJSON *object, const char *name, double value) {
+  got(cJSON_AddItemToObject(object, name, exact_number(value)) ? object : NULL);
+}
+
+void json_text(cJSON *object, const char *name, const char *text) {
+  got(text && *text ? cJSON_AddStringToObject(object, name, text)
+                    : cJSON_AddNullToObject(object, name));
+}
+
+void json_point(cJSON *object, const char *name, pal_point point) {
+  cJSON *pair = got(cJSON_AddArrayToObject(object, name));
+  cJSON_AddItemToArray(pair, exact_number(point.x));
+  cJSON_AddItemToArray(pair, exact_number(point.y));
+}
+
+cJSON *json_start(void) {
+  cJSON *root = got(cJSON_CreateObject());
+  json_number(root, "format_version", FORMAT_VERSION);
+  json_text(root, "palwave_version", pal_version());
+  return root;
+}
+
+cJSON *json_item(cJSON *array) {
+  cJSON *item = got(cJSON_CreateObject());
+  cJSON_AddItemToArray(array, item);
+  return item;
+}
+
+void json_waves(cJSON *root, const problem_file *file) {
+  static const char *const kinds[] = {"plane", "point", "none", "mode"};
+  cJSON *waves = got(cJSON_AddArrayToObject(root, "waves"));
+  for (int w = 0; w < file->wave_count; w++) {
+    const pal_wave *given = file->waves + w;
+    cJSON *item = json_item(waves);
+    json_number(item, "wave", w);
+    json_text(item, "kind", kinds[given->kind]);
+    if (given->kind == PAL_PLANE_WAVE)
+      json_number(item, "angle", given->angle);
+    if (given->kind == PAL_POINT_SOURCE)
+      json_point(item, "source", given->source);
+    if (given->kind == PAL_MODE)
+      json_number(item, "mode", given->angle);
+  }
+}
+
+static void add_outline_files(cJSON *root, const problem_file *file) {
+  cJSON *list = got(cJSON_AddArrayToObject(root, "outline_files"));
+  const outline_file *own = file->outline_files;
+  for (size_t i = 0; i < file->problem.body_count; i++, own++) {
+    if (!own->path)
+      continue;
+    cJSON *item = json_item(list);
+    json_text(item, "file", own->path);
+    json_number(item, "points", own->point_count);
+    json_number(item, "loops", imax(1, own->art.count));
+    json_text(item, "skipped_rows", own->skipped);
+    json_number(item, "moved", own->moved);
+  }
+}
+
+static void json_complex(cJSON *object, const char *name, cx value) {
+  json_point(object, name, (pal_point){creal(value), cimag(value)});
+}
+
+static void add_material_files(cJSON *root, const problem_file *file) {
+  cJSON *list = got(cJSON_AddArrayToObject(root, "material_files"));
+  for (int i = 0; i < file->material_count; i++) {
+    const material_file *own = file->material_files + i;
+    cJSON *item = json_item(list);
+    json_text(item, "file", own->path);
+    json_text(item, "description", own->description);
+    json_text(item, "unit", material_file_unit(own));
+    json_complex(item, "index", problem_material_index(file, i, 0));
+    if (file->ranged)
+      json_complex(item, "last_index", problem_material_index(file, i, file->point_count - 1));
+  }
+}
+
+/* The bytes of the UTF-8 character that starts here, or 0 if there is none (RFC 3629). */
+static int character_size(const unsigned char *c) {
+  static const long least[] = {0, 0, 0x80, 0x800, 0x10000};
+  if (*c < 0xC0 || *c >= 0xF8)
+    return *c < 0x80;
+  const int size = *c < 0xE0 ? 2 : *c < 0xF0 ? 3 : 4;
+  long code = *c & (0x7F >> size);
+  for (int i = 1; i < size; i++) {
+    if ((c[i] & 0xC0) != 0x80)
+      return 0;
+    code = code << 6 | (c[i] & 0x3F);
+  }
+  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return code >= least[size] && code <= 0x10FFFF && !surrogate ? size : 0;
+}
+
+/* JSON is UTF-8, but --set takes any bytes, and a message may cut a long name within a character.
+ */
+static void print_utf8(FILE *file, const char *text) {
+  while (*text) {
+    const int size = character_size((const unsigned char *)text);
+    if (size)
+      fwrite(text, 1, (size_t)size, file);
+    else
+      fputs("\uFFFD", file);
+    text += imax(size, 1);
+  }
+}
+
+void json_finish(cJSON *root, const problem_file *file) {
+  add_outline_files(root, file);
+  add_material_files(root, file);
+  cJSON *input = got(cJSON_AddObjectToObject(root, "problem"));
+  const settings given = settings_flatten(&file->settings);
+  for (int i = 0; i < given.count; i++)
+    json_text(input, given.items[i].name, given.items[i].value);
+  char *text = got(cJSON_Print(root));
+  FILE *out = output_file("summary.json");
+  print_utf8(out, text);
+  fputc('\n', out);
+  output_close(out);
+  cJSON_free(text);
+  cJSON_Delete(root);
+}

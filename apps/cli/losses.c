@@ -1,0 +1,125 @@
+/* What the terminal's summary says of a ground, a duct or a grating. No figure has more digits than
+ * the error estimate allows. */
+#include "apps/cli/commands.h"
+#include "solver/solver.h"
+
+enum { MOST_WAVES = 3, MOST_LINES = 25 }; /* shown; the result files have all */
+
+static double field_error(const pal_solver *solver, int index) {
+  return solver->report.error_estimate * solver->refiner.fine->sizes[index];
+}
+
+/* Of one modulus against another, each with its error. */
+static void print_decibels(double before, double before_error, double after, double after_error) {
+  const double doubt = before_error / before + after_error / after; /* of the logarithm */
+  const double loss = 20 * log10(before / after), dB = 20 / M_LN10;
+  if (!isfinite(before + after))
+    puts("none: there is no value here");
+  else if (doubt < 0.5)
+    printf("%.*f dB\n", (int)clamp(-log10(2 * dB * doubt), 0, 2), fabs(loss) < 0.005 ? 0 : loss);
+  else if (before - before_error > after + after_error)
+    printf("over %.0f dB\n", floor(20 * log10((before - before_error) / (after + after_error))));
+  else
+    puts("none that the error leaves certain");
+}
+
+static void print_label(const solution *self, const char *label, int index) {
+  printf("  %-15s ", label);
+  if (self->file->wave_count > 1)
+    printf("wave %d: ", index);
+}
+
+static void print_rest(const solution *self, const char *file) {
+  if (self->file->wave_count > MOST_WAVES)
+    printf("  %-15s %d more waves are in %s\n", "", self->file->wave_count - MOST_WAVES, file);
+}
+
+static void print_efficiencies(const solution *self, const order_table *table, int digits) {
+  const bool is_grating = self->file->problem.setting == PAL_GRATING;
+  for (int i = 0; i < imin(table->count, MOST_LINES) && (is_grating || table->count > 1); i++)
+    printf("    %s %-7d reflected %.*f, transmitted %.*f\n", is_grating ? "order" : "mode ",
+           table->first + i, digits, table->powers[2 * i], digits, table->powers[2 * i + 1]);
+  if (table->count > MOST_LINES)
+    printf("    and %d more in modes.csv\n", table->count - MOST_LINES);
+}
+
+void print_orders(const solution *self) {
+  for (int w = 0; w < imin(self->file->wave_count, MOST_WAVES); w++) {
+    pool memory = {0};
+    const order_table table = orders_of(&memory, self, w);
+    const pal_wave_kind kind = self->file->waves[w].kind;
+    const bool is_source = kind == PAL_POINT_SOURCE || kind == PAL_NO_WAVE;
+    double largest = 0;
+    for (int i = 0; i < 2 * table.count; i++)
+      largest = fmax(largest, cabs(from_public(table.amplitudes[i])));
+    const double error = sqrt(table.count) * (is_source ? field_error(self->solver, w) / largest
+                                                        : self->solver->report.error_estimate);
+    const int digits = (int)clamp(-log10(2 * error), 1, 6);
+    print_label(self, self->file->problem.setting == PAL_GRATING ? "efficiency" : "power", w);
+    if (!table.count)
+      puts("none: no mode propagates");
+    else if (is_source && table.totals[0] + table.totals[1] == 0)
+      puts("none leaves, to within the error");
+    else if (self->file->problem.medium_f && !is_source)
+      printf("with f, %.*f of the incident goes left and %.*f right\n", digits, table.totals[0],
+             digits, table.totals[1]);
+    else if (is_source)
+      printf("of what leaves, %.*f goes left and %.*f right\n", digits, table.totals[0], digits,
+             table.totals[1]);
+    else
+      printf("reflected %.*f, transmitted %.*f, absorbed %.*f\n", digits, table.totals[0], digits,
+             table.totals[1], digits, fmax(0, 1 - table.totals[0] - table.totals[1]));
+    print_efficiencies(self, &table, digits);
+    if (kind == PAL_MODE && !self->file->problem.medium_f) {
+      print_label(self, "transmission loss", w);
+      print_decibels(1, 0, sqrt(table.totals[1]), error);
+    }
+    pool_free(&memory);
+  }
+  print_rest(self, "modes.csv");
+}
+
+/* The same waves and f, with the walls alone; or NULL if that has no solution. */
+static pal_solver *solve_bare(const solution *self, int waves) {
+  pal_problem bare = self->file->problem;
+  pal_solver *solver;
+  bare.body_count = 0;
+  bare.center = &self->file->waves[waves - 1].source; /* so that the mesh stays short */
+  bare.medium_n = bare.medium_density = bare.layer_radius = NULL;
+  bare.layer = (pal_layer){0};
+  bare.layer_shape = (pal_shape){0};
+  if (pal_create(&bare, &solver, NULL))
+    return NULL;
+  const pal_status status = pal_solve(solver, self->file->waves, (size_t)waves, NULL);
+  if (!status || status == PAL_INACCURATE)
+    return solver;
+  pal_free(solver);
+  return NULL;
+}
+
+void print_insertion_losses(const solution *self) {
+  const problem_file *file = self->file;
+  const int waves = imin(file->wave_count, MOST_WAVES), count = imin(file->probe_count, MOST_LINES);
+  bool is_incident = !file->problem.medium_f; /* the field without the bodies */
+  for (int w = 0; w < waves; w++)
+    is_incident &= file->problem.setting == PAL_GROUND || file->waves[w].kind == PAL_MODE;
+  pal_solver *bare = count && !is_incident ? solve_bare(self, waves) : NULL;
+  for (int w = 0; w < waves && (bare || is_incident); w++)
+    for (int i = 0; i < count; i++) {
+      const pal_point x = probe_place(self->solver, file->probes[i]);
+      pal_complex scattered = {NAN}, total = {NAN}, before = {NAN};
+      pal_field(self->solver, (size_t)w, 1, &x, 1, &scattered, &total, NULL);
+      if (bare)
+        pal_field(bare, (size_t)w, 1, &x, 1, NULL, &before, NULL);
+      else if (x.y >= 0 && (file->problem.setting == PAL_GROUND || x.y <= file->problem.width))
+        before = to_public(from_public(total) - from_public(scattered));
+      const double rounding = ROUND_OFF * (1 + cabs(from_public(scattered)));
+      print_label(self, i || w ? "" : "insertion loss", w);
+      printf("at (%g, %g): ", x.x, x.y);
+      print_decibels(cabs(from_public(before)), rounding + (bare ? field_error(bare, w) : 0),
+                     cabs(from_public(total)), rounding + field_error(self->solver, w));
+    }
+  if (count < file->probe_count && (bare || is_incident))
+    printf("  %-15s and %d more probes\n", "", file->probe_count - count);
+  pal_free(bare);
+}

@@ -1,0 +1,170 @@
+#include "apps/cli/outlines/sheet.h"
+
+#include "solver/scene/bodies.h"
+
+#include <stdarg.h>
+
+static const char *with_place(sheet *self, int line, const char *format, va_list arguments) {
+  char cause[sizeof self->error->message];
+  vsnprintf(cause, sizeof cause, format, arguments);
+  const char *path = self->result->path;
+  return line ? format_text(self->memory, "%s:%d: %s", path, line, cause)
+              : format_text(self->memory, "%s: %s", path, cause);
+}
+
+void sheet_refuse(sheet *self, int line, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  if (!self->status)
+    self->status = REFUSE(self->error, "", "%s", with_place(self, line, format, arguments));
+  va_end(arguments);
+}
+
+void sheet_warn(sheet *self, int line, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  const char *before = self->result->warning, *text = with_place(self, line, format, arguments);
+  self->result->warning = *before ? format_text(self->memory, "%s\n%s", before, text) : text;
+  va_end(arguments);
+}
+
+static void add_name(sheet *self, remark *list, int line, const char *name) {
+  enum { MOST_NAMES = 6, LONGEST = 40 }; /* which leave room in a message for the cause */
+  int length = (int)strnlen(name, LONGEST);
+  while (length && (name[length] & 0xC0) == 0x80) /* summary.json must hold whole characters */
+    length--;
+  char entry[LONGEST + sizeof "  (line "];
+  snprintf(entry, sizeof entry, " %.*s (line ", length, name);
+  for (char *c = entry; (c = strpbrk(c, "\r\n"));)
+    *c = ' ';
+  if (list->count > MOST_NAMES || (list->count && strstr(list->names, entry)))
+    return;
+  if (!list->count++)
+    list->line = line, list->names = format_text(&self->scratch, "%s%d)", entry, line);
+  else if (list->count > MOST_NAMES)
+    list->names = format_text(&self->scratch, "%s, and more", list->names);
+  else
+    list->names = format_text(&self->scratch, "%s,%s%d)", list->names, entry, line);
+}
+
+void sheet_remark(sheet *self, int line, const char *cause, const char *name_format, ...) {
+  char name[80];
+  va_list arguments;
+  va_start(arguments, name_format);
+  vsnprintf(name, sizeof name, name_format, arguments);
+  va_end(arguments);
+  int at = 0;
+  while (at < self->remark_count && strcmp(self->remarks[at].cause, cause) != 0)
+    at++;
+  if (at == self->remark_count)
+    APPEND(self, self->remarks, self->remark_count, self->remark_capacity, (remark){cause});
+  add_name(self, self->remarks + at, line, name);
+}
+
+void sheet_omit(sheet *self, int line, const char *name) {
+  self->omitted++;
+  add_name(self, &self->omissions, line, name);
+}
+
+void sheet_finish(sheet *self) {
+  const remark *first = self->remarks, *notes = &self->omissions;
+  if (!self->result->art.count && first)
+    sheet_refuse(self, first->line, "the drawing shows no closed outline, and %s:%s", first->cause,
+                 first->names);
+  if (!self->result->art.count && self->omitted)
+    sheet_refuse(self, notes->line,
+                 "the drawing holds only text, images or notes, which are no outlines:%s; convert "
+                 "them to paths or polylines, or trace the image",
+                 notes->names);
+  if (!self->result->art.count)
+    sheet_refuse(self, 0, "the drawing shows no closed outline");
+  for (int i = 0; first && i < self->remark_count; i++)
+    sheet_warn(self, first[i].line, "%s:%s", first[i].cause, first[i].names);
+  if (self->omitted)
+    sheet_warn(self, notes->line, "text, images and notes are no outlines: %d left out:%s",
+               self->omitted, notes->names);
+}
+
+bool is_listed(const char *name, const char *words) {
+  for (size_t length; *words; words += length + (words[length] != 0)) {
+    length = strcspn(words, " ");
+    const bool is_start = words[length - 1] == '*';
+    if (!strncmp(name, words, length - is_start) && (is_start || !name[length]))
+      return true;
+  }
+  return false;
+}
+
+bool sheet_spend(sheet *self, double bytes, int line) {
+  if ((self->work += bytes) > 2.0 * MAX_DRAWING_BYTES)
+    sheet_refuse(self, line, "with its copies written out, the drawing is past the limit of %d MiB",
+                 2 * MAX_DRAWING_BYTES >> 20);
+  return !self->status;
+}
+
+box_tree sheet_tree(sheet *self, int count, const box *boxes) {
+  box_tree tree;
+  got(box_tree_create(&self->scratch, count, boxes, NULL, &tree) ? self : NULL);
+  return tree;
+}
+
+void strand_add(sheet *page, strand *self, segment next) {
+  bool in_range = cabs(next.u) < 1e100 && cabs(next.v) < 1e100 && isfinite(next.sweep);
+  for (int i = 0; i <= next.degree; i++)
+    in_range &= cabs(next.points[i]) < 1e100;
+  if (!in_range)
+    sheet_refuse(page, self->line, "a coordinate is beyond 1e100");
+  if (++page->segments > MAX_SEGMENTS)
+    sheet_refuse(page, self->line, "the drawing has more lines and curves than the limit of %d",
+                 MAX_SEGMENTS);
+  if (page->status)
+    return;
+  if (!self->capacity) /* most hold one, and pool_grow would start with room for many */
+    self->segments = TAKE(&page->scratch, segment, self->capacity = 1);
+  APPEND(page, self->segments, self->count, self->capacity, next);
+}
+
+box strand_box(const strand *self) {
+  box bounds = EMPTY_BOX;
+  for (int i = 0; i < self->count; i++)
+    bounds = box_union(bounds, segment_box(self->segments + i));
+  return bounds;
+}
+
+/* A strand that is only a line has no direction of its own: its parts wind as its greater part. */
+static void add_loops(sheet *self, strand *from, fill_rule rule) {
+  artwork *art = &self->result->art;
+  const strand_list parts = loops_of(self, from);
+  double whole = 0;
+  from->first_loop = art->count;
+  for (int i = 0; i < parts.count && !self->status; i++) {
+    drawn_loop next;
+    const double area = loop_create(self, parts.strands + i, &next);
+    if (area == 0)
+      continue;
+    if (art->count == MAX_OUTLINES)
+      sheet_refuse(self, from->line, "the drawing has more loops than the limit of %d",
+                   MAX_OUTLINES);
+    whole += area;
+    next.fill.turns_back = rule != EVEN_ODD && area < 0;
+    art->loops = got(pool_grow(self->memory, art->loops, art->count, &self->capacity, sizeof next));
+    art->loops[art->count++] = next;
+  }
+  from->loop_count = art->count - from->first_loop;
+  for (int i = from->first_loop; i < art->count && rule == NESTED && whole < 0; i++)
+    art->loops[i].fill.turns_back ^= true;
+}
+
+void sheet_fill(sheet *self, int count, strand *loops, fill_rule rule, bool erases) {
+  const artwork *art = &self->result->art;
+  const int first = art->count;
+  for (int i = 0; i < count && !self->status; i++)
+    add_loops(self, loops + i, rule);
+  for (int i = first; i < art->count; i++)
+    art->loops[i].fill = (filling){.earlier = i - first,
+                                   .earlier_in_body = i,
+                                   .count = art->count - first,
+                                   .rule = rule,
+                                   .erases = erases,
+                                   .turns_back = art->loops[i].fill.turns_back};
+}

@@ -1,0 +1,200 @@
+/* Pictures and the VTK file of a solution's first wave. */
+#include "apps/cli/commands.h"
+#include "apps/cli/raster.h"
+#include "apps/support/output.h"
+
+#include <endian.h>
+#include <gsl/gsl_sort_double.h>
+#include <stdint.h>
+
+/* A source's peak has no bound, so the colour scales ignore this share of the window round it. */
+static const double SPIKE = 0.015;
+/* The level's scale spans at most this many dB, and leaves out this share of the quietest pixels,
+ * which lie in nulls. */
+static const double LEVEL_RANGE = 60, QUIETEST = 0.01;
+
+typedef struct {
+  raster grid;
+  pal_complex *scattered, *total;
+  bool *spike;
+} sampling;
+
+static pal_status sample_field(pool *memory, const solution *self, sampling *seen,
+                               pal_error *error) {
+  const pal_wave *shown = self->file->waves;
+  const cx size = seen->grid.window.high - seen->grid.window.low;
+  const double spike_radius = SPIKE * fmax(creal(size), cimag(size));
+  pal_point *points = raster_points(memory, &seen->grid);
+  seen->spike = NEW(memory, bool, seen->grid.count);
+  seen->scattered = NEW(memory, pal_complex, seen->grid.count);
+  seen->total = NEW(memory, pal_complex, seen->grid.count);
+  if (memory->failed)
+    return NO_MEMORY(error);
+  for (int i = 0; i < seen->grid.count && shown->kind == PAL_POINT_SOURCE; i++)
+    seen->spike[i] = cabs(from_point(points[i]) - from_point(shown->source)) < spike_radius;
+  const pal_status status = pal_field(self->solver, 0, 1, points, (size_t)seen->grid.count,
+                                      seen->scattered, seen->total, error);
+  return status == PAL_INACCURATE ? PAL_OK : status;
+}
+
+/* The legacy format, in binary, which unlike its text form can hold NaN. */
+static void write_vtk(const sampling *seen) {
+  static const char *const names[] = {"scattered_re", "scattered_im", "total_re", "total_im"};
+  const int count = seen->grid.count;
+  FILE *file = output_file("field.vtk");
+  fprintf(file,
+          "# vtk DataFile Version 3.0\npalwave field, wave 0\nBINARY\nDATASET STRUCTURED_POINTS\n"
+          "DIMENSIONS %d %d 1\nORIGIN %.17g %.17g 0\nSPACING %.17g %.17g 1\nPOINT_DATA %d\nFIELD "
+          "wave %d\n",
+          seen->grid.columns, seen->grid.rows, creal(seen->grid.first), cimag(seen->grid.first),
+          creal(seen->grid.step), cimag(seen->grid.step), count, COUNT(names));
+  for (int part = 0; part < COUNT(names); part++) {
+    fprintf(file, "%s 1 %d double\n", names[part], count);
+    for (int i = 0; i < count; i++) {
+      pal_complex value = (part < 2 ? seen->scattered : seen->total)[i];
+      uint64_t bits;
+      memcpy(&bits, part % 2 ? &value.im : &value.re, sizeof bits);
+      bits = htobe64(bits);
+      fwrite(&bits, sizeof bits, 1, file);
+    }
+    fputc('\n', file);
+  }
+  output_close(file);
+}
+
+static const char *wave_text(pool *memory, const problem_file *file, int index, box window) {
+  const int digits = view_digits(window);
+  const pal_wave *own = file->waves + index;
+  if (own->kind == PAL_PLANE_WAVE)
+    return format_text(memory, "plane wave at %.4g°", own->angle * 180 / M_PI);
+  if (own->kind == PAL_MODE)
+    return format_text(memory, "mode %.0f", own->angle);
+  if (own->kind == PAL_POINT_SOURCE)
+    return format_text(memory, "source at (%.*g, %.*g)", digits, own->source.x, digits,
+                       own->source.y);
+  return is_waveguide(file) ? "driven by the inlet" : "driven by f";
+}
+
+/* Both pictures of the field draw from the same files of bodies and marks. */
+static FILE *start_picture(const char *name, const solution *self, const sampling *seen) {
+  pool memory = {0};
+  FILE *script = raster_start(&seen->grid, name, self->file, &self->solver->setting, 1);
+  fprintf(script, "drive = '%s%s'\n", self->file->wave_count > 1 ? "wave 0: " : "",
+          wave_text(&memory, self->file, 0, seen->grid.window));
+  pool_free(&memory);
+  return script;
+}
+
+/* Writes the real part, and returns the end of its colour scale. */
+static double write_real_part(const char *name, const sampling *seen, const pal_complex *values) {
+  raster_write(&seen->grid, name, (const cx *)values);
+  double top = 0;
+  for (int i = 0; i < seen->grid.count; i++)
+    if (isfinite(values[i].re) && !seen->spike[i])
+      top = fmax(top, fabs(values[i].re));
+  return top > 0 ? top : 1;
+}
+
+static void draw_real_parts(const solution *self, const sampling *seen) {
+  const bool incident = self->file->waves->kind != PAL_NO_WAVE;
+  const double total = write_real_part("field_total.csv", seen, seen->total);
+  const double scattered =
+      incident ? write_real_part("field_scattered.csv", seen, seen->scattered) : total;
+  FILE *script = start_picture("field", self, seen);
+  fprintf(script, "parts = '%s'; array limit[2] = [%.6e, %.6e]\n",
+          incident ? "total scattered" : "total", total, scattered);
+  picture_draw(script, "field", "field.gp", false);
+}
+
+/* The modulus that is 0 dB, and that in words. */
+static double level_reference(pool *memory, const solution *self, const sampling *seen,
+                              const char **words) {
+  if (self->file->waves->kind == PAL_PLANE_WAVE || self->file->waves->kind == PAL_MODE) {
+    *words = self->file->problem.setting == PAL_GROUND ? "the wave without its image"
+                                                       : "the incident wave";
+    return 1;
+  }
+  if (self->file->waves->kind == PAL_POINT_SOURCE) {
+    *words = "the source alone, one wavelength away";
+    return hypot(j0(TWO_PI), y0(TWO_PI)) / 4;
+  }
+  double top = 0;
+  for (int i = 0; i < seen->grid.count; i++)
+    top = fmax(top, cabs(from_public(seen->total[i])));
+  top = top > 0 ? top : 1;
+  *words = format_text(memory, "a modulus of %.3g, the largest here", top);
+  return top;
+}
+
+static void draw_level(const solution *self, const sampling *seen) {
+  const double silence = 1e-15; /* keeps the level of 0 finite */
+  pool memory = {0};
+  const char *words;
+  const double reference = level_reference(&memory, self, seen, &words);
+  cx *levels = TAKE(&memory, cx, seen->grid.count);
+  double *sorted = TAKE(&memory, double, seen->grid.count);
+  size_t count = 0;
+  for (int i = 0; i < seen->grid.count; i++) {
+    levels[i] = 20 * log10(cabs(from_public(seen->total[i])) / reference + silence);
+    if (is_finite(levels[i]) && !seen->spike[i])
+      sorted[count++] = creal(levels[i]);
+  }
+  gsl_sort(sorted, 1, count);
+  const double loud = count ? sorted[count - 1] : 0;
+  const double quiet = fmax(sorted[(size_t)(QUIETEST * (double)count)], loud - LEVEL_RANGE);
+  raster_write(&seen->grid, "field_level.csv", levels);
+  FILE *script = start_picture("level", self, seen);
+  fprintf(script, "quiet = %.4f; loud = %.4f; reference = '%s'\n", quiet, loud, words);
+  picture_draw(script, "level", "level.gp", false);
+  pool_free(&memory);
+}
+
+static void draw_far_field(const solution *self, box window) {
+  pool memory = {0};
+  int W = self->file->wave_count, shown = imin(W, 3);
+  int count = (int)clamp(24 * self->file->problem.k * pal_get_report(self->solver)->radius, 720,
+                         fmax(720, 1e7 / W));
+  count += count % 2;
+  const pal_complex *values = far_field_round(&memory, self, count);
+  const bool is_half = self->file->problem.setting == PAL_GROUND;
+  FILE *file = output_file("far_field_pattern.csv");
+  double top = 0;
+  fputs("degrees", file);
+  for (int w = 0; w < shown; w++)
+    fprintf(file, ",wave %d", w);
+  for (int i = 0; i <= (is_half ? count / 2 : count); i++) {
+    fprintf(file, "\n%.8g", 360.0 * i / count);
+    for (int w = 0; w < shown; w++) {
+      double modulus = cabs(from_public(values[i % count * W + w]));
+      top = fmax(top, modulus);
+      fprintf(file, ",%.6g", modulus);
+    }
+  }
+  fputc('\n', file);
+  output_close(file);
+  FILE *script = picture_start("far_field");
+  fprintf(script, "k = %.6e; waves = %d; top = %.6e\narray wave_title[waves]\n",
+          self->file->problem.k, shown, top);
+  fprintf(script, "ground = %d\n", is_half);
+  for (int w = 0; w < shown; w++)
+    fprintf(script, "wave_title[%d] = '%s'\n", w + 1, wave_text(&memory, self->file, w, window));
+  picture_draw(script, "far_field", "far_field.gp", false);
+  pool_free(&memory);
+}
+
+void write_pictures(const solution *self) {
+  pool memory = {0};
+  pal_error error;
+  sampling seen = {raster_lay(self->file, &self->solver->setting,
+                              view_window(self->file, self->solver, FIELD_MARGIN))};
+  if (has_far_field(self->file))
+    draw_far_field(self, seen.grid.window);
+  if (sample_field(&memory, self, &seen, &error)) {
+    warn("the field was not drawn, and there is no field.vtk: %s", error.message);
+  } else {
+    write_vtk(&seen);
+    draw_level(self, &seen);
+    draw_real_parts(self, &seen);
+  }
+  pool_free(&memory);
+}

@@ -1,0 +1,220 @@
+#include "apps/cli/problem/materials.h"
+
+#include "solver/given/dispersion.h"
+#include "solver/scene/bodies.h"
+
+background background_read(reader *r, problem_file *file) {
+  const setting *item = key_find(r, "wave.length_unit");
+  const spectral_unit *unit = item ? unit_named(item->value) : NULL;
+  file->length_unit = unit && !unit->is_reciprocal ? unit->metres : 0;
+  if (item && file->length_unit == 0)
+    COMPLAIN(r, item, "unknown unit of length '%.40s': use nm, um, mm, cm or m", item->value);
+  file->material_files = TAKE(r->memory, material_file, r->keys->obstacle_count);
+  return (background){file, key_positive(r, "wave.density")};
+}
+
+static double wavelength_at(const problem_file *file, int point) {
+  return file->length_unit * TWO_PI / problem_wavenumber(file, point);
+}
+
+cx problem_material_index(const problem_file *self, int which, int point) {
+  return material_file_index(self->material_files + which, wavelength_at(self, point));
+}
+
+static pal_boundary read_boundary(reader *r) {
+  static const char *const names[] = {
+      [PAL_SOFT] = "soft",           [PAL_HARD] = "hard",
+      [PAL_IMPEDANCE] = "impedance", [PAL_PENETRABLE] = "penetrable",
+      [PAL_EMPTY] = "empty",         [PAL_CONDUCTOR] = "conductor"};
+  static const struct {
+    const char *key;
+    pal_boundary owner;
+  } constants[] = {{"obstacle.impedance", PAL_IMPEDANCE}, {"obstacle.n", PAL_PENETRABLE},
+                   {"obstacle.index", PAL_PENETRABLE},    {"obstacle.speed", PAL_PENETRABLE},
+                   {"obstacle.material", PAL_PENETRABLE}, {"obstacle.density", PAL_PENETRABLE}};
+  const setting *item = key_find(r, "obstacle.boundary");
+  int kind = 0;
+  while (item && kind < COUNT(names) && strcmp(names[kind], lower(item->value)) != 0)
+    kind++;
+  if (item && kind == COUNT(names))
+    COMPLAIN(r, item,
+             "unknown boundary '%.40s': use soft, hard, impedance, penetrable, empty or conductor",
+             item->value);
+  for (int i = 0; i < COUNT(constants); i++)
+    if ((item = key_find(r, constants[i].key)) && kind != (int)constants[i].owner)
+      COMPLAIN(r, item, "%s needs boundary = %s", item->name, names[constants[i].owner]);
+  return r->status ? PAL_SOFT : (pal_boundary)kind;
+}
+
+/* How one key gives a member of a pal_body, at any k. */
+typedef struct {
+  const setting *item; /* NULL if it is left out */
+  const formula *formula;
+  material_file file;          /* in place of that, or of the item's callback */
+  double speed, density, unit; /* the background's */
+} law;
+
+static bool is_of(const law *self, const char *key) {
+  return !strcmp(self->item->name, key);
+}
+
+static bool varies(const law *self) {
+  return self->item && (!self->formula || dispersion_varies(self->formula));
+}
+
+/* Lists the file among the problem's, unless an earlier body has. */
+static void read_file(reader *r, const setting *item, problem_file *problem, material_file *self) {
+  pool scratch = {0};
+  char *bytes;
+  size_t size;
+  if (problem->length_unit == 0)
+    COMPLAIN(r, item,
+             "a material file needs the problem's unit of length: give length_unit = nm, um, mm, "
+             "cm or m in [wave]");
+  const char *path = key_file(r, item, &scratch, MAX_FILE_BYTES, &bytes, &size);
+  if (!r->status && size > MAX_FILE_BYTES)
+    COMPLAIN(r, item, "the material file is larger than the limit of 4 MiB");
+  int known = 0;
+  while (known < problem->material_count && strcmp(problem->material_files[known].path, path) != 0)
+    known++;
+  if (known < problem->material_count)
+    *self = problem->material_files[known];
+  else if (!r->status)
+    r->status = material_file_parse(r->memory, path, bytes, size, self, r->error);
+  if (!r->status && known == problem->material_count) {
+    double *wavelengths = TAKE(&scratch, double, problem->point_count);
+    for (int i = 0; i < problem->point_count; i++)
+      wavelengths[i] = wavelength_at(problem, i);
+    material_file_settle(r->memory, self, problem->point_count, wavelengths);
+    problem->material_files[problem->material_count++] = *self;
+  }
+  pool_free(&scratch);
+}
+
+static law *read_law(reader *r, const setting *item, const background *outside) {
+  law *self = TAKE(r->memory, law, 1);
+  *self = (law){item, .speed = outside->file->problem.speed,
+                .density = outside->density > 0 ? outside->density : 1,
+                .unit = outside->file->length_unit};
+  if (item && is_of(self, "obstacle.material"))
+    read_file(r, item, outside->file, &self->file);
+  else if (item && !item->object)
+    key_check(r, item,
+              dispersion_parse(r->memory, item->value, self->speed, &self->formula, r->error));
+  if (item && is_of(self, "obstacle.speed") && self->speed == 0)
+    COMPLAIN(r, item, "obstacle.speed needs wave.speed");
+  return self;
+}
+
+static pal_status look_up(const law *self, double k, cx *index, pal_error *error) {
+  const double wavelength = self->unit * TWO_PI / k;
+  *index = material_file_index(&self->file, wavelength);
+  return is_finite(*index) ? PAL_OK
+                           : material_file_refuse(&self->file, wavelength, self->unit, error);
+}
+
+static pal_status call(const law *self, double k, cx *value, pal_error *error) {
+  const pal_quantity *function = self->item->object;
+  double arguments[RANGE_VARIABLES];
+  for (range_variable i = 0; i < RANGE_VARIABLES; i++)
+    arguments[i] = range_value(&(range){.speed = self->speed}, i, k);
+  if (function->values(1, arguments, (pal_complex *)value, function->context))
+    return FAIL(error, PAL_CANCELLED, "the callback for %s failed", self->item->name);
+  return is_finite(*value) ? PAL_OK : REFUSE(error, "", "the value is not finite");
+}
+
+/* Squaring an index would hide a wrong sign, so that is refused first. */
+static pal_status law_at(const law *self, double k, cx *value, pal_error *error) {
+  const pal_status status = self->formula
+                                ? dispersion_value(self->formula, k, self->speed, value, error)
+                            : self->item->object ? call(self, k, value, error)
+                                                 : look_up(self, k, value, error);
+  if (status || is_of(self, "obstacle.n") || is_of(self, "obstacle.impedance"))
+    return status;
+  if (is_of(self, "obstacle.density")) {
+    *value /= self->density;
+    return *value == 0 /* which the library would take for the default */
+               ? REFUSE(error, "", "the density must not be 0: boundary = soft is that limit")
+               : PAL_OK;
+  }
+  if (is_of(self, "obstacle.speed")) {
+    if (!(creal(*value) > 0))
+      return REFUSE(error, "", "speed must be positive, not %g", creal(*value));
+    *value = self->speed / *value;
+  } else if (creal(*value) < 0) {
+    return REFUSE(error, "", "the real part of the index must not be negative");
+  } else if (cimag(*value) < 0) {
+    return REFUSE(
+        error, "",
+        "the material has gain: the imaginary part of its index is negative (%.3g), and with "
+        "the time factor exp(-i omega t) a loss is positive",
+        cimag(*value));
+  }
+  *value *= *value;
+  return PAL_OK;
+}
+
+static int law_values(size_t count, const double *k, pal_complex *values, void *self) {
+  for (size_t i = 0; i < count; i++) {
+    cx value;
+    const pal_status status = law_at(self, k[i], &value, NULL);
+    if (status == PAL_CANCELLED)
+      return 1;
+    values[i] = to_public(status ? NAN : value);
+  }
+  return 0;
+}
+
+static const pal_quantity *law_quantity(pool *memory, law *self) {
+  if (!varies(self))
+    return NULL;
+  pal_quantity *quantity = TAKE(memory, pal_quantity, 1);
+  *quantity = (pal_quantity){.size = sizeof *quantity, .values = law_values, .context = self};
+  return quantity;
+}
+
+enum { OF_N, OF_IMPEDANCE, OF_DENSITY, LAWS };
+
+/* Sets the body's constants to those at one point, and checks them. */
+static void take_point(reader *r, const problem_file *file, law *const *laws, int point,
+                       pal_body *body) {
+  pal_complex *members[LAWS] = {&body->n, &body->impedance, &body->density};
+  const setting *culprit = NULL;
+  pal_error cause;
+  material unused;
+  for (int i = 0; i < LAWS && !culprit; i++) {
+    cx value = from_public(*members[i]);
+    if (laws[i]->item && law_at(laws[i], problem_wavenumber(file, point), &value, &cause))
+      culprit = laws[i]->item;
+    *members[i] = to_public(value);
+  }
+  if (!culprit && body_material(body, file->problem.polarisation, &unused, &cause))
+    culprit = key_find(r, cause.subject) ? key_find(r, cause.subject) : laws[OF_N]->item;
+  if (culprit && body_depends_on_k(body))
+    COMPLAIN(r, culprit, "at %s: %.420s", problem_point_name(r->memory, file, point),
+             cause.message);
+  else if (culprit)
+    COMPLAIN(r, culprit, "%s", cause.message);
+}
+
+void material_read(reader *r, const background *outside, pal_body *body) {
+  const setting *n = key_choice(r, (const char *[]){"obstacle.n", "obstacle.index",
+                                                    "obstacle.speed", "obstacle.material", NULL});
+  body->boundary = read_boundary(r);
+  if (body->boundary == PAL_PENETRABLE && !n)
+    COMPLAIN(r, key_find(r, "obstacle.boundary"),
+             "a penetrable obstacle needs its n, index, speed or material");
+  law *laws[LAWS];
+  laws[OF_N] = read_law(r, n, outside);
+  laws[OF_IMPEDANCE] = read_law(r, key_find(r, "obstacle.impedance"), outside);
+  laws[OF_DENSITY] = read_law(r, key_find(r, "obstacle.density"), outside);
+  if (r->status)
+    return;
+  body->n = body->impedance = to_public(1); /* the impedance that absorbs a wave head on */
+  body->n_of_k = law_quantity(r->memory, laws[OF_N]);
+  body->impedance_of_k = law_quantity(r->memory, laws[OF_IMPEDANCE]);
+  body->density_of_k = law_quantity(r->memory, laws[OF_DENSITY]);
+  const int points = body_depends_on_k(body) ? outside->file->point_count : 1;
+  for (int i = 0; i < points && !r->status; i++)
+    take_point(r, outside->file, laws, i, body);
+}

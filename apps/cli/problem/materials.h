@@ -1,0 +1,18 @@
+/* What an obstacle of a problem file is made of. */
+#ifndef CLI_MATERIALS_H
+#define CLI_MATERIALS_H
+
+#include "apps/cli/problem/problem.h"
+
+/* What a body's material is measured against. */
+typedef struct {
+  problem_file *file; /* which gathers the material files */
+  double density;     /* 0 if left out */
+} background;
+
+background background_read(reader *r, problem_file *file);
+
+/* Sets the body's boundary and its material, which is checked at each of the file's points. */
+void material_read(reader *r, const background *outside, pal_body *body);
+
+#endif

@@ -1,0 +1,45 @@
+/* A probe that was meant for a surface, but was typed to a few decimals, may lie just inside it. */
+#include "apps/cli/problem/problem.h"
+#include "solver/solver.h"
+
+/* A probe may be moved by the rounding of its last digit, within these shares of the body's radius.
+ * The first is four digits, as for a source; past the second, it was meant to lie inside. */
+static const double LEAST_SLACK = 1e-4, MOST_SLACK = 1e-3;
+
+/* Half a unit in the last decimal place that the coordinates need. */
+static double rounding_of(pal_point x) {
+  const double round_off = 1e-14;
+  double unit = 1;
+  while (fabs(remainder(x.x, unit)) > round_off * fabs(x.x) ||
+         fabs(remainder(x.y, unit)) > round_off * fabs(x.y))
+    unit /= 10;
+  return unit / 2;
+}
+
+static double slack_of(pal_point probe, double radius) {
+  return clamp(M_SQRT2 * rounding_of(probe), LEAST_SLACK * radius, MOST_SLACK * radius);
+}
+
+pal_point probe_place(const pal_solver *solver, pal_point probe) {
+  if (solver_is_guide(solver)) {
+    const bool at_wall =
+        probe.y > M_PI && probe.y - M_PI <= slack_of((pal_point){0, probe.y}, M_PI);
+    return (pal_point){probe.x, at_wall ? M_PI : probe.y};
+  }
+  const scene *world = &solver->setting;
+  const diagram *map = &world->map;
+  const cx x = scene_wrap(world, from_point(probe) - world->origin, &(double){0});
+  if (!is_finite(x) || !scene_is_solid(world, x))
+    return probe;
+  const int top = diagram_outline_at(map, x);
+  const double slack =
+      slack_of(probe, diagram_is_wall(map, top)
+                          ? (world->walls.width > 0 ? world->walls.width / 2 : world->radius)
+                          : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
+  const foot nearest = diagram_nearest(map, x, slack);
+  if (!nearest.span)
+    return probe;
+  const cx whole_periods = from_point(probe) - world->origin - x;
+  const cx placed = world->origin + diagram_snap(map, x, slack, nearest.point) + whole_periods;
+  return (pal_point){creal(placed), cimag(placed)};
+}

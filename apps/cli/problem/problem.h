@@ -1,0 +1,66 @@
+/* A problem file (docs/problem-files.md), as the library's structures. */
+#ifndef CLI_PROBLEM_H
+#define CLI_PROBLEM_H
+
+#include "apps/cli/outlines/outline_file.h"
+#include "apps/cli/problem/material_file.h"
+#include "apps/cli/problem/range.h"
+
+/* All that it points to lives in settings.memory. */
+typedef struct {
+  settings settings;
+  const char *ranged;   /* the section whose range stands in place of the wave's k; or NULL */
+  range range;          /* with that; problem.k is then its largest */
+  int point_count;      /* of a spectrum; 1 for a single k, and 0 for any other range */
+  const double *listed; /* those points, if a program gave them in place of equal steps */
+  uint64_t files;       /* a digest of its outline files and material files */
+  pal_problem problem;
+  outline_file *outline_files;   /* one for each body; without a path if it has no `file` */
+  artwork *artworks;             /* theirs */
+  material_file *material_files; /* each once, however many bodies share it */
+  int material_count;
+  double length_unit; /* in metres; 0 if left out */
+  pal_wave *waves;
+  pal_point *probes;
+  int wave_count, probe_count, directions;
+} problem_file;
+
+/* Each "section.key", up to a NULL. */
+extern const char *const PROBLEM_KEYS[];
+
+/* From self->settings, self->ranged and self->listed, with the rest of self zeroed. */
+pal_status problem_read(problem_file *self, pal_error *error);
+
+/* A point's value of the range's variable; its k; and its name, as in "wavelength = 0.5". */
+double problem_point(const problem_file *self, int point);
+double problem_wavenumber(const problem_file *self, int point);
+const char *problem_point_name(pool *memory, const problem_file *self, int point);
+
+/* Its value of any variable; in the range's own, that has not been rounded through k. */
+double problem_point_in(const problem_file *self, int point, range_variable variable);
+
+/* The index that material_files[which] gives at a point (materials.c). */
+cx problem_material_index(const problem_file *self, int which, int point);
+
+/* Adds the file and line to a refusal by the library. */
+pal_status problem_blame(const problem_file *self, pal_status status, pal_error *error);
+
+/* The probe; or the point of a surface, if rounding has put the probe just behind it (probes.c). */
+pal_point probe_place(const pal_solver *solver, pal_point probe);
+
+/* Those of its outline and material files, and then the solver's, parted by newlines. */
+const char *problem_warnings(pool *memory, const problem_file *self, const char *all);
+
+static inline bool is_waveguide(const problem_file *self) {
+  return self->problem.waveguide_inlet;
+}
+
+static inline bool has_modes(const problem_file *self) {
+  return self->problem.setting == PAL_DUCT || self->problem.setting == PAL_GRATING;
+}
+
+static inline bool has_far_field(const problem_file *self) {
+  return !is_waveguide(self) && !has_modes(self);
+}
+
+#endif

@@ -1,0 +1,94 @@
+#include "apps/cli/problem/reader.h"
+
+const setting *key_find(const reader *r, const char *name) {
+  return r->status ? NULL : settings_find(r->keys, name);
+}
+
+void key_check(reader *r, const setting *item, pal_status status) {
+  if (r->status)
+    return;
+  if (r->title)
+    status = blame(status, r->title, r->error);
+  r->status = blame(status, item ? item->where : r->keys->path, r->error);
+}
+
+void key_excludes(reader *r, const char *one, const char *other) {
+  if (key_find(r, one) && key_find(r, other))
+    COMPLAIN(r, key_find(r, other), "%s cannot stand with %s", other, one);
+}
+
+void key_requires(reader *r, const char *one, const char *other) {
+  if (key_find(r, one) && !key_find(r, other))
+    COMPLAIN(r, key_find(r, one), "%s needs %s", one, other);
+}
+
+double key_positive(reader *r, const char *name) {
+  const setting *item = key_find(r, name);
+  double value = 0;
+  if (item)
+    key_check(r, item, read_number(item->value, &value, r->error));
+  if (item && !(value > 0))
+    COMPLAIN(r, item, "%s must be positive, not %g", strchr(name, '.') + 1, value);
+  return value;
+}
+
+const setting *key_find_list(reader *r, const char *name) {
+  const setting *item = key_find(r, name);
+  if (item && item->semicolon)
+    COMPLAIN(r, item,
+             "';' starts a comment, but numbers follow it: separate a list by commas, or use # for "
+             "the comment");
+  return key_find(r, name);
+}
+
+int key_points(reader *r, const char *name, int most, pal_point **list) {
+  const setting *item = key_find_list(r, name);
+  int count = 0;
+  if (item)
+    key_check(r, item, read_points(r->memory, item->value, most, list, &count, r->error));
+  return count;
+}
+
+const pal_point *key_point(reader *r, const char *name) {
+  pal_point *point = NULL;
+  return key_points(r, name, 1, &point) ? point : NULL;
+}
+
+const setting *key_choice(reader *r, const char *const *names) {
+  const setting *item, *chosen = NULL;
+  bool overridden = false;
+  for (int i = 0; names[i]; i++)
+    overridden |= (item = key_find(r, names[i])) && item->overridden;
+  for (int i = 0; names[i] && overridden; i++)
+    if ((item = key_find(r, names[i])) && !item->overridden)
+      settings_remove(r->keys, names[i]);
+  for (int i = 0; names[i]; i++)
+    if (chosen)
+      key_excludes(r, chosen->name, names[i]);
+    else
+      chosen = key_find(r, names[i]);
+  return r->status ? NULL : chosen;
+}
+
+const char *key_file(reader *r, const setting *item, pool *scratch, size_t limit, char **bytes,
+                     size_t *size) {
+  const char *own = r->keys->path, *slash = strrchr(own, '/');
+  const int folder = slash && *item->value != '/' ? (int)(slash - own) + 1 : 0;
+  const char *path = format_text(r->memory, "%.*s%s", folder, own, item->value);
+  if (!r->status)
+    key_check(r, item, bytes_read(scratch, path, limit, bytes, size, r->error));
+  if (!r->status)
+    r->files = digest_add(digest_add(r->files, size, sizeof *size), *bytes, *size);
+  return path;
+}
+
+const pal_quantity *formula_quantity(pool *memory, const char *text) {
+  pal_quantity *quantity = TAKE(memory, pal_quantity, 1);
+  *quantity = (pal_quantity){.size = sizeof *quantity, .formula = text};
+  return quantity;
+}
+
+const pal_quantity *key_formula(reader *r, const char *name) {
+  const setting *item = key_find(r, name);
+  return !item ? NULL : item->object ? item->object : formula_quantity(r->memory, item->value);
+}

@@ -1,0 +1,50 @@
+/* Reading values from settings, with the file and line on every refusal. A setting's `object` is an
+ * outline_file for obstacle.file, and else a pal_quantity with a callback. That of a body's
+ * material has three arguments: k, the wavelength and the frequency. */
+#ifndef CLI_READER_H
+#define CLI_READER_H
+
+#include "apps/support/settings.h"
+#include "apps/support/values.h"
+#include "numerics/base/digest.h"
+
+/* The first failure sticks, and later steps do nothing. */
+typedef struct {
+  settings *keys;
+  pool *memory;
+  const char *title; /* of the body that the keys describe, if refusals should name it */
+  pal_status status;
+  pal_error *error;
+  uint64_t files; /* a digest of those that key_file has read */
+} reader;
+
+/* NULL if the key is left out, or after a failure. */
+const setting *key_find(const reader *r, const char *name);
+const setting *key_find_list(reader *r, const char *name);
+
+/* Keeps a failure, as the fault of `item`, or of the whole file if that is NULL. */
+void key_check(reader *r, const setting *item, pal_status status);
+#define COMPLAIN(r, item, ...)                                                                     \
+  key_check(r, item, (r)->status ? (r)->status : REFUSE((r)->error, "", __VA_ARGS__))
+
+void key_excludes(reader *r, const char *one, const char *other);
+void key_requires(reader *r, const char *one, const char *other);
+
+/* The one that is set, of keys that say the same thing; or NULL. One from --set takes the file's
+ * out. The list ends with NULL. */
+const setting *key_choice(reader *r, const char *const *names);
+
+/* Each gives zero if the key is left out. */
+double key_positive(reader *r, const char *name);
+int key_points(reader *r, const char *name, int most, pal_point **list);
+const pal_point *key_point(reader *r, const char *name);
+const pal_quantity *key_formula(reader *r, const char *name);
+
+/* Reads the file that a key names, relative to the problem file, as bytes_read does. Returns its
+ * path. */
+const char *key_file(reader *r, const setting *item, pool *scratch, size_t limit, char **bytes,
+                     size_t *size);
+
+const pal_quantity *formula_quantity(pool *memory, const char *text);
+
+#endif

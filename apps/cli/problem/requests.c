@@ -1,0 +1,45 @@
+#include "apps/cli/problem/requests.h"
+
+/* The library names a cut-off by its k. */
+static void advise_on_modes(const problem_file *file, pal_error *error) {
+  double mode = 0;
+  for (int w = 0; w < file->wave_count; w++)
+    mode = file->waves[w].kind == PAL_MODE ? fmax(mode, file->waves[w].angle) : mode;
+  const range_variable variable = file->range.variable;
+  const pal_error cause = *error;
+  set_error(error, cause.subject, "%.380s; the whole range must lie %s %s = %.10g", cause.message,
+            variable == IN_WAVELENGTH ? "below" : "above", RANGE_NAMES[variable],
+            range_value(&file->range, variable, mode * M_PI / file->problem.width));
+}
+
+pal_status problem_spectrum(pool *memory, const problem_file *file, spectrum_request *request,
+                            pal_error *error) {
+  double *k = TAKE(memory, double, file->point_count);
+  for (int i = 0; i < file->point_count; i++)
+    k[i] = problem_wavenumber(file, i);
+  *request = (spectrum_request){
+      &file->problem, file->artworks, file->waves, (size_t)file->wave_count, k, file->point_count};
+  int culprit;
+  const pal_status status = spectrum_check(request, &culprit, error);
+  if (status == PAL_BAD_INPUT && strstr(error->message, "does not propagate"))
+    advise_on_modes(file, error);
+  else if (status == PAL_BAD_INPUT && culprit >= 0) {
+    const pal_error cause = *error;
+    set_error(error, cause.subject, "at %s: %.440s", problem_point_name(memory, file, culprit),
+              cause.message);
+  }
+  return problem_blame(file, status, error);
+}
+
+pal_status problem_window(problem_file *file, pal_window *window, pal_error *error) {
+  reader r = {.keys = &file->settings, .memory = file->settings.memory, .error = error};
+  const range *own = &file->range;
+  const double ends[] = {range_wavenumber(own, own->from), range_wavenumber(own, own->to)};
+  *window = (pal_window){sizeof *window, fmin(ends[0], ends[1]), fmax(ends[0], ends[1]),
+                         key_positive(&r, "resonances.damping"), file->waves->angle};
+  if (window->damping == 0)
+    COMPLAIN(&r, key_find(&r, "resonances.to"), "the window needs its damping: the largest -Im k");
+  if (file->problem.setting == PAL_GRATING && file->wave_count > 1)
+    COMPLAIN(&r, key_find(&r, "wave.angle"), "a grating's resonances belong to one angle");
+  return r.status;
+}

@@ -1,0 +1,14 @@
+/* What a problem with a range asks of the library. */
+#ifndef CLI_REQUESTS_H
+#define CLI_REQUESTS_H
+
+#include "apps/cli/problem/problem.h"
+#include "solver/spectrum/spectrum.h"
+
+/* Its spectrum, checked and ready for spectrum_solve but for a taker. */
+pal_status problem_spectrum(pool *memory, const problem_file *file, spectrum_request *request,
+                            pal_error *error);
+
+pal_status problem_window(problem_file *file, pal_window *window, pal_error *error);
+
+#endif

@@ -1,0 +1,161 @@
+/* The tables of a solution. */
+#include "apps/cli/commands.h"
+#include "apps/support/output.h"
+
+enum { MOST_WARNINGS = 5 }; /* of one kind, about probes */
+
+static void print_row(FILE *file, int wave, int count, const double *numbers) {
+  fprintf(file, "%d", wave);
+  for (int i = 0; i < count; i++)
+    if (isfinite(numbers[i]))
+      fprintf(file, ",%.17g", numbers[i]);
+    else
+      fputs(",NaN", file);
+  fputc('\n', file);
+}
+
+static void warn_of_moves(const problem_file *problem, const pal_point *placed) {
+  int moved = 0;
+  for (int i = 0; i < problem->probe_count; i++) {
+    const pal_point x = problem->probes[i];
+    const double distance = cabs(from_point(placed[i]) - from_point(x));
+    if (distance > 0 && ++moved <= MOST_WARNINGS)
+      warn("the probe at (%.10g, %.10g) lies just behind a surface, and was moved by %.2g onto it",
+           x.x, x.y, distance);
+  }
+  if (moved > MOST_WARNINGS)
+    warn("so were %d more probes", moved - MOST_WARNINGS);
+}
+
+static void warn_of_nans(const problem_file *problem, const pal_solver *solver,
+                         const probe_values *found) {
+  pool memory = {0};
+  long W = problem->wave_count, warnings = 0;
+  for (int w = 0; w < W; w++)
+    for (long i = 0; i < problem->probe_count; i++) {
+      const pal_point x = found->places[i];
+      const pal_complex s = found->scattered[i * W + w], t = found->total[i * W + w];
+      if (isnan(s.re) && w == 0 && ++warnings <= MOST_WARNINGS)
+        warn("the probe at (%.10g, %.10g) lies %s, and gets NaN", x.x, x.y,
+             is_waveguide(problem)
+                 ? "outside the waveguide"
+                 : format_text(&memory, "inside %s", body_title_at(&memory, solver, x)));
+      else if (!isnan(s.re) && !isfinite(t.re) && ++warnings <= MOST_WARNINGS)
+        warn("the probe at (%g, %g) lies on a source, so its total field is NaN", x.x, x.y);
+    }
+  if (warnings > MOST_WARNINGS)
+    warn("so do %ld more probes", warnings - MOST_WARNINGS);
+  pool_free(&memory);
+}
+
+pal_status take_probes(const problem_file *problem, const pal_solver *solver, bool warns,
+                       const probe_values *found, pal_error *error) {
+  if (!problem->probe_count)
+    return PAL_OK;
+  for (int i = 0; i < problem->probe_count; i++)
+    found->places[i] = probe_place(solver, problem->probes[i]);
+  if (warns)
+    warn_of_moves(problem, found->places);
+  const pal_status status =
+      pal_field(solver, 0, (size_t)problem->wave_count, found->places, (size_t)problem->probe_count,
+                found->scattered, found->total, error);
+  if (warns && (!status || status == PAL_INACCURATE))
+    warn_of_nans(problem, solver, found);
+  return status;
+}
+
+void print_probes(FILE *file, const problem_file *problem, const probe_values *found, double k) {
+  const long W = problem->wave_count;
+  for (int w = 0; w < W; w++)
+    for (long i = 0; i < problem->probe_count; i++) {
+      const pal_point x = found->places[i];
+      const pal_complex s = found->scattered[i * W + w], t = found->total[i * W + w];
+      print_row(file, w, 6 + (k > 0), (double[]){x.x, x.y, s.re, s.im, t.re, t.im, k});
+    }
+}
+
+void write_probes(solution *self) {
+  pool memory = {0};
+  pal_error error;
+  const problem_file *problem = self->file;
+  const long values = (long)problem->wave_count * problem->probe_count;
+  const probe_values found = {TAKE(&memory, pal_point, problem->probe_count),
+                              TAKE(&memory, pal_complex, values),
+                              TAKE(&memory, pal_complex, values)};
+  const pal_status status = take_probes(problem, self->solver, true, &found, &error);
+  if (status != PAL_INACCURATE)
+    must(problem_blame(problem, status, &error), &error);
+  if (status && !self->advice) {
+    self->cause = error;
+    self->advice = self->cause.message;
+  }
+  FILE *file = output_file("probes.csv");
+  fputs(PROBES_COLUMNS "\n", file);
+  print_probes(file, problem, &found, 0);
+  output_close(file);
+  pool_free(&memory);
+}
+
+static int directions_shown(const solution *self, int count) {
+  return self->file->problem.setting == PAL_GROUND && count ? count / 2 + 1 : count;
+}
+
+pal_complex *far_field_round(pool *memory, const solution *self, int count) {
+  pal_error error;
+  double *angles = TAKE(memory, double, count);
+  pal_complex *values = TAKE(memory, pal_complex, (long)count * self->file->wave_count);
+  for (int i = 0; i < count; i++)
+    angles[i] = TWO_PI * i / count;
+  must(pal_far_field(self->solver, angles, (size_t)directions_shown(self, count), values, &error),
+       &error);
+  return values;
+}
+
+void write_far_field(const solution *self) {
+  pool memory = {0};
+  int W = self->file->wave_count, count = self->file->directions;
+  const pal_complex *values = far_field_round(&memory, self, count);
+  FILE *file = output_file("far_field.csv");
+  fputs("wave,theta,re,im\n", file);
+  for (int w = 0; w < W; w++)
+    for (int i = 0; i < directions_shown(self, count); i++)
+      print_row(file, w, 3,
+                (double[]){TWO_PI * i / count, values[i * W + w].re, values[i * W + w].im});
+  output_close(file);
+  pool_free(&memory);
+}
+
+order_table orders_of(pool *memory, const solution *self, int index) {
+  pal_error error;
+  order_table table = {0};
+  size_t count;
+  must(pal_modes(self->solver, (size_t)index, &table.first, &count, NULL, NULL, &error), &error);
+  table.count = (int)count;
+  table.amplitudes = TAKE(memory, pal_complex, 2 * table.count);
+  table.powers = TAKE(memory, double, 2 * table.count);
+  must(pal_modes(self->solver, (size_t)index, &table.first, &count, table.amplitudes, table.powers,
+                 &error),
+       &error);
+  for (int i = 0; i < 2 * table.count; i++)
+    table.totals[i % 2] += table.powers[i];
+  return table;
+}
+
+void write_modes(const solution *self) {
+  FILE *file = output_file("modes.csv");
+  fputs("wave,order,reflection_re,reflection_im,transmission_re,transmission_im,reflected_power,"
+        "transmitted_power\n",
+        file);
+  for (int w = 0; w < self->file->wave_count; w++) {
+    pool memory = {0};
+    const order_table table = orders_of(&memory, self, w);
+    for (int i = 0; i < table.count; i++) {
+      const pal_complex r = table.amplitudes[2 * i], t = table.amplitudes[2 * i + 1];
+      print_row(file, w, 7,
+                (double[]){table.first + i, r.re, r.im, t.re, t.im, table.powers[2 * i],
+                           table.powers[2 * i + 1]});
+    }
+    pool_free(&memory);
+  }
+  output_close(file);
+}

@@ -1,0 +1,87 @@
+#include "apps/cli/sketch/sketch.h"
+
+/* A source or probe widens the window if it is within this many times the scene's size of it. So
+ * the scene spans a sixth of the window, or a twelfth with marks on both sides. */
+static const double NEAR = 4;
+/* The room round a mark, as a share of the distance across it and the scene. */
+static const double MARK_ROOM = 0.12;
+/* Where a medium is weaker than this share of its peak, it need not be in the window. */
+static const double FAINT = 1e-3;
+/* What is shown of a wall, as a share of the window. */
+static const double WALL_STRIP = 0.04;
+
+static box scene_bounds(const scene *world) {
+  const span_set *set = &world->map.spans;
+  const medium *m = &world->medium;
+  box bounds = EMPTY_BOX;
+  for (int i = 0; i < set->count; i++)
+    if (!diagram_is_wall(&world->map, world->map.borders[set->spans[i].owner].outline))
+      bounds = box_union(bounds, span_box(set->spans + i));
+  for (const tile *t = m->support.tiles; t && t < m->support.tiles + m->support.count; t++)
+    if (medium_share(m, t->size) >= FAINT)
+      bounds = box_union(bounds, (box){t->area.low - world->origin, t->area.high - world->origin});
+  if (!is_finite(bounds.low))
+    bounds = box_about(0, walls_make_channel(&world->walls)
+                              ? world->radius
+                              : fmax(world->radius, TWO_PI / world->problem->k));
+  bounds = box_overlap((box){world->origin + bounds.low, world->origin + bounds.high},
+                       world->walls.open);
+  for (int i = 0; i < world->walls.count; i++)
+    bounds = box_union(bounds, box_about(CMPLX(creal(bounds.low), world->walls.levels[i]), 0));
+  return bounds;
+}
+
+static box widened(box self, double margin) {
+  return (box){self.low - CMPLX(margin, margin), self.high + CMPLX(margin, margin)};
+}
+
+static box with_if_near(box window, box bounds, pal_point point) {
+  const box place = box_about(from_point(point), 0);
+  if (box_distance(bounds, place) > NEAR * longer_side(bounds))
+    return window;
+  return box_union(window, widened(place, MARK_ROOM * longer_side(box_union(bounds, place))));
+}
+
+/* Three periods of a grating; or else only a strip of each wall. */
+static box confined(box window, box bounds, const scene *world) {
+  const walls *own = &world->walls;
+  const double strip = WALL_STRIP * fmin(longer_side(window), 3 * cimag(window.high - window.low));
+  if (own->setting == PAL_GRATING) {
+    const double side =
+        fmax(own->width / 2, 1.5 * own->width - creal(window.high - window.low) / 2);
+    return (box){CMPLX(creal(window.low) - side, own->levels[0] - own->width),
+                 CMPLX(creal(window.high) + side, own->levels[1] + own->width)};
+  }
+  return (box){
+      CMPLX(creal(window.low), own->count ? cimag(bounds.low) - strip : cimag(window.low)),
+      CMPLX(creal(window.high), own->count > 1 ? cimag(bounds.high) + strip : cimag(window.high))};
+}
+
+box view_window(const problem_file *file, const pal_solver *solver, double margin) {
+  if (is_waveguide(file))
+    return (box){0, CMPLX(file->problem.waveguide_length, M_PI)};
+  const box bounds = scene_bounds(&solver->setting);
+  box window = widened(bounds, margin * longer_side(bounds));
+  for (int i = 0; i < file->wave_count; i++)
+    if (file->waves[i].kind == PAL_POINT_SOURCE)
+      window = with_if_near(window, bounds, file->waves[i].source);
+  for (int i = 0; i < file->probe_count; i++)
+    window = with_if_near(window, bounds, file->probes[i]);
+  return confined(window, bounds, &solver->setting);
+}
+
+box mode_window(const problem_file *file, const pal_resonances *found) {
+  const pal_solver *solver = found->solver;
+  const plan *meshed = &found->search.plan;
+  const cx origin = solver->setting.origin;
+  problem_file bare = *file;
+  bare.wave_count = bare.probe_count = 0;
+  const box window = view_window(&bare, solver, FIELD_MARGIN);
+  if (has_modes(file))
+    return (box){CMPLX(creal(origin) + meshed->ends[0], cimag(window.low)),
+                 CMPLX(creal(origin) + meshed->ends[1], cimag(window.high))};
+  const box disk = box_about(origin, meshed->fit.mesh.rim->far_radius);
+  return (box){file->problem.setting == PAL_GROUND ? CMPLX(creal(disk.low), cimag(window.low))
+                                                   : disk.low,
+               disk.high};
+}

@@ -1,0 +1,72 @@
+/* palwave solve */
+#include "apps/cli/commands.h"
+#include "apps/cli/job.h"
+#include "apps/support/output.h"
+
+#include <unistd.h>
+
+/* The pictures of an earlier `check` may be of another problem, so they go too. A scene.png that no
+ * check made is the user's, and stays. */
+static void commit(job *self) {
+  static const char *const results[] = {SOLVE_FILE_NAMES, NULL};
+  static const char *const with_check[] = {SOLVE_FILE_NAMES, CHECK_FILE_NAMES, NULL};
+  const char *sign = format_text(&self->memory, "%s/scene_marks.csv", self->folder);
+  output_commit(access(sign, F_OK) ? results : with_check);
+}
+
+static void print_summary(const job *task, const solution *self) {
+  const pal_report *report = pal_get_report(self->solver);
+  int waves = self->file->wave_count;
+  printf("k = %.10g, %d wave%s: %zu unknowns in %.2f s\n", self->file->problem.k, waves,
+         waves > 1 ? "s" : "", report->unknowns, self->seconds);
+  job_print_files(task);
+  if (report->elements)
+    printf("  mesh            %zu elements of degree %d\n", report->elements, report->degree);
+  if (report->layer.degree)
+    printf("  layer           %s of degree %d\n", report->layer.kind, report->layer.degree);
+  else
+    printf("  layer           none: %s closed by %s exact modal condition\n",
+           has_modes(self->file) ? "the ends are" : "the guide is",
+           has_modes(self->file) ? "their" : "its");
+  printf("  error estimate  %.1e (tolerance %.1e%s)\n", report->error_estimate, report->tolerance,
+         self->advice ? ", NOT reached" : "");
+  if (self->file->waves->kind == PAL_PLANE_WAVE && has_far_field(self->file))
+    printf("  cross-section   %.*g%s\n", (int)clamp(-log10(report->error_estimate), 2, 12),
+           self->powers->scattering, waves > 1 ? " (wave 0)" : "");
+  if (has_modes(self->file))
+    print_orders(self);
+  if (self->file->problem.setting == PAL_GROUND || self->file->problem.setting == PAL_DUCT)
+    print_insertion_losses(self);
+  printf("  results in      %s\n", task->folder);
+}
+
+int command_solve(int argc, char **argv) {
+  job self;
+  job_start(&self, "solve", argc, argv);
+  const problem_file *file = &self.file;
+  pal_error advice;
+  const pal_status status = pal_solve(self.solver, file->waves, (size_t)file->wave_count, &advice);
+  if (status != PAL_INACCURATE)
+    must(problem_blame(file, status, &advice), &advice);
+  solution result = {file, self.solver, seconds_now() - self.start, status ? advice.message : NULL};
+  pal_error error;
+  result.powers = TAKE(&self.memory, pal_powers, file->wave_count);
+  must(pal_get_powers(self.solver, result.powers, &error), &error);
+
+  write_probes(&result);
+  if (has_far_field(file))
+    write_far_field(&result);
+  if (has_modes(file))
+    write_modes(&result);
+  if (self.plots) {
+    job_progress(&self, "drawing");
+    write_pictures(&result);
+  }
+  write_summary(&result);
+  commit(&self);
+  print_summary(&self, &result);
+  job_finish(&self);
+  if (result.advice)
+    warn("%s", result.advice);
+  return result.advice ? EXIT_INACCURATE : 0;
+}

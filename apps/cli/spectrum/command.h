@@ -1,0 +1,38 @@
+/* palwave spectrum */
+#ifndef CLI_SPECTRUM_COMMAND_H
+#define CLI_SPECTRUM_COMMAND_H
+
+#include "apps/cli/job.h"
+#include "apps/cli/spectrum/journal.h"
+
+/* Takes the arguments after its name, and returns the exit status. */
+int command_spectrum(int argc, char **argv);
+
+/* Solves and saves those of the wanted points that are not saved yet (run.c). Returns their number.
+ * Every failure is fatal, but for that of a single point. */
+int solve_points(job *task, journal *saved, const bool *wanted);
+
+/* Adds the points that another release saved to the records, unless this one solves a sample of
+ * them differently (inherit.c). Returns a warning for the summary, or "". */
+const char *inherit_points(job *task, journal *saved);
+
+/* What the finished points of a part come to (tables.c). */
+typedef struct {
+  int count, missed;
+  double estimate;     /* the largest; NaN if a point has no solution */
+  const char *advice;  /* NULL if none has missed */
+  const char *warning; /* several are parted by newlines */
+} verdict;
+
+verdict judge_points(const journal *saved, run_part own);
+
+#define SPECTRUM_HEADER                                                                            \
+  "k,wavelength,frequency,wave,scattering,extinction,absorption,reflected_power,"                  \
+  "transmitted_power,error_estimate\n"
+
+/* These write into the open output, from all the points (tables.c, picture.c). */
+void write_spectrum_tables(const journal *saved);
+void write_spectrum_summary(const journal *saved, const verdict *outcome, double seconds);
+void draw_spectrum(const journal *saved);
+
+#endif

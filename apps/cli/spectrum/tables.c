@@ -1,0 +1,100 @@
+/* spectrum.csv, probes.csv and summary.json. */
+#include "apps/cli/json.h"
+#include "apps/cli/spectrum/command.h"
+#include "apps/support/output.h"
+#include "solver/solver.h"
+
+/* Adds the lines of `lines` that the list lacks. */
+static void merge_warnings(char list[WARNING_SIZE], const char *lines) {
+  for (size_t length; *lines; lines += length + (lines[length] != 0)) {
+    length = strcspn(lines, "\n");
+    if (!memmem(list, strlen(list), lines, length))
+      add_warning(list, "%.*s", (int)length, lines);
+  }
+}
+
+verdict judge_points(const journal *saved, run_part own) {
+  const problem_file *file = saved->file;
+  char *warning = TAKE(saved->memory, char, WARNING_SIZE);
+  verdict self = {0};
+  const record *worst = NULL;
+  for (int i = 0; i < file->point_count; i++) {
+    const record *point = saved->records + i;
+    if (!point->head || !part_holds(own, i))
+      continue;
+    self.count++;
+    self.estimate = worse(self.estimate, point->head->estimate);
+    merge_warnings(warning, record_warning(point));
+    if (!point->head->status)
+      continue;
+    self.missed++;
+    if (!worst ||
+        (!isnan(worst->head->estimate) && !(point->head->estimate <= worst->head->estimate)))
+      worst = point;
+  }
+  self.warning = problem_warnings(saved->memory, file, warning);
+  if (worst)
+    self.advice =
+        format_text(saved->memory, "%d of %d points missed the tolerance; at %s%s: %s", self.missed,
+                    self.count, problem_point_name(saved->memory, file, worst->head->index),
+                    isnan(worst->head->estimate) ? " there is no solution" : "", worst->message);
+  return self;
+}
+
+/* NaN stands for what does not apply, unless the point has no solution. */
+static void print_cell(FILE *table, double value, bool is_solved) {
+  if (isnan(value))
+    fputs(is_solved ? "," : ",NaN", table);
+  else
+    fprintf(table, ",%.17g", value);
+}
+
+static void print_point(FILE *table, const problem_file *file, const record *point) {
+  const int index = point->head->index;
+  const bool is_solved = !isnan(point->head->estimate);
+  const double k = problem_wavenumber(file, index);
+  for (int w = 0; w < file->wave_count; w++) {
+    const pal_powers *own = point->powers + w;
+    const double cells[] = {own->scattering, own->extinction,  own->absorption,
+                            own->reflected,  own->transmitted, point->head->estimate};
+    fprintf(table, "%.17g", k);
+    for (range_variable v = IN_WAVELENGTH; v < RANGE_VARIABLES; v++)
+      print_cell(table, problem_point_in(file, index, v), true);
+    fprintf(table, ",%d", w);
+    for (int i = 0; i < COUNT(cells); i++)
+      print_cell(table, cells[i], is_solved);
+    fputc('\n', table);
+  }
+}
+
+void write_spectrum_tables(const journal *saved) {
+  const problem_file *file = saved->file;
+  FILE *table = output_file("spectrum.csv"), *probes = output_file("probes.csv");
+  fputs(SPECTRUM_HEADER, table);
+  fputs(PROBES_COLUMNS ",k\n", probes);
+  for (int i = 0; i < file->point_count; i++) {
+    print_point(table, file, saved->records + i);
+    print_probes(probes, file, &saved->records[i].probes, problem_wavenumber(file, i));
+  }
+  output_close(table);
+  output_close(probes);
+}
+
+void write_spectrum_summary(const journal *saved, const verdict *outcome, double seconds) {
+  const problem_file *file = saved->file;
+  cJSON *root = json_start(), *asked = got(cJSON_AddObjectToObject(root, "spectrum"));
+  json_text(asked, "variable", RANGE_NAMES[file->range.variable]);
+  json_number(asked, "from", file->range.from);
+  json_number(asked, "to", file->range.to);
+  json_number(asked, "points", file->point_count);
+  json_number(asked, "points_missed", outcome->missed);
+  json_text(asked, "digest", saved->digest);
+  json_number(root, "tolerance", problem_tolerance(&file->problem));
+  json_number(root, "error_estimate", outcome->estimate);
+  got(cJSON_AddBoolToObject(root, "tolerance_reached", !outcome->advice));
+  json_text(root, "advice", outcome->advice);
+  json_text(root, "warning", outcome->warning);
+  json_number(root, "seconds", seconds);
+  json_waves(root, file);
+  json_finish(root, file);
+}

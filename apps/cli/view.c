@@ -1,0 +1,123 @@
+#include "apps/cli/view.h"
+
+#include "apps/support/output.h"
+
+#include <float.h>
+
+/* More arrows, or more coordinates on the edge, would hide each other. */
+enum { MAX_ARROWS = 16, MAX_LABELS = 8 };
+
+int view_digits(box window) {
+  enum { ACROSS = 5, FEWEST = 8 }; /* ACROSS places a point more finely than a pixel does */
+  const double reach = fmax(cabs(window.low), cabs(window.high));
+  return (int)clamp(ACROSS + ceil(log10(reach / longer_side(window))), FEWEST, DBL_DIG);
+}
+
+/* Tick labels stay short: an axis far from 0 counts from a round number, and a very short or long
+ * one in a power of 1000. */
+static void print_axis(FILE *script, char axis, double middle, double size) {
+  pool memory = {0};
+  const double round_to = pow(10, ceil(log10(size)));
+  const double offset = fabs(middle) > 100 * size ? round_to * round(middle / round_to) : 0;
+  const int power = size < 0.05 || size > 2e4 ? 3 * (int)floor(log10(size / 2) / 3) : 0;
+  const char *label = format_text(&memory, "%c", axis);
+  if (offset != 0)
+    label = format_text(&memory, power ? "(%c %s %.15g)" : "%c %s %.15g", axis,
+                        offset > 0 ? "−" : "+", fabs(offset));
+  if (power)
+    label = format_text(&memory, "%s / 10^{%d}", label, power);
+  fprintf(script, "%c_offset = %.15e; unit = 1e%d; set %clabel '%s'\n", axis, offset, power, axis,
+          label);
+  pool_free(&memory);
+}
+
+FILE *view_start(const char *name, const problem_file *file, box window) {
+  FILE *script = picture_start(name);
+  const cx middle = (window.low + window.high) / 2;
+  fprintf(script,
+          "k = %.6e; guide = %d\nleft = %.16e; right = %.16e\nbottom = %.16e; top = %.16e\n",
+          file->problem.k, is_waveguide(file), creal(window.low), creal(window.high),
+          cimag(window.low), cimag(window.high));
+  const double size = is_waveguide(file) ? M_PI : longer_side(window);
+  print_axis(script, 'x', is_waveguide(file) ? 0 : creal(middle), size);
+  print_axis(script, 'y', cimag(middle), size);
+  fputs(embedded_file("view.gp"), script);
+  return script;
+}
+
+/* Marks. */
+
+enum { SOURCE, PROBE, FAR_SOURCE, FAR_PROBE, ARROW, MARK_KINDS };
+static const char *const MARK_NAMES[] = {"source", "probe", "far_source", "far_probe", "arrow"};
+
+typedef struct {
+  FILE *file;
+  box window;
+  int count[MARK_KINDS], label_count;
+  cx labels[MAX_LABELS];
+} mark_list;
+
+/* Where the ray from the middle in a direction is `share` of the way to the edge. */
+static cx towards_edge(box window, cx direction, double share) {
+  const cx half = (window.high - window.low) / 2;
+  const double reach =
+      fmax(fabs(creal(direction)) / creal(half), fabs(cimag(direction)) / cimag(half));
+  return window.low + half + share * direction / reach;
+}
+
+/* `to` is the head of an arrow, or the true place of what is marked on the edge. */
+static void add_mark(mark_list *self, int kind, cx at, cx to, int line) {
+  self->count[kind]++;
+  fprintf(self->file, "%s,%.17g,%.17g,%.17g,%.17g,%d\n", MARK_NAMES[kind], creal(at), cimag(at),
+          creal(to), cimag(to), line);
+}
+
+/* The coordinates of neighbours on the edge go on lines of their own, counted from 1. */
+static int free_line(mark_list *self, cx at) {
+  const double label_width = 0.2 * longer_side(self->window);
+  int line = 1;
+  for (int i = 0; i < self->label_count; i++)
+    line += cabs(self->labels[i] - at) < label_width;
+  if (self->label_count < MAX_LABELS)
+    self->labels[self->label_count++] = at;
+  return line;
+}
+
+static void add_place(mark_list *self, int kind, int far_kind, pal_point point) {
+  const cx x = from_point(point), middle = (self->window.low + self->window.high) / 2;
+  if (box_distance(self->window, box_about(x, 0)) == 0) {
+    add_mark(self, kind, x, x, 0);
+    return;
+  }
+  const cx at = towards_edge(self->window, x - middle, 0.96);
+  add_mark(self, far_kind, at, x, free_line(self, at));
+}
+
+void view_marks(FILE *script, const char *name, const problem_file *file, int waves, box window) {
+  pool memory = {0};
+  mark_list marks = {output_file(format_text(&memory, "%s_marks.csv", name)), window};
+  fputs("kind,x,y,to_x,to_y,line\n", marks.file);
+  const int stride = (waves + MAX_ARROWS - 1) / MAX_ARROWS;
+  for (int i = 0; i < waves; i++) {
+    const pal_wave *own = file->waves + i;
+    if (own->kind == PAL_POINT_SOURCE)
+      add_place(&marks, SOURCE, FAR_SOURCE, own->source);
+    if ((own->kind == PAL_PLANE_WAVE && i % stride == 0) || (own->kind == PAL_MODE && i == 0)) {
+      const cx direction = own->kind == PAL_MODE ? 1 : cis(own->angle);
+      cx tail = towards_edge(window, -direction, 0.97);
+      tail = own->kind == PAL_MODE ? CMPLX(creal(tail), file->problem.width / 2) : tail;
+      add_mark(&marks, ARROW, tail, tail + 0.08 * longer_side(window) * direction, 0);
+    }
+  }
+  for (int i = 0; i < file->probe_count; i++)
+    add_place(&marks, PROBE, FAR_PROBE, file->probes[i]);
+  output_close(marks.file);
+  for (int kind = 0; kind < MARK_KINDS; kind++)
+    fprintf(script, "%ss = %d; ", MARK_NAMES[kind], marks.count[kind]);
+  const int beyond = marks.count[FAR_SOURCE] + marks.count[FAR_PROBE];
+  fprintf(script, "arrow_title = '%s'\n",
+          file->problem.setting == PAL_DUCT ? "incident mode" : "plane wave");
+  fprintf(script, "labelled = %d; digits = %d\n", beyond > 0 && beyond <= MAX_LABELS,
+          view_digits(window));
+  pool_free(&memory);
+}

@@ -1,0 +1,110 @@
+/* The three commands, without their output. */
+#include "apps/cli/problem/requests.h"
+#include "apps/python/bridge/task.h"
+#include "numerics/system/resources.h"
+#include "solver/resonances.h"
+
+#include <omp.h>
+
+bridge *bridge_create(void) {
+  pool memory = {0};
+  task *self = NEW(&memory, task, 1);
+  if (self)
+    *self = (task){.shown.warnings = "", .memory = memory};
+  return (bridge *)self;
+}
+
+void bridge_free(bridge *self) {
+  pal_free(self->solver);
+  pal_free_resonances(self->resonances);
+  pool_free(&((task *)self)->memory);
+}
+
+static bool has_results(pal_status status) {
+  return !status || status == PAL_INACCURATE;
+}
+
+static pal_status solve(task *self, void *unused, pal_error *error) {
+  (void)unused;
+  const problem_file *file = &self->file;
+  pal_status status = solver_create(&file->problem, file->artworks, &self->shown.solver, error);
+  if (!status)
+    status = pal_solve(self->shown.solver, file->waves, (size_t)file->wave_count, error);
+  if (has_results(status))
+    warn("%s", problem_warnings(&self->memory, file, pal_get_report(self->shown.solver)->warning));
+  return problem_blame(file, status, error);
+}
+
+pal_status bridge_solve(bridge *self, pal_error *error) {
+  return guarded(self, solve, NULL, error);
+}
+
+static pal_status solve_spectrum(task *self, void *taker, pal_error *error) {
+  spectrum_request request;
+  const pal_status status = problem_spectrum(&self->memory, &self->file, &request, error);
+  request.take = *(pal_taker *)taker;
+  warn("%s", problem_warnings(&self->memory, &self->file, ""));
+  return status ? status : spectrum_solve(&request, error);
+}
+
+pal_status bridge_spectrum(bridge *self, pal_taker take, pal_error *error) {
+  return guarded(self, solve_spectrum, (void *)&take, error);
+}
+
+static pal_status find_resonances(task *self, void *unused, pal_error *error) {
+  (void)unused;
+  problem_file *file = &self->file;
+  bridge *shown = &self->shown;
+  if (problem_window(file, &shown->window, error))
+    return PAL_BAD_INPUT;
+  const pal_status status =
+      resonances_find(&file->problem, file->artworks, &shown->window, &shown->resonances, error);
+  if (has_results(status))
+    warn("%s",
+         problem_warnings(&self->memory, file, pal_get_report(shown->resonances->solver)->warning));
+  return problem_blame(file, status, error);
+}
+
+pal_status bridge_resonances(bridge *self, pal_error *error) {
+  return guarded(self, find_resonances, NULL, error);
+}
+
+void bridge_point(const bridge *self, int point, double *values) {
+  const problem_file *file = &((const task *)self)->file;
+  for (range_variable i = 0; i < RANGE_VARIABLES; i++)
+    values[i] = problem_point_in(file, point, i);
+}
+
+int bridge_material_file(const bridge *self, int which, bridge_material *about,
+                         pal_complex *indices) {
+  const problem_file *file = &((const task *)self)->file;
+  if (which >= file->material_count)
+    return 0;
+  const material_file *own = file->material_files + which;
+  *about = (bridge_material){own->path, own->description, material_file_unit(own)};
+  for (int i = 0; i < file->point_count; i++)
+    indices[i] = to_public(problem_material_index(file, which, i));
+  return 1;
+}
+
+int bridge_probes(const bridge *self, const pal_solver *solver, pal_point *places) {
+  const problem_file *file = &((const task *)self)->file;
+  int moved = 0;
+  for (int i = 0; i < file->probe_count; i++) {
+    places[i] = probe_place(solver, file->probes[i]);
+    moved += from_point(places[i]) != from_point(file->probes[i]);
+  }
+  return moved;
+}
+
+int bridge_most_calls(void) {
+  return imax(1, threads_most() / omp_get_max_threads());
+}
+
+void bridge_work_alone(void) {
+  omp_set_num_threads(1);
+}
+
+void bridge_rest(void) {
+  omp_pause_resource_all(omp_pause_soft);
+}

@@ -1,0 +1,96 @@
+/* From a file and keywords to a problem. */
+#include "apps/python/bridge/task.h"
+
+/* Seconds between calls of `cancel`. Each may wait 5 ms for Python's lock, if another thread has
+ * it. */
+static const double POLL_INTERVAL = 0.05;
+
+const char *bridge_known_key(int index) {
+  return PROBLEM_KEYS[index];
+}
+
+/* Each polygon is a fill of its own, so that its holes show what lies beneath. */
+static const outline_file *drawing_of(pool *memory, const bridge_key *key) {
+  outline_file *self = TAKE(memory, outline_file, 1);
+  self->art = (artwork){key->ring_count, TAKE(memory, drawn_loop, key->ring_count)};
+  for (int first = 0, end; first < key->ring_count; first = end) {
+    for (end = first + 1; end < key->ring_count && key->rings[end].is_hole;)
+      end++;
+    for (int i = first; i < end; i++)
+      self->art.loops[i] = (drawn_loop){
+          {.vertices = key->rings[i].points, .vertex_count = key->rings[i].count},
+          .fill = {
+              .earlier = i - first, .earlier_in_body = i, .count = end - first, .rule = NESTED}};
+  }
+  return self;
+}
+
+static pal_status apply(settings *all, const bridge_key *key, pal_error *error) {
+  setting item = {key->name, .where = key->where,
+                  .object =
+                      key->rings ? (const void *)drawing_of(all->memory, key) : key->function};
+  if (key->text)
+    item.value = trim(format_text(all->memory, "%s", key->text));
+  if (key->action == BRIDGE_NO_OBSTACLES) {
+    all->obstacle_count = 0;
+    return PAL_OK;
+  }
+  if (key->action == BRIDGE_OBSTACLE)
+    return settings_add_obstacle(all, item.value, item.where, error) ? PAL_OK : PAL_BAD_INPUT;
+  settings *target = key->action == BRIDGE_SET_IN_OBSTACLE
+                         ? all->obstacles + all->obstacle_count - 1
+                         : settings_reach(all, key->name, item.where, &item.name, error);
+  if (target && key->action == BRIDGE_REMOVE)
+    settings_remove(target, item.name);
+  else if (target)
+    settings_put(target, item);
+  return target ? PAL_OK : PAL_BAD_INPUT;
+}
+
+static int poll(void *context) {
+  task *self = context;
+  const double now = seconds_now();
+  if (now < self->next_poll)
+    return 0;
+  const int stops = self->request->cancel(NULL);
+  self->next_poll = stops ? now : now + POLL_INTERVAL;
+  return stops;
+}
+
+static pal_status read_problem(task *self, void *unused, pal_error *error) {
+  (void)unused;
+  pal_status status;
+  const bridge_request *request = self->request;
+  problem_file *file = &self->file;
+  *file = (problem_file){.ranged = request->ranged, .listed = request->listed};
+  char *text = "";
+  if (request->path)
+    TRY(text_read(&self->memory, request->path, &text, error));
+  TRY(settings_parse(&self->memory, request->path ? request->path : request->title, text,
+                     &file->settings, error));
+  for (int i = 0; i < request->key_count; i++)
+    TRY(apply(&file->settings, request->keys + i, error));
+  TRY(settings_check_labels(&file->settings, error));
+  TRY(problem_read(file, error));
+  file->problem.smallest_feature = request->smallest_feature;
+  file->problem.cancel = poll;
+  file->problem.progress = request->progress;
+  file->problem.progress_context = self;
+  self->shown = (bridge){&file->problem,
+                         file->waves,
+                         file->wave_count,
+                         file->probe_count,
+                         file->point_count,
+                         file->directions,
+                         RANGE_NAMES[file->range.variable],
+                         file->range.from,
+                         file->range.to,
+                         self->shown.warnings};
+done:
+  return status;
+}
+
+pal_status bridge_read(bridge *self, const bridge_request *request, pal_error *error) {
+  ((task *)self)->request = request;
+  return guarded(self, read_problem, NULL, error);
+}

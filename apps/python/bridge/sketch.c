@@ -1,0 +1,42 @@
+/* The window and the outlines, as the command's pictures have them. */
+#include "apps/cli/sketch/sketch.h"
+#include "apps/python/bridge/task.h"
+
+static void trace(pool *memory, const scene *world, box window, bridge_sketch *sketch) {
+  const diagram *map = &world->map;
+  const tracing lines = trace_borders(memory, map, world->origin, window);
+  const int beside = world->walls.setting == PAL_GRATING; /* periods on each side */
+  cx *points =
+         TAKE(memory, cx, (1L + 2 * beside) * (lines.first[map->border_count] + map->border_count)),
+     *next = points;
+  for (int image = -beside; image <= beside; image++)
+    for (int b = 0; b < map->border_count; b++) {
+      if (!border_shows(map->borders + b))
+        continue;
+      for (int i = lines.first[b]; i < lines.first[b + 1]; i++)
+        *next++ = lines.points[i] + image * world->walls.width * I;
+      *next++ = CMPLX(NAN, NAN);
+    }
+  sketch->outline = (pal_complex *)points;
+  sketch->outline_count = (size_t)(next - points);
+}
+
+static pal_status draw(task *self, void *result, pal_error *error) {
+  (void)error;
+  bridge_sketch *sketch = result;
+  const pal_resonances *found = self->shown.resonances;
+  const pal_solver *solver = found ? found->solver : self->shown.solver;
+  const box window =
+      found ? mode_window(&self->file, found) : view_window(&self->file, solver, FIELD_MARGIN);
+  const raster grid = raster_lay(&self->file, &solver->setting, window);
+  *sketch = (bridge_sketch){{creal(window.low), cimag(window.low)},
+                            {creal(window.high), cimag(window.high)},
+                            grid.columns,
+                            grid.rows};
+  trace(&self->memory, &solver->setting, window, sketch);
+  return PAL_OK;
+}
+
+pal_status bridge_draw(bridge *self, bridge_sketch *sketch, pal_error *error) {
+  return guarded(self, draw, sketch, error);
+}

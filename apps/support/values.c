@@ -1,0 +1,202 @@
+#include "apps/support/values.h"
+
+#include "solver/formula/formula.h"
+
+#include <ctype.h>
+
+pal_status read_complex(const char *text, cx *value, pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const formula *parsed;
+  *value = NAN;
+  TRY(formula_parse(&scratch, text, NULL, &parsed, error));
+  TRY(formula_finite(parsed, NULL, value, error));
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+typedef struct {
+  double value;
+  formula_unit unit;
+} quantity;
+
+static pal_status read_quantity(const char *text, quantity *self, pal_error *error) {
+  pal_status status;
+  pool scratch = {0};
+  const formula *parsed;
+  *self = (quantity){NAN};
+  TRY(formula_parse(&scratch, text, NULL, &parsed, error));
+  self->unit = formula_unit_of(parsed);
+  TRY(formula_real(parsed, NULL, &self->value, error));
+done:
+  pool_free(&scratch);
+  return status;
+}
+
+pal_status read_number(const char *text, double *value, pal_error *error) {
+  quantity number;
+  const pal_status status = read_quantity(text, &number, error);
+  *value = number.value;
+  return status;
+}
+
+pal_status read_whole(const char *text, int least, int most, int *value, pal_error *error) {
+  double number;
+  if (read_number(text, &number, error))
+    return PAL_BAD_INPUT;
+  if (number < least || number > most || number != floor(number))
+    return REFUSE(error, "", "expected a whole number from %d to %d, not %g", least, most, number);
+  *value = (int)number;
+  return PAL_OK;
+}
+
+/* Like strsep, but a separator inside brackets does not count. */
+static char *next_item(char **rest, char separator) {
+  char *item = *rest, *c = item;
+  for (int depth = 0; *c && (*c != separator || depth); c++)
+    depth += (*c == '(') - (*c == ')');
+  *rest = *c ? c + 1 : NULL;
+  *c = 0;
+  return unquote(item);
+}
+
+/* A space separates two numbers unless an operator or a unit joins what is on its two sides. A sign
+ * that clings to what follows, as in "1 -2", starts a number. */
+static bool separates(char before, const char *after) {
+  bool binary = strchr("*/^", *after) || (strchr("+-", *after) && isspace((unsigned char)after[1]));
+  return !strchr("+-*/^", before) && !binary && strncmp(after, "deg", 3) != 0;
+}
+
+pal_status read_tuple(pool *memory, const char *text, int count, double *values, pal_error *error) {
+  char *rest = trim(format_text(memory, "%s", text));
+  for (char *c = rest, *after; *c; c = after) {
+    after = c + strspn(c, " \t");
+    if (after == c)
+      after++;
+    else if (separates(c[-1], after))
+      *c = '\n';
+  }
+  int found = 0;
+  while (rest && found < count) {
+    char *item = next_item(&rest, '\n');
+    for (char *c = item; (c = strchr(c, '\n'));)
+      *c = ' ';
+    if (read_number(item, values + found++, error))
+      return PAL_BAD_INPUT;
+  }
+  return found == count && !rest ? PAL_OK
+                                 : REFUSE(error, "", "expected %d number%s, not '%.60s'", count,
+                                          count > 1 ? "s with a space between" : "", text);
+}
+
+/* "0,5" may be a half or a list; so may "0,5, 1,5". "0,1,2" and "0.5,1" can only be lists. */
+static bool has_doubtful_comma(const char *text) {
+  int tight = 0, loose = 0, depth = 0;
+  for (const char *c = text; *c; c++) {
+    depth += (*c == '(') - (*c == ')');
+    if (*c == ',' && !depth)
+      ++*(c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]) ? &tight
+                                                                                    : &loose);
+  }
+  return tight && !strchr(text, '.') && (tight == 1 || loose || strchr(text, ':'));
+}
+
+/* A deg at the end of a range holds for all of it, as in 0:30:180deg. Beside it, a bare number
+ * below 1 could as well be in radians, and so could one that follows a deg. */
+static pal_status share_degrees(quantity parts[3], pal_error *error) {
+  const bool at_end = parts[2].unit == FORMULA_DEGREES;
+  const bool earlier = parts[0].unit == FORMULA_DEGREES || parts[1].unit == FORMULA_DEGREES;
+  const bool radians = parts[0].unit == FORMULA_RADIANS || parts[1].unit == FORMULA_RADIANS;
+  for (int i = 0; i < 3 && (at_end || earlier); i++) {
+    if (parts[i].unit != FORMULA_BARE || parts[i].value == 0)
+      continue;
+    if (earlier || radians || fabs(parts[i].value) < 1)
+      return REFUSE(error, "",
+                    "%g in this range could be degrees or radians: give each part its unit, as in "
+                    "10deg:0.5deg:20deg",
+                    parts[i].value);
+    parts[i] = (quantity){parts[i].value * (M_PI / 180), FORMULA_DEGREES};
+  }
+  return PAL_OK;
+}
+
+/* parts = {first, step, last}; a single number is a range of one. */
+static pal_status read_range(char *text, quantity parts[3], double *count, pal_error *error) {
+  int found = 0;
+  for (char *rest = text; rest; found++)
+    if (read_quantity(next_item(&rest, ':'), parts + imin(found, 2), error))
+      return PAL_BAD_INPUT;
+  if (found == 3 && share_degrees(parts, error))
+    return PAL_BAD_INPUT;
+  const double first = parts[0].value, step = parts[1].value, last = parts[2].value;
+  *count = found == 1 ? 1 : floor((last - first) / step + 1e-9) + 1;
+  if (found != 1 && (found != 3 || step == 0 || !(*count >= 1)))
+    return REFUSE(error, "",
+                  "a range is first:step:last, with a step that leads from first to last");
+  return PAL_OK;
+}
+
+/* A bare number is in radians. In a list that holds degrees, as "0, 30, 60 deg" does, nobody means
+ * one above 2 pi so; and a whole one above 1 may be meant either way. */
+static bool looks_like_degrees(quantity number) {
+  const double size = fabs(number.value);
+  return number.unit == FORMULA_BARE && (size > TWO_PI || (size > 1 && size == floor(size)));
+}
+
+pal_status read_numbers(pool *memory, const char *text, int most, double **values, int *count,
+                        pal_error *error) {
+  if (has_doubtful_comma(text))
+    return REFUSE(error, "",
+                  "'%.60s' is ambiguous: write decimals with a point, and put a space after the "
+                  "commas of a list",
+                  text);
+  *values = TAKE(memory, double, most);
+  *count = 0;
+  bool has_degrees = false;
+  double doubtful = 0;
+  for (char *rest = format_text(memory, "%s", text); rest;) {
+    quantity range[3] = {0};
+    double items;
+    char *item = next_item(&rest, ',');
+    if (!*item && !rest && *count)
+      break;
+    if (read_range(item, range, &items, error))
+      return PAL_BAD_INPUT;
+    if (*count + items > most)
+      return REFUSE(error, "", "the list is longer than the limit of %d", most);
+    for (int i = 0; i < (int)items; i++)
+      (*values)[(*count)++] = range[0].value + i * range[1].value;
+    for (int i = 0; i < COUNT(range); i++) {
+      has_degrees |= range[i].unit == FORMULA_DEGREES;
+      if (looks_like_degrees(range[i]) && fabs(range[i].value) > fabs(doubtful))
+        doubtful = range[i].value;
+    }
+  }
+  if (has_degrees && fabs(doubtful) > TWO_PI)
+    return REFUSE(error, "",
+                  "%g in this list could be degrees or radians: give each angle its unit, as in "
+                  "30deg, 60deg",
+                  doubtful);
+  if (has_degrees && doubtful != 0)
+    warn("in '%.60s', %g has no deg and is read as radians", text, doubtful);
+  return PAL_OK;
+}
+
+pal_status read_points(pool *memory, const char *text, int most, pal_point **points, int *count,
+                       pal_error *error) {
+  *points = TAKE(memory, pal_point, imin(most, (int)strlen(text) / 2 + 1));
+  *count = 0;
+  for (char *rest = format_text(memory, "%s", text); rest;) {
+    double xy[2];
+    char *item = next_item(&rest, ',');
+    if (!*item && !rest && *count)
+      break;
+    if (*count == most)
+      return REFUSE(error, "", "the list has more points than the limit of %d", most);
+    if (read_tuple(memory, item, 2, xy, error))
+      return blame(PAL_BAD_INPUT, "points are written 'x y, x y', with decimal points", error);
+    (*points)[(*count)++] = (pal_point){xy[0], xy[1]};
+  }
+  return PAL_OK;
+}
