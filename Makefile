@@ -49,7 +49,8 @@ SHARED := $(call objects,reference apps/support experiments/verify experiments/r
           $(filter-out %/main.o,$(call objects,apps/cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench_%,$(wildcard tests/bench/*.c))
-TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/test_*.c))
+TEST_SOURCES := $(wildcard tests/test_*.c tests/*/test_*.c)
+TESTS := $(patsubst %.c,$(BUILD)/%,$(notdir $(TEST_SOURCES)))
 EMBEDDED := plots/style.gp $(call files,apps/cli experiments,.gp) $(wildcard reference/*.csv)
 DIGESTED := $(call files,include numerics core solver reference apps/support experiments,.[ch])
 LIBRARIES := $(BUILD)/libpalwave.a $(BUILD)/libpalwave.so.$(VERSION)
@@ -103,7 +104,8 @@ $(EXPERIMENTS): $(BUILD)/%: $(BUILD)/objects/experiments/%.o $(BUILD)/internal.a
 	$(PROGRAM)
 $(BENCHMARKS): $(BUILD)/bench_%: $(BUILD)/objects/tests/bench/%.o $(BUILD)/internal.a
 	$(PROGRAM)
-$(TESTS): $(BUILD)/%: $(BUILD)/objects/tests/%.o $(call objects,tests/common) $(BUILD)/internal.a
+$(foreach c,$(TEST_SOURCES),$(eval $(BUILD)/$(notdir $(c:.c=)): $(BUILD)/objects/$(c:.c=.o)))
+$(TESTS): $(call objects,tests/common) $(BUILD)/internal.a
 	$(PROGRAM) $(TEST_LDFLAGS) $$(pkg-config --libs check)
 $(BUILD)/test_allocation: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc
 $(BUILD)/test_output: TEST_LDFLAGS := -Wl,--wrap=rename,--wrap=renameat2,--wrap=flock
@@ -112,7 +114,7 @@ $(BUILD)/test_released $(BUILD)/test_scene_api: | $(BUILD)/libpalwave.so.$(VERSI
 $(BUILD)/test_formula: TEST_LDFLAGS := -lmuparser
 $(BUILD)/test_formula: $(call objects,tests/oracle)
 
-# T=NAME runs tests/test_NAME.c alone, and ONLY=WORD just the tests with that word in their names.
+# T=NAME runs test_NAME.c alone, and ONLY=WORD just the tests with that word in their names.
 CHOSEN := $(if $(T),$(T:%=$(BUILD)/test_%),$(TESTS))
 test: $(CHOSEN) $(BUILD)/palwave $(if $(filter %/test_experiments %/test_faults,$(CHOSEN)),$(EXPERIMENTS))
 	@$(if $(SANITIZE),UNDER_SANITIZERS=1) ONLY='$(ONLY)' tests/run.sh $(CHOSEN)
@@ -125,7 +127,7 @@ fuzz:
 	$(MAKE) CC=clang SANITIZE=1 BUILD=build/fuzz CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' build/fuzz/fuzzer
 	$(call fuzz_from,outlines,tests/cases/outlines tests/cases/seeds $(wildcard tests/cases/materials))
 	$(call fuzz_from,problems,examples tests/cases/bad tests/cases/formulas tests/cases/trust)
-$(BUILD)/fuzzer: $(BUILD)/objects/tests/fuzz.o $(BUILD)/internal.a
+$(BUILD)/fuzzer: $(BUILD)/objects/tests/apps/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
 SCRIPTS := run_all.sh $(wildcard .ci/*) $(call files,$(FOLDERS),.sh) $(call files,examples,.sbatch)

@@ -1,4 +1,5 @@
-/* Formulas as release 1.0.0 read them, faults and all: the oracle of tests/test_formula.c. */
+/* Formulas as release 1.0.0 read them, faults and all: the oracle of tests/solver/test_formula.c.
+ */
 #ifndef RELEASED_H
 #define RELEASED_H
 

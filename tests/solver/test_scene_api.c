@@ -286,7 +286,7 @@ END_TEST
 /* Programs. */
 
 START_TEST(the_library_works_without_its_header) {
-  EXITS(0, COMPILER " \"$TOP\"/tests/foreign.c -ldl -o foreign");
+  EXITS(0, COMPILER " \"$TOP\"/tests/solver/foreign.c -ldl -o foreign");
   EXITS(0, "./foreign " LIBRARY);
   char *end;
   const double re = strtod(printed, &end), im = strtod(end, NULL);

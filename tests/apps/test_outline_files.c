@@ -194,7 +194,7 @@ END_TEST
 static const char *const SAVED[] = {"inkscape.svg",    "matplotlib.svg", "ezdxf_r12.dxf",
                                     "ezdxf_r2010.dxf", "gdstk.svg",      "klayout.dxf"};
 
-/* A quick, seeded cousin of tests/fuzz.c. */
+/* A quick, seeded cousin of tests/apps/fuzz.c. */
 START_TEST(damaged_drawings_are_read_or_refused) {
   static const char marks[] = "0123456789-.e \nzaCM";
   uint64_t seed = (uint64_t)_i;

@@ -205,7 +205,7 @@ START_TEST(printed_numbers_read_back_exactly) {
 }
 END_TEST
 
-/* A quick, seeded cousin of tests/fuzz.c. */
+/* A quick, seeded cousin of tests/apps/fuzz.c. */
 START_TEST(damaged_files_are_read_or_refused) {
   static const char marks[] = "[]=;#,:\"'()*^-. \t\n\r0e9i\xFF\xC2";
   uint64_t seed = (uint64_t)_i;

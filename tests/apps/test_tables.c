@@ -307,7 +307,7 @@ START_TEST(a_row_with_a_damaged_number_is_never_dropped) {
 }
 END_TEST
 
-/* A quick, seeded cousin of tests/fuzz.c. */
+/* A quick, seeded cousin of tests/apps/fuzz.c. */
 START_TEST(damaged_tables_are_read_or_refused) {
   static const char marks[] = ";#%,|\"(-. \t\n0e9x\xC2";
   uint64_t seed = 3;
