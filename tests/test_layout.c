@@ -12,7 +12,7 @@ static const char *const BREACHES[][3] = {
 
 START_TEST(an_include_against_the_order_is_found) {
   const char *const *breach = BREACHES[_i];
-  EXITS(0, "ln -s \"$TOP\"/docs . && mkdir -p %s", breach[0]);
+  EXITS(0, "ln -s \"$TOP\"/.ci . && mkdir -p %s", breach[0]);
   write_scratch(format_text(memory, "%s/a.c", breach[0]),
                 format_text(memory, "#include %s\n", breach[1]));
   EXITS(1, "\"$TOP\"/.ci/includes %s/a.c", breach[0]);
@@ -21,8 +21,8 @@ START_TEST(an_include_against_the_order_is_found) {
 END_TEST
 
 START_TEST(a_cycle_in_the_table_is_found) {
-  EXITS(0, "mkdir docs");
-  write_scratch("docs/architecture.md", "| `a/` | job | `b/` |\n| `b/` | job | `a/` |\n");
+  EXITS(0, "mkdir .ci");
+  write_scratch(".ci/folders.md", "| `a/` | job | `b/` |\n| `b/` | job | `a/` |\n");
   EXITS(1, "\"$TOP\"/.ci/includes");
   HAS(printed, "does not stand above it");
 }
