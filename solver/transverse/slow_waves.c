@@ -142,9 +142,8 @@ static pal_status survey_part(survey *self, const span *along, double from, doub
   list->waves =
       pool_grow(self->memory, list->waves, list->count, &list->capacity, sizeof *list->waves);
   CHECK_POOL(self->memory, self->error);
-  list->waves[list->count++] = (slow_wave){part, length, wavenumber};
-  list->rounding =
-      fmax(list->rounding, MISPLACED * self->request->setting->radius * middle.sensitivity);
+  list->waves[list->count++] = (slow_wave){
+      part, length, wavenumber, MISPLACED * self->request->setting->radius * middle.sensitivity};
 done:
   return status;
 }
@@ -184,6 +183,8 @@ static void apply_limit(slow_wave_list *list, int first, double k) {
   slow_wave *record = fits ? &list->slowest : &list->too_short;
   *record = slowest.wavenumber > record->wavenumber ? slowest : *record;
   list->count = fits ? list->count : first;
+  for (int i = first; i < list->count; i++)
+    list->rounding = fmax(list->rounding, list->waves[i].rounding);
 }
 
 /* As wavenumber_ceiling, of all its materials. A medium guides a wave unnoticed only by its density

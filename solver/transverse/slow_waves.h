@@ -15,6 +15,9 @@ enum { MOST_SLOW_WAVELENGTHS = 1000 };
 typedef struct {
   arc arc;
   double length, wavenumber;
+  /* The relative change of the elements' stiffness that moves it as far as the rounding of a gap's
+   * or a film's width can. */
+  double rounding;
 } slow_wave;
 
 typedef struct {
@@ -22,9 +25,7 @@ typedef struct {
   slow_wave *waves;
   slow_wave slowest;   /* of those; with the wavenumber 0 if there are none */
   slow_wave too_short; /* likewise, of those that are left out for being past the limit */
-  /* The relative change of the elements' stiffness that moves a wave as far as the rounding of a
-   * gap's or a film's width can. */
-  double rounding;
+  double rounding;     /* the largest of those that are kept */
 } slow_wave_list;
 
 /* A map of the scene, with its corners, and the sizes that its other features ask for. */
