@@ -45,7 +45,7 @@ LINK = $(NEED_BLAS)$(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -Wl,--as-ne
 
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(call files,$(1),.c))
 LIBRARY := $(call objects,numerics core solver)
-SHARED := $(call objects,reference apps/support experiments/verify experiments/race experiments/common tests/random) \
+SHARED := $(call objects,reference apps/support experiments/verify experiments/race experiments/common tests/sweep) \
           $(filter-out %/main.o,$(call objects,apps/cli)) $(BUILD)/objects/embedded.o
 EXPERIMENTS := $(patsubst experiments/%.c,$(BUILD)/%,$(wildcard experiments/*.c))
 BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench_%,$(wildcard tests/bench/*.c))
