@@ -62,7 +62,7 @@ enum { OF_N, OF_K, OF_EPS1, OF_EPS2, OF_WAVELENGTH, OF_ENERGY, OF_UNIT };
 #define EPS2(x) IMAGINARY_PART(x) "|" x "2|" x "_2|" x "\u2082|"
 static const char *const NAMES[OF_UNIT] = {
     [OF_N] = REAL_PART("n") "|refractive index|refractive index n|refractive index (n)",
-    [OF_K] = IMAGINARY_PART("n") "|k|extinction coefficient|extinction coefficient k|"
+    [OF_K] = IMAGINARY_PART("n") "|k|kappa|\u03ba|extinction coefficient|extinction coefficient k|"
                                  "extinction coefficient (k)",
     [OF_EPS1] = EPS1("eps") EPS1("epsilon") EPS1("\u03b5") "e1|permittivity",
     [OF_EPS2] = EPS2("eps") EPS2("epsilon") EPS2("\u03b5") "e2",
@@ -86,7 +86,7 @@ static int take_name(const char **text) {
 /* A header is read by its words, since a name may hold a separator, as "Wavelength, nm" does. False
  * unless each is a column or the unit, which may also stand for its column, as in "eV,n,k". */
 static bool read_header(const char *text, material_columns *result) {
-  static const char gaps[] = " \t,;|\"'()[]/_";
+  static const char gaps[] = " \t,;|\"'()[]/_-";
   material_columns self = {0, -1, {-1, -1}};
   bool is_energy = false, is_index = false;
   while (*(text += strspn(text, gaps))) {
@@ -113,17 +113,51 @@ static bool read_header(const char *text, material_columns *result) {
   return true;
 }
 
-/* At the first row under a header. */
-static pal_status check_block(material_reader *r, const material_columns *columns) {
-  const material_file *file = r->file;
+/* The part that the file has already, or of which it has the other kind; or -1. */
+static int repeated_part(const material_file *file, const material_columns *columns) {
   for (int i = 0; i < 2; i++)
     if (file->parts[i].count &&
         (columns->parts[i] >= 0 || columns->is_permittivity != file->is_permittivity))
-      return REFUSE(r->error, "", "this is a second table of %s",
-                    columns->is_permittivity || file->is_permittivity ? "the material"
-                    : i                                               ? "k"
-                                                                      : "n");
-  return PAL_OK;
+      return i;
+  return -1;
+}
+
+/* At the first row under a header. */
+static pal_status check_block(material_reader *r, const material_columns *columns) {
+  const int part = repeated_part(r->file, columns);
+  if (part < 0)
+    return PAL_OK;
+  return REFUSE(r->error, "", "this is a second table of %s",
+                columns->is_permittivity || r->file->is_permittivity ? "the material"
+                : part                                               ? "k"
+                                                                     : "n");
+}
+
+/* Whether the row is a header, or adds the units to the one above it, which is `pending` until its
+ * first row of numbers. A comment is a header only where no other is in force. */
+static bool take_header(material_reader *r, const table_row *row, table_row *pending,
+                        material_columns *columns) {
+  material_columns found;
+  char joined[2 * KEPT_TEXT];
+  snprintf(joined, sizeof joined, "%s %s", pending->text, row->text);
+  if (pending->line && read_header(joined, &found) && found.count == columns->count) {
+    *columns = columns->knowledge == UNIT_STATED ? *columns : found;
+    return true;
+  }
+  if (!read_header(row->text, &found))
+    return false;
+  if (row->comment &&
+      ((pending->line && !pending->comment) || repeated_part(r->file, &found) >= 0)) {
+    if (!*r->file->warning)
+      material_warn(r->memory, r->file,
+                    format_text(r->memory,
+                                "the comment on line %d names other columns, and is ignored",
+                                row->line));
+    return false;
+  }
+  *pending = *row;
+  *columns = found;
+  return true;
 }
 
 static pal_status refuse_title(material_reader *r, const table_row *title) {
@@ -141,22 +175,22 @@ static pal_status refuse_title(material_reader *r, const table_row *title) {
 pal_status material_table_read(material_reader *r) {
   material_columns columns = three_columns(SPECTRAL_UNITS + IN_UM);
   columns.knowledge = UNIT_UNKNOWN;
-  table_row row, title = {0};
-  bool has_header = false, is_new_block = false;
+  table_row row, title = {0}, pending = {0};
+  bool has_header = false;
   while (material_next_row(r, &row)) {
     const bool has_numbers = row.numbers > 1 && is_number(row_filled_cell(&row, 0)),
                is_preamble = !has_header && !r->file->parts->count;
-    if (!has_numbers && read_header(row.text, &columns)) {
-      has_header = is_new_block = true;
+    if (!has_numbers && take_header(r, &row, &pending, &columns)) {
+      has_header = true;
     } else if (row.comment || (is_preamble && !has_numbers)) {
       if (is_preamble)
         title = row;
     } else if (is_preamble && title.line) {
       return refuse_title(r, &title);
-    } else if ((is_new_block && check_block(r, &columns)) || add_row(r, &row, &columns)) {
+    } else if ((pending.line && check_block(r, &columns)) || add_row(r, &row, &columns)) {
       return PAL_BAD_INPUT;
     } else {
-      is_new_block = false;
+      pending.line = 0;
     }
   }
   r->file->description = format_text(r->memory, "table of %s", material_contents(r->file));
