@@ -86,7 +86,7 @@ typedef struct {
 typedef enum {
   PAL_SOFT,      /* u = 0 */
   PAL_HARD,      /* du/dnu = 0 */
-  PAL_IMPEDANCE, /* du/dnu + i k impedance u = 0 */
+  PAL_IMPEDANCE, /* du/dnu + i k impedance u = 0; in acoustics, that is a normalised admittance */
   PAL_PENETRABLE,
   PAL_EMPTY,    /* the background again: a hole in the bodies before it */
   PAL_CONDUCTOR /* soft for PAL_EZ, hard for PAL_HZ */
