@@ -162,7 +162,7 @@ pal_status pal_modes(const pal_solver *self, size_t index, int *first_order, siz
   const order_list *orders = &ends->orders;
   const wave *incident = self->refiner.result->field.waves + index;
   const double whole =
-      level_whole_power(self->refiner.result, (int)index, noise_of(self, (int)index));
+      discretisation_whole_power(self->refiner.result, (int)index, noise_of(self, (int)index));
   *first_order = 0, *count = 0;
   for (int i = 0; i < orders->count; i++) {
     if (!(creal(orders->kx[i]) > 0))
@@ -182,18 +182,18 @@ pal_status pal_modes(const pal_solver *self, size_t index, int *first_order, siz
 pal_status pal_get_powers(const pal_solver *self, pal_powers *powers, pal_error *error) {
   if (!self || !self->wave_count || !powers)
     return REFUSE(error, "", "pal_get_powers needs a solution, and a place for the powers");
-  const level *result = self->refiner.result;
+  const discretisation *result = self->refiner.result;
   pal_status status = PAL_OK;
   const int threads = threads_limit();
   if (solver_is_guide(self))
     *powers = (pal_powers){NAN, NAN, NAN, NAN, NAN};
   else if (walls_make_channel(&self->setting.walls))
     for (int w = 0; w < self->wave_count; w++)
-      level_shares(result, w, noise_of(self, w), powers + w);
+      discretisation_shares(result, w, noise_of(self, w), powers + w);
   else if (result->powers)
     COPY(powers, result->powers, self->wave_count);
   else
-    status = level_powers(&self->setting, result, powers, error);
+    status = discretisation_powers(&self->setting, result, powers, error);
   threads_restore(threads);
   return status;
 }

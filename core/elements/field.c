@@ -118,7 +118,7 @@ pal_status field_in_layer(const field *self, int index, long count, const cx *po
       continue;
     double t = curve_ray(grid->rim, carg(points[p]));
     double radial[MAX_LAYER_DEGREE + 1], unused[MAX_LAYER_DEGREE + 1], angular[MAX_DEGREE + 1];
-    layer_basis(absorber, (curve_level(grid->rim, points[p]) - 1) / absorber->thickness, radial,
+    layer_basis(absorber, (curve_gauge(grid->rim, points[p]) - 1) / absorber->thickness, radial,
                 unused);
     for (int i = 0; i < layers->count; i++) {
       const arc *a = &grid->rims[i].arc;

@@ -84,9 +84,9 @@ void curve_set_star(curve *self);
 double curve_ray(const curve *self, double angle);
 
 /* |x| over the curve's radius on the same ray: under 1 inside. */
-double curve_level(const curve *self, cx x);
+double curve_gauge(const curve *self, cx x);
 
-/* curve_level(self, x) < level, without the search where the answer is plain. */
-bool curve_encloses(const curve *self, cx x, double level);
+/* curve_gauge(self, x) < scale, without the search where the answer is plain. */
+bool curve_encloses(const curve *self, cx x, double scale);
 
 #endif

@@ -47,13 +47,13 @@ double curve_ray(const curve *self, double angle) {
   return t + periods;
 }
 
-double curve_level(const curve *self, cx x) {
+double curve_gauge(const curve *self, cx x) {
   return cabs(x) / cabs(curve_at(self, curve_ray(self, carg(x)), NULL));
 }
 
-bool curve_encloses(const curve *self, cx x, double level) {
+bool curve_encloses(const curve *self, cx x, double scale) {
   const double distance = sqrt(norm2(x)), doubt = 1.02; /* the radii are those of samples */
-  if (doubt * distance < level * self->near_radius || distance > doubt * level * self->far_radius)
-    return distance < level * self->near_radius;
-  return curve_level(self, x) < level;
+  if (doubt * distance < scale * self->near_radius || distance > doubt * scale * self->far_radius)
+    return distance < scale * self->near_radius;
+  return curve_gauge(self, x) < scale;
 }

@@ -8,7 +8,8 @@ enum { DIRECTIONS = 6, UNEVEN = 4 };
 
 /* A front with any complex block costs four times a real one. So the complex blocks are parted from
  * the rest once the square of their number is under this many times the number of real ones: a row
- * of them is then about as long as a cut across. Flops are least, and level, from 1 to 2. */
+ * of them is then about as long as a cut across. Flops are least, and nearly constant, from 1 to
+ * 2. */
 static const double FEW_COMPLEX = 1.5;
 
 typedef struct {

@@ -9,17 +9,18 @@ static const double OWN_TILT_SHARE = 0.6, MOST_OWN_TILT = 1;
 
 /* However small the scatterer, the far field is as wrong as the low modes are on the rim: so it
  * counts as at least this share of the rim. */
-static const double LEAST_LEVEL = 0.6;
+static const double LEAST_RELATIVE_RADIUS = 0.6;
 
 /* A curve that turns less between samples, in radians, is straight or concave. */
 static const double LEAST_TURN = 1e-9;
 
-layer_request layer_request_for(double k, const curve *rim, double level, double smooth,
+layer_request layer_request_for(double k, const curve *rim, double relative_radius, double smooth,
                                 double critical_tilt) {
-  layer_request self = {.k = k,
-                        .inner = fmax(level, LEAST_LEVEL) * rim->far_radius,
-                        .outer = rim->far_radius,
-                        .smooth = level < LEAST_LEVEL || !curve_is_circle(rim) ? 0 : smooth};
+  layer_request self = {
+      .k = k,
+      .inner = fmax(relative_radius, LEAST_RELATIVE_RADIUS) * rim->far_radius,
+      .outer = rim->far_radius,
+      .smooth = relative_radius < LEAST_RELATIVE_RADIUS || !curve_is_circle(rim) ? 0 : smooth};
   if (!curve_is_circle(rim)) {
     self.tilt = fmin(MOST_OWN_TILT, OWN_TILT_SHARE * critical_tilt);
     self.oblong = rim->far_radius / rim->near_radius - 1;

@@ -33,8 +33,8 @@ pal_status layer_choose(const layer_request *request, layer *result, double *ref
 
 /* From the geometry (layer_geometry.c). */
 
-/* What a solve asks for: a layer on any rim, with all sources within `level` times it. */
-layer_request layer_request_for(double k, const curve *rim, double level, double smooth,
+/* What a solve asks for: a layer on any rim, with all sources within `relative_radius` times it. */
+layer_request layer_request_for(double k, const curve *rim, double relative_radius, double smooth,
                                 double critical_tilt);
 
 /* How near the origin the singularities of a field scattered by this curve lie. Exact for an

@@ -183,7 +183,7 @@ static void compare_element(comparer *self, int index, int first, int count, dou
 
 /* Raises peaks[wave], the squared moduli, and peaks[waves + wave], the squared differences. With
  * `tails`, the moduli must be known already, and `coarse` is not read. */
-static pal_status compare_fields(const interior *spaces, const field *coarse, level *fine,
+static pal_status compare_fields(const interior *spaces, const field *coarse, discretisation *fine,
                                  double *peaks, double *tails, pal_error *error) {
   const interior *inside = fine->system.inside;
   const int W = fine->field.count, width = imin(W, BATCH);
@@ -221,7 +221,8 @@ static pal_status compare_fields(const interior *spaces, const field *coarse, le
   return status;
 }
 
-pal_status level_tails(const interior *coarse, level *fine, double *tails, pal_error *error) {
+pal_status discretisation_tails(const interior *coarse, discretisation *fine, double *tails,
+                                pal_error *error) {
   pool memory = {0};
   const long W = fine->field.count;
   double *peaks = NEW(&memory, double, 2 * W);
@@ -251,8 +252,9 @@ static void raise_price(const scene *setting, const wave *own, double size, doub
 }
 
 /* `peaks` holds the squared moduli of the fields. */
-static pal_status compare_far_fields(const scene *setting, const level *coarse, const level *fine,
-                                     const double *peaks, difference *result, pal_error *error) {
+static pal_status compare_far_fields(const scene *setting, const discretisation *coarse,
+                                     const discretisation *fine, const double *peaks,
+                                     difference *result, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int W = fine->field.count, directions = 3 * fine->far.modes;
@@ -315,8 +317,9 @@ static double narrow_rounding(const channel *both, double kx, const interior *in
  * A source of strength 1 gives an order an amplitude of about 1 / (kx width), times the total field
  * of that order where it lies. Referring it to x = 0
  * adds the rounding of kx. */
-static void compare_amplitudes(const scene *setting, const level *coarse, const level *fine,
-                               const double *peaks, difference *result) {
+static void compare_amplitudes(const scene *setting, const discretisation *coarse,
+                               const discretisation *fine, const double *peaks,
+                               difference *result) {
   const channel *both = &fine->modes.channel;
   double least_kx = both->k;
   for (int w = 0; w < fine->field.count; w++) {
@@ -353,8 +356,8 @@ static void compare_amplitudes(const scene *setting, const level *coarse, const 
   result->far += narrow_rounding(both, least_kx, fine->system.inside);
 }
 
-pal_status level_compare(const scene *setting, const level *coarse, level *fine, difference *result,
-                         pal_error *error) {
+pal_status discretisation_compare(const scene *setting, const discretisation *coarse,
+                                  discretisation *fine, difference *result, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int W = fine->field.count;

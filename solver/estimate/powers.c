@@ -111,7 +111,7 @@ static pal_status absorb(const field *of, double *absorbed, pal_error *error) {
 }
 
 /* What leaves a channel, by the left end and by the right. */
-static void sum_outflow(const level *self, int index, double sums[2]) {
+static void sum_outflow(const discretisation *self, int index, double sums[2]) {
   const end_field *ends = self->modes.fields + index;
   sums[0] = sums[1] = 0;
   for (int i = 0; i < ends->orders.count; i++)
@@ -122,7 +122,7 @@ static void sum_outflow(const level *self, int index, double sums[2]) {
     }
 }
 
-double level_whole_power(const level *self, int index, double noise) {
+double discretisation_whole_power(const discretisation *self, int index, double noise) {
   const channel *both = &self->modes.channel;
   const order_list *orders = &self->modes.fields[index].orders;
   const int own = incident_order(both, orders, self->field.waves + index);
@@ -135,15 +135,16 @@ double level_whole_power(const level *self, int index, double noise) {
   return sums[0] + sums[1] > of_noise ? sums[0] + sums[1] : INFINITY;
 }
 
-void level_shares(const level *self, int index, double noise, pal_powers *result) {
-  const double whole = level_whole_power(self, index, noise);
+void discretisation_shares(const discretisation *self, int index, double noise,
+                           pal_powers *result) {
+  const double whole = discretisation_whole_power(self, index, noise);
   double sums[2];
   sum_outflow(self, index, sums);
   *result = (pal_powers){NAN, NAN, NAN, sums[0] / whole, sums[1] / whole};
 }
 
-pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,
-                        pal_error *error) {
+pal_status discretisation_powers(const scene *setting, const discretisation *self,
+                                 pal_powers *powers, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const bool is_channel = walls_make_channel(&setting->walls);
@@ -160,7 +161,7 @@ pal_status level_powers(const scene *setting, const level *self, pal_powers *pow
     pal_powers *own = powers + w;
     *own = (pal_powers){NAN, NAN, NAN, NAN, NAN};
     if (is_channel)
-      level_shares(self, w, 0, own);
+      discretisation_shares(self, w, 0, own);
     else /* over a ground the series includes the mirror image, which doubles the power */
       own->scattering = far_field_power(&self->far, w) / (setting->equation.mirror ? 2 : 1);
     if (is_free && self->field.waves[w].kind == PAL_PLANE_WAVE)
@@ -171,19 +172,21 @@ done:
   return status;
 }
 
-static pal_status keep_powers(const scene *setting, level *self, pal_error *error) {
+static pal_status keep_powers(const scene *setting, discretisation *self, pal_error *error) {
   if (self->powers)
     return PAL_OK;
   self->powers = NEW(&self->memory, pal_powers, self->field.count);
-  return self->powers ? level_powers(setting, self, self->powers, error) : NO_MEMORY(error);
+  return self->powers ? discretisation_powers(setting, self, self->powers, error)
+                      : NO_MEMORY(error);
 }
 
 static double relative(double gap, double size) {
   return gap == 0 ? 0 : gap / fabs(size);
 }
 
-pal_status level_compare_powers(const scene *setting, level *coarse, level *fine,
-                                difference *result, pal_error *error) {
+pal_status discretisation_compare_powers(const scene *setting, discretisation *coarse,
+                                         discretisation *fine, difference *result,
+                                         pal_error *error) {
   pal_status status;
   TRY(keep_powers(setting, coarse, error));
   TRY(keep_powers(setting, fine, error));

@@ -114,7 +114,7 @@ static pal_status raise_degrees(refiner *self, int round, int waves, double targ
   const bool wanted = *raised;
   *raised = false;
   CHECK_POOL(&memory, error);
-  TRY(level_tails(&self->coarse->inside, self->fine, tails, error));
+  TRY(discretisation_tails(&self->coarse->inside, self->fine, tails, error));
   const next_round next = plan_round(&memory, self, tails, why->gap, target);
   CHECK_POOL(&memory, error);
   why->end = (ending){STALLED, next.stuck, next.spread};
@@ -134,8 +134,8 @@ static pal_status raise_degrees(refiner *self, int round, int waves, double targ
     why->end.kind = OUT_OF_MEMORY;
   } else {
     self->leeway = goes_on ? self->leeway : 0;
-    TRY(level_choose_pair(self, next.fineness, self->coarse->layer_steps + imax(1, next.most),
-                          error));
+    TRY(discretisation_choose_pair(self, next.fineness,
+                                   self->coarse->layer_steps + imax(1, next.most), error));
     *raised = true;
   }
 done:
@@ -152,12 +152,13 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
   const difference *d = &why->apart;
   bool going = true;
   for (int stalls = 0, round = 0; going; round++) {
-    TRY(level_solve_pair(self, waves, error));
-    TRY(level_compare(self->setting, self->coarse, self->fine, &why->apart, error));
+    TRY(discretisation_solve_pair(self, waves, error));
+    TRY(discretisation_compare(self->setting, self->coarse, self->fine, &why->apart, error));
     if (self->weighs_powers)
-      TRY(level_compare_powers(self->setting, self->coarse, self->fine, &why->apart, error));
+      TRY(discretisation_compare_powers(self->setting, self->coarse, self->fine, &why->apart,
+                                        error));
     /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
-    const double share = level_layer_share(self, self->fine->layer_steps),
+    const double share = allowed_reflection(self, self->fine->layer_steps),
                  apart = worse(d->field, d->far);
     const bool is_slow = round >= SLOW_ROUND && apart > NEAR_ROUND_OFF;
     why->gap = (is_slow ? SLOW_FACTOR : 1) * apart + fmax(share, self->fine->reflection);
@@ -191,10 +192,10 @@ done:
 static pal_status measure_wish(refiner *self, drive waves, double *gap, pal_error *error) {
   pal_status status;
   difference d;
-  TRY(level_solve(self, self->result, waves, error));
-  TRY(level_compare(self->setting, self->result, self->fine, &d, error));
+  TRY(discretisation_solve(self, self->result, waves, error));
+  TRY(discretisation_compare(self->setting, self->result, self->fine, &d, error));
   if (self->weighs_powers)
-    TRY(level_compare_powers(self->setting, self->result, self->fine, &d, error));
+    TRY(discretisation_compare_powers(self->setting, self->result, self->fine, &d, error));
   *gap = worse(d.field, d.far);
 done:
   return status;
@@ -205,16 +206,16 @@ done:
 static pal_status strengthen_wish(refiner *self, drive waves, double target, double *gap,
                                   pal_error *error) {
   pal_status status;
-  level *own = self->result;
+  discretisation *own = self->result;
   const layer before = own->absorber;
   const double missed = *gap;
-  level_free(own);
-  TRY(level_choose_layer(self, self->wish, WISH_SHARE * target / NEAR_MISS, self->plan.smooth, own,
-                         error));
-  TRY(level_raise_layer(self, before.degree, own, error));
+  discretisation_free(own);
+  TRY(discretisation_choose_layer(self, self->wish, WISH_SHARE * target / NEAR_MISS,
+                                  self->plan.smooth, own, error));
+  TRY(discretisation_raise_layer(self, before.degree, own, error));
   TRY(measure_wish(self, waves, gap, error));
   if (!(*gap < missed)) {
-    level_free(own);
+    discretisation_free(own);
     own->absorber = before;
     TRY(measure_wish(self, waves, gap, error));
   }
@@ -228,17 +229,18 @@ static pal_status apply_wish(refiner *self, drive waves, double target, double *
                              pal_error *error) {
   const double gains = 0.7;
   pal_status status = PAL_OK;
-  level *own = self->result = self->storage + 2;
+  discretisation *own = self->result = self->storage + 2;
   layer *absorber = &own->absorber;
   if (!own->system.skeleton)
-    TRY(level_choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, own, error));
+    TRY(discretisation_choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, own,
+                                    error));
   for (double before = INFINITY;; before = *gap) {
     TRY(measure_wish(self, waves, gap, error));
     if (*gap <= target || self->wish.degree || !(*gap < gains * before) ||
         absorber->degree >= TOP_LAYER_UNKNOWNS)
       break;
-    level_free(own);
-    TRY(level_raise_layer(
+    discretisation_free(own);
+    TRY(discretisation_raise_layer(
         self, imin(TOP_LAYER_UNKNOWNS, absorber->degree + 3 + absorber->degree / 3), own, error));
   }
   if (*gap > target && *gap < NEAR_MISS * target && !self->wish.degree && self->wish.sigma0 == 0 &&
@@ -282,7 +284,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
     self->nudge = moved < NUDGE_SHARE * tolerance ? NUDGE : 0;
     const double leeway = NUDGE_SHARE * tolerance / self->plan.fit.mesh.element_count;
     self->leeway = !self->is_wary && leeway > SHARED_ROUND_OFF ? leeway : 0;
-    TRY(level_choose_pair(self, self->plan.first, 0, error));
+    TRY(discretisation_choose_pair(self, self->plan.first, 0, error));
   }
   const medium_plan *medium_left = &self->plan.medium;
   const double aim = self->plan.tolerance,

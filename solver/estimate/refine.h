@@ -19,22 +19,25 @@ typedef struct {
   pool own;
   resolution fineness;
   int layer_steps;   /* the layer is as good as elements this many degrees above the plan's */
-  interior inside;   /* these are unused by a level that borrows another's */
+  interior inside;   /* these are unused by a discretisation that borrows another's */
   interior earlier;  /* until `inside` has taken its matrices */
   layer absorber;    /* of no kind where the rim is closed exactly */
   double reflection; /* of the layer, by its model */
-  exact_rim rim;     /* outlives level_free, as do the next two */
+  exact_rim rim;     /* outlives discretisation_free, as do the next two */
   kept_cuts cuts;
   sampler_list samplers;
   scatterer system;
-  proxy proxy; /* of the coarser level, in place of its own factors, if the plan `factors_once` */
+  /* Of the coarser discretisation, in place of its own factors, if the plan `factors_once`. */
+  proxy proxy;
   field field;
-  pool memory;   /* of the next two */
-  double *sizes; /* each wave's largest modulus, once level_compare has had this as `fine` */
+  pool memory; /* of the next two */
+  /* Each wave's largest modulus, once discretisation_compare has had this as `fine`. */
+  double *sizes;
   far_field far;
   channel_solution modes; /* in place of that */
-  pal_powers *powers;     /* in `memory`, once level_compare_powers has had this level */
-} level;
+  /* In `memory`, once discretisation_compare_powers has had this discretisation. */
+  pal_powers *powers;
+} discretisation;
 
 /* The largest difference over the largest modulus, in the worst wave (compare.c). */
 typedef struct {
@@ -44,29 +47,32 @@ typedef struct {
   double far_share;  /* the least size of a far field that is not silent, over that of its field */
 } difference;
 
-/* The levels share a mesh. */
-pal_status level_compare(const scene *setting, const level *coarse, level *fine, difference *result,
-                         pal_error *error);
+/* The discretisations share a mesh. */
+pal_status discretisation_compare(const scene *setting, const discretisation *coarse,
+                                  discretisation *fine, difference *result, pal_error *error);
 
 /* For each element, on the same scale: the part of the fine solution that the coarse one's basis
  * cannot hold. Unlike their difference, it shows where an error is made, and not where it arrives.
  */
-pal_status level_tails(const interior *coarse, level *fine, double *tails, pal_error *error);
+pal_status discretisation_tails(const interior *coarse, discretisation *fine, double *tails,
+                                pal_error *error);
 
 /* Of each wave (powers.c). */
-pal_status level_powers(const scene *setting, const level *self, pal_powers *powers,
-                        pal_error *error);
+pal_status discretisation_powers(const scene *setting, const discretisation *self,
+                                 pal_powers *powers, pal_error *error);
 
 /* In a channel, the power of which a wave's are shares: the incident one's, or else all that
  * leaves. It is infinite if that is no more than amplitudes of the size `noise` would carry, as
  * from a source that is sealed in. */
-double level_whole_power(const level *self, int index, double noise);
-void level_shares(const level *self, int index, double noise, pal_powers *result);
+double discretisation_whole_power(const discretisation *self, int index, double noise);
+void discretisation_shares(const discretisation *self, int index, double noise, pal_powers *result);
 
-/* Raises result->far to the difference of the two levels' powers: that of a cross-section over
- * itself, but of the absorption over the extinction; and that of a channel's shares as it is. */
-pal_status level_compare_powers(const scene *setting, level *coarse, level *fine,
-                                difference *result, pal_error *error);
+/* Raises result->far to the difference of the two discretisations' powers: that of a cross-section
+ * over itself, but of the absorption over the extinction; and that of a channel's shares as it
+ * is. */
+pal_status discretisation_compare_powers(const scene *setting, discretisation *coarse,
+                                         discretisation *fine, difference *result,
+                                         pal_error *error);
 
 static inline int interior_top_degree(const interior *inside) {
   int top = 0;
@@ -83,8 +89,8 @@ typedef struct {
   layer wish;             /* what the user said of the layer */
   const wave_list *waves; /* during a solve */
   plan plan;
-  level storage[3], *coarse, *fine;
-  level *result;             /* `fine`, or the user's layer on its interior */
+  discretisation storage[3], *coarse, *fine;
+  discretisation *result;    /* `fine`, or the user's layer on its interior */
   int plans, factorisations; /* made so far */
   double estimate;
   double
@@ -93,7 +99,7 @@ typedef struct {
   bool weighs_powers; /* set by the caller: the estimate covers them too */
   bool is_wary;       /* likewise: the degrees come from another k */
   double leeway; /* of the next pair's interior_create_pair; or 0 if they are to be made apart */
-  double nudge;  /* the coarser level's k is lower by this share */
+  double nudge;  /* the coarser discretisation's k is lower by this share */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
@@ -103,7 +109,7 @@ typedef struct {
  * than round-off can amount to, and what magnifies that shows in their difference. */
 #define STIFFENING 2e-15
 
-static inline equation level_equation(const refiner *self, const level *own) {
+static inline equation discretisation_equation(const refiner *self, const discretisation *own) {
   equation result = self->setting->equation;
   result.k *= own == self->coarse ? 1 - self->nudge : 1;
   result.stiffening = own == self->coarse ? STIFFENING + self->plan.slow.rounding : 0;
@@ -143,7 +149,7 @@ typedef struct {
 /* PAL_INACCURATE, with what to do about the largest part. */
 pal_status advise(const refiner *self, const error_parts *parts, pal_error *error);
 
-/* Levels (level.c). */
+/* Discretisations (discretisation.c). */
 
 enum { TOP_LAYER_UNKNOWNS = 80 };
 #define ROUND_OFF 3e-14 /* the error that it leaves in any solution */
@@ -154,21 +160,24 @@ typedef struct {
   wave *weighed;
 } drive;
 
-void level_free(level *self);
-pal_status level_choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
-                              level *target, pal_error *error);
+void discretisation_free(discretisation *self);
+pal_status discretisation_choose_layer(const refiner *self, layer wish, double tolerance,
+                                       double smooth, discretisation *target, pal_error *error);
 
 /* To at least this degree. */
-pal_status level_raise_layer(const refiner *self, int degree, level *target, pal_error *error);
+pal_status discretisation_raise_layer(const refiner *self, int degree, discretisation *target,
+                                      pal_error *error);
 
 /* What the layer may reflect, beside elements so many degrees above the plan's. */
-double level_layer_share(const refiner *self, int steps);
+double allowed_reflection(const refiner *self, int steps);
 
-/* The finer level gets STEP degrees more. */
-pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps, pal_error *error);
+/* The finer discretisation gets STEP degrees more. */
+pal_status discretisation_choose_pair(refiner *self, resolution fineness, int layer_steps,
+                                      pal_error *error);
 
 /* Each makes whatever is lacking, and then the fields and far fields. */
-pal_status level_solve(refiner *self, level *target, drive waves, pal_error *error);
-pal_status level_solve_pair(refiner *self, drive waves, pal_error *error);
+pal_status discretisation_solve(refiner *self, discretisation *target, drive waves,
+                                pal_error *error);
+pal_status discretisation_solve_pair(refiner *self, drive waves, pal_error *error);
 
 #endif

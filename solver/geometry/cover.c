@@ -70,7 +70,7 @@ static int top_before(const diagram *self, int end, const viewpoint *at) {
 int diagram_wall(const diagram *self, const viewpoint *at) {
   const drawing *given = &self->drawing;
   for (int o = given->outline_count - given->wall_count; o < given->outline_count; o++) {
-    const double height = cimag(at->x) - wall_level(given->outlines + o);
+    const double height = cimag(at->x) - wall_height(given->outlines + o);
     const double upward = at->on_right ? -creal(at->along) : creal(at->along);
     if (given->outlines[o].wall * (fabs(height) > at->clear ? height : upward) > 0)
       return o;

@@ -86,7 +86,7 @@ foot diagram_nearest(const diagram *self, cx x, double reach) {
   foot best = spans_nearest(&self->spans, x, reach);
   for (int o = self->drawing.outline_count - self->drawing.wall_count;
        o < self->drawing.outline_count; o++) {
-    const double level = wall_level(self->drawing.outlines + o), apart = fabs(cimag(x) - level);
+    const double y = wall_height(self->drawing.outlines + o), apart = fabs(cimag(x) - y);
     const bool is_past =
         creal(x) < creal(self->bounds[o].low) || creal(x) > creal(self->bounds[o].high);
     if (!is_past || apart > (best.span ? best.distance : reach))
@@ -94,7 +94,7 @@ foot diagram_nearest(const diagram *self, cx x, double reach) {
     const cx end =
         creal(x) < creal(self->bounds[o].low) ? self->bounds[o].low : self->bounds[o].high;
     best = spans_nearest(&self->spans, end, INFINITY);
-    best.point = CMPLX(creal(x), level);
+    best.point = CMPLX(creal(x), y);
     best.distance = apart;
   }
   return best;

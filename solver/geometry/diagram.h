@@ -92,7 +92,7 @@ static inline bool diagram_is_wall(const diagram *self, int index) {
   return index >= 0 && self->drawing.outlines[index].wall;
 }
 
-static inline double wall_level(const outline *self) {
+static inline double wall_height(const outline *self) {
   return cimag(self->curve->shift);
 }
 

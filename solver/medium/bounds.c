@@ -157,11 +157,11 @@ static bool is_sure(const medium *m, const double *sizes) {
   return false;
 }
 
-static bool is_within_rim(const medium *m, box area, double level) {
+static bool is_within_rim(const medium *m, box area, double scale) {
   const cx corners[] = {area.low, CMPLX(creal(area.high), cimag(area.low)), area.high,
                         CMPLX(creal(area.low), cimag(area.high))};
   for (int i = 0; i < COUNT(corners); i++)
-    if (!curve_encloses(m->rim, corners[i] - m->origin, level))
+    if (!curve_encloses(m->rim, corners[i] - m->origin, scale))
       return false;
   return true;
 }

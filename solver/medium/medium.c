@@ -116,7 +116,7 @@ part_set medium_showing(const medium *self, box area) {
     return all;
   const drawing *picture = &self->bodies->drawing;
   for (int o = picture->outline_count - picture->wall_count; o < picture->outline_count; o++)
-    if (fabs(cimag(center) - wall_level(picture->outlines + o)) < cimag(area.high - area.low) / 2)
+    if (fabs(cimag(center) - wall_height(picture->outlines + o)) < cimag(area.high - area.low) / 2)
       return all;
   box_search search = box_search_start(&self->bodies->spans.tree, box_about(center, 0));
   for (int i; reach > 0 && (i = box_search_next(&search, reach)) >= 0;) {

@@ -15,13 +15,13 @@ static const double OFFSET[] = {0.43, 0.61}, SPIRAL_START = 0.1;
 static const double SPARE = 0.03;
 /* The box has closed in once its size changes by less than this share. */
 static const double STILL = 0.1;
-/* Most of the spiral lies next to its centre, where a medium is as a rule level. Once LEVEL_TURNS
- * have stayed within a factor LEVEL of one sample, a tile stands for THINNING^2 such samples; it
+/* Most of the spiral lies next to its centre, where a medium is as a rule flat. Once FLAT_TURNS
+ * have stayed within a factor FLAT of one sample, a tile stands for THINNING^2 such samples; it
  * then lies within those turns. All are still taken, and any that differs starts the count anew. */
-enum { LEVEL_TURNS = 4, THINNING = 4 };
-static const double LEVEL = 1.25;
-/* A box that is finer than the wide search is thinned likewise, after so many level samples. */
-enum { LEVEL_RUN = 64 };
+enum { FLAT_TURNS = 4, THINNING = 4 };
+static const double FLAT = 1.25;
+/* A box that is finer than the wide search is thinned likewise, after so many flat samples. */
+enum { FLAT_RUN = 64 };
 /* The smallest feature that is searched for fits at most so many times across its box, which then
  * takes some seconds. */
 enum { MOST_FEATURES_SEARCHED = 5000 };
@@ -36,9 +36,9 @@ typedef struct {
   double sides[MEDIUM_BATCH];
   pal_status status;
   pal_error *error;
-  /* The level samples after which tiles are thinned, or 0; those in a row; the first's sizes. */
+  /* The flat samples after which tiles are thinned, or 0; those in a row; the first's sizes. */
   int patience, run;
-  double level[GIVEN_PARTS];
+  double plateau[GIVEN_PARTS];
   tile skipped; /* the sample before, if `is_sample`: it is kept if it ends a run */
 } surveyor;
 
@@ -55,11 +55,11 @@ static void find_sizes(const departure *value, double sizes[MEDIUM_PARTS]) {
 
 /* The factor on the side of a sample's tile: 0 if another stands for it. */
 static int thinning(surveyor *self, const double *sizes) {
-  bool is_level = self->patience;
+  bool is_flat = self->patience;
   for (int i = 0; i < GIVEN_PARTS; i++)
-    is_level &= sizes[i] <= LEVEL * self->level[i] && self->level[i] <= LEVEL * sizes[i];
-  if (!is_level) {
-    COPY(self->level, sizes, GIVEN_PARTS);
+    is_flat &= sizes[i] <= FLAT * self->plateau[i] && self->plateau[i] <= FLAT * sizes[i];
+  if (!is_flat) {
+    COPY(self->plateau, sizes, GIVEN_PARTS);
     self->run = 0;
   }
   const int beyond = self->run++ - self->patience;
@@ -120,7 +120,7 @@ static void scan_spiral(surveyor *self, cx center, double turn) {
   const double k = self->medium->problem->k;
   const cx step = exp(-TWO_PI / (turn * turn)) * cis(TWO_PI / turn);
   const double nearest = NEAREST / k, cell = TWO_PI / turn;
-  self->patience = (int)(LEVEL_TURNS * turn), self->run = 0;
+  self->patience = (int)(FLAT_TURNS * turn), self->run = 0;
   for (cx x = FARTHEST / k * cis(SPIRAL_START); !self->status && norm2(x) > nearest * nearest;
        x *= step)
     visit(self, center + x, cell * length_of(x));
@@ -134,7 +134,7 @@ static double scan_box(surveyor *self, box area, int count) {
   for (tile *t = self->list->tiles; t && t < self->list->tiles + self->list->count; t++)
     if (creal(t->area.high - t->area.low) > side && box_distance(area, box_about(t->at, 0)) == 0)
       set_side(t, side);
-  self->patience = count > BOX_POINTS * FINER ? LEVEL_RUN : 0, self->run = 0;
+  self->patience = count > BOX_POINTS * FINER ? FLAT_RUN : 0, self->run = 0;
   for (int i = 0; i < count && !self->status; i++) {
     self->status = check_cancel(self->error);
     for (int j = 0; j < count && !self->status; j++)

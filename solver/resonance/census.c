@@ -36,7 +36,7 @@ const pole *pole_take(const pole *poles, int count, bool *taken, cx k) {
 }
 
 /* For each unit of k, at the scene's k. */
-static double pole_density(const discretisation *of) {
+static double pole_density(const eigenproblem *of) {
   const mesh *grid = &of->plan->fit.mesh;
   double sum = 0;
   for (const patch *p = grid->patches; p < grid->patches + grid->patch_count; p++)
@@ -55,7 +55,7 @@ static box with_band(const branches *cuts, box wanted, double band) {
       CMPLX(fmin(to * (1 + band), (to + branch_next(cuts, to, true)) / 2), cimag(wanted.high))};
 }
 
-bool census_cells(const discretisation *of, search_area *area) {
+bool census_cells(const eigenproblem *of, search_area *area) {
   const double density = pole_density(of), reach = fmax(of->plan->ends[1], -of->plan->ends[0]),
                size = fmin(MOST_GROWTH / reach, MOST_NEAR / (NEAR * density));
   cell_list *cells = &area->cells;
@@ -74,7 +74,7 @@ bool census_cells(const discretisation *of, search_area *area) {
   return true;
 }
 
-static pal_status sample(const discretisation *of, const cell *own, cx *samples, pal_error *error) {
+static pal_status sample(const eigenproblem *of, const cell *own, cx *samples, pal_error *error) {
   pal_status status = PAL_OK;
   for (long i = 0; i < NODES && !status; i++) {
     detuned system;
@@ -105,7 +105,7 @@ static bool holds(const cell *own, const pole *at, double noise) {
 }
 
 /* Fills in the cell's poles, and whether they are sure. */
-static pal_status examine(pool *memory, const discretisation *of, const cell *own, box wanted,
+static pal_status examine(pool *memory, const eigenproblem *of, const cell *own, box wanted,
                           double noise, census *result, bool *is_sure, pal_error *error) {
   pal_status status;
   const int L = own->probes, most = BLOCKS * L;
@@ -164,7 +164,7 @@ static void merge(pool *memory, pool *scratch, const census *part, double noise,
 }
 
 /* Puts smaller cells with more probes at the end of the list, in place of one. */
-static bool split(const discretisation *of, int index, cell_list *cells) {
+static bool split(const eigenproblem *of, int index, cell_list *cells) {
   const double smaller = 0.8;
   const int count = cells->count;
   cell model = cells->cells[index];
@@ -179,7 +179,7 @@ static bool split(const discretisation *of, int index, cell_list *cells) {
   return true;
 }
 
-pal_status census_take(pool *memory, const discretisation *of, double noise, search_area *area,
+pal_status census_take(pool *memory, const eigenproblem *of, double noise, search_area *area,
                        census *self, pal_error *error) {
   pal_status status = PAL_OK;
   pool scratch = {0};

@@ -34,10 +34,10 @@ typedef struct {
 } search_area;
 
 /* Fills in the band, and the first cells. False if they are too many, or memory runs out. */
-bool census_cells(const discretisation *of, search_area *area);
+bool census_cells(const eigenproblem *of, search_area *area);
 
 /* Splits the cells that need it. Each wanted pole's error is at most `noise` times |k|. */
-pal_status census_take(pool *memory, const discretisation *of, double noise, search_area *area,
+pal_status census_take(pool *memory, const eigenproblem *of, double noise, search_area *area,
                        census *self, pal_error *error);
 
 /* The nearest of the poles that is not yet `taken`, which it then is; or NULL. */

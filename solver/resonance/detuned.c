@@ -66,7 +66,7 @@ static bool add_port(detuned *self, port_place place, harmonics shapes, int coun
   return good;
 }
 
-static bool close_circle(const discretisation *of, cx k, detuned *self) {
+static bool close_circle(const eigenproblem *of, cx k, detuned *self) {
   const double R = of->plan->fit.mesh.rim->far_radius, top = self->tuned->k;
   const int mirror = self->tuned->mirror,
             last = modes_needed(top * of->plan->radius, top * R, FADED, MOST_ORDERS);
@@ -83,7 +83,7 @@ static bool close_circle(const discretisation *of, cx k, detuned *self) {
                   count, weights);
 }
 
-static bool close_ends(const discretisation *of, const chart *map, cx z, detuned *self) {
+static bool close_ends(const eigenproblem *of, const chart *map, cx z, detuned *self) {
   const branches *cuts = &of->cuts;
   const channel *own = &cuts->channel;
   const order_list orders =
@@ -100,7 +100,7 @@ static bool close_ends(const discretisation *of, const chart *map, cx z, detuned
          add_port(self, RIGHT_END, shapes, orders.count, weights);
 }
 
-pal_status detuned_create(const discretisation *of, const chart *map, cx z, detuned *self,
+pal_status detuned_create(const eigenproblem *of, const chart *map, cx z, detuned *self,
                           pal_error *error) {
   pal_status status;
   const scene *world = of->world;

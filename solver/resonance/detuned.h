@@ -13,7 +13,7 @@ typedef struct {
   const plan *plan;
   branches cuts;
   const element_space *spaces;
-} discretisation;
+} eigenproblem;
 
 /* It must not be moved. detuned_free copes with a half-built one. */
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
   cx phase;
 } detuned;
 
-pal_status detuned_create(const discretisation *of, const chart *map, cx z, detuned *self,
+pal_status detuned_create(const eigenproblem *of, const chart *map, cx z, detuned *self,
                           pal_error *error);
 void detuned_free(detuned *self);
 

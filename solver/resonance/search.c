@@ -180,7 +180,7 @@ static pal_status lay_out(const scene *world, const pal_window *window, resonanc
     int *degree = self->plan.first.degree + i;
     *degree = imin(*degree, imax(LEAST_DEGREE, (int)ceil(IN_MEDIUM * *degree)));
   }
-  self->finest = (discretisation){world, &self->plan, {scene_channel(world), sin(window->angle)}};
+  self->finest = (eigenproblem){world, &self->plan, {scene_channel(world), sin(window->angle)}};
   const double margin = MARGIN * self->tolerance * world->problem->k;
   area->wanted =
       (box){CMPLX(fmax(window->from - margin, window->from / 2), -window->damping - margin),

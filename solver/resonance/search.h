@@ -8,7 +8,7 @@
 typedef struct {
   pool memory;
   plan plan;
-  discretisation finest;
+  eigenproblem finest;
   double tolerance;
   int count;
   pole *poles; /* by rising Re k, each with its whole error */

@@ -7,7 +7,7 @@
 
 /* The scatterer counts as at least this share of a user's rim, so that an empty scene has a size.
  */
-static const double LEAST_LEVEL = 0.05;
+static const double LEAST_RELATIVE_RADIUS = 0.05;
 /* The centre is left where it is unless moving it shrinks the scene by more than this share. */
 static const double WORTH_MOVING = 0.03;
 static const double LEAST_KR = 1e-6;
@@ -251,14 +251,14 @@ static pal_status check_rim(pool *memory, scene *self, const hull *edge, pal_err
   cx *points = NEW(memory, cx, count);
   if (!points)
     return NO_MEMORY(error);
-  self->level = LEAST_LEVEL;
+  self->relative_radius = LEAST_RELATIVE_RADIUS;
   for (int i = 0; i < count; i++) {
     const cx x = points[i] =
         i < edge->on_borders ? edge->samples[i].point
                              : self->medium.support.tiles[i - edge->on_borders].at - self->origin;
-    if (!curve_encloses(rim, x, self->level))
-      self->level = fmax(self->level, curve_level(rim, x));
-    if (self->level <= 1 - RIM_CLEARANCE)
+    if (!curve_encloses(rim, x, self->relative_radius))
+      self->relative_radius = fmax(self->relative_radius, curve_gauge(rim, x));
+    if (self->relative_radius <= 1 - RIM_CLEARANCE)
       continue;
     char title[BODY_TITLE] = "the medium";
     const int index =
@@ -400,7 +400,7 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
   if (self->has_rim)
     TRY(check_rim(&scratch, self, &edge, error));
   if (self->radius == 0)
-    self->radius = self->has_rim ? self->level * self->rim.near_radius : 1 / problem->k;
+    self->radius = self->has_rim ? self->relative_radius * self->rim.near_radius : 1 / problem->k;
   if (problem->k * self->radius < LEAST_KR)
     TRY(REFUSE(error, "wave.k", "k times the problem's radius is %.2g; the least is %g",
                problem->k * self->radius, LEAST_KR));

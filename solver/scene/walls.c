@@ -53,7 +53,7 @@ pal_status walls_create(pool *memory, const pal_problem *problem, body_list *bod
   self->material = bodies->count + 1;
   self->is_soft = own->boundary == PAL_SOFT;
   self->count = self->setting == PAL_DUCT ? 2 : 1;
-  self->levels[1] = self->width;
+  self->heights[1] = self->width;
   self->open =
       (box){CMPLX(-INFINITY, 0), CMPLX(INFINITY, self->count > 1 ? self->width : INFINITY)};
   for (int o = 0; o < bodies->outline_count; o++) {
@@ -66,8 +66,9 @@ pal_status walls_create(pool *memory, const pal_problem *problem, body_list *bod
 }
 
 cx walls_center(const walls *self, cx x) {
-  return self->setting == PAL_FREE_SPACE ? x
-                                         : CMPLX(creal(x), (self->levels[0] + self->levels[1]) / 2);
+  return self->setting == PAL_FREE_SPACE
+             ? x
+             : CMPLX(creal(x), (self->heights[0] + self->heights[1]) / 2);
 }
 
 void walls_draw(pool *memory, const walls *self, cx origin, double left, double right,
@@ -83,7 +84,7 @@ void walls_draw(pool *memory, const walls *self, cx origin, double left, double 
                       .series = {(left + right) / 2, (back ? left - right : right - left) / 2}};
   COPY(outlines, picture->outlines, picture->outline_count);
   for (int i = 0; i < self->count; i++) {
-    lines[i] = (curve){2, pieces, .shift = CMPLX(0, self->levels[i] - cimag(origin))};
+    lines[i] = (curve){2, pieces, .shift = CMPLX(0, self->heights[i] - cimag(origin))};
     outlines[picture->outline_count++] =
         (outline){lines + i,          self->material,
                   .solid = true,      .is_open = true,
@@ -96,8 +97,8 @@ void walls_draw(pool *memory, const walls *self, cx origin, double left, double 
 /* How far the nearer and the farther side of a box lie inside a wall. */
 static double depth_of(const walls *self, box area, cx origin, bool is_farther) {
   const double low = cimag(origin + area.low), high = cimag(origin + area.high);
-  return fmax(self->levels[0] - (is_farther ? low : high),
-              self->count > 1 ? (is_farther ? high : low) - self->levels[1] : -INFINITY);
+  return fmax(self->heights[0] - (is_farther ? low : high),
+              self->count > 1 ? (is_farther ? high : low) - self->heights[1] : -INFINITY);
 }
 
 /* Marks the outlines that reach the open, or the box of a hole that does. */
@@ -160,14 +161,14 @@ done:
 }
 
 /* How near the borders come to lying along the line at this height. */
-static double room_at(const diagram *map, double period, double level) {
+static double room_at(const diagram *map, double period, double y) {
   double room = INFINITY;
   for (const node *n = map->nodes; n < map->nodes + map->node_count; n++)
-    room = n->singular ? fmin(room, fabs(cimag(n->x) - level)) : room;
+    room = n->singular ? fmin(room, fabs(cimag(n->x) - y)) : room;
   for (const span *s = map->spans.spans; s && s < map->spans.spans + map->spans.count; s++) {
     const box own = span_box(s);
     const cx chord = s->ends[1] - s->ends[0];
-    const double apart = fmax(0, fmax(cimag(own.low) - level, level - cimag(own.high))),
+    const double apart = fmax(0, fmax(cimag(own.low) - y, y - cimag(own.high))),
                  sine = fmax(0, fabs(cimag(chord)) - 2 * s->thickness) / cabs(chord);
     room = fmin(room, apart + CROSSING * period * sine * sine);
   }
@@ -178,12 +179,12 @@ void walls_cut_period(walls *self, const diagram *map) {
   double most = -1;
   for (int i = 0; i < CUTS; i++) { /* from the middle outwards, which wins a tie */
     const int step = (i + 1) / 2;
-    const double level = self->width * (-0.5 + (i % 2 ? step : -step) / (double)CUTS);
+    const double y = self->width * (-0.5 + (i % 2 ? step : -step) / (double)CUTS);
     const double room =
-        fmin(room_at(map, self->width, level), room_at(map, self->width, level + self->width));
+        fmin(room_at(map, self->width, y), room_at(map, self->width, y + self->width));
     if (room > most)
-      most = room, self->levels[0] = level;
+      most = room, self->heights[0] = y;
   }
-  self->levels[1] = self->levels[0] + self->width;
+  self->heights[1] = self->heights[0] + self->width;
   self->count = 2;
 }

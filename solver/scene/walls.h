@@ -9,10 +9,10 @@ typedef struct {
   pal_setting setting;
   bool is_soft;
   double width;
-  int count;        /* a grating has none until walls_cut_period */
-  double levels[2]; /* in the caller's coordinates, rising */
-  int material;     /* the next is that of the bare wall */
-  box open;         /* all that can show lies in it */
+  int count;         /* a grating has none until walls_cut_period */
+  double heights[2]; /* in the caller's coordinates, rising */
+  int material;      /* the next is that of the bare wall */
+  box open;          /* all that can show lies in it */
 } walls;
 
 static inline bool walls_make_channel(const walls *self) {

@@ -38,8 +38,8 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
         creal(absolute), cimag(absolute), title, cabs(*source - x));
   } else {
     const bool varies = self->medium.peak[PART_N] > 0 || self->medium.peak[PART_DENSITY] > 0;
-    const bool among =
-        cabs(x) <= self->radius && (!self->has_rim || curve_encloses(&self->rim, x, self->level));
+    const bool among = cabs(x) <= self->radius &&
+                       (!self->has_rim || curve_encloses(&self->rim, x, self->relative_radius));
     list->marked[index] = (body && body->material != BACKGROUND) || (varies && among);
   }
   return PAL_OK;
@@ -50,8 +50,9 @@ static pal_status mirror_source(const scene *self, wave_list *list, int index, p
   wave *own = list->waves + index;
   const cx x = own->source, image = conj(x);
   const bool is_on_line = fabs(cimag(x)) <= ON_BORDER * self->map.tolerance;
-  const bool is_apart = self->has_rim ? !curve_encloses(&self->rim, x, self->level * (1 + TYPED))
-                                      : cabs(x) > self->radius * (1 + TYPED);
+  const bool is_apart = self->has_rim
+                            ? !curve_encloses(&self->rim, x, self->relative_radius * (1 + TYPED))
+                            : cabs(x) > self->radius * (1 + TYPED);
   own->source = is_on_line ? creal(x) : x;
   own->image_source = conj(own->source);
   own->image_amplitude = self->equation.mirror;

@@ -2,7 +2,7 @@
 
 /* An element may lose a degree if this many times its tail is then within the target. It is a
  * margin for the change of k, since a solve that misses costs several. The time of
- * tests/bench/spectrum.c is level from 2 to 5. */
+ * tests/bench/spectrum.c is flat from 2 to 5. */
 static const double HEADROOM = 3;
 /* Degrees at a time. The further down, the less the present gap says of how the errors add up. */
 enum { MOST_STEPS = 3 };
@@ -20,7 +20,7 @@ static pal_status tails_at(refiner *solved, resolution fineness, double *tails, 
   for (int i = 0; i < grid->element_count; i++)
     trial.elements[i] =
         (interior_element){{spaces[i].along[0], spaces[i].along[1]}, spaces[i].norm};
-  TRY(level_tails(&trial, solved->fine, tails, error));
+  TRY(discretisation_tails(&trial, solved->fine, tails, error));
 done:
   pool_free(&trial.memory);
   return status;
@@ -74,7 +74,7 @@ pal_status ease_degrees(refiner *solved, resolution fineness, pal_error *error) 
   const int count = solved->plan.fit.mesh.element_count;
   double *tails = NEW(&memory, double, count);
   CHECK_POOL(&memory, error);
-  TRY(level_tails(&solved->coarse->inside, solved->fine, tails, error));
+  TRY(discretisation_tails(&solved->coarse->inside, solved->fine, tails, error));
   /* As in refinement, the largest tail is taken to account for the gap. */
   const double largest = largest_entry(count, tails),
                spread = largest > 0 ? fmax(1, solved->gap / largest) : 1;

@@ -4,7 +4,7 @@
 
 #include "solver/estimate/refine.h"
 
-/* From those of the refiner's coarser level, after a solve that met its tolerance. */
+/* From those of the refiner's coarser discretisation, after a solve that met its tolerance. */
 pal_status ease_degrees(refiner *solved, resolution fineness, pal_error *error);
 
 #endif

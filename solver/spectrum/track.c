@@ -20,7 +20,7 @@ static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
 static const double EASING_FALL = 0.8;
 enum { REST = 60 };
 /* The points that must be left on a mesh for a pencil to pay; and for a lower degree to pay for a
- * new one. Fitted to the least time of tests/bench/spectrum.c, where they are level. */
+ * new one. Fitted to the least time of tests/bench/spectrum.c, where it is flat. */
 enum { PENCIL_PAYS = 6, EASING_PAYS = 30 };
 /* Beyond so many points, their number changes no choice by much. */
 enum { FAR_AHEAD = 200 };
@@ -117,7 +117,7 @@ static pal_status retune(track *self, resolution next, int ahead, pal_error *err
     stays[i] = next.degree[i] == before.degree[i] && (at < 0 || next.wedge[at] == before.wedge[at]);
   }
   for (int i = 0; i < COUNT(self->forms); i++) {
-    const equation now = level_equation(own, own->storage + i);
+    const equation now = discretisation_equation(own, own->storage + i);
     TRY(forms_retune(self->forms + i, &own->storage[i].inside, &now, stays, room,
                      ahead >= PENCIL_PAYS, error));
   }
@@ -150,7 +150,7 @@ static pal_status follow(track *self, double k, int ahead, pal_error *error) {
   if (!carries || !suits(self))
     TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
   TRY(retune(self, fineness, ahead, error));
-  TRY(level_choose_pair(own, fineness, 0, error));
+  TRY(discretisation_choose_pair(own, fineness, 0, error));
   const int plans = own->plans;
   TRY(pal_solve(solver, self->waves, self->wave_count, error));
   self->can_follow = own->plans == plans; /* or else what is kept is of another mesh */

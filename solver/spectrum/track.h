@@ -26,7 +26,7 @@ typedef struct {
   double least_k;      /* down to which the mesh serves */
   double eased_k;      /* where the degrees were last eased */
   int rest;            /* points until the degrees are next eased */
-  kept_forms forms[2]; /* of the refiner's first two levels */
+  kept_forms forms[2]; /* of the refiner's first two discretisations */
 } track;
 
 /* With the statuses of pal_create and pal_solve. The points up to `end` are likely to follow. */

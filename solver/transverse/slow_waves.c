@@ -63,8 +63,8 @@ typedef struct {
 } reading;
 
 /* The relative change of stiffness that moves the wave as far as a unit error in the width d of the
- * slab beside the border. That error moves beta by beta / d, until the slab's faces part at
- * beta d = 1. In a gap the field is level, so that the stiffness across it counts 1 / (beta d)^2
+ * slab beside the border. That error moves beta by beta / d, until the slab's faces part at beta d
+ * = 1. In a gap the field is nearly constant, so that the stiffness across it counts 1 / (beta d)^2
  * times; in a metal film the field changes sign. */
 static double width_sensitivity(const section *own, double wavenumber) {
   const half_section *side = own->sides + (own->sides[1].clearance < own->sides[0].clearance);

@@ -25,7 +25,7 @@ static pal_solver *surveyed(bumps *shape) {
   return solver;
 }
 
-START_TEST(a_level_medium_takes_few_tiles_and_keeps_its_mass) {
+START_TEST(a_flat_medium_takes_few_tiles_and_keeps_its_mass) {
   pal_solver *solver = surveyed(&(bumps){.spike_width = 1});
   const medium *m = &solver->setting.medium;
   const double inner = 0.01; /* finer than any box that closes in */
@@ -70,7 +70,7 @@ START_TEST(the_radius_is_that_of_the_farthest_tile) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  ADD(tests, a_level_medium_takes_few_tiles_and_keeps_its_mass);
+  ADD(tests, a_flat_medium_takes_few_tiles_and_keeps_its_mass);
   add_test(tests, a_spike_that_only_the_survey_meets_is_resolved, 0, 4);
   add_test(tests, the_radius_is_that_of_the_farthest_tile, 0, 5);
 }

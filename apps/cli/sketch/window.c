@@ -27,7 +27,7 @@ static box scene_bounds(const scene *world) {
   bounds = box_overlap((box){world->origin + bounds.low, world->origin + bounds.high},
                        world->walls.open);
   for (int i = 0; i < world->walls.count; i++)
-    bounds = box_union(bounds, box_about(CMPLX(creal(bounds.low), world->walls.levels[i]), 0));
+    bounds = box_union(bounds, box_about(CMPLX(creal(bounds.low), world->walls.heights[i]), 0));
   return bounds;
 }
 
@@ -49,8 +49,8 @@ static box confined(box window, box bounds, const scene *world) {
   if (own->setting == PAL_GRATING) {
     const double side =
         fmax(own->width / 2, 1.5 * own->width - creal(window.high - window.low) / 2);
-    return (box){CMPLX(creal(window.low) - side, own->levels[0] - own->width),
-                 CMPLX(creal(window.high) + side, own->levels[1] + own->width)};
+    return (box){CMPLX(creal(window.low) - side, own->heights[0] - own->width),
+                 CMPLX(creal(window.high) + side, own->heights[1] + own->width)};
   }
   return (box){
       CMPLX(creal(window.low), own->count ? cimag(bounds.low) - strip : cimag(window.low)),

@@ -16,7 +16,7 @@ static const double FADED_SHARE = 0.003;
  * degree, and a check has a quarter more unknowns again. */
 static const double OBLONG_GROWTH = 1.1;
 
-void level_free(level *self) {
+void discretisation_free(discretisation *self) {
   pool_free(&self->memory);
   pool_free(&self->modes.memory);
   field_free(&self->field);
@@ -29,10 +29,10 @@ void level_free(level *self) {
   self->powers = NULL;
 }
 
-static void drop_levels(refiner *self) {
+static void drop_discretisations(refiner *self) {
   for (int i = COUNT(self->storage) - 1; i >= 0; i--) {
-    level *own = self->storage + i;
-    level_free(own);
+    discretisation *own = self->storage + i;
+    discretisation_free(own);
     pool_free(&own->rim.memory);
     pool_free(&own->cuts.memory);
     pool_free(&own->samplers.memory);
@@ -44,13 +44,13 @@ static void drop_levels(refiner *self) {
 }
 
 void refiner_free(refiner *self) {
-  drop_levels(self);
+  drop_discretisations(self);
   pool_free(&self->plan.memory);
 }
 
 /* For the orders of the first wave, the last, and some between. */
 static pal_status choose_flat_layer(const refiner *self, layer wish, double tolerance,
-                                    level *target, pal_error *error) {
+                                    discretisation *target, pal_error *error) {
   enum { MOST_WAVES = 16 };
   pal_status status;
   pool memory = {0};
@@ -84,13 +84,14 @@ done:
   return status;
 }
 
-pal_status level_choose_layer(const refiner *self, layer wish, double tolerance, double smooth,
-                              level *target, pal_error *error) {
+pal_status discretisation_choose_layer(const refiner *self, layer wish, double tolerance,
+                                       double smooth, discretisation *target, pal_error *error) {
   const scene *setting = self->setting;
   if (walls_make_channel(&setting->walls))
     return choose_flat_layer(self, wish, fmax(tolerance, ROUND_OFF), target, error);
   const curve *rim = self->plan.fit.mesh.rim;
-  const double reach = setting->has_rim ? setting->level : self->plan.radius / rim->far_radius;
+  const double reach =
+      setting->has_rim ? setting->relative_radius : self->plan.radius / rim->far_radius;
   layer_request request =
       layer_request_for(setting->problem->k, rim, reach, smooth, setting->critical_tilt);
   request.tolerance = fmax(tolerance, ROUND_OFF);
@@ -98,19 +99,20 @@ pal_status level_choose_layer(const refiner *self, layer wish, double tolerance,
   return layer_choose(&request, &target->absorber, &target->reflection, error);
 }
 
-pal_status level_raise_layer(const refiner *self, int degree, level *target, pal_error *error) {
+pal_status discretisation_raise_layer(const refiner *self, int degree, discretisation *target,
+                                      pal_error *error) {
   if (degree <= target->absorber.degree)
     return PAL_OK;
   target->absorber.degree = degree;
   return target->absorber.kind == &layer_rational
-             ? level_choose_layer(
+             ? discretisation_choose_layer(
                    self,
                    (layer){&layer_rational, .degree = degree, .symbol = target->absorber.symbol},
                    ROUND_OFF, 0, target, error)
              : PAL_OK;
 }
 
-static void announce(const refiner *self, const level *target, const interior *inside) {
+static void announce(const refiner *self, const discretisation *target, const interior *inside) {
   const pal_problem *problem = self->setting->problem;
   char name[32], message[160];
   const int used = snprintf(message, sizeof message, "%d elements of degree up to %d",
@@ -130,7 +132,8 @@ static bool has_no_layer(const refiner *self) {
 }
 
 /* A channel is factored as it is solved. */
-static pal_status factor(refiner *self, level *target, const interior *inside, pal_error *error) {
+static pal_status factor(refiner *self, discretisation *target, const interior *inside,
+                         pal_error *error) {
   pal_status status;
   scatterer *system = &target->system;
   const bool is_channel = walls_make_channel(&self->setting->walls);
@@ -160,52 +163,55 @@ done:
   return status;
 }
 
-double level_layer_share(const refiner *self, int steps) {
+double allowed_reflection(const refiner *self, int steps) {
   return has_no_layer(self) ? 0 : LAYER_SHARE * self->plan.tolerance * pow(GAIN, -steps);
 }
 
-/* `below` is the level that this one is to check, or NULL. Only the very first solution may count
- * on the field being smooth. */
-static pal_status automatic_layer(const refiner *self, level *target, const level *below,
-                                  pal_error *error) {
+/* `below` is the discretisation that this one is to check, or NULL. Only the very first solution
+ * may count on the field being smooth. */
+static pal_status automatic_layer(const refiner *self, discretisation *target,
+                                  const discretisation *below, pal_error *error) {
   const int steps = target->layer_steps;
   layer *absorber = &target->absorber;
   if (has_no_layer(self))
     return PAL_OK;
   const layer wish = {.symbol = below ? below->absorber.symbol : (fractions){0}};
-  const pal_status status = level_choose_layer(self, wish, level_layer_share(self, steps),
-                                               steps ? 0 : self->plan.smooth, target, error);
+  const pal_status status = discretisation_choose_layer(
+      self, wish, allowed_reflection(self, steps), steps ? 0 : self->plan.smooth, target, error);
   const bool round = curve_is_circle(self->plan.fit.mesh.rim);
   if (!status && !round)
     absorber->degree =
         imin(TOP_LAYER_UNKNOWNS, (int)(absorber->degree * pow(OBLONG_GROWTH, steps)));
   const int before = below ? below->absorber.degree : 0;
-  return status || !below
-             ? status
-             : level_raise_layer(self, before + (round ? 1 : STEP + before / 4), target, error);
+  return status || !below ? status
+                          : discretisation_raise_layer(
+                                self, before + (round ? 1 : STEP + before / 4), target, error);
 }
 
-/* STEP degrees more than `fineness`, if it is to check a level `below`. */
-static pal_status level_choose(refiner *self, level *target, resolution fineness, int layer_steps,
-                               const level *below, pal_error *error) {
+/* STEP degrees more than `fineness`, if it is to check a discretisation `below`. */
+static pal_status discretisation_choose(refiner *self, discretisation *target, resolution fineness,
+                                        int layer_steps, const discretisation *below,
+                                        pal_error *error) {
   const interior earlier = target->inside;
   target->inside = (interior){0};
-  level_free(target);
+  discretisation_free(target);
   target->earlier = earlier;
   target->fineness = resolution_raised(&target->own, &self->plan, fineness, below ? STEP : 0);
   target->layer_steps = layer_steps + (below ? STEP : 0);
   return target->own.failed ? NO_MEMORY(error) : automatic_layer(self, target, below, error);
 }
 
-pal_status level_choose_pair(refiner *self, resolution fineness, int layer_steps,
-                             pal_error *error) {
-  level_free(self->storage + 2);
+pal_status discretisation_choose_pair(refiner *self, resolution fineness, int layer_steps,
+                                      pal_error *error) {
+  discretisation_free(self->storage + 2);
   self->result = NULL;
   if (!self->fine)
     self->coarse = self->storage, self->fine = self->storage + 1;
-  const pal_status status = level_choose(self, self->coarse, fineness, layer_steps, NULL, error);
-  return status ? status
-                : level_choose(self, self->fine, fineness, layer_steps, self->coarse, error);
+  const pal_status status =
+      discretisation_choose(self, self->coarse, fineness, layer_steps, NULL, error);
+  return status
+             ? status
+             : discretisation_choose(self, self->fine, fineness, layer_steps, self->coarse, error);
 }
 
 static pal_status make_interiors(refiner *self, pal_error *error) {
@@ -213,10 +219,11 @@ static pal_status make_interiors(refiner *self, pal_error *error) {
   const mesh *grid = &self->plan.fit.mesh;
   interior_request wanted[2];
   for (int i = 0; i < 2; i++) {
-    level *own = i ? self->fine : self->coarse;
+    discretisation *own = i ? self->fine : self->coarse;
     element_space *spaces;
     TRY(plan_spaces(&own->own, &self->plan, own->fineness, &spaces, error));
-    wanted[i] = (interior_request){&own->inside, level_equation(self, own), spaces, &own->earlier};
+    wanted[i] =
+        (interior_request){&own->inside, discretisation_equation(self, own), spaces, &own->earlier};
   }
   if (self->leeway > 0)
     return interior_create_pair(grid, wanted, wanted + 1, self->leeway, error);
@@ -226,7 +233,8 @@ done:
   return status;
 }
 
-pal_status level_solve(refiner *self, level *target, drive waves, pal_error *error) {
+pal_status discretisation_solve(refiner *self, discretisation *target, drive waves,
+                                pal_error *error) {
   pal_status status;
   pool_free(&target->memory);
   field_free(&target->field);
@@ -255,17 +263,17 @@ done:
   return status;
 }
 
-pal_status level_solve_pair(refiner *self, drive waves, pal_error *error) {
+pal_status discretisation_solve_pair(refiner *self, drive waves, pal_error *error) {
   pal_status status;
   const bool once = self->plan.factors_once;
   if (!self->fine->inside.mesh)
     TRY(make_interiors(self, error));
-  TRY(level_solve(self, once ? self->fine : self->coarse, waves, error));
+  TRY(discretisation_solve(self, once ? self->fine : self->coarse, waves, error));
   if (!once && self->plan.frugal) {
     skeleton_free(self->coarse->system.skeleton);
     self->coarse->system.skeleton = NULL;
   }
-  TRY(level_solve(self, once ? self->coarse : self->fine, waves, error));
+  TRY(discretisation_solve(self, once ? self->coarse : self->fine, waves, error));
 done:
   return status;
 }
