@@ -89,6 +89,6 @@ int main(int argc, char **argv) {
   }
   output_close(file);
   fprintf(run.script, "N = %g; k = %g; safe = %g\n", *flags[2].values, *flags[0].values,
-          SAFE_TILT_SHARE);
+          SAFE_TILT_FRACTION);
   return experiment_finish(&run, run.name);
 }

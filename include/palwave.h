@@ -302,8 +302,8 @@ pal_status pal_far_field(const pal_solver *solver, const double *angles, size_t 
 /* In a duct or a grating: the orders of one wave that carry power, *count of them from *first_order
  * up. Unless they are NULL, the arrays get two values for each: its reflection, then its
  * transmission. Amplitudes refer to x = 0, and the transmission includes the incident wave. Powers
- * are shares of the incident power. For a point source or f the amplitudes are those of the total
- * field, and the powers are shares of all that leaves, or 0 if nothing does. */
+ * are fractions of the incident power. For a point source or f the amplitudes are those of the
+ * total field, and the powers are fractions of all that leaves, or 0 if nothing does. */
 pal_status pal_modes(const pal_solver *solver, size_t wave, int *first_order, size_t *count,
                      pal_complex *amplitudes, double *powers, pal_error *error);
 

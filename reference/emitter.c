@@ -10,7 +10,7 @@
  * points err by (3 + sqrt 8)^(-2 GAUSS_POINTS). */
 enum { GAUSS_POINTS = 12 };
 
-/* What lies within this share of the first piece holds 1e-18 of it, and is left out. */
+/* What lies within this fraction of the first piece holds 1e-18 of it, and is left out. */
 static const double HOLE = 1e-9;
 
 typedef struct {

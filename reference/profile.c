@@ -173,13 +173,15 @@ static void list_stops(journey *self, double radius, const ref_request *request)
 static wide add_mode(const journey *self, const wide incident[2], const wide outgoing[2],
                      double direction, const ref_request *request) {
   const state y = integrate(self);
-  const wide free_share = (incident[0] * y.free_u + incident[1] * y.free_flux) /
-                          (y.free_u * y.free_u + y.free_flux * y.free_flux);
-  const wide factor = (self->m ? 2 : 1) * free_share / (y.u * outgoing[1] - y.flux * outgoing[0]);
-  const wide share = factor * (y.free_u * outgoing[1] - y.free_flux * outgoing[0]);
+  const wide free_amplitude = (incident[0] * y.free_u + incident[1] * y.free_flux) /
+                              (y.free_u * y.free_u + y.free_flux * y.free_flux);
+  const wide factor =
+      (self->m ? 2 : 1) * free_amplitude / (y.u * outgoing[1] - y.flux * outgoing[0]);
+  const wide amplitude = factor * (y.free_u * outgoing[1] - y.free_flux * outgoing[0]);
   for (const stop *at = self->stops; at < self->stops + self->stop_count; at++)
     request->near[at->index] +=
-        (double complex)(share * at->value.u - (self->m ? 2 : 1) * free_share * at->value.free_u) *
+        (double complex)(amplitude * at->value.u -
+                         (self->m ? 2 : 1) * free_amplitude * at->value.free_u) *
         cos(self->m * (carg(request->points[at->index]) - direction));
   return factor * (y.free_u * y.flux - y.free_flux * y.u);
 }

@@ -67,7 +67,7 @@ static bool polish(const ref_analytic *f, double complex low, double complex hig
 
 int ref_roots(const ref_analytic *f, double complex low, double complex high, ref_root *roots,
               int room) {
-  const double share = M_SQRT2 - 1; /* so that no cut follows a line of symmetry */
+  const double fraction = M_SQRT2 - 1; /* so that no cut follows a line of symmetry */
   const int count = count_roots(f, low, high);
   if (count < 0 || count > room)
     return -1;
@@ -75,9 +75,9 @@ int ref_roots(const ref_analytic *f, double complex low, double complex high, re
     return count;
   const double complex span = high - low;
   const double complex along = creal(span) > cimag(span) ? creal(span) : I * cimag(span);
-  const int first = ref_roots(f, low, high - (1 - share) * along, roots, count);
+  const int first = ref_roots(f, low, high - (1 - fraction) * along, roots, count);
   if (first < 0)
     return -1;
-  const int second = ref_roots(f, low + share * along, high, roots + first, count - first);
+  const int second = ref_roots(f, low + fraction * along, high, roots + first, count - first);
   return first + second == count ? count : -1;
 }

@@ -6,7 +6,7 @@
 /* A mode grows by exp(damping radius) across the scene, and round-off in its k by the square. */
 static const double MOST_GROWTH = 7;
 static const double LEAST_FROM = 1e-4; /* of `to` */
-/* The error of k is about the square of its mode's, so the mesh is planned for this share of the
+/* The error of k is about the square of its mode's, so the mesh is planned for this fraction of the
  * root of the tolerance, within a solve's limits. */
 static const double OF_ROOT = 3, LOOSEST = 1e-3, TIGHTEST = 1e-11;
 

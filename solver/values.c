@@ -5,8 +5,8 @@
 
 #include <float.h>
 
-/* Beyond the rim, the series is cut at this share of the tolerance. */
-static const double SERIES_SHARE = 1e-3;
+/* Beyond the rim, the series is cut at this fraction of the tolerance. */
+static const double SERIES_FRACTION = 1e-3;
 
 /* A direction is along the ground to within this: pi as a float, or to seven digits. */
 static const double ALONG_GROUND = 1e-6;
@@ -52,7 +52,7 @@ static pal_status solved_field(const pal_solver *self, field_view view, long cou
     points[i] = place_point(self, scene_wrap(&self->setting, points[i], periods + i));
   if (walls_make_channel(&self->setting.walls))
     return channel_field(&self->refiner.result->modes, view, count, points, values, doubt, error);
-  return field_anywhere(view, self->refiner.plan.radius, SERIES_SHARE * self->problem.tolerance,
+  return field_anywhere(view, self->refiner.plan.radius, SERIES_FRACTION * self->problem.tolerance,
                         count, points, values, error);
 }
 
@@ -189,7 +189,7 @@ pal_status pal_get_powers(const pal_solver *self, pal_powers *powers, pal_error 
     *powers = (pal_powers){NAN, NAN, NAN, NAN, NAN};
   else if (walls_make_channel(&self->setting.walls))
     for (int w = 0; w < self->wave_count; w++)
-      discretisation_shares(result, w, noise_of(self, w), powers + w);
+      channel_powers(result, w, noise_of(self, w), powers + w);
   else if (result->powers)
     COPY(powers, result->powers, self->wave_count);
   else

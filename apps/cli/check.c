@@ -15,7 +15,7 @@ static void write_medium(FILE *script, const scene *world, box window) {
   pool memory = {0};
   pal_error error;
   const cx step = (window.high - window.low) / SIDE, first = window.low + step / 2;
-  cx *shares = TAKE(&memory, cx, SIDE * SIDE), x[SIDE];
+  cx *strengths = TAKE(&memory, cx, SIDE * SIDE), x[SIDE];
   departure values[SIDE];
   for (int row = 0; row < SIDE; row++) {
     for (int i = 0; i < SIDE; i++)
@@ -28,10 +28,10 @@ static void write_medium(FILE *script, const scene *world, box window) {
       double size[MEDIUM_PARTS];
       for (int part = 0; part < MEDIUM_PARTS; part++)
         size[part] = cabs(values[i].part[part]);
-      shares[row * SIDE + i] = medium_share(m, size);
+      strengths[row * SIDE + i] = medium_fraction(m, size);
     }
   }
-  picture_matrix("scene_medium.csv", SIDE, SIDE, first, step, shares);
+  picture_matrix("scene_medium.csv", SIDE, SIDE, first, step, strengths);
   fprintf(script, "columns = %d; rows = %d\n", SIDE, SIDE);
   pool_free(&memory);
 }

@@ -7,10 +7,11 @@
 #include <gsl/gsl_sort_double.h>
 #include <stdint.h>
 
-/* A source's peak has no bound, so the colour scales ignore this share of the window round it. */
+/* A source's peak has no bound, so the colour scales ignore this fraction of the window round
+ * it. */
 static const double SPIKE = 0.015;
-/* The level's scale spans at most this many dB, and leaves out this share of the quietest pixels,
- * which lie in nulls. */
+/* The level's scale spans at most this many dB, and leaves out this fraction of the quietest
+ * pixels, which lie in nulls. */
 static const double LEVEL_RANGE = 60, QUIETEST = 0.01;
 
 typedef struct {

@@ -65,7 +65,7 @@ static void run_heat(const field_of_entrants *all, heat *result) {
 #pragma omp critical(pal_failure)
     seen = status;
     if (!seen)
-      share_failure(&status, &error,
+      merge_failure(&status, &error,
                     race_tune(all->entrants + e, &course, result->scores[e], &cause), &cause);
   }
   must(status, &error);
@@ -74,7 +74,7 @@ static void run_heat(const field_of_entrants *all, heat *result) {
     pal_error cause;
     const int e = job / SIZES, size = job % SIZES;
     if (race_is_close_call(result->scores[e] + size, size, all->count, result->scores))
-      share_failure(&status, &error,
+      merge_failure(&status, &error,
                     race_retune(all->entrants + e, &course, size, result->scores[e] + size, &cause),
                     &cause);
   }

@@ -57,12 +57,12 @@ typedef struct {
   cx labels[MAX_LABELS];
 } mark_list;
 
-/* Where the ray from the middle in a direction is `share` of the way to the edge. */
-static cx towards_edge(box window, cx direction, double share) {
+/* Where the ray from the middle in a direction is `fraction` of the way to the edge. */
+static cx towards_edge(box window, cx direction, double fraction) {
   const cx half = (window.high - window.low) / 2;
   const double reach =
       fmax(fabs(creal(direction)) / creal(half), fabs(cimag(direction)) / cimag(half));
-  return window.low + half + share * direction / reach;
+  return window.low + half + fraction * direction / reach;
 }
 
 /* `to` is the head of an arrow, or the true place of what is marked on the edge. */

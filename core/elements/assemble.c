@@ -5,7 +5,7 @@
 /* Which factors of a product in u are slopes. In v, the others are; but none in the mass. */
 enum { VALUES, TRIAL_SLOPE, TEST_SLOPE, SLOPES, MASS, KINDS };
 
-/* A sample under this share of those beside it is round-off. */
+/* A sample under this fraction of those beside it is round-off. */
 static const double NEGLIGIBLE = 2e-15;
 
 /* The samples as a sum of `count` products in_u[term][point] in_v[term][point]. */
@@ -32,10 +32,10 @@ static void separate(int rows, int Q, const double *samples, const double *scale
     for (int j = 0; j < Q; j++)
       column = fabs(in_v[j]) > fabs(in_v[column]) ? j : column;
     for (int i = 0; i < rows; i++) {
-      const double share = in_u[i] = rest[Q * i + column] / in_v[column];
+      const double multiplier = in_u[i] = rest[Q * i + column] / in_v[column];
 #pragma omp simd
       for (int j = 0; j < Q; j++)
-        rest[Q * i + j] -= share * in_v[j];
+        rest[Q * i + j] -= multiplier * in_v[j];
       sizes[i] = scale[i] > 0 ? largest_entry(Q, rest + Q * i) / scale[i] : 0;
     }
   }

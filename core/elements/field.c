@@ -88,7 +88,7 @@ pal_status field_at_sites(field_view view, long count, const site *sites, const 
       for (long i = head[index] - 1; i >= 0; i = next[i] - 1)
         evaluate(view, sites[i], along ? along + i : NULL, &buffers, values + i * view.count);
     }
-    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
+    merge_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
     pool_free(&own);
   }
 done:

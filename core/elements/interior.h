@@ -31,7 +31,7 @@ typedef struct {
                        medium_value *values, pal_error *error);
   const void *context;
   int mirror;        /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
-  double stiffening; /* each condensed element's diagonal is raised by this share of its scale */
+  double stiffening; /* each condensed element's diagonal is raised by this fraction of its scale */
 } equation;
 
 /* An element's basis (assemble.h). */
@@ -39,7 +39,7 @@ typedef struct {
   const basis *along[2];
   int twin; /* an element, itself at the latest, of the same shape, material and basis */
   /* If not 0, and the bases are graded: only the bubbles within a ball of this norm, in their two
-   * degrees as shares of the highest. */
+   * degrees as fractions of the highest. */
   double norm;
 } element_space;
 
@@ -92,9 +92,9 @@ pal_status interior_create_in(const mesh *grid, const interior_request *wanted, 
  * nothing (condense.h). It is then fit only to be compared with that, and must not outlive it.
  *
  * Such a matrix has the other's round-off and samples of the medium, whose errors a comparison
- * could not show. So its diagonal is raised by a share that covers them: at least SHARED_ROUND_OFF,
- * which is some times what condensation loses. An element that would need more than `leeway` is
- * made apart. */
+ * could not show. So its diagonal is raised by a fraction that covers them: at least
+ * SHARED_ROUND_OFF, which is some times what condensation loses. An element that would need more
+ * than `leeway` is made apart. */
 #define SHARED_ROUND_OFF 1e-14
 pal_status interior_create_pair(const mesh *grid, const interior_request *lesser,
                                 const interior_request *richer, double leeway, pal_error *error);
@@ -113,11 +113,11 @@ static inline bool element_is_loaded(const interior_element *self) {
   return self->n != 1 || self->ripple || self->contrast || self->source;
 }
 
-/* Raises the diagonal of its part of the whole form by a share of `scale`. A metal's beta is
+/* Raises the diagonal of its part of the whole form by a fraction of `scale`. A metal's beta is
  * negative under Hz, and its raise must not cancel that of its neighbours. */
-static inline void element_stiffen(const interior_element *self, double share,
+static inline void element_stiffen(const interior_element *self, double fraction,
                                    const double *scale) {
-  condensed_raise(&self->own, copysign(share, creal(self->block.factor)), scale);
+  condensed_raise(&self->own, copysign(fraction, creal(self->block.factor)), scale);
 }
 
 /* Matrices (matrices.c). */

@@ -68,10 +68,10 @@ typedef struct {
   int lesser_widths[MAX_SIZE];
 } job;
 
-/* Hides the bubbles whose mass is under `share` of their stiffness. The others could resonate, so
- * they stay in the skeleton, whose solver pivots. Of each kind, the lesser space's come first, and
- * they go by falling b (kronecker.h). */
-static void choose_order(const job *self, double share, const workspace *room) {
+/* Hides the bubbles whose mass is under `fraction` of their stiffness. The others could resonate,
+ * so they stay in the skeleton, whose solver pivots. Of each kind, the lesser space's come first,
+ * and they go by falling b (kronecker.h). */
+static void choose_order(const job *self, double fraction, const workspace *room) {
   enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
   static const struct {
     int kind;
@@ -87,7 +87,7 @@ static void choose_order(const job *self, double share, const workspace *room) {
         const int i = a * n + b;
         if (b >= self->used.widths[a] || (b < self->lesser_widths[a]) != groups[g].is_lesser)
           continue;
-        const bool definite = share > 0 && -room->mass[i] <= share * room->stiffness[i];
+        const bool definite = fraction > 0 && -room->mass[i] <= fraction * room->stiffness[i];
         if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
           continue;
         room->scale[count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
@@ -145,9 +145,9 @@ static cx moment(const interior_element *e, const int size[2]) {
   for (int i = 0; i < 2 && e->contrast; i++) {
     const basis *b = e->along[i];
     for (int j = 1; j < size[i]; j++) {
-      const double share = j == 1 ? 1 : cos(j * j) / sqrt(size[i]);
+      const double fraction = j == 1 ? 1 : cos(j * j) / sqrt(size[i]);
       for (int q = 0; q < b->Q; q++)
-        weights[i][q] += share * b->weight[q] * b->slope[j + b->size * q];
+        weights[i][q] += fraction * b->weight[q] * b->slope[j + b->size * q];
     }
   }
   cx sum = 0;
@@ -157,7 +157,8 @@ static cx moment(const interior_element *e, const int size[2]) {
   return e->n + sum;
 }
 
-/* The share that a lesser matrix from e's would have to be raised by; infinite if there is none. */
+/* The fraction that a lesser matrix from e's would have to be raised by; infinite if there is
+ * none. */
 static double allowance(const interior_element *lesser, const interior_element *e) {
   for (int i = 0; i < 2; i++)
     if (!e->along[i]->is_graded || !lesser->along[i]->is_graded)
@@ -178,7 +179,7 @@ static pal_status condense_element(interior *self, interior *lesser, double leew
                                    const workspace *room, pal_error *error) {
   /* The first is safe on all but badly distorted elements. The last hides nothing, so cannot fail.
    */
-  static const double shares[] = {0.55, 0.25, 0.1, 0};
+  static const double ratios[] = {0.55, 0.25, 0.1, 0};
   const double graded =
       0.6; /* of those: such bubbles are no eigenfunctions, and mix to lower ones */
   interior_element *e = self->elements + index;
@@ -194,8 +195,8 @@ static pal_status condense_element(interior *self, interior *lesser, double leew
   for (int a = 0; both.lesser && a < both.lesser->along[0]->size; a++)
     both.lesser_widths[a] = element_width(lesser, index, a);
   assemble_diagonals(e->along, room->parts, room->work, room->stiffness, room->mass);
-  for (int attempt = 0; attempt < COUNT(shares) && !status && !stable; attempt++) {
-    choose_order(&both, shares[attempt] * (e->along[1]->is_graded ? graded : 1), room);
+  for (int attempt = 0; attempt < COUNT(ratios) && !status && !stable; attempt++) {
+    choose_order(&both, ratios[attempt] * (e->along[1]->is_graded ? graded : 1), room);
     status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
   }
   if (!status)
@@ -219,7 +220,7 @@ pal_status interior_condense(interior *self, interior *lesser, double leeway, pa
       if (!outcome && lacks_matrix(self->elements + index))
         outcome = condense_element(self, lesser, leeway, index, &room, &cause);
     }
-    share_failure(&status, error, outcome, &cause);
+    merge_failure(&status, error, outcome, &cause);
     pool_free(&own);
   }
   return status;

@@ -241,7 +241,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
     pal_error cause;
     pal_status outcome = condense_element(self, inside, &form, sampled + models[j],
                                           self->matrices + models[j], &cause);
-    share_failure(&status, error, outcome, &cause);
+    merge_failure(&status, error, outcome, &cause);
   }
 done:
   pool_free(&scratch);

@@ -266,7 +266,7 @@ pal_status field_load(const scatterer *system, const wave *waves, int count, fie
     for (int i = 0; i < inside->mesh->element_count; i++)
       if (!own.failed && !is_cancelled())
         add_element(self, i, &buffers);
-    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
+    merge_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
     pool_free(&own);
   }
   return status || !encloses ? status : load_enclosed(self, error);

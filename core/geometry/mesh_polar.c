@@ -57,8 +57,8 @@ pal_status mesh_polar(pool *memory, const curve *obstacle, const curve *rim, boo
   if (sectors < imax(3, corners))
     return REFUSE(error, "", "this polar mesh needs at least %d sectors", imax(3, corners));
   for (int i = 0, start = 0; i < corners; i++) {
-    double share = round(sectors * (corner[i + 1] - corner[0]) / TWO_PI);
-    int end = (int)clamp(share, start + 1, sectors - (corners - 1 - i));
+    double ideal_end = round(sectors * (corner[i + 1] - corner[0]) / TWO_PI);
+    int end = (int)clamp(ideal_end, start + 1, sectors - (corners - 1 - i));
     for (int j = start; j <= end; j++)
       angles[j] = corner[i] + (corner[i + 1] - corner[i]) * (j - start) / (end - start);
     start = end;

@@ -109,7 +109,7 @@ pal_status disk_create(pool *memory, const disk_problem *problem, disk *self, pa
 #pragma omp parallel for schedule(dynamic, 8)
   for (int m = 0; m <= problem->modes; m++) {
     pal_error cause;
-    share_failure(&status, error, solve_mode(self, &ring, m, &cause), &cause);
+    merge_failure(&status, error, solve_mode(self, &ring, m, &cause), &cause);
   }
 done:
   pool_free(&scratch);

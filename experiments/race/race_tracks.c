@@ -12,8 +12,8 @@ enum { MODAL_BUDGET = 400 }; /* the tuner's trials at each size */
 static const double SOURCE_CUT = 1e-13, PLANE_WAVE_CUT = 1e-15;
 enum { MOST_MODES = 2000 };
 
-/* The annulus's degree has one for each radian of phase across it, a share for the steep decay of
- * the high modes, and a base. Chosen to resolve the tracks to about 1e-13. */
+/* The annulus's degree has one for each radian of phase across it, a fraction for the steep decay
+ * of the high modes, and a base. Chosen to resolve the tracks to about 1e-13. */
 enum { BASE_DEGREE = 30 };
 static const double DEGREE_PER_MODE = 0.25;
 

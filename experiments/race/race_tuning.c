@@ -7,11 +7,11 @@
 #include <stdlib.h>
 
 /* The numbers that steer the search are our own choice, and the same for every entrant. Lengths are
- * shares of a parameter's range. */
+ * fractions of a parameter's range. */
 
-/* Of the budget: this share samples, and each start's descent takes one part in START_PARTS. That
- * leaves 15% to polish the best. */
-static const double SAMPLING_SHARE = 0.35;
+/* Of the budget: this fraction samples, and each start's descent takes one part in START_PARTS.
+ * That leaves 15% to polish the best. */
+static const double SAMPLING_FRACTION = 0.35;
 enum { STARTS = 4, START_PARTS = 8 };
 /* The best parameters move little from size to size, so every third sample lies in a box round the
  * last best. */
@@ -55,8 +55,8 @@ typedef struct {
 static void to_parameters(const search *self, const double *at, double *parameters) {
   for (size_t i = 0; i < self->count; i++) {
     double low = self->who->stretch.parameters[i].low, high = self->who->stretch.parameters[i].high;
-    double share = clamp(at[i], 0, 1);
-    parameters[i] = low > 0 ? low * pow(high / low, share) : low + (high - low) * share;
+    double fraction = clamp(at[i], 0, 1);
+    parameters[i] = low > 0 ? low * pow(high / low, fraction) : low + (high - low) * fraction;
   }
 }
 
@@ -154,7 +154,7 @@ static void optimise(search *self, const probe known[2], gsl_qrng *halton) {
     return;
   rank(starts, try_at(self, known[1]));
   /* The sequence runs on from size to size. */
-  for (int i = 0; i < SAMPLING_SHARE * budget; i++) {
+  for (int i = 0; i < SAMPLING_FRACTION * budget; i++) {
     probe point = {0};
     gsl_qrng_get(halton, point.at);
     if ((i + 1) % NEAR_EVERY == 0)

@@ -191,11 +191,11 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
   return PAL_OK;
 }
 
-void condensed_raise(const condensed *self, double share, const double *scale) {
+void condensed_raise(const condensed *self, double fraction, const double *scale) {
   for (long i = 0; i < self->kept; i++)
     self->schur[self->is_packed ? i * (i + 3) / 2
                                 : (self->is_complex ? 2 : 1) * i * (self->kept + 1)] +=
-        share * scale[i];
+        fraction * scale[i];
 }
 
 /* out (waves x to) = keep out - in (waves x from) M, or with M transposed. M has `kept` rows. A

@@ -66,8 +66,8 @@ void condense_clear(const condensed *self, cx *A, int stride, banding shape);
 pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, const double *scale,
                             bool loaded, bool *stable, pal_error *error);
 
-/* Raises the diagonal of the Schur complement by a share of the kept unknowns' `scale`. */
-void condensed_raise(const condensed *self, double share, const double *scale);
+/* Raises the diagonal of the Schur complement by a fraction of the kept unknowns' `scale`. */
+void condensed_raise(const condensed *self, double fraction, const double *scale);
 
 /* load -= the Schur complement times u. */
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load);

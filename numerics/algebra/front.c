@@ -10,14 +10,14 @@
 /* The largest entry that L may have. Round-off grows in proportion to that. */
 static const double MOST_LIFT = 1e4;
 enum { PANEL = 32 };  /* columns that LAPACK may take at a time */
-enum { SHARE = 192 }; /* rows or columns to a task, and kept columns to a group */
+enum { CHUNK = 192 }; /* rows or columns to a task, and kept columns to a group */
 /* Products overwrite so much of the upper triangle, beside the diagonal. */
 enum { STRIP = 32 };
 /* From so many unknowns on, a front that waits is worth a copy to make it smaller. */
 enum { LARGE = 500 };
 
 static int group_count(const front *self) {
-  return (self->size - self->hidden + SHARE - 1) / SHARE;
+  return (self->size - self->hidden + CHUNK - 1) / CHUNK;
 }
 
 /* Among the kept unknowns. */

@@ -5,7 +5,7 @@
 typedef int32_t index_quad
     __attribute__((vector_size(TILE * sizeof(int32_t)), aligned(4), may_alias));
 
-/* An entry under this share of the largest in its 1-D matrix is round-off. */
+/* An entry under this fraction of the largest in its 1-D matrix is round-off. */
 static const double NEGLIGIBLE = 1e-14;
 
 /* The 1-D matrices of all terms: [trial][panel of tests][term][TILE]. */

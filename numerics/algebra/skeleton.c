@@ -91,30 +91,31 @@ typedef struct {
   int count;
   int *unknowns; /* rising */
   tie *ties;
-} share;
+} contribution;
 
-static share share_of(pool *scratch, const factoring *job, int half) {
+static contribution contribution_of(pool *scratch, const factoring *job, int half) {
   if (half >= 0) {
     front *own = job->skeleton->fronts + half;
-    return (share){own, .count = own->size - own->hidden, .unknowns = own->unknowns + own->hidden};
+    return (contribution){own, .count = own->size - own->hidden,
+                          .unknowns = own->unknowns + own->hidden};
   }
   const block *part = job->blocks + (-1 - half);
-  share self = {.block = part,
-                .unknowns = NEW_RAW(scratch, int, part->count),
-                .ties = NEW_RAW(scratch, tie, part->count)};
+  contribution self = {.block = part,
+                       .unknowns = NEW_RAW(scratch, int, part->count),
+                       .ties = NEW_RAW(scratch, tie, part->count)};
   self.count = scratch->failed ? 0 : sort_ties(&job->skeleton->tree, part, self.ties);
   for (int i = 0; i < self.count; i++)
     self.unknowns[i] = self.ties[i].dof;
   return self;
 }
 
-static matrix_kind kind_of(const share *self, bool symmetric) {
+static matrix_kind kind_of(const contribution *self, bool symmetric) {
   if (self->front)
     return self->front->kind;
   return block_is_real(self->block) ? REAL_SYMMETRIC : symmetric ? COMPLEX_SYMMETRIC : UNSYMMETRIC;
 }
 
-static void merge_unknowns(front *self, const share *a, const share *b, int end) {
+static void merge_unknowns(front *self, const contribution *a, const contribution *b, int end) {
   for (int i = 0, j = 0; i < a->count || j < b->count;) {
     const int next = j == b->count || (i < a->count && a->unknowns[i] < b->unknowns[j])
                          ? a->unknowns[i++]
@@ -128,9 +129,9 @@ static void merge_unknowns(front *self, const share *a, const share *b, int end)
 
 static bool assemble_front(const factoring *job, const region *at, front *self) {
   pool scratch = {0};
-  share parts[2];
+  contribution parts[2];
   for (int i = 0; i < 2; i++) {
-    parts[i] = share_of(&scratch, job, at->halves[i]);
+    parts[i] = contribution_of(&scratch, job, at->halves[i]);
     const matrix_kind kind = kind_of(parts + i, job->symmetric);
     self->kind = kind > self->kind ? kind : self->kind;
   }

@@ -59,7 +59,7 @@ pal_status check_cancel(pal_error *error) {
   return is_cancelled() ? FAIL(error, PAL_CANCELLED, "the solve was cancelled") : PAL_OK;
 }
 
-void share_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause) {
+void merge_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause) {
   if (own == PAL_OK)
     return;
 #pragma omp critical(pal_failure)

@@ -56,7 +56,7 @@ void set_error(pal_error *error, const char *subject, const char *format, ...)
 pal_status check_cancel(pal_error *error);
 
 /* Keeps the first failure among the threads of a parallel loop. */
-void share_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause);
+void merge_failure(pal_status *shared, pal_error *error, pal_status own, const pal_error *cause);
 
 static inline double dot(cx a, cx b) {
   return creal(a) * creal(b) + cimag(a) * cimag(b);

@@ -20,8 +20,8 @@ static int modulus(builder *b, int u) {
   return build_choice(b, DO_ABS, u, u, build_operation(b, DO_STEP, u, u));
 }
 
-static fraction as_fraction(builder *b, int index, int depth) {
-  const fraction whole = {index, build_constant(b, 1)};
+static rational_form as_rational_form(builder *b, int index, int depth) {
+  const rational_form whole = {index, build_constant(b, 1)};
   if (b->memory->failed || depth == DEEPEST)
     return whole;
   const instruction own = b->code[index];
@@ -29,32 +29,32 @@ static fraction as_fraction(builder *b, int index, int depth) {
   if (!is_power && own.does != DO_SQUARE && own.does != DO_ABS &&
       (own.does < DO_ADD || own.does > DO_DIVIDE))
     return whole;
-  const fraction u = as_fraction(b, own.a, depth + 1),
-                 v = own.b == own.a ? u : as_fraction(b, own.b, depth + 1);
+  const rational_form u = as_rational_form(b, own.a, depth + 1),
+                      v = own.b == own.a ? u : as_rational_form(b, own.b, depth + 1);
   const bool divides =
       is_power ? own.constant < 0 : own.does == DO_DIVIDE && b->code[own.b].does != DO_CONSTANT;
   if (!divides && u.below == whole.below && v.below == whole.below)
     return whole;
   switch (own.does) {
   case DO_ADD:
-    return u.below == v.below
-               ? (fraction){add(b, u.above, v.above), u.below}
-               : (fraction){add(b, multiply(b, u.above, v.below), multiply(b, v.above, u.below)),
-                            multiply(b, u.below, v.below)};
+    return u.below == v.below ? (rational_form){add(b, u.above, v.above), u.below}
+                              : (rational_form){add(b, multiply(b, u.above, v.below),
+                                                    multiply(b, v.above, u.below)),
+                                                multiply(b, u.below, v.below)};
   case DO_DIVIDE:
-    return (fraction){multiply(b, u.above, v.below), multiply(b, u.below, v.above)};
+    return (rational_form){multiply(b, u.above, v.below), multiply(b, u.below, v.above)};
   case DO_ABS:
-    return (fraction){modulus(b, u.above), modulus(b, u.below)};
+    return (rational_form){modulus(b, u.above), modulus(b, u.below)};
   case DO_POWER:
-    return (fraction){build_power(b, divides ? u.below : u.above, fabs(own.constant)),
-                      build_power(b, divides ? u.above : u.below, fabs(own.constant))};
+    return (rational_form){build_power(b, divides ? u.below : u.above, fabs(own.constant)),
+                           build_power(b, divides ? u.above : u.below, fabs(own.constant))};
   default:
-    return (fraction){multiply(b, u.above, v.above), multiply(b, u.below, v.below)};
+    return (rational_form){multiply(b, u.above, v.above), multiply(b, u.below, v.below)};
   }
 }
 
-fraction build_fraction(builder *self, int index) {
-  return as_fraction(self, index, 0);
+rational_form build_rational_form(builder *self, int index) {
+  return as_rational_form(self, index, 0);
 }
 
 /* rest + factor sqrt(under), where the root counts as 0 if `under` is negative. */
@@ -101,7 +101,7 @@ static int step_without_root(builder *b, int guard) {
 }
 
 int build_step(builder *self, int guard) {
-  const fraction own = build_fraction(self, guard);
+  const rational_form own = build_rational_form(self, guard);
   return pick(self, step_without_root(self, own.below),
               step_without_root(self, minus(self, own.above)), step_without_root(self, own.above));
 }

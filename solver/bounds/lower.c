@@ -156,7 +156,7 @@ static number area_tangent(builder *b, number z) {
 
 /* That of a quotient jumps where the denominator changes sign, and is smooth on each side. */
 static int real_arctangent(builder *b, int u) {
-  const fraction parts = build_fraction(b, u);
+  const rational_form parts = build_rational_form(b, u);
   if (b->memory->failed || b->code[parts.below].is_nonnegative)
     return of(b, DO_ATAN, u);
   const int side = pick(b, parts.below, build_constant(b, -1), build_constant(b, 1));

@@ -3,19 +3,19 @@
 
 /* The search halves its step this often, so a pole of the first order grows a hundred times. */
 enum { GRID = 6, HALVINGS = 8 };
-/* The zero is found if the denominator has fallen to this share of its largest sample. */
+/* The zero is found if the denominator has fallen to this fraction of its largest sample. */
 static const double VANISHED = 0.01;
 /* An instruction that grows by more than this is taken to be unbounded. */
 static const double GROWTH = 2;
-/* The inner points of the grid are this share of a step off the middle, and so off any pole. */
+/* The inner points of the grid are this fraction of a step off the middle, and so off any pole. */
 static const double ASIDE = 0.137;
 
 static cx grid_point(box area, int index) {
-  double share[2];
+  double fraction[2];
   for (int i = 0; i < 2; i++, index /= GRID)
-    share[i] = (index % GRID + (index % GRID % (GRID - 1) ? ASIDE : 0)) / (GRID - 1);
+    fraction[i] = (index % GRID + (index % GRID % (GRID - 1) ? ASIDE : 0)) / (GRID - 1);
   const cx sides = area.high - area.low;
-  return area.low + CMPLX(share[0] * creal(sides), share[1] * cimag(sides));
+  return area.low + CMPLX(fraction[0] * creal(sides), fraction[1] * cimag(sides));
 }
 
 /* A value that is NaN or infinite is passed over on the grid, whose edge may lie on the pole. */

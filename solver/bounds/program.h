@@ -90,10 +90,10 @@ const program *builder_finish(const builder *self, int count, const int *outputs
 
 typedef struct {
   int above, below;
-} fraction;
+} rational_form;
 
 /* An instruction over the product of its denominators, which may be the constant 1. */
-fraction build_fraction(builder *self, int index);
+rational_form build_rational_form(builder *self, int index);
 
 /* guard < 0 ? -1 : 0 */
 int build_step(builder *self, int guard);

@@ -7,7 +7,7 @@ enum { STEPS = 16, MOST_LEVELS = 8 };
 enum { MOST_STRETCHES = 20000, MOST_KNOTS = 1 << 18 };
 /* A guard within this many times its round-off of a level may be on either side of it. */
 static const double UNSURE = 8;
-/* No part of a leg is halved below this share of its parameter. */
+/* No part of a leg is halved below this fraction of its parameter. */
 static const double SHORTEST = 1e-15;
 
 cx leg_at(const leg *self, double s, cx *tangent) {

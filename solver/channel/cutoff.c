@@ -66,13 +66,13 @@ pal_status cutoff_correct(const channel_ends *self, const cutoff_list *cut, cons
                           real_work))
     return FAIL(error, PAL_FAILED, "the solution is not finite");
   for (int j = 0; j < n; j++) {
-    cx share = 0;
+    cx component = 0;
     for (int i = 0; i < n; i++)
-      share += conj(U[i + n * j]) * given[i];
+      component += conj(U[i + n * j]) * given[i];
     if (sizes[j] <= SINGULAR)
-      *unbounded = fmax(*unbounded, cabs(share));
+      *unbounded = fmax(*unbounded, cabs(component));
     for (int i = 0; i < n && sizes[j] > SINGULAR; i++)
-      a[i] += conj(V[j + n * i]) * share / sizes[j];
+      a[i] += conj(V[j + n * i]) * component / sizes[j];
   }
   for (long dof = 0; dof < of->system->ring.dof_count; dof++)
     for (int j = 0; j < n; j++)

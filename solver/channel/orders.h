@@ -47,7 +47,7 @@ typedef struct {
  * `size`. */
 cx end_field_at(const channel *self, const end_field *of, cx x, double *doubt);
 
-/* What leaves in one order, as pal_modes has it, but with powers that are not yet shares. */
+/* What leaves in one order, as pal_modes has it, but with powers that are not yet fractions. */
 typedef struct {
   cx amplitudes[2];
   double powers[2];

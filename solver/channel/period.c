@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-/* Two edges match to this share of their length, or there is a fault in the mesh. */
+/* Two edges match to this fraction of their length, or there is a fault in the mesh. */
 static const double MATCH = 1e-6;
 
 typedef struct {

@@ -4,11 +4,11 @@
 #include <stdio.h>
 
 /* The tilt, in radians, that the rule may use on a rim that is not round: a chosen margin under
- * SAFE_TILT_SHARE of the critical tilt, and a chosen cap. */
-static const double OWN_TILT_SHARE = 0.6, MOST_OWN_TILT = 1;
+ * SAFE_TILT_FRACTION of the critical tilt, and a chosen cap. */
+static const double OWN_TILT_FRACTION = 0.6, MOST_OWN_TILT = 1;
 
 /* However small the scatterer, the far field is as wrong as the low modes are on the rim: so it
- * counts as at least this share of the rim. */
+ * counts as at least this fraction of the rim. */
 static const double LEAST_RELATIVE_RADIUS = 0.6;
 
 /* A curve that turns less between samples, in radians, is straight or concave. */
@@ -22,7 +22,7 @@ layer_request layer_request_for(double k, const curve *rim, double relative_radi
       .outer = rim->far_radius,
       .smooth = relative_radius < LEAST_RELATIVE_RADIUS || !curve_is_circle(rim) ? 0 : smooth};
   if (!curve_is_circle(rim)) {
-    self.tilt = fmin(MOST_OWN_TILT, OWN_TILT_SHARE * critical_tilt);
+    self.tilt = fmin(MOST_OWN_TILT, OWN_TILT_FRACTION * critical_tilt);
     self.oblong = rim->far_radius / rim->near_radius - 1;
   }
   return self;
@@ -54,12 +54,12 @@ double layer_critical_tilt(const curve *rim, int count, const cx *points) {
 }
 
 bool layer_tilt_warning(double tilt, double critical, char *text, size_t size) {
-  if (tilt <= SAFE_TILT_SHARE * critical)
+  if (tilt <= SAFE_TILT_FRACTION * critical)
     return false;
   snprintf(text, size,
            "the layer fits too closely for its sigma0/sigma1 of %.3g, and %s: keep that ratio "
            "under %.2g, or use a rounder layer or a wider gap",
            tan(tilt), tilt < critical ? "will converge slowly" : "may not converge",
-           tan(SAFE_TILT_SHARE * critical));
+           tan(SAFE_TILT_FRACTION * critical));
   return true;
 }

@@ -8,8 +8,8 @@ enum { SAMPLES = 24 };
 /* Ends the search for the last mode when the gap is next to nothing. */
 enum { MOST_MODES = 100000 };
 
-/* A guide's mode is left out once the gap alone damps it to this share of the tolerance. */
-static const double NEGLIGIBLE_SHARE = 0.1;
+/* A guide's mode is left out once the gap alone damps it to this fraction of the tolerance. */
+static const double NEGLIGIBLE_FRACTION = 0.1;
 
 /* In a smooth field, or where a fit has made them all alike, the errors of a few modes add up.
  * Fitted to the race's tracks. */
@@ -85,7 +85,7 @@ static double modes_up_to(const layer_request *request, double ky) {
 static bool flat_modes(pool *memory, bool with_all, model *self) {
   const layer_request *request = self->request;
   const double gap = request->outer - request->inner, k = request->k;
-  const double steepest_decay = log(NEGLIGIBLE_SHARE * request->tolerance) / gap;
+  const double steepest_decay = log(NEGLIGIBLE_FRACTION * request->tolerance) / gap;
   self->kR = k;
   if (!list_modes(memory, with_all, 1, modes_up_to(request, k),
                   (int)fmin(request->modes, modes_up_to(request, hypot(k, steepest_decay)) + 1),

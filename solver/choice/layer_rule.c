@@ -15,7 +15,7 @@ enum {
   PATIENCE = 8         /* sizes are tried to twice the last that gained, and this many more */
 };
 
-/* A larger layer has gained if its error is under this share of the best so far. */
+/* A larger layer has gained if its error is under this fraction of the best so far. */
 static const double GAIN = 0.8;
 
 /* A predicted layer that misses by a larger factor needs more unknowns, and is not worth tuning. */

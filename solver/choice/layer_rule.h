@@ -13,7 +13,7 @@ typedef struct {
   const double
       *transverse; /* flat: the rising ky of modes 1 to `modes`, unless they are those numbers */
   double tilt;     /* the largest argument that z may have; 0: no limit */
-  double smooth;   /* round: the field continues this far inside `inner`, as a share of it */
+  double smooth;   /* round: the field continues this far inside `inner`, as a fraction of it */
   double oblong;   /* the rim's largest radius over its least, less 1 */
   double tolerance;
   const double *sizes; /* for the race's floor only: those of modes 0 to `modes` at the layer */
@@ -48,8 +48,8 @@ double layer_singular_radius(const curve *obstacle);
 double layer_critical_tilt(const curve *rim, int count, const cx *points);
 
 /* Convergence slows as the tilt nears the critical one, and may fail past it. Fitted to the
- * runs of experiments/limits.c, of which all under this share converge (docs/errata.md). */
-#define SAFE_TILT_SHARE 0.7
+ * runs of experiments/limits.c, of which all under this fraction converge (docs/errata.md). */
+#define SAFE_TILT_FRACTION 0.7
 
 /* Writes a warning, and returns true, if the tilt is not safe. */
 bool layer_tilt_warning(double tilt, double critical, char *text, size_t size);

@@ -14,7 +14,7 @@ static const double WITHIN_REACH = 5;
 enum { PATIENCE = 3 };
 /* A mode beyond those that reach the layer is reflected at most so many times over. */
 static const double HARMLESS = 5;
-/* The model has the modes down to this share of the tolerance, so that those do no harm. */
+/* The model has the modes down to this fraction of the tolerance, so that those do no harm. */
 static const double FAINT = 1 / HARMLESS;
 
 typedef struct {

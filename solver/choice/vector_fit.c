@@ -4,7 +4,8 @@
 enum { MOST_COLUMNS = 2 * MAX_POLES + 2, MOST_ROWS = MOST_FIT_SAMPLES + MOST_COLUMNS };
 /* Columns of length 1 get a row each with this entry, so that dependent ones share their part. */
 static const double DAMPING = 1e-16;
-/* A zero is found once its step is under this share of it: Aberth's method then cubes the error. */
+/* A zero is found once its step is under this fraction of it: Aberth's method then cubes the
+ * error. */
 static const double SETTLED = 1e-6;
 enum { MOST_SWEEPS = 60 };
 

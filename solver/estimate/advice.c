@@ -8,9 +8,9 @@
 enum { ADVICE_SIZE = 400 };
 /* One part of the estimate is taken for the cause of another unless that is this many times it. */
 static const double FAR_LARGER = 30;
-/* A far field under this share of its field has lost digits to cancellation. */
+/* A far field under this fraction of its field has lost digits to cancellation. */
 static const double WEAK_FAR_FIELD = 1e-3;
-/* Points this share of the scene apart are one only if a seam is blurred. */
+/* Points this fraction of the scene apart are one only if a seam is blurred. */
 static const double NOISY = 1e-11;
 /* Round-off, and how much elements that add up and a resonance may make of it. */
 static const double ROUNDING = 1e-16, DOUBT = 100;
@@ -78,10 +78,10 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
         "from "
         "it, or exactly onto it");
   } else if (parts->apart.far > FAR_LARGER * parts->apart.field &&
-             parts->apart.far_share < WEAK_FAR_FIELD) {
+             parts->apart.far_fraction < WEAK_FAR_FIELD) {
     SAY("the far field is only %.1g of the field, and round-off limits its digits; the field's own "
         "error is %.1g: be content with that",
-        parts->apart.far_share, parts->apart.field);
+        parts->apart.far_fraction, parts->apart.field);
   } else if (aspect > DOUBT && DOUBT * ROUNDING * aspect * aspect > parts->gap) {
     SAY("round-off limits the gap or layer at (%g, %g), which is very thin: widen it, or close it",
         creal(at), cimag(at));

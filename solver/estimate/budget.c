@@ -5,12 +5,12 @@
 
 #include <omp.h>
 
-/* The share of the memory that a problem may take; the rest covers the estimate's error. */
+/* The fraction of the memory that a problem may take; the rest covers the estimate's error. */
 static const double USABLE = 0.8;
 /* The skeleton's bytes for each square of an element's kept unknowns, with and for each doubling of
  * the elements; and the program's own. Fitted to the peaks of `make bench`. */
 static const double SKELETON_BYTES = 8, FILL_BYTES = 2.5, BASE_BYTES = 1.5e7;
-/* The share of its bubbles that an element's norm leaves, but in a wedge. */
+/* The fraction of its bubbles that an element's norm leaves, but in a wedge. */
 static const double USED_BUBBLES = 0.8;
 /* Of a solution, for each kept unknown: two elements share it. */
 static const double DOF_BYTES = sizeof(cx) / 2.0;
@@ -35,7 +35,7 @@ pal_status check_memory(double budget, double need, pal_error *error) {
   return check_need(budget, need, "", error);
 }
 
-/* An element's share of the skeleton's factors. */
+/* An element's part of the skeleton's factors. */
 static double skeleton_bytes(double kept, double elements) {
   return kept * kept * (SKELETON_BYTES + FILL_BYTES * log2(elements + 1));
 }

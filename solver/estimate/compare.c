@@ -2,7 +2,7 @@
 #include "solver/estimate/refine.h"
 
 enum { BATCH = 48 }; /* waves at a time, to stay in cache */
-/* A far field under this share of the field, or under the tolerance, is taken to vanish. */
+/* A far field under this fraction of the field, or under the tolerance, is taken to vanish. */
 static const double SILENT = 1e-6;
 
 /* For each wave, keeps the largest squared modulus and squared difference. */
@@ -215,7 +215,7 @@ static pal_status compare_fields(const interior *spaces, const field *coarse, di
 #pragma omp critical(pal_compare)
     for (int i = 0; i < 2 * W && !own.failed; i++)
       peaks[i] = worse(peaks[i], seen[i]);
-    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
+    merge_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
     pool_free(&own);
   }
   return status;
@@ -271,14 +271,15 @@ static pal_status compare_far_fields(const scene *setting, const discretisation 
   const double nothing =
       is_given(setting->medium.parts + PART_F) ? fmin(setting->problem->tolerance, SILENT) : 0;
   for (int w = 0; w < W; w++) {
-    const double share = sqrt(modulus[w] / (peaks[w] * setting->radius));
+    const double fraction = sqrt(modulus[w] / (peaks[w] * setting->radius));
     /* One that has no correct digit yet may vanish too. That is no ground to stop. */
     const double doubt = sqrt(gap[w] / (peaks[w] * setting->radius));
-    if (share < nothing || (nothing > 0 && doubt > fmax(share, setting->problem->tolerance))) {
+    if (fraction < nothing ||
+        (nothing > 0 && doubt > fmax(fraction, setting->problem->tolerance))) {
       modulus[w] = peaks[w] * setting->radius;
       result->silent = true;
     } else {
-      result->far_share = fmin(result->far_share, share);
+      result->far_fraction = fmin(result->far_fraction, fraction);
     }
     raise_price(setting, fine->field.waves + w, sqrt(peaks[w]),
                 sqrt(8 * M_PI * setting->problem->k * modulus[w]), &result->price);
@@ -366,7 +367,7 @@ pal_status discretisation_compare(const scene *setting, const discretisation *co
   TRY(compare_fields(coarse->system.inside, &coarse->field, fine, peaks, NULL, error));
   for (int w = 0; w < W; w++)
     fine->sizes[w] = sqrt(peaks[w]);
-  *result = (difference){worst_ratio(W, peaks + W, peaks), .far_share = INFINITY};
+  *result = (difference){worst_ratio(W, peaks + W, peaks), .far_fraction = INFINITY};
   if (walls_make_channel(&setting->walls))
     compare_amplitudes(setting, coarse, fine, peaks, result);
   else

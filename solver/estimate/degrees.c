@@ -3,7 +3,7 @@
 #include "solver/geometry/arc_degree.h"
 
 enum { LEAST_DEGREE = 3 };
-/* The shares of the tolerance to which a wave, and a corner's wedges, are resolved. */
+/* The fractions of the tolerance to which a wave, and a corner's wedges, are resolved. */
 static const double FOR_WAVE = 1, FOR_WEDGE = 0.1;
 /* The next six were fitted to the coefficients of 150 random problems' solutions, for the least
  * work. About one in twelve then needs a second round, which costs half as much as the first.
@@ -13,10 +13,10 @@ static const double FOR_WAVE = 1, FOR_WEDGE = 0.1;
 static const double FARTHEST = 2.2;
 /* The gain that is counted on, over that in theory, by the kind of feature. */
 static const double OPTIMISM[] = {[BEHIND] = 0.9, [AT_BEND] = 1.15, [AT_POINT] = 1.3};
-/* A bend's singularity lies nearer than the size that it asks for, by this share. */
+/* A bend's singularity lies nearer than the size that it asks for, by this fraction. */
 static const double FOCUS = 0.4;
 /* Along a side whose velocity changes, a wave is as hard to resolve as if the side were longer by
- * this share of the change. */
+ * this fraction of the change. */
 static const double CURVING = 0.3;
 /* A wave and a singularity that each need the same degree together need this much more; and no more
  * if they are APART degrees apart. */

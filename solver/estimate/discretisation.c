@@ -5,13 +5,13 @@
 #include <gsl/gsl_sort_double.h>
 #include <stdio.h>
 
-/* The share of the tolerance that the first layer may reflect. */
-static const double LAYER_SHARE = 0.1;
+/* The fraction of the tolerance that the first layer may reflect. */
+static const double LAYER_FRACTION = 0.1;
 /* And that the first two solutions may lose to the skeleton's round-off. If a resonance or a weak
  * far field magnifies that, they disagree, and later ones may lose nothing. */
-static const double ROUNDING_SHARE = 0.01;
+static const double ROUNDING_FRACTION = 0.01;
 /* And that the harmonics may have which an exact rim leaves out. */
-static const double FADED_SHARE = 0.003;
+static const double FADED_FRACTION = 0.003;
 /* A layer that is not round converges at a rate not known. It grows by this factor with each
  * degree, and a check has a quarter more unknowns again. */
 static const double OBLONG_GROWTH = 1.1;
@@ -146,12 +146,12 @@ static pal_status factor(refiner *self, discretisation *target, const interior *
   /* Degrees that come from another k may suit a narrow peak at once, where two solutions can be as
    * wrong as each other through round-off. */
   const bool must_be_clean = self->is_wary && target == self->fine;
-  system->slack = is_of_first_pair && !must_be_clean ? ROUNDING_SHARE * self->plan.tolerance : 0;
+  system->slack = is_of_first_pair && !must_be_clean ? ROUNDING_FRACTION * self->plan.tolerance : 0;
   if (is_channel)
     goto done;
   if (self->setting->has_exact_rim)
     TRY(exact_rim_close(&target->rim, self->plan.radius,
-                        FADED_SHARE * self->plan.tolerance * pow(GAIN, -target->layer_steps),
+                        FADED_FRACTION * self->plan.tolerance * pow(GAIN, -target->layer_steps),
                         system, error));
   if (target == self->coarse && self->plan.factors_once) {
     TRY(proxy_create(system, &self->fine->system, &target->proxy, error));
@@ -164,7 +164,7 @@ done:
 }
 
 double allowed_reflection(const refiner *self, int steps) {
-  return has_no_layer(self) ? 0 : LAYER_SHARE * self->plan.tolerance * pow(GAIN, -steps);
+  return has_no_layer(self) ? 0 : LAYER_FRACTION * self->plan.tolerance * pow(GAIN, -steps);
 }
 
 /* `below` is the discretisation that this one is to check, or NULL. Only the very first solution

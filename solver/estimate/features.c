@@ -6,7 +6,7 @@
 static const double BEND = 0.8;
 /* Behind a bend the field has a logarithm, and at a corner a root. Their coefficients are this much
  * smaller than a pole's. */
-static const double BEND_STRENGTH = 0.1, CORNER_SHARE = 0.25;
+static const double BEND_STRENGTH = 0.1, CORNER_FRACTION = 0.25;
 /* No bend asks for elements under this many tolerances of the diagram, which the mesher could not
  * make. */
 static const double FINEST_BEND = 100;
@@ -14,15 +14,17 @@ static const double FINEST_BEND = 100;
  * of r slowly. At a corner stronger than WEAK it is also kept from the neighbouring ones, by a
  * ring. */
 static const double WEDGE_PHASE = 2.5, WEAK = 0.1;
-/* For the same reason it is at most this share of an element that just holds a medium's feature. */
-static const double WEDGE_SHARE = 0.3;
-/* At a contact the field is smooth, but its series diverges. So the elements there are this share
- * of the clearance; but not between two hard walls, where round-off grows as they shrink. */
-static const double CONTACT_SHARE = 0.04;
+/* For the same reason it is at most this fraction of an element that just holds a medium's
+ * feature. */
+static const double WEDGE_FRACTION = 0.3;
+/* At a contact the field is smooth, but its series diverges. So the elements there are this
+ * fraction of the clearance; but not between two hard walls, where round-off grows as they
+ * shrink. */
+static const double CONTACT_FRACTION = 0.04;
 /* An exponent with a smaller real part gives a field of infinite energy, but for round-off. */
 static const double LEAST_EXPONENT = 1e-5;
 /* Along a user's rim an element is at most this many times its distance from a body, and need be no
- * smaller than a share of the rim's radius. Fitted to the runs of experiments/limits.c. */
+ * smaller than a fraction of the rim's radius. Fitted to the runs of experiments/limits.c. */
 static const double RIM_BY_GAP = 2, RIM_LEAST = 0.02;
 
 static void add_bends(plan *self) {
@@ -184,7 +186,7 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
   sizing_add(&self->sizes, (feature){.at = x,
                                      .size = size,
                                      .kind = AT_POINT,
-                                     .strength = CORNER_SHARE * at->strength *
+                                     .strength = CORNER_FRACTION * at->strength *
                                                  pow(fmin(1, at->wavenumber * size), lowest)});
   return PAL_OK;
 }
@@ -209,9 +211,10 @@ static pal_status add_contact(const scene *setting, plan *self, const corner *at
                          error);
   }
   if (!is_hard)
-    sizing_add(
-        &self->sizes,
-        (feature){.at = x, .size = CONTACT_SHARE * at->clearance, .kind = AT_POINT, .strength = 1});
+    sizing_add(&self->sizes, (feature){.at = x,
+                                       .size = CONTACT_FRACTION * at->clearance,
+                                       .kind = AT_POINT,
+                                       .strength = 1});
   return PAL_OK;
 }
 
@@ -254,7 +257,7 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
     const double size =
         sizing_by_features(&self->sizes, self->map.nodes[at->node].x, at->clearance / 2, &cause);
     if (cause && cause->kind == BEHIND && !at->is_smooth)
-      (*tips)[i] = fmin((*tips)[i], WEDGE_SHARE * size);
+      (*tips)[i] = fmin((*tips)[i], WEDGE_FRACTION * size);
   }
 done:
   return status;

@@ -1,8 +1,8 @@
 /* Where the mesh ends: on a circle, or in a duct or a grating on two lines across it. */
 #include "solver/estimate/plan.h"
 
-/* A round rim keeps a gap of this share of an element, within these shares of its radius. A wider
- * one costs elements, and a narrower one unknowns in the layer. */
+/* A round rim keeps a gap of this fraction of an element, within these fractions of its radius. A
+ * wider one costs elements, and a narrower one unknowns in the layer. */
 static const double GAP = 0.3, LEAST_GAP = 0.03, MOST_GAP = 0.6;
 /* Likewise a channel's ends, of an element or of the width. A narrower one costs orders. */
 static const double END_GAP = 0.5;

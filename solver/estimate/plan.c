@@ -4,14 +4,14 @@
  * kR past HIGH_KR, up to MOST_DOUBLINGS: long elements need fewer unknowns for a wavelength. Fitted
  * to the least time of the benchmark's cases. */
 static const double BASE_DEGREE = 3, DEGREES_PER_DIGIT = 1.3, HIGH_KR = 10, MOST_DOUBLINGS = 4;
-/* The share of the tolerance to which an element resolves a wave, or follows a curve. */
+/* The fraction of the tolerance to which an element resolves a wave, or follows a curve. */
 static const double RESOLVED = 0.3;
 /* The least bytes for each vertex of a mesh, by which the mesher knows when to give up; and the
  * most vertices, which it reaches within a few seconds. */
 static const double BYTES_PER_VERTEX = 2e4, MOST_VERTICES = 4e5;
 
 /* A rough medium's effect is overstated, but by less than a thousand times. Finer elements than for
- * that share of it would be wasted, down to this tolerance. */
+ * that fraction of it would be wasted, down to this tolerance. */
 static const double OF_ROUGHNESS = 1e-3, LOOSEST = 1e-3;
 
 /* A slow wave's wavenumber may depend on k as weakly as (k / its own)^2, and its error is the
@@ -32,11 +32,11 @@ static int choose_degree(const scene *setting, double tolerance) {
 static double smoothness(const scene *setting, const wave_list *waves) {
   if (setting->singular_radius == 0)
     return 0;
-  double share = setting->singular_radius / setting->radius;
+  double fraction = setting->singular_radius / setting->radius;
   for (const wave *w = waves->waves; w < waves->waves + waves->count; w++)
     if (w->kind == PAL_POINT_SOURCE)
-      share = fmax(share, setting->radius / cabs(w->source));
-  return fmax(0, 1 - share);
+      fraction = fmax(fraction, setting->radius / cabs(w->source));
+  return fmax(0, 1 - fraction);
 }
 
 /* The corner at a marked source, or NULL. Marks make the first nodes. */
@@ -83,18 +83,18 @@ pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave
                     "the source at (%g, %g) lies where solids touch: move it to one side",
                     creal(place), cimag(place));
     const sector *outer = at->sectors;
-    cx shares = 0;
+    cx total_weight = 0;
     bool soft = false;
     for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
       const bool is_plainer =
           s->material == outer->material && cabs(clog(s->density)) < cabs(clog(outer->density));
       outer = s->material < outer->material || is_plainer ? s : outer;
-      shares += s->opening / s->density;
+      total_weight += s->opening / s->density;
       soft |= s->soft[0] || s->soft[1];
     }
     weighed[i].amplitude = soft             ? 0
                            : at->count == 1 ? TWO_PI / outer->opening
-                                            : TWO_PI / (outer->density * shares);
+                                            : TWO_PI / (outer->density * total_weight);
     if (weighed[i].image_amplitude != 0 && weighed[i].image_source == weighed[i].source)
       weighed[i].amplitude /= 2;
     weighed[i].image_amplitude *= weighed[i].amplitude;

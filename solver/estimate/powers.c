@@ -1,4 +1,4 @@
-/* Cross-sections, and a channel's shares of power.
+/* Cross-sections, and a channel's fractions of power.
  *
  * The extinction is the scattering plus the absorption, and that is an integral over what is lossy.
  * The optical theorem takes it from one part of the forward far field, which at low frequency is
@@ -104,7 +104,7 @@ static pal_status absorb(const field *of, double *absorbed, pal_error *error) {
 #pragma omp critical(pal_absorb)
     for (int w = 0; w < W && !own.failed; w++)
       absorbed[w] += sums[w];
-    share_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
+    merge_failure(&status, error, own.failed ? NO_MEMORY(&cause) : PAL_OK, &cause);
     pool_free(&own);
   }
   return status;
@@ -135,8 +135,7 @@ double discretisation_whole_power(const discretisation *self, int index, double 
   return sums[0] + sums[1] > of_noise ? sums[0] + sums[1] : INFINITY;
 }
 
-void discretisation_shares(const discretisation *self, int index, double noise,
-                           pal_powers *result) {
+void channel_powers(const discretisation *self, int index, double noise, pal_powers *result) {
   const double whole = discretisation_whole_power(self, index, noise);
   double sums[2];
   sum_outflow(self, index, sums);
@@ -161,7 +160,7 @@ pal_status discretisation_powers(const scene *setting, const discretisation *sel
     pal_powers *own = powers + w;
     *own = (pal_powers){NAN, NAN, NAN, NAN, NAN};
     if (is_channel)
-      discretisation_shares(self, w, 0, own);
+      channel_powers(self, w, 0, own);
     else /* over a ground the series includes the mirror image, which doubles the power */
       own->scattering = far_field_power(&self->far, w) / (setting->equation.mirror ? 2 : 1);
     if (is_free && self->field.waves[w].kind == PAL_PLANE_WAVE)

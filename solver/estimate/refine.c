@@ -6,8 +6,8 @@
 #include "solver/choice/layer_rule.h"
 
 enum { MOST_RAISE = 8 }; /* degrees in one round: a tail so far off predicts little */
-/* The share of what is left of the tolerance that a user's layer may reflect. */
-static const double WISH_SHARE = 0.2;
+/* The fraction of what is left of the tolerance that a user's layer may reflect. */
+static const double WISH_FRACTION = 0.2;
 /* A user's layer that misses by less than this factor gets a second choice of its parameters. */
 static const double NEAR_MISS = 10;
 /* The error that round-off leaves in a phase, for each radian. */
@@ -15,11 +15,11 @@ static const double PHASE_ROUND_OFF = 4e-16;
 /* Round-off moves a resonance by up to about 1e-15 of its k, and often alike in both solutions. On
  * a narrow peak that is the largest error, so their k differ by twice as much. The coarser one's is
  * the lower, which adds to the effect of its elements: they raise a resonance. There is no nudge if
- * it would move a phase by more than this share of the tolerance. The same share bounds the sum of
- * the elements' allowances (interior_create_pair). */
-static const double NUDGE = 2e-15, NUDGE_SHARE = 0.1;
-/* The difference is left at least this share of the tolerance, or of what cannot be helped, if that
- * is larger. */
+ * it would move a phase by more than this fraction of the tolerance. The same fraction bounds the
+ * sum of the elements' allowances (interior_create_pair). */
+static const double NUDGE = 2e-15, NUDGE_FRACTION = 0.1;
+/* The difference is left at least this fraction of the tolerance, or of what cannot be helped, if
+ * that is larger. */
 static const double LEAST_ROOM = 0.2;
 /* Refinement aims this far under the target, so that one more round is enough. */
 static const double AIM = 0.3;
@@ -33,9 +33,9 @@ enum { PATIENCE = 2 };
  * be further from the truth than from the coarser. The difference then counts this many times. */
 enum { SLOW_ROUND = 2, SLOW_FACTOR = 2 };
 
-/* The share of the tolerance that is kept for the medium's fringe, and aimed at if that was too
+/* The fraction of the tolerance that is kept for the medium's fringe, and aimed at if that was too
  * little; but no more care is taken than doubles can show. */
-static const double FRINGE_SHARE = 0.1, FRINGE_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-18;
+static const double FRINGE_FRACTION = 0.1, FRINGE_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-18;
 
 /* Both solutions share the rounding of the phase and of the geometry, so their difference cannot
  * show it. */
@@ -158,10 +158,10 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
       TRY(discretisation_compare_powers(self->setting, self->coarse, self->fine, &why->apart,
                                         error));
     /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
-    const double share = allowed_reflection(self, self->fine->layer_steps),
+    const double allowed = allowed_reflection(self, self->fine->layer_steps),
                  apart = worse(d->field, d->far);
     const bool is_slow = round >= SLOW_ROUND && apart > NEAR_ROUND_OFF;
-    why->gap = (is_slow ? SLOW_FACTOR : 1) * apart + fmax(share, self->fine->reflection);
+    why->gap = (is_slow ? SLOW_FACTOR : 1) * apart + fmax(allowed, self->fine->reflection);
     if (!isfinite(why->gap))
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
     stalls = why->gap < best / 2 || takes_short_cuts(self) ? 0 : stalls + 1;
@@ -173,7 +173,7 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
                               : self->target;
     if (why->gap <= target)
       break;
-    if (self->fine->reflection > fmax(share, target)) { /* no degree helps */
+    if (self->fine->reflection > fmax(allowed, target)) { /* no degree helps */
       why->end.kind = NO_LAYER;
       break;
     }
@@ -210,7 +210,7 @@ static pal_status strengthen_wish(refiner *self, drive waves, double target, dou
   const layer before = own->absorber;
   const double missed = *gap;
   discretisation_free(own);
-  TRY(discretisation_choose_layer(self, self->wish, WISH_SHARE * target / NEAR_MISS,
+  TRY(discretisation_choose_layer(self, self->wish, WISH_FRACTION * target / NEAR_MISS,
                                   self->plan.smooth, own, error));
   TRY(discretisation_raise_layer(self, before.degree, own, error));
   TRY(measure_wish(self, waves, gap, error));
@@ -232,8 +232,8 @@ static pal_status apply_wish(refiner *self, drive waves, double target, double *
   discretisation *own = self->result = self->storage + 2;
   layer *absorber = &own->absorber;
   if (!own->system.skeleton)
-    TRY(discretisation_choose_layer(self, self->wish, WISH_SHARE * target, self->plan.smooth, own,
-                                    error));
+    TRY(discretisation_choose_layer(self, self->wish, WISH_FRACTION * target, self->plan.smooth,
+                                    own, error));
   for (double before = INFINITY;; before = *gap) {
     TRY(measure_wish(self, waves, gap, error));
     if (*gap <= target || self->wish.degree || !(*gap < gains * before) ||
@@ -281,15 +281,15 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   count_rounding(self, list, &why);
   if (!self->fine) {
     const double moved = NUDGE * (why.phase - ROUND_OFF) / PHASE_ROUND_OFF;
-    self->nudge = moved < NUDGE_SHARE * tolerance ? NUDGE : 0;
-    const double leeway = NUDGE_SHARE * tolerance / self->plan.fit.mesh.element_count;
+    self->nudge = moved < NUDGE_FRACTION * tolerance ? NUDGE : 0;
+    const double leeway = NUDGE_FRACTION * tolerance / self->plan.fit.mesh.element_count;
     self->leeway = !self->is_wary && leeway > SHARED_ROUND_OFF ? leeway : 0;
     TRY(discretisation_choose_pair(self, self->plan.first, 0, error));
   }
   const medium_plan *medium_left = &self->plan.medium;
   const double aim = self->plan.tolerance,
                common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
-                        (setting->medium.support.count ? FRINGE_SHARE * tolerance : 0);
+                        (setting->medium.support.count ? FRINGE_FRACTION * tolerance : 0);
   const double room = fmax(aim - common, LEAST_ROOM * fmax(aim, common));
   self->target = chosen ? room / 2 : room;
   TRY(converge(self, waves, &why, error));
@@ -310,7 +310,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
     TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
   if (self->estimate <= tolerance)
     goto done;
-  if (why.fringe > FRINGE_SHARE * tolerance && why.fringe > FRINGE_SHARE * self->estimate)
+  if (why.fringe > FRINGE_FRACTION * tolerance && why.fringe > FRINGE_FRACTION * self->estimate)
     self->more_care =
         fmin(why.fringe / (FRINGE_AIM * tolerance), setting->medium.negligible / LEAST_NEGLIGIBLE);
   status = advise(self, &why, error);

@@ -44,7 +44,8 @@ typedef struct {
   double field, far; /* in a channel, `far` is of the amplitudes that carry power */
   bool silent;       /* some wave's far field vanishes, and was measured against its field */
   omission price;    /* the error, in that norm, from a unit of each kind of omission */
-  double far_share;  /* the least size of a far field that is not silent, over that of its field */
+  /* The least size of a far field that is not silent, over that of its field. */
+  double far_fraction;
 } difference;
 
 /* The discretisations share a mesh. */
@@ -61,14 +62,14 @@ pal_status discretisation_tails(const interior *coarse, discretisation *fine, do
 pal_status discretisation_powers(const scene *setting, const discretisation *self,
                                  pal_powers *powers, pal_error *error);
 
-/* In a channel, the power of which a wave's are shares: the incident one's, or else all that
- * leaves. It is infinite if that is no more than amplitudes of the size `noise` would carry, as
- * from a source that is sealed in. */
+/* In a channel, the power of which a wave's powers are fractions: the incident one's, or else all
+ * that leaves. It is infinite if that is no more than amplitudes of the size `noise` would carry,
+ * as from a source that is sealed in. */
 double discretisation_whole_power(const discretisation *self, int index, double noise);
-void discretisation_shares(const discretisation *self, int index, double noise, pal_powers *result);
+void channel_powers(const discretisation *self, int index, double noise, pal_powers *result);
 
 /* Raises result->far to the difference of the two discretisations' powers: that of a cross-section
- * over itself, but of the absorption over the extinction; and that of a channel's shares as it
+ * over itself, but of the absorption over the extinction; and that of a channel's fractions as it
  * is. */
 pal_status discretisation_compare_powers(const scene *setting, discretisation *coarse,
                                          discretisation *fine, difference *result,
@@ -99,7 +100,7 @@ typedef struct {
   bool weighs_powers; /* set by the caller: the estimate covers them too */
   bool is_wary;       /* likewise: the degrees come from another k */
   double leeway; /* of the next pair's interior_create_pair; or 0 if they are to be made apart */
-  double nudge;  /* the coarser discretisation's k is lower by this share */
+  double nudge;  /* the coarser discretisation's k is lower by this fraction */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;

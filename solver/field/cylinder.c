@@ -3,7 +3,7 @@
 #include "numerics/base/wave.h"
 #include "numerics/system/blas.h"
 
-/* Terms under this share of the first are dropped, before they become slow subnormal numbers. */
+/* Terms under this fraction of the first are dropped, before they become slow subnormal numbers. */
 static const double NEGLIGIBLE = 1e-40;
 /* Points at a time: enough for a fast product of matrices, and few enough to stay in cache. */
 enum { BATCH = 32 };

@@ -15,7 +15,8 @@ static const double BOX_MARGIN = 0.03;
 /* Newton's method may stray this far outside the reference square. */
 static const double STRAY = 0.1;
 
-/* A point counts as in a patch within these shares of the rim's radius and of the patch's size. */
+/* A point counts as in a patch within these fractions of the rim's radius and of the patch's
+ * size. */
 static const double NOISE = 1e-10, HAIR = 1e-4;
 
 static void survey(const patch *p, cx *x) {

@@ -11,7 +11,7 @@
  * no wider than WIDEST times its radius. */
 enum { CIRCLES = 20 };
 static const double PHASE = 5, WIDEST = 0.2;
-/* An outgoing wave under this share of that of order 0 has died out. */
+/* An outgoing wave under this fraction of that of order 0 has died out. */
 static const double DEAD = 1e-18;
 /* Measured, in the units of term_cost: a place of a Fourier table, and a point from a band's. */
 static const double PLACE_COST = 6, POINT_COST = 100;
@@ -78,8 +78,8 @@ static cx interpolate(const double *node, const double *weight, const cx *values
   for (int j = 0; j < CIRCLES; j++) {
     if (r == node[j])
       return values[j];
-    const double share = weight[j] / (r - node[j]);
-    sum += share * values[j], total += share;
+    const double factor = weight[j] / (r - node[j]);
+    sum += factor * values[j], total += factor;
   }
   return sum / total;
 }

@@ -3,7 +3,7 @@
 #include "numerics/system/blas.h"
 
 /* A rule of FEWEST_NODES reaches round-off for points NEAR times a panel's length from its middle.
- * It also resolves the solution on a panel that is NARROW, as a share of its side. */
+ * It also resolves the solution on a panel that is NARROW, as a fraction of its side. */
 enum { FEWEST_NODES = 16 };
 static const double NEAR = 1.5, NARROW = 1.0 / 32;
 /* Far below the distance at which Green's formula takes over. It only makes sure of an end. */

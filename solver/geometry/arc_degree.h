@@ -7,7 +7,7 @@
  * above MAX_DEGREE if there is none. Every piece of the curve is looked at, however short. */
 int arc_degree(const arc *self, double tolerance);
 
-/* The share of an arc at which to halve it: a joint of its curve's pieces, if one is near. */
+/* The fraction of an arc at which to halve it: a joint of its curve's pieces, if one is near. */
 double arc_halfway(const arc *self);
 
 #endif

@@ -4,7 +4,7 @@
 
 /* A narrower wedge is taken for a cusp, in radians. */
 static const double CUSP = 1e-6;
-/* Borders are put in order by their directions this share of the shortest away, where even those
+/* Borders are put in order by their directions this fraction of the shortest away, where even those
  * that start along one tangent have parted. */
 static const double LOOK_AHEAD = 1e-3;
 

@@ -3,10 +3,10 @@
 
 #include <limits.h>
 
-/* Points are one if they are nearer than this share of the largest coordinate: some hundreds of
+/* Points are one if they are nearer than this fraction of the largest coordinate: some hundreds of
  * roundings, which covers a rotation and a shift of typed numbers. */
 static const double SAME_POINT = 1e-13;
-/* A wall may be far longer than the scene is wide, and is not rotated or shifted: this share of
+/* A wall may be far longer than the scene is wide, and is not rotated or shifted: this fraction of
  * its length covers its own few roundings. */
 static const double OF_WALL = 0.02;
 /* An outline must be this many tolerances across. */

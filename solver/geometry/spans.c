@@ -162,8 +162,8 @@ static sighting find_zero(const span *from, const span *to, sighting low, sighti
                           bool of_gap, double tolerance) {
   for (int step = 0; step < 60 && high.s - low.s > (of_gap ? 1e-16 : 1e-9); step++) {
     const double a = of_gap ? low.gap : low.slope, b = of_gap ? high.gap : high.slope;
-    const double share = step % 2 ? 0.5 : a / (a - b); /* secant and bisection in turn */
-    const sighting next = sight(from, to, low.s + share * (high.s - low.s), tolerance);
+    const double fraction = step % 2 ? 0.5 : a / (a - b); /* secant and bisection in turn */
+    const sighting next = sight(from, to, low.s + fraction * (high.s - low.s), tolerance);
     const double value = of_gap ? next.gap : next.slope;
     *((value > 0) == (a > 0) ? &low : &high) = next;
     if (fabs(value) <= (of_gap ? 1e-2 * tolerance : 1e-14))

@@ -65,9 +65,9 @@ static void b_splines(const double *knots, int degree, int cell, double t, doubl
     value[d] = 0;
     for (int j = d - 1; j >= 0; j--) {
       double low = knots[cell + j + 1 - d], high = knots[cell + j + 1];
-      double share = value[j] / (high - low);
-      value[j + 1] += (t - low) * share;
-      value[j] = (high - t) * share;
+      double multiplier = value[j] / (high - low);
+      value[j + 1] += (t - low) * multiplier;
+      value[j] = (high - t) * multiplier;
     }
   }
 }
@@ -201,8 +201,8 @@ static double suggested_curvature(const outline *self, int i, int end) {
   if (span_at(self, i + 1 - end)->corner)
     return 0;
   int away = end ? -1 : 1;
-  double share = cabs(span_at(self, i + away)->chord) / cabs(span_at(self, i)->chord);
-  return fmin(1, share) * span_at(self, i + end + 2 * away)->curvature;
+  double multiplier = cabs(span_at(self, i + away)->chord) / cabs(span_at(self, i)->chord);
+  return fmin(1, multiplier) * span_at(self, i + end + 2 * away)->curvature;
 }
 
 /* An arc of curvature k on a chord h swerves by k h^2 / 4. */

@@ -8,9 +8,9 @@
 
 enum { FEWEST_MODES = 1 << 11, MOST_MODES = 1 << 19 };
 
-/* Chosen shares of the tolerance: for fitting the inlet, for cutting its series, and for the
+/* Chosen fractions of the tolerance: for fitting the inlet, for cutting its series, and for the
  * layer's error in each mode. The estimate counts what they come to. */
-static const double FIT_SHARE = 0.01, TAIL_SHARE = 0.1, LAYER_SHARE = 0.05;
+static const double FIT_FRACTION = 0.01, TAIL_FRACTION = 0.1, LAYER_FRACTION = 0.05;
 
 /* The tail of an algebraic decay is a few times its last octave. */
 static const double TAIL_OVER_OCTAVE = 4;
@@ -54,7 +54,7 @@ static double series_error(const guide *self, double last_octave) {
 /* Sets the modes with their coefficients, and as estimate the error of cutting there. */
 static pal_status expand_inlet(pool *memory, guide *self, bool has_layer, pal_error *error) {
   const pal_problem *problem = self->problem;
-  const double goal = TAIL_SHARE * problem->tolerance;
+  const double goal = TAIL_FRACTION * problem->tolerance;
   /* Past this no mode reaches the layer, and the last octave decays nearly as if k were 0. */
   const double fewest = 2 * problem->k + has_layer * MODE_DECAYED / problem->waveguide_length;
   int modes = FEWEST_MODES;
@@ -108,7 +108,7 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *so
   pal_status status;
   double k = problem->k, L = problem->waveguide_length, reflection = 0;
   *self = (guide){.problem = problem};
-  TRY(inlet_create(memory, source, problem->smallest_feature, FIT_SHARE * problem->tolerance,
+  TRY(inlet_create(memory, source, problem->smallest_feature, FIT_FRACTION * problem->tolerance,
                    &self->inlet, error));
   const double peak = self->inlet.peak, misfit = peak > 0 ? self->inlet.misfit / peak : 0;
   if (peak > 0)
@@ -124,7 +124,7 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *so
                                    .k = k,
                                    .outer = L,
                                    .modes = self->modes,
-                                   .tolerance = LAYER_SHARE * problem->tolerance,
+                                   .tolerance = LAYER_FRACTION * problem->tolerance,
                                    .wish = *wish};
     TRY(layer_choose(&request, &self->absorber, NULL, error));
     TRY(close_guide(self, &reflection, error));

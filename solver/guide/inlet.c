@@ -20,13 +20,13 @@ pal_status inlet_at(const given *source, double y, cx *value, pal_error *error) 
   return status || is_finite(*value) ? status : given_refuse(source, x, "", error);
 }
 
-cx panel_at(const inlet *owner, const panel *self, double share) {
+cx panel_at(const inlet *owner, const panel *self, double fraction) {
   cx sum = 0;
   double total = 0;
   for (int q = 0; q < PANEL_POINTS; q++) {
-    if (share == owner->node[q])
+    if (fraction == owner->node[q])
       return self->values[q];
-    const double weight = owner->barycentric[q] / (share - owner->node[q]);
+    const double weight = owner->barycentric[q] / (fraction - owner->node[q]);
     sum += weight * self->values[q];
     total += weight;
   }
@@ -53,13 +53,13 @@ static pal_status sample(inlet *self, panel *own, pal_error *error) {
 /* Tried between the points, and beyond the outermost, where a jump would hide from all of them. */
 static pal_status misfit_of(const inlet *self, const panel *own, double *misfit, pal_error *error) {
   const double width = own->to - own->from, edge = fmin(NARROWEST / width, self->node[0]);
-  const double shares[] = {edge, 0.1, 0.3, 0.5, 0.7, 0.9, 1 - edge};
+  const double positions[] = {edge, 0.1, 0.3, 0.5, 0.7, 0.9, 1 - edge};
   pal_status status = PAL_OK;
   *misfit = 0;
-  for (int i = 0; i < COUNT(shares) && !status; i++) {
+  for (int i = 0; i < COUNT(positions) && !status; i++) {
     cx value;
-    status = inlet_at(self->given, own->from + shares[i] * width, &value, error);
-    *misfit = status ? 0 : fmax(*misfit, cabs(value - panel_at(self, own, shares[i])));
+    status = inlet_at(self->given, own->from + positions[i] * width, &value, error);
+    *misfit = status ? 0 : fmax(*misfit, cabs(value - panel_at(self, own, positions[i])));
   }
   return status;
 }

@@ -39,7 +39,7 @@ pal_status inlet_coefficients(const inlet *self, int modes, cx *series, pal_erro
 /* The sum over all modes l of coefficient times exp(-l x) (1 + k^2 x / 2l) sin(l y), for x > 0. */
 cx inlet_near_field(const inlet *self, double k, cx at);
 
-/* The panel's polynomial, at a share of the way across it. */
-cx panel_at(const inlet *owner, const panel *self, double share);
+/* The panel's polynomial, at a fraction of the way across it. */
+cx panel_at(const inlet *owner, const panel *self, double fraction);
 
 #endif

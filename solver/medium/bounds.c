@@ -3,18 +3,19 @@
 #include "solver/medium/medium.h"
 
 /* The mass is known well enough once its bounds are this ratio apart. A thin ring's never are, so
- * only MASS_TILES are spent on it. Each pass splits those within WORST_SHARE of the worst. */
-static const double MASS_RATIO = 6, WORST_SHARE = 0.1;
+ * only MASS_TILES are spent on it. Each pass splits those within WORST_FRACTION of the worst. */
+static const double MASS_RATIO = 6, WORST_FRACTION = 0.1;
 enum { MASS_TILES = 3000 };
-/* The tiles at the edge are at most this share of the support. */
-static const double EDGE_SHARE = 1.0 / 48;
-/* A tile that is left out is split while its bound takes more than this share of the allowance. */
+/* The tiles at the edge are at most this fraction of the support. */
+static const double EDGE_FRACTION = 1.0 / 48;
+/* A tile that is left out is split while its bound takes more than this fraction of the
+ * allowance. */
 static const double GREEDY = 0.02;
 /* Limits on the tiles, on those without a bound, and on the instructions enclosed: a few seconds.
  */
 enum { MOST_TILES = 80000, MOST_UNBOUNDED = 1000 };
 static const double MOST_WORK = 3e7;
-/* No tile is split below this share of its distance from the origin, or of 1 / k. */
+/* No tile is split below this fraction of its distance from the origin, or of 1 / k. */
 static const double FINEST = 1e-14, FINEST_AT_ORIGIN = 1e-20;
 /* Where a tile's point lies: off the diagonals, on which formulas are often 0/0. */
 static const double OFFSET[] = {0.43, 0.61};
@@ -144,7 +145,7 @@ static bool split_for_mass(mapper *self, int part) {
   bool any = false;
   for (int i = 0; i < count && unknown > (MASS_RATIO - 1) * least && self->mass_tiles < MASS_TILES;
        i++)
-    if (slack(self->list->tiles + i, part) >= WORST_SHARE * worst && split(self, i))
+    if (slack(self->list->tiles + i, part) >= WORST_FRACTION * worst && split(self, i))
       any = true, self->mass_tiles += 3;
   return any;
 }
@@ -187,7 +188,8 @@ static bool split_for_edge(mapper *self) {
       sure = box_union(sure, box_about(t->at, 0));
       heeds_rim = heeds_rim && is_within_rim(m, box_about(t->at, 0), 1 - RIM_CLEARANCE);
     }
-  const double fine = EDGE_SHARE * fmax(creal(kept.high - kept.low), cimag(kept.high - kept.low));
+  const double fine =
+      EDGE_FRACTION * fmax(creal(kept.high - kept.low), cimag(kept.high - kept.low));
   for (int i = 0; i < count; i++) {
     const tile *t = self->list->tiles + i;
     const bool is_coarse = side_of(t) > fine && fine > 0;

@@ -4,7 +4,7 @@
 
 #include <float.h>
 
-/* A bump's core, whose height sets the size of its field, holds about this share of its mass. */
+/* A bump's core, whose height sets the size of its field, holds about this fraction of its mass. */
 static const double CORE = 0.1;
 
 static bool acts_as_density(const medium *self, int part) {
@@ -18,8 +18,8 @@ double medium_effect(const medium *self, int part, double height, double length)
     return 0;
   const double area =
       fmin(1 / (k * k * (part == PART_N ? fmax(1, peak) : 1)), CORE * self->mass[part] / peak);
-  const double share = length * length / area;
-  return height / peak * (acts_as_density(self, part) ? fmax(share, sqrt(share)) : share);
+  const double fraction = length * length / area;
+  return height / peak * (acts_as_density(self, part) ? fmax(fraction, sqrt(fraction)) : fraction);
 }
 
 double medium_rounding(const medium *self) {

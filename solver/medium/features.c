@@ -8,13 +8,13 @@
  * one. No cell is under FINEST of the radius. */
 enum { MOST_ROUGH = 400, MOST_CELLS = 30000 };
 static const double FINE = 0.03, FINEST = 1e-10;
-/* A cell is smooth if its series has fallen by this much, or to this share of the tolerance. */
+/* A cell is smooth if its series has fallen by this much, or to this fraction of the tolerance. */
 static const double FALLEN = 2e-3, FAINT = 0.01;
 /* A low bump on a slope leaves a series that falls at first, and then no further. Quadrature takes
  * such a tail for a change of the whole cell. So its upper half must fall by this much too, or that
  * change be FAINT. */
 static const double STILL_FALLING = 0.03;
-/* The share of the tolerance that a cell's tail may cost. */
+/* The fraction of the tolerance that a cell's tail may cost. */
 static const double RESOLVED = 0.3;
 /* An element is at most this much larger than a cell that is resolved with room to spare. At 2, a
  * bump a few tolerances high was resolved by neither solution, so their difference missed its
@@ -24,7 +24,8 @@ static const double MOST_SPARE = 1.4;
  * ALONG_JUMP cells add up. A root's singularity on a seam, and so on an element's side, is far
  * milder. */
 static const double EACH_TERM = 4, ALONG_JUMP = 25;
-/* A callback's features are looked for down to this share of the radius, unless the caller says. */
+/* A callback's features are looked for down to this fraction of the radius, unless the caller
+ * says. */
 static const double USUAL_FEATURE = 0.02;
 /* So many unbounded cells in the last level show a curve of poles, and not a few points. */
 enum { CURVE_OF_POLES = 32 };
@@ -38,7 +39,7 @@ static const double CLEARLY = 100;
 /* A sample of the survey that is far from negligible. */
 typedef struct {
   cx at;
-  double share; /* of the peaks */
+  double fraction; /* of the peaks */
 } witness;
 
 typedef struct {
@@ -84,10 +85,10 @@ static bool is_well_inside(const medium *m, const medium_fit *fit, cx x) {
 
 /* A peak that the survey saw well inside the cell, and that the cell's own points miss by far. */
 static bool hides_peak(const medium *m, const medium_fit *fit, const cell *own) {
-  const double by_far = 3, top = medium_share(m, fit->top);
+  const double by_far = 3, top = medium_fraction(m, fit->top);
   for (const witness *w = own->witnesses;
        (fit->parts & m->callbacks) && by_far * top < 1 && w < own->witnesses_end; w++)
-    if (w->share > by_far * top + CLEARLY * m->negligible && is_well_inside(m, fit, w->at))
+    if (w->fraction > by_far * top + CLEARLY * m->negligible && is_well_inside(m, fit, w->at))
       return true;
   return false;
 }
@@ -396,8 +397,8 @@ pal_status medium_add_features(const medium *self, medium_plan *plan, pal_error 
   pal_status status = cells.memory.failed ? NO_MEMORY(error) : PAL_OK;
   for (const tile *t = self->support.tiles;
        !status && t < self->support.tiles + self->support.count; t++) {
-    *end = (witness){t->at, t->is_sample ? medium_share(self, t->size) : 0};
-    end += end->share > CLEARLY * self->negligible;
+    *end = (witness){t->at, t->is_sample ? medium_fraction(self, t->size) : 0};
+    end += end->fraction > CLEARLY * self->negligible;
   }
   generation now = {1, 2 * plan->radius, &(cell){self->origin, self->rule, witnesses, end}};
   for (int total = 0; now.count && !status;)

@@ -14,7 +14,7 @@ static const double OF_TAIL = 8;
 static const double WIDEST_GAP = 1.6;
 /* So that any formula is done with in a few seconds. An enclosure costs this many runs. */
 static const double MOST_WORK = 1e9, ENCLOSING = 20;
-/* No square is split below this share of its distance from the origin, or of the fit's side. */
+/* No square is split below this fraction of its distance from the origin, or of the fit's side. */
 static const double FINEST = 1e-14;
 
 void fitter_start(pool *memory, const medium *of, int points, double smallest, fitter *self) {
@@ -142,10 +142,10 @@ static void count_hidden(verifier *self, int part, double height, double length)
 }
 
 /* The Legendre polynomials, one to a column, at the nodes of a stretch of the fit's side. */
-static void tabulate(const fitter *self, double start, double share, double *table) {
+static void tabulate(const fitter *self, double start, double fraction, double *table) {
   const int n = self->n;
   for (int q = 0; q < n; q++)
-    table[q] = 1, table[n + q] = 2 * (start + share * self->node[q]) - 1;
+    table[q] = 1, table[n + q] = 2 * (start + fraction * self->node[q]) - 1;
   for (int j = 1; j + 1 < n; j++) {
     const double ratio = j / (j + 1.0), *x = table + n;
     double *own = table + n * j;
@@ -160,11 +160,11 @@ static void tabulate(const fitter *self, double start, double share, double *tab
 static pal_status compare(verifier *self, const program *rule, box area) {
   fitter *tool = self->fitter;
   const int n = tool->n;
-  const double side = creal(area.high - area.low), share = side / self->side;
+  const double side = creal(area.high - area.low), fraction = side / self->side;
   const cx start = (area.low - self->fit->area.low) / self->side;
   double across[MOST_FIT_POINTS * MOST_FIT_POINTS], up[MOST_FIT_POINTS * MOST_FIT_POINTS];
-  tabulate(tool, creal(start), share, across);
-  tabulate(tool, cimag(start), share, up);
+  tabulate(tool, creal(start), fraction, across);
+  tabulate(tool, cimag(start), fraction, up);
   const pal_status status = sample(tool, self->fit, area, self->error);
   tool->work_left -= (double)n * n * (rule->count + n);
   for (int part = 0; part < MEDIUM_PARTS && !status; part++) {
@@ -187,7 +187,7 @@ static pal_status compare(verifier *self, const program *rule, box area) {
       }
       const cx moments[] = {mean, across[n + i] * mean, tilt};
       for (int j = 0; j < COUNT(moments); j++)
-        self->moments[j][part] += tool->weight[i] * share * share * moments[j];
+        self->moments[j][part] += tool->weight[i] * fraction * fraction * moments[j];
     }
     count_hidden(self, part, excess, side);
   }

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* The share of the tolerance that is left out of each part, at first. */
+/* The fraction of the tolerance that is left out of each part, at first. */
 static const double NEGLIGIBLE = 1e-3;
 
 static const given *density_of(const medium *self) {
@@ -260,9 +260,9 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
   return status;
 }
 
-double medium_share(const medium *self, const double size[MEDIUM_PARTS]) {
-  double share = 0;
+double medium_fraction(const medium *self, const double size[MEDIUM_PARTS]) {
+  double fraction = 0;
   for (int i = 0; i < GIVEN_PARTS; i++)
-    share = size[i] > 0 ? greater(size[i] / self->peak[i], share) : share;
-  return share;
+    fraction = size[i] > 0 ? greater(size[i] / self->peak[i], fraction) : fraction;
+  return fraction;
 }

@@ -11,7 +11,7 @@
 /* The last is 1 / density, which is what the equation holds. */
 enum { PART_N, PART_F, PART_DENSITY, GIVEN_PARTS, PART_INVERSE = GIVEN_PARTS, MEDIUM_PARTS };
 
-/* A user's rim must clear all that scatters by this share. */
+/* A user's rim must clear all that scatters by this fraction. */
 #define RIM_CLEARANCE 1e-3
 
 /* A bit for each part. */
@@ -72,7 +72,7 @@ typedef struct {
   const diagram *bodies; /* relative to `origin` */
   const curve *rim;      /* the user's, likewise; or NULL */
   cx origin;
-  double negligible; /* the share of a part that may be left out */
+  double negligible; /* the fraction of a part that may be left out */
 
   /* From the survey. */
   tile_list support; /* where it is not negligible; with no tiles there is no medium */
@@ -89,7 +89,7 @@ typedef struct {
   double edge_radius;
 } medium;
 
-/* Reads and checks the parts. `care` divides the share that may be left out. */
+/* Reads and checks the parts. `care` divides the fraction that may be left out. */
 pal_status medium_create(pool *memory, const pal_problem *problem, box open, double care,
                          medium *self, pal_error *error);
 
@@ -127,7 +127,7 @@ static inline bool medium_is_bare(const medium *self) {
 part_set medium_showing(const medium *self, box area);
 
 /* The largest of the given parts' sizes over their peaks. */
-double medium_share(const medium *self, const double size[MEDIUM_PARTS]);
+double medium_fraction(const medium *self, const double size[MEDIUM_PARTS]);
 
 /* What a change does (effect.c). These need the peaks and the masses. */
 

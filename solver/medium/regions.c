@@ -1,7 +1,7 @@
 /* Each region holds the middle of the square, or lies beside a border that passes through it. */
 #include "solver/medium/regions.h"
 
-/* A region is a strip if it is nowhere wider than this share of the square. */
+/* A region is a strip if it is nowhere wider than this fraction of the square. */
 static const double THIN = 0.25;
 /* Another border faces a point if it lies within about 45 degrees of the normal. */
 static const double FACING = 0.7;
@@ -67,13 +67,13 @@ static void add_sides(lister *self, foot at) {
       100 * map->tolerance; /* past any border that is the same but for round-off */
   const cx x = self->medium->origin + at.point;
   const arc *whole = &map->borders[at.span->owner].arc;
-  const double share = fmin(1, cabs(at.tangent) * (whole->to - whole->from) / self->side);
+  const double fraction = fmin(1, cabs(at.tangent) * (whole->to - whole->from) / self->side);
   double blur[MEDIUM_PARTS];
   program_enclose(self->rule, box_about(x, beside), self->found);
   for (int part = 0; part < MEDIUM_PARTS; part++) {
     const double top =
         part_top(self->rule, self->found, part); /* infinite between signs of a density */
-    blur[part] = isfinite(top) ? top * share * (map->moved + at.span->arc.curve->noise) : 0;
+    blur[part] = isfinite(top) ? top * fraction * (map->moved + at.span->arc.curve->noise) : 0;
   }
   for (int side = 0; side < 2; side++) {
     const cx normal = (side ? -I : I) * at.tangent / cabs(at.tangent);

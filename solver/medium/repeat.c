@@ -7,7 +7,7 @@
 /* A formula must have faded this many periods from the origin, and reach across no more than
  * MOST_IMAGES. */
 enum { FARTHEST = 2000, MOST_IMAGES = 100 };
-/* Two periods may differ by this share of the tolerance, or by so many roundings. */
+/* Two periods may differ by this fraction of the tolerance, or by so many roundings. */
 static const double MISMATCH = 0.01, ROUNDINGS = 1e3;
 
 static bool is_faded(const program *rule, box area, enclosure *found) {

@@ -11,9 +11,9 @@ static const double SPIRAL_POINTS = 120.3, FARTHEST = 2e4, NEAREST = 1e-5;
 /* Where a point lies in its cell: off the middle, to miss the axes, on which formulas are often
  * 0/0. */
 static const double OFFSET[] = {0.43, 0.61}, SPIRAL_START = 0.1;
-/* A box that closes in has this share of its size to spare. */
+/* A box that closes in has this fraction of its size to spare. */
 static const double SPARE = 0.03;
-/* The box has closed in once its size changes by less than this share. */
+/* The box has closed in once its size changes by less than this fraction. */
 static const double STILL = 0.1;
 /* Most of the spiral lies next to its centre, where a medium is as a rule flat. Once FLAT_TURNS
  * have stayed within a factor FLAT of one sample, a tile stands for THINNING^2 such samples; it
@@ -184,19 +184,19 @@ static void search(surveyor *self, int fineness, box known) {
 }
 
 /* NaN where the medium is not valid. Only a callback's failure ends the survey. */
-static double share_at(surveyor *self, cx x) {
+static double fraction_at(surveyor *self, cx x) {
   departure value;
   pal_error cause;
   const pal_status status =
       self->status ? self->status
                    : medium_at(self->medium, self->medium->callbacks, 1, &x, &value, &cause);
   if (!self->status && status == PAL_CANCELLED)
-    share_failure(&self->status, self->error, status, &cause);
+    merge_failure(&self->status, self->error, status, &cause);
   if (status)
     return NAN;
   double sizes[MEDIUM_PARTS];
   find_sizes(&value, sizes);
-  return medium_share(self->medium, sizes);
+  return medium_fraction(self->medium, sizes);
 }
 
 /* Where the medium ends on the way from `inside` to `outside`; NaN if it only fades there. */
@@ -204,18 +204,18 @@ static cx find_end(surveyor *self, cx inside, cx outside) {
   const double back = 0.02, clearly = 100; /* a little way back it is far from negligible */
   const cx start = inside;
   for (int step = 0; step < 60; step++)
-    *(share_at(self, (inside + outside) / 2) > 0 ? &inside : &outside) = (inside + outside) / 2;
-  return share_at(self, inside + back * (start - inside)) > clearly * self->medium->negligible
+    *(fraction_at(self, (inside + outside) / 2) > 0 ? &inside : &outside) = (inside + outside) / 2;
+  return fraction_at(self, inside + back * (start - inside)) > clearly * self->medium->negligible
              ? inside
              : NAN;
 }
 
-/* Whether the medium acts anywhere at this share of the extent. */
-static bool reaches(surveyor *self, double share) {
+/* Whether the medium acts anywhere at this fraction of the extent. */
+static bool reaches(surveyor *self, double fraction) {
   enum { ROUND_EXTENT = 360 };
-  const double radius = share * self->medium->problem->extent;
+  const double radius = fraction * self->medium->problem->extent;
   for (int i = 0; i < ROUND_EXTENT && radius > 0; i++)
-    if (share_at(self, radius * cis(TWO_PI * i / ROUND_EXTENT)) > self->medium->negligible)
+    if (fraction_at(self, radius * cis(TWO_PI * i / ROUND_EXTENT)) > self->medium->negligible)
       return true;
   return false;
 }

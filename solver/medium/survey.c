@@ -5,18 +5,19 @@
 #include <float.h>
 #include <stdio.h>
 
-/* A formula's tile is also left out if it radiates under this share of the allowance. */
+/* A formula's tile is also left out if it radiates under this fraction of the allowance. */
 static const double SPECK = 1e-6;
 /* Beyond a user's rim, so is one up to this many times the faint size. The estimate counts it. */
 static const double BEYOND_RIM = 300;
-/* Bounds overstate the mass: a feature that no tile's point has met is given this share of them. */
+/* Bounds overstate the mass: a feature that no tile's point has met is given this fraction of
+ * them. */
 static const double OF_BOUNDS = 1.0 / 16;
 /* The tiles left out have as much again in those beside them that is too faint for a seam, and as
  * much again that is taken for 0. */
 static const double FRINGES = 3;
 /* The medium may reach this far from its peak, times 1 / k: about 1500 wavelengths. */
 static const double FARTHEST = 1e4;
-/* A seam is left unmeshed where it has no more effect than this share of what is negligible. */
+/* A seam is left unmeshed where it has no more effect than this fraction of what is negligible. */
 static const double HARMLESS = 1e-3;
 
 static double area_of(box area) {
@@ -103,9 +104,9 @@ static const tile *highest_tile(const medium *self) {
   const tile *highest = self->support.tiles;
   double most = 0;
   for (const tile *t = highest; t < self->support.tiles + self->support.count; t++) {
-    const double share = medium_share(self, t->size);
-    if (share > most || (share == most && norm2(t->at) < norm2(highest->at)))
-      highest = t, most = share;
+    const double fraction = medium_fraction(self, t->size);
+    if (fraction > most || (fraction == most && norm2(t->at) < norm2(highest->at)))
+      highest = t, most = fraction;
   }
   return highest;
 }

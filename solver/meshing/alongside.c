@@ -2,7 +2,7 @@
  * vertices face each other: two that nearly do would need a short segment each. */
 #include "solver/meshing/triangulation.h"
 
-/* A border runs alongside a segment if it is nearer than this share of the segment's length, and
+/* A border runs alongside a segment if it is nearer than this fraction of the segment's length, and
  * parallel to within this sine. */
 static const double NEAR = 0.2, PARALLEL = 0.3;
 /* A vertex faces a point if it is at most this many times the gap aside. */
@@ -27,12 +27,12 @@ static foot find_alongside(const triangulation *self, cx x, cx tangent, int side
 }
 
 /* The segment that holds a point of a border, and how far along it that is; or -1. */
-static int segment_at(const triangulation *self, foot at, double *share) {
+static int segment_at(const triangulation *self, foot at, double *fraction) {
   const double t = at.span->arc.from + at.s * (at.span->arc.to - at.span->arc.from);
   for (int i = self->latest[at.span->owner] - 1; i >= 0; i = self->segments[i].earlier - 1) {
     const arc *own = &self->segments[i].arc;
     const double into = t - own->from - TWO_PI * floor((t - own->from) / TWO_PI);
-    if ((*share = into / (own->to - own->from)) <= 1)
+    if ((*fraction = into / (own->to - own->from)) <= 1)
       return i;
   }
   return -1;
@@ -41,14 +41,14 @@ static int segment_at(const triangulation *self, foot at, double *share) {
 double facing_cut(const triangulation *self, const border *b, double t, double most) {
   cx tangent, nearest = INFINITY;
   const cx x = curve_at(b->arc.curve, t, &tangent);
-  double share, gap = INFINITY;
+  double fraction, gap = INFINITY;
   for (int side = 0; side < 2; side++) {
     const foot at = b->meshed[side]
                         ? find_alongside(self, x, tangent, side, 2 * most * length_of(tangent))
                         : (foot){0};
-    const int index = at.span && at.distance < gap ? segment_at(self, at, &share) : -1;
+    const int index = at.span && at.distance < gap ? segment_at(self, at, &fraction) : -1;
     if (index >= 0)
-      gap = at.distance, nearest = arc_at(&self->segments[index].arc, share > 0.5, NULL);
+      gap = at.distance, nearest = arc_at(&self->segments[index].arc, fraction > 0.5, NULL);
   }
   double moved = t;
   for (int step = 0; step < 12 && is_finite(nearest); step++) {
@@ -60,11 +60,11 @@ double facing_cut(const triangulation *self, const border *b, double t, double m
 
 /* Splits the segment that holds a point, unless one of its ends is within `slack`. */
 static void split_at(triangulation *self, foot at, double slack) {
-  double share;
-  const int other = at.span ? segment_at(self, at, &share) : -1;
+  double fraction;
+  const int other = at.span ? segment_at(self, at, &fraction) : -1;
   if (other >= 0 &&
-      length_of(arc_at(&self->segments[other].arc, share > 0.5, NULL) - at.point) > slack)
-    triangulation_split(self, other, share);
+      length_of(arc_at(&self->segments[other].arc, fraction > 0.5, NULL) - at.point) > slack)
+    triangulation_split(self, other, fraction);
 }
 
 void mirror_start(triangulation *self, int index, double length) {

@@ -1,7 +1,7 @@
 #include "solver/meshing/delaunay.h"
 
 static const double BOX = 0x1p54; /* in grid units: finer than a double, and safe in 128 bits */
-/* The in-circle determinant counts once it passes this share of its terms' sizes. */
+/* The in-circle determinant counts once it passes this fraction of its terms' sizes. */
 static const double CLEARLY = 1e-10;
 
 static net_point snapped(const delaunay *self, cx x) {

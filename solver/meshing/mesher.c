@@ -7,7 +7,8 @@
 
 /* No angle of a quadrilateral is further than this from a right angle, in radians. */
 static const double MOST_SKEW = 63 * M_PI / 180;
-/* Curved sides leave a patch at least this share of the Jacobian that their chords would give. */
+/* Curved sides leave a patch at least this fraction of the Jacobian that their chords would
+ * give. */
 static const double LEAST_JACOBIAN = 0.4;
 /* The shortest edge, in tolerances of the diagram and in steps of the grid. */
 static const double FINEST = 30;

@@ -160,7 +160,7 @@ static bool find_fault(const triangulation *self, int triangle, complaint *resul
  * halved first, since its own tilt may be what is wrong. Next to a corner, a
  * power of two away from it, so that its sides do not go on splitting each other. */
 static double place_of_split(const triangulation *self, int edge) {
-  const double least_share = 1e-9, sharp = 60 * DEGREE, nearly_straight = 4 * DEGREE;
+  const double least_fraction = 1e-9, sharp = 60 * DEGREE, nearly_straight = 4 * DEGREE;
   const delaunay *net = &self->net;
   const segment *s = segment_on(self, edge);
   const int apex = previous_edge(edge);
@@ -171,9 +171,9 @@ static double place_of_split(const triangulation *self, int edge) {
   if (!bent && border_from(self, net->edges[apex].origin, 1) >= 0 &&
       angle_at(net, apex) > GAP_ANGLE * DEGREE &&
       !(segment_on(self, apex) && segment_on(self, next_edge(edge)))) {
-    const double share = span_foot(&whole, edge_start(net, apex)).s;
-    if (share > least_share && share < 1 - least_share)
-      return share;
+    const double fraction = span_foot(&whole, edge_start(net, apex)).s;
+    if (fraction > least_fraction && fraction < 1 - least_fraction)
+      return fraction;
   }
   for (int end = 0; end < 2; end++) {
     const corner *at =
@@ -181,8 +181,8 @@ static double place_of_split(const triangulation *self, int edge) {
     for (int i = 0; at && i < at->count; i++)
       if (at->sectors[i].opening < sharp) {
         const double length = length_of(whole.ends[1] - whole.ends[0]);
-        const double share = exp2(round(log2(length / 2))) / length;
-        return end ? 1 - share : share;
+        const double fraction = exp2(round(log2(length / 2))) / length;
+        return end ? 1 - fraction : fraction;
       }
   }
   return arc_halfway(&s->arc);

@@ -10,9 +10,9 @@ static const double STRETCH = 1.04;
 /* A circle is cut evenly if that takes at most so many times the segments: the elements along it
  * can then share one matrix. */
 static const double EVEN = 1.4;
-/* A seed keeps this share of its size from other vertices. */
+/* A seed keeps this fraction of its size from other vertices. */
 static const double ELBOW_ROOM = 0.62;
-/* The lattice covers the places where at least this share of its spacing is allowed. */
+/* The lattice covers the places where at least this fraction of its spacing is allowed. */
 static const double OPEN_SPACE = 0.9;
 /* A bend is tight if the border turns by this many radians from segment to segment. */
 static const double TIGHT = 0.55;
@@ -121,8 +121,8 @@ static void cut_border(triangulation *self, int index, tally *wanted) {
   for (int i = 1, row = 0; i <= count; i++) {
     while (row + 2 < wanted->count && rows[row + 1][1] < total * i / count)
       row++;
-    const double share = (total * i / count - rows[row][1]) / (rows[row + 1][1] - rows[row][1]);
-    const double even = rows[row][0] + share * (rows[row + 1][0] - rows[row][0]);
+    const double fraction = (total * i / count - rows[row][1]) / (rows[row + 1][1] - rows[row][1]);
+    const double even = rows[row][0] + fraction * (rows[row + 1][0] - rows[row][0]);
     const double most = fmin(even - from, whole.to - even) / 2;
     const double to = i < count ? facing_cut(self, b, even, most) : whole.to;
     add_followed(self, index, (arc){b->arc.curve, from, to});
@@ -290,10 +290,10 @@ static void propose_lattice(const triangulation *self, int triangle, seed_list *
     double low = INFINITY, high = -INFINITY;
     for (int i = 0; i < 3; i++) {
       const cx a = v[i], b = v[(i + 1) % 3];
-      const double share = ((double)row - cimag(a)) / cimag(b - a);
-      if (share >= 0 && share <= 1) {
-        low = fmin(low, creal(a + share * (b - a)));
-        high = fmax(high, creal(a + share * (b - a)));
+      const double fraction = ((double)row - cimag(a)) / cimag(b - a);
+      if (fraction >= 0 && fraction <= 1) {
+        low = fmin(low, creal(a + fraction * (b - a)));
+        high = fmax(high, creal(a + fraction * (b - a)));
       }
     }
     for (long column = lround(ceil(fmin(low, 1e15))); (double)column <= high; column++) {

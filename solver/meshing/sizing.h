@@ -9,7 +9,7 @@
 typedef struct {
   cx at;
   double radius, size;
-  double strength; /* of the field's rough part there, as a share of the field */
+  double strength; /* of the field's rough part there, as a fraction of the field */
   /* The singularity is about `size` behind the point, unless it is AT_POINT. */
   enum { BEHIND, AT_BEND, AT_POINT } kind;
   double ring; /* the feature is all of the circle with this radius about `at` */

@@ -63,7 +63,7 @@ static int hold(triangulation *self, int index) {
   return delaunay_hold(&self->net, s->ends[0], s->ends[1], index + 1);
 }
 
-bool triangulation_split(triangulation *self, int index, double share) {
+bool triangulation_split(triangulation *self, int index, double fraction) {
   const segment whole = self->segments[index];
   if (self->status || chord_length(self, &whole) < self->finest)
     return false;
@@ -71,8 +71,8 @@ bool triangulation_split(triangulation *self, int index, double share) {
   if (edge >= 0 && segment_on(self, edge) == self->segments + index)
     delaunay_release(&self->net, whole.ends[0], whole.ends[1]);
   segment second = whole;
-  second.arc.from += share * (whole.arc.to - whole.arc.from);
-  second.ends[0] = triangulation_add(self, arc_at(&whole.arc, share, NULL), whole.ends[0]);
+  second.arc.from += fraction * (whole.arc.to - whole.arc.from);
+  second.ends[0] = triangulation_add(self, arc_at(&whole.arc, fraction, NULL), whole.ends[0]);
   triangulation_add_segment(self, second);
   if (self->status)
     return false;

@@ -42,8 +42,8 @@ enum { UNMESHED = -1 };
 int triangulation_add(triangulation *self, cx x, int near);
 void triangulation_add_segment(triangulation *self, segment next);
 
-/* Splits a segment at a share of its arc. False if it is too short for that. */
-bool triangulation_split(triangulation *self, int index, double share);
+/* Splits a segment at a fraction of its arc. False if it is too short for that. */
+bool triangulation_split(triangulation *self, int index, double fraction);
 
 /* Splits segments until each chord is an edge, and paints the triangles. */
 void triangulation_settle(triangulation *self);

@@ -11,16 +11,16 @@ static const double MOST_GROWTH = 4.5;
  * MOST_NEAR of them by Weyl's law, and gets SPARE_PROBES beyond the room for those. */
 static const double NEAR = 3, MOST_NEAR = 150;
 enum { SPARE_PROBES = 16, MOST_PROBES = 256, MOST_SPLITS = 6 };
-/* The poles are found again from this share of the probes. Only if there was room for all of them,
- * and none is false, do the two lists agree. */
+/* The poles are found again from this fraction of the probes. Only if there was room for all of
+ * them, and none is false, do the two lists agree. */
 static const double FEWER = 0.75;
 /* A cell also lists the poles within so many times the noise of its edge. */
 static const double OVERLAP = 4;
-/* The band is this share of |k| wide, which is some hundred times the error of the coarsest mesh
- * that is ever planned; but at most this share of a cell. */
+/* The band is this fraction of |k| wide, which is some hundred times the error of the coarsest mesh
+ * that is ever planned; but at most this fraction of a cell. */
 static const double BAND = 2e-3, BAND_OF_CELL = 0.1;
-/* A pole in the band counts if fewer probes place it to this share of its distance from the wanted
- * area. */
+/* A pole in the band counts if fewer probes place it to this fraction of its distance from the
+ * wanted area. */
 static const double CONFIRMED = 0.3;
 enum { MOST_SPLIT_CELLS = 4 * MOST_CELLS };
 
@@ -67,9 +67,9 @@ bool census_cells(const eigenproblem *of, search_area *area) {
                    MOST_SPLIT_CELLS, cells))
     return false;
   for (cell *c = cells->cells; c < cells->cells + cells->count; c++) {
-    const double share = cabs(c->area.high) / of->world->problem->k;
-    c->probes = SPARE_PROBES +
-                (int)(NEAR * share * density * cabs(c->area.high - c->area.low) / (BLOCKS * FEWER));
+    const double fraction = cabs(c->area.high) / of->world->problem->k;
+    c->probes = SPARE_PROBES + (int)(NEAR * fraction * density * cabs(c->area.high - c->area.low) /
+                                     (BLOCKS * FEWER));
   }
   return true;
 }

@@ -2,7 +2,7 @@
 
 /* Cut-offs this near each other, relatively, are one. */
 static const double SAME = 1e-13;
-/* A disk is this much larger than its cell, and at most this share of its distance from a branch
+/* A disk is this much larger than its cell, and at most this fraction of its distance from a branch
  * point. */
 static const double SPARE = 1.05, CLEAR = 0.45;
 /* Cells are split off their middle, where a symmetric problem may have a resonance. */

@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-/* An order that is left out arrives at the rim under this share. It moves k by the square. */
+/* An order that is left out arrives at the rim under this fraction. It moves k by the square. */
 static const double FADED = 1e-8;
 enum { MOST_ORDERS = 20000 };
 /* The skeleton's rounding that needs no second solve. */

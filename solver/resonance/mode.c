@@ -3,7 +3,7 @@
 #include "solver/field/locate.h"
 #include "solver/resonance/search.h"
 
-/* The solve keeps this share of |z| from the pole. */
+/* The solve keeps this fraction of |z| from the pole. */
 static const double ASIDE = 1e-11;
 /* Resonances coincide if they are within so many times their errors. */
 static const double TOGETHER = 10;

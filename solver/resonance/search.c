@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The noise of a census, as a share of the tolerance; and at most, so that a count is sure. */
-static const double NOISE_SHARE = 0.1, MOST_NOISE = 1e-7;
+/* The noise of a census, as a fraction of the tolerance; and at most, so that a count is sure. */
+static const double NOISE_FRACTION = 0.1, MOST_NOISE = 1e-7;
 /* The census covers so many tolerances beyond the window. */
 static const double MARGIN = 3;
 /* What two solutions share: the rounding of k, and of the outlines. */
@@ -17,7 +17,7 @@ static const double COALESCING = 1e3;
 /* Complex matrices, and the probes, take about this many times the memory of a real solve. */
 static const double MORE_MEMORY = 2;
 /* A medium is meshed for the full tolerance, lest a faint feature be missed. Its elements start at
- * this share of their degrees, since the error of k falls twice as fast as that of a field. */
+ * this fraction of their degrees, since the error of k falls twice as fast as that of a field. */
 static const double IN_MEDIUM = 0.55;
 enum { LEAST_DEGREE = 7 };
 /* So many rounds that do not halve the largest difference end the search. */
@@ -215,8 +215,8 @@ pal_status search_window(const scene *world, const pal_window *window, double to
       break;
     TRY(plan_spaces(memory, &self->plan, wanted, &spaces, error));
     self->finest.spaces = spaces;
-    TRY(census_take(memory, &self->finest, fmin(MOST_NOISE, NOISE_SHARE * tolerance), &area, &fine,
-                    error));
+    TRY(census_take(memory, &self->finest, fmin(MOST_NOISE, NOISE_FRACTION * tolerance), &area,
+                    &fine, error));
     bool *taken = NEW(memory, bool, coarse.count);
     self->poles = NEW(memory, pole, fine.count);
     CHECK_POOL(memory, error);

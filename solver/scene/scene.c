@@ -5,10 +5,10 @@
 
 #include <stdio.h>
 
-/* The scatterer counts as at least this share of a user's rim, so that an empty scene has a size.
- */
+/* The scatterer counts as at least this fraction of a user's rim, so that an empty scene has a
+ * size. */
 static const double LEAST_RELATIVE_RADIUS = 0.05;
-/* The centre is left where it is unless moving it shrinks the scene by more than this share. */
+/* The centre is left where it is unless moving it shrinks the scene by more than this fraction. */
 static const double WORTH_MOVING = 0.03;
 static const double LEAST_KR = 1e-6;
 

@@ -26,7 +26,7 @@ typedef struct {
   bool has_exact_rim; /* for the caller to set: the rim is closed order by order, with no layer */
   box window;         /* likewise: the complex k in which resonances are sought; or zeros */
   curve rim;
-  double relative_radius; /* the radius, as a share of that rim */
+  double relative_radius; /* the radius, as a fraction of that rim */
   double critical_tilt;
   char warning[WARNING_SIZE];
 } scene;

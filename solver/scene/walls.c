@@ -5,7 +5,7 @@
 static const double DRAWN = 1.05;
 /* The cuts that are tried. Their number is prime, so that none falls on a round fraction. */
 enum { CUTS = 97 };
-/* A border that crosses a cut at a right angle counts as this share of the period away. */
+/* A border that crosses a cut at a right angle counts as this fraction of the period away. */
 static const double CROSSING = 0.05;
 
 const char *walls_title(const walls *self) {

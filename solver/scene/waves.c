@@ -5,7 +5,7 @@
 static const double ALONG = 1e-14;
 /* A source this many tolerances of the diagram from a border is on it: no mesh could part them. */
 static const double ON_BORDER = 1e3;
-/* A source inside a solid by no more than this share of its size was meant for its surface, and
+/* A source inside a solid by no more than this fraction of its size was meant for its surface, and
  * typed to four decimals. */
 static const double TYPED = 1e-4;
 

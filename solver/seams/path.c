@@ -5,9 +5,9 @@
 
 #include <float.h>
 
-/* A regular gradient changes by at most this share, so the curve turns by under 30 degrees and
- * stays in the box whose half side is BOX_SHARE of the step. */
-static const double MOST_CHANGE = 0.5, BOX_SHARE = 0.75;
+/* A regular gradient changes by at most this fraction, so the curve turns by under 30 degrees and
+ * stays in the box whose half side is BOX_FRACTION of the step. */
+static const double MOST_CHANGE = 0.5, BOX_FRACTION = 0.75;
 /* A step is tried at this multiple of the last. */
 static const double GROWTH = 1.5;
 /* A path ends where its step has fallen to this many times its noise, or to FINEST of the window.
@@ -62,7 +62,7 @@ static curve_piece integral(const curve_piece *slope, double from) {
 
 /* From x, by `step` of either sign. The piece's parameter is 0 at x. */
 static bool take_step(const follower *self, cx x, bearing there, double step, leg *next) {
-  if (!is_regular(look(self, box_about(x + step / 2 * there.tangent, BOX_SHARE * fabs(step))),
+  if (!is_regular(look(self, box_about(x + step / 2 * there.tangent, BOX_FRACTION * fabs(step))),
                   there.gradient))
     return false;
   curve_piece *piece = &next->piece;

@@ -6,7 +6,7 @@
  * few seconds. An ellipse a thousand times as long as it is wide stays within them. */
 static const double MOST_WORK = 1e7;
 enum { MOST_STEPS = 40000, MOST_SEAMS = 20000 };
-/* The tree is moved by these shares of its size, so that no seam runs along a cell's side. */
+/* The tree is moved by these fractions of its size, so that no seam runs along a cell's side. */
 static const double ASIDE[] = {0.0123456789, 0.0271828183};
 /* Of the window, and of a cell's distance from the origin. */
 static const double FINEST = 1e-15;

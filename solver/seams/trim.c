@@ -1,12 +1,12 @@
 /* From a path to seams: the parts of it on whose two sides the program is not the same function. */
 #include "solver/seams/seams.h"
 
-/* A path is judged in parts of at most this share of the window, so a seam ends that near where the
- * program has become negligible. */
+/* A path is judged in parts of at most this fraction of the window, so a seam ends that near where
+ * the program has become negligible. */
 static const double LONGEST_PART = 1.0 / 96;
-/* Two sides are compared up to this share of the window from a part, or as far as it is long. */
+/* Two sides are compared up to this fraction of the window from a part, or as far as it is long. */
 static const double LEAST_REACH = 1e-3;
-/* A part shorter than this many times the noise, or this share of the window, goes with its
+/* A part shorter than this many times the noise, or this fraction of the window, goes with its
  * neighbours. */
 static const double SLIVER = 100, LEAST_PART = 1e-13;
 enum { WITNESSES = 8 }; /* to a leg */
@@ -33,8 +33,8 @@ static bool differ_near(const trimmer *self, const program *const sides[2], cons
   const double reach = fmax(part.to - part.from, LEAST_REACH * self->size);
   for (int i = 0; i < COUNT(offsets); i++) {
     cx tangent;
-    const double share = (i + 0.5) / COUNT(offsets);
-    const cx x = leg_at(along, part.from + share * (part.to - part.from), &tangent);
+    const double fraction = (i + 0.5) / COUNT(offsets);
+    const cx x = leg_at(along, part.from + fraction * (part.to - part.from), &tangent);
     if (programs_differ_at(sides[0], sides[1], x + I * tangent * reach * offsets[i], self->found))
       return true;
   }

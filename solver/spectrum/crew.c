@@ -39,7 +39,7 @@ static int is_stopping(void *self) {
 }
 
 /* So that both finish together, though the taker starts on a new mesh. */
-static int share_to_take(const worker *from) {
+static int points_to_take(const worker *from) {
   const int left = from->end - from->next;
   return from->is_settled ? imax(left / (1 + FRESH_COST), (left - RENEWAL_COST) / 2)
                           : (left + 1) / 2;
@@ -52,7 +52,7 @@ static spectrum_point *next_point(worker *self) {
     for (worker *other = all->workers; other < all->workers + all->count; other++)
       longest = other->end - other->next > longest->end - longest->next ? other : longest;
     const int end = longest->end;
-    self->next = longest->end = end - share_to_take(longest);
+    self->next = longest->end = end - points_to_take(longest);
     self->end = end;
   }
   return all->stopping || self->next == self->end ? NULL : all->points + self->next++;
@@ -130,18 +130,18 @@ static pal_status take_points(const spectrum_request *request, crew *self, pal_e
 /* Linear in k between the ends of the range. */
 static double effort_at(const spectrum_request *request, double k) {
   const range_end *low = request->ends, *high = low + 1;
-  const double share = high->k > low->k ? (k - low->k) / (high->k - low->k) : 0;
-  return 1 + low->effort + share * (high->effort - low->effort);
+  const double fraction = high->k > low->k ? (k - low->k) / (high->k - low->k) : 0;
+  return 1 + low->effort + fraction * (high->effort - low->effort);
 }
 
-/* The number of points that have this share of the effort. */
+/* The number of points that have this fraction of the effort. */
 static int run_start(const spectrum_request *request, const spectrum_point *points, int count,
-                     double share) {
+                     double fraction) {
   double whole = 0, sum = 0;
   for (int i = 0; i < count; i++)
     whole += effort_at(request, points[i].k);
   int first = 0;
-  for (; first < count && sum + effort_at(request, points[first].k) / 2 < share * whole; first++)
+  for (; first < count && sum + effort_at(request, points[first].k) / 2 < fraction * whole; first++)
     sum += effort_at(request, points[first].k);
   return first;
 }

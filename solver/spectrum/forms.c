@@ -174,7 +174,7 @@ pal_status forms_retune(kept_forms *self, interior *inside, const equation *now,
       retune_element(self->elements + i, inside, now, i, may_add);
       outcome = check_cancel(&cause);
     }
-    share_failure(&status, error, outcome, &cause);
+    merge_failure(&status, error, outcome, &cause);
   }
   return status;
 }

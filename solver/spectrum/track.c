@@ -12,10 +12,10 @@ static const double MOST_EXACT_KR = 12;
 /* A material's wavenumber may rise this far above the one that its elements were sized for, which
  * costs about a degree. */
 static const double MOST_RISE = 1.1;
-/* The kept forms may take so many bytes, and this share of the memory, which a solve's own estimate
- * leaves spare. */
-static const double MOST_KEPT = 2e8, KEPT_SHARE = 0.1;
-/* The degrees are eased when k has fallen to this share, which saves about one; or after REST
+/* The kept forms may take so many bytes, and this fraction of the memory, which a solve's own
+ * estimate leaves spare. */
+static const double MOST_KEPT = 2e8, KEPT_FRACTION = 0.1;
+/* The degrees are eased when k has fallen to this fraction, which saves about one; or after REST
  * points, since a peak may have raised them. */
 static const double EASING_FALL = 0.8;
 enum { REST = 60 };
@@ -109,7 +109,7 @@ static pal_status retune(track *self, resolution next, int ahead, pal_error *err
   refiner *own = &self->solver->refiner;
   const resolution before = own->coarse->fineness;
   const int count = own->plan.fit.mesh.element_count;
-  const double room = fmin(MOST_KEPT, KEPT_SHARE * memory_budget(&self->problem)) / 2;
+  const double room = fmin(MOST_KEPT, KEPT_FRACTION * memory_budget(&self->problem)) / 2;
   bool *stays = NEW(&memory, bool, count);
   CHECK_POOL(&memory, error);
   for (int i = 0; i < count; i++) {

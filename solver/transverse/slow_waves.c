@@ -10,10 +10,10 @@ static const double SLOWER = 1.3, LEAST_PHASE = 6;
 /* A part of a border is split in three until their waves, and their distances from the next
  * borders, are within this factor. */
 static const double ALIKE = 1.3;
-/* Towards a corner the splitting ends at this share of an element. The waves that crowd into it are
- * the corner's own singular terms, which its wedges carry. */
+/* Towards a corner the splitting ends at this fraction of an element. The waves that crowd into it
+ * are the corner's own singular terms, which its wedges carry. */
 static const double NEAR_CORNER = 0.1;
-/* Sections are taken this share of a part off its middle, where a normal may meet a vertex. */
+/* Sections are taken this fraction of a part off its middle, where a normal may meet a vertex. */
 static const double OFF_MIDDLE = 0.0137;
 /* A wave of wavenumber beta is driven in proportion to exp(-beta d), where d is the distance over
  * which the border and the field on it are smooth. It is undriven from this value of beta d: that
@@ -23,7 +23,8 @@ static const double UNDRIVEN = 60;
 /* A wave counts towards the limit only by what it has over this many times k, so that the size of
  * the scene in wavelengths is left to the limit on memory. */
 static const double AFFORDABLE_SLOWNESS = 10;
-/* Rounding misplaces a border, in the mean along it, by up to this share of the scene's radius. */
+/* Rounding misplaces a border, in the mean along it, by up to this fraction of the scene's
+ * radius. */
 static const double MISPLACED = 6e-17;
 
 typedef struct {

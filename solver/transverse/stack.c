@@ -2,13 +2,13 @@
  * The argument principle tells which parts of a region hold a root. */
 #include "solver/transverse/stack.h"
 
-/* A mismatch under this share of its two terms is round-off. */
+/* A mismatch under this fraction of its two terms is round-off. */
 static const double ROUNDING = 1e-13;
 /* A step along a contour is at most this long in log(beta). Over each of its halves, the mismatch's
  * logarithm and the slabs' phase may change by SMALL_CHANGE. A pair of roots that hid a whole turn
  * from one half would change the modulus in the other by log 9. */
 static const double LONGEST_STEP = 0.5, SMALL_CHANGE = 1;
-/* A step of this share of the accuracy that is still too long passes through a root. */
+/* A step of this fraction of the accuracy that is still too long passes through a root. */
 static const double SHORTEST_STEP = 1e-3;
 /* Regions are split off their middle, where the modes of a stack without loss lie. */
 static const double SPLIT = 0.47;

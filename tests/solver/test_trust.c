@@ -426,7 +426,7 @@ static int keep_powers(size_t index, pal_status status, const pal_solver *solver
 }
 
 /* Two plugs seal the source in, so that only the error leaves. */
-START_TEST(a_sealed_source_has_no_shares_of_power) {
+START_TEST(a_sealed_source_has_no_power_fractions) {
   static const pal_point corners[] = {{0, -1}, {1, -1}, {1, 2}, {0, 2}},
                          copies[] = {{0, 0}, {2, 0}};
   const pal_body plugs = {sizeof plugs, .shape = {.vertices = corners, .vertex_count = 4},
@@ -447,7 +447,7 @@ START_TEST(a_sealed_source_has_no_shares_of_power) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  add_test(tests, a_sealed_source_has_no_shares_of_power, 0, 2);
+  add_test(tests, a_sealed_source_has_no_power_fractions, 0, 2);
   ADD_EACH(tests, a_callback_keeps_what_lies_at_its_edge, COATED);
   add_test(tests, a_lone_speck_of_the_stated_width_is_found, 0, 2);
   ADD(tests, an_extent_too_wide_to_search_is_refused);

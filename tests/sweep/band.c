@@ -63,7 +63,7 @@ typedef struct {
 } taker;
 
 /* A broken promise is gravest, and then a status other than PAL_OK. Among the rest, it is the
- * largest share of the estimate. */
+ * largest fraction of the estimate. */
 static double gravity(const sweep_result *point) {
   if (!sweep_passes(point))
     return sweep_is_wrong(point) ? 5 : 4;

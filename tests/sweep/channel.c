@@ -121,7 +121,7 @@ pal_problem channel_problem(channel_sketch *self, const pose *view) {
 /* Near a cut-off one rounding of k moves kx by that times k / kx. The library rightly says that a
  * probe misses the tolerance if it is far enough to see this. */
 static void pull_in_probes(channel_sketch *self, double tolerance) {
-  const double share = 0.05; /* of the tolerance: the library counts a few roundings */
+  const double fraction = 0.05; /* of the tolerance: the library counts a few roundings */
   const double k = self->channel.wave.k;
   int first;
   const int count = ref_open_orders(&self->channel, &first);
@@ -131,7 +131,7 @@ static void pull_in_probes(channel_sketch *self, double tolerance) {
     slowest = kx > 0 ? fmin(slowest, kx) : slowest;
   }
   const double reach =
-      fmax(share * tolerance * slowest / (DBL_EPSILON * k * k), 2 * self->scene.radius);
+      fmax(fraction * tolerance * slowest / (DBL_EPSILON * k * k), 2 * self->scene.radius);
   probe_list *probes = &self->scene.probes;
   for (cx *x = probes->at; x < probes->at + probes->count; x++)
     *x = CMPLX(clamp(creal(*x), -reach, reach), cimag(*x));

@@ -34,7 +34,7 @@ static double edge_at(int i, double y, const void *context) {
 }
 
 /* How much of a layer's departure from the background there is at x. */
-static double share_at(const stack *self, cx x) {
+static double fraction_at(const stack *self, cx x) {
   enum { COPIES = 4 }; /* on each side: a blob is at most 0.4 periods wide */
   if (self->kind == WEAVE)
     return 1 + self->depth * cos(self->pitch * cimag(x));
@@ -52,8 +52,8 @@ static ref_material material_at(int i, cx x, const void *context) {
   if (layer < 0 || layer >= self->base.scene.count)
     return (ref_material)REF_BACKGROUND;
   ref_material material = self->base.scene.figures[layer].inside;
-  material.n = 1 + (material.n - 1) * share_at(self, x);
-  material.density = 1 + (material.density - 1) * share_at(self, x);
+  material.n = 1 + (material.n - 1) * fraction_at(self, x);
+  material.density = 1 + (material.density - 1) * fraction_at(self, x);
   return material;
 }
 
@@ -183,7 +183,7 @@ static const char *say_edge(stack *self, int i) {
              : mean;
 }
 
-static const char *say_share(stack *self, int layer) {
+static const char *say_fraction(stack *self, int layer) {
   writer *out = &self->base.out;
   const char *x = say_along(out, 0, 1);
   if (is_gaussian(self))
@@ -201,11 +201,11 @@ static void state_as_medium(stack *self, pal_problem *problem) {
   const char *n = "1", *density = NULL;
   for (int i = 0; i < self->base.scene.count; i++) {
     const ref_material *inside = &self->base.scene.figures[i].inside;
-    const char *share = say_share(self, i);
-    n = SAY(out, "%s + %s*%s", n, say_number(out, inside->n - 1), share);
+    const char *fraction = say_fraction(self, i);
+    n = SAY(out, "%s + %s*%s", n, say_number(out, inside->n - 1), fraction);
     if (problem->polarisation == PAL_EZ && inside->density != 1)
       density = SAY(out, "%s + %s*%s", density ? density : "1",
-                    say_number(out, inside->density - 1), share);
+                    say_number(out, inside->density - 1), fraction);
   }
   problem->body_count = 0;
   problem->medium_n = FORMULA(&out->memory, "%s", n);

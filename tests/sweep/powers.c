@@ -1,4 +1,4 @@
-/* Cross-sections and shares of power, from a reference's far field or amplitudes. */
+/* Cross-sections and fractions of power, from a reference's far field or amplitudes. */
 #include "tests/sweep/measure.h"
 
 /* The trapezoidal rule is exact for a far field of under DIRECTIONS / 2 orders. Over a ground it is
@@ -24,7 +24,7 @@ static double flux_of(const ref_channel *channel, int order) {
   return creal(ref_order_of(channel, order).kx) * (channel->setting == REF_DUCT && order ? 0.5 : 1);
 }
 
-static pal_powers shares(const probe_list *probes, const answer *self) {
+static pal_powers power_fractions(const probe_list *probes, const answer *self) {
   const ref_channel *channel = probes->channel;
   double sums[2] = {0, 0};
   for (int i = 0; i < 2 * self->orders; i++)
@@ -37,7 +37,7 @@ static pal_powers shares(const probe_list *probes, const answer *self) {
 
 static pal_powers powers_of(const probe_list *probes, const answer *self) {
   return self->has_powers ? self->powers
-                          : (has_orders(probes) ? shares : cross_sections)(probes, self);
+                          : (has_orders(probes) ? power_fractions : cross_sections)(probes, self);
 }
 
 /* What does not apply must be NaN on both sides. */

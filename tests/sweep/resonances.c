@@ -97,10 +97,10 @@ static bool is_stray(cx k, cx partner, const resonance_list *exact, double toler
   return distance(k, partner) > far_off * tolerance;
 }
 
-/* Wrong is worst; then the larger share of the estimate. */
+/* Wrong is worst; then the larger fraction of the estimate. */
 static double badness(const sweep_result *pair) {
-  const double share = (pair->error - pair->reference_error) / pair->estimate;
-  return sweep_is_wrong(pair) || isnan(share) || pair->estimate < 0 ? INFINITY : share;
+  const double fraction = (pair->error - pair->reference_error) / pair->estimate;
+  return sweep_is_wrong(pair) || isnan(fraction) || pair->estimate < 0 ? INFINITY : fraction;
 }
 
 void measure_resonances(const resonance_list *found, const resonance_list *exact,

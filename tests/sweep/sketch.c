@@ -39,8 +39,8 @@ static void add_beside(uint64_t *state, figure next, double gap, sketch *self) {
   self->figures[self->count++] = next;
 }
 
-/* Puts a figure well within the last, filling up to `share` of the room that it finds there. */
-static void add_within(uint64_t *state, double share, sketch *self) {
+/* Puts a figure well within the last, filling up to `fraction` of the room that it finds there. */
+static void add_within(uint64_t *state, double fraction, sketch *self) {
   enum { TRIES = 60 };
   const figure *outer = self->figures + self->count - 1;
   double room = 0;
@@ -54,7 +54,7 @@ static void add_within(uint64_t *state, double share, sketch *self) {
       place = x;
     }
   }
-  figure next = any_smooth_figure(state, share * room);
+  figure next = any_smooth_figure(state, fraction * room);
   next.shift = place;
   self->figures[self->count++] = next;
 }

@@ -23,7 +23,7 @@ const sweep_kind sweep_kinds[SWEEP_KINDS] = {{"body", sweep_run, 10, 30, 200, 11
                                              {"callbacks", sweep_callbacks, 5, 6, 12, 6},
                                              {"spectra", sweep_spectra, 6, 8, 16, 9}};
 
-static const double RARE_SHARE = 0.08;
+static const double RARE_FRACTION = 0.08;
 
 /* A problem's own draws start from its seed. These choices must not follow them. */
 static uint64_t other_stream(uint64_t seed, uint64_t number) {
@@ -43,7 +43,7 @@ const sweep_kind *sweep_kind_of(uint64_t seed) {
 
 sweep_result sweep_solve(const sweep_kind *kind, uint64_t seed) {
   uint64_t state = other_stream(seed, 2);
-  return kind->run(seed, draw_chance(&state, RARE_SHARE) ? kind->rare_kR : kind->top_kR,
+  return kind->run(seed, draw_chance(&state, RARE_FRACTION) ? kind->rare_kR : kind->top_kR,
                    kind->top_digits);
 }
 

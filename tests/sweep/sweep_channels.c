@@ -150,18 +150,18 @@ sweep_result run_bodies(uint64_t *state, ref_setting setting, bool is_spectrum, 
   return result;
 }
 
-static const double SLABS_SHARE = 0.35;
+static const double SLABS_FRACTION = 0.35;
 
 sweep_result sweep_ground(uint64_t seed, double top_kR, double top_digits) {
   return run_bodies(&seed, REF_GROUND, false, top_kR, top_digits);
 }
 
 sweep_result sweep_ducts(uint64_t seed, double top_kR, double top_digits) {
-  return (draw_chance(&seed, SLABS_SHARE) ? run_slabs : run_bodies)(&seed, REF_DUCT, false, top_kR,
-                                                                    top_digits);
+  return (draw_chance(&seed, SLABS_FRACTION) ? run_slabs : run_bodies)(&seed, REF_DUCT, false,
+                                                                       top_kR, top_digits);
 }
 
 sweep_result sweep_gratings(uint64_t seed, double top_kR, double top_digits) {
-  return (draw_chance(&seed, SLABS_SHARE) ? run_slabs : run_bodies)(&seed, REF_GRATING, false,
-                                                                    top_kR, top_digits);
+  return (draw_chance(&seed, SLABS_FRACTION) ? run_slabs : run_bodies)(&seed, REF_GRATING, false,
+                                                                       top_kR, top_digits);
 }

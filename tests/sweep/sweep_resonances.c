@@ -77,8 +77,9 @@ static void draw_resonator(uint64_t *state, resonator *self) {
 
 /* A resonance of a random order, with at most top_kR waves round a circle; or 0 if it has none. */
 static cx draw_target(uint64_t *state, const resonator *self, double top_kR) {
-  const double open_share = 0.4; /* without a dense material, the orders at the rim set the cost */
-  double index = 1 / open_share;
+  /* Without a dense material, the orders at the rim set the cost. */
+  const double open_fraction = 0.4;
+  double index = 1 / open_fraction;
   for (int i = 0; i < self->exact.count; i++)
     if (self->shells[i].inside.boundary == REF_PENETRABLE)
       index = fmax(index, sqrt(cabs(self->shells[i].inside.n)));

@@ -76,12 +76,12 @@ static const char *say_rounded_outline(writer *out, const region *self) {
   const char *text = "";
   for (int i = 0; i < self->count; i++) {
     const cx from = self->corners[i], to = self->corners[(i + 1) % self->count];
-    const char *share = SAY(out, "(4*t/pi - %d)", i);
+    const char *fraction = SAY(out, "(4*t/pi - %d)", i);
     const char *piece =
-        i % 2 ? SAY(out, "%s + %s*%s", say_number(out, from), say_number(out, to - from), share)
+        i % 2 ? SAY(out, "%s + %s*%s", say_number(out, from), say_number(out, to - from), fraction)
               : SAY(out, "%s + %s*exp(i*pi/2*%s)", say_number(out, hub(self, i / 2)),
-                    say_number(out, from - hub(self, i / 2)), share);
-    text = i + 1 < self->count ? SAY(out, "%s%s < 1 ? %s : ", text, share, piece)
+                    say_number(out, from - hub(self, i / 2)), fraction);
+    text = i + 1 < self->count ? SAY(out, "%s%s < 1 ? %s : ", text, fraction, piece)
                                : SAY(out, "%s%s", text, piece);
   }
   return text;

@@ -6,7 +6,7 @@
 #include "tests/sweep/stack.h"
 
 /* Boundary integrals are solved anew at each point, so their problems are few, small and loose. */
-static const double INTEGRALS_SHARE = 0.25, INTEGRALS_KR = 4, INTEGRALS_DIGITS = 5;
+static const double INTEGRALS_FRACTION = 0.25, INTEGRALS_KR = 4, INTEGRALS_DIGITS = 5;
 
 typedef struct {
   stack circles;
@@ -124,7 +124,7 @@ static void check_sketch(void *context, const answer *found, sweep_result *resul
 
 /* Shells over a wide band, or other smooth bodies at a few points. */
 static sweep_result run_sketch(uint64_t *state, double top_kR, double top_digits) {
-  const bool is_round = !draw_chance(state, INTEGRALS_SHARE);
+  const bool is_round = !draw_chance(state, INTEGRALS_FRACTION);
   sketch self;
   sketch_draw(state, is_round ? SKETCH_SHELLS : SKETCH_SINGLE, &self);
   sketch_light(state, is_round ? top_kR : INTEGRALS_KR, &self);
@@ -142,7 +142,7 @@ static sweep_result run_sketch(uint64_t *state, double top_kR, double top_digits
 }
 
 static sweep_result run_walls(uint64_t *state, double top_kR, double top_digits) {
-  if (draw_chance(state, INTEGRALS_SHARE))
+  if (draw_chance(state, INTEGRALS_FRACTION))
     return run_bodies(state, (ref_setting)draw_index(state, 3), true, INTEGRALS_KR,
                       INTEGRALS_DIGITS);
   return run_slabs(state, draw_chance(state, 0.5) ? REF_DUCT : REF_GRATING, true, top_kR,

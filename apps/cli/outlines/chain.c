@@ -1,7 +1,7 @@
 /* From strands in any order and direction to loops. */
 #include "apps/cli/outlines/sheet.h"
 
-/* Points that differ by this share of the coordinates are the same. */
+/* Points that differ by this fraction of the coordinates are the same. */
 static const double SAME = 1e-12;
 /* An end's partner must be this many times nearer than any other end. */
 static const double CLEARLY = 10;

@@ -25,9 +25,9 @@ static segment span_of(const b_spline *self, int at) {
     for (int step = 1; step <= p; step++)
       for (int i = p; i >= step; i--) {
         const double low = self->knots[at - p + i], high = self->knots[at + i + 1 - step];
-        const double share = (self->knots[at + (step <= j)] - low) / (high - low);
-        point[i] = (1 - share) * point[i - 1] + share * point[i];
-        weight[i] += (1 - share) * (weight[i - 1] - weight[i]);
+        const double fraction = (self->knots[at + (step <= j)] - low) / (high - low);
+        point[i] = (1 - fraction) * point[i - 1] + fraction * point[i];
+        weight[i] += (1 - fraction) * (weight[i - 1] - weight[i]);
       }
     result.points[j] = origin + point[p] / weight[p];
     result.weights[j] = p > 1 ? weight[p] : 0;

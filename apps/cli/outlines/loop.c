@@ -1,16 +1,16 @@
 /* From a strand to a closed curve: what rounding has opened is closed, and the rest is kept. */
 #include "apps/cli/outlines/pieces.h"
 
-/* A segment under this share of the perimeter is a point: the solver could not tell its ends apart.
- */
+/* A segment under this fraction of the perimeter is a point: the solver could not tell its ends
+ * apart. */
 static const double SPECK = 2e-9;
-/* However few digits a path has, a gap over this share of its size is taken as meant. */
+/* However few digits a path has, a gap over this fraction of its size is taken as meant. */
 static const double MOST_ROUNDING = 1e-3;
 /* The same for a path that runs past its start, which cannot be meant: it would cross itself. */
 static const double MOST_OVERSHOOT = 1e-2;
 /* Sides that meet within this angle of a U-turn bound a thin plate, whose end is no gap. */
 static const double SLIVER = 0.01;
-/* A move under this share of the coordinates is round-off. */
+/* A move under this fraction of the coordinates is round-off. */
 static const double ROUND_OFF = 1e-14;
 
 typedef struct {

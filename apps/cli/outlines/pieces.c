@@ -5,13 +5,13 @@
 enum { QUADRATURE = 12, SETTLED_TERMS = 6 /* a series has converged if it can drop so many */ };
 /* In a whole drawing. A handle that is drawn in takes about 20. */
 enum { MOST_HALVES = 40000 };
-/* A term under this share of the loop's size is round-off. Where a handle is drawn in, the curve
+/* A term under this fraction of the loop's size is round-off. Where a handle is drawn in, the curve
  * goes like s^1.5, and the terms left out add up to SLOW_TAIL times one. */
 static const double NEGLIGIBLE = 2e-15, SLOW_TAIL = 16;
 /* A Bezier curve whose speed varies by more than this is followed by its length instead, since
  * elements inherit the parameter. */
 static const double UNEVEN = 4;
-/* No piece is under this share of the loop's size. */
+/* No piece is under this fraction of the loop's size. */
 static const double SHORTEST = 1e-9;
 
 typedef struct {

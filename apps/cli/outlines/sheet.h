@@ -8,7 +8,7 @@
 
 enum { MAX_SEGMENTS = 100000 };
 
-/* Ends that are nearer than this share of their loop's size are one point. It covers coordinates
+/* Ends that are nearer than this fraction of their loop's size are one point. It covers coordinates
  * written with six digits, and is too little to see. */
 static const double JOIN = 1e-5;
 

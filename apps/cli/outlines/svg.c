@@ -97,7 +97,7 @@ static void clip_by_path(walker *self, const xml_element *item, context *inside)
     clip->corners[i] = i ? segment_end(edge->segments + i - 1) : edge->segments->points[0];
 }
 
-/* Whether x lies on one side of every edge, but for a share JOIN of the edge's length. */
+/* Whether x lies on one side of every edge, but for a fraction JOIN of the edge's length. */
 static bool clip_holds(const clipping *clip, cx x) {
   bool left = true, right = true;
   for (int i = 0; i < clip->count; i++) {

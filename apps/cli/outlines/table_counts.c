@@ -68,7 +68,7 @@ static bool is_domain(const table_body *self) {
 }
 
 /* The part of the values after the first row that are written as fractions. */
-static double share_of_fractions(const table_body *self) {
+static double non_integer_rate(const table_body *self) {
   double fractions = 0, values = 0;
   for (int i = 1; i < self->count; i++)
     fractions += self->rows[i].fractions, values += self->rows[i].width;
@@ -99,7 +99,7 @@ static bool has_two_surfaces(const table_body *self, double upper, double lower,
                         !runs_rightwards(self, second - 1, second + 1);
   const bool share_start = record_point(self, 1) == record_point(self, second) &&
                            record_point(self, 1) != record_point(self, second - 1);
-  return share_start || (both_run && far && share_of_fractions(self) > 0.5);
+  return share_start || (both_run && far && non_integer_rate(self) > 0.5);
 }
 
 static void reverse(record *rows, int count) {
@@ -139,7 +139,7 @@ static pal_status settle_pair(table_body *self) {
                       a, b);
   if (row->fractions)
     return PAL_OK;
-  const double fractions = share_of_fractions(self);
+  const double fractions = non_integer_rate(self);
   const bool is_size = (a == others && b == width) || (a == width && b == others);
   if (is_size && (!could_be_a_point || (far && fractions > 0.5)))
     return drop_first(self);
@@ -160,7 +160,7 @@ static pal_status settle_labels(table_body *self) {
   if (self->indexed)
     return drop_first(self);
   const bool stands_out = row->width == 2 ? is_all_fractions(self, 0) || is_all_fractions(self, 1)
-                                          : share_of_fractions(self) == 1;
+                                          : non_integer_rate(self) == 1;
   if (!stands_out || (last->value[0] == 0 && last->value[1] == 1))
     return PAL_OK;
   if (row->width == 3 && row[1].value[2] != 2)

@@ -2,8 +2,9 @@
 #include "apps/cli/problem/problem.h"
 #include "solver/solver.h"
 
-/* A probe may be moved by the rounding of its last digit, within these shares of the body's radius.
- * The first is four digits, as for a source; past the second, it was meant to lie inside. */
+/* A probe may be moved by the rounding of its last digit, within these fractions of the body's
+ * radius. The first is four digits, as for a source; past the second, it was meant to lie
+ * inside. */
 static const double LEAST_SLACK = 1e-4, MOST_SLACK = 1e-3;
 
 /* Half a unit in the last decimal place that the coordinates need. */

@@ -12,10 +12,10 @@ static double largest_index(const scene *world) {
   return index;
 }
 
-/* For a side that is `share` of the longer one. */
-static int pixels_along(double wavelengths, double share) {
-  return imax(2,
-              (int)clamp(PER_WAVELENGTH * wavelengths, FEWEST_PIXELS * share, MOST_PIXELS * share));
+/* For a side that is `fraction` of the longer one. */
+static int pixels_along(double wavelengths, double fraction) {
+  return imax(2, (int)clamp(PER_WAVELENGTH * wavelengths, FEWEST_PIXELS * fraction,
+                            MOST_PIXELS * fraction));
 }
 
 raster raster_lay(const problem_file *file, const scene *world, box window) {
@@ -24,9 +24,9 @@ raster raster_lay(const problem_file *file, const scene *world, box window) {
   const double wavelength = TWO_PI / (largest_index(world) * file->problem.k);
   /* A waveguide is stretched to a square; other pixels are about square themselves. */
   const double longer = fmax(creal(size), cimag(size));
-  const cx share = is_waveguide(file) ? 1 + I : size / longer;
-  grid.columns = pixels_along(creal(size) / wavelength, creal(share));
-  grid.rows = pixels_along(cimag(size) / wavelength, cimag(share));
+  const cx fraction = is_waveguide(file) ? 1 + I : size / longer;
+  grid.columns = pixels_along(creal(size) / wavelength, creal(fraction));
+  grid.rows = pixels_along(cimag(size) / wavelength, cimag(fraction));
   grid.count = grid.columns * grid.rows;
   grid.step = CMPLX(creal(size) / grid.columns, cimag(size) / grid.rows);
   grid.first = grid.window.low + grid.step / 2;

@@ -7,7 +7,8 @@
 
 /* The window (window.c). */
 
-/* The room round a scene with its field, as a share of its longer side: enough to show a shadow. */
+/* The room round a scene with its field, as a fraction of its longer side: enough to show a
+ * shadow. */
 static const double FIELD_MARGIN = 0.35;
 
 static inline double longer_side(box self) {

@@ -3,11 +3,11 @@
 /* A source or probe widens the window if it is within this many times the scene's size of it. So
  * the scene spans a sixth of the window, or a twelfth with marks on both sides. */
 static const double NEAR = 4;
-/* The room round a mark, as a share of the distance across it and the scene. */
+/* The room round a mark, as a fraction of the distance across it and the scene. */
 static const double MARK_ROOM = 0.12;
-/* Where a medium is weaker than this share of its peak, it need not be in the window. */
+/* Where a medium is weaker than this fraction of its peak, it need not be in the window. */
 static const double FAINT = 1e-3;
-/* What is shown of a wall, as a share of the window. */
+/* What is shown of a wall, as a fraction of the window. */
 static const double WALL_STRIP = 0.04;
 
 static box scene_bounds(const scene *world) {
@@ -18,7 +18,7 @@ static box scene_bounds(const scene *world) {
     if (!diagram_is_wall(&world->map, world->map.borders[set->spans[i].owner].outline))
       bounds = box_union(bounds, span_box(set->spans + i));
   for (const tile *t = m->support.tiles; t && t < m->support.tiles + m->support.count; t++)
-    if (medium_share(m, t->size) >= FAINT)
+    if (medium_fraction(m, t->size) >= FAINT)
       bounds = box_union(bounds, (box){t->area.low - world->origin, t->area.high - world->origin});
   if (!is_finite(bounds.low))
     bounds = box_about(0, walls_make_channel(&world->walls)

@@ -90,7 +90,7 @@ static void print_title(FILE *script, const problem_file *file, int wave, measur
 }
 
 void draw_spectrum(const journal *saved) {
-  const double lone_margin = 0.01; /* round a single point, as a share of it */
+  const double lone_margin = 0.01; /* round a single point, as a fraction of it */
   const problem_file *file = saved->file;
   const range *span = &file->range;
   if (is_waveguide(file))

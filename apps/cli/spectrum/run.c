@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Quick runs stay quiet. A log gets a line after so many seconds, or this share of the time so far.
- */
-static const double QUIET = 1, ON_TERMINAL = 0.25, IN_LOG = 2, SHARE_IN_LOG = 0.1;
+/* Quick runs stay quiet. A log gets a line after so many seconds, or this fraction of the time so
+ * far. */
+static const double QUIET = 1, ON_TERMINAL = 0.25, IN_LOG = 2, FRACTION_IN_LOG = 0.1;
 
 typedef struct {
   job *task;
@@ -36,7 +36,7 @@ static int show_progress(void *context) {
   const int left = self->total - self->before - self->solved;
   if (now < self->due || !left)
     return 0;
-  self->due = now + (self->on_terminal ? ON_TERMINAL : fmax(IN_LOG, SHARE_IN_LOG * elapsed));
+  self->due = now + (self->on_terminal ? ON_TERMINAL : fmax(IN_LOG, FRACTION_IN_LOG * elapsed));
   fprintf(stderr, "%s[%5.1f s] %d of %d points", self->on_terminal ? "\r" : "", elapsed,
           self->total - left, self->total);
   if (self->solved) {

@@ -8,8 +8,8 @@ from typing import TypeAlias
 ProgressChoice: TypeAlias = bool | Callable[[str], object]
 
 # As in the command: quick runs stay quiet, and a log gets a line after so many seconds, or after
-# this share of the time so far.
-_QUIET, _ON_TERMINAL, _IN_LOG, _SHARE_IN_LOG = 1.0, 0.25, 2.0, 0.1
+# this fraction of the time so far.
+_QUIET, _ON_TERMINAL, _IN_LOG, _FRACTION_IN_LOG = 1.0, 0.25, 2.0, 0.1
 
 
 def duration(seconds: float) -> str:
@@ -47,7 +47,7 @@ class Progress:
             self._due = now + _ON_TERMINAL
         else:
             print(line, file=sys.stderr, flush=True)
-            self._due = now + max(_IN_LOG, _SHARE_IN_LOG * now)
+            self._due = now + max(_IN_LOG, _FRACTION_IN_LOG * now)
 
     def clear(self) -> None:
         """Wipe the line from a terminal."""

@@ -55,7 +55,7 @@ class Solution:
         unknowns: of the discrete solution.
         feature_size: a narrower feature of a callable may have been missed; 0 without a callable.
         scattering, extinction, absorption: cross-sections; NaN where they do not apply.
-        reflected_power, transmitted_power: of a duct or a grating, as shares of the incident power.
+        reflected_power, transmitted_power: of a duct or a grating, relative to the incident power.
         probes, directions: those of the keys `probes` and `far_field`.
         material_files: for each, its "file", "description" and "unit", and the "index" used.
     """
