@@ -78,13 +78,13 @@ static bool is_uniform(const interior_element *e) {
   return !e->ripple && !e->contrast && !e->source;
 }
 
-/* An element keeps its norm from one interior to the next. A lesser matrix lasts as long as that of
- * the `richer` element, which may be NULL. */
+/* An element keeps its norm from one interior to the next. A coarse matrix lasts as long as that of
+ * the `fine` element, which may be NULL. */
 static void take_over(interior_element *self, interior_element *from,
-                      const interior_element *richer) {
+                      const interior_element *fine) {
   if (self->block.matrix != &self->own || from->block.matrix != &from->own ||
       self->along[0] != from->along[0] || self->along[1] != from->along[1] ||
-      (from->own.is_lesser && !(richer && richer->order)))
+      (from->own.is_coarse && !(fine && fine->order)))
     return;
   self->own = from->own;
   self->order = from->order;
@@ -92,7 +92,7 @@ static void take_over(interior_element *self, interior_element *from,
 }
 
 /* All but the elements' matrices, unless they are taken over. */
-static pal_status start(const mesh *grid, const interior_request *wanted, const interior *richer,
+static pal_status start(const mesh *grid, const interior_request *wanted, const interior *fine,
                         pal_error *error) {
   interior *self = wanted->result, *earlier = wanted->earlier;
   const element_space *spaces = wanted->spaces;
@@ -117,7 +117,7 @@ static pal_status start(const mesh *grid, const interior_request *wanted, const 
     const bool alike = is_uniform(all + i) && is_uniform(twin) && twin->n == all[i].n;
     all[i].block.matrix = alike ? &twin->own : &all[i].own;
     if (earlier && earlier->elements)
-      take_over(all + i, earlier->elements + i, richer ? richer->elements + i : NULL);
+      take_over(all + i, earlier->elements + i, fine ? fine->elements + i : NULL);
   }
   if (earlier)
     interior_free(earlier);
@@ -126,12 +126,12 @@ done:
   return status;
 }
 
-static pal_status finish(const interior_request *wanted, interior *lesser, double leeway,
+static pal_status finish(const interior_request *wanted, interior *coarse, double leeway,
                          pal_error *error) {
   pal_status status;
   interior *self = wanted->result;
   interior_element *all = self->elements;
-  TRY(interior_condense(self, lesser, leeway, error));
+  TRY(interior_condense(self, coarse, leeway, error));
   for (int i = 0; i < self->mesh->element_count; i++)
     all[i].order = all[i].order ? all[i].order : all[wanted->spaces[i].twin].order;
   TRY(interior_number(self, error));
@@ -146,13 +146,13 @@ pal_status interior_create_in(const mesh *grid, const interior_request *wanted, 
   return status ? status : finish(wanted, NULL, 0, error);
 }
 
-pal_status interior_create_pair(const mesh *grid, const interior_request *lesser,
-                                const interior_request *richer, double leeway, pal_error *error) {
+pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
+                                const interior_request *fine, double leeway, pal_error *error) {
   pal_status status;
-  TRY(start(grid, richer, NULL, error));
-  TRY(start(grid, lesser, richer->result, error));
-  TRY(finish(richer, lesser->result, leeway, error));
-  TRY(finish(lesser, NULL, 0, error));
+  TRY(start(grid, fine, NULL, error));
+  TRY(start(grid, coarse, fine->result, error));
+  TRY(finish(fine, coarse->result, leeway, error));
+  TRY(finish(coarse, NULL, 0, error));
 done:
   return status;
 }

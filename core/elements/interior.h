@@ -88,7 +88,7 @@ typedef struct {
 
 pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error);
 
-/* Where the lesser space is part of the richer, its matrix comes with the richer one's for next to
+/* Where the coarse space is part of the fine, its matrix comes with the fine one's for next to
  * nothing (condense.h). It is then fit only to be compared with that, and must not outlive it.
  *
  * Such a matrix has the other's round-off and samples of the medium, whose errors a comparison
@@ -96,8 +96,8 @@ pal_status interior_create_in(const mesh *grid, const interior_request *wanted, 
  * SHARED_ROUND_OFF, which is some times what condensation loses. An element that would need more
  * than `leeway` is made apart. */
 #define SHARED_ROUND_OFF 1e-14
-pal_status interior_create_pair(const mesh *grid, const interior_request *lesser,
-                                const interior_request *richer, double leeway, pal_error *error);
+pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
+                                const interior_request *fine, double leeway, pal_error *error);
 void interior_free(interior *self);
 
 /* The element uses its function (a, b) if b is under this. */
@@ -122,8 +122,8 @@ static inline void element_stiffen(const interior_element *self, double fraction
 
 /* Matrices (matrices.c). */
 
-/* Makes those that are lacking; and what it can of those of `lesser`, unless that is NULL. */
-pal_status interior_condense(interior *self, interior *lesser, double leeway, pal_error *error);
+/* Makes those that are lacking; and what it can of those of `coarse`, unless that is NULL. */
+pal_status interior_condense(interior *self, interior *coarse, double leeway, pal_error *error);
 
 /* Numbering (dofs.c). */
 

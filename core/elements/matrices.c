@@ -60,48 +60,48 @@ static pal_status sample_form(const interior *self, int index, const workspace *
   return PAL_OK;
 }
 
-/* An element to be condensed, and the same one of a lesser space that is to come with it, or NULL.
+/* An element to be condensed, and the same one of a coarse space that is to come with it, or NULL.
  */
 typedef struct {
-  interior_element *own, *lesser;
+  interior_element *own, *coarse;
   numbering used;
-  int lesser_widths[MAX_SIZE];
+  int coarse_widths[MAX_SIZE];
 } job;
 
 /* Hides the bubbles whose mass is under `fraction` of their stiffness. The others could resonate,
- * so they stay in the skeleton, whose solver pivots. Of each kind, the lesser space's come first,
+ * so they stay in the skeleton, whose solver pivots. Of each kind, the coarse space's come first,
  * and they go by falling b (kronecker.h). */
 static void choose_order(const job *self, double fraction, const workspace *room) {
   enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
   static const struct {
     int kind;
-    bool is_lesser;
+    bool is_coarse;
   } groups[] = {{HIDDEN, true},  {HIDDEN, false},      {KEPT_BUBBLE, true},
                 {ON_SIDE, true}, {KEPT_BUBBLE, false}, {ON_SIDE, false}};
-  interior_element *e = self->own, *lesser = self->lesser;
+  interior_element *e = self->own, *coarse = self->coarse;
   const int n = e->along[1]->size;
   int count = 0, fewer = 0;
   for (int g = 0; g < COUNT(groups); g++) {
     for (int b = n - 1; b >= 0; b--) {
       for (int a = 0; a < e->along[0]->size; a++) {
         const int i = a * n + b;
-        if (b >= self->used.widths[a] || (b < self->lesser_widths[a]) != groups[g].is_lesser)
+        if (b >= self->used.widths[a] || (b < self->coarse_widths[a]) != groups[g].is_coarse)
           continue;
         const bool definite = fraction > 0 && -room->mass[i] <= fraction * room->stiffness[i];
         if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
           continue;
         room->scale[count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
         e->order[count++] = i;
-        if (groups[g].is_lesser)
-          lesser->order[fewer++] = a * lesser->along[1]->size + b;
+        if (groups[g].is_coarse)
+          coarse->order[fewer++] = a * coarse->along[1]->size + b;
       }
     }
     if (groups[g].kind == HIDDEN)
       e->own.hidden = count, e->own.leading = fewer;
   }
   e->own.kept = count - e->own.hidden;
-  if (lesser)
-    lesser->own.hidden = e->own.leading, lesser->own.kept = fewer - e->own.leading;
+  if (coarse)
+    coarse->own.hidden = e->own.leading, coarse->own.kept = fewer - e->own.leading;
 }
 
 static pal_status condense_lossless(job *self, const workspace *room, bool *stable,
@@ -112,7 +112,7 @@ static pal_status condense_lossless(job *self, const workspace *room, bool *stab
     self->used.position[e->order[i]] = condensed_row(&e->own, i);
   self->used.rows = whole_tiles(condensed_row(&e->own, size));
   assemble(e->along, room->parts, &self->used, room->work, room->A);
-  return condense_real(&e->own, self->lesser ? &self->lesser->own : NULL, room->A, room->scale,
+  return condense_real(&e->own, self->coarse ? &self->coarse->own : NULL, room->A, room->scale,
                        element_is_loaded(e), stable, error);
 }
 
@@ -157,25 +157,25 @@ static cx moment(const interior_element *e, const int size[2]) {
   return e->n + sum;
 }
 
-/* The fraction that a lesser matrix from e's would have to be raised by; infinite if there is
+/* The fraction that a coarse matrix from e's would have to be raised by; infinite if there is
  * none. */
-static double allowance(const interior_element *lesser, const interior_element *e) {
+static double allowance(const interior_element *coarse, const interior_element *e) {
   for (int i = 0; i < 2; i++)
-    if (!e->along[i]->is_graded || !lesser->along[i]->is_graded)
+    if (!e->along[i]->is_graded || !coarse->along[i]->is_graded)
       return INFINITY;
-  if (!lacks_matrix(lesser) || e->ripple || lesser->ripple ||
-      e->block.factor != lesser->block.factor || element_is_loaded(e) != element_is_loaded(lesser))
+  if (!lacks_matrix(coarse) || e->ripple || coarse->ripple ||
+      e->block.factor != coarse->block.factor || element_is_loaded(e) != element_is_loaded(coarse))
     return INFINITY;
-  const int size[] = {lesser->along[0]->size, lesser->along[1]->size};
+  const int size[] = {coarse->along[0]->size, coarse->along[1]->size};
   const cx own = moment(e, size);
-  return SHARED_ROUND_OFF + cabs(moment(lesser, size) - own) / fmin(1, cabs(own) + DBL_MIN);
+  return SHARED_ROUND_OFF + cabs(moment(coarse, size) - own) / fmin(1, cabs(own) + DBL_MIN);
 }
 
 static bool make_order(interior_element *e) {
   return (e->order = NEW_RAW(&e->own.memory, int, e->along[0]->size * e->along[1]->size));
 }
 
-static pal_status condense_element(interior *self, interior *lesser, double leeway, int index,
+static pal_status condense_element(interior *self, interior *coarse, double leeway, int index,
                                    const workspace *room, pal_error *error) {
   /* The first is safe on all but badly distorted elements. The last hides nothing, so cannot fail.
    */
@@ -185,15 +185,15 @@ static pal_status condense_element(interior *self, interior *lesser, double leew
   interior_element *e = self->elements + index;
   bool lossy = false, stable = false;
   pal_status status = sample_form(self, index, room, &lossy, error);
-  const double raise = lesser && !lossy ? allowance(lesser->elements + index, e) : INFINITY;
-  job both = {e, lesser && raise <= leeway ? lesser->elements + index : NULL,
+  const double raise = coarse && !lossy ? allowance(coarse->elements + index, e) : INFINITY;
+  job both = {e, coarse && raise <= leeway ? coarse->elements + index : NULL,
               .used.position = room->position};
-  if (!status && (!make_order(e) || (both.lesser && !make_order(both.lesser))))
+  if (!status && (!make_order(e) || (both.coarse && !make_order(both.coarse))))
     status = NO_MEMORY(error);
   for (int a = 0; a < e->along[0]->size; a++)
     both.used.widths[a] = element_width(self, index, a);
-  for (int a = 0; both.lesser && a < both.lesser->along[0]->size; a++)
-    both.lesser_widths[a] = element_width(lesser, index, a);
+  for (int a = 0; both.coarse && a < both.coarse->along[0]->size; a++)
+    both.coarse_widths[a] = element_width(coarse, index, a);
   assemble_diagonals(e->along, room->parts, room->work, room->stiffness, room->mass);
   for (int attempt = 0; attempt < COUNT(ratios) && !status && !stable; attempt++) {
     choose_order(&both, ratios[attempt] * (e->along[1]->is_graded ? graded : 1), room);
@@ -201,12 +201,12 @@ static pal_status condense_element(interior *self, interior *lesser, double leew
   }
   if (!status)
     element_stiffen(e, self->equation.stiffening, room->scale + e->own.hidden);
-  if (!status && both.lesser)
-    element_stiffen(both.lesser, raise, room->scale + e->own.hidden);
+  if (!status && both.coarse)
+    element_stiffen(both.coarse, raise, room->scale + e->own.hidden);
   return status;
 }
 
-pal_status interior_condense(interior *self, interior *lesser, double leeway, pal_error *error) {
+pal_status interior_condense(interior *self, interior *coarse, double leeway, pal_error *error) {
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
@@ -218,7 +218,7 @@ pal_status interior_condense(interior *self, interior *lesser, double leeway, pa
     for (int index = 0; index < self->mesh->element_count; index++) {
       outcome = outcome ? outcome : check_cancel(&cause);
       if (!outcome && lacks_matrix(self->elements + index))
-        outcome = condense_element(self, lesser, leeway, index, &room, &cause);
+        outcome = condense_element(self, coarse, leeway, index, &room, &cause);
     }
     merge_failure(&status, error, outcome, &cause);
     pool_free(&own);

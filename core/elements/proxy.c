@@ -26,7 +26,7 @@ static void match_bubbles(const interior_element *own, const interior_element *o
 }
 
 static void find_fellows(const proxy *self) {
-  const interior *own = self->system->inside, *other = self->richer->inside;
+  const interior *own = self->system->inside, *other = self->fine->inside;
   const mesh *grid = own->mesh;
   for (int dof = 0; dof < self->system->ring.dof_count; dof++)
     self->fellow[dof] = dof < grid->vertex_count ? dof : -1;
@@ -41,10 +41,10 @@ static void find_fellows(const proxy *self) {
     match_bubbles(own->elements + i, other->elements + i, self->fellow);
 }
 
-pal_status proxy_create(const scatterer *system, const scatterer *richer, proxy *self,
+pal_status proxy_create(const scatterer *system, const scatterer *fine, proxy *self,
                         pal_error *error) {
   const int dofs = system->ring.dof_count;
-  *self = (proxy){.system = system, .richer = richer};
+  *self = (proxy){.system = system, .fine = fine};
   self->fellow = NEW_RAW(&self->memory, int, dofs);
   self->is_settled = NEW_RAW(&self->memory, bool, dofs);
   self->blocks = NEW_RAW(&self->memory, block, system->block_count);
@@ -76,18 +76,18 @@ typedef struct {
   const proxy *by;
   field *result;
   int first;
-  field step;       /* the latest change */
-  cx *residual;     /* of the result */
-  cx *richer_loads; /* in the richer system's dofs */
+  field step;     /* the latest change */
+  cx *residual;   /* of the result */
+  cx *fine_loads; /* in the fine system's dofs */
 } batch;
 
 static cx *result_at(const batch *self, long dof) {
   return self->result->u + dof * self->result->count + self->first;
 }
 
-/* A step in the free dofs that have a fellow, from a vector of the richer system. The first one
+/* A step in the free dofs that have a fellow, from a vector of the fine system. The first one
  * takes the loads out of the result, into the residual. */
-static void follow(const batch *self, const cx *richer, long stride, bool is_first) {
+static void follow(const batch *self, const cx *fine, long stride, bool is_first) {
   const long W = self->step.count;
   const proxy *by = self->by;
 #pragma omp parallel for
@@ -97,7 +97,7 @@ static void follow(const batch *self, const cx *richer, long stride, bool is_fir
     if (is_first)
       thin_copy(W, own, self->residual + dof * W);
     if (by->fellow[dof] >= 0 && !is_fixed)
-      thin_copy(W, richer + by->fellow[dof] * stride, step);
+      thin_copy(W, fine + by->fellow[dof] * stride, step);
     else
       CLEAR(step, W);
     if (is_first && !is_fixed)
@@ -127,42 +127,42 @@ static pal_status settle(const batch *self, pal_error *error) {
   return status;
 }
 
-static pal_status solve_batch(const batch *self, const field *richer, pal_error *error) {
+static pal_status solve_batch(const batch *self, const field *fine, pal_error *error) {
   pal_status status;
   const proxy *by = self->by;
   const scatterer *system = by->system;
   const long W = self->step.count;
-  follow(self, richer->u + self->first, richer->count, true);
+  follow(self, fine->u + self->first, fine->count, true);
   TRY(field_subtract(&self->step, system->block_count, system->blocks, self->residual, error));
   for (int left = skeleton_rounding(by->rest) > system->slack ? 2 : 1; left > 0; left--) {
     TRY(settle(self, error));
     TRY(pass_on(self, error));
   }
-  CLEAR(self->richer_loads, by->richer->ring.dof_count * W);
+  CLEAR(self->fine_loads, by->fine->ring.dof_count * W);
   for (long dof = 0; dof < system->ring.dof_count; dof++)
     if (by->fellow[dof] >= 0)
-      thin_copy(W, self->residual + dof * W, self->richer_loads + by->fellow[dof] * W);
-  TRY(skeleton_solve(by->richer->skeleton, self->step.count, self->richer_loads, error));
-  follow(self, self->richer_loads, W, false);
+      thin_copy(W, self->residual + dof * W, self->fine_loads + by->fellow[dof] * W);
+  TRY(skeleton_solve(by->fine->skeleton, self->step.count, self->fine_loads, error));
+  follow(self, self->fine_loads, W, false);
   TRY(pass_on(self, error));
   TRY(settle(self, error));
 done:
   return status;
 }
 
-pal_status proxy_solve(const proxy *self, const field *richer, field *result, pal_error *error) {
+pal_status proxy_solve(const proxy *self, const field *fine, field *result, pal_error *error) {
   pal_status status;
   pool memory = {0};
-  const int most = imin(richer->count, BATCH * omp_get_max_threads());
+  const int most = imin(fine->count, BATCH * omp_get_max_threads());
   const long room = (long)self->system->ring.dof_count * most;
   batch some = {self, result, .step = {.system = self->system, .u = NEW_RAW(&memory, cx, room)},
                 .residual = NEW_RAW(&memory, cx, room),
-                .richer_loads = NEW_RAW(&memory, cx, (long)self->richer->ring.dof_count * most)};
+                .fine_loads = NEW_RAW(&memory, cx, (long)self->fine->ring.dof_count * most)};
   CHECK_POOL(&memory, error);
-  TRY(field_load(self->system, richer->waves, richer->count, result, error));
-  for (; some.first < richer->count; some.first += most) {
-    some.step.count = imin(most, richer->count - some.first);
-    TRY(solve_batch(&some, richer, error));
+  TRY(field_load(self->system, fine->waves, fine->count, result, error));
+  for (; some.first < fine->count; some.first += most) {
+    some.step.count = imin(most, fine->count - some.first);
+    TRY(solve_batch(&some, fine, error));
   }
 done:
   pool_free(&memory);

@@ -45,16 +45,16 @@ static void pack_rows(const double *A, int first, int count, double *packed) {
 }
 
 /* From the rows that start at `first`. */
-static bool take_lesser(condensed *self, const double *A, int first) {
+static bool take_coarse(condensed *self, const double *A, int first) {
   const int r = self->kept;
-  self->is_packed = self->is_lesser = true;
+  self->is_packed = self->is_coarse = true;
   if (!(self->schur = NEW_RAW(&self->memory, double, r *(r + 1) / 2)))
     return false;
   pack_rows(A, first, r, self->schur);
   return true;
 }
 
-pal_status condense_real(condensed *self, condensed *lesser, tile_matrix matrix,
+pal_status condense_real(condensed *self, condensed *coarse, tile_matrix matrix,
                          const double *scale, bool loaded, bool *stable, pal_error *error) {
   const int leading = whole_tiles(self->leading), first = leading - self->leading,
             h = condensed_row(self, self->hidden), r = self->kept, rows = h + whole_tiles(r);
@@ -64,12 +64,12 @@ pal_status condense_real(condensed *self, condensed *lesser, tile_matrix matrix,
       A[tiles_index(i, i)] = 1;
   if (!(*stable = tiles_factor(matrix, rows, h)))
     return PAL_OK;
-  if (lesser) {
+  if (coarse) {
     tiles_update(matrix, rows, h, 0, leading);
-    if (!take_lesser(lesser, A, h))
+    if (!take_coarse(coarse, A, h))
       return NO_MEMORY(error);
   }
-  tiles_update(matrix, rows, h, lesser ? leading : 0, h);
+  tiles_update(matrix, rows, h, coarse ? leading : 0, h);
   for (int i = 0; i < r && h; i++)
     *stable &= !has_grown(A[tiles_index(h + i, h + i)], scale[self->hidden + i]);
   if (!*stable)
@@ -89,8 +89,8 @@ pal_status condense_real(condensed *self, condensed *lesser, tile_matrix matrix,
       tiles_lift(matrix, h + i, h, X);
     store_lift(self, i, loaded ? A + tiles_index(h + i, 0) : X + (long)(i % GROUP_ROWS) * h);
   }
-  if (lesser)
-    lesser->lift = self->lift, lesser->factor = self->factor, lesser->spare_rows = r - lesser->kept;
+  if (coarse)
+    coarse->lift = self->lift, coarse->factor = self->factor, coarse->spare_rows = r - coarse->kept;
   pool_free(&scratch);
   return PAL_OK;
 }

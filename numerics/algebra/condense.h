@@ -26,9 +26,9 @@ typedef struct {
    * next blocks by this: hidden x (the band's unknowns). */
   cx *beside;
   banding shape;
-  int leading;        /* of the hidden unknowns, those that a lesser matrix has too */
+  int leading;        /* of the hidden unknowns, those that a coarse matrix has too */
   int spare_rows;     /* of the lift, after the kept ones */
-  bool is_lesser;     /* its lift and its factor are the leading parts of another's */
+  bool is_coarse;     /* its lift and its factor are the leading parts of another's */
   pencil_point point; /* if that is of a pencil, it stands in for all but `schur` */
 } condensed;
 
@@ -45,11 +45,11 @@ static inline int condensed_row(const condensed *self, int unknown) {
  * `scale`.
  *
  * The real one takes tiles, with zeros in the rows that hold no unknown. It uses Cholesky's method,
- * so A_hh must be definite to be stable. On the way it condenses `lesser`, unless that is NULL: the
- * matrix of the leading hidden unknowns and of the first lesser->kept others. That must not outlive
+ * so A_hh must be definite to be stable. On the way it condenses `coarse`, unless that is NULL: the
+ * matrix of the leading hidden unknowns and of the first coarse->kept others. That must not outlive
  * self. Without a load, what it recovers is self's solution cut short, which is not quite its own.
  */
-pal_status condense_real(condensed *self, condensed *lesser, tile_matrix A, const double *scale,
+pal_status condense_real(condensed *self, condensed *coarse, tile_matrix A, const double *scale,
                          bool loaded, bool *stable, pal_error *error);
 
 /* Likewise for K - s M. The pencil must outlive the result, and `scale` has just the kept unknowns.

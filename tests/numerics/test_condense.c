@@ -19,7 +19,7 @@ static tile_matrix empty_tiles(int rows) {
   return self;
 }
 
-static bool condense(const double *A, bool loaded, condensed *matrix, condensed *lesser) {
+static bool condense(const double *A, bool loaded, condensed *matrix, condensed *coarse) {
   const int size = matrix->hidden + matrix->kept, rows = whole_tiles(condensed_row(matrix, size));
   const tile_matrix tiled = empty_tiles(rows);
   double *scale = TAKE(memory, double, size);
@@ -34,7 +34,7 @@ static bool condense(const double *A, bool loaded, condensed *matrix, condensed 
     }
   }
   bool stable;
-  OK(condense_real(matrix, lesser, tiled, scale, loaded, &stable, &error));
+  OK(condense_real(matrix, coarse, tiled, scale, loaded, &stable, &error));
   return stable;
 }
 
@@ -75,29 +75,29 @@ START_TEST(a_condensed_matrix_has_the_plain_residual) {
 }
 END_TEST
 
-START_TEST(a_lesser_matrix_is_that_of_its_own_unknowns) {
+START_TEST(a_coarse_matrix_is_that_of_its_own_unknowns) {
   uint64_t seed = (uint64_t)_i;
   const bool loaded = _i % 2;
-  condensed lesser = {.hidden = 3 * _i, .kept = 5 + _i}, alone = lesser;
+  condensed coarse = {.hidden = 3 * _i, .kept = 5 + _i}, alone = coarse;
   condensed matrix = {
-      .hidden = lesser.hidden + 9, .kept = lesser.kept + 6, .leading = lesser.hidden};
-  const int size = matrix.hidden + matrix.kept, fewer = lesser.hidden + lesser.kept;
+      .hidden = coarse.hidden + 9, .kept = coarse.kept + 6, .leading = coarse.hidden};
+  const int size = matrix.hidden + matrix.kept, fewer = coarse.hidden + coarse.kept;
   const double *A = draw_definite(&seed, size, _i / 2 % 2);
   double *part = TAKE(memory, double, fewer *fewer);
   for (int j = 0; j < fewer; j++)
     for (int i = 0; i < fewer; i++)
-      part[i + fewer * j] = A[i + 9 * (i >= lesser.hidden) + size * (j + 9 * (j >= lesser.hidden))];
-  ck_assert(condense(A, loaded, &matrix, &lesser) && condense(part, loaded, &alone, NULL));
-  for (int j = 0; j < lesser.kept; j++)
+      part[i + fewer * j] = A[i + 9 * (i >= coarse.hidden) + size * (j + 9 * (j >= coarse.hidden))];
+  ck_assert(condense(A, loaded, &matrix, &coarse) && condense(part, loaded, &alone, NULL));
+  for (int j = 0; j < coarse.kept; j++)
     for (int i = 0; i <= j; i++)
-      CLOSE(condensed_entry(&lesser, i, j), condensed_entry(&alone, i, j), 1e-15);
+      CLOSE(condensed_entry(&coarse, i, j), condensed_entry(&alone, i, j), 1e-15);
   for (int waves = 1; waves <= 2; waves++) {
     check_residual(&seed, A, loaded, waves, &matrix);
     if (loaded)
-      check_residual(&seed, part, loaded, waves, &lesser);
+      check_residual(&seed, part, loaded, waves, &coarse);
   }
   pool_free(&matrix.memory);
-  pool_free(&lesser.memory);
+  pool_free(&coarse.memory);
   pool_free(&alone.memory);
 }
 END_TEST
@@ -180,7 +180,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
   add_test(tests, a_condensed_matrix_has_the_plain_residual, 0, 8);
-  add_test(tests, a_lesser_matrix_is_that_of_its_own_unknowns, 0, 12);
+  add_test(tests, a_coarse_matrix_is_that_of_its_own_unknowns, 0, 12);
   add_test(tests, hidden_unknowns_that_are_not_safely_definite_are_refused, 0, 4);
   add_test(tests, a_kronecker_sum_has_the_plain_entries, 0, 24);
 }

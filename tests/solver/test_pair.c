@@ -75,23 +75,23 @@ START_TEST(the_short_cuts_keep_the_difference_of_two_solutions) {
   const mesh *grid = disk_mesh(CASES[_i].body.boundary == PAL_PENETRABLE);
   const equation problem = {4, &CASES[_i].body};
   const layer coarser = {&layer_pal, 0, 0.6, 1, 1, CASES[_i].layer_degree};
-  model *alone = requested(grid, problem, DEGREE), *lesser = requested(grid, problem, DEGREE),
-        *richer = requested(grid, problem, DEGREE + STEP);
+  model *alone = requested(grid, problem, DEGREE), *coarse = requested(grid, problem, DEGREE),
+        *fine = requested(grid, problem, DEGREE + STEP);
   proxy by;
   OK(interior_create_in(grid, &alone->request, &error));
-  OK(interior_create_pair(grid, &lesser->request, &richer->request, LEEWAY, &error));
+  OK(interior_create_pair(grid, &coarse->request, &fine->request, LEEWAY, &error));
   solve(alone, &coarser);
-  solve(richer, &(layer){&layer_pal, 0, 0.6, 1, 1, 28});
-  OK(scatterer_assemble(&lesser->inside, &coarser, &lesser->system, &error));
-  OK(proxy_create(&lesser->system, &richer->system, &by, &error));
-  OK(proxy_solve(&by, &richer->solution, &lesser->solution, &error));
-  const double gap = distance(alone, richer);
-  ABOVE(distance(lesser, richer), 0.85 * gap);
-  BELOW(distance(lesser, richer), 2.5 * gap);
+  solve(fine, &(layer){&layer_pal, 0, 0.6, 1, 1, 28});
+  OK(scatterer_assemble(&coarse->inside, &coarser, &coarse->system, &error));
+  OK(proxy_create(&coarse->system, &fine->system, &by, &error));
+  OK(proxy_solve(&by, &fine->solution, &coarse->solution, &error));
+  const double gap = distance(alone, fine);
+  ABOVE(distance(coarse, fine), 0.85 * gap);
+  BELOW(distance(coarse, fine), 2.5 * gap);
   if (CASES[_i].layer_degree < 24) /* a smooth difference is right at every point */
-    BELOW(distance(lesser, alone), 0.05 * gap);
+    BELOW(distance(coarse, alone), 0.05 * gap);
   proxy_free(&by);
-  release(alone), release(lesser), release(richer);
+  release(alone), release(coarse), release(fine);
 }
 END_TEST
 
@@ -117,16 +117,15 @@ START_TEST(an_element_is_made_apart_where_its_samples_miss_something) {
   const mesh *grid = disk_mesh(false);
   const double strength = 1e-4 * _i;
   const equation problem = {4, &SOFT_BODY, kinked, &strength};
-  model *lesser = requested(grid, problem, DEGREE),
-        *richer = requested(grid, problem, DEGREE + STEP);
-  OK(interior_create_pair(grid, &lesser->request, &richer->request, LEEWAY, &error));
+  model *coarse = requested(grid, problem, DEGREE), *fine = requested(grid, problem, DEGREE + STEP);
+  OK(interior_create_pair(grid, &coarse->request, &fine->request, LEEWAY, &error));
   int apart = 0;
   for (int i = 0; i < grid->element_count; i++) {
-    apart += !lesser->inside.elements[i].own.is_lesser;
-    ck_assert(!(_i && holds_kink(grid, i) && lesser->inside.elements[i].own.is_lesser));
+    apart += !coarse->inside.elements[i].own.is_coarse;
+    ck_assert(!(_i && holds_kink(grid, i) && coarse->inside.elements[i].own.is_coarse));
   }
   ck_assert(_i ? apart > 0 && apart < grid->element_count : apart == 0);
-  release(lesser), release(richer);
+  release(coarse), release(fine);
 }
 END_TEST
 
@@ -134,17 +133,17 @@ END_TEST
 START_TEST(a_shared_matrix_is_raised_past_its_round_off) {
   const mesh *grid = disk_mesh(false);
   const equation problem = {4, &SOFT_BODY};
-  model *lesser = requested(grid, problem, DEGREE), *richer = requested(grid, problem, DEGREE);
-  OK(interior_create_pair(grid, &lesser->request, &richer->request, LEEWAY, &error));
-  const condensed *shared = &lesser->inside.elements->own, *own = &richer->inside.elements->own;
-  ck_assert(shared->is_lesser && shared->kept == own->kept);
+  model *coarse = requested(grid, problem, DEGREE), *fine = requested(grid, problem, DEGREE);
+  OK(interior_create_pair(grid, &coarse->request, &fine->request, LEEWAY, &error));
+  const condensed *shared = &coarse->inside.elements->own, *own = &fine->inside.elements->own;
+  ck_assert(shared->is_coarse && shared->kept == own->kept);
   for (int i = 0; i < own->kept; i++) {
     const double entry = creal(condensed_entry(own, i, i)),
                  raise = creal(condensed_entry(shared, i, i)) - entry;
     ABOVE(raise, SHARED_ROUND_OFF / 2 * fabs(entry));
     BELOW(raise, 100 * SHARED_ROUND_OFF);
   }
-  release(lesser), release(richer);
+  release(coarse), release(fine);
 }
 END_TEST
 
