@@ -66,8 +66,9 @@ static int tie_element(interior *self, int index, int *row, tie *ties) {
   const element *cell = self->mesh->elements + index;
   const int n = e->along[1]->size;
   int count = 0;
-  for (int i = 0; i < e->block.matrix->kept; i++) {
-    const int function = e->order[e->block.matrix->hidden + i], a = function / n, b = function % n;
+  for (int i = 0; i < e->block.matrix->interface; i++) {
+    const int function = e->order[e->block.matrix->interior + i], a = function / n,
+              b = function % n;
     row[function] = i;
     if ((a < 2) == (b < 2))
       ties[count++] = (tie){i, a < 2 ? cell->vertex[a + 2 * b] : self->dof_count++, 1};

@@ -4,13 +4,13 @@
 #include "numerics/algebra/thin.h"
 #include "numerics/system/blas.h"
 
-void field_gather(field_view view, const block *part, const bool *only, cx *kept) {
+void field_gather(field_view view, const block *part, const bool *only, cx *u_interface) {
   const long W = view.count;
-  CLEAR(kept, part->matrix->kept * W);
+  CLEAR(u_interface, part->matrix->interface * W);
   for (const tie *t = part->ties; t < part->ties + part->count; t++) {
     const cx *u = view.of->u + (long)t->dof * view.of->count + view.first;
     if (!only || only[t->dof])
-      thin_add(W, t->weight, u, kept + t->row * W);
+      thin_add(W, t->weight, u, u_interface + t->row * W);
   }
 }
 
@@ -19,15 +19,15 @@ void field_coefficients(field_view view, int index, const element_buffers *buffe
   const condensed *matrix = e->block.matrix;
   const long W = view.count;
   if (element_is_loaded(e) && view.of->loads)
-    for (long i = 0; i < matrix->hidden; i++)
+    for (long i = 0; i < matrix->interior; i++)
       thin_copy(W, view.of->loads[index] + i * view.of->count + view.first,
                 buffers->ordered + i * W);
   else if (element_is_loaded(e))
     element_load(view, index, buffers);
-  field_gather(view, &e->block, NULL, buffers->ordered + matrix->hidden * W);
+  field_gather(view, &e->block, NULL, buffers->ordered + matrix->interior * W);
   condensed_recover(matrix, view.count, element_is_loaded(e), buffers->ordered, buffers->work);
   CLEAR(buffers->values, e->along[0]->size * e->along[1]->size * W); /* some go unused */
-  for (int i = 0; i < matrix->hidden + matrix->kept; i++)
+  for (int i = 0; i < matrix->interior + matrix->interface; i++)
     thin_copy(W, buffers->ordered + i * W, buffers->values + e->order[i] * W);
 }
 
@@ -108,7 +108,8 @@ pal_status field_in_layer(const field *self, int index, long count, const cx *po
     return NO_MEMORY(error);
   for (int i = 0; i < layers->count; i++) {
     const block *part = layers->blocks + i;
-    field_gather((field_view){self, index, 1}, part, NULL, all + n * m * i + part->matrix->hidden);
+    field_gather((field_view){self, index, 1}, part, NULL,
+                 all + n * m * i + part->matrix->interior);
     condensed_recover(part->matrix, 1, false, all + n * m * i, NULL);
   }
 #pragma omp parallel for schedule(dynamic, 1024)

@@ -1,8 +1,9 @@
 /* The physical domain, assembled and condensed: once, for every layer and wave.
  *
- * The unknown is the scattered field. With beta = 1 / density, its form is the integral of
- * beta (grad u . grad psi - k^2 n u psi). Each element's is divided by one value of its beta.
- * Skeleton dofs are numbered vertices first, then edges, then the bubbles that elements keep. */
+ * The unknown is the scattered field. With beta = 1 / density, its form is the integral of beta
+ * (grad u . grad psi - k^2 n u psi). Each element's is divided by one value of its beta. Skeleton
+ * dofs are numbered vertices first, then edges, then the bubbles that elements leave on their
+ * interface. */
 #ifndef PAL_INTERIOR_H
 #define PAL_INTERIOR_H
 

@@ -68,16 +68,16 @@ typedef struct {
   int coarse_widths[MAX_SIZE];
 } job;
 
-/* Hides the bubbles whose mass is under `fraction` of their stiffness. The others could resonate,
- * so they stay in the skeleton, whose solver pivots. Of each kind, the coarse space's come first,
- * and they go by falling b (kronecker.h). */
+/* Makes interior the bubbles whose mass is under `fraction` of their stiffness. The others could
+ * resonate, so they stay in the skeleton, whose solver pivots. Of each kind, the coarse space's
+ * come first, and they go by falling b (kronecker.h). */
 static void choose_order(const job *self, double fraction, const workspace *room) {
-  enum { HIDDEN, KEPT_BUBBLE, ON_SIDE };
+  enum { INTERIOR, INTERFACE_BUBBLE, ON_SIDE };
   static const struct {
     int kind;
     bool is_coarse;
-  } groups[] = {{HIDDEN, true},  {HIDDEN, false},      {KEPT_BUBBLE, true},
-                {ON_SIDE, true}, {KEPT_BUBBLE, false}, {ON_SIDE, false}};
+  } groups[] = {{INTERIOR, true}, {INTERIOR, false},         {INTERFACE_BUBBLE, true},
+                {ON_SIDE, true},  {INTERFACE_BUBBLE, false}, {ON_SIDE, false}};
   interior_element *e = self->own, *coarse = self->coarse;
   const int n = e->along[1]->size;
   int count = 0, fewer = 0;
@@ -88,7 +88,7 @@ static void choose_order(const job *self, double fraction, const workspace *room
         if (b >= self->used.widths[a] || (b < self->coarse_widths[a]) != groups[g].is_coarse)
           continue;
         const bool definite = fraction > 0 && -room->mass[i] <= fraction * room->stiffness[i];
-        if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? HIDDEN : KEPT_BUBBLE))
+        if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? INTERIOR : INTERFACE_BUBBLE))
           continue;
         room->scale[count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
         e->order[count++] = i;
@@ -96,18 +96,18 @@ static void choose_order(const job *self, double fraction, const workspace *room
           coarse->order[fewer++] = a * coarse->along[1]->size + b;
       }
     }
-    if (groups[g].kind == HIDDEN)
-      e->own.hidden = count, e->own.leading = fewer;
+    if (groups[g].kind == INTERIOR)
+      e->own.interior = count, e->own.leading = fewer;
   }
-  e->own.kept = count - e->own.hidden;
+  e->own.interface = count - e->own.interior;
   if (coarse)
-    coarse->own.hidden = e->own.leading, coarse->own.kept = fewer - e->own.leading;
+    coarse->own.interior = e->own.leading, coarse->own.interface = fewer - e->own.leading;
 }
 
 static pal_status condense_lossless(job *self, const workspace *room, bool *stable,
                                     pal_error *error) {
   interior_element *e = self->own;
-  const int size = e->own.hidden + e->own.kept;
+  const int size = e->own.interior + e->own.interface;
   for (int i = 0; i < size; i++)
     self->used.position[e->order[i]] = condensed_row(&e->own, i);
   self->used.rows = whole_tiles(condensed_row(&e->own, size));
@@ -120,7 +120,7 @@ static pal_status condense_lossy(job *self, const workspace *room, bool *stable,
   interior_element *e = self->own;
   numbering *used = &self->used;
   pool memory = {0};
-  const long size = used->rows = e->own.hidden + e->own.kept;
+  const long size = used->rows = e->own.interior + e->own.interface;
   cx *A = NEW_RAW(&memory, cx, size * size);
   for (int i = 0; i < size; i++)
     used->position[e->order[i]] = i;
@@ -177,8 +177,8 @@ static bool make_order(interior_element *e) {
 
 static pal_status condense_element(interior *self, interior *coarse, double leeway, int index,
                                    const workspace *room, pal_error *error) {
-  /* The first is safe on all but badly distorted elements. The last hides nothing, so cannot fail.
-   */
+  /* The first is safe on all but badly distorted elements. The last eliminates nothing, so cannot
+   * fail. */
   static const double ratios[] = {0.55, 0.25, 0.1, 0};
   const double graded =
       0.6; /* of those: such bubbles are no eigenfunctions, and mix to lower ones */
@@ -200,9 +200,9 @@ static pal_status condense_element(interior *self, interior *coarse, double leew
     status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
   }
   if (!status)
-    element_stiffen(e, self->equation.stiffening, room->scale + e->own.hidden);
+    element_stiffen(e, self->equation.stiffening, room->scale + e->own.interior);
   if (!status && both.coarse)
-    element_stiffen(both.coarse, raise, room->scale + e->own.hidden);
+    element_stiffen(both.coarse, raise, room->scale + e->own.interior);
   return status;
 }
 

@@ -8,7 +8,7 @@ enum { BATCH = 96 }; /* waves for each thread at a time, which bounds the room t
 
 /* The function of a tie, as a pair of bubbles that any graded bases number alike; or -1. */
 static int bubble_of(const interior_element *e, const tie *t) {
-  const int n = e->along[1]->size, function = e->order[e->block.matrix->hidden + t->row];
+  const int n = e->along[1]->size, function = e->order[e->block.matrix->interior + t->row];
   const bool is_graded = e->along[0]->is_graded && e->along[1]->is_graded;
   return is_graded && function / n >= 2 && function % n >= 2
              ? function / n * MAX_SIZE + function % n

@@ -135,14 +135,15 @@ done:
   return status;
 }
 
-/* Kept: the functions on the rim, then those on the two rays. The angular functions go from the
- * highest down, so that within a band only the last few bubbles touch the rays. */
+/* The interface unknowns: the functions on the rim, then those on the two rays. The angular
+ * functions go from the highest down, so that within a band only the last few bubbles touch the
+ * rays. */
 static void order_functions(int n, int m, int *position) {
-  int hidden = (m - 1) * (n - 2);
+  int n_interior = (m - 1) * (n - 2);
   for (int a = 0; a < m; a++)
     for (int b = 0; b < n; b++)
-      position[a * n + b] = a == 0  ? hidden + n - 1 - b
-                            : b < 2 ? hidden + n + b * (m - 1) + a - 1
+      position[a * n + b] = a == 0  ? n_interior + n - 1 - b
+                            : b < 2 ? n_interior + n + b * (m - 1) + a - 1
                                     : (n - 1 - b) * (m - 1) + a - 1;
 }
 
@@ -203,7 +204,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
                      &self->table, error));
   TRY(choose_angular(memory, inside, &self->angular, error));
   const basis *angular = self->angular;
-  int n = self->angular->size, m = self->table.size, kept = n + 2 * (m - 1), distinct = 0;
+  int n = self->angular->size, m = self->table.size, n_interface = n + 2 * (m - 1), distinct = 0;
   expansion form = {.radial = NEW(&scratch, cx, m * m * MAX_LAYER_TERMS)};
   rim_samples *sampled = NEW(&scratch, rim_samples, self->count);
   self->first_on_ray = NEW(memory, int, grid->vertex_count);
@@ -229,7 +230,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
       model++;
     if (model == distinct)
       models[distinct++] = i;
-    self->matrices[i] = (condensed){.hidden = n * m - kept, .kept = kept};
+    self->matrices[i] = (condensed){.interior = n * m - n_interface, .interface = n_interface};
     const int count = tie_element(self, inside, i, ties);
     self->blocks[i] = (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count),
                               arc_at(&grid->rims[i].arc, 0.5, NULL)};

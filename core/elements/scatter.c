@@ -23,7 +23,7 @@ static block impedance_block(pool *memory, const interior *inside, const interio
                         inside->elements[edge->element].block.center};
   if (memory->failed)
     return result;
-  *matrix = (condensed){.kept = n, .is_complex = true, .schur = (double *)A};
+  *matrix = (condensed){.interface = n, .is_complex = true, .schur = (double *)A};
   mesh_map_side(inside->mesh, edge->element, edge->side, b->Q, b->node, x, normal);
   for (int q = 0; q < b->Q; q++) {
     const cx weight = edge->robin[q] * b->weight[q] * cabs(normal[q]);
@@ -99,9 +99,9 @@ void scatterer_free(scatterer *self) {
 long scatterer_unknowns(const scatterer *self) {
   long count = self->ring.dof_count;
   for (int i = 0; i < self->inside->mesh->element_count; i++)
-    count += self->inside->elements[i].block.matrix->hidden;
+    count += self->inside->elements[i].block.matrix->interior;
   for (int i = 0; i < self->ring.count; i++)
-    count += self->ring.matrices[i].hidden;
+    count += self->ring.matrices[i].interior;
   return count;
 }
 
@@ -120,13 +120,13 @@ static void add_edge(const field *self, const interior_edge *edge, const element
   }
 }
 
-/* Adds a load on a block's kept unknowns to that on the free dofs. */
-static void scatter_load(const field *self, const block *part, const cx *kept, cx *load) {
+/* Adds a load on a block's interface unknowns to that on the free dofs. */
+static void scatter_load(const field *self, const block *part, const cx *u_interface, cx *load) {
   const long W = self->count;
 #pragma omp critical(pal_load)
   for (const tie *t = part->ties; t < part->ties + part->count; t++)
     if (!self->system->fixed[t->dof])
-      thin_add(W, t->weight * part->factor, kept + t->row * W, load + t->dof * W);
+      thin_add(W, t->weight * part->factor, u_interface + t->row * W, load + t->dof * W);
 }
 
 /* An element's own load, less what its fixed dofs exert on the others. */
@@ -138,14 +138,14 @@ static void add_element(const field *self, int index, const element_buffers *buf
   bool held = false;
   for (int i = 0; i < part->count; i++)
     held |= fixed[part->ties[i].dof];
-  cx *load = buffers->ordered + part->matrix->hidden * W;
+  cx *load = buffers->ordered + part->matrix->interior * W;
   if (element_is_loaded(e)) {
     element_load(all_waves(self), index, buffers);
     if (self->loads)
-      COPY(self->loads[index], buffers->ordered, part->matrix->hidden * W);
+      COPY(self->loads[index], buffers->ordered, part->matrix->interior * W);
     condensed_reduce(part->matrix, self->count, buffers->ordered, buffers->work);
   } else if (held) {
-    CLEAR(load, part->matrix->kept * W);
+    CLEAR(load, part->matrix->interface * W);
   } else {
     return;
   }
@@ -163,7 +163,7 @@ pal_status field_subtract(const field *self, int count, const block *blocks, cx 
   pool memory = {0};
   long room = 0;
   for (int i = 0; i < count; i++)
-    room = imax((int)room, blocks[i].matrix->kept);
+    room = imax((int)room, blocks[i].matrix->interface);
   cx *work = NEW_RAW(&memory, cx, 2 * room * W * omp_get_max_threads());
   bool *is_free = NEW_RAW(&memory, bool, dofs);
   const pal_status status = memory.failed ? NO_MEMORY(error) : PAL_OK;
@@ -172,10 +172,10 @@ pal_status field_subtract(const field *self, int count, const block *blocks, cx 
 #pragma omp parallel for schedule(dynamic, 8)
   for (int i = status ? count : 0; i < count; i++) {
     const block *part = blocks + i;
-    cx *kept = work + 2 * room * W * omp_get_thread_num(), *force = kept + room * W;
-    field_gather(all_waves(self), part, is_free, kept);
-    CLEAR(force, W * part->matrix->kept);
-    condensed_subtract(part->matrix, self->count, kept, force);
+    cx *u_interface = work + 2 * room * W * omp_get_thread_num(), *force = u_interface + room * W;
+    field_gather(all_waves(self), part, is_free, u_interface);
+    CLEAR(force, W * part->matrix->interface);
+    condensed_subtract(part->matrix, self->count, u_interface, force);
     scatter_load(self, part, force, load);
   }
   pool_free(&memory);
@@ -235,7 +235,7 @@ static void make_room_for_loads(field *self) {
   for (int i = 0; i < inside->mesh->element_count && self->loads; i++)
     if (element_is_loaded(inside->elements + i))
       self->loads[i] =
-          NEW_RAW(&self->memory, cx, inside->elements[i].block.matrix->hidden * self->count);
+          NEW_RAW(&self->memory, cx, inside->elements[i].block.matrix->interior * self->count);
 }
 
 pal_status field_load(const scatterer *system, const wave *waves, int count, field *self,

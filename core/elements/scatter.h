@@ -42,7 +42,7 @@ typedef struct {
   wave *waves;
   cx *u;        /* the skeleton's dofs: u[dof * count + wave] */
   cx *enclosed; /* likewise, on the rim: the waves that are enclosed; or NULL if none is */
-  cx **loads;   /* of each loaded element, on its hidden unknowns; or NULL if they are not kept */
+  cx **loads; /* of each loaded element, on its interior unknowns; or NULL if they are not stored */
 } field;
 
 /* What leaves through a dof of the rim. */
@@ -96,8 +96,8 @@ cx edge_jump(const interior *inside, const interior_edge *edge, bool is_enclosed
 
 /* Values (field.c). */
 
-/* The kept unknowns of a block, from all dofs or from just those that are marked. */
-void field_gather(field_view view, const block *part, const bool *only, cx *kept);
+/* The interface unknowns of a block, from all dofs or from just those that are marked. */
+void field_gather(field_view view, const block *part, const bool *only, cx *u_interface);
 
 /* Puts an element's coefficients, [a][b][wave], in buffers->values. */
 void field_coefficients(field_view view, int element, const element_buffers *buffers);

@@ -64,7 +64,7 @@ static pal_status solve_part(const plane_trial *self, const ring *layers, const 
   pool memory = {0};
   skeleton *solver = NULL;
   const int dofs = layers->dof_count;
-  const condensed within = {.kept = HALF, .schur = (double *)own->schur};
+  const condensed within = {.interface = HALF, .schur = (double *)own->schur};
   block blocks[1 + SECTORS / 2] = {{&within, 1, HALF, (tie *)self->ties}};
   COPY(blocks + 1, layers->blocks, SECTORS / 2);
   close_half(&memory, self, layers, own->sign, blocks + SECTORS / 2);

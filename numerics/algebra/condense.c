@@ -11,7 +11,7 @@ static const double MOST_GROWTH = 30;
 enum { PIECE = 48 }; /* rows and columns of a packed matrix that are unpacked at a time */
 
 static pal_status allocate(condensed *self, bool loaded, pal_error *error) {
-  long width = self->is_complex ? 2 : 1, h = self->hidden, r = self->kept;
+  long width = self->is_complex ? 2 : 1, h = self->interior, r = self->interface;
   self->schur = NEW_RAW(&self->memory, double, self->is_packed ? r *(r + 1) / 2 : width *r *r);
   self->lift = NEW_RAW(&self->memory, double, width *r *h);
   self->factor =
@@ -25,13 +25,13 @@ static bool has_grown(cx entry, double scale) {
 
 /* Rows of a panel, as they lie in the lift. */
 static void store_lift(const condensed *self, int first, const double *panel) {
-  const long r = self->kept;
-  panel += TILE * (self->hidden ? condensed_row(self, 0) : 0);
+  const long r = self->interface;
+  panel += TILE * (self->interior ? condensed_row(self, 0) : 0);
   if (first + TILE <= r)
-    for (long j = 0; j < self->hidden; j++)
+    for (long j = 0; j < self->interior; j++)
       COPY(self->lift + first + r * j, panel + TILE * j, TILE);
   for (long i = 0; first + TILE > r && first + i < r; i++)
-    for (long j = 0; j < self->hidden; j++)
+    for (long j = 0; j < self->interior; j++)
       self->lift[first + i + r * j] = panel[i + TILE * j];
 }
 
@@ -46,7 +46,7 @@ static void pack_rows(const double *A, int first, int count, double *packed) {
 
 /* From the rows that start at `first`. */
 static bool take_coarse(condensed *self, const double *A, int first) {
-  const int r = self->kept;
+  const int r = self->interface;
   self->is_packed = self->is_coarse = true;
   if (!(self->schur = NEW_RAW(&self->memory, double, r *(r + 1) / 2)))
     return false;
@@ -57,10 +57,10 @@ static bool take_coarse(condensed *self, const double *A, int first) {
 pal_status condense_real(condensed *self, condensed *coarse, tile_matrix matrix,
                          const double *scale, bool loaded, bool *stable, pal_error *error) {
   const int leading = whole_tiles(self->leading), first = leading - self->leading,
-            h = condensed_row(self, self->hidden), r = self->kept, rows = h + whole_tiles(r);
+            h = condensed_row(self, self->interior), r = self->interface, rows = h + whole_tiles(r);
   double *A = matrix.entries;
   for (int i = 0; i < h; i++)
-    if (i < first || i >= first + self->hidden)
+    if (i < first || i >= first + self->interior)
       A[tiles_index(i, i)] = 1;
   if (!(*stable = tiles_factor(matrix, rows, h)))
     return PAL_OK;
@@ -71,7 +71,7 @@ pal_status condense_real(condensed *self, condensed *coarse, tile_matrix matrix,
   }
   tiles_update(matrix, rows, h, coarse ? leading : 0, h);
   for (int i = 0; i < r && h; i++)
-    *stable &= !has_grown(A[tiles_index(h + i, h + i)], scale[self->hidden + i]);
+    *stable &= !has_grown(A[tiles_index(h + i, h + i)], scale[self->interior + i]);
   if (!*stable)
     return PAL_OK;
 
@@ -83,24 +83,25 @@ pal_status condense_real(condensed *self, condensed *coarse, tile_matrix matrix,
     return NO_MEMORY(error);
   pack_rows(A, h, r, self->schur);
   if (loaded)
-    pack_rows(A, first, self->hidden, self->factor);
+    pack_rows(A, first, self->interior, self->factor);
   for (int i = 0; i < r; i += TILE) {
     if (!loaded && i % GROUP_ROWS == 0)
       tiles_lift(matrix, h + i, h, X);
     store_lift(self, i, loaded ? A + tiles_index(h + i, 0) : X + (long)(i % GROUP_ROWS) * h);
   }
   if (coarse)
-    coarse->lift = self->lift, coarse->factor = self->factor, coarse->spare_rows = r - coarse->kept;
+    coarse->lift = self->lift, coarse->factor = self->factor,
+    coarse->spare_rows = r - coarse->interface;
   pool_free(&scratch);
   return PAL_OK;
 }
 
 pal_status condense_pencil(condensed *self, const pencil *of, cx s, const double *scale,
                            bool *stable, pal_error *error) {
-  const long r = of->kept;
+  const long r = of->interface;
   const bool is_complex = cimag(s) != 0;
-  *self = (condensed){self->memory, of->hidden, of->kept, is_complex, !is_complex};
-  self->point = (pencil_point){of, s, NEW_RAW(&self->memory, cx, of->hidden)};
+  *self = (condensed){self->memory, of->interior, of->interface, is_complex, !is_complex};
+  self->point = (pencil_point){of, s, NEW_RAW(&self->memory, cx, of->interior)};
   self->schur = NEW_RAW(&self->memory, double, is_complex ? 2 * r *r : r *(r + 1) / 2);
   if (self->memory.failed)
     return NO_MEMORY(error);
@@ -116,16 +117,16 @@ pal_status condense_pencil(condensed *self, const pencil *of, cx s, const double
 
 /* The unknowns that follow the block from `first` within the band. */
 static int band_after(const condensed *self, banding shape, int first) {
-  const int size = self->hidden / shape.blocks;
-  return imin(shape.band * size, self->hidden - first - size);
+  const int size = self->interior / shape.blocks;
+  return imin(shape.band * size, self->interior - first - size);
 }
 
 void condense_clear(const condensed *self, cx *A, int stride, banding shape) {
-  const int h = self->hidden, size = h / shape.blocks;
-  for (int j = 0; j < h + self->kept; j++, A += stride) {
+  const int h = self->interior, size = h / shape.blocks;
+  for (int j = 0; j < h + self->interface; j++, A += stride) {
     const int first = j < h ? j - j % size : 0, top = imax(0, first - shape.band * size);
     CLEAR(A + top, (j < h ? first + size + band_after(self, shape, first) : h) - top);
-    CLEAR(A + h, self->kept);
+    CLEAR(A + h, self->interface);
   }
 }
 
@@ -139,10 +140,10 @@ static bool touches(const cx *A, long stride, int first, int size, int unknown) 
 /* Block by block, pivoting within each. A block's rows are left divided by it. False if one is
  * singular. */
 static bool eliminate_blocks(const condensed *self, cx *A, int stride, banding shape) {
-  const int h = self->hidden, size = h / shape.blocks;
+  const int h = self->interior, size = h / shape.blocks;
   const long n = stride;
   for (int first = 0, touched = 0; first < h; first += size) {
-    for (int i = self->kept; i > touched; i--)
+    for (int i = self->interface; i > touched; i--)
       touched = touches(A, n, first, size, h + i - 1) ? i : touched;
     const int start[] = {first + size, h}, count[] = {band_after(self, shape, first), touched};
     cx *own = A + first + n * first;
@@ -162,7 +163,7 @@ static bool eliminate_blocks(const condensed *self, cx *A, int stride, banding s
 
 pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, const double *scale,
                             bool loaded, bool *stable, pal_error *error) {
-  const int h = self->hidden, r = self->kept, n = stride;
+  const int h = self->interior, r = self->interface, n = stride;
   cx *right = A + (long)n * h;
   if (!(self->pivot = NEW_RAW(&self->memory, int, h)))
     return NO_MEMORY(error);
@@ -192,23 +193,23 @@ pal_status condense_complex(condensed *self, cx *A, int stride, banding shape, c
 }
 
 void condensed_raise(const condensed *self, double fraction, const double *scale) {
-  for (long i = 0; i < self->kept; i++)
+  for (long i = 0; i < self->interface; i++)
     self->schur[self->is_packed ? i * (i + 3) / 2
-                                : (self->is_complex ? 2 : 1) * i * (self->kept + 1)] +=
+                                : (self->is_complex ? 2 : 1) * i * (self->interface + 1)] +=
         fraction * scale[i];
 }
 
-/* out (waves x to) = keep out - in (waves x from) M, or with M transposed. M has `kept` rows. A
- * real one acts on the real and imaginary parts as on separate rows. */
+/* out (waves x to) = keep out - in (waves x from) M, or with M transposed. M has `interface` rows.
+ * A real one acts on the real and imaginary parts as on separate rows. */
 static void subtract(const condensed *self, const double *M, char turn, int waves, int from,
                      const cx *in, bool keep, int to, cx *out) {
-  const int stride = self->kept + self->spare_rows;
+  const int stride = self->interface + self->spare_rows;
   if (self->is_complex) {
     blas_zgemm('N', turn, waves, to, from, -1, in, waves, (const cx *)M, stride, keep, out, waves);
   } else if (waves == 1) {
     CLEAR(out, keep ? 0 : to);
-    thin_multiply(turn == 'T' ? 'N' : 'T', self->kept, turn == 'T' ? from : to, -1, M, stride, in,
-                  out);
+    thin_multiply(turn == 'T' ? 'N' : 'T', self->interface, turn == 'T' ? from : to, -1, M, stride,
+                  in, out);
   } else {
     blas_dgemm('N', turn, 2 * waves, to, from, -1, (const double *)in, 2 * waves, M, stride, keep,
                (double *)out, 2 * waves);
@@ -233,7 +234,7 @@ static void subtract_piece(const double *piece, int row, int rows, int column, i
 }
 
 void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load) {
-  const int r = self->kept;
+  const int r = self->interface;
   if (self->is_packed && waves == 1) {
     thin_subtract_packed(r, self->schur, u, load);
     return;
@@ -256,7 +257,7 @@ void condensed_subtract(const condensed *self, int waves, const cx *u, cx *load)
 
 /* Multiplies by the inverse of a real factor L, or of its transpose. */
 static void divide(const condensed *self, bool transposed, int waves, cx *u) {
-  const int h = self->hidden, count = (h + PIECE - 1) / PIECE;
+  const int h = self->interior, count = (h + PIECE - 1) / PIECE;
   if (waves == 1) {
     thin_divide_packed(transposed, h, self->factor, u);
     return;
@@ -285,12 +286,12 @@ void condensed_reduce(const condensed *self, int waves, cx *load, cx *work) {
   }
   if (!self->is_complex)
     divide(self, false, waves, load);
-  subtract(self, self->lift, 'T', waves, self->hidden, load, 1, self->kept,
-           load + (long)self->hidden * waves);
+  subtract(self, self->lift, 'T', waves, self->interior, load, 1, self->interface,
+           load + (long)self->interior * waves);
 }
 
-static void solve_hidden(const condensed *self, int waves, cx *u) {
-  const int h = self->hidden;
+static void solve_interior(const condensed *self, int waves, cx *u) {
+  const int h = self->interior;
   for (long i = 0; i < h; i++)
     if (self->pivot[i] - 1 != i)
       blas_zswap(waves, u + waves * i, 1, u + waves * (self->pivot[i] - 1L), 1);
@@ -299,7 +300,7 @@ static void solve_hidden(const condensed *self, int waves, cx *u) {
 }
 
 static void substitute_back(const condensed *self, int waves, cx *u) {
-  const int h = self->hidden, size = h / self->shape.blocks;
+  const int h = self->interior, size = h / self->shape.blocks;
   for (int first = h - 2 * size; first >= 0 && size; first -= size)
     blas_zgemm('N', 'T', waves, size, band_after(self, self->shape, first), -1,
                u + (long)waves * (first + size), waves, self->beside + first, h, 1,
@@ -311,12 +312,12 @@ void condensed_recover(const condensed *self, int waves, bool loaded, cx *u, cx 
     pencil_recover(&self->point, waves, loaded, u, work);
     return;
   }
-  if (loaded && self->is_complex && self->hidden)
-    solve_hidden(self, waves, u);
+  if (loaded && self->is_complex && self->interior)
+    solve_interior(self, waves, u);
   if (loaded && !self->is_complex)
     divide(self, false, waves, u);
-  subtract(self, self->lift, 'N', waves, self->kept, u + (long)self->hidden * waves, loaded,
-           self->hidden, u);
+  subtract(self, self->lift, 'N', waves, self->interface, u + (long)self->interior * waves, loaded,
+           self->interior, u);
   if (loaded && !self->is_complex)
     divide(self, true, waves, u);
   if (self->beside)

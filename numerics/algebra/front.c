@@ -10,24 +10,24 @@
 /* The largest entry that L may have. Round-off grows in proportion to that. */
 static const double MOST_LIFT = 1e4;
 enum { PANEL = 32 };  /* columns that LAPACK may take at a time */
-enum { CHUNK = 192 }; /* rows or columns to a task, and kept columns to a group */
+enum { CHUNK = 192 }; /* rows or columns to a task, and interface columns to a group */
 /* Products overwrite so much of the upper triangle, beside the diagonal. */
 enum { STRIP = 32 };
 /* From so many unknowns on, a front that waits is worth a copy to make it smaller. */
 enum { LARGE = 500 };
 
 static int group_count(const front *self) {
-  return (self->size - self->hidden + CHUNK - 1) / CHUNK;
+  return (self->size - self->interior + CHUNK - 1) / CHUNK;
 }
 
-/* Among the kept unknowns. */
+/* Among the interface unknowns. */
 static int group_start(const front *self, int group) {
-  return (self->size - self->hidden) * group / group_count(self);
+  return (self->size - self->interior) * group / group_count(self);
 }
 
-/* The first row that is stored of a group's columns. Group -1 is the hidden ones. */
+/* The first row that is stored of a group's columns. Group -1 is the interior ones. */
 static int group_top(const front *self, int group) {
-  return self->kind == UNSYMMETRIC || group < 0 ? 0 : self->hidden + group_start(self, group);
+  return self->kind == UNSYMMETRIC || group < 0 ? 0 : self->interior + group_start(self, group);
 }
 
 bool front_open(front *self) {
@@ -36,7 +36,7 @@ bool front_open(front *self) {
   long entries = 0;
   self->start = NEW_RAW(&self->waiting, long, n);
   for (int j = 0, group = -1; j < n && self->start; j++) {
-    group += j >= self->hidden && j == self->hidden + group_start(self, group + 1);
+    group += j >= self->interior && j == self->interior + group_start(self, group + 1);
     self->start[j] = entries - group_top(self, group);
     entries = self->start[j] + n;
   }
@@ -84,7 +84,7 @@ static void multiply(matrix_kind kind, char turn, int m, int n, int k, double si
 /* B = B inverse(T), for T a triangle of order n from the factor's start, or its transpose. */
 static void divide(const front *self, char half, char turn, int rows, int n, double *B, int ldb) {
   const char unit = half == 'U' && self->kind == UNSYMMETRIC ? 'N' : 'U';
-  const int h = self->hidden;
+  const int h = self->interior;
   if (is_one_wave(self->kind, rows, ldb))
     thin_divide(half, turn == 'T' ? 'N' : 'T', n, self->factor, h, (cx *)B);
   else if (self->kind == REAL_SYMMETRIC)
@@ -95,7 +95,7 @@ static void divide(const front *self, char half, char turn, int rows, int n, dou
 
 /* The columns of L that are stored as they are. */
 static int plain_columns(const front *self) {
-  return self->kind == UNSYMMETRIC ? self->hidden : (self->hidden + 1) / 2;
+  return self->kind == UNSYMMETRIC ? self->interior : (self->interior + 1) / 2;
 }
 
 /* Column i and its pivot. */
@@ -110,7 +110,7 @@ static void swap_columns(const front *self, int i, int rows, double *B, int ldb)
 
 /* Forward substitution on each row of B. */
 static void forward(const front *self, int rows, double *B, int ldb) {
-  const int h = self->hidden, a = plain_columns(self);
+  const int h = self->interior, a = plain_columns(self);
   const long w = entry_width(self->kind);
   for (int i = 0; i < h; i++)
     swap_columns(self, i, rows, B, ldb);
@@ -122,7 +122,7 @@ static void forward(const front *self, int rows, double *B, int ldb) {
 
 /* Its transpose, for a symmetric front. */
 static void backward(const front *self, int rows, double *B, int ldb) {
-  const int h = self->hidden, a = plain_columns(self);
+  const int h = self->interior, a = plain_columns(self);
   const long w = entry_width(self->kind);
   divide(self, 'U', 'T', rows, h - a, B + w * ldb * a, ldb);
   multiply(self->kind, 'N', rows, a, h - a, -1, B + w * ldb * a, ldb, self->factor + w * a, h, 1, B,
@@ -135,7 +135,7 @@ static void backward(const front *self, int rows, double *B, int ldb) {
 /* B = B inverse(D). A pivot of order 2 has negative entries in `pivot`. */
 static void divide_by_pivots(const front *self, int rows, double *B, int ldb) {
   const long w = entry_width(self->kind);
-  for (int i = 0; i < self->hidden; i += self->pivot[i] < 0 ? 2 : 1) {
+  for (int i = 0; i < self->interior; i += self->pivot[i] < 0 ? 2 : 1) {
     double *x = B + w * ldb * i, *y = x + w * ldb;
     const double *entries = self->inverse + w * (2 * i + 1);
     if (self->pivot[i] > 0) {
@@ -169,7 +169,7 @@ static void transpose_block(long w, int rows, int columns, const double *from, l
 
 /* From LAPACK's factors F and the subdiagonal of its D. */
 static void store_symmetric(const front *self, const double *F, const double *below) {
-  const long w = entry_width(self->kind), h = self->hidden, a = plain_columns(self);
+  const long w = entry_width(self->kind), h = self->interior, a = plain_columns(self);
   COPY(self->factor, F, w * h * a);
   for (long j = a; j < h; j++)
     transpose_block(w, (int)(h - j - 1), 1, F + w * (j + 1 + h * j), h,
@@ -188,10 +188,10 @@ static void store_symmetric(const front *self, const double *F, const double *be
   }
 }
 
-/* False if A_hh is singular. `work` holds hidden x (hidden + 2 + PANEL) entries. The last column is
- * spare: OpenBLAS's zgemv may read one stride past the end of a row. */
-static bool factor_hidden(const front *self, double *work) {
-  const int h = self->hidden;
+/* False if A_ii is singular. `work` holds interior x (interior + 2 + PANEL) entries. The last
+ * column is spare: OpenBLAS's zgemv may read one stride past the end of a row. */
+static bool factor_interior(const front *self, double *work) {
+  const int h = self->interior;
   const long w = entry_width(self->kind);
   double *F = self->kind == UNSYMMETRIC ? self->factor : work, *below = work + w * h * h;
   copy_block(w * h, h, self->A, w * self->size, F, w * h);
@@ -206,25 +206,27 @@ static bool factor_hidden(const front *self, double *work) {
   return true;
 }
 
-/* A_kh, from the kept row `first` on. Its columns are `size` apart. */
+/* A_bi, from the interface row `first` on. Its columns are `size` apart. */
 static double *left_of(const front *self, int first) {
-  return self->A + entry_width(self->kind) * (self->hidden + first);
+  return self->A + entry_width(self->kind) * (self->interior + first);
 }
 
-/* Between a group's rows of A_kh and of the lift. */
+/* Between a group's rows of A_bi and of the lift. */
 static void copy_rows(const front *self, int group, bool to_lift) {
-  const long w = entry_width(self->kind), n = self->size, r = n - self->hidden;
+  const long w = entry_width(self->kind), n = self->size, r = n - self->interior;
   const int first = group_start(self, group), rows = group_start(self, group + 1) - first;
   if (to_lift)
-    copy_block(w * rows, self->hidden, left_of(self, first), w * n, self->lift + w * first, w * r);
+    copy_block(w * rows, self->interior, left_of(self, first), w * n, self->lift + w * first,
+               w * r);
   else
-    copy_block(w * rows, self->hidden, self->lift + w * first, w * r, left_of(self, first), w * n);
+    copy_block(w * rows, self->interior, self->lift + w * first, w * r, left_of(self, first),
+               w * n);
 }
 
-/* Divides a group's rows of A_kh, and returns about the largest entry that the lift will have
+/* Divides a group's rows of A_bi, and returns about the largest entry that the lift will have
  * there. A symmetric front's become L D in place, while the lift keeps them as they were. */
 static double divide_group(const front *self, int group) {
-  const int h = self->hidden, n = self->size, r = n - h, first = group_start(self, group),
+  const int h = self->interior, n = self->size, r = n - h, first = group_start(self, group),
             rows = group_start(self, group + 1) - first;
   const long w = entry_width(self->kind);
   double *lift = self->lift + w * first, *left = left_of(self, first), most = 0;
@@ -243,10 +245,10 @@ static double divide_group(const front *self, int group) {
   return most;
 }
 
-/* Subtracts L U from the kept rows from `row` on, in some columns of a group. */
+/* Subtracts L U from the interface rows from `row` on, in some columns of a group. */
 static void update(const front *self, int group, int row, int rows, int column, int columns) {
   const long w = entry_width(self->kind);
-  const int h = self->hidden, n = self->size, r = n - h;
+  const int h = self->interior, n = self->size, r = n - h;
   const double *left = self->upper ? self->lift + w * row : left_of(self, row);
   multiply(self->kind, 'T', rows, columns, h, -1, left, self->upper ? r : n,
            (self->upper ? self->upper : self->lift) + w * column, r, 1,
@@ -254,7 +256,7 @@ static void update(const front *self, int group, int row, int rows, int column, 
 }
 
 static void update_group(const front *self, int group) {
-  const int r = self->size - self->hidden, first = group_start(self, group),
+  const int r = self->size - self->interior, first = group_start(self, group),
             end = group_start(self, group + 1), below = self->upper ? 0 : end;
   if (!self->upper) {
     copy_rows(self, group, true);
@@ -266,8 +268,8 @@ static void update_group(const front *self, int group) {
     update(self, group, below, r - below, first, end - first);
 }
 
-static pal_status hide(front *self) {
-  const long w = entry_width(self->kind), h = self->hidden, r = self->size - h;
+static pal_status eliminate_interior(front *self) {
+  const long w = entry_width(self->kind), h = self->interior, r = self->size - h;
   const bool symmetric = self->kind != UNSYMMETRIC;
   const int groups = group_count(self);
   pool scratch = {0};
@@ -279,7 +281,7 @@ static pal_status hide(front *self) {
   double *work = self->memory.failed ? NULL : NEW_RAW(&scratch, double, w *h *(h + 2 + PANEL));
   if (!work)
     return PAL_NO_MEMORY;
-  const bool regular = factor_hidden(self, work);
+  const bool regular = factor_interior(self, work);
   pool_free(&scratch);
   if (!regular && !r)
     return PAL_FAILED;
@@ -295,7 +297,7 @@ static pal_status hide(front *self) {
   if (!regular || self->growth > MOST_LIFT) {
     for (int i = 0; i < groups && regular && symmetric; i++)
       copy_rows(self, i, false);
-    self->growth = self->hidden = 0;
+    self->growth = self->interior = 0;
     return PAL_OK;
   }
   for (int i = 0; i < groups; i++) {
@@ -308,12 +310,12 @@ static pal_status hide(front *self) {
 
 /* The first row that is stored of column j of the Schur complement. */
 static long top_of(const front *self, long j) {
-  return self->kind == UNSYMMETRIC ? self->hidden : j;
+  return self->kind == UNSYMMETRIC ? self->interior : j;
 }
 
 /* It may wait long, and beside others, for the next front. */
 static pal_status keep_schur(front *self) {
-  const long w = entry_width(self->kind), n = self->size, r = n - self->hidden;
+  const long w = entry_width(self->kind), n = self->size, r = n - self->interior;
   pool own = {0};
   double *schur = NEW_RAW(&own, double, w *(self->kind == UNSYMMETRIC ? r * r : r * (r + 1) / 2));
   long *start = NEW_RAW(&own, long, n);
@@ -321,7 +323,7 @@ static pal_status keep_schur(front *self) {
     pool_free(&own);
     return PAL_NO_MEMORY;
   }
-  for (long j = self->hidden, at = 0; j < n; at += n - top_of(self, j++)) {
+  for (long j = self->interior, at = 0; j < n; at += n - top_of(self, j++)) {
     COPY(schur + w * at, front_column(self, j) + w * top_of(self, j), w * (n - top_of(self, j)));
     start[j] = at - top_of(self, j);
   }
@@ -333,7 +335,7 @@ static pal_status keep_schur(front *self) {
 }
 
 pal_status front_eliminate(front *self) {
-  const pal_status status = self->hidden ? hide(self) : PAL_OK;
+  const pal_status status = self->interior ? eliminate_interior(self) : PAL_OK;
   return status || self->size < LARGE ? status : keep_schur(self);
 }
 
@@ -348,7 +350,7 @@ INLINED void add_run(long count, const double *from, double *to) {
 WIDE static void add_columns(front *self, const front *part, const run *runs) {
   const long m = part->size, w = entry_width(self->kind), own_w = entry_width(part->kind);
   const run *own = runs;
-  for (long j = part->hidden; j < m; j++) {
+  for (long j = part->interior; j < m; j++) {
     own += j == own->end;
     const double *from = part->A;
     double *to = self->A;
@@ -368,7 +370,7 @@ WIDE static void add_columns(front *self, const front *part, const run *runs) {
 }
 
 void front_add(front *self, const front *part, run *runs) {
-  for (int i = part->hidden, at = 0, count = 0; i < part->size; i++) {
+  for (int i = part->interior, at = 0, count = 0; i < part->size; i++) {
     while (self->unknowns[at] != part->unknowns[i])
       at++;
     count += !count || runs[count - 1].shift != at - i;
@@ -382,21 +384,21 @@ static int rows_for(const front *self, int waves) {
   return self->kind == REAL_SYMMETRIC ? 2 * waves : waves;
 }
 
-void front_reduce(const front *self, int waves, cx *hidden, cx *kept) {
-  const int rows = rows_for(self, waves), r = self->size - self->hidden;
-  forward(self, rows, (double *)hidden, rows);
-  multiply(self->kind, 'T', rows, r, self->hidden, -1, (const double *)hidden, rows, self->lift,
-           imax(r, 1), 0, (double *)kept, rows);
+void front_reduce(const front *self, int waves, cx *u_interior, cx *u_interface) {
+  const int rows = rows_for(self, waves), r = self->size - self->interior;
+  forward(self, rows, (double *)u_interior, rows);
+  multiply(self->kind, 'T', rows, r, self->interior, -1, (const double *)u_interior, rows,
+           self->lift, imax(r, 1), 0, (double *)u_interface, rows);
   if (!self->upper)
-    divide_by_pivots(self, rows, (double *)hidden, rows);
+    divide_by_pivots(self, rows, (double *)u_interior, rows);
 }
 
-void front_recover(const front *self, int waves, cx *hidden, const cx *kept) {
-  const int rows = rows_for(self, waves), h = self->hidden, r = self->size - h;
-  multiply(self->kind, 'N', rows, h, r, -1, (const double *)kept, rows,
-           self->upper ? self->upper : self->lift, imax(r, 1), 1, (double *)hidden, rows);
+void front_recover(const front *self, int waves, cx *u_interior, const cx *u_interface) {
+  const int rows = rows_for(self, waves), h = self->interior, r = self->size - h;
+  multiply(self->kind, 'N', rows, h, r, -1, (const double *)u_interface, rows,
+           self->upper ? self->upper : self->lift, imax(r, 1), 1, (double *)u_interior, rows);
   if (self->upper)
-    divide(self, 'U', 'T', rows, h, (double *)hidden, rows);
+    divide(self, 'U', 'T', rows, h, (double *)u_interior, rows);
   else
-    backward(self, rows, (double *)hidden, rows);
+    backward(self, rows, (double *)u_interior, rows);
 }

@@ -7,8 +7,8 @@
 enum { PANEL = 32 };    /* columns that LAPACK may take at a time */
 enum { STRIP = 24576 }; /* entries that the second cache holds with ease */
 
-double pencil_bytes(int hidden, int kept) {
-  return sizeof(double) * pow(hidden + kept + 1, 2);
+double pencil_bytes(int n_interior, int n_interface) {
+  return sizeof(double) * pow(n_interior + n_interface + 1, 2);
 }
 
 /* From the lower triangle of A. */
@@ -24,11 +24,11 @@ static void fill_upper(long order, double *A, long stride) {
       A[i + stride * j] = A[j + stride * i];
 }
 
-/* With K_hh = L L', turns K_kh into that times inverse(L'). The hidden unknowns of M become those
- * of L' u, and its kept ones take their static response along. `work` holds kept x (hidden + kept).
- */
+/* With K_ii = L L', turns K_bi into that times inverse(L'). The interior unknowns of M become those
+ * of L' u, and its interface ones take their static response along. `work` holds interface x
+ * (interior + interface). */
 static void decouple(pencil *self, double *K, double *M, double *work) {
-  const int h = self->hidden, r = self->kept, n = h + r;
+  const int h = self->interior, r = self->interface, n = h + r;
   const long corner = h + (long)n * h;
   double *G = K + h, *C = M + h, *mean = work, *product = work + (long)r * h;
   blas_dtrsm('R', 'L', 'T', 'N', r, h, 1, K, n, G, n);
@@ -51,7 +51,7 @@ static void decouple(pencil *self, double *K, double *M, double *work) {
 }
 
 bool pencil_create(pool *memory, pencil *self, double *K, double *M) {
-  const int h = self->hidden, r = self->kept, n = h + r;
+  const int h = self->interior, r = self->interface, n = h + r;
   pool scratch = {0};
   double *work = NEW_RAW(&scratch, double, (long)n *(r + PANEL)),
          *reflectors = NEW_RAW(&scratch, double, h);
@@ -85,7 +85,7 @@ bool pencil_factor(const pencil_point *self) {
   const double real = creal(self->s);
   double real_pivot = 1;
   cx inverse = 0;
-  for (int i = 0; i < self->of->hidden; i++) {
+  for (int i = 0; i < self->of->interior; i++) {
     const cx off = self->s * beside[i], pivot = 1 - self->s * diagonal[i] - off * off * inverse;
     real_pivot = 1 - real * diagonal[i] - creal(off) * creal(off) / real_pivot;
     if (!(real_pivot > 0))
@@ -97,7 +97,7 @@ bool pencil_factor(const pencil_point *self) {
 
 bool pencil_schur_real(const pencil_point *self, double *schur) {
   const pencil *of = self->of;
-  const long h = of->hidden, r = of->kept;
+  const long h = of->interior, r = of->interface;
   const double s = creal(self->s);
   pool scratch = {0};
   double *W = NEW_RAW(&scratch, double, r *(h + 1 + r));
@@ -114,7 +114,8 @@ bool pencil_schur_real(const pencil_point *self, double *schur) {
     for (long i = 0; i < r; i++)
       next[i] = root * (own[i] + carry * before[i]);
   }
-  blas_dsyrk('U', 'N', of->kept, of->hidden, 1, W + r, of->kept, 0, product, of->kept);
+  blas_dsyrk('U', 'N', of->interface, of->interior, 1, W + r, of->interface, 0, product,
+             of->interface);
   for (long j = 0, at = 0; j < r; at += ++j)
 #pragma omp simd
     for (long i = 0; i <= j; i++)
@@ -129,9 +130,9 @@ static cx product_of(cx a, cx b) {
                creal(a) * cimag(b) + cimag(a) * creal(b));
 }
 
-/* Divides y[hidden][width] by I - s T. */
+/* Divides y[interior][width] by I - s T. */
 static void divide(const pencil_point *self, long width, cx *y) {
-  const long h = self->of->hidden;
+  const long h = self->of->interior;
   const double *beside = self->of->beside;
   for (long j = 1; j < h; j++) {
     const cx carry = product_of(self->s * beside[j], self->inverses[j - 1]);
@@ -148,7 +149,7 @@ static void divide(const pencil_point *self, long width, cx *y) {
 
 bool pencil_schur_complex(const pencil_point *self, cx *schur) {
   const pencil *of = self->of;
-  const int h = of->hidden, r = of->kept;
+  const int h = of->interior, r = of->interface;
   const cx square = self->s * self->s;
   pool scratch = {0};
   cx *Z = NEW_RAW(&scratch, cx, (long)r * h);
@@ -196,7 +197,7 @@ static void scale(cx factor, long count, cx *values) {
 
 void pencil_reduce(const pencil_point *self, int waves, cx *load, cx *work) {
   const pencil *of = self->of;
-  const int h = of->hidden, r = of->kept;
+  const int h = of->interior, r = of->interface;
   const long start = (long)h * waves;
   CLEAR(work, start);
   COPY(work + start, load + start, (long)r * waves);
@@ -209,7 +210,7 @@ void pencil_reduce(const pencil_point *self, int waves, cx *load, cx *work) {
 
 void pencil_recover(const pencil_point *self, int waves, bool loaded, cx *u, cx *work) {
   const pencil *of = self->of;
-  const int h = of->hidden, r = of->kept;
+  const int h = of->interior, r = of->interface;
   const long start = (long)h * waves;
   COPY(work + start, u + start, (long)r * waves);
   CLEAR(work, start);

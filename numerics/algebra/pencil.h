@@ -1,7 +1,7 @@
 /* Static condensation of K - s M for many s, where K and M are real and symmetric.
  *
- * The hidden unknowns are written as B y - X (the kept ones). X takes the kept ones to their static
- * response, and B makes K_hh the identity and M_hh a tridiagonal T. The matrix is then
+ * The interior unknowns are written as B y - X (the interface ones). X takes the interface ones to
+ * their static response, and B makes K_ii the identity and M_ii a tridiagonal T. The matrix is then
  *
  *   I - s T      -s C
  *   -s C'     K0 - s M0
@@ -13,25 +13,25 @@
 #include "numerics/base/base.h"
 
 typedef struct {
-  int hidden, kept;
-  double *change;            /* hidden x (hidden + kept): B, and then -X */
-  double *coupling;          /* kept x hidden: C' */
+  int interior, interface;
+  double *change;            /* interior x (interior + interface): B, and then -X */
+  double *coupling;          /* interface x interior: C' */
   double *diagonal, *beside; /* of T; beside[i] lies between i - 1 and i */
   double *stiffness, *mass;  /* K0 and M0: their upper triangles, column by column */
 } pencil;
 
 /* What one takes. */
-double pencil_bytes(int hidden, int kept);
+double pencil_bytes(int n_interior, int n_interface);
 
-/* Takes `hidden` and `kept` from self. Reads the lower triangles of K and M, and overwrites them.
- * False if K_hh is not definite, or memory runs out. */
+/* Takes `interior` and `interface` from self. Reads the lower triangles of K and M, and overwrites
+ * them. False if K_ii is not definite, or memory runs out. */
 bool pencil_create(pool *memory, pencil *self, double *K, double *M);
 
 /* A pencil at one s. */
 typedef struct {
   const pencil *of;
   cx s;
-  cx *inverses; /* of the pivots of I - s T; room for `hidden` */
+  cx *inverses; /* of the pivots of I - s T; room for `interior` */
 } pencil_point;
 
 /* Fills in the inverses. False unless the real part of I - s T is definite. */

@@ -46,7 +46,7 @@ static int sort_ties(const dissection *tree, const block *part, tie *ties) {
 
 /* column += factor times column j of the matrix, as doubles. */
 static void add_column(const condensed *matrix, long j, double factor, double *column) {
-  const long length = (matrix->is_complex ? 2L : 1L) * matrix->kept;
+  const long length = (matrix->is_complex ? 2L : 1L) * matrix->interface;
   const double *entry = matrix->schur + (matrix->is_packed ? j * (j + 1) / 2 : j * length);
   const long above = matrix->is_packed ? j : length;
 #pragma omp simd
@@ -61,7 +61,7 @@ static void add_column(const condensed *matrix, long j, double factor, double *c
 static void add_block(front *self, const block *part, tie *ties, int count, double *room) {
   const long w = entry_width(self->kind);
   const condensed *matrix = part->matrix;
-  const long length = (matrix->is_complex ? 2L : 1L) * matrix->kept;
+  const long length = (matrix->is_complex ? 2L : 1L) * matrix->interface;
   for (int i = 0, at = 0; i < count; ties[i++].dof = at)
     while (self->unknowns[at] != ties[i].dof)
       at++;
@@ -84,7 +84,7 @@ static void add_block(front *self, const block *part, tie *ties, int count, doub
   }
 }
 
-/* What a half brings to a front: an earlier front's kept part, or a block. */
+/* What a half brings to a front: an earlier front's interface part, or a block. */
 typedef struct {
   front *front;
   const block *block;
@@ -96,8 +96,8 @@ typedef struct {
 static contribution contribution_of(pool *scratch, const factoring *job, int half) {
   if (half >= 0) {
     front *own = job->skeleton->fronts + half;
-    return (contribution){own, .count = own->size - own->hidden,
-                          .unknowns = own->unknowns + own->hidden};
+    return (contribution){own, .count = own->size - own->interior,
+                          .unknowns = own->unknowns + own->interior};
   }
   const block *part = job->blocks + (-1 - half);
   contribution self = {.block = part,
@@ -123,7 +123,7 @@ static void merge_unknowns(front *self, const contribution *a, const contributio
     if (self->size && self->unknowns[self->size - 1] == next)
       continue;
     self->unknowns[self->size++] = next;
-    self->hidden += next < end;
+    self->interior += next < end;
   }
 }
 
@@ -141,7 +141,7 @@ static bool assemble_front(const factoring *job, const region *at, front *self) 
   const bool good = self->unknowns && !scratch.failed && front_open(self);
   for (int i = 0; i < 2 && good; i++) {
     if (parts[i].block) {
-      double *room = NEW_RAW(&scratch, double, 2L * parts[i].block->matrix->kept);
+      double *room = NEW_RAW(&scratch, double, 2L * parts[i].block->matrix->interface);
       if (room)
         add_block(self, parts[i].block, parts[i].ties, parts[i].count, room);
       continue;
@@ -236,19 +236,20 @@ static cx *dof_of(const solving *job, const front *own, int i) {
 
 static void solve_front(const solving *job, const front *own, bool back) {
   const long W = job->waves;
-  cx *values = job->work + job->room * omp_get_thread_num(), *kept = values + W * own->hidden;
-  for (int i = 0; i < (back ? own->size : own->hidden); i++)
+  cx *values = job->work + job->room * omp_get_thread_num(),
+     *u_interface = values + W * own->interior;
+  for (int i = 0; i < (back ? own->size : own->interior); i++)
     thin_copy(W, dof_of(job, own, i), values + W * i);
   if (back)
-    front_recover(own, job->waves, values, kept);
+    front_recover(own, job->waves, values, u_interface);
   else
-    front_reduce(own, job->waves, values, kept);
-  for (int i = 0; i < own->hidden; i++)
+    front_reduce(own, job->waves, values, u_interface);
+  for (int i = 0; i < own->interior; i++)
     thin_copy(W, values + W * i, dof_of(job, own, i));
   if (back)
     return;
 #pragma omp critical(pal_skeleton)
-  for (int i = own->hidden; i < own->size; i++)
+  for (int i = own->interior; i < own->size; i++)
     thin_add(W, 1, values + W * i, dof_of(job, own, i));
 }
 
@@ -256,7 +257,7 @@ static void solve_front(const solving *job, const front *own, bool back) {
 static void solve_region(const solving *job, int index, bool back) {
   const region *at = job->skeleton->tree.regions + index;
   const front *own = job->skeleton->fronts + index;
-  if (back && own->hidden)
+  if (back && own->interior)
     solve_front(job, own, back);
   for (int i = 0; i < 2; i++)
     if (at->halves[i] >= 0) {
@@ -264,7 +265,7 @@ static void solve_region(const solving *job, int index, bool back) {
       solve_region(job, at->halves[i], back);
     }
 #pragma omp taskwait
-  if (!back && own->hidden)
+  if (!back && own->interior)
     solve_front(job, own, back);
 }
 
@@ -298,14 +299,14 @@ pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *
   const long W = waves;
   for (const block *part = blocks; part < blocks + count; part++) {
     pool memory = {0};
-    cx *kept = NEW(&memory, cx, 2 * W * part->matrix->kept);
-    if (!kept)
+    cx *u_interface = NEW(&memory, cx, 2 * W * part->matrix->interface);
+    if (!u_interface)
       return NO_MEMORY(error);
-    cx *force = kept + W * part->matrix->kept;
+    cx *force = u_interface + W * part->matrix->interface;
     for (const tie *t = part->ties; t < part->ties + part->count; t++)
       for (long w = 0; w < W; w++)
-        kept[t->row * W + w] += t->weight * u[t->dof * W + w];
-    condensed_subtract(part->matrix, waves, kept, force);
+        u_interface[t->row * W + w] += t->weight * u[t->dof * W + w];
+    condensed_subtract(part->matrix, waves, u_interface, force);
     for (const tie *t = part->ties; t < part->ties + part->count; t++)
       for (long w = 0; w < W; w++)
         load[t->dof * W + w] += t->weight * part->factor * force[t->row * W + w];

@@ -4,7 +4,7 @@
 
 #include "numerics/algebra/condense.h"
 
-/* Kept unknown `row` of an element has a term `weight` times the skeleton's `dof`. */
+/* Interface unknown `row` of an element has a term `weight` times the skeleton's `dof`. */
 typedef struct {
   int row, dof;
   double weight;

@@ -73,11 +73,11 @@ INLINED void eliminate(double *A, int row, int column, int from, int to, const d
 }
 
 /* Group by group, so that the one at work stays in the nearest cache. */
-WIDE static bool factor(tile_matrix matrix, int rows, int hidden) {
+WIDE static bool factor(tile_matrix matrix, int rows, int n_interior) {
   double *A = matrix.entries;
   for (int row = 0; row < rows; row += GROUP_ROWS)
     for (int start = group_start(matrix, row), column = start;
-         column < imin(hidden, row + GROUP_ROWS); column += TILE) {
+         column < imin(n_interior, row + GROUP_ROWS); column += TILE) {
       const int from = imax(start, matrix.starts[column / TILE]);
       double *diagonal = A + tiles_index(column, column), L[TILE * TILE];
       if (column < row) {
@@ -94,8 +94,8 @@ WIDE static bool factor(tile_matrix matrix, int rows, int hidden) {
   return true;
 }
 
-bool tiles_factor(tile_matrix A, int rows, int hidden) {
-  return factor(A, rows, hidden);
+bool tiles_factor(tile_matrix A, int rows, int n_interior) {
+  return factor(A, rows, n_interior);
 }
 
 WIDE static void update(tile_matrix A, int rows, int first, int from, int to) {
@@ -109,16 +109,16 @@ void tiles_update(tile_matrix A, int rows, int first, int from, int to) {
   update(A, rows, first, from, to);
 }
 
-WIDE static void lift(tile_matrix matrix, int first, int hidden, double *X) {
+WIDE static void lift(tile_matrix matrix, int first, int n_interior, double *X) {
   const double *A = matrix.entries;
   const double *const W[] = {A + tiles_index(first, 0), A + tiles_index(first + TILE, 0),
                              A + tiles_index(first + 2 * TILE, 0)};
-  double *const panels[] = {X, X + (long)TILE * hidden, X + 2L * TILE * hidden};
-  for (int column = hidden - TILE; column >= 0; column -= TILE) {
+  double *const panels[] = {X, X + (long)TILE * n_interior, X + 2L * TILE * n_interior};
+  for (int column = n_interior - TILE; column >= 0; column -= TILE) {
     tile_group sums;
     load(&sums, W, column);
     const double *L = A + tiles_index(column, column), *below = L;
-    for (int row = column + TILE; row < hidden; row += TILE) {
+    for (int row = column + TILE; row < n_interior; row += TILE) {
       below += TILE * GROUP_ROWS * ((row - TILE) / GROUP_ROWS + 1);
       if (matrix.starts[row / TILE] > column)
         continue;
@@ -131,6 +131,6 @@ WIDE static void lift(tile_matrix matrix, int first, int hidden, double *X) {
   }
 }
 
-void tiles_lift(tile_matrix A, int first, int hidden, double *X) {
-  lift(A, first, hidden, X);
+void tiles_lift(tile_matrix A, int first, int n_interior, double *X) {
+  lift(A, first, n_interior, X);
 }

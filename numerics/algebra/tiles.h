@@ -43,17 +43,17 @@ typedef struct {
 /* For up to so many rows, with starts of 0. A failure is left to the pool. */
 tile_matrix tiles_create(pool *memory, int rows);
 
-/* Cholesky's method, in the first `hidden` columns. The diagonal is left holding the inverses of
- * L's. False unless the matrix is definite there. */
-bool tiles_factor(tile_matrix A, int rows, int hidden);
+/* Cholesky's method, in the first `n_interior` columns. The diagonal is left holding the inverses
+ * of L's. False unless the matrix is definite there. */
+bool tiles_factor(tile_matrix A, int rows, int n_interior);
 
 /* Subtracts what the columns `from` up to `to` of L make of the rows and columns from `first` on.
  */
 void tiles_update(tile_matrix A, int rows, int first, int from, int to);
 
 /* X = W inverse(L), for GROUP_ROWS rows W of the factor from `first` on, and the leading triangle L
- * of order `hidden`. X is GROUP panels of that length. */
-void tiles_lift(tile_matrix A, int first, int hidden, double *X);
+ * of order `n_interior`. X is GROUP panels of that length. */
+void tiles_lift(tile_matrix A, int first, int n_interior, double *X);
 
 /* A tile of each of GROUP panels, by columns. */
 typedef struct {

@@ -78,7 +78,7 @@ done:
 /* The rows that follow the lower edge take the phase; a test function takes its inverse. */
 static void fold_block(pool *memory, const period_pairs *pairs, cx phase, block *self) {
   const condensed *open = self->matrix;
-  const long n = open->kept;
+  const long n = open->interface;
   bool follows = false;
   for (const tie *t = self->ties; t < self->ties + self->count; t++)
     follows |= pairs->leader[t->dof] != t->dof;
@@ -99,7 +99,7 @@ static void fold_block(pool *memory, const period_pairs *pairs, cx phase, block 
   for (int column = 0; column < n; column++)
     for (int row = 0; row < n; row++)
       A[row + n * column] = turns[column] / turns[row] * condensed_entry(open, row, column);
-  *matrix = (condensed){.kept = open->kept, .is_complex = true, .schur = (double *)A};
+  *matrix = (condensed){.interface = open->interface, .is_complex = true, .schur = (double *)A};
   self->matrix = matrix;
   self->ties = ties;
 }

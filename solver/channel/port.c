@@ -77,7 +77,7 @@ bool port_close(pool *memory, const cx *tests, port *self) {
   cx *A = NEW_RAW(memory, cx, (long)rows * rows);
   if (memory->failed)
     return false;
-  *matrix = (condensed){.kept = rows, .is_complex = true, .schur = (double *)A};
+  *matrix = (condensed){.interface = rows, .is_complex = true, .schur = (double *)A};
   blas_zgemm('T', 'N', rows, rows, M, 1, tests, M, self->projection, M, 0, A, rows);
   self->block.matrix = matrix;
   return true;

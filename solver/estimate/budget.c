@@ -7,12 +7,12 @@
 
 /* The fraction of the memory that a problem may take; the rest covers the estimate's error. */
 static const double USABLE = 0.8;
-/* The skeleton's bytes for each square of an element's kept unknowns, with and for each doubling of
- * the elements; and the program's own. Fitted to the peaks of `make bench`. */
+/* The skeleton's bytes for each square of an element's interface unknowns, with and for each
+ * doubling of the elements; and the program's own. Fitted to the peaks of `make bench`. */
 static const double SKELETON_BYTES = 8, FILL_BYTES = 2.5, BASE_BYTES = 1.5e7;
 /* The fraction of its bubbles that an element's norm leaves, but in a wedge. */
 static const double USED_BUBBLES = 0.8;
-/* Of a solution, for each kept unknown: two elements share it. */
+/* Of a solution, for each interface unknown: two elements share it. */
 static const double DOF_BYTES = sizeof(cx) / 2.0;
 /* Dofs are counted in an int. */
 static const double MOST_BYTES = 2e12;
@@ -36,8 +36,8 @@ pal_status check_memory(double budget, double need, pal_error *error) {
 }
 
 /* An element's part of the skeleton's factors. */
-static double skeleton_bytes(double kept, double elements) {
-  return kept * kept * (SKELETON_BYTES + FILL_BYTES * log2(elements + 1));
+static double skeleton_bytes(double n_interface, double elements) {
+  return n_interface * n_interface * (SKELETON_BYTES + FILL_BYTES * log2(elements + 1));
 }
 
 /* Each end of a channel is a dense block, which both solutions hold, with its fronts. */
@@ -61,18 +61,18 @@ static double open_area(const scene *setting, const plan *self) {
 /* However small, a smooth closed outline is ringed by elements whose degree lets them follow it.
  * The constants are the least that lattices of rods take, whatever their radius and k. */
 static double loops_bytes(const scene *setting, const plan *self) {
-  const double per_loop = 6, kept = 6 * (2 - log10(self->tolerance));
+  const double per_loop = 6, n_interface = 6 * (2 - log10(self->tolerance));
   double elements = 0;
   for (int i = 0; i < setting->map.border_count; i++) {
     const border *own = setting->map.borders + i;
     elements += per_loop * (own->ends[0] == own->ends[1] && (own->meshed[0] || own->meshed[1]));
   }
-  return elements * skeleton_bytes(kept, elements);
+  return elements * skeleton_bytes(n_interface, elements);
 }
 
 static double memory_at_least(const scene *setting, const plan *self, int waves) {
   const double per_outline = 6, per_corner = 2; /* elements */
-  const double *sizes = self->sizes.wave_sizes, kept = 4.0 * (self->degree + 1);
+  const double *sizes = self->sizes.wave_sizes, n_interface = 4.0 * (self->degree + 1);
   const double side =
       setting->walls.width > 0 ? fmin(sizes[BACKGROUND], setting->walls.width) : sizes[BACKGROUND];
   double elements = open_area(setting, self) / (sizes[BACKGROUND] * side),
@@ -82,8 +82,9 @@ static double memory_at_least(const scene *setting, const plan *self, int waves)
       elements += setting->areas[i] / pow(sizes[i], 2);
   small = fmin(small, per_corner * setting->map.node_count);
   elements = fmax(elements, 0);
-  const double bulk = elements * (skeleton_bytes(kept, elements) + 2 * DOF_BYTES * kept * waves) +
-                      small * skeleton_bytes(4 * per_outline, small);
+  const double bulk =
+      elements * (skeleton_bytes(n_interface, elements) + 2 * DOF_BYTES * n_interface * waves) +
+      small * skeleton_bytes(4 * per_outline, small);
   return fmax(bulk, loops_bytes(setting, self)) + ends_bytes(setting, self);
 }
 
@@ -101,17 +102,17 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
       const int at = self->fit.corner[i], made_of = grid->patches[grid->elements[i].patch].material;
       const double v = coarse.degree[i] + more - 1;
       const double u = at < 0 ? v : wedge_size(self->wedges + at, coarse.wedge[at] + more) - 2;
-      const double hidden = (at < 0 ? USED_BUBBLES : 1) * u * v,
-                   kept = 2 * u + (grid->elements[i].edge[0] < 0 ? 1 : 2) * v + 4;
+      const double n_interior = (at < 0 ? USED_BUBBLES : 1) * u * v,
+                   n_interface = 2 * u + (grid->elements[i].edge[0] < 0 ? 1 : 2) * v + 4;
       const cx n = made_of ? setting->bodies.materials[made_of - 1].n : 1;
       const bool varies = setting->medium.support.count, loaded = varies || n != 1;
       const bool shares =
           !varies && self->shape[i] != i && coarse.degree[self->shape[i]] == coarse.degree[i];
-      const double entries =
-          (hidden + kept) * kept + loaded * hidden * hidden * (cimag(n) != 0 ? 1 : 0.5);
-      bytes += (more || keeps_both) * skeleton_bytes(kept, grid->element_count) +
-               DOF_BYTES * kept * waves + !shares * (cimag(n) != 0 ? 16 : 8) * entries;
-      largest = fmax(largest, hidden + kept);
+      const double entries = (n_interior + n_interface) * n_interface +
+                             loaded * n_interior * n_interior * (cimag(n) != 0 ? 1 : 0.5);
+      bytes += (more || keeps_both) * skeleton_bytes(n_interface, grid->element_count) +
+               DOF_BYTES * n_interface * waves + !shares * (cimag(n) != 0 ? 16 : 8) * entries;
+      largest = fmax(largest, n_interior + n_interface);
     }
   /* Each thread has three buffers for an element's points, which outnumber its functions by half,
    * and room for its matrix twice. */

@@ -117,7 +117,7 @@ pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, sca
   block closing = {matrix, 1, .ties = NEW(&system->memory, tie, rows)};
   CHECK_POOL(&system->memory, error);
   TRY(fill_matrix(self, inside->equation.mirror, kR, last, A) ? PAL_OK : NO_MEMORY(error));
-  *matrix = (condensed){.kept = self->rows, .is_complex = true, .schur = (double *)A};
+  *matrix = (condensed){.interface = self->rows, .is_complex = true, .schur = (double *)A};
   /* The dofs' numbers change with the degrees inside, so the ties are not kept. */
   for (int i = 0; i < inside->mesh->rim_count; i++)
     port_tie_side(inside, inside->mesh->rims + i, &closing);

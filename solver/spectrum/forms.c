@@ -8,9 +8,9 @@ typedef struct kept_form {
   pool memory;
   const basis *along[2];
   bool is_futile;           /* a pencil in those did not serve even once */
-  int *order;               /* NULL if nothing is kept */
+  int *order;               /* NULL if nothing is stored */
   pencil pencil;            /* whose mass is for k = 1, and a body's n = 1 */
-  double *diagonals[FORMS]; /* of the kept unknowns */
+  double *diagonals[FORMS]; /* of the interface unknowns */
 } kept_form;
 
 static void forget(kept_form *self) {
@@ -65,20 +65,21 @@ static bool sample_forms(pool *memory, const interior *inside, int index, form_s
   return true;
 }
 
-/* In the order that the element has now. Any failure leaves nothing kept. */
+/* In the order that the element has now. Any failure leaves nothing stored. */
 static void keep(kept_form *self, const interior *inside, int index) {
   pool scratch = {0};
   const interior_element *e = inside->elements + index;
-  const long hidden = e->own.hidden, size = hidden + e->own.kept;
+  const long n_interior = e->own.interior, size = n_interior + e->own.interface;
   numbering used = {(int)size,
                     .position = NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
   double *work = tiles_take(&scratch, assemble_work_size(e->along)), *A[FORMS];
   const tile_matrix room = tiles_create(&scratch, used.rows);
-  *self = (kept_form){.along = {e->along[0], e->along[1]}, .pencil = {e->own.hidden, e->own.kept}};
+  *self = (kept_form){.along = {e->along[0], e->along[1]},
+                      .pencil = {e->own.interior, e->own.interface}};
   self->order = NEW_RAW(&self->memory, int, size);
   for (int i = 0; i < FORMS; i++) {
     A[i] = NEW_RAW(&scratch, double, size *size);
-    self->diagonals[i] = NEW_RAW(&self->memory, double, e->own.kept);
+    self->diagonals[i] = NEW_RAW(&self->memory, double, e->own.interface);
   }
   form_samples forms[FORMS];
   bool good = !self->memory.failed && sample_forms(&scratch, inside, index, forms);
@@ -89,8 +90,8 @@ static void keep(kept_form *self, const interior *inside, int index) {
       used.position[self->order[i] = e->order[i]] = i;
     for (int i = 0; i < FORMS; i++) {
       assemble_plain(e->along, forms + i, &used, work, room, 1, A[i]);
-      for (long j = hidden; j < size; j++)
-        self->diagonals[i][j - hidden] = fabs(A[i][j + size * j]);
+      for (long j = n_interior; j < size; j++)
+        self->diagonals[i][j - n_interior] = fabs(A[i][j + size * j]);
     }
     good = pencil_create(&self->memory, &self->pencil, A[STIFFNESS], A[MASS]);
   }
@@ -101,13 +102,13 @@ static void keep(kept_form *self, const interior *inside, int index) {
 
 /* The matrix is stiffness - s mass. False if that fails, or is too near a resonance. */
 static bool condense_sum(const kept_form *self, cx s, double stiffening, interior_element *e) {
-  const int kept = self->pencil.kept;
+  const int n_interface = self->pencil.interface;
   const double modulus = cabs(s);
   bool stable = false;
   pool_free(&e->own.memory);
-  double *scale = NEW_RAW(&e->own.memory, double, kept);
+  double *scale = NEW_RAW(&e->own.memory, double, n_interface);
   e->order = self->order;
-  for (int i = 0; i < kept && scale; i++)
+  for (int i = 0; i < n_interface && scale; i++)
     scale[i] = self->diagonals[STIFFNESS][i] + modulus * self->diagonals[MASS][i];
   if (!scale || condense_pencil(&e->own, &self->pencil, s, scale, &stable, NULL) || !stable)
     return false;
@@ -127,7 +128,7 @@ static void choose(kept_forms *self, interior *inside, const bool *stays, double
   for (int i = 0; i < self->count; i++) {
     interior_element *e = inside->elements + i;
     kept_form *own = self->elements + i;
-    const double bytes = pencil_bytes(e->own.hidden, e->own.kept);
+    const double bytes = pencil_bytes(e->own.interior, e->own.interface);
     const bool is_wanted = stays[i] && e->block.matrix == &e->own && bytes <= room;
     lacking += e->block.matrix == &e->own && bytes > room ? bytes : 0;
     room -= is_wanted ? bytes : 0;

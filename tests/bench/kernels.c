@@ -7,7 +7,7 @@
 #include <omp.h>
 
 /* A usual element at eight digits; and a matrix on which dgemm reaches its best rate. */
-enum { HIDDEN = 216, KEPT = 72, SIZE = HIDDEN + KEPT, LARGE = 1200 };
+enum { INTERIOR = 216, INTERFACE = 72, SIZE = INTERIOR + INTERFACE, LARGE = 1200 };
 enum { DIRECTIONS = 360 };
 
 typedef struct {
@@ -25,7 +25,7 @@ static void multiply(void *context) {
 static void condense(void *context) {
   room *self = context;
   pal_error error = {"", "the matrix is not definite"};
-  condensed result = {.hidden = HIDDEN, .kept = KEPT};
+  condensed result = {.interior = INTERIOR, .interface = INTERFACE};
   COPY(self->copy.entries, self->entries, tiles_size(SIZE));
   const double start = seconds_now();
   bool stable;
@@ -53,7 +53,8 @@ static void compare_with_dgemm(void) {
   }
   const int threads = omp_get_max_threads();
   omp_set_num_threads(1);
-  const double h = HIDDEN, r = KEPT, dgemm = 2 * pow(LARGE, 3) / best_seconds(multiply, &self);
+  const double h = INTERIOR, r = INTERFACE,
+               dgemm = 2 * pow(LARGE, 3) / best_seconds(multiply, &self);
   best_seconds(condense, &self);
   omp_set_num_threads(threads);
   /* Cholesky's method, two triangular solves, and a symmetric update. */

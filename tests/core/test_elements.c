@@ -211,8 +211,8 @@ static cx *plain_layer_matrix(const ring *layers, const arc *along, double k) {
   return A;
 }
 
-/* From any dofs, the recovered function must leave the plain matrix no residual in the hidden rows,
- * and the Schur complement's in the kept ones. */
+/* From any dofs, the recovered function must leave the plain matrix no residual in the interior
+ * rows, and the Schur complement's in the interface ones. */
 START_TEST(shared_and_banded_layer_elements_have_their_own_form) {
   const pal_shape rims[] = {rectangle_shape(memory, 2.1, 1.8), {.half_axes = {2.2, 1.7}}, CIRCLE};
   const layer absorber = {_i % 2 ? &layer_pal : &layer_laguerre, 0, 0.3, 1, 1, 4};
@@ -227,10 +227,10 @@ START_TEST(shared_and_banded_layer_elements_have_their_own_form) {
     const condensed *matrix = layers.blocks[e].matrix;
     const cx *A = plain_layer_matrix(&layers, &self->grid.rims[e].arc, 4);
     cx *u = TAKE(memory, cx, total), *rest = TAKE(memory, cx, total);
-    for (int i = matrix->hidden; i < total; i++)
+    for (int i = matrix->interior; i < total; i++)
       u[i] = draw_direction(&seed);
     condensed_recover(matrix, 1, false, u, NULL);
-    condensed_subtract(matrix, 1, u + matrix->hidden, rest + matrix->hidden);
+    condensed_subtract(matrix, 1, u + matrix->interior, rest + matrix->interior);
     int *place = TAKE(memory, int, total);
     double *sign = TAKE(memory, double, total);
     for (int i = 0; i < total; i++) { /* a mirror swaps the ends, and negates the odd bubbles */

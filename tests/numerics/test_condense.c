@@ -20,7 +20,8 @@ static tile_matrix empty_tiles(int rows) {
 }
 
 static bool condense(const double *A, bool loaded, condensed *matrix, condensed *coarse) {
-  const int size = matrix->hidden + matrix->kept, rows = whole_tiles(condensed_row(matrix, size));
+  const int size = matrix->interior + matrix->interface,
+            rows = whole_tiles(condensed_row(matrix, size));
   const tile_matrix tiled = empty_tiles(rows);
   double *scale = TAKE(memory, double, size);
   for (int panel = 0; panel < tiles_height(rows) / TILE; panel++)
@@ -38,35 +39,35 @@ static bool condense(const double *A, bool loaded, condensed *matrix, condensed 
   return stable;
 }
 
-/* From any kept unknowns, the recovered ones must leave no residual in the hidden rows, and the
- * condensed system's in the kept ones. */
+/* From any interface unknowns, the recovered ones must leave no residual in the interior rows, and
+ * the condensed system's in the interface ones. */
 static void check_residual(uint64_t *seed, const double *A, bool loaded, int W,
                            const condensed *matrix) {
-  const int hidden = matrix->hidden, size = hidden + matrix->kept;
+  const int n_interior = matrix->interior, size = n_interior + matrix->interface;
   cx *load = TAKE(memory, cx, size * W), *u = TAKE(memory, cx, size * W),
      *rest = TAKE(memory, cx, size * W);
   for (int i = 0; i < size * W; i++) {
     rest[i] = load[i] = loaded ? draw_direction(seed) : 0;
-    u[i] = loaded && i < hidden * W ? load[i] : draw_direction(seed);
+    u[i] = loaded && i < n_interior * W ? load[i] : draw_direction(seed);
   }
   if (loaded)
     condensed_reduce(matrix, W, rest, NULL);
-  condensed_subtract(matrix, W, u + hidden * W, rest + hidden * W);
+  condensed_subtract(matrix, W, u + n_interior * W, rest + n_interior * W);
   condensed_recover(matrix, W, loaded, u, NULL);
   double worst = 0;
   for (int i = 0; i < size * W; i++) {
     for (int j = 0; j < size; j++)
       load[i] -= A[i / W + size * j] * u[j * W + i % W];
-    worst = worse(worst, cabs(load[i] - (i < hidden * W ? 0 : rest[i])));
+    worst = worse(worst, cabs(load[i] - (i < n_interior * W ? 0 : rest[i])));
   }
   CLOSE(worst, 0, 1e-13);
 }
 
 START_TEST(a_condensed_matrix_has_the_plain_residual) {
   uint64_t seed = (uint64_t)_i;
-  for (int hidden = _i; hidden < 130; hidden += 8 + hidden / 2) {
-    condensed matrix = {.hidden = hidden, .kept = 1 + (int)draw(&seed, 0, 110)};
-    const double *A = draw_definite(&seed, hidden + matrix.kept, _i / 2 % 2);
+  for (int n_interior = _i; n_interior < 130; n_interior += 8 + n_interior / 2) {
+    condensed matrix = {.interior = n_interior, .interface = 1 + (int)draw(&seed, 0, 110)};
+    const double *A = draw_definite(&seed, n_interior + matrix.interface, _i / 2 % 2);
     ck_assert(condense(A, _i % 2, &matrix, NULL));
     check_residual(&seed, A, _i % 2, 1, &matrix);
     check_residual(&seed, A, _i % 2, 3, &matrix);
@@ -78,17 +79,19 @@ END_TEST
 START_TEST(a_coarse_matrix_is_that_of_its_own_unknowns) {
   uint64_t seed = (uint64_t)_i;
   const bool loaded = _i % 2;
-  condensed coarse = {.hidden = 3 * _i, .kept = 5 + _i}, alone = coarse;
-  condensed matrix = {
-      .hidden = coarse.hidden + 9, .kept = coarse.kept + 6, .leading = coarse.hidden};
-  const int size = matrix.hidden + matrix.kept, fewer = coarse.hidden + coarse.kept;
+  condensed coarse = {.interior = 3 * _i, .interface = 5 + _i}, alone = coarse;
+  condensed matrix = {.interior = coarse.interior + 9,
+                      .interface = coarse.interface + 6,
+                      .leading = coarse.interior};
+  const int size = matrix.interior + matrix.interface, fewer = coarse.interior + coarse.interface;
   const double *A = draw_definite(&seed, size, _i / 2 % 2);
   double *part = TAKE(memory, double, fewer *fewer);
   for (int j = 0; j < fewer; j++)
     for (int i = 0; i < fewer; i++)
-      part[i + fewer * j] = A[i + 9 * (i >= coarse.hidden) + size * (j + 9 * (j >= coarse.hidden))];
+      part[i + fewer * j] =
+          A[i + 9 * (i >= coarse.interior) + size * (j + 9 * (j >= coarse.interior))];
   ck_assert(condense(A, loaded, &matrix, &coarse) && condense(part, loaded, &alone, NULL));
-  for (int j = 0; j < coarse.kept; j++)
+  for (int j = 0; j < coarse.interface; j++)
     for (int i = 0; i <= j; i++)
       CLOSE(condensed_entry(&coarse, i, j), condensed_entry(&alone, i, j), 1e-15);
   for (int waves = 1; waves <= 2; waves++) {
@@ -102,11 +105,11 @@ START_TEST(a_coarse_matrix_is_that_of_its_own_unknowns) {
 }
 END_TEST
 
-START_TEST(hidden_unknowns_that_are_not_safely_definite_are_refused) {
-  enum { HIDDEN = 30, KEPT = 5, SIZE = HIDDEN + KEPT };
+START_TEST(interior_unknowns_that_are_not_safely_definite_are_refused) {
+  enum { INTERIOR = 30, INTERFACE = 5, SIZE = INTERIOR + INTERFACE };
   uint64_t seed = 1;
-  for (int at = 0; at < HIDDEN; at++) {
-    condensed matrix = {.hidden = HIDDEN, .kept = KEPT};
+  for (int at = 0; at < INTERIOR; at++) {
+    condensed matrix = {.interior = INTERIOR, .interface = INTERFACE};
     double *A = draw_definite(&seed, SIZE, false);
     for (int j = 0; j < SIZE; j++)
       A[at + SIZE * j] = A[j + SIZE * at] = j == SIZE - 1;
@@ -181,6 +184,6 @@ END_TEST
 void add_tests(TCase *tests) {
   add_test(tests, a_condensed_matrix_has_the_plain_residual, 0, 8);
   add_test(tests, a_coarse_matrix_is_that_of_its_own_unknowns, 0, 12);
-  add_test(tests, hidden_unknowns_that_are_not_safely_definite_are_refused, 0, 4);
+  add_test(tests, interior_unknowns_that_are_not_safely_definite_are_refused, 0, 4);
   add_test(tests, a_kronecker_sum_has_the_plain_entries, 0, 24);
 }

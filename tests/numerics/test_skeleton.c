@@ -8,7 +8,7 @@
 enum {
   SIDE = 7,
   PER_NODE = 9,
-  KEPT = 4 * PER_NODE,
+  INTERFACE = 4 * PER_NODE,
   DOFS = (SIDE + 1) * (SIDE + 1) * PER_NODE,
   BLOCKS = SIDE * SIDE
 };
@@ -16,21 +16,22 @@ enum {
 /* Indefinite. One more tie makes its first unknown the sum of two dofs. */
 static block draw_block(uint64_t *seed, int index, bool is_complex, bool symmetric) {
   condensed *matrix = TAKE(memory, condensed, 1);
-  *matrix = (condensed){
-      .kept = KEPT, .is_complex = is_complex, .schur = TAKE(memory, double, 2 * KEPT * KEPT)};
+  *matrix = (condensed){.interface = INTERFACE,
+                        .is_complex = is_complex,
+                        .schur = TAKE(memory, double, 2 * INTERFACE * INTERFACE)};
   const int width = 1 + is_complex, column = index % SIDE, row = index / SIDE;
-  for (int at = 0; at < width * KEPT * KEPT; at++) {
-    const int i = at / width % KEPT, j = at / width / KEPT;
+  for (int at = 0; at < width * INTERFACE * INTERFACE; at++) {
+    const int i = at / width % INTERFACE, j = at / width / INTERFACE;
     matrix->schur[at] = i < j && (symmetric || !is_complex)
-                            ? matrix->schur[at % width + width * (j + KEPT * i)]
+                            ? matrix->schur[at % width + width * (j + INTERFACE * i)]
                             : draw(seed, -1, 1);
   }
-  block self = {matrix, is_complex ? draw_direction(seed) : 2, KEPT + 1,
-                TAKE(memory, tie, KEPT + 1), CMPLX(column, row)};
-  for (int i = 0; i < KEPT; i++)
+  block self = {matrix, is_complex ? draw_direction(seed) : 2, INTERFACE + 1,
+                TAKE(memory, tie, INTERFACE + 1), CMPLX(column, row)};
+  for (int i = 0; i < INTERFACE; i++)
     self.ties[i] = (tie){i, (column + i % 2 + (row + i / 2 % 2) * (SIDE + 1)) * PER_NODE + i / 4,
                          draw_sign(seed)};
-  self.ties[KEPT] = (tie){0, self.ties[5].dof, 0.5};
+  self.ties[INTERFACE] = (tie){0, self.ties[5].dof, 0.5};
   return self;
 }
 
@@ -72,7 +73,7 @@ END_TEST
 /* A chain u[i - 1] + u[i + 1] + 2 d u[i] = f[i] with its ends fixed. With d = 0 each stretch of an
  * odd number of dofs is singular, and so is the whole if its number is odd. */
 static pal_status solve_chain(int links, double d, cx *u) {
-  const condensed link = {.kept = 2, .schur = (double[]){d, 1, 1, d}};
+  const condensed link = {.interface = 2, .schur = (double[]){d, 1, 1, d}};
   tie *ties = TAKE(memory, tie, 2 * links);
   block *blocks = TAKE(memory, block, links);
   bool *fixed = TAKE(memory, bool, links + 1);
@@ -101,7 +102,8 @@ START_TEST(a_resonant_part_loses_no_digits) {
 }
 END_TEST
 
-/* Fronts with several groups of kept columns, of each kind, and one that is nearly singular. */
+/* Fronts with several groups of interface columns, of each kind, and one that is nearly
+ * singular. */
 START_TEST(large_fronts_leave_no_residual) {
   enum { OWN = 30, SHARED = 420, SIZE = OWN + SHARED, PARTS = 3, ALL = SHARED + PARTS * OWN };
   const bool is_complex = _i % 3, symmetric = _i % 3 < 2, resonant = _i >= 3;
@@ -110,8 +112,9 @@ START_TEST(large_fronts_leave_no_residual) {
   block blocks[PARTS];
   for (int b = 0; b < PARTS; b++) {
     condensed *matrix = TAKE(memory, condensed, 1);
-    *matrix = (condensed){
-        .kept = SIZE, .is_complex = is_complex, .schur = TAKE(memory, double, width *SIZE *SIZE)};
+    *matrix = (condensed){.interface = SIZE,
+                          .is_complex = is_complex,
+                          .schur = TAKE(memory, double, width *SIZE *SIZE)};
     blocks[b] = (block){matrix, 1, SIZE, TAKE(memory, tie, SIZE), b};
     for (int at = 0; at < width * SIZE * SIZE; at++) {
       const int i = at / width % SIZE, j = at / width / SIZE;

@@ -112,7 +112,7 @@ END_TEST
 enum { SPRINGS = 40 };
 
 static pal_status make_chain(skeleton **chain) {
-  const condensed spring = {.kept = 2, .schur = (double[]){1, -1, -1, 1}};
+  const condensed spring = {.interface = 2, .schur = (double[]){1, -1, -1, 1}};
   tie ties[SPRINGS][2];
   block blocks[SPRINGS];
   for (int i = 0; i < SPRINGS; i++) {

@@ -136,8 +136,8 @@ START_TEST(a_shared_matrix_is_raised_past_its_round_off) {
   model *coarse = requested(grid, problem, DEGREE), *fine = requested(grid, problem, DEGREE);
   OK(interior_create_pair(grid, &coarse->request, &fine->request, LEEWAY, &error));
   const condensed *shared = &coarse->inside.elements->own, *own = &fine->inside.elements->own;
-  ck_assert(shared->is_coarse && shared->kept == own->kept);
-  for (int i = 0; i < own->kept; i++) {
+  ck_assert(shared->is_coarse && shared->interface == own->interface);
+  for (int i = 0; i < own->interface; i++) {
     const double entry = creal(condensed_entry(own, i, i)),
                  raise = creal(condensed_entry(shared, i, i)) - entry;
     ABOVE(raise, SHARED_ROUND_OFF / 2 * fabs(entry));
