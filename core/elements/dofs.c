@@ -12,8 +12,8 @@ int interior_side_dof(const interior *self, int index, int side, int mode, doubl
   return mode < 2 ? ends[mode] : edge_on(self, index, side)->first + mode - 2;
 }
 
-int interior_tie_side(const interior *self, int index, int side, const basis *own, const int *rows,
-                      int stride, tie *ties) {
+int interior_map_side(const interior *self, int index, int side, const basis *own, const int *rows,
+                      int stride, dof_entry *dof_map) {
   const basis *shared = edge_on(self, index, side)->basis;
   const int n = shared->size;
   double samples[MAX_NODES * (MAX_DEGREE + 1)], fit[(MAX_DEGREE + 1) * (MAX_DEGREE + 1)];
@@ -29,9 +29,9 @@ int interior_tie_side(const interior *self, int index, int side, const basis *ow
     double sign;
     const int dof = interior_side_dof(self, index, side, mode, &sign);
     if (nests)
-      ties[count++] = (tie){rows[mode * stride], dof, sign};
+      dof_map[count++] = (dof_entry){rows[mode * stride], dof, sign};
     for (int j = 2 + mode % 2; !nests && j < own->size; j += 2)
-      ties[count++] = (tie){rows[j * stride], dof, sign * fit[mode + n * j]};
+      dof_map[count++] = (dof_entry){rows[j * stride], dof, sign * fit[mode + n * j]};
   }
   return count;
 }
@@ -60,8 +60,8 @@ static void join_edges(interior *self) {
   }
 }
 
-/* `row` and `ties` are room. */
-static int tie_element(interior *self, int index, int *row, tie *ties) {
+/* `row` and `dof_map` are room. */
+static int map_element(interior *self, int index, int *row, dof_entry *dof_map) {
   const interior_element *e = self->elements + index;
   const element *cell = self->mesh->elements + index;
   const int n = e->along[1]->size;
@@ -71,14 +71,14 @@ static int tie_element(interior *self, int index, int *row, tie *ties) {
               b = function % n;
     row[function] = i;
     if ((a < 2) == (b < 2))
-      ties[count++] = (tie){i, a < 2 ? cell->vertex[a + 2 * b] : self->dof_count++, 1};
+      dof_map[count++] = (dof_entry){i, a < 2 ? cell->vertex[a + 2 * b] : self->dof_count++, 1};
   }
   for (int side = 0; side < 4; side++)
     if (cell->edge[side] >= 0)
-      count +=
-          side < 2
-              ? interior_tie_side(self, index, side, e->along[1], row + side * n, 1, ties + count)
-              : interior_tie_side(self, index, side, e->along[0], row + side - 2, n, ties + count);
+      count += side < 2 ? interior_map_side(self, index, side, e->along[1], row + side * n, 1,
+                                            dof_map + count)
+                        : interior_map_side(self, index, side, e->along[0], row + side - 2, n,
+                                            dof_map + count);
   return count;
 }
 
@@ -86,7 +86,7 @@ pal_status interior_number(interior *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   int *row = NEW_RAW(&scratch, int, self->most_points);
-  tie *ties = NEW_RAW(&scratch, tie, 4 * SIDE_TIES + self->most_points);
+  dof_entry *dof_map = NEW_RAW(&scratch, dof_entry, 4 * SIDE_ENTRIES + self->most_points);
   self->edges = NEW(&self->memory, interior_edge, self->mesh->edge_count);
   CHECK_POOL(&scratch, error);
   CHECK_POOL(&self->memory, error);
@@ -94,10 +94,10 @@ pal_status interior_number(interior *self, pal_error *error) {
   for (int index = 0; index < self->mesh->element_count; index++) {
     block *part = &self->elements[index].block;
     part->center = mesh_point(self->mesh, (site){index, CENTER_U, 0.5});
-    part->count = tie_element(self, index, row, ties);
-    part->ties = NEW_RAW(&self->memory, tie, part->count);
+    part->count = map_element(self, index, row, dof_map);
+    part->dof_map = NEW_RAW(&self->memory, dof_entry, part->count);
     CHECK_POOL(&self->memory, error);
-    COPY(part->ties, ties, part->count);
+    COPY(part->dof_map, dof_map, part->count);
   }
 done:
   pool_free(&scratch);

@@ -7,7 +7,7 @@
 void field_gather(field_view view, const block *part, const bool *only, cx *u_interface) {
   const long W = view.count;
   CLEAR(u_interface, part->matrix->interface * W);
-  for (const tie *t = part->ties; t < part->ties + part->count; t++) {
+  for (const dof_entry *t = part->dof_map; t < part->dof_map + part->count; t++) {
     const cx *u = view.of->u + (long)t->dof * view.of->count + view.first;
     if (!only || only[t->dof])
       thin_add(W, t->weight, u, u_interface + t->row * W);

@@ -138,10 +138,10 @@ pal_status interior_number(interior *self, pal_error *error);
 /* The dof and sign of the edge's function `mode` on a side. */
 int interior_side_dof(const interior *self, int element, int side, int mode, double *sign);
 
-/* Ties the bubbles of `own`, which holds the edge's basis, to the dofs of a side. Bubble j is in
- * row rows[j stride]. Returns the number of ties, which is under SIDE_TIES. */
-enum { SIDE_TIES = MAX_DEGREE * MAX_DEGREE };
-int interior_tie_side(const interior *self, int element, int side, const basis *own,
-                      const int *rows, int stride, tie *ties);
+/* Constrains the bubbles of `own`, which holds the edge's basis, to the dofs of a side. Bubble j is
+ * in row rows[j stride]. Returns the number of entries, which is under SIDE_ENTRIES. */
+enum { SIDE_ENTRIES = MAX_DEGREE * MAX_DEGREE };
+int interior_map_side(const interior *self, int element, int side, const basis *own,
+                      const int *rows, int stride, dof_entry *dof_map);
 
 #endif

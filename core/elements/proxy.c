@@ -6,8 +6,9 @@
 
 enum { BATCH = 96 }; /* waves for each thread at a time, which bounds the room that they take */
 
-/* The function of a tie, as a pair of bubbles that any graded bases number alike; or -1. */
-static int bubble_of(const interior_element *e, const tie *t) {
+/* The function of an entry of the dof map, as a pair of bubbles that any graded bases number alike;
+ * or -1. */
+static int bubble_of(const interior_element *e, const dof_entry *t) {
   const int n = e->along[1]->size, function = e->order[e->block.matrix->interior + t->row];
   const bool is_graded = e->along[0]->is_graded && e->along[1]->is_graded;
   return is_graded && function / n >= 2 && function % n >= 2
@@ -17,9 +18,10 @@ static int bubble_of(const interior_element *e, const tie *t) {
 
 static void match_bubbles(const interior_element *own, const interior_element *other, int *fellow) {
   const block *a = &own->block, *b = &other->block;
-  for (const tie *t = a->ties; t < a->ties + a->count; t++) {
+  for (const dof_entry *t = a->dof_map; t < a->dof_map + a->count; t++) {
     const int bubble = bubble_of(own, t);
-    for (const tie *s = b->ties; bubble >= 0 && fellow[t->dof] < 0 && s < b->ties + b->count; s++)
+    for (const dof_entry *s = b->dof_map;
+         bubble >= 0 && fellow[t->dof] < 0 && s < b->dof_map + b->count; s++)
       if (bubble_of(other, s) == bubble)
         fellow[t->dof] = s->dof;
   }
@@ -56,7 +58,7 @@ pal_status proxy_create(const scatterer *system, const scatterer *fine, proxy *s
   for (int i = 0; i < system->block_count; i++) {
     const block *part = system->blocks + i;
     bool is_needed = i < 2; /* a skeleton takes no fewer */
-    for (const tie *t = part->ties; t < part->ties + part->count; t++)
+    for (const dof_entry *t = part->dof_map; t < part->dof_map + part->count; t++)
       is_needed |= !self->is_settled[t->dof];
     if (is_needed)
       self->blocks[self->count++] = *part;

@@ -3,8 +3,8 @@
  * The dofs that both have start from the fine solution. The fine factors then turn the residual
  * into a correction, as if they were the system's own. What that leaves wrong is of second order in
  * the difference of the systems, but for their highest functions, where the correction is too
- * large: as a rule by a fraction, but many times where a thin film ties such a function to one that
- * only the fine system has. So the result measures that difference; it is not fit to be an
+ * large: as a rule by a fraction, but many times where a thin film couples such a function to one
+ * that only the fine system has. So the result measures that difference; it is not fit to be an
  * answer. The few dofs that have no fellow, in wedges and along the layer's rays, are factored by
  * themselves. */
 #ifndef PAL_PROXY_H

@@ -147,8 +147,8 @@ static void order_functions(int n, int m, int *position) {
                                     : (n - 1 - b) * (m - 1) + a - 1;
 }
 
-/* `ties` is room. Returns their number. */
-static int tie_element(ring *self, const interior *inside, int index, tie *ties) {
+/* `dof_map` is room. Returns the number of entries. */
+static int map_element(ring *self, const interior *inside, int index, dof_entry *dof_map) {
   int *first_on_ray = self->first_on_ray;
   const rim_side *side = inside->mesh->rims + index;
   const int n = self->angular->size, unknowns = self->table.size - 1;
@@ -161,15 +161,15 @@ static int tie_element(ring *self, const interior *inside, int index, tie *ties)
       self->dof_count += unknowns;
     }
     const int own_end = end != self->flipped[index];
-    ties[count++] = (tie){n - 1 - own_end, vertex, 1};
+    dof_map[count++] = (dof_entry){n - 1 - own_end, vertex, 1};
     for (int a = 0; a < unknowns; a++)
-      ties[count++] = (tie){n + own_end * unknowns + a, first_on_ray[vertex] + a, 1};
+      dof_map[count++] = (dof_entry){n + own_end * unknowns + a, first_on_ray[vertex] + a, 1};
   }
   for (int b = 0; b < n; b++)
     rows[b] = n - 1 - b;
   const int bubbles =
-      interior_tie_side(inside, side->element, side->side, self->angular, rows, 1, ties + count);
-  for (tie *t = ties + count; t < ties + count + bubbles && self->flipped[index]; t++)
+      interior_map_side(inside, side->element, side->side, self->angular, rows, 1, dof_map + count);
+  for (dof_entry *t = dof_map + count; t < dof_map + count + bubbles && self->flipped[index]; t++)
     t->weight *= (n - 1 - t->row) % 2 ? -1 : 1;
   return count + bubbles;
 }
@@ -213,7 +213,7 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
   self->blocks = NEW(memory, block, self->count);
   self->flipped = NEW(memory, bool, self->count);
   self->position = NEW(memory, int, n *m);
-  tie *ties = NEW_RAW(&scratch, tie, SIDE_TIES + 2 * m);
+  dof_entry *dof_map = NEW_RAW(&scratch, dof_entry, SIDE_ENTRIES + 2 * m);
   CHECK_POOL(memory, error);
   CHECK_POOL(&scratch, error);
 
@@ -231,11 +231,12 @@ pal_status ring_create(pool *memory, const interior *inside, const layer *absorb
     if (model == distinct)
       models[distinct++] = i;
     self->matrices[i] = (condensed){.interior = n * m - n_interface, .interface = n_interface};
-    const int count = tie_element(self, inside, i, ties);
-    self->blocks[i] = (block){self->matrices + models[model], 1, count, NEW_RAW(memory, tie, count),
-                              arc_at(&grid->rims[i].arc, 0.5, NULL)};
+    const int count = map_element(self, inside, i, dof_map);
+    self->blocks[i] =
+        (block){self->matrices + models[model], 1, count, NEW_RAW(memory, dof_entry, count),
+                arc_at(&grid->rims[i].arc, 0.5, NULL)};
     CHECK_POOL(memory, error);
-    COPY(self->blocks[i].ties, ties, count);
+    COPY(self->blocks[i].dof_map, dof_map, count);
   }
 #pragma omp parallel for schedule(dynamic)
   for (int j = 0; j < distinct; j++) {

@@ -19,7 +19,7 @@ static block impedance_block(pool *memory, const interior *inside, const interio
   const int n = b->size;
   condensed *matrix = NEW(memory, condensed, 1);
   cx *A = NEW(memory, cx, n * n), x[MAX_NODES], normal[MAX_NODES];
-  const block result = {matrix, -1, n, NEW(memory, tie, n),
+  const block result = {matrix, -1, n, NEW(memory, dof_entry, n),
                         inside->elements[edge->element].block.center};
   if (memory->failed)
     return result;
@@ -31,9 +31,9 @@ static block impedance_block(pool *memory, const interior *inside, const interio
       A[i] += weight * (b->value[i % n + n * q] * b->value[i / n + n * q]);
   }
   for (int i = 0; i < n; i++) {
-    result.ties[i].row = i;
-    result.ties[i].dof =
-        interior_side_dof(inside, edge->element, edge->side, i, &result.ties[i].weight);
+    result.dof_map[i].row = i;
+    result.dof_map[i].dof =
+        interior_side_dof(inside, edge->element, edge->side, i, &result.dof_map[i].weight);
   }
   return result;
 }
@@ -124,7 +124,7 @@ static void add_edge(const field *self, const interior_edge *edge, const element
 static void scatter_load(const field *self, const block *part, const cx *u_interface, cx *load) {
   const long W = self->count;
 #pragma omp critical(pal_load)
-  for (const tie *t = part->ties; t < part->ties + part->count; t++)
+  for (const dof_entry *t = part->dof_map; t < part->dof_map + part->count; t++)
     if (!self->system->fixed[t->dof])
       thin_add(W, t->weight * part->factor, u_interface + t->row * W, load + t->dof * W);
 }
@@ -137,7 +137,7 @@ static void add_element(const field *self, int index, const element_buffers *buf
   const long W = self->count;
   bool held = false;
   for (int i = 0; i < part->count; i++)
-    held |= fixed[part->ties[i].dof];
+    held |= fixed[part->dof_map[i].dof];
   cx *load = buffers->ordered + part->matrix->interior * W;
   if (element_is_loaded(e)) {
     element_load(all_waves(self), index, buffers);

@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
   mesh grid;
   interior inside;
-  tie ties[RIM];
+  dof_entry dof_map[RIM];
   part parts[2];
   cx response[SITES * COLUMNS]; /* [site][column] */
   cx exact[SITES];
@@ -45,15 +45,15 @@ done:
 /* The last element of the half ends on the image of the first ray. */
 static void close_half(pool *memory, const plane_trial *self, const ring *layers, double sign,
                        block *last) {
-  const int first = self->ties[0].dof, image = self->ties[HALF].dof;
-  tie *ties = TAKE(memory, tie, last->count);
-  COPY(ties, last->ties, last->count);
-  last->ties = ties;
-  for (tie *t = ties; t < ties + last->count; t++) {
+  const int first = self->dof_map[0].dof, image = self->dof_map[HALF].dof;
+  dof_entry *dof_map = TAKE(memory, dof_entry, last->count);
+  COPY(dof_map, last->dof_map, last->count);
+  last->dof_map = dof_map;
+  for (dof_entry *t = dof_map; t < dof_map + last->count; t++) {
     const int along = t->dof - layers->first_on_ray[image];
     if (t->dof == image || (along >= 0 && along < layers->table.size - 1))
-      *t = (tie){t->row, t->dof == image ? first : layers->first_on_ray[first] + along,
-                 sign * t->weight};
+      *t = (dof_entry){t->row, t->dof == image ? first : layers->first_on_ray[first] + along,
+                       sign * t->weight};
   }
 }
 
@@ -65,7 +65,7 @@ static pal_status solve_part(const plane_trial *self, const ring *layers, const 
   skeleton *solver = NULL;
   const int dofs = layers->dof_count;
   const condensed within = {.interface = HALF, .schur = (double *)own->schur};
-  block blocks[1 + SECTORS / 2] = {{&within, 1, HALF, (tie *)self->ties}};
+  block blocks[1 + SECTORS / 2] = {{&within, 1, HALF, (dof_entry *)self->dof_map}};
   COPY(blocks + 1, layers->blocks, SECTORS / 2);
   close_half(&memory, self, layers, own->sign, blocks + SECTORS / 2);
   cx *u = TAKE(&memory, cx, dofs);
@@ -74,17 +74,17 @@ static pal_status solve_part(const plane_trial *self, const ring *layers, const 
     unused[i] = true;
   for (const block *b = blocks; b < blocks + COUNT(blocks); b++)
     for (int i = 0; i < b->count; i++)
-      unused[b->ties[i].dof] = false;
+      unused[b->dof_map[i].dof] = false;
   TRY(skeleton_create(dofs, unused, COUNT(blocks), blocks, !layers->table.has_phase, &solver,
                       error));
   for (int pass = 0; pass <= (skeleton_rounding(solver) > 0); pass++) {
     cx *rest = TAKE(&memory, cx, dofs);
     for (int j = 0; j < HALF; j++)
-      rest[self->ties[j].dof] = self->ties[j].weight * own->load[j];
+      rest[self->dof_map[j].dof] = self->dof_map[j].weight * own->load[j];
     TRY(correct(solver, COUNT(blocks), blocks, dofs, unused, 1, rest, u, error));
   }
   for (int j = 0; j < HALF; j++) {
-    const cx value = self->ties[j].weight * u[self->ties[j].dof];
+    const cx value = self->dof_map[j].weight * u[self->dof_map[j].dof];
     weights[j] += value;
     weights[j + HALF] += own->sign * value;
   }
@@ -123,7 +123,7 @@ static void hold_rim(plane_trial *self, bool *fixed, cx *u) {
     u[i] = fixed[i / COLUMNS] && i % COLUMNS == RIM ? u[i] : 0;
   for (int j = 0; j < RIM; j++) { /* each side's first vertex, and then its bubbles */
     const rim_side *side = self->grid.rims + j / DEGREE;
-    tie *t = self->ties + j;
+    dof_entry *t = self->dof_map + j;
     t->row = j;
     t->dof = interior_side_dof(&self->inside, side->element, side->side,
                                j % DEGREE ? j % DEGREE + 1 : 0, &t->weight);
@@ -133,10 +133,10 @@ static void hold_rim(plane_trial *self, bool *fixed, cx *u) {
 }
 
 /* `rest` is what the columns leave unbalanced. */
-static void set_part(const tie *ties, const cx *rest, double sign, part *self) {
+static void set_part(const dof_entry *dof_map, const cx *rest, double sign, part *self) {
   self->sign = sign;
   for (int i = 0; i < HALF; i++) {
-    const tie *own = ties + i, *image = own + HALF;
+    const dof_entry *own = dof_map + i, *image = own + HALF;
     const cx *row = rest + own->dof * COLUMNS;
     self->load[i] =
         (own->weight * row[RIM] + sign * image->weight * rest[image->dof * COLUMNS + RIM]) / 2;
@@ -171,7 +171,7 @@ static void condense_interior(plane_trial *self, wave incident, const site *site
   cx *rest = TAKE(&memory, cx, dofs * COLUMNS);
   must(blocks_subtract(ELEMENTS, system.blocks, COLUMNS, columns.u, rest, &error), &error);
   for (int i = 0; i < 2; i++)
-    set_part(self->ties, rest, i ? -1 : 1, self->parts + i);
+    set_part(self->dof_map, rest, i ? -1 : 1, self->parts + i);
   must(field_at_sites(all_waves(&columns), SITES, sites, NULL, self->response, &error), &error);
   skeleton_free(solver);
   field_free(&columns);

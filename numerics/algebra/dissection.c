@@ -41,7 +41,8 @@ static void find_bundles(cutter *self, int dof_count, const bool *fixed, int blo
                          uint64_t *sums) {
   for (int b = 0; b < block_count; b++) {
     const uint64_t square = (uint64_t)(b + 1) * (uint64_t)(b + 1);
-    for (const tie *t = self->blocks[b].ties; t < self->blocks[b].ties + self->blocks[b].count; t++)
+    for (const dof_entry *t = self->blocks[b].dof_map;
+         t < self->blocks[b].dof_map + self->blocks[b].count; t++)
       if (self->bundles[t->dof].low != b + 1)
         self->bundles[t->dof].low = b + 1, sums[t->dof] += square * square + square;
   }
@@ -50,7 +51,8 @@ static void find_bundles(cutter *self, int dof_count, const bool *fixed, int blo
     self->bundles[first].size += !fixed[dof];
   }
   for (int b = 0, count = 0; b < block_count; self->start[++b] = count)
-    for (const tie *t = self->blocks[b].ties; t < self->blocks[b].ties + self->blocks[b].count; t++)
+    for (const dof_entry *t = self->blocks[b].dof_map;
+         t < self->blocks[b].dof_map + self->blocks[b].count; t++)
       if (self->bundles[t->dof].size && self->bundles[t->dof].high != b + 1)
         self->bundles[t->dof].high = b + 1, self->members[count++] = t->dof;
 }
@@ -144,7 +146,7 @@ static void number(const cutter *self, int dof_count, const bool *fixed, int blo
     ranks[dof] = (bundle){.low = block_count};
   for (int rank = 0; rank < block_count; rank++) {
     const block *own = self->blocks + self->order[rank].block;
-    for (const tie *t = own->ties; t < own->ties + own->count; t++)
+    for (const dof_entry *t = own->dof_map; t < own->dof_map + own->count; t++)
       ranks[t->dof] = (bundle){.low = imin(ranks[t->dof].low, rank), .high = rank};
   }
   for (int dof = 0, at = 0; dof < dof_count; dof++) {
@@ -195,10 +197,10 @@ static bool keep_cuts(const cutter *self, kept_cuts made, kept_cuts *cuts) {
 bool dissect(pool *memory, kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
              const block *blocks, dissection *result) {
   pool scratch = {0};
-  long ties = 0;
+  long entry_count = 0;
   kept_cuts counts = {.dof_count = dof_count, .block_count = block_count};
   for (int b = 0; b < block_count; b++) {
-    ties += blocks[b].count;
+    entry_count += blocks[b].count;
     counts.real_count += block_is_real(blocks + b);
   }
   *result = (dissection){.regions = NEW(memory, region, block_count),
@@ -207,7 +209,7 @@ bool dissect(pool *memory, kept_cuts *cuts, int dof_count, const bool *fixed, in
   cutter self = {blocks,
                  result,
                  .start = NEW(&scratch, int, block_count + 1),
-                 .members = NEW_RAW(&scratch, int, ties),
+                 .members = NEW_RAW(&scratch, int, entry_count),
                  .bundles = NEW(&scratch, bundle, dof_count),
                  .order = NEW_RAW(&scratch, ranked, block_count),
                  .trial = NEW_RAW(&scratch, ranked, block_count),

@@ -28,18 +28,18 @@ typedef struct {
   pal_status status;
 } factoring;
 
-/* A block's ties, with unknowns for dofs and by those. Returns their number. They come in a few
- * rising runs, and adding the block takes the square of their number anyway. */
-static int sort_ties(const dissection *tree, const block *part, tie *ties) {
+/* A block's dof map, with unknowns for dofs and sorted by those. Returns the number of entries.
+ * They come in a few rising runs, and adding the block takes the square of their number anyway. */
+static int sort_dof_map(const dissection *tree, const block *part, dof_entry *dof_map) {
   int count = 0;
-  for (const tie *t = part->ties; t < part->ties + part->count; t++) {
+  for (const dof_entry *t = part->dof_map; t < part->dof_map + part->count; t++) {
     const int unknown = tree->unknown[t->dof];
     if (unknown < 0)
       continue;
     int at = count++;
-    for (; at > 0 && ties[at - 1].dof > unknown; at--)
-      ties[at] = ties[at - 1];
-    ties[at] = (tie){t->row, unknown, t->weight};
+    for (; at > 0 && dof_map[at - 1].dof > unknown; at--)
+      dof_map[at] = dof_map[at - 1];
+    dof_map[at] = (dof_entry){t->row, unknown, t->weight};
   }
   return count;
 }
@@ -58,15 +58,15 @@ static void add_column(const condensed *matrix, long j, double factor, double *c
 
 /* Column by column of the front: first in the block's own rows, in `room`, and then in the front's.
  */
-static void add_block(front *self, const block *part, tie *ties, int count, double *room) {
+static void add_block(front *self, const block *part, dof_entry *dof_map, int count, double *room) {
   const long w = entry_width(self->kind);
   const condensed *matrix = part->matrix;
   const long length = (matrix->is_complex ? 2L : 1L) * matrix->interface;
-  for (int i = 0, at = 0; i < count; ties[i++].dof = at)
-    while (self->unknowns[at] != ties[i].dof)
+  for (int i = 0, at = 0; i < count; dof_map[i++].dof = at)
+    while (self->unknowns[at] != dof_map[i].dof)
       at++;
-  for (const tie *own = ties, *end = ties + count; own < end;) {
-    const tie *first = self->kind == UNSYMMETRIC ? ties : own;
+  for (const dof_entry *own = dof_map, *end = dof_map + count; own < end;) {
+    const dof_entry *first = self->kind == UNSYMMETRIC ? dof_map : own;
     const int j = own->dof;
     CLEAR(room, length);
     for (; own < end && own->dof == j; own++)
@@ -74,10 +74,10 @@ static void add_block(front *self, const block *part, tie *ties, int count, doub
     double *column = front_column(self, j);
     const double re = creal(part->factor), im = cimag(part->factor);
     if (block_is_real(part))
-      for (const tie *t = first; t < end; t++)
+      for (const dof_entry *t = first; t < end; t++)
         column[w * t->dof] += re * t->weight * room[t->row];
     else
-      for (const tie *t = first; t < end; t++) {
+      for (const dof_entry *t = first; t < end; t++) {
         const cx entry = t->weight * (matrix->is_complex ? ((cx *)room)[t->row] : room[t->row]);
         ((cx *)column)[t->dof] += re * entry + im * CMPLX(-cimag(entry), creal(entry));
       }
@@ -90,7 +90,7 @@ typedef struct {
   const block *block;
   int count;
   int *unknowns; /* rising */
-  tie *ties;
+  dof_entry *dof_map;
 } contribution;
 
 static contribution contribution_of(pool *scratch, const factoring *job, int half) {
@@ -102,10 +102,10 @@ static contribution contribution_of(pool *scratch, const factoring *job, int hal
   const block *part = job->blocks + (-1 - half);
   contribution self = {.block = part,
                        .unknowns = NEW_RAW(scratch, int, part->count),
-                       .ties = NEW_RAW(scratch, tie, part->count)};
-  self.count = scratch->failed ? 0 : sort_ties(&job->skeleton->tree, part, self.ties);
+                       .dof_map = NEW_RAW(scratch, dof_entry, part->count)};
+  self.count = scratch->failed ? 0 : sort_dof_map(&job->skeleton->tree, part, self.dof_map);
   for (int i = 0; i < self.count; i++)
-    self.unknowns[i] = self.ties[i].dof;
+    self.unknowns[i] = self.dof_map[i].dof;
   return self;
 }
 
@@ -143,7 +143,7 @@ static bool assemble_front(const factoring *job, const region *at, front *self) 
     if (parts[i].block) {
       double *room = NEW_RAW(&scratch, double, 2L * parts[i].block->matrix->interface);
       if (room)
-        add_block(self, parts[i].block, parts[i].ties, parts[i].count, room);
+        add_block(self, parts[i].block, parts[i].dof_map, parts[i].count, room);
       continue;
     }
     run *runs = NEW_RAW(&scratch, run, parts[i].count);
@@ -303,11 +303,11 @@ pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *
     if (!u_interface)
       return NO_MEMORY(error);
     cx *force = u_interface + W * part->matrix->interface;
-    for (const tie *t = part->ties; t < part->ties + part->count; t++)
+    for (const dof_entry *t = part->dof_map; t < part->dof_map + part->count; t++)
       for (long w = 0; w < W; w++)
         u_interface[t->row * W + w] += t->weight * u[t->dof * W + w];
     condensed_subtract(part->matrix, waves, u_interface, force);
-    for (const tie *t = part->ties; t < part->ties + part->count; t++)
+    for (const dof_entry *t = part->dof_map; t < part->dof_map + part->count; t++)
       for (long w = 0; w < W; w++)
         load[t->dof * W + w] += t->weight * part->factor * force[t->row * W + w];
     pool_free(&memory);

@@ -4,18 +4,19 @@
 
 #include "numerics/algebra/condense.h"
 
-/* Interface unknown `row` of an element has a term `weight` times the skeleton's `dof`. */
+/* An entry of the local-to-global map: interface unknown `row` of an element has a term `weight`
+ * times the skeleton's `dof`. */
 typedef struct {
   int row, dof;
   double weight;
-} tie;
+} dof_entry;
 
 /* `factor` times the Schur complement of one element, and its place in the skeleton. */
 typedef struct {
   const condensed *matrix;
   cx factor;
   int count;
-  tie *ties;
+  dof_entry *dof_map;
   cx center; /* about where it lies */
 } block;
 

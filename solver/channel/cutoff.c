@@ -30,7 +30,7 @@ void cutoff_load(const channel *of, const channel_ends *self, const cutoff_list 
     const block *own = &self->ports[cut->at[i].end].block;
     const cx *projection = self->ports[cut->at[i].end].projection + order;
     const cx scale = self->stand_in * order_norm(of, self->orders.ky[order]);
-    for (const tie *t = own->ties; t < own->ties + own->count; t++)
+    for (const dof_entry *t = own->dof_map; t < own->dof_map + own->count; t++)
       if (!loads->system->fixed[t->dof])
         loads->u[(long)t->dof * cut->count + i] +=
             scale * t->weight * conj(projection[(long)self->orders.count * t->row]);

@@ -77,7 +77,7 @@ void ends_project(const channel_ends *self, int end, const field *of, int index,
   const block *own = &self->ports[end].block;
   const long M = self->orders.count;
   CLEAR(amplitudes, M);
-  for (const tie *t = own->ties; t < own->ties + own->count; t++) {
+  for (const dof_entry *t = own->dof_map; t < own->dof_map + own->count; t++) {
     const cx value = t->weight * field_outgoing(of, t->dof, index);
     for (long m = 0; m < M; m++)
       amplitudes[m] += self->ports[end].projection[m + M * t->row] * value;

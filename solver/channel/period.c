@@ -80,11 +80,11 @@ static void fold_block(pool *memory, const period_pairs *pairs, cx phase, block 
   const condensed *open = self->matrix;
   const long n = open->interface;
   bool follows = false;
-  for (const tie *t = self->ties; t < self->ties + self->count; t++)
+  for (const dof_entry *t = self->dof_map; t < self->dof_map + self->count; t++)
     follows |= pairs->leader[t->dof] != t->dof;
   if (!follows)
     return;
-  tie *ties = NEW_RAW(memory, tie, self->count);
+  dof_entry *dof_map = NEW_RAW(memory, dof_entry, self->count);
   condensed *matrix = NEW(memory, condensed, 1);
   cx *A = NEW_RAW(memory, cx, n * n), *turns = NEW(memory, cx, n);
   if (memory->failed)
@@ -92,16 +92,16 @@ static void fold_block(pool *memory, const period_pairs *pairs, cx phase, block 
   for (int row = 0; row < n; row++)
     turns[row] = 1;
   for (int i = 0; i < self->count; i++) {
-    const tie *t = self->ties + i;
-    ties[i] = (tie){t->row, pairs->leader[t->dof], t->weight * pairs->sign[t->dof]};
-    turns[t->row] = ties[i].dof == t->dof ? 1 : phase;
+    const dof_entry *t = self->dof_map + i;
+    dof_map[i] = (dof_entry){t->row, pairs->leader[t->dof], t->weight * pairs->sign[t->dof]};
+    turns[t->row] = dof_map[i].dof == t->dof ? 1 : phase;
   }
   for (int column = 0; column < n; column++)
     for (int row = 0; row < n; row++)
       A[row + n * column] = turns[column] / turns[row] * condensed_entry(open, row, column);
   *matrix = (condensed){.interface = open->interface, .is_complex = true, .schur = (double *)A};
   self->matrix = matrix;
-  self->ties = ties;
+  self->dof_map = dof_map;
 }
 
 pal_status period_fold(const scatterer *open, const period_pairs *pairs, cx phase,

@@ -42,9 +42,9 @@ static bool project_side(const interior *inside, const rim_side *side, port_plac
   return good;
 }
 
-void port_tie_side(const interior *inside, const rim_side *side, block *closing) {
+void port_map_side(const interior *inside, const rim_side *side, block *closing) {
   for (int i = 0; i < edge_on(inside, side->element, side->side)->basis->size; i++) {
-    tie *next = closing->ties + closing->count;
+    dof_entry *next = closing->dof_map + closing->count;
     next->row = closing->count++;
     next->dof = interior_side_dof(inside, side->element, side->side, i, &next->weight);
   }
@@ -57,8 +57,9 @@ bool port_project(pool *memory, const interior *inside, port_place place, const 
   int rows = 0;
   for (const rim_side *side = grid->rims; side < grid->rims + grid->rim_count; side++)
     rows += lies_on(side, place) ? edge_on(inside, side->element, side->side)->basis->size : 0;
-  *self = (port){
-      {.factor = 1, .ties = NEW(memory, tie, rows)}, shapes->count, NEW_RAW(memory, cx, M * rows)};
+  *self = (port){{.factor = 1, .dof_map = NEW(memory, dof_entry, rows)},
+                 shapes->count,
+                 NEW_RAW(memory, cx, M * rows)};
   block *own = &self->block;
   bool good = !memory->failed;
   for (const rim_side *side = grid->rims; good && side < grid->rims + grid->rim_count; side++) {
@@ -66,7 +67,7 @@ bool port_project(pool *memory, const interior *inside, port_place place, const 
       continue;
     own->center = creal(arc_at(&side->arc, 0.5, NULL));
     good = project_side(inside, side, place, shapes, self->projection + M * own->count);
-    port_tie_side(inside, side, own);
+    port_map_side(inside, side, own);
   }
   return good;
 }

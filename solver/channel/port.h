@@ -28,6 +28,6 @@ bool port_project(pool *memory, const interior *inside, port_place place, const 
 bool port_close(pool *memory, const cx *tests, port *self);
 
 /* Appends a row for each function of one side of the rim. */
-void port_tie_side(const interior *inside, const rim_side *side, block *closing);
+void port_map_side(const interior *inside, const rim_side *side, block *closing);
 
 #endif

@@ -114,13 +114,13 @@ pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, sca
   const long rows = self->rows;
   cx *A = NEW_RAW(&system->memory, cx, rows * rows);
   condensed *matrix = NEW(&system->memory, condensed, 1);
-  block closing = {matrix, 1, .ties = NEW(&system->memory, tie, rows)};
+  block closing = {matrix, 1, .dof_map = NEW(&system->memory, dof_entry, rows)};
   CHECK_POOL(&system->memory, error);
   TRY(fill_matrix(self, inside->equation.mirror, kR, last, A) ? PAL_OK : NO_MEMORY(error));
   *matrix = (condensed){.interface = self->rows, .is_complex = true, .schur = (double *)A};
-  /* The dofs' numbers change with the degrees inside, so the ties are not kept. */
+  /* The dofs' numbers change with the degrees inside, so the dof map is not kept. */
   for (int i = 0; i < inside->mesh->rim_count; i++)
-    port_tie_side(inside, inside->mesh->rims + i, &closing);
+    port_map_side(inside, inside->mesh->rims + i, &closing);
   system->blocks[system->block_count++] = closing;
   for (int i = 0; i < inside->mesh->rim_count; i++) /* which the series beyond the rim asks for */
     if (!i || self->bases[i]->size > system->ring.angular->size)

@@ -13,7 +13,7 @@ enum {
   BLOCKS = SIDE * SIDE
 };
 
-/* Indefinite. One more tie makes its first unknown the sum of two dofs. */
+/* Indefinite. One more entry makes its first unknown the sum of two dofs. */
 static block draw_block(uint64_t *seed, int index, bool is_complex, bool symmetric) {
   condensed *matrix = TAKE(memory, condensed, 1);
   *matrix = (condensed){.interface = INTERFACE,
@@ -27,11 +27,11 @@ static block draw_block(uint64_t *seed, int index, bool is_complex, bool symmetr
                             : draw(seed, -1, 1);
   }
   block self = {matrix, is_complex ? draw_direction(seed) : 2, INTERFACE + 1,
-                TAKE(memory, tie, INTERFACE + 1), CMPLX(column, row)};
+                TAKE(memory, dof_entry, INTERFACE + 1), CMPLX(column, row)};
   for (int i = 0; i < INTERFACE; i++)
-    self.ties[i] = (tie){i, (column + i % 2 + (row + i / 2 % 2) * (SIDE + 1)) * PER_NODE + i / 4,
-                         draw_sign(seed)};
-  self.ties[INTERFACE] = (tie){0, self.ties[5].dof, 0.5};
+    self.dof_map[i] = (dof_entry){
+        i, (column + i % 2 + (row + i / 2 % 2) * (SIDE + 1)) * PER_NODE + i / 4, draw_sign(seed)};
+  self.dof_map[INTERFACE] = (dof_entry){0, self.dof_map[5].dof, 0.5};
   return self;
 }
 
@@ -47,8 +47,8 @@ START_TEST(random_systems_agree_with_lapack) {
     A[i + DOFS * i] = fixed[i] = draw_chance(&seed, 0.1);
   for (block *b = blocks; b < blocks + BLOCKS; b++) {
     *b = draw_block(&seed, (int)(b - blocks), draw_chance(&seed, 0.1 * (_i % 4)), symmetric);
-    for (const tie *i = b->ties; i < b->ties + b->count; i++)
-      for (const tie *j = b->ties; j < b->ties + b->count; j++)
+    for (const dof_entry *i = b->dof_map; i < b->dof_map + b->count; i++)
+      for (const dof_entry *j = b->dof_map; j < b->dof_map + b->count; j++)
         if (!fixed[i->dof] && !fixed[j->dof])
           A[i->dof + DOFS * j->dof] +=
               b->factor * i->weight * j->weight * condensed_entry(b->matrix, i->row, j->row);
@@ -74,12 +74,12 @@ END_TEST
  * odd number of dofs is singular, and so is the whole if its number is odd. */
 static pal_status solve_chain(int links, double d, cx *u) {
   const condensed link = {.interface = 2, .schur = (double[]){d, 1, 1, d}};
-  tie *ties = TAKE(memory, tie, 2 * links);
+  dof_entry *dof_map = TAKE(memory, dof_entry, 2 * links);
   block *blocks = TAKE(memory, block, links);
   bool *fixed = TAKE(memory, bool, links + 1);
   for (int i = 0; i < links; i++) {
-    ties[2 * i] = (tie){0, i, 1}, ties[2 * i + 1] = (tie){1, i + 1, 1};
-    blocks[i] = (block){&link, 1, 2, ties + 2 * i, i};
+    dof_map[2 * i] = (dof_entry){0, i, 1}, dof_map[2 * i + 1] = (dof_entry){1, i + 1, 1};
+    blocks[i] = (block){&link, 1, 2, dof_map + 2 * i, i};
   }
   fixed[0] = fixed[links] = true;
   skeleton *solver;
@@ -115,7 +115,7 @@ START_TEST(large_fronts_leave_no_residual) {
     *matrix = (condensed){.interface = SIZE,
                           .is_complex = is_complex,
                           .schur = TAKE(memory, double, width *SIZE *SIZE)};
-    blocks[b] = (block){matrix, 1, SIZE, TAKE(memory, tie, SIZE), b};
+    blocks[b] = (block){matrix, 1, SIZE, TAKE(memory, dof_entry, SIZE), b};
     for (int at = 0; at < width * SIZE * SIZE; at++) {
       const int i = at / width % SIZE, j = at / width / SIZE;
       matrix->schur[at] = i < j && symmetric
@@ -123,7 +123,7 @@ START_TEST(large_fronts_leave_no_residual) {
                               : draw(&seed, -1, 1) * (resonant && imin(i, j) >= SHARED ? 1e-9 : 1);
     }
     for (int i = 0; i < SIZE; i++)
-      blocks[b].ties[i] = (tie){i, i < SHARED ? i : i + b * OWN, 1};
+      blocks[b].dof_map[i] = (dof_entry){i, i < SHARED ? i : i + b * OWN, 1};
   }
   cx u[ALL], load[ALL];
   for (int i = 0; i < ALL; i++)

@@ -113,11 +113,11 @@ enum { SPRINGS = 40 };
 
 static pal_status make_chain(skeleton **chain) {
   const condensed spring = {.interface = 2, .schur = (double[]){1, -1, -1, 1}};
-  tie ties[SPRINGS][2];
+  dof_entry dof_map[SPRINGS][2];
   block blocks[SPRINGS];
   for (int i = 0; i < SPRINGS; i++) {
-    ties[i][0] = (tie){0, i, 1}, ties[i][1] = (tie){1, i + 1, 1};
-    blocks[i] = (block){&spring, 1, 2, ties[i]};
+    dof_map[i][0] = (dof_entry){0, i, 1}, dof_map[i][1] = (dof_entry){1, i + 1, 1};
+    blocks[i] = (block){&spring, 1, 2, dof_map[i]};
   }
   return skeleton_create(SPRINGS + 1, (bool[SPRINGS + 1]){true}, SPRINGS, blocks, true, chain,
                          &error);
