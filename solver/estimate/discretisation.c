@@ -20,7 +20,7 @@ void discretisation_free(discretisation *self) {
   pool_free(&self->memory);
   pool_free(&self->modes.memory);
   field_free(&self->field);
-  proxy_free(&self->proxy);
+  defect_correction_free(&self->correction);
   scatterer_free(&self->system);
   interior_free(&self->inside);
   interior_free(&self->earlier);
@@ -154,7 +154,7 @@ static pal_status factor(refiner *self, discretisation *target, const interior *
                         FADED_FRACTION * self->plan.tolerance * pow(GAIN, -target->layer_steps),
                         system, error));
   if (target == self->coarse && self->plan.factors_once) {
-    TRY(proxy_create(system, &self->fine->system, &target->proxy, error));
+    TRY(defect_correction_create(system, &self->fine->system, &target->correction, error));
   } else {
     self->factorisations++;
     TRY(scatterer_factor(system, scatterer_is_symmetric(system), error));
@@ -241,7 +241,7 @@ pal_status discretisation_solve(refiner *self, discretisation *target, drive wav
   target->powers = NULL;
   target->sizes = NEW(&target->memory, double, waves.list->count);
   CHECK_POOL(&target->memory, error);
-  if (!target->system.skeleton && !target->proxy.rest) {
+  if (!target->system.skeleton && !target->correction.rest) {
     scatterer_free(&target->system);
     TRY(factor(self, target, target->inside.mesh ? &target->inside : &self->fine->inside, error));
   }
@@ -254,8 +254,8 @@ pal_status discretisation_solve(refiner *self, discretisation *target, drive wav
     self->factorisations += target->modes.factorisations;
     return status;
   }
-  TRY(target->proxy.rest
-          ? proxy_solve(&target->proxy, &self->fine->field, &target->field, error)
+  TRY(target->correction.rest
+          ? defect_correction_solve(&target->correction, &self->fine->field, &target->field, error)
           : field_solve(&target->system, waves.weighed, waves.list->count, &target->field, error));
   TRY(far_field_create(&target->memory, &target->field, self->plan.radius, &target->far, error));
   far_field_restore(&target->far, &target->field, waves.list->waves);

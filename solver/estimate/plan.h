@@ -39,7 +39,7 @@ typedef struct {
   wedge_choice *wedges;
   resolution first;
   int (*lag)[2];     /* of each element: how far its degrees in u and in v stay under its own */
-  bool factors_once; /* the coarser solution uses the finer's factors (proxy.h) */
+  bool factors_once; /* the coarser solution uses the finer's factors (defect_correction.h) */
   bool frugal;       /* or else it gives up its own before the finer makes those */
   double smooth;     /* see layer_request */
   medium_plan medium;

@@ -2,7 +2,7 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
-#include "core/elements/proxy.h"
+#include "core/elements/defect_correction.h"
 #include "solver/channel/channel.h"
 #include "solver/estimate/exact_rim.h"
 #include "solver/estimate/plan.h"
@@ -28,7 +28,7 @@ typedef struct {
   sampler_list samplers;
   scatterer system;
   /* Of the coarser discretisation, in place of its own factors, if the plan `factors_once`. */
-  proxy proxy;
+  defect_correction correction;
   field field;
   pool memory; /* of the next two */
   /* Each wave's largest modulus, once discretisation_compare has had this as `fine`. */

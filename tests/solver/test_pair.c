@@ -1,5 +1,5 @@
 /* The short cuts to the coarser of two solutions, against that solution made by itself. */
-#include "core/elements/proxy.h"
+#include "core/elements/defect_correction.h"
 #include "tests/common/harness.h"
 
 enum { WAVES = 3, SITES = 40, DEGREE = 9, STEP = 2 };
@@ -77,20 +77,20 @@ START_TEST(the_short_cuts_keep_the_difference_of_two_solutions) {
   const layer coarser = {&layer_pal, 0, 0.6, 1, 1, CASES[_i].layer_degree};
   model *alone = requested(grid, problem, DEGREE), *coarse = requested(grid, problem, DEGREE),
         *fine = requested(grid, problem, DEGREE + STEP);
-  proxy by;
+  defect_correction by;
   OK(interior_create_in(grid, &alone->request, &error));
   OK(interior_create_pair(grid, &coarse->request, &fine->request, LEEWAY, &error));
   solve(alone, &coarser);
   solve(fine, &(layer){&layer_pal, 0, 0.6, 1, 1, 28});
   OK(scatterer_assemble(&coarse->inside, &coarser, &coarse->system, &error));
-  OK(proxy_create(&coarse->system, &fine->system, &by, &error));
-  OK(proxy_solve(&by, &fine->solution, &coarse->solution, &error));
+  OK(defect_correction_create(&coarse->system, &fine->system, &by, &error));
+  OK(defect_correction_solve(&by, &fine->solution, &coarse->solution, &error));
   const double gap = distance(alone, fine);
   ABOVE(distance(coarse, fine), 0.85 * gap);
   BELOW(distance(coarse, fine), 2.5 * gap);
   if (CASES[_i].layer_degree < 24) /* a smooth difference is right at every point */
     BELOW(distance(coarse, alone), 0.05 * gap);
-  proxy_free(&by);
+  defect_correction_free(&by);
   release(alone), release(coarse), release(fine);
 }
 END_TEST

@@ -1,4 +1,4 @@
-#include "core/elements/proxy.h"
+#include "core/elements/defect_correction.h"
 
 #include "numerics/algebra/thin.h"
 
@@ -16,45 +16,46 @@ static int bubble_of(const interior_element *e, const dof_entry *t) {
              : -1;
 }
 
-static void match_bubbles(const interior_element *own, const interior_element *other, int *fellow) {
+static void match_bubbles(const interior_element *own, const interior_element *other,
+                          int *counterpart) {
   const block *a = &own->block, *b = &other->block;
   for (const dof_entry *t = a->dof_map; t < a->dof_map + a->count; t++) {
     const int bubble = bubble_of(own, t);
     for (const dof_entry *s = b->dof_map;
-         bubble >= 0 && fellow[t->dof] < 0 && s < b->dof_map + b->count; s++)
+         bubble >= 0 && counterpart[t->dof] < 0 && s < b->dof_map + b->count; s++)
       if (bubble_of(other, s) == bubble)
-        fellow[t->dof] = s->dof;
+        counterpart[t->dof] = s->dof;
   }
 }
 
-static void find_fellows(const proxy *self) {
+static void find_counterparts(const defect_correction *self) {
   const interior *own = self->system->inside, *other = self->fine->inside;
   const mesh *grid = own->mesh;
   for (int dof = 0; dof < self->system->ring.dof_count; dof++)
-    self->fellow[dof] = dof < grid->vertex_count ? dof : -1;
+    self->counterpart[dof] = dof < grid->vertex_count ? dof : -1;
   for (int i = 0; i < grid->edge_count; i++) {
     const interior_edge *a = own->edges + i, *b = other->edges + i;
     const int bubbles = imin(a->basis->size, b->basis->size) - 2;
     for (int j = 0; j < bubbles && a->basis->is_graded && b->basis->is_graded; j++)
-      self->fellow[a->first + j] = b->first + j;
+      self->counterpart[a->first + j] = b->first + j;
   }
 #pragma omp parallel for schedule(dynamic, 64)
   for (int i = 0; i < grid->element_count; i++)
-    match_bubbles(own->elements + i, other->elements + i, self->fellow);
+    match_bubbles(own->elements + i, other->elements + i, self->counterpart);
 }
 
-pal_status proxy_create(const scatterer *system, const scatterer *fine, proxy *self,
-                        pal_error *error) {
+pal_status defect_correction_create(const scatterer *system, const scatterer *fine,
+                                    defect_correction *self, pal_error *error) {
   const int dofs = system->ring.dof_count;
-  *self = (proxy){.system = system, .fine = fine};
-  self->fellow = NEW_RAW(&self->memory, int, dofs);
+  *self = (defect_correction){.system = system, .fine = fine};
+  self->counterpart = NEW_RAW(&self->memory, int, dofs);
   self->is_settled = NEW_RAW(&self->memory, bool, dofs);
   self->blocks = NEW_RAW(&self->memory, block, system->block_count);
   if (self->memory.failed)
     return NO_MEMORY(error);
-  find_fellows(self);
+  find_counterparts(self);
   for (int dof = 0; dof < dofs; dof++)
-    self->is_settled[dof] = system->fixed[dof] || self->fellow[dof] >= 0;
+    self->is_settled[dof] = system->fixed[dof] || self->counterpart[dof] >= 0;
   for (int i = 0; i < system->block_count; i++) {
     const block *part = system->blocks + i;
     bool is_needed = i < 2; /* a skeleton takes no fewer */
@@ -67,15 +68,15 @@ pal_status proxy_create(const scatterer *system, const scatterer *fine, proxy *s
                          scatterer_is_symmetric(system), &self->rest, error);
 }
 
-void proxy_free(proxy *self) {
+void defect_correction_free(defect_correction *self) {
   skeleton_free(self->rest);
   pool_free(&self->memory);
-  *self = (proxy){0};
+  *self = (defect_correction){0};
 }
 
 /* Some waves of a field, as they are solved. Vectors are laid out as a field's. */
 typedef struct {
-  const proxy *by;
+  const defect_correction *by;
   field *result;
   int first;
   field step;     /* the latest change */
@@ -87,19 +88,19 @@ static cx *result_at(const batch *self, long dof) {
   return self->result->u + dof * self->result->count + self->first;
 }
 
-/* A step in the free dofs that have a fellow, from a vector of the fine system. The first one
+/* A step in the free dofs that have a counterpart, from a vector of the fine system. The first one
  * takes the loads out of the result, into the residual. */
 static void follow(const batch *self, const cx *fine, long stride, bool is_first) {
   const long W = self->step.count;
-  const proxy *by = self->by;
+  const defect_correction *by = self->by;
 #pragma omp parallel for
   for (long dof = 0; dof < by->system->ring.dof_count; dof++) {
     cx *own = result_at(self, dof), *step = self->step.u + dof * W;
     const bool is_fixed = by->system->fixed[dof];
     if (is_first)
       thin_copy(W, own, self->residual + dof * W);
-    if (by->fellow[dof] >= 0 && !is_fixed)
-      thin_copy(W, fine + by->fellow[dof] * stride, step);
+    if (by->counterpart[dof] >= 0 && !is_fixed)
+      thin_copy(W, fine + by->counterpart[dof] * stride, step);
     else
       CLEAR(step, W);
     if (is_first && !is_fixed)
@@ -109,14 +110,14 @@ static void follow(const batch *self, const cx *fine, long stride, bool is_first
   }
 }
 
-/* Takes what the step makes of the blocks that have dofs with no fellow from the residual. */
+/* Takes what the step makes of the blocks that have dofs with no counterpart from the residual. */
 static pal_status pass_on(const batch *self, pal_error *error) {
   return field_subtract(&self->step, self->by->count, self->by->blocks, self->residual, error);
 }
 
-/* A step in the dofs that have no fellow, which takes their residual away. */
+/* A step in the dofs that have no counterpart, which takes their residual away. */
 static pal_status settle(const batch *self, pal_error *error) {
-  const proxy *by = self->by;
+  const defect_correction *by = self->by;
   const long W = self->step.count, dofs = by->system->ring.dof_count;
   CLEAR(self->step.u, dofs * W);
   for (long dof = 0; dof < dofs; dof++)
@@ -131,7 +132,7 @@ static pal_status settle(const batch *self, pal_error *error) {
 
 static pal_status solve_batch(const batch *self, const field *fine, pal_error *error) {
   pal_status status;
-  const proxy *by = self->by;
+  const defect_correction *by = self->by;
   const scatterer *system = by->system;
   const long W = self->step.count;
   follow(self, fine->u + self->first, fine->count, true);
@@ -142,8 +143,8 @@ static pal_status solve_batch(const batch *self, const field *fine, pal_error *e
   }
   CLEAR(self->fine_loads, by->fine->ring.dof_count * W);
   for (long dof = 0; dof < system->ring.dof_count; dof++)
-    if (by->fellow[dof] >= 0)
-      thin_copy(W, self->residual + dof * W, self->fine_loads + by->fellow[dof] * W);
+    if (by->counterpart[dof] >= 0)
+      thin_copy(W, self->residual + dof * W, self->fine_loads + by->counterpart[dof] * W);
   TRY(skeleton_solve(by->fine->skeleton, self->step.count, self->fine_loads, error));
   follow(self, self->fine_loads, W, false);
   TRY(pass_on(self, error));
@@ -152,7 +153,8 @@ done:
   return status;
 }
 
-pal_status proxy_solve(const proxy *self, const field *fine, field *result, pal_error *error) {
+pal_status defect_correction_solve(const defect_correction *self, const field *fine, field *result,
+                                   pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int most = imin(fine->count, BATCH * omp_get_max_threads());
