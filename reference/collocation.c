@@ -196,8 +196,8 @@ static void fill_circle(const ref_patches *grid, const ref_response *whole,
 
 /* Finds the amplitudes for which the plane wave plus the series has, on the circle, the same
  * u_r + i eta u as the patches answer. Gives the scattered field at the patches' points. */
-static bool close_circle(const ref_patches *grid, const ref_response *whole,
-                         const hankel_series *series, double complex *values) {
+static bool add_circle_dtn(const ref_patches *grid, const ref_response *whole,
+                           const hankel_series *series, double complex *values) {
   const int modes = 2 * series->last + 1, ports = whole->ports, rows = whole->rows;
   const long columns = modes + 1;
   double complex *data = calloc((size_t)(columns * (2 * ports + rows + modes)), sizeof *data);
@@ -249,7 +249,7 @@ static bool solve(const ref_patches *grid, double complex *values) {
   bool good = whole.matrix && series.H && series.work && series.amplitude;
   if (good) {
     ref_bessel(grid->medium->k * grid->radius, last + 1, NULL, series.H);
-    good = close_circle(grid, &whole, &series, values);
+    good = add_circle_dtn(grid, &whole, &series, values);
   }
   for (int i = 0; good && i < grid->point_count; i++)
     if (grid->owner[i] == BEYOND_CIRCLE)

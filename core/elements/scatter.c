@@ -69,7 +69,7 @@ pal_status scatterer_assemble(const interior *inside, const layer *absorber, sca
     if (is_soft(inside, edge))
       fix_wall(self, edge);
   }
-  self->first_closing = count;
+  self->first_exterior = count;
   for (int i = 0; i < self->ring.count; i++)
     blocks[count++] = self->ring.blocks[i];
   self->block_count = count;
@@ -201,8 +201,8 @@ done:
   return status;
 }
 
-/* What closes the rim acts on the scattered field plus an enclosed wave. On a soft wall they
- * cancel. */
+/* The layer or the DtN condition acts on the scattered field plus an enclosed wave. On a soft wall
+ * they cancel. */
 static pal_status load_enclosed(field *self, pal_error *error) {
   const interior *inside = self->system->inside;
   const mesh *grid = inside->mesh;
@@ -224,7 +224,7 @@ static pal_status load_enclosed(field *self, pal_error *error) {
       }
     }
   const field waves = {.system = self->system, .count = self->count, .u = self->enclosed};
-  const int first = self->system->first_closing;
+  const int first = self->system->first_exterior;
   return field_subtract(&waves, self->system->block_count - first, self->system->blocks + first,
                         self->u, error);
 }

@@ -14,8 +14,8 @@ typedef struct {
   skeleton *skeleton;
   bool *fixed; /* the dofs on soft walls */
   int block_count;
-  block *blocks; /* the elements', the impedances', and last those that close the rim */
-  int first_closing;
+  block *blocks; /* the elements', the impedances', and last the layer's or the DtN's */
+  int first_exterior;
   double slack;    /* for the caller to raise: the skeleton's rounding that needs no second solve */
   kept_cuts *cuts; /* for the caller to set before it is factored, or NULL */
 } scatterer;

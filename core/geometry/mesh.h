@@ -14,8 +14,8 @@ typedef struct {
   double from, to;
 } arc;
 
-/* Materials are numbered: 0 is the background. Past the rim lies the layer, and past the edge of a
- * grating's mesh its next period. */
+/* Materials are numbered: 0 is the background. The rim is the truncation boundary. Past it lies the
+ * layer, and past the edge of a grating's mesh its next period. */
 enum { BACKGROUND = 0, LAYER = -1, NEXT_PERIOD = -3 };
 
 /* The Gordon-Hall map of four sides. */

@@ -5,7 +5,7 @@
 
 /* A system with its ends closed and factored. */
 typedef struct {
-  const channel_ends *ends;
+  const channel_dtn *ends;
   const scatterer *folded; /* in a grating, with the next two */
   const period_pairs *pairs;
   cx phase;
@@ -20,7 +20,7 @@ static pal_status invert(const closed_system *self, const field *loads, pal_erro
 static pal_status solve_closed(const closed_system *system, const field *waves, end_field *fields,
                                channel_solution *self, pal_error *error) {
   pal_status status;
-  const channel_ends *ends = system->ends;
+  const channel_dtn *ends = system->ends;
   const cutoff_list cut = cutoff_find(ends);
   const int M = ends->orders.count;
   field responses = {.system = waves->system, .count = cut.count};
@@ -43,7 +43,7 @@ static pal_status solve_closed(const closed_system *system, const field *waves, 
     fields[w] = (end_field){
         orders, {creal(ends->ports[0].block.center), creal(ends->ports[1].block.center)}};
     for (int end = 0; end < 2; end++)
-      ends_project(ends, end, waves, w, fields[w].amplitudes[end] = amplitudes + M * end);
+      channel_dtn_project(ends, end, waves, w, fields[w].amplitudes[end] = amplitudes + M * end);
     for (int i = 0; i < 2 * M; i++)
       fields[w].size = fmax(fields[w].size, cabs(*amplitudes++));
     if (unbounded > 0 && waves->waves[w].kind != PAL_PLANE_WAVE) /* which by reciprocity cannot */
@@ -54,18 +54,18 @@ done:
   return status;
 }
 
-static void add_ends(scatterer *system, const channel_ends *ends) {
+static void add_dtn(scatterer *system, const channel_dtn *ends) {
   for (int end = 0; end < 2; end++)
-    system->blocks[system->first_closing + end] = ends->ports[end].block;
-  system->block_count = system->first_closing + 2;
+    system->blocks[system->first_exterior + end] = ends->ports[end].block;
+  system->block_count = system->first_exterior + 2;
 }
 
-static pal_status solve_duct(const closing *wanted, scatterer *system, const wave *waves, int count,
-                             field *result, channel_solution *self, pal_error *error) {
+static pal_status solve_duct(const dtn_request *wanted, scatterer *system, const wave *waves,
+                             int count, field *result, channel_solution *self, pal_error *error) {
   pal_status status;
   if (!system->skeleton) {
-    TRY(ends_create(&system->memory, wanted, system->inside, NULL, &self->ends, error));
-    add_ends(system, &self->ends);
+    TRY(channel_dtn_create(&system->memory, wanted, system->inside, NULL, &self->ends, error));
+    add_dtn(system, &self->ends);
     self->factorisations++;
     TRY(scatterer_factor(system, true, error));
   }
@@ -75,19 +75,19 @@ done:
   return status;
 }
 
-static pal_status solve_one_angle(const closing *wanted, scatterer *system,
+static pal_status solve_one_angle(const dtn_request *wanted, scatterer *system,
                                   const period_pairs *pairs, const field *all, int index,
                                   channel_solution *self, pal_error *error) {
   pal_status status;
   const wave *incident = all->waves + index;
   const long dofs = system->ring.dof_count;
-  channel_ends ends;
+  channel_dtn ends;
   scatterer folded = {0};
   field one = {.system = system, .count = 1, .waves = all->waves + index};
   one.u = NEW_RAW(&one.memory, cx, dofs);
   CHECK_POOL(&one.memory, error);
-  TRY(ends_create(&one.memory, wanted, system->inside, incident, &ends, error));
-  add_ends(system, &ends);
+  TRY(channel_dtn_create(&one.memory, wanted, system->inside, incident, &ends, error));
+  add_dtn(system, &ends);
   const cx phase = cis(self->channel.k * cimag(incident->direction) * self->channel.width);
   self->factorisations++;
   TRY(period_fold(system, pairs, phase, &folded, error));
@@ -98,13 +98,13 @@ static pal_status solve_one_angle(const closing *wanted, scatterer *system,
   for (long i = 0; i < dofs; i++)
     all->u[i * all->count + index] = one.u[i];
 done:
-  system->block_count = system->first_closing;
+  system->block_count = system->first_exterior;
   scatterer_free(&folded);
   field_free(&one);
   return status;
 }
 
-pal_status channel_solve(const closing *wanted, scatterer *system, const wave *waves, int count,
+pal_status channel_solve(const dtn_request *wanted, scatterer *system, const wave *waves, int count,
                          field *result, channel_solution *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};

@@ -5,14 +5,14 @@
  *
  * That small matrix is singular where an order stands by itself, as behind a flat hard plug. The
  * least a is then the limit of a vanishing loss. */
-#include "solver/channel/ends.h"
+#include "solver/channel/dtn.h"
 
 #include <lapacke.h>
 
 /* A smaller singular value is round-off. One rounding of k would change it by 1e-8. */
 static const double SINGULAR = 1e-11;
 
-cutoff_list cutoff_find(const channel_ends *self) {
+cutoff_list cutoff_find(const channel_dtn *self) {
   cutoff_list cut = {0};
   for (int order = 0; order < self->orders.count && self->stand_in != 0; order++)
     for (int end = 0; end < 2 && self->orders.kx[order] == 0 && cut.count < MOST_AT_CUT_OFF;
@@ -23,7 +23,7 @@ cutoff_list cutoff_find(const channel_ends *self) {
   return cut;
 }
 
-void cutoff_load(const channel *of, const channel_ends *self, const cutoff_list *cut,
+void cutoff_load(const channel *of, const channel_dtn *self, const cutoff_list *cut,
                  const field *loads) {
   for (int i = 0; i < cut->count; i++) {
     const int order = cut->at[i].order;
@@ -37,15 +37,15 @@ void cutoff_load(const channel *of, const channel_ends *self, const cutoff_list 
   }
 }
 
-static void measure(const channel_ends *self, const cutoff_list *cut, const field *of, int index,
+static void measure(const channel_dtn *self, const cutoff_list *cut, const field *of, int index,
                     cx *all, cx *amplitudes) {
   for (int i = 0; i < cut->count; i++) {
-    ends_project(self, cut->at[i].end, of, index, all);
+    channel_dtn_project(self, cut->at[i].end, of, index, all);
     amplitudes[i] = all[cut->at[i].order];
   }
 }
 
-pal_status cutoff_correct(const channel_ends *self, const cutoff_list *cut, const field *responses,
+pal_status cutoff_correct(const channel_dtn *self, const cutoff_list *cut, const field *responses,
                           const field *of, int index, double *unbounded, pal_error *error) {
   enum { N = MOST_AT_CUT_OFF, WORK = 64 * N };
   const int n = cut->count;

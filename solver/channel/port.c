@@ -42,10 +42,10 @@ static bool project_side(const interior *inside, const rim_side *side, port_plac
   return good;
 }
 
-void port_map_side(const interior *inside, const rim_side *side, block *closing) {
+void port_map_side(const interior *inside, const rim_side *side, block *dtn) {
   for (int i = 0; i < edge_on(inside, side->element, side->side)->basis->size; i++) {
-    dof_entry *next = closing->dof_map + closing->count;
-    next->row = closing->count++;
+    dof_entry *next = dtn->dof_map + dtn->count;
+    next->row = dtn->count++;
     next->dof = interior_side_dof(inside, side->element, side->side, i, &next->weight);
   }
 }

@@ -1,4 +1,4 @@
-/* A part of the rim that is closed order by order, as one dense block. Its coordinate is y on the
+/* A part of the rim that has a DtN condition, as one dense block. Its coordinate is y on the
  * end of a channel, and the angle on a round rim. */
 #ifndef PAL_PORT_H
 #define PAL_PORT_H
@@ -28,6 +28,6 @@ bool port_project(pool *memory, const interior *inside, port_place place, const 
 bool port_close(pool *memory, const cx *tests, port *self);
 
 /* Appends a row for each function of one side of the rim. */
-void port_map_side(const interior *inside, const rim_side *side, block *closing);
+void port_map_side(const interior *inside, const rim_side *side, block *dtn);
 
 #endif

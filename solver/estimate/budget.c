@@ -41,7 +41,7 @@ static double skeleton_bytes(double n_interface, double elements) {
 }
 
 /* Each end of a channel is a dense block, which both solutions hold, with its fronts. */
-static double ends_bytes(const scene *setting, const plan *self) {
+static double dtn_bytes(const scene *setting, const plan *self) {
   const double matrices = 10;
   const double rows =
       (self->degree + 1) * setting->walls.width / self->sizes.wave_sizes[BACKGROUND];
@@ -85,7 +85,7 @@ static double memory_at_least(const scene *setting, const plan *self, int waves)
   const double bulk =
       elements * (skeleton_bytes(n_interface, elements) + 2 * DOF_BYTES * n_interface * waves) +
       small * skeleton_bytes(4 * per_outline, small);
-  return fmax(bulk, loops_bytes(setting, self)) + ends_bytes(setting, self);
+  return fmax(bulk, loops_bytes(setting, self)) + dtn_bytes(setting, self);
 }
 
 pal_status check_least_memory(double budget, const scene *setting, const plan *self, int waves,
@@ -96,7 +96,7 @@ pal_status check_least_memory(double budget, const scene *setting, const plan *s
 double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves) {
   const mesh *grid = &self->fit.mesh;
   const bool keeps_both = !self->factors_once && !self->frugal;
-  double bytes = BASE_BYTES + ends_bytes(setting, self), largest = 0;
+  double bytes = BASE_BYTES + dtn_bytes(setting, self), largest = 0;
   for (int more = 0; more <= STEP; more += STEP)
     for (int i = 0; i < grid->element_count; i++) {
       const int at = self->fit.corner[i], made_of = grid->patches[grid->elements[i].patch].material;

@@ -10,7 +10,7 @@ static const double LAYER_FRACTION = 0.1;
 /* And that the first two solutions may lose to the skeleton's round-off. If a resonance or a weak
  * far field magnifies that, they disagree, and later ones may lose nothing. */
 static const double ROUNDING_FRACTION = 0.01;
-/* And that the harmonics may have which an exact rim leaves out. */
+/* And that the harmonics may have which a DtN condition leaves out. */
 static const double FADED_FRACTION = 0.003;
 /* A layer that is not round converges at a rate not known. It grows by this factor with each
  * degree, and a check has a quarter more unknowns again. */
@@ -33,10 +33,10 @@ static void drop_discretisations(refiner *self) {
   for (int i = COUNT(self->storage) - 1; i >= 0; i--) {
     discretisation *own = self->storage + i;
     discretisation_free(own);
-    pool_free(&own->rim.memory);
+    pool_free(&own->dtn.memory);
     pool_free(&own->cuts.memory);
     pool_free(&own->samplers.memory);
-    own->rim = (exact_rim){0};
+    own->dtn = (dtn_circle){0};
     own->cuts = (kept_cuts){0};
     own->samplers = (sampler_list){0};
   }
@@ -128,7 +128,7 @@ static void announce(const refiner *self, const discretisation *target, const in
 
 /* But for one that the user chose. */
 static bool has_no_layer(const refiner *self) {
-  return self->setting->has_exact_rim || walls_make_channel(&self->setting->walls);
+  return self->setting->has_dtn || walls_make_channel(&self->setting->walls);
 }
 
 /* A channel is factored as it is solved. */
@@ -149,10 +149,10 @@ static pal_status factor(refiner *self, discretisation *target, const interior *
   system->slack = is_of_first_pair && !must_be_clean ? ROUNDING_FRACTION * self->plan.tolerance : 0;
   if (is_channel)
     goto done;
-  if (self->setting->has_exact_rim)
-    TRY(exact_rim_close(&target->rim, self->plan.radius,
-                        FADED_FRACTION * self->plan.tolerance * pow(GAIN, -target->layer_steps),
-                        system, error));
+  if (self->setting->has_dtn)
+    TRY(dtn_circle_add(&target->dtn, self->plan.radius,
+                       FADED_FRACTION * self->plan.tolerance * pow(GAIN, -target->layer_steps),
+                       system, error));
   if (target == self->coarse && self->plan.factors_once) {
     TRY(defect_correction_create(system, &self->fine->system, &target->correction, error));
   } else {
@@ -246,9 +246,9 @@ pal_status discretisation_solve(refiner *self, discretisation *target, drive wav
     TRY(factor(self, target, target->inside.mesh ? &target->inside : &self->fine->inside, error));
   }
   if (walls_make_channel(&self->setting->walls)) {
-    const closing wanted = {scene_channel(self->setting), self->plan.gap,
-                            target->absorber.kind ? &target->absorber : NULL,
-                            .nudge = target == self->storage ? -1 : 1};
+    const dtn_request wanted = {scene_channel(self->setting), self->plan.gap,
+                                target->absorber.kind ? &target->absorber : NULL,
+                                .nudge = target == self->storage ? -1 : 1};
     status = channel_solve(&wanted, &target->system, waves.weighed, waves.list->count,
                            &target->field, &target->modes, error);
     self->factorisations += target->modes.factorisations;

@@ -147,7 +147,7 @@ static pal_status find_features(const scene *setting, const wave_list *waves, do
                  .degree = choose_degree(setting, tolerance),
                  .smooth = smoothness(setting, waves)};
   TRY(choose_sizes(setting, self, error));
-  TRY(plan_outskirts(setting, waves, self, error));
+  TRY(plan_truncation(setting, waves, self, error));
   TRY(check_least_memory(budget, setting, self, waves->count, error));
   TRY(draw(setting, waves, self, error));
   TRY(plan_features(setting, waves, self, tips, error));

@@ -58,11 +58,11 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves);
 pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
                               wave *weighed, pal_error *error);
 
-/* The rim (outskirts.c). */
+/* The truncation boundary (truncation.c). */
 
 /* Fills in `radius`, `ends`, `gap` and `rim`, from the sizes. */
-pal_status plan_outskirts(const scene *setting, const wave_list *waves, plan *self,
-                          pal_error *error);
+pal_status plan_truncation(const scene *setting, const wave_list *waves, plan *self,
+                           pal_error *error);
 
 /* Whether an enclosed source lies within them. */
 bool plan_encloses(const plan *self, const scene *setting, cx source);

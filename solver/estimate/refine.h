@@ -4,7 +4,7 @@
 
 #include "core/elements/defect_correction.h"
 #include "solver/channel/channel.h"
-#include "solver/estimate/exact_rim.h"
+#include "solver/estimate/dtn_circle.h"
 #include "solver/estimate/plan.h"
 #include "solver/field/exterior.h"
 
@@ -21,9 +21,9 @@ typedef struct {
   int layer_steps;   /* the layer is as good as elements this many degrees above the plan's */
   interior inside;   /* these are unused by a discretisation that borrows another's */
   interior earlier;  /* until `inside` has taken its matrices */
-  layer absorber;    /* of no kind where the rim is closed exactly */
+  layer absorber;    /* of no kind with a DtN condition */
   double reflection; /* of the layer, by its model */
-  exact_rim rim;     /* outlives discretisation_free, as do the next two */
+  dtn_circle dtn;    /* outlives discretisation_free, as do the next two */
   kept_cuts cuts;
   sampler_list samplers;
   scatterer system;

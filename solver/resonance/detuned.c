@@ -66,7 +66,7 @@ static bool add_port(detuned *self, port_place place, harmonics shapes, int coun
   return good;
 }
 
-static bool close_circle(const eigenproblem *of, cx k, detuned *self) {
+static bool add_circle_dtn(const eigenproblem *of, cx k, detuned *self) {
   const double R = of->plan->fit.mesh.rim->far_radius, top = self->tuned->k;
   const int mirror = self->tuned->mirror,
             last = modes_needed(top * of->plan->radius, top * R, FADED, MOST_ORDERS);
@@ -83,7 +83,7 @@ static bool close_circle(const eigenproblem *of, cx k, detuned *self) {
                   count, weights);
 }
 
-static bool close_ends(const eigenproblem *of, const chart *map, cx z, detuned *self) {
+static bool add_channel_dtn(const eigenproblem *of, const chart *map, cx z, detuned *self) {
   const branches *cuts = &of->cuts;
   const channel *own = &cuts->channel;
   const order_list orders =
@@ -121,7 +121,7 @@ pal_status detuned_create(const eigenproblem *of, const chart *map, cx z, detune
                          &(interior_request){&self->inside, problem, of->spaces}, error));
   TRY(scatterer_assemble(&self->inside, NULL, &self->system, error));
   self->system.slack = SLACK;
-  if (!(own->width > 0 ? close_ends(of, map, z, self) : close_circle(of, k, self)))
+  if (!(own->width > 0 ? add_channel_dtn(of, map, z, self) : add_circle_dtn(of, k, self)))
     TRY(NO_MEMORY(error));
   if (!own->is_periodic)
     return scatterer_factor(&self->system, true, error);

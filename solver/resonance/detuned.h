@@ -1,4 +1,4 @@
-/* The discrete problem at a complex k. Its rim is closed by the exact condition, order by order: no
+/* The discrete problem at a complex k. Its rim has the exact DtN condition: no
  * layer is there to add eigenvalues of its own. */
 #ifndef PAL_DETUNED_H
 #define PAL_DETUNED_H

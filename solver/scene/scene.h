@@ -22,9 +22,9 @@ typedef struct {
   double left, right; /* and between these values of x */
   /* If all that scatters is one smooth solid: how near the origin its field is singular. Else 0. */
   double singular_radius;
-  bool has_rim;       /* the user gave the layer's shape */
-  bool has_exact_rim; /* for the caller to set: the rim is closed order by order, with no layer */
-  box window;         /* likewise: the complex k in which resonances are sought; or zeros */
+  bool has_rim; /* the user gave the layer's shape */
+  bool has_dtn; /* for the caller to set: the rim has a DtN condition, and no layer */
+  box window;   /* likewise: the complex k in which resonances are sought; or zeros */
   curve rim;
   double relative_radius; /* the radius, as a fraction of that rim */
   double critical_tilt;

@@ -7,8 +7,9 @@
 /* A mesh serves down to its own k over this; beyond, it may have needlessly many elements. Fitted
  * to the least time of tests/bench/spectrum.c. */
 static const double BAND = 2;
-/* An exact rim is one dense block, which past this k times the radius costs more than a layer. */
-static const double MOST_EXACT_KR = 12;
+/* A DtN condition is one dense block, which past this k times the radius costs more than a
+ * layer. */
+static const double MOST_DTN_KR = 12;
 /* A material's wavenumber may rise this far above the one that its elements were sized for, which
  * costs about a degree. */
 static const double MOST_RISE = 1.1;
@@ -48,8 +49,8 @@ void track_free(track *self) {
 
 static void choose_rim(pal_solver *solver) {
   scene *setting = &solver->setting;
-  setting->has_exact_rim = solver->problem.k * setting->radius <= MOST_EXACT_KR &&
-                           !setting->has_rim && !layer_is_wished(&solver->wish);
+  setting->has_dtn = solver->problem.k * setting->radius <= MOST_DTN_KR && !setting->has_rim &&
+                     !layer_is_wished(&solver->wish);
 }
 
 static pal_status start(track *self, double k, pal_error *error) {

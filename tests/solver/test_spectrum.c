@@ -197,7 +197,7 @@ static double unit_radius(double theta, void *caller) {
   return pthread_equal(pthread_self(), *(pthread_t *)caller) ? 1 : NAN;
 }
 
-/* The largest k have a layer, and the rest an exact rim. */
+/* The largest k have a layer, and the rest a DtN condition. */
 START_TEST(callbacks_stay_on_the_callers_thread) {
   pthread_t caller = pthread_self();
   const pal_quantity impedance = {sizeof impedance, .values = lining, .context = &caller};

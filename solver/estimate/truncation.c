@@ -1,4 +1,4 @@
-/* Where the mesh ends: on a circle, or in a duct or a grating on two lines across it. */
+/* The truncation boundary, or rim: a circle, or in a duct or a grating two lines across it. */
 #include "solver/estimate/plan.h"
 
 /* A round rim keeps a gap of this fraction of an element, within these fractions of its radius. A
@@ -36,8 +36,8 @@ static pal_status lay_ends(const scene *setting, const wave_list *waves, plan *s
   return status;
 }
 
-pal_status plan_outskirts(const scene *setting, const wave_list *waves, plan *self,
-                          pal_error *error) {
+pal_status plan_truncation(const scene *setting, const wave_list *waves, plan *self,
+                           pal_error *error) {
   double R = setting->radius;
   for (const wave *w = waves->solved; w < waves->solved + waves->count; w++)
     R = w->is_enclosed ? fmax(R, cabs(w->source)) : R;
@@ -46,7 +46,7 @@ pal_status plan_outskirts(const scene *setting, const wave_list *waves, plan *se
     return lay_ends(setting, waves, self, error);
   const double gap = clamp(GAP * self->sizes.wave_sizes[BACKGROUND], LEAST_GAP * R, MOST_GAP * R);
   const pal_status status = curve_circle(
-      &self->memory, fmax(R + gap, setting->has_exact_rim ? 0 : LEAST_RIM / setting->problem->k),
+      &self->memory, fmax(R + gap, setting->has_dtn ? 0 : LEAST_RIM / setting->problem->k),
       &self->rim, error);
   const curve *rim = plan_rim(self, setting);
   for (int end = 0; end < 2 && !status; end++)

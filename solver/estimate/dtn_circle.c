@@ -1,4 +1,4 @@
-#include "solver/estimate/exact_rim.h"
+#include "solver/estimate/dtn_circle.h"
 
 #include "numerics/system/blas.h"
 #include "solver/channel/port.h"
@@ -27,21 +27,21 @@ static const basis *basis_on(const interior *inside, int index) {
   return edge_on(inside, side->element, side->side)->basis;
 }
 
-static bool serves(const exact_rim *self, const interior *inside, int last) {
+static bool serves(const dtn_circle *self, const interior *inside, int last) {
   bool same = self->projection && last <= self->last;
   for (int i = 0; same && i < inside->mesh->rim_count; i++)
     same = self->bases[i] == basis_on(inside, i);
   return same;
 }
 
-static pal_status project(exact_rim *self, const interior *inside, int last, pal_error *error) {
+static pal_status project(dtn_circle *self, const interior *inside, int last, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   const shape_list shapes = {shape_count(inside->equation.mirror, last), last, shape_at,
                              &inside->equation.mirror};
   port whole;
   pool_free(&self->memory);
-  *self = (exact_rim){.last = last};
+  *self = (dtn_circle){.last = last};
   TRY(port_project(&scratch, inside, WHOLE_RIM, &shapes, &whole) ? PAL_OK : NO_MEMORY(error));
   const long rows = self->rows = whole.block.count;
   self->bases = NEW(&self->memory, const basis *, inside->mesh->rim_count);
@@ -60,7 +60,7 @@ done:
 
 /* The lower triangle of the sum of weight[shape] projection projection', over the weights that are
  * positive. `scaled` is room for the projection. */
-static void sum_squares(const exact_rim *self, int shapes, const double *weights, double *scaled,
+static void sum_squares(const dtn_circle *self, int shapes, const double *weights, double *scaled,
                         double *sum) {
   const long rows = self->rows;
   int used = 0;
@@ -77,7 +77,7 @@ static void sum_squares(const exact_rim *self, int shapes, const double *weights
 
 /* A symbol's real part is positive. Its imaginary part is negative, and soon under round-off. False
  * if memory runs out. */
-static bool fill_matrix(const exact_rim *self, int mirror, double kR, int last, cx *A) {
+static bool fill_matrix(const dtn_circle *self, int mirror, double kR, int last, cx *A) {
   pool scratch = {0};
   const long rows = self->rows, shapes = shape_count(mirror, last);
   cx *ratios = NEW_RAW(&scratch, cx, last + 1);
@@ -103,8 +103,8 @@ static bool fill_matrix(const exact_rim *self, int mirror, double kR, int last, 
   return good;
 }
 
-pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, scatterer *system,
-                           pal_error *error) {
+pal_status dtn_circle_add(dtn_circle *self, double radius, double tolerance, scatterer *system,
+                          pal_error *error) {
   pal_status status;
   const interior *inside = system->inside;
   const double k = inside->equation.k, kR = k * inside->mesh->rim->far_radius;
@@ -114,14 +114,14 @@ pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, sca
   const long rows = self->rows;
   cx *A = NEW_RAW(&system->memory, cx, rows * rows);
   condensed *matrix = NEW(&system->memory, condensed, 1);
-  block closing = {matrix, 1, .dof_map = NEW(&system->memory, dof_entry, rows)};
+  block dtn = {matrix, 1, .dof_map = NEW(&system->memory, dof_entry, rows)};
   CHECK_POOL(&system->memory, error);
   TRY(fill_matrix(self, inside->equation.mirror, kR, last, A) ? PAL_OK : NO_MEMORY(error));
   *matrix = (condensed){.interface = self->rows, .is_complex = true, .schur = (double *)A};
   /* The dofs' numbers change with the degrees inside, so the dof map is not kept. */
   for (int i = 0; i < inside->mesh->rim_count; i++)
-    port_map_side(inside, inside->mesh->rims + i, &closing);
-  system->blocks[system->block_count++] = closing;
+    port_map_side(inside, inside->mesh->rims + i, &dtn);
+  system->blocks[system->block_count++] = dtn;
   for (int i = 0; i < inside->mesh->rim_count; i++) /* which the series beyond the rim asks for */
     if (!i || self->bases[i]->size > system->ring.angular->size)
       system->ring.angular = self->bases[i];

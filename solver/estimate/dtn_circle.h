@@ -1,7 +1,8 @@
-/* A round rim that is closed order by order, by the exact symbols, in place of a layer. Among many
- * k that is cheaper: its projection serves them all, and there is no layer to choose. */
-#ifndef PAL_EXACT_RIM_H
-#define PAL_EXACT_RIM_H
+/* The Dirichlet-to-Neumann (DtN) condition on a round rim, harmonic by harmonic, in place of a
+ * layer. Among many k that is cheaper: its projection serves them all, and there is no layer to
+ * choose. */
+#ifndef PAL_DTN_CIRCLE_H
+#define PAL_DTN_CIRCLE_H
 
 #include "core/elements/scatter.h"
 
@@ -12,11 +13,11 @@ typedef struct {
   int last;            /* the highest harmonic */
   int rows;            /* the functions of all sides */
   double *projection;  /* [shape][row] */
-} exact_rim;
+} dtn_circle;
 
 /* Closes an assembled system. All that scatters lies within `radius`. The harmonics
  * that reach the rim with less than `tolerance` may be left out. */
-pal_status exact_rim_close(exact_rim *self, double radius, double tolerance, scatterer *system,
-                           pal_error *error);
+pal_status dtn_circle_add(dtn_circle *self, double radius, double tolerance, scatterer *system,
+                          pal_error *error);
 
 #endif

@@ -1,6 +1,6 @@
-#include "solver/channel/ends.h"
+#include "solver/channel/dtn.h"
 
-static pal_status find_symbols(pool *scratch, const closing *wanted, const channel_ends *self,
+static pal_status find_symbols(pool *scratch, const dtn_request *wanted, const channel_dtn *self,
                                cx *symbols, pal_error *error) {
   const order_list *orders = &self->orders;
   const double scale = to_guide_units(&wanted->channel);
@@ -38,7 +38,7 @@ static cx dual_shape(const void *context, int order, double y) {
 }
 
 static bool close_end(pool *memory, const channel *of, const interior *inside, const cx *symbols,
-                      int end, channel_ends *self) {
+                      int end, channel_dtn *self) {
   const order_list *orders = &self->orders;
   const long M = orders->count;
   const shape_list shapes = {orders->count, fmax(fabs(orders->ky[0]), orders->ky[M - 1]),
@@ -55,13 +55,13 @@ static bool close_end(pool *memory, const channel *of, const interior *inside, c
   return good;
 }
 
-pal_status ends_create(pool *memory, const closing *wanted, const interior *inside,
-                       const wave *incident, channel_ends *self, pal_error *error) {
+pal_status channel_dtn_create(pool *memory, const dtn_request *wanted, const interior *inside,
+                              const wave *incident, channel_dtn *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   const channel *of = &wanted->channel;
-  *self = (channel_ends){orders_create(memory, of, incident, wanted->gap),
-                         .stand_in = wanted->absorber ? 0 : -I * of->k};
+  *self = (channel_dtn){orders_create(memory, of, incident, wanted->gap),
+                        .stand_in = wanted->absorber ? 0 : -I * of->k};
   cx *symbols = NEW_RAW(&scratch, cx, self->orders.count);
   CHECK_POOL(memory, error);
   CHECK_POOL(&scratch, error);
@@ -73,7 +73,8 @@ done:
   return status;
 }
 
-void ends_project(const channel_ends *self, int end, const field *of, int index, cx *amplitudes) {
+void channel_dtn_project(const channel_dtn *self, int end, const field *of, int index,
+                         cx *amplitudes) {
   const block *own = &self->ports[end].block;
   const long M = self->orders.count;
   CLEAR(amplitudes, M);
