@@ -11,13 +11,13 @@ const char *pal_version(void) {
   return PAL_VERSION;
 }
 
-static pal_status read_wish(const pal_layer *asked, const pal_stretch_form *form, layer *wish,
-                            pal_error *error) {
-  *wish = (layer){.thickness = asked->thickness,
-                  .sigma0 = asked->sigma0,
-                  .sigma1 = asked->sigma1,
-                  .degree = asked->degree,
-                  .stretch = asked->stretch};
+static pal_status read_user_layer(const pal_layer *asked, const pal_stretch_form *form,
+                                  layer *user_layer, pal_error *error) {
+  *user_layer = (layer){.thickness = asked->thickness,
+                        .sigma0 = asked->sigma0,
+                        .sigma1 = asked->sigma1,
+                        .degree = asked->degree,
+                        .stretch = asked->stretch};
   const double numbers[] = {asked->thickness, asked->sigma0, asked->sigma1};
   static const char *const subjects[] = {"layer.thickness", "layer.sigma0", "layer.sigma1"};
   for (int i = 0; i < COUNT(numbers); i++)
@@ -28,9 +28,9 @@ static pal_status read_wish(const pal_layer *asked, const pal_stretch_form *form
     return REFUSE(error, "layer.degree", "the layer's degree must be from 1 to %d, not %d",
                   MAX_LAYER_DEGREE, asked->degree);
   if (!asked->stretch)
-    return asked->kind ? layer_named(asked->kind, wish, error) : PAL_OK;
+    return asked->kind ? layer_named(asked->kind, user_layer, error) : PAL_OK;
   return asked->kind ? REFUSE(error, "layer", "a stretch needs a slope, and no kind")
-                     : layer_of_stretch(asked->stretch, form, wish, error);
+                     : layer_of_stretch(asked->stretch, form, user_layer, error);
 }
 
 static pal_status check_guide(pal_solver *self, pal_error *error) {
@@ -49,7 +49,7 @@ static pal_status check_guide(pal_solver *self, pal_error *error) {
     return REFUSE(error, "waveguide", "a waveguide cannot have a ground, a duct or a grating");
   if (shape_given(&problem->layer_shape) || problem->layer_radius)
     return REFUSE(error, "layer.shape", "a waveguide's layer has no shape");
-  return given_create(&self->memory, "waveguide.inlet", OF_POSITION, problem->waveguide_inlet,
+  return input_create(&self->memory, "waveguide.inlet", OF_POSITION, problem->waveguide_inlet,
                       problem->inlet, &self->inlet, error);
 }
 
@@ -67,8 +67,8 @@ pal_status pal_create(const pal_problem *asked, pal_solver **solver, pal_error *
 }
 
 pal_status problem_copy(const pal_problem *asked, pal_problem *problem, pal_error *error) {
-  return given_copy(asked, offsetof(pal_problem, bodies), problem, sizeof *problem,
-                    "pal_problem, as pal_problem_default() sets it,", error);
+  return input_copy_struct(asked, offsetof(pal_problem, bodies), problem, sizeof *problem,
+                           "pal_problem, as pal_problem_default() sets it,", error);
 }
 
 pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_solver **solver,
@@ -111,11 +111,11 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
                problem->smallest_feature));
   if (!(problem->speed >= 0 && isfinite(problem->speed)))
     TRY(REFUSE(error, "wave.speed", "the speed must be positive, not %g", problem->speed));
-  TRY(read_wish(&problem->layer, problem->layer_form, &self->wish, error));
+  TRY(read_user_layer(&problem->layer, problem->layer_form, &self->user_layer, error));
   TRY(solver_is_guide(self) ? check_guide(self, error) : make_scene(self, 1, error));
   snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
   self->refiner.setting = &self->setting;
-  self->refiner.wish = self->wish;
+  self->refiner.user_layer = self->user_layer;
   *solver = self;
 done:
   watch_end(before);
@@ -136,8 +136,8 @@ static void report_layer(pal_solver *self, const layer *used) {
 
 static pal_status solve_guide(pal_solver *self, pal_error *error) {
   const guide *result = &self->guide;
-  pal_status status = guide_solve(&self->solve_memory, &self->problem, &self->inlet, &self->wish,
-                                  &self->guide, error);
+  pal_status status = guide_solve(&self->solve_memory, &self->problem, &self->inlet,
+                                  &self->user_layer, &self->guide, error);
   int on_ray = result->absorber.kind ? layer_unknowns(&result->absorber) : 0;
   self->report.error_estimate = result->estimate;
   self->report.feature_size = result->inlet.feature_size;

@@ -82,8 +82,8 @@ pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
   double tolerance;
   const int threads = threads_limit();
   TRY(problem_copy(asked, &problem, error));
-  TRY(given_copy(given_window, offsetof(pal_window, angle) + sizeof(double), &window, sizeof window,
-                 "pal_window", error));
+  TRY(input_copy_struct(given_window, offsetof(pal_window, angle) + sizeof(double), &window,
+                        sizeof window, "pal_window", error));
   TRY(check_window(&window, problem.setting, error));
   window.angle = problem.setting == PAL_GRATING ? window.angle : 0;
   TRY(make_scene(problem, artworks, &window, self, &tolerance, error));

@@ -10,13 +10,13 @@ struct pal_solver {
   pool memory;
   pal_problem problem;
   const artwork *artworks;
-  layer wish;
+  layer user_layer;
   pool scene_memory;
   double care;   /* see medium_create; 0 if a failure has left no scene */
   scene setting; /* an exterior problem... */
   refiner refiner;
   wave_list waves;
-  given inlet; /* ...or a waveguide */
+  input_function inlet; /* ...or a waveguide */
   guide guide;
   pool solve_memory; /* of the waves, or of the guide */
   int wave_count;    /* 0 until there is a solution */

@@ -141,12 +141,12 @@ int command_race(int argc, char **argv) {
     fprintf(stderr, "  track %d of %d: %-15s %5.1f s\n", i + 1, count, tracks[i],
             seconds_now() - start);
   }
-  layer *wishes = TAKE(&memory, layer, all->count + FLOOR);
+  layer *prescribed = TAKE(&memory, layer, all->count + FLOOR);
   solve_cost *costs = TAKE(&memory, solve_cost, all->count + FLOOR);
   for (int e = 0; e < all->count; e++)
-    wishes[e] = all->entrants[e].model;
-  wishes[all->count + RATIONAL].kind = &layer_rational;
-  race_costs(all->count + FLOOR, wishes, costs);
+    prescribed[e] = all->entrants[e].model;
+  prescribed[all->count + RATIONAL].kind = &layer_rational;
+  race_costs(all->count + FLOOR, prescribed, costs);
   const race_results results = {count, all->count, heats, all->names, costs};
   write_race(&results);
   output_stamp(standard);

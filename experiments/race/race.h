@@ -120,14 +120,15 @@ void race_fitted(const track *course, int tuned, score scores[][SIZES]);
 
 /* Cost (race_cost.c). */
 
-/* Of one 2-D solve, with the library's choice of a layer like `wish`. NaN if there is none. */
+/* Of one 2-D solve, with the library's choice of a layer like `prescribed`. NaN if there is
+ * none. */
 typedef struct {
   int unknowns;
   double pointwise, choosing, seconds;
 } solve_cost;
 
 #define COST_TOLERANCE 1e-8
-void race_costs(int count, const layer *wishes, solve_cost *costs);
+void race_costs(int count, const layer *prescribed, solve_cost *costs);
 
 /* Results (race_results.c). */
 

@@ -35,7 +35,7 @@ done:
   return status;
 }
 
-void race_costs(int count, const layer *wishes, solve_cost *costs) {
+void race_costs(int count, const layer *prescribed, solve_cost *costs) {
   pool memory = {0};
   pal_error error;
   const curve *edge = star_curve(&memory, &(pal_shape){.half_axes = {1, 1}}),
@@ -54,7 +54,7 @@ void race_costs(int count, const layer *wishes, solve_cost *costs) {
       layer_request_for(K, rim, 1 / RIM, 1 - layer_singular_radius(edge), INFINITY);
   request.tolerance = COST_TOLERANCE;
   for (int e = 0; e < count; e++) {
-    request.wish = wishes[e];
+    request.prescribed = prescribed[e];
     costs[e] = (solve_cost){0, NAN, NAN, NAN};
     for (int run = 0; run < RUNS; run++)
       if (time_solve(&grid, &request, sites, exact, costs + e, &error))

@@ -54,7 +54,7 @@ static void run_auto(const track *course, score scores[SIZES]) {
 static score run_fit(const track *course, layer_request request, int unknowns, int rounds) {
   pal_error error;
   layer fit;
-  request.wish.degree = unknowns;
+  request.prescribed.degree = unknowns;
   must(rational_fit(&request, rounds, &fit, &(double){0}, &error), &error);
   return score_of(course, &fit);
 }

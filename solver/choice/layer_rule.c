@@ -49,26 +49,26 @@ static cx guessed_stretch(const layer_kind *kind, cx alpha, double tolerance) {
   return alpha * (kind->space == LAYER_CLOSED_END ? -log(tolerance) : PAL_SCALE);
 }
 
-/* The thickness at which a wished sigma gives its part of the stretch. */
-static double guessed_thickness(const layer *wish, bool pml, cx stretch) {
-  if (wish->thickness != 0)
-    return wish->thickness;
-  if (!pml && wish->sigma0 != 0)
-    return cimag(stretch) / wish->sigma0;
-  if (!pml && wish->sigma1 != 0)
-    return creal(stretch) / wish->sigma1;
+/* The thickness at which a prescribed sigma gives its part of the stretch. */
+static double guessed_thickness(const layer *prescribed, bool pml, cx stretch) {
+  if (prescribed->thickness != 0)
+    return prescribed->thickness;
+  if (!pml && prescribed->sigma0 != 0)
+    return cimag(stretch) / prescribed->sigma0;
+  if (!pml && prescribed->sigma1 != 0)
+    return creal(stretch) / prescribed->sigma1;
   return creal(stretch);
 }
 
-/* Fills in what the wish leaves open, aiming at thickness (sigma1 + i sigma0) = stretch. A PML
+/* Fills in what is not prescribed, aiming at thickness (sigma1 + i sigma0) = stretch. A PML
  * takes the real part from its thickness alone. */
 static layer first_guess(const layer_request *request, layer guess, cx alpha) {
-  const layer *wish = &request->wish;
+  const layer *prescribed = &request->prescribed;
   const bool pml = guess.kind->space == LAYER_CLOSED_END;
   const cx stretch = guessed_stretch(guess.kind, alpha, request->tolerance);
-  guess.thickness = guessed_thickness(wish, pml, stretch);
-  guess.sigma0 = wish->sigma0;
-  guess.sigma1 = wish->sigma1;
+  guess.thickness = guessed_thickness(prescribed, pml, stretch);
+  guess.sigma0 = prescribed->sigma0;
+  guess.sigma1 = prescribed->sigma1;
   if (guess.sigma0 == 0)
     guess.sigma0 = cimag(stretch) / guess.thickness;
   if (guess.sigma1 == 0 && !pml)
@@ -76,13 +76,13 @@ static layer first_guess(const layer_request *request, layer guess, cx alpha) {
   return guess;
 }
 
-/* Gives the search's layer this size, unless the degree is wished, and tunes it. */
+/* Gives the search's layer this size, unless the degree is prescribed, and tunes it. */
 static void tune(search *self, int unknowns, bool predicted) {
   const layer_request *request = self->model->request;
   layer start = self->best;
   layer_set_unknowns(&start, unknowns);
-  if (request->wish.degree)
-    start.degree = request->wish.degree;
+  if (request->prescribed.degree)
+    start.degree = request->prescribed.degree;
   search_restart(self, start);
   if (start.stretch) /* a user's stretch has nothing for us to tune */
     return;
@@ -96,7 +96,7 @@ static void tune(search *self, int unknowns, bool predicted) {
 
 /* From a layer that meets the tolerance, takes away unknowns while it can be retuned to meet it. */
 static void economise(search *self, bool predicted) {
-  const bool fixed = self->model->request->wish.degree;
+  const bool fixed = self->model->request->prescribed.degree;
   while (!fixed && search_met(self) && layer_unknowns(&self->best) > 1) {
     search next = *self;
     layer smaller = self->best;
@@ -129,7 +129,7 @@ static pal_status choose_within(const model *m, layer kind, search *best, pal_er
       return now.status;
     if (search_met(&now) || now.error < GAIN * best->error)
       *best = now;
-    if (search_met(&now) || request->wish.degree)
+    if (search_met(&now) || request->prescribed.degree)
       break;
     if (!best->best.kind)
       return REFUSE(error, "layer",
@@ -155,7 +155,7 @@ static pal_status choose_stretch(const layer_request *request, layer kind, layer
   TRY(choose_within(&m, kind, &best, error));
   *result = best.best;
   *reflection = best.error;
-  if (!request->wish
+  if (!request->prescribed
            .degree) { /* the model is of a round layer, and any other converges more slowly */
     const double slower = 1 + fmin(MOST_OBLONG, request->oblong);
     result->degree = imin(MOST_UNKNOWNS, (int)ceil(result->degree * slower));
@@ -176,14 +176,17 @@ static pal_status choose_rational(const layer_request *request, bool has_paramet
 
 pal_status layer_choose(const layer_request *request, layer *result, double *reflection,
                         pal_error *error) {
-  const layer *wish = &request->wish;
-  const bool has_parameters = wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0;
+  const layer *prescribed = &request->prescribed;
+  const bool has_parameters =
+      prescribed->thickness != 0 || prescribed->sigma0 != 0 || prescribed->sigma1 != 0;
   pal_status status = PAL_OK;
   double errors[] = {INFINITY, INFINITY};
-  layer stretch = *wish;
-  if (wish->kind == &layer_rational || (!wish->kind && !has_parameters && request->tilt == 0)) {
+  layer stretch = *prescribed;
+  if (prescribed->kind == &layer_rational ||
+      (!prescribed->kind && !has_parameters && request->tilt == 0)) {
     TRY(choose_rational(request, has_parameters, result, errors, error));
-    if (wish->kind || errors[0] <= request->tolerance || (wish->degree && isfinite(errors[0])))
+    if (prescribed->kind || errors[0] <= request->tolerance ||
+        (prescribed->degree && isfinite(errors[0])))
       goto done;
   }
   if (!stretch.kind) /* parameters without a kind are the paper's, so they mean its layer */

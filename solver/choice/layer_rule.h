@@ -17,12 +17,12 @@ typedef struct {
   double oblong;   /* the rim's largest radius over its least, less 1 */
   double tolerance;
   const double *sizes; /* for the race's floor only: those of modes 0 to `modes` at the layer */
-  layer wish;          /* members that are zero are to be chosen */
+  layer prescribed;    /* members that are zero are to be chosen */
 } layer_request;
 
-static inline bool layer_is_wished(const layer *wish) {
-  return wish->kind || wish->thickness != 0 || wish->sigma0 != 0 || wish->sigma1 != 0 ||
-         wish->degree;
+static inline bool layer_is_prescribed(const layer *prescribed) {
+  return prescribed->kind || prescribed->thickness != 0 || prescribed->sigma0 != 0 ||
+         prescribed->sigma1 != 0 || prescribed->degree;
 }
 
 /* The layer with the fewest unknowns whose reflection is within the tolerance, or the best that was

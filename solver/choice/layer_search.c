@@ -48,15 +48,15 @@ void search_restart(search *self, layer start) {
 }
 
 /* Multiplies the real and the imaginary part of the stretch, as far as the request allows. */
-static layer rescaled(const layer *from, const layer *wish, double real, double imaginary) {
+static layer rescaled(const layer *from, const layer *prescribed, double real, double imaginary) {
   layer result = *from;
-  if (wish->thickness == 0) {
+  if (prescribed->thickness == 0) {
     result.thickness *= real;
     imaginary /= real;
-  } else if (wish->sigma1 == 0) {
+  } else if (prescribed->sigma1 == 0) {
     result.sigma1 *= real;
   }
-  if (wish->sigma0 == 0)
+  if (prescribed->sigma0 == 0)
     result.sigma0 *= imaginary;
   return result;
 }
@@ -64,7 +64,8 @@ static layer rescaled(const layer *from, const layer *wish, double real, double 
 void search_scan(search *self, layer middle) {
   for (int j = 0; j < COUNT(SCAN_FACTORS); j++)
     for (int i = 0; i < COUNT(SCAN_FACTORS) && !search_met(self); i++) {
-      layer next = rescaled(&middle, &self->model->request->wish, SCAN_FACTORS[i], SCAN_FACTORS[j]);
+      layer next =
+          rescaled(&middle, &self->model->request->prescribed, SCAN_FACTORS[i], SCAN_FACTORS[j]);
       try_layer(self, &next);
     }
 }
@@ -75,7 +76,7 @@ void search_improve(search *self, int budget) {
   const int count = COUNT(moves);
   double step = FIRST_STEP;
   for (int way = 0, misses = 0; budget > 0 && step > LEAST_STEP && !search_met(self); budget--) {
-    layer next = rescaled(&self->best, &self->model->request->wish, exp(step * moves[way][0]),
+    layer next = rescaled(&self->best, &self->model->request->prescribed, exp(step * moves[way][0]),
                           exp(step * moves[way][1]));
     if (try_layer(self, &next)) {
       misses = 0;

@@ -1,4 +1,4 @@
-/* A search on the model, over those of thickness, sigma0 and sigma1 that are not wished. */
+/* A search on the model, over those of thickness, sigma0 and sigma1 that are not prescribed. */
 #ifndef PAL_LAYER_SEARCH_H
 #define PAL_LAYER_SEARCH_H
 

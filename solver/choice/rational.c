@@ -102,7 +102,7 @@ static void even_out(fitting *self, fractions fit, int rounds, double target) {
 
 static void grow(fitting *self, int most, int rounds, double target) {
   const model *modes = self->modes;
-  fractions fit = modes->request->wish.symbol;
+  fractions fit = modes->request->prescribed.symbol;
   int worst = 0;
   double least = INFINITY;
   vector_fit_solve(&self->samples, &fit);
@@ -124,11 +124,11 @@ static void grow(fitting *self, int most, int rounds, double target) {
 pal_status rational_fit(const layer_request *request, int rounds, layer *result, double *reflection,
                         pal_error *error) {
   const double round_off = 1e-15;
-  const int wished = request->wish.degree;
+  const int prescribed = request->prescribed.degree;
   pal_status status;
   pool memory = {0};
   layer_request wider = request[0];
-  wider.tolerance = wished ? round_off : FAINT * request->tolerance;
+  wider.tolerance = prescribed ? round_off : FAINT * request->tolerance;
   model modes;
   fitting self = {&modes, .error = INFINITY};
   fit_samples_start(&memory, &self.samples);
@@ -143,9 +143,9 @@ pal_status rational_fit(const layer_request *request, int rounds, layer *result,
   else
     for (int i = model_sample(0, turning, modes.count - 1, FIRST_SAMPLES, first); i-- > 0;)
       add_sample(&self, first[i]);
-  grow(&self, wished ? imin(wished, MAX_POLES) : MAX_POLES, rounds,
-       wished ? round_off : request->tolerance);
-  *result = (layer){&layer_rational, .degree = wished ? wished : imax(1, self.best.count),
+  grow(&self, prescribed ? imin(prescribed, MAX_POLES) : MAX_POLES, rounds,
+       prescribed ? round_off : request->tolerance);
+  *result = (layer){&layer_rational, .degree = prescribed ? prescribed : imax(1, self.best.count),
                     .symbol = self.best};
   *reflection = self.error;
 done:

@@ -4,10 +4,10 @@
 
 #include "solver/choice/layer_rule.h"
 
-/* The fewest fractions that meet the tolerance, or the best of at most the wished degree; with the
- * largest error of a mode in *reflection, which is infinite if no fit was harmless. `rounds` of
- * Lawson's weights take each fit from least squares towards the least largest error. If the wish
- * has a symbol, the fit grows from its poles. */
+/* The fewest fractions that meet the tolerance, or the best of at most the prescribed degree; with
+ * the largest error of a mode in *reflection, which is infinite if no fit was harmless. `rounds` of
+ * Lawson's weights take each fit from least squares towards the least largest error. If the
+ * prescribed layer has a symbol, the fit grows from its poles. */
 pal_status rational_fit(const layer_request *request, int rounds, layer *result, double *reflection,
                         pal_error *error);
 

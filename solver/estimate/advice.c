@@ -1,7 +1,7 @@
 /* What to tell a user whose tolerance was missed: the cause of the estimate's largest part, and a
  * change that cures it. */
 #include "solver/estimate/refine.h"
-#include "solver/given/miss.h"
+#include "solver/input/miss.h"
 
 #include <stdio.h>
 

@@ -49,7 +49,7 @@ void refiner_free(refiner *self) {
 }
 
 /* For the orders of the first wave, the last, and some between. */
-static pal_status choose_flat_layer(const refiner *self, layer wish, double tolerance,
+static pal_status choose_flat_layer(const refiner *self, layer prescribed, double tolerance,
                                     discretisation *target, pal_error *error) {
   enum { MOST_WAVES = 16 };
   pal_status status;
@@ -68,34 +68,34 @@ static pal_status choose_flat_layer(const refiner *self, layer wish, double tole
     for (int j = 0; j < lists[i].count; j++)
       *next++ = fabs(lists[i].ky[j]) / scale;
   gsl_sort(transverse, 1, (size_t)modes);
-  wish.thickness *= scale;
+  prescribed.thickness *= scale;
   const layer_request request = {.flat = true,
                                  .k = own.k / scale,
                                  .outer = scale * self->plan.gap,
                                  .modes = modes,
                                  .transverse = transverse,
                                  .tolerance = tolerance,
-                                 .wish = wish};
+                                 .prescribed = prescribed};
   TRY(layer_choose(&request, &target->absorber, &target->reflection, error));
-  target->absorber.thickness =
-      self->wish.thickness > 0 ? self->wish.thickness : target->absorber.thickness / scale;
+  target->absorber.thickness = self->user_layer.thickness > 0 ? self->user_layer.thickness
+                                                              : target->absorber.thickness / scale;
 done:
   pool_free(&memory);
   return status;
 }
 
-pal_status discretisation_choose_layer(const refiner *self, layer wish, double tolerance,
+pal_status discretisation_choose_layer(const refiner *self, layer prescribed, double tolerance,
                                        double smooth, discretisation *target, pal_error *error) {
   const scene *setting = self->setting;
   if (walls_make_channel(&setting->walls))
-    return choose_flat_layer(self, wish, fmax(tolerance, ROUND_OFF), target, error);
+    return choose_flat_layer(self, prescribed, fmax(tolerance, ROUND_OFF), target, error);
   const curve *rim = self->plan.fit.mesh.rim;
   const double reach =
       setting->has_rim ? setting->relative_radius : self->plan.radius / rim->far_radius;
   layer_request request =
       layer_request_for(setting->problem->k, rim, reach, smooth, setting->critical_tilt);
   request.tolerance = fmax(tolerance, ROUND_OFF);
-  request.wish = wish;
+  request.prescribed = prescribed;
   return layer_choose(&request, &target->absorber, &target->reflection, error);
 }
 
@@ -175,9 +175,10 @@ static pal_status automatic_layer(const refiner *self, discretisation *target,
   layer *absorber = &target->absorber;
   if (has_no_layer(self))
     return PAL_OK;
-  const layer wish = {.symbol = below ? below->absorber.symbol : (fractions){0}};
-  const pal_status status = discretisation_choose_layer(
-      self, wish, allowed_reflection(self, steps), steps ? 0 : self->plan.smooth, target, error);
+  const layer prescribed = {.symbol = below ? below->absorber.symbol : (fractions){0}};
+  const pal_status status =
+      discretisation_choose_layer(self, prescribed, allowed_reflection(self, steps),
+                                  steps ? 0 : self->plan.smooth, target, error);
   const bool round = curve_is_circle(self->plan.fit.mesh.rim);
   if (!status && !round)
     absorber->degree =

@@ -110,12 +110,12 @@ feature source_feature(const scene *setting, const wave_list *waves, int index, 
 /* The second feature reaches the borders that are nearly as near. */
 static void add_sources(const scene *setting, const wave_list *waves, sizing *sizes) {
   for (int i = 0; i < 2 * waves->count; i++) {
-    feature wish = source_feature(setting, waves, i / 2, i % 2);
-    if (wish.size <= ON_OUTLINE * setting->map.tolerance)
+    feature wanted = source_feature(setting, waves, i / 2, i % 2);
+    if (wanted.size <= ON_OUTLINE * setting->map.tolerance)
       continue;
-    sizing_add(sizes, wish);
-    wish.at = i % 2 ? waves->solved[i / 2].image_source : waves->solved[i / 2].source;
-    sizing_add(sizes, wish);
+    sizing_add(sizes, wanted);
+    wanted.at = i % 2 ? waves->solved[i / 2].image_source : waves->solved[i / 2].source;
+    sizing_add(sizes, wanted);
   }
 }
 

@@ -55,8 +55,8 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) 
         (own->is_enclosed && !plan_encloses(self, setting, own->source)))
       return false;
     for (int of_image = 0; of_image < 2; of_image++) {
-      const feature wish = source_feature(setting, waves, i, of_image);
-      if (wish.size > 0 && sizing_at(&self->sizes, wish.at, BACKGROUND) > leeway * wish.size)
+      const feature wanted = source_feature(setting, waves, i, of_image);
+      if (wanted.size > 0 && sizing_at(&self->sizes, wanted.at, BACKGROUND) > leeway * wanted.size)
         return false;
     }
   }

@@ -7,7 +7,7 @@
 
 enum { MOST_RAISE = 8 }; /* degrees in one round: a tail so far off predicts little */
 /* The fraction of what is left of the tolerance that a user's layer may reflect. */
-static const double WISH_FRACTION = 0.2;
+static const double USER_LAYER_FRACTION = 0.2;
 /* A user's layer that misses by less than this factor gets a second choice of its parameters. */
 static const double NEAR_MISS = 10;
 /* The error that round-off leaves in a phase, for each radian. */
@@ -189,7 +189,7 @@ done:
 }
 
 /* Solves with the layer of `result`, and measures that against the finer solution. */
-static pal_status measure_wish(refiner *self, drive waves, double *gap, pal_error *error) {
+static pal_status measure_user_layer(refiner *self, drive waves, double *gap, pal_error *error) {
   pal_status status;
   difference d;
   TRY(discretisation_solve(self, self->result, waves, error));
@@ -203,21 +203,21 @@ done:
 
 /* The rule's model is of a round rim, and on another a layer may reflect some times more, whatever
  * its degree. So one is chosen for that much less, and kept if it does better. */
-static pal_status strengthen_wish(refiner *self, drive waves, double target, double *gap,
-                                  pal_error *error) {
+static pal_status strengthen_user_layer(refiner *self, drive waves, double target, double *gap,
+                                        pal_error *error) {
   pal_status status;
   discretisation *own = self->result;
   const layer before = own->absorber;
   const double missed = *gap;
   discretisation_free(own);
-  TRY(discretisation_choose_layer(self, self->wish, WISH_FRACTION * target / NEAR_MISS,
+  TRY(discretisation_choose_layer(self, self->user_layer, USER_LAYER_FRACTION * target / NEAR_MISS,
                                   self->plan.smooth, own, error));
   TRY(discretisation_raise_layer(self, before.degree, own, error));
-  TRY(measure_wish(self, waves, gap, error));
+  TRY(measure_user_layer(self, waves, gap, error));
   if (!(*gap < missed)) {
     discretisation_free(own);
     own->absorber = before;
-    TRY(measure_wish(self, waves, gap, error));
+    TRY(measure_user_layer(self, waves, gap, error));
   }
 done:
   return status;
@@ -225,27 +225,27 @@ done:
 
 /* Solves with the user's layer on the finest interior. If its degree was left open, that grows by a
  * third and a little, for as long as each such step gains. */
-static pal_status apply_wish(refiner *self, drive waves, double target, double *gap,
-                             pal_error *error) {
+static pal_status apply_user_layer(refiner *self, drive waves, double target, double *gap,
+                                   pal_error *error) {
   const double gains = 0.7;
   pal_status status = PAL_OK;
   discretisation *own = self->result = self->storage + 2;
   layer *absorber = &own->absorber;
   if (!own->system.skeleton)
-    TRY(discretisation_choose_layer(self, self->wish, WISH_FRACTION * target, self->plan.smooth,
-                                    own, error));
+    TRY(discretisation_choose_layer(self, self->user_layer, USER_LAYER_FRACTION * target,
+                                    self->plan.smooth, own, error));
   for (double before = INFINITY;; before = *gap) {
-    TRY(measure_wish(self, waves, gap, error));
-    if (*gap <= target || self->wish.degree || !(*gap < gains * before) ||
+    TRY(measure_user_layer(self, waves, gap, error));
+    if (*gap <= target || self->user_layer.degree || !(*gap < gains * before) ||
         absorber->degree >= TOP_LAYER_UNKNOWNS)
       break;
     discretisation_free(own);
     TRY(discretisation_raise_layer(
         self, imin(TOP_LAYER_UNKNOWNS, absorber->degree + 3 + absorber->degree / 3), own, error));
   }
-  if (*gap > target && *gap < NEAR_MISS * target && !self->wish.degree && self->wish.sigma0 == 0 &&
-      !self->wish.stretch)
-    TRY(strengthen_wish(self, waves, target, gap, error));
+  if (*gap > target && *gap < NEAR_MISS * target && !self->user_layer.degree &&
+      self->user_layer.sigma0 == 0 && !self->user_layer.stretch)
+    TRY(strengthen_user_layer(self, waves, target, gap, error));
   char text[256];
   if (layer_tilt_warning(own->system.ring.table.tilt, self->setting->critical_tilt, text,
                          sizeof text))
@@ -267,7 +267,7 @@ static pal_status prepare(refiner *self, const wave_list *waves, pal_error *erro
 pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error) {
   const scene *setting = self->setting;
   const double tolerance = setting->problem->tolerance;
-  const bool chosen = layer_is_wished(&self->wish);
+  const bool chosen = layer_is_prescribed(&self->user_layer);
   pal_status status;
   pool memory = {0};
   const drive waves = {list, NEW(&memory, wave, list->count)};
@@ -300,7 +300,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
                "k is at a cut-off, and the source drives that mode without bound: move k"));
   self->result = self->fine;
   if (chosen)
-    TRY(apply_wish(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));
+    TRY(apply_user_layer(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));
   why.fringe = cost_of(medium_left->omitted, why.apart.price);
   why.rough = medium_left->rough.seen + cost_of(medium_left->rough.unseen, why.apart.price);
   why.slow_wave = self->plan.slow.too_short.wavenumber > 0;

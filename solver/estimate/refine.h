@@ -87,7 +87,7 @@ static inline int interior_top_degree(const interior *inside) {
 /* Zero it to start; it must not be moved. */
 typedef struct {
   const scene *setting;
-  layer wish;             /* what the user said of the layer */
+  layer user_layer;       /* what the user said of the layer */
   const wave_list *waves; /* during a solve */
   plan plan;
   discretisation storage[3], *coarse, *fine;
@@ -162,7 +162,7 @@ typedef struct {
 } drive;
 
 void discretisation_free(discretisation *self);
-pal_status discretisation_choose_layer(const refiner *self, layer wish, double tolerance,
+pal_status discretisation_choose_layer(const refiner *self, layer user_layer, double tolerance,
                                        double smooth, discretisation *target, pal_error *error);
 
 /* To at least this degree. */

@@ -1,8 +1,8 @@
 #include "solver/guide/guide.h"
 
 #include "solver/choice/layer_rule.h"
-#include "solver/given/miss.h"
 #include "solver/guide/symbols.h"
+#include "solver/input/miss.h"
 
 #include <stdio.h>
 
@@ -103,8 +103,8 @@ static pal_status close_guide(guide *self, double *reflection, pal_error *error)
   return status;
 }
 
-pal_status guide_solve(pool *memory, const pal_problem *problem, const given *source,
-                       const layer *wish, guide *self, pal_error *error) {
+pal_status guide_solve(pool *memory, const pal_problem *problem, const input_function *source,
+                       const layer *user_layer, guide *self, pal_error *error) {
   pal_status status;
   double k = problem->k, L = problem->waveguide_length, reflection = 0;
   *self = (guide){.problem = problem};
@@ -112,11 +112,11 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *so
                    &self->inlet, error));
   const double peak = self->inlet.peak, misfit = peak > 0 ? self->inlet.misfit / peak : 0;
   if (peak > 0)
-    TRY(expand_inlet(memory, self, layer_is_wished(wish), error));
+    TRY(expand_inlet(memory, self, layer_is_prescribed(user_layer), error));
   const double cut = self->estimate;
   self->estimate +=
       misfit + (self->near > 0 ? STEP_ROUND_OFF : SUM_ROUND_OFF) + PHASE_ROUND_OFF * k * L;
-  if (layer_is_wished(wish) && peak > 0) {
+  if (layer_is_prescribed(user_layer) && peak > 0) {
     self->reached = (int)fmin(self->modes, ceil(hypot(k, MODE_DECAYED / L)));
     self->symbol = NEW(memory, cx, self->reached + 1);
     CHECK_POOL(memory, error);
@@ -125,7 +125,7 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const given *so
                                    .outer = L,
                                    .modes = self->modes,
                                    .tolerance = LAYER_FRACTION * problem->tolerance,
-                                   .wish = *wish};
+                                   .prescribed = *user_layer};
     TRY(layer_choose(&request, &self->absorber, NULL, error));
     TRY(close_guide(self, &reflection, error));
     reflection /= peak;

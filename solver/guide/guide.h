@@ -23,10 +23,10 @@ typedef struct {
   double estimate;
 } guide;
 
-/* With an empty wish the guide is closed exactly. No layer could do as well at a cut-off, where
+/* Without a user's layer the guide is closed exactly. No layer could do as well at a cut-off, where
  * one mode neither decays nor oscillates. */
-pal_status guide_solve(pool *memory, const pal_problem *problem, const given *source,
-                       const layer *wish, guide *self, pal_error *error);
+pal_status guide_solve(pool *memory, const pal_problem *problem, const input_function *source,
+                       const layer *user_layer, guide *self, pal_error *error);
 
 /* NaN outside the guide. Beyond its length, the outgoing continuation (values.c). */
 pal_status guide_at(const guide *self, long count, const cx *points, cx *values, pal_error *error);

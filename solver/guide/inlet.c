@@ -14,10 +14,10 @@ static const double ROUNDING = 1e-15;
 /* Modes follow a panel if the last turns by this many radians across it. */
 static const double FOLLOWED = 4 * PANEL_POINTS;
 
-pal_status inlet_at(const given *source, double y, cx *value, pal_error *error) {
+pal_status inlet_at(const input_function *source, double y, cx *value, pal_error *error) {
   const double x[] = {0, y};
-  const pal_status status = given_values(source, 1, x, value, error);
-  return status || is_finite(*value) ? status : given_refuse(source, x, "", error);
+  const pal_status status = input_values(source, 1, x, value, error);
+  return status || is_finite(*value) ? status : input_refuse(source, x, "", error);
 }
 
 cx panel_at(const inlet *owner, const panel *self, double fraction) {
@@ -43,7 +43,7 @@ static double variation(const panel *self) {
 static pal_status sample(inlet *self, panel *own, pal_error *error) {
   pal_status status = PAL_OK;
   for (int q = 0; q < PANEL_POINTS && !status; q++) {
-    status = inlet_at(self->given, own->from + self->node[q] * (own->to - own->from),
+    status = inlet_at(self->source, own->from + self->node[q] * (own->to - own->from),
                       own->values + q, error);
     self->peak = fmax(self->peak, cabs(own->values[q]));
   }
@@ -58,7 +58,7 @@ static pal_status misfit_of(const inlet *self, const panel *own, double *misfit,
   *misfit = 0;
   for (int i = 0; i < COUNT(positions) && !status; i++) {
     cx value;
-    status = inlet_at(self->given, own->from + positions[i] * width, &value, error);
+    status = inlet_at(self->source, own->from + positions[i] * width, &value, error);
     *misfit = status ? 0 : fmax(*misfit, cabs(value - panel_at(self, own, positions[i])));
   }
   return status;
@@ -87,8 +87,8 @@ done:
   return status;
 }
 
-pal_status inlet_create(pool *memory, const given *source, double smallest_feature, double accuracy,
-                        inlet *self, pal_error *error) {
+pal_status inlet_create(pool *memory, const input_function *source, double smallest_feature,
+                        double accuracy, inlet *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   line_survey known;
@@ -97,7 +97,7 @@ pal_status inlet_create(pool *memory, const given *source, double smallest_featu
   for (int q = 0; q < PANEL_POINTS; q++)
     self->barycentric[q] =
         (q % 2 ? -1 : 1) * sqrt(self->node[q] * (1 - self->node[q]) * self->weight[q]);
-  TRY(given_survey(&scratch, &source, 1, I, M_PI, &known, error));
+  TRY(input_survey(&scratch, &source, 1, I, M_PI, &known, error));
   if (!source->formula) {
     const double wanted = smallest_feature > 0 ? ceil(M_PI * WIDEST_GAP / smallest_feature) : 0;
     if (wanted > MOST_PANELS / 2.0)

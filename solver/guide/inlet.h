@@ -3,7 +3,7 @@
 #ifndef PAL_INLET_H
 #define PAL_INLET_H
 
-#include "solver/given/given.h"
+#include "solver/input/input.h"
 
 enum { PANEL_POINTS = 24 };
 
@@ -13,7 +13,7 @@ typedef struct {
 } panel;
 
 typedef struct {
-  const given *given;
+  const input_function *source;
   double node[PANEL_POINTS], weight[PANEL_POINTS], barycentric[PANEL_POINTS];
   int count, capacity;
   panel *panels;
@@ -23,11 +23,11 @@ typedef struct {
 } inlet;
 
 /* Each polynomial is good to `accuracy` times the peak, but within round-off of a jump. */
-pal_status inlet_create(pool *memory, const given *source, double smallest_feature, double accuracy,
-                        inlet *self, pal_error *error);
+pal_status inlet_create(pool *memory, const input_function *source, double smallest_feature,
+                        double accuracy, inlet *self, pal_error *error);
 
 /* The caller's own value. */
-pal_status inlet_at(const given *source, double y, cx *value, pal_error *error);
+pal_status inlet_at(const input_function *source, double y, cx *value, pal_error *error);
 
 /* The variation that a sine series of so many modes cannot follow: the steps, those at the walls
  * too, and all in panels that are narrow beside the modes. */

@@ -64,7 +64,7 @@ pal_status guide_at(const guide *self, long count, const cx *points, cx *values,
     if (x < 0 || y < 0 || y > M_PI * (1 + WIDTH_ROUND_OFF))
       values[i] = CMPLX(NAN, NAN);
     else if (x == 0)
-      TRY(inlet_at(self->inlet.given, y, values + i, error));
+      TRY(inlet_at(self->inlet.source, y, values + i, error));
     else
       order[inside++] = (ranked){x, i};
   }

@@ -51,7 +51,7 @@ static tile make_tile(const mapper *self, box area) {
       showing ? program_narrow(&scratch, m->rule, box_overlap(area, m->open), self->found) : NULL;
   self->memory->failed |= scratch.failed;
   bool acts = false;
-  for (int part = 0; part < GIVEN_PARTS; part++) {
+  for (int part = 0; part < INPUT_PARTS; part++) {
     if (!rule || !has_part(showing, part))
       continue;
     const enclosure *const parts[] = {self->found + rule->outputs[2 * part],
@@ -72,7 +72,7 @@ static tile make_tile(const mapper *self, box area) {
   else
     for (int part = 0; part < MEDIUM_PARTS; part++)
       own.size[part] = has_part(at_point, part) ? cabs(value.part[part]) : 0;
-  for (int part = 0; part < GIVEN_PARTS; part++)
+  for (int part = 0; part < INPUT_PARTS; part++)
     own.top[part] = isfinite(own.top[part] * side * side) ? own.top[part] : INFINITY;
   return own;
 }
@@ -152,7 +152,7 @@ static bool split_for_mass(mapper *self, int part) {
 
 /* Whether some part is known to be more than faint at its point, or else all over it. */
 static bool is_sure(const medium *m, const double *sizes) {
-  for (int part = 0; part < GIVEN_PARTS; part++)
+  for (int part = 0; part < INPUT_PARTS; part++)
     if (sizes[part] > m->faint[part])
       return true;
   return false;
@@ -168,7 +168,7 @@ static bool is_within_rim(const medium *m, box area, double scale) {
 }
 
 static bool is_greedy(const medium *m, const tile *own) {
-  for (int part = 0; part < GIVEN_PARTS; part++)
+  for (int part = 0; part < INPUT_PARTS; part++)
     if (own->radiated[part] > 0 && own->radiated[part] > GREEDY * medium_allowance(m, part))
       return true;
   return false;
@@ -213,7 +213,7 @@ pal_status medium_bound_formulas(pool *memory, medium *self, tile_list *list, pa
     ;
   for (bool going = true; going && !memory->failed;) {
     going = split_unbounded(&map);
-    for (int part = 0; part < GIVEN_PARTS; part++)
+    for (int part = 0; part < INPUT_PARTS; part++)
       going |= split_for_mass(&map, part);
     going = going || split_for_edge(&map);
   }

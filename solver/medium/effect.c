@@ -47,7 +47,7 @@ void roughness_add(roughness *self, double effect, cx at) {
 
 bool medium_is_faint(const medium *self, const program *rule, const enclosure *found, box area) {
   part_set strong = 0;
-  for (int part = 0; part < GIVEN_PARTS; part++)
+  for (int part = 0; part < INPUT_PARTS; part++)
     strong |= (part_set)(part_top(rule, found, part) > self->faint[part]) << part;
   return !strong || !(strong & medium_showing(self, area));
 }

@@ -1,18 +1,18 @@
 /* The medium's values. */
 #include "solver/medium/medium.h"
 
-#include "solver/given/dispersion.h"
+#include "solver/input/dispersion.h"
 
 #include <stdlib.h>
 
 /* The fraction of the tolerance that is left out of each part, at first. */
 static const double NEGLIGIBLE = 1e-3;
 
-static const given *density_of(const medium *self) {
+static const input_function *density_of(const medium *self) {
   return self->parts + (self->problem->polarisation == PAL_HZ ? PART_N : PART_DENSITY);
 }
 
-const given *medium_source(const medium *self, int part) {
+const input_function *medium_source(const medium *self, int part) {
   return part == PART_INVERSE ? density_of(self) : self->parts + part;
 }
 
@@ -28,7 +28,7 @@ static int build_within(builder *b, double extent, bool is_slab) {
 
 /* The departure of one image of a part. */
 static number build_image(builder *b, const medium *self, int part, int image, bool invert) {
-  const given *source = medium_source(self, part);
+  const input_function *source = medium_source(self, part);
   const int zero = build_constant(b, 0);
   b->lift = image * self->problem->width;
   const int within =
@@ -136,18 +136,18 @@ static bool is_hidden(const medium *self, int part, cx x) {
 static pal_status check_value(const medium *self, bool has_density, cx x, departure *value,
                               pal_error *error) {
   const double round_off = 1e-14;
-  for (int i = 0; i < GIVEN_PARTS; i++)
+  for (int i = 0; i < INPUT_PARTS; i++)
     if (!is_finite(value->part[i])) {
       value->part[i] = 0;
       if (!is_hidden(self, i, x))
-        return given_refuse(
+        return input_refuse(
             self->parts + i, (double[]){creal(x), cimag(x)},
             self->problem->extent > 0 ? "" : "; if that is beyond the medium, give its extent",
             error);
     }
   const bool from_n = self->problem->polarisation == PAL_HZ;
   const cx n = 1 + value->part[PART_N], density = from_n ? n : 1 + value->part[PART_DENSITY];
-  const given *culprit = density_of(self);
+  const input_function *culprit = density_of(self);
   const char *cause = density == 0 ? "is zero" : cimag(density) < 0 ? "amplifies" : NULL;
   if (!cause && has_density &&
       cimag(n * conj(density)) < -round_off * fabs(creal(n) * cimag(density)))
@@ -177,7 +177,7 @@ static pal_status add_image(const medium *self, int part, int image, int count, 
       used++;
   }
   const pal_status status =
-      used ? given_values(self->parts + part, used, (const double *)within, found, error) : PAL_OK;
+      used ? input_values(self->parts + part, used, (const double *)within, found, error) : PAL_OK;
   for (int i = 0; i < used && !status; i++)
     values[index[i]].part[part] += found[i] - (part != PART_F);
   return status;
@@ -187,7 +187,7 @@ pal_status medium_at(const medium *self, part_set wanted, int count, const cx *x
                      pal_error *error) {
   pal_status status = PAL_OK;
   CLEAR(values, count);
-  for (int part = 0; part < GIVEN_PARTS; part++)
+  for (int part = 0; part < INPUT_PARTS; part++)
     for (int image = self->repeats[part].first; image <= self->repeats[part].last; image++)
       if (is_given(self->parts + part) && has_part(wanted, part))
         TRY(add_image(self, part, image, count, x, values, error));
@@ -218,7 +218,7 @@ static int first_clear_point(const medium *self, int count, const cx *x) {
 static void move_off_any_line(const medium *self, int count, cx *x) {
   const cx step = CMPLX(7e-16, 5e-16);
   int images = 0;
-  for (int part = 0; part < GIVEN_PARTS; part++)
+  for (int part = 0; part < INPUT_PARTS; part++)
     images = imax(images, imax(abs(self->repeats[part].first), abs(self->repeats[part].last)));
   for (int i = 0; i < count; i++) {
     const double size = fabs(creal(x[i])) + fabs(cimag(x[i])) + images * self->problem->width;
@@ -246,7 +246,7 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
     status = medium_at(self, self->formulas | self->callbacks, batch, absolute, found, error);
     for (int i = 0; i < batch && !status; i++) {
       cx *part = found[i].part;
-      for (int j = 0; j < GIVEN_PARTS; j++)
+      for (int j = 0; j < INPUT_PARTS; j++)
         if (fabs(creal(part[j])) + fabs(cimag(part[j])) <= self->none[j])
           part[j] = 0;
       medium_value *at = values + first + i;
@@ -262,7 +262,7 @@ pal_status medium_apply(const void *context, int made_of, int count, const cx *x
 
 double medium_fraction(const medium *self, const double size[MEDIUM_PARTS]) {
   double fraction = 0;
-  for (int i = 0; i < GIVEN_PARTS; i++)
+  for (int i = 0; i < INPUT_PARTS; i++)
     fraction = size[i] > 0 ? greater(size[i] / self->peak[i], fraction) : fraction;
   return fraction;
 }

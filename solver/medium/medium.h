@@ -4,12 +4,12 @@
 
 #include "core/elements/interior.h"
 #include "solver/geometry/diagram.h"
-#include "solver/given/given.h"
+#include "solver/input/input.h"
 #include "solver/meshing/sizing.h"
 #include "solver/seams/seams.h"
 
 /* The last is 1 / density, which is what the equation holds. */
-enum { PART_N, PART_F, PART_DENSITY, GIVEN_PARTS, PART_INVERSE = GIVEN_PARTS, MEDIUM_PARTS };
+enum { PART_N, PART_F, PART_DENSITY, INPUT_PARTS, PART_INVERSE = INPUT_PARTS, MEDIUM_PARTS };
 
 /* A user's rim must clear all that scatters by this fraction. */
 #define RIM_CLEARANCE 1e-3
@@ -44,8 +44,8 @@ typedef struct {
   box area;
   cx at;
   double size[MEDIUM_PARTS];                 /* at that point */
-  double low[GIVEN_PARTS], top[GIVEN_PARTS]; /* over the area; the same, for a callback */
-  double radiated[GIVEN_PARTS];              /* at most the integral of the size */
+  double low[INPUT_PARTS], top[INPUT_PARTS]; /* over the area; the same, for a callback */
+  double radiated[INPUT_PARTS];              /* at most the integral of the size */
   bool is_sample, is_unbounded, is_kept;
 } tile;
 
@@ -65,8 +65,8 @@ typedef struct {
   const pal_problem *problem;
   box open;     /* walls hide all that lies outside it */
   double reach; /* nothing acts outside the square of this half-side about 0; or 0 */
-  repetition repeats[GIVEN_PARTS];
-  given parts[GIVEN_PARTS];
+  repetition repeats[INPUT_PARTS];
+  input_function parts[INPUT_PARTS];
   part_set formulas, callbacks;
   const program *rule;   /* the formulas: outputs 2 part and 2 part + 1 are a departure */
   const diagram *bodies; /* relative to `origin` */
@@ -105,7 +105,7 @@ pal_status medium_repeat(medium *self, pal_error *error);
 pal_status medium_check_period(const medium *self, pal_error *error);
 
 /* What the caller gave, from which a part comes. */
-const given *medium_source(const medium *self, int part);
+const input_function *medium_source(const medium *self, int part);
 
 /* The parts in `wanted`, at up to MEDIUM_BATCH absolute points. Zero beyond the extent, and where a
  * body hides what is not valid. */

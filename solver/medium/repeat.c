@@ -46,7 +46,7 @@ pal_status medium_repeat(medium *self, pal_error *error) {
   if (is_given(self->parts + PART_F))
     return REFUSE(error, "medium.f", "a grating takes plane waves only, and no source f");
   self->reach = extent > 0 ? extent + cimag(self->open.high) : 0;
-  for (int part = 0; part < GIVEN_PARTS; part++) {
+  for (int part = 0; part < INPUT_PARTS; part++) {
     repetition *images = self->repeats + part;
     pool scratch = {0};
     if (extent > 0 && extent <= period / 2)
@@ -85,7 +85,7 @@ pal_status medium_check_period(const medium *self, pal_error *error) {
         medium_at(self, self->formulas | self->callbacks, 2, x, values, error);
     if (status)
       return status;
-    for (int part = 0; part < GIVEN_PARTS; part++) {
+    for (int part = 0; part < INPUT_PARTS; part++) {
       const double allowed = MISMATCH * self->problem->tolerance * fmin(1, self->peak[part]) +
                              ROUNDINGS * DBL_EPSILON * (1 + cabs(values->part[part]));
       if (self->repeats[part].is_periodic && has_part(self->callbacks, part) &&

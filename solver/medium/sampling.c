@@ -38,13 +38,13 @@ typedef struct {
   pal_error *error;
   /* The flat samples after which tiles are thinned, or 0; those in a row; the first's sizes. */
   int patience, run;
-  double plateau[GIVEN_PARTS];
+  double plateau[INPUT_PARTS];
   tile skipped; /* the sample before, if `is_sample`: it is kept if it ends a run */
 } surveyor;
 
 static void set_side(tile *self, double side) {
   self->area = box_about(self->at, side / 2);
-  for (int i = 0; i < GIVEN_PARTS; i++)
+  for (int i = 0; i < INPUT_PARTS; i++)
     self->radiated[i] = self->size[i] * side * side;
 }
 
@@ -56,10 +56,10 @@ static void find_sizes(const departure *value, double sizes[MEDIUM_PARTS]) {
 /* The factor on the side of a sample's tile: 0 if another stands for it. */
 static int thinning(surveyor *self, const double *sizes) {
   bool is_flat = self->patience;
-  for (int i = 0; i < GIVEN_PARTS; i++)
+  for (int i = 0; i < INPUT_PARTS; i++)
     is_flat &= sizes[i] <= FLAT * self->plateau[i] && self->plateau[i] <= FLAT * sizes[i];
   if (!is_flat) {
-    COPY(self->plateau, sizes, GIVEN_PARTS);
+    COPY(self->plateau, sizes, INPUT_PARTS);
     self->run = 0;
   }
   const int beyond = self->run++ - self->patience;
@@ -69,8 +69,8 @@ static int thinning(surveyor *self, const double *sizes) {
 static tile tile_at(cx x, double side, const double *sizes) {
   tile own = {.at = x, .is_sample = sizes[PART_N] + sizes[PART_F] + sizes[PART_DENSITY] > 0};
   COPY(own.size, sizes, MEDIUM_PARTS);
-  COPY(own.low, sizes, GIVEN_PARTS);
-  COPY(own.top, sizes, GIVEN_PARTS);
+  COPY(own.low, sizes, INPUT_PARTS);
+  COPY(own.top, sizes, INPUT_PARTS);
   set_side(&own, side);
   return own;
 }
@@ -253,7 +253,7 @@ pal_status medium_sample_callbacks(pool *memory, medium *self, box known, tile_l
   box found = EMPTY_BOX;
   for (int fineness = 1; fineness <= FINER && !scout.status; fineness *= FINER) {
     bool missing = false;
-    for (int i = 0; i < GIVEN_PARTS; i++)
+    for (int i = 0; i < INPUT_PARTS; i++)
       missing |= has_part(self->callbacks, i) && self->peak[i] == 0;
     if (missing)
       search(&scout, fineness, box_union(known, found));

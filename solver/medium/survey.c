@@ -47,15 +47,15 @@ static void weigh(medium *self, int part, const tile_list *list) {
   for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
     sampled += t->size[part] * area_of(t->area);
     peak = greater(t->size[part], peak);
-    radiated += part < GIVEN_PARTS ? t->radiated[part] : INFINITY;
-    if (part < GIVEN_PARTS && t->top[part] > 0 && isfinite(t->top[part])) {
+    radiated += part < INPUT_PARTS ? t->radiated[part] : INFINITY;
+    if (part < INPUT_PARTS && t->top[part] > 0 && isfinite(t->top[part])) {
       bounded += t->top[part] * area_of(t->area), top = greater(t->top[part], top);
       by_octave[ilogb(t->top[part]) - LOWEST] += t->radiated[part];
     }
   }
   self->peak[part] = peak > 0 ? peak : top;
   self->mass[part] = fmin(fmax(sampled, OF_BOUNDS * bounded), radiated);
-  if (part < GIVEN_PARTS)
+  if (part < INPUT_PARTS)
     self->faint[part] = faint_size(self, part, by_octave);
 }
 
@@ -72,15 +72,15 @@ static box kept_bounds(const tile_list *list) {
 }
 
 box medium_sift(medium *self, part_set parts, tile_list *list) {
-  double allowances[GIVEN_PARTS];
+  double allowances[INPUT_PARTS];
   for (int part = 0; part < MEDIUM_PARTS; part++)
     if (has_part(parts, part))
       weigh(self, part, list);
-  for (int part = 0; part < GIVEN_PARTS; part++)
+  for (int part = 0; part < INPUT_PARTS; part++)
     allowances[part] = medium_allowance(self, part);
   for (tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
     t->is_kept = t->is_unbounded;
-    for (int part = 0; part < GIVEN_PARTS && !t->is_kept; part++)
+    for (int part = 0; part < INPUT_PARTS && !t->is_kept; part++)
       t->is_kept = t->top[part] > self->faint[part] && !is_speck(t, part, allowances[part]) &&
                    (t->top[part] > BEYOND_RIM * self->faint[part] || !self->rim ||
                     curve_encloses(self->rim, t->at - self->origin, 1 - RIM_CLEARANCE));
@@ -91,7 +91,7 @@ box medium_sift(medium *self, part_set parts, tile_list *list) {
 /* Moves the kept tiles to the support, and adds up what the others radiate. */
 static void collect(medium *self, const tile_list *list, double *left_out) {
   for (const tile *t = list->tiles; t && t < list->tiles + list->count; t++) {
-    for (int part = 0; part < GIVEN_PARTS && !t->is_kept; part++)
+    for (int part = 0; part < INPUT_PARTS && !t->is_kept; part++)
       left_out[part] += t->radiated[part];
     if (!t->is_kept)
       continue;
@@ -131,7 +131,7 @@ static pal_status check_support(const medium *self, pal_error *error) {
   if (!far || self->problem->extent > 0)
     return PAL_OK;
   int part = 0;
-  while (part + 1 < GIVEN_PARTS && !(far->top[part] > self->faint[part]))
+  while (part + 1 < INPUT_PARTS && !(far->top[part] > self->faint[part]))
     part++;
   return REFUSE(error, self->parts[part].subject,
                 "%s %s to %d within 1500 wavelengths, at (%g, %g): %sgive the medium's extent",
@@ -166,14 +166,14 @@ static bool seam_is_harmless(void *context, const program *rule, const enclosure
   medium *self = context;
   const double length = creal(area.high - area.low);
   const part_set showing = medium_showing(self, area);
-  double heights[GIVEN_PARTS], effect = 0;
-  for (int part = 0; part < GIVEN_PARTS; part++) {
+  double heights[INPUT_PARTS], effect = 0;
+  for (int part = 0; part < INPUT_PARTS; part++) {
     heights[part] = has_part(showing, part) ? part_doubt(rule, found, part) : 0;
     heights[part] = give_up && isinf(heights[part]) ? self->peak[part] : heights[part];
     effect = fmax(effect, medium_effect(self, part, heights[part], length));
   }
   const bool harmless = effect <= HARMLESS * self->negligible;
-  for (int part = 0; part < GIVEN_PARTS && (harmless || give_up); part++)
+  for (int part = 0; part < INPUT_PARTS && (harmless || give_up); part++)
     medium_omit(self, part, heights[part], length, harmless ? &self->omitted : &self->rough.unseen);
   if (give_up)
     roughness_add(&self->rough, effect, (area.low + area.high) / 2);
@@ -204,7 +204,7 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
   pal_status status = PAL_OK;
   pool scratch = {0};
   tile_list lists[2] = {{0}};
-  double left_out[GIVEN_PARTS] = {0};
+  double left_out[INPUT_PARTS] = {0};
   self->bounds = EMPTY_BOX;
   if (self->formulas)
     TRY(medium_bound_formulas(&scratch, self, lists, error));
@@ -220,7 +220,7 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
   TRY(check_support(self, error));
   TRY(check_strength(self, error));
   const double area = area_of(self->bounds);
-  for (int part = 0; part < GIVEN_PARTS; part++) {
+  for (int part = 0; part < INPUT_PARTS; part++) {
     self->none[part] = fmin(self->faint[part], left_out[part] / area);
     medium_omit(self, part, FRINGES * left_out[part] / area, sqrt(area), &self->omitted);
   }

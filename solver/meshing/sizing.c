@@ -1,11 +1,11 @@
 #include "solver/meshing/sizing.h"
 
-void sizing_add(sizing *self, feature wish) {
+void sizing_add(sizing *self, feature wanted) {
   feature *room =
-      pool_grow(self->memory, self->features, self->count, &self->capacity, sizeof wish);
+      pool_grow(self->memory, self->features, self->count, &self->capacity, sizeof wanted);
   if (room) {
     self->features = room;
-    room[self->count++] = wish;
+    room[self->count++] = wanted;
   }
 }
 

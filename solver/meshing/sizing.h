@@ -23,7 +23,7 @@ typedef struct {
   box_tree tree;
 } sizing;
 
-void sizing_add(sizing *self, feature wish);
+void sizing_add(sizing *self, feature wanted);
 
 /* To be called after adding, and before asking. */
 bool sizing_finish(sizing *self);

@@ -1,6 +1,6 @@
 #include "solver/scene/bodies.h"
 
-#include "solver/given/dispersion.h"
+#include "solver/input/dispersion.h"
 #include "solver/scene/body_curve.h"
 
 #include <stdio.h>
@@ -109,8 +109,9 @@ pal_status body_material_at(const pal_problem *problem, const pal_body *body, ma
 }
 
 pal_status body_copy(const pal_problem *problem, size_t index, pal_body *body, pal_error *error) {
-  return given_copy((const char *)problem->bodies + index * problem->bodies->size,
-                    offsetof(pal_body, impedance_of_k), body, sizeof *body, "pal_body", error);
+  return input_copy_struct((const char *)problem->bodies + index * problem->bodies->size,
+                           offsetof(pal_body, impedance_of_k), body, sizeof *body, "pal_body",
+                           error);
 }
 
 bool scene_depends_on_k(const pal_problem *problem) {

@@ -4,7 +4,7 @@
 
 #include "core/elements/interior.h"
 #include "solver/geometry/diagram.h"
-#include "solver/given/given.h"
+#include "solver/input/input.h"
 #include "solver/scene/artwork.h"
 
 enum { MAX_OUTLINES = 20000 }; /* bodies and the loops of drawings, with their copies */

@@ -41,7 +41,7 @@ static pal_point ellipse_at(double t, void *context) {
 pal_status body_curve(pool *memory, const pal_body *body, lookout *watch, curve *result,
                       pal_error *error) {
   pal_status status;
-  given x, y;
+  input_function x, y;
   pal_point half_axes = body->shape.half_axes;
   if (shape_given(&body->shape) + !!body->radius + (body->x || body->y) != 1 ||
       !body->x != !body->y)
@@ -52,15 +52,15 @@ pal_status body_curve(pool *memory, const pal_body *body, lookout *watch, curve 
   if (body->smooth > 0)
     return make_spline(memory, body, result, error);
   if (body->radius) {
-    TRY(given_create(memory, "obstacle.radius", OF_THETA, body->radius, (pal_function){0}, &x,
+    TRY(input_create(memory, "obstacle.radius", OF_THETA, body->radius, (pal_function){0}, &x,
                      error));
-    TRY(given_curve(memory, &x, NULL, watch, result, error));
+    TRY(input_curve(memory, &x, NULL, watch, result, error));
   } else if (body->x) {
-    TRY(given_create(memory, "obstacle.x", OF_T, body->x, (pal_function){0}, &x, error));
-    TRY(given_create(memory, "obstacle.y", OF_T, body->y, (pal_function){0}, &y, error));
-    TRY(given_curve(memory, &x, &y, watch, result, error));
+    TRY(input_create(memory, "obstacle.x", OF_T, body->x, (pal_function){0}, &x, error));
+    TRY(input_create(memory, "obstacle.y", OF_T, body->y, (pal_function){0}, &y, error));
+    TRY(input_curve(memory, &x, &y, watch, result, error));
   } else {
-    TRY(given_shape(memory, &body->shape, "", watch, result, error));
+    TRY(input_shape(memory, &body->shape, "", watch, result, error));
     if (!result->count && half_axes.x != half_axes.y) /* only pieces can be rotated */
       TRY(curve_create(memory, &(pal_shape){.curve = ellipse_at, .context = &half_axes}, "", result,
                        error));

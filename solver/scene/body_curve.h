@@ -3,7 +3,7 @@
 #define PAL_BODY_CURVE_H
 
 #include "solver/geometry/boxes.h"
-#include "solver/given/given.h"
+#include "solver/input/input.h"
 #include "solver/scene/artwork.h"
 
 pal_status body_curve(pool *memory, const pal_body *body, lookout *watch, curve *result,

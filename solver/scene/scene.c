@@ -227,15 +227,15 @@ static pal_status make_rim(pool *memory, scene *self, pal_error *error) {
   const pal_problem *problem = self->problem;
   pal_status status;
   curve *rim = &self->rim;
-  given radius;
+  input_function radius;
   lookout watch = {problem->smallest_feature};
   if (problem->layer_radius && shape_given(&problem->layer_shape))
     return REFUSE(error, "layer.shape", "give the layer's shape in exactly one form");
-  TRY(given_create(memory, "layer.radius", OF_THETA, problem->layer_radius, (pal_function){0},
+  TRY(input_create(memory, "layer.radius", OF_THETA, problem->layer_radius, (pal_function){0},
                    &radius, error));
   TRY(problem->layer_radius
-          ? given_curve(memory, &radius, NULL, &watch, rim, error)
-          : given_shape(memory, &problem->layer_shape, "layer.shape", &watch, rim, error));
+          ? input_curve(memory, &radius, NULL, &watch, rim, error)
+          : input_shape(memory, &problem->layer_shape, "layer.shape", &watch, rim, error));
   if (!(curve_view(rim) > least_view))
     return REFUSE(error, "layer.shape", "the layer is not star-shaped about the centre");
   curve_set_star(rim);
@@ -333,7 +333,7 @@ static void warn_of_the_unseen(scene *self) {
                 "away from the medium that was found, only features wider than %.2g were searched "
                 "for: give a smaller extent, or a formula",
                 m->searched_feature);
-  for (int i = 0; i < GIVEN_PARTS; i++)
+  for (int i = 0; i < INPUT_PARTS; i++)
     if (has_part(m->callbacks, i) && m->peak[i] == 0)
       add_warning(self->warning,
                   "%s was %d at every point that was tried; if the medium is small and far from "

@@ -27,15 +27,15 @@ static int look_up(size_t count, const double *k, pal_complex *values, void *con
 static pal_status tabulate(pool *memory, const spectrum_point *points, const double *k, int count,
                            const pal_quantity **law, pal_error *error) {
   pal_status status;
-  given own;
-  TRY(given_take("obstacle.material", 1, *law, (pal_function){0}, &own, error));
+  input_function own;
+  TRY(input_take("obstacle.material", 1, *law, (pal_function){0}, &own, error));
   if (!own.quantity.values)
     goto done;
   tabulated *table = NEW(memory, tabulated, 1);
   pal_quantity *quantity = NEW(memory, pal_quantity, 1);
   cx *values = NEW(memory, cx, count);
   CHECK_POOL(memory, error);
-  TRY(given_values(&own, count, k, values, error));
+  TRY(input_values(&own, count, k, values, error));
   *table = (tabulated){points, count, values};
   *quantity = (pal_quantity){.size = sizeof *quantity, .values = look_up, .context = table};
   *law = quantity;

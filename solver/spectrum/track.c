@@ -1,7 +1,7 @@
 #include "solver/spectrum/track.h"
 
 #include "solver/choice/layer_rule.h"
-#include "solver/given/dispersion.h"
+#include "solver/input/dispersion.h"
 #include "solver/spectrum/ease.h"
 
 /* A mesh serves down to its own k over this; beyond, it may have needlessly many elements. Fitted
@@ -50,7 +50,7 @@ void track_free(track *self) {
 static void choose_rim(pal_solver *solver) {
   scene *setting = &solver->setting;
   setting->has_dtn = solver->problem.k * setting->radius <= MOST_DTN_KR && !setting->has_rim &&
-                     !layer_is_wished(&solver->wish);
+                     !layer_is_prescribed(&solver->user_layer);
 }
 
 static pal_status start(track *self, double k, pal_error *error) {

@@ -13,9 +13,10 @@ static pal_complex constant_slope(double xi, double kR, const double *parameters
 
 START_TEST(a_stretch_that_overflows_is_refused) {
   const pal_stretch stretch = {.slope = constant_slope};
-  const layer wish = {
+  const layer prescribed = {
       .kind = layer_custom, .stretch = &stretch, .parameters = {OVERFLOWING_SLOPES[_i]}};
-  const layer_request request = {.k = 5, .inner = 1, .outer = 2, .tolerance = 1e-6, .wish = wish};
+  const layer_request request = {
+      .k = 5, .inner = 1, .outer = 2, .tolerance = 1e-6, .prescribed = prescribed};
   layer chosen;
   REFUSED(layer_choose(&request, &chosen, NULL, &error), "too large or too small");
 }

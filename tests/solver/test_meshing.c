@@ -258,11 +258,11 @@ START_TEST(the_tree_finds_the_feature_that_allows_least) {
   uint64_t seed = 5;
   sizing sizes = {memory};
   for (int i = 0; i < FEATURES; i++) {
-    feature wish = {draw_point(&seed, 1)};
-    wish.radius = draw(&seed, 0, 0.02);
-    wish.size = draw(&seed, 0.01, 0.2);
-    wish.ring = i % 10 ? 0 : draw(&seed, 0, 0.3);
-    sizing_add(&sizes, wish);
+    feature wanted = {draw_point(&seed, 1)};
+    wanted.radius = draw(&seed, 0, 0.02);
+    wanted.size = draw(&seed, 0.01, 0.2);
+    wanted.ring = i % 10 ? 0 : draw(&seed, 0, 0.3);
+    sizing_add(&sizes, wanted);
   }
   ck_assert(sizing_finish(&sizes));
   for (int i = 0; i < POINTS; i++) {

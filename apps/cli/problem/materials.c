@@ -1,6 +1,6 @@
 #include "apps/cli/problem/materials.h"
 
-#include "solver/given/dispersion.h"
+#include "solver/input/dispersion.h"
 #include "solver/scene/bodies.h"
 
 background background_read(reader *r, problem_file *file) {

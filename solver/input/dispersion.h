@@ -2,7 +2,7 @@
 #ifndef PAL_DISPERSION_H
 #define PAL_DISPERSION_H
 
-#include "solver/given/given.h"
+#include "solver/input/input.h"
 
 /* A formula in those three alone. `speed` is the background's, or 0 if that is not known. */
 pal_status dispersion_parse(pool *memory, const char *text, double speed, const formula **self,
@@ -17,10 +17,10 @@ pal_status dispersion_value(const formula *self, double k, double speed, cx *val
 pal_status dispersion_quantity(const pal_problem *problem, const char *subject,
                                const pal_quantity *quantity, cx *value, pal_error *error);
 
-/* given_create for a part of the medium, whose formula may use the problem's k. */
+/* input_create for a part of the medium, whose formula may use the problem's k. */
 pal_status dispersion_in_space(pool *memory, const pal_problem *problem, const char *subject,
-                               const pal_quantity *quantity, pal_function function, given *self,
-                               pal_error *error);
+                               const pal_quantity *quantity, pal_function function,
+                               input_function *self, pal_error *error);
 
 /* Whether it does. False for NULL, a callback, or a formula that cannot be read. */
 bool dispersion_is_in(const pal_quantity *part);

@@ -1,20 +1,20 @@
 /* Curves from what the caller gave. The fit is told where a formula has its features and corners,
  * and is tried on a callback at many more points than it needs. */
 #include "numerics/base/basis.h"
-#include "solver/given/given.h"
+#include "solver/input/input.h"
 
 /* A callback is tried at this many points, or at up to the second as its smallest feature asks. */
 enum { USUAL_WITNESSES = 2048, MOST_WITNESSES = 1 << 20 };
 
 /* The core's callbacks cannot fail, so the first failure is kept here, and they return NaN. */
 typedef struct {
-  const given *parts[2];
+  const input_function *parts[2];
   pal_status status;
   pal_error cause;
 } tracer;
 
 static double coordinate(tracer *self, int part, double t) {
-  const given *own = self->parts[part];
+  const input_function *own = self->parts[part];
   const char *variable = self->parts[1] ? "t" : "theta";
   double value = NAN;
   cx called;
@@ -26,7 +26,7 @@ static double coordinate(tracer *self, int part, double t) {
       self->status =
           REFUSE(&self->cause, own->subject, "%s is not finite and real at %s = %g: %.400s",
                  own->name, variable, t, why.message);
-  } else if (!(self->status = given_values(own, 1, &t, &called, &self->cause))) {
+  } else if (!(self->status = input_values(own, 1, &t, &called, &self->cause))) {
     value = cimag(called) == 0 ? creal(called) : NAN;
   }
   return value;
@@ -89,7 +89,7 @@ done:
   return status;
 }
 
-pal_status given_shape(pool *memory, const pal_shape *shape, const char *subject, lookout *watch,
+pal_status input_shape(pool *memory, const pal_shape *shape, const char *subject, lookout *watch,
                        curve *result, pal_error *error) {
   pal_shape rest = *shape;
   rest.radius = NULL;
@@ -99,8 +99,8 @@ pal_status given_shape(pool *memory, const pal_shape *shape, const char *subject
              : fit(memory, shape, &(line_survey){0}, watch, subject, result, error);
 }
 
-pal_status given_curve(pool *memory, const given *x, const given *y, lookout *watch, curve *result,
-                       pal_error *error) {
+pal_status input_curve(pool *memory, const input_function *x, const input_function *y,
+                       lookout *watch, curve *result, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   tracer trace = {.parts = {x, y}};
@@ -112,7 +112,7 @@ pal_status given_curve(pool *memory, const given *x, const given *y, lookout *wa
     return curve_create(memory, &(pal_shape){.half_axes = {constant, constant}}, x->subject, result,
                         error);
   line_survey known;
-  TRY(given_survey(&scratch, trace.parts, y ? 2 : 1, 1, TWO_PI, &known, error));
+  TRY(input_survey(&scratch, trace.parts, y ? 2 : 1, 1, TWO_PI, &known, error));
   status = fit(memory, &shape, &known, x->formula && (!y || y->formula) ? NULL : watch, x->subject,
                result, error);
   if (trace.status && error)

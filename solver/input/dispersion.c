@@ -1,4 +1,4 @@
-#include "solver/given/dispersion.h"
+#include "solver/input/dispersion.h"
 
 enum { BY_K, BY_WAVELENGTH, BY_FREQUENCY, WAYS };
 #define WAY_NAMES "k", "wavelength", "frequency"
@@ -37,13 +37,13 @@ pal_status dispersion_quantity(const pal_problem *problem, const char *subject,
                                const pal_quantity *quantity, cx *value, pal_error *error) {
   pal_status status;
   pool memory = {0};
-  given own;
-  TRY(given_take(subject, 1, quantity, (pal_function){0}, &own, error));
+  input_function own;
+  TRY(input_take(subject, 1, quantity, (pal_function){0}, &own, error));
   if (own.quantity.formula) {
     TRY(dispersion_parse(&memory, own.quantity.formula, problem->speed, &own.formula, error));
     TRY(dispersion_value(own.formula, problem->k, problem->speed, value, error));
   } else {
-    TRY(given_values(&own, 1, &problem->k, value, error));
+    TRY(input_values(&own, 1, &problem->k, value, error));
     if (!is_finite(*value))
       TRY(REFUSE(error, subject, "%s is not finite", own.name));
   }
@@ -59,14 +59,15 @@ static const formula *parse_in_space(pool *memory, const pal_quantity *part) {
   static const char *const names[] = {WAY_NAMES, "x", "y", "r", "theta", NULL};
   const formula *self = NULL;
   pal_quantity own;
-  if (part && !given_copy(part, FIRST_QUANTITY_SIZE, &own, sizeof own, "", NULL) && own.formula)
+  if (part && !input_copy_struct(part, FIRST_QUANTITY_SIZE, &own, sizeof own, "", NULL) &&
+      own.formula)
     formula_parse(memory, own.formula, names, &self, NULL);
   return self;
 }
 
 pal_status dispersion_in_space(pool *memory, const pal_problem *problem, const char *subject,
-                               const pal_quantity *quantity, pal_function function, given *self,
-                               pal_error *error) {
+                               const pal_quantity *quantity, pal_function function,
+                               input_function *self, pal_error *error) {
   static const char *const names[] = {WAY_NAMES};
   pal_status status;
   pool scratch = {0};
@@ -75,12 +76,12 @@ pal_status dispersion_in_space(pool *memory, const pal_problem *problem, const c
   fill_ways(problem->k, problem->speed, ways);
   for (int i = 0; i < WAYS; i++)
     definitions[2 + i] = (formula_definition){names[i], .value = ways[i]};
-  TRY(given_take(subject, 2, quantity, function, self, error));
+  TRY(input_take(subject, 2, quantity, function, self, error));
   const formula *open = problem->speed == 0 ? parse_in_space(&scratch, quantity) : NULL;
   CHECK_POOL(&scratch, error);
   if (open && formula_uses(open, BY_FREQUENCY))
     TRY(refuse_frequency(subject, error));
-  TRY(given_parse(memory, (const char *[]){"x", "y", NULL}, definitions, self, error));
+  TRY(input_parse(memory, (const char *[]){"x", "y", NULL}, definitions, self, error));
 done:
   pool_free(&scratch);
   return status;

@@ -1,10 +1,10 @@
-#include "solver/given/given.h"
+#include "solver/input/input.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
-pal_status given_copy(const void *from, size_t least, void *to, size_t size, const char *type,
-                      pal_error *error) {
+pal_status input_copy_struct(const void *from, size_t least, void *to, size_t size,
+                             const char *type, pal_error *error) {
   const size_t known = *(const size_t *)from;
   if (known < least || known > size || known % sizeof(void *))
     return REFUSE(error, "",
@@ -16,14 +16,14 @@ pal_status given_copy(const void *from, size_t least, void *to, size_t size, con
   return PAL_OK;
 }
 
-pal_status given_take(const char *subject, int arity, const pal_quantity *quantity,
-                      pal_function function, given *self, pal_error *error) {
-  *self = (given){
+pal_status input_take(const char *subject, int arity, const pal_quantity *quantity,
+                      pal_function function, input_function *self, pal_error *error) {
+  *self = (input_function){
       .subject = subject, .name = strchr(subject, '.') + 1, .function = function, .arity = arity};
   if (!quantity)
     return PAL_OK;
-  pal_status status = given_copy(quantity, FIRST_QUANTITY_SIZE, &self->quantity, sizeof *quantity,
-                                 "pal_quantity", error);
+  pal_status status = input_copy_struct(quantity, FIRST_QUANTITY_SIZE, &self->quantity,
+                                        sizeof *quantity, "pal_quantity", error);
   if (!status && (function.at || !self->quantity.formula == !self->quantity.values))
     status = REFUSE(error, subject, "give %s in exactly one form", self->name);
   if (status && error)
@@ -31,8 +31,9 @@ pal_status given_take(const char *subject, int arity, const pal_quantity *quanti
   return status;
 }
 
-pal_status given_parse(pool *memory, const char *const *names,
-                       const formula_definition *definitions, given *self, pal_error *error) {
+pal_status input_parse(pool *memory, const char *const *names,
+                       const formula_definition *definitions, input_function *self,
+                       pal_error *error) {
   const char *text = self->quantity.formula;
   const pal_status status =
       text ? formula_parse_with(memory, text, names, definitions, &self->formula, error) : PAL_OK;
@@ -41,19 +42,19 @@ pal_status given_parse(pool *memory, const char *const *names,
   return status;
 }
 
-pal_status given_create(pool *memory, const char *subject, given_arguments arguments,
-                        const pal_quantity *quantity, pal_function function, given *self,
+pal_status input_create(pool *memory, const char *subject, input_arguments arguments,
+                        const pal_quantity *quantity, pal_function function, input_function *self,
                         pal_error *error) {
   static const char *const names[][3] = {
       [OF_THETA] = {"theta"}, [OF_T] = {"t"}, [OF_POSITION] = {"x", "y"}};
   static const formula_definition polar[] = {POLAR_DEFINITIONS, {0}};
   const bool in_plane = arguments == OF_POSITION;
-  const pal_status status = given_take(subject, 1 + in_plane, quantity, function, self, error);
+  const pal_status status = input_take(subject, 1 + in_plane, quantity, function, self, error);
   return status ? status
-                : given_parse(memory, names[arguments], in_plane ? polar : NULL, self, error);
+                : input_parse(memory, names[arguments], in_plane ? polar : NULL, self, error);
 }
 
-pal_status given_values(const given *self, int count, const double *arguments, cx *values,
+pal_status input_values(const input_function *self, int count, const double *arguments, cx *values,
                         pal_error *error) {
   if (self->quantity.values) {
     for (int i = 0; i < count; i++)
@@ -70,7 +71,7 @@ pal_status given_values(const given *self, int count, const double *arguments, c
   return PAL_OK;
 }
 
-pal_status given_refuse(const given *self, const double *arguments, const char *advice,
+pal_status input_refuse(const input_function *self, const double *arguments, const char *advice,
                         pal_error *error) {
   pal_error cause = {.message = ""};
   cx unused;
@@ -80,7 +81,7 @@ pal_status given_refuse(const given *self, const double *arguments, const char *
                 arguments[0], arguments[1], *cause.message ? ": " : "", cause.message, advice);
 }
 
-pal_status given_survey(pool *memory, const given *const *parts, int count, cx direction,
+pal_status input_survey(pool *memory, const input_function *const *parts, int count, cx direction,
                         double length, line_survey *result, pal_error *error) {
   builder b = {memory, .shares = true};
   int outputs[MAX_OUTPUTS], used = 0;
