@@ -31,7 +31,7 @@ static pal_status sample_medium(interior *self, int index, cx *x, medium_value *
   for (int q = 0; q < points && !status; q++) {
     const cx b = at[q].density == at->density ? 1 : at->density / at[q].density;
     const cx sample[] = {b - 1, b * at[q].n - e->n, b * at[q].f};
-    cx **store[] = {&e->ripple, &e->contrast, &e->source};
+    cx **store[] = {&e->beta_variation, &e->n_variation, &e->source};
     for (int i = 0; i < COUNT(sample); i++) {
       if (sample[i] == 0)
         continue;
@@ -75,7 +75,7 @@ int element_width(const interior *self, int index, int a) {
 }
 
 static bool is_uniform(const interior_element *e) {
-  return !e->ripple && !e->contrast && !e->source;
+  return !e->beta_variation && !e->n_variation && !e->source;
 }
 
 /* An element keeps its norm from one interior to the next. A coarse matrix lasts as long as that of

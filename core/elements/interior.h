@@ -53,7 +53,7 @@ typedef struct {
   cx n;
   /* At the quadrature points, or NULL where they vanish: with b = beta over the element's,
    * b - 1, b n less the element's n, and b f. */
-  cx *ripple, *contrast, *source;
+  cx *beta_variation, *n_variation, *source;
 } interior_element;
 
 typedef struct {
@@ -111,7 +111,7 @@ static inline cx element_points(const interior *self, int index, cx *x, cx *x_u,
 }
 
 static inline bool element_is_loaded(const interior_element *self) {
-  return self->n != 1 || self->ripple || self->contrast || self->source;
+  return self->n != 1 || self->beta_variation || self->n_variation || self->source;
 }
 
 /* Raises the diagonal of its part of the whole form by a fraction of `scale`. A metal's beta is

@@ -25,15 +25,15 @@ typedef enum { OF_PSI, OF_PSI_U, OF_PSI_V } load_part;
 static cx load_density(const interior_element *e, load_part part, double k, const wave *incident,
                        const element_buffers *at, int q) {
   if (part == OF_PSI) {
-    const cx contrast = e->n - 1 + (e->contrast ? e->contrast[q] : 0);
+    const cx contrast = e->n - 1 + (e->n_variation ? e->n_variation[q] : 0);
     const cx value = contrast != 0 ? wave_at(incident, k, at->x[q], 0, NULL) : 0;
     return cross(at->x_u[q], at->x_v[q]) *
            (k * k * contrast * value - (e->source ? e->source[q] : 0));
   }
   cx slope = 0;
-  if (e->ripple[q] != 0)
+  if (e->beta_variation[q] != 0)
     wave_at(incident, k, at->x[q], part == OF_PSI_U ? -I * at->x_v[q] : I * at->x_u[q], &slope);
-  return -e->ripple[q] * slope;
+  return -e->beta_variation[q] * slope;
 }
 
 void element_load(field_view view, int index, const element_buffers *buffers) {
@@ -45,7 +45,7 @@ void element_load(field_view view, int index, const element_buffers *buffers) {
   const cx corner = mesh_map(inside->mesh, index, u->Q, u->node, v->Q, v->node, buffers->x,
                              buffers->x_u, buffers->x_v);
   CLEAR(buffers->ordered, unknowns * W);
-  for (load_part part = OF_PSI; part <= (e->ripple ? OF_PSI_V : OF_PSI); part++) {
+  for (load_part part = OF_PSI; part <= (e->beta_variation ? OF_PSI_V : OF_PSI); part++) {
     for (int w = 0; w < W; w++) {
       const wave incident = wave_about(view.of->waves + view.first + w, k, corner);
       for (int q = 0; q < u->Q * v->Q; q++)

@@ -47,7 +47,8 @@ static pal_status sample_form(const interior *self, int index, const workspace *
     if (!(J > 0))
       return FAIL(error, PAL_FAILED, "element %d of the mesh folds over", index);
     const cx x_u = room->x_u[q] / sqrt(J), x_v = room->x_v[q] / sqrt(J); /* so none underflows */
-    const cx b = 1 + (e->ripple ? e->ripple[q] : 0), n = e->n + (e->contrast ? e->contrast[q] : 0);
+    const cx b = 1 + (e->beta_variation ? e->beta_variation[q] : 0),
+             n = e->n + (e->n_variation ? e->n_variation[q] : 0);
     for (int part = 0; part < 2; part++) {
       const double stiffness = w * (part ? cimag(b) : creal(b));
       room->parts[part].uu[q] = stiffness * norm2(x_v);
@@ -142,7 +143,7 @@ static bool lacks_matrix(const interior_element *e) {
 /* The mean of n times a function that has some of every degree under `size`, in each direction. */
 static cx moment(const interior_element *e, const int size[2]) {
   double weights[2][MAX_NODES] = {{0}};
-  for (int i = 0; i < 2 && e->contrast; i++) {
+  for (int i = 0; i < 2 && e->n_variation; i++) {
     const basis *b = e->along[i];
     for (int j = 1; j < size[i]; j++) {
       const double fraction = j == 1 ? 1 : cos(j * j) / sqrt(size[i]);
@@ -151,9 +152,9 @@ static cx moment(const interior_element *e, const int size[2]) {
     }
   }
   cx sum = 0;
-  for (int p = 0, Q = e->along[1]->Q; p < e->along[0]->Q && e->contrast; p++)
+  for (int p = 0, Q = e->along[1]->Q; p < e->along[0]->Q && e->n_variation; p++)
     for (int q = 0; q < Q; q++)
-      sum += weights[0][p] * weights[1][q] * e->contrast[p * Q + q];
+      sum += weights[0][p] * weights[1][q] * e->n_variation[p * Q + q];
   return e->n + sum;
 }
 
@@ -163,7 +164,7 @@ static double allowance(const interior_element *coarse, const interior_element *
   for (int i = 0; i < 2; i++)
     if (!e->along[i]->is_graded || !coarse->along[i]->is_graded)
       return INFINITY;
-  if (!lacks_matrix(coarse) || e->ripple || coarse->ripple ||
+  if (!lacks_matrix(coarse) || e->beta_variation || coarse->beta_variation ||
       e->block.factor != coarse->block.factor || element_is_loaded(e) != element_is_loaded(coarse))
     return INFINITY;
   const int size[] = {coarse->along[0]->size, coarse->along[1]->size};

@@ -9,8 +9,9 @@ enum { BATCH = 16 }; /* waves at a time, to stay in cache */
 
 static bool is_lossy(const interior_element *e) {
   bool lossy = cimag(e->block.factor) != 0 || cimag(e->n) != 0;
-  for (int q = 0; q < e->along[0]->Q * e->along[1]->Q && (e->ripple || e->contrast); q++)
-    lossy |= (e->ripple && cimag(e->ripple[q]) != 0) || (e->contrast && cimag(e->contrast[q]) != 0);
+  for (int q = 0; q < e->along[0]->Q * e->along[1]->Q && (e->beta_variation || e->n_variation); q++)
+    lossy |= (e->beta_variation && cimag(e->beta_variation[q]) != 0) ||
+             (e->n_variation && cimag(e->n_variation[q]) != 0);
   return lossy;
 }
 
@@ -24,7 +25,7 @@ static void absorb_in_element(field_view view, int index, const element_buffers 
   const interior_element *e = inside->elements + index;
   const basis *u = e->along[0], *v = e->along[1];
   const double k = inside->equation.k;
-  const bool needs_slopes = cimag(e->block.factor) != 0 || e->ripple;
+  const bool needs_slopes = cimag(e->block.factor) != 0 || e->beta_variation;
   field_coefficients(view, index, at);
   for (int i = VALUE; i <= (needs_slopes ? BY_V : VALUE); i++)
     tensor_apply((matrix_view){i == BY_U ? u->slope : u->value, u->Q, u->size, true},
@@ -38,7 +39,7 @@ static void absorb_in_element(field_view view, int index, const element_buffers 
       const long own = (long)q * view.count + w;
       const double J = cross(at->x_u[q], at->x_v[q]), root = sqrt(J),
                    weight = u->weight[q / v->Q] * v->weight[q % v->Q];
-      const cx beta_n = e->block.factor * (e->n + (e->contrast ? e->contrast[q] : 0));
+      const cx beta_n = e->block.factor * (e->n + (e->n_variation ? e->n_variation[q] : 0));
       cx by_u = 0, by_v = 0;
       const cx total = samples[VALUE][own] +
                        wave_at(&incident, k, at->x[q], at->x_u[q], needs_slopes ? &by_u : NULL);
@@ -48,7 +49,8 @@ static void absorb_in_element(field_view view, int index, const element_buffers 
       wave_at(&incident, k, at->x[q], at->x_v[q], &by_v);
       by_u += samples[BY_U][own], by_v += samples[BY_V][own];
       const cx x_u = at->x_u[q] / root, x_v = at->x_v[q] / root; /* so that none underflows */
-      absorbed[w] -= weight / k * cimag(e->block.factor * (1 + (e->ripple ? e->ripple[q] : 0))) *
+      absorbed[w] -= weight / k *
+                     cimag(e->block.factor * (1 + (e->beta_variation ? e->beta_variation[q] : 0))) *
                      (norm2(by_u * creal(x_v) - by_v * creal(x_u)) +
                       norm2(by_u * cimag(x_v) - by_v * cimag(x_u)));
     }

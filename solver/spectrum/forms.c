@@ -53,8 +53,8 @@ static bool sample_forms(pool *memory, const interior *inside, int index, form_s
   for (int q = 0; q < points; q++) {
     const double weight = u->weight[q / v->Q] * v->weight[q % v->Q], J = cross(x_u[q], x_v[q]);
     const cx along_u = x_u[q] / sqrt(J), along_v = x_v[q] / sqrt(J); /* so that none underflows */
-    const cx b = 1 + (e->ripple ? e->ripple[q] : 0),
-             n = material_of(inside, index) ? 1 : e->n + (e->contrast ? e->contrast[q] : 0);
+    const cx b = 1 + (e->beta_variation ? e->beta_variation[q] : 0),
+             n = material_of(inside, index) ? 1 : e->n + (e->n_variation ? e->n_variation[q] : 0);
     if (cimag(b) != 0 || cimag(n) != 0)
       return false;
     forms[STIFFNESS].uu[q] = weight * creal(b) * norm2(along_v);
