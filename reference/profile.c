@@ -94,13 +94,13 @@ static state advance(const journey *self, const piece *in, double from, double t
 
 /* So far within the mode's first turning point that it is negligible, or for m = 0 constant. */
 static double start_radius(const journey *self) {
-  const double slack = 0.31; /* 1 - log 2: J_m grows by so much less than r^m, for each order */
+  const double margin = 0.31; /* 1 - log 2: J_m grows by so much less than r^m, for each order */
   const piece *in = self->pieces, *last = in + self->profile->pieces.count - 1;
   if (!self->m)
     return fmin(in->high, 1 / in->k) * exp(-FADED / 2);
   while (in < last && in->k * in->high < self->m)
     in++;
-  return fmax(in->low, fmin(in->high, self->m / in->k)) * exp(-slack - FADED / self->m);
+  return fmax(in->low, fmin(in->high, self->m / in->k)) * exp(-margin - FADED / self->m);
 }
 
 static void meet_solid(const journey *self, const piece *solid, state *y) {

@@ -224,8 +224,8 @@ static int modes_needed(const ref_series *self) {
 static int ring_at(const ref_series *self, double r) {
   int i = self->count - 1;
   for (; i > 0; i--) {
-    double slack = carries_waves(self->rings + i) ? -REF_ON_CURVE : REF_ON_CURVE;
-    if (r > (1 + slack) * self->rings[i].radius[INNER])
+    double margin = carries_waves(self->rings + i) ? -REF_ON_CURVE : REF_ON_CURVE;
+    if (r > (1 + margin) * self->rings[i].radius[INNER])
       break;
   }
   return i;

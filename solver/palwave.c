@@ -53,12 +53,12 @@ static pal_status check_guide(pal_solver *self, pal_error *error) {
                       problem->inlet, &self->inlet, error);
 }
 
-static pal_status make_scene(pal_solver *self, double care, pal_error *error) {
+static pal_status make_scene(pal_solver *self, double tail_safety, pal_error *error) {
   refiner_free(&self->refiner);
   pool_free(&self->scene_memory);
-  const pal_status status = scene_create(&self->scene_memory, &self->problem, self->artworks, care,
-                                         &self->setting, error);
-  self->care = status ? 0 : care;
+  const pal_status status = scene_create(&self->scene_memory, &self->problem, self->artworks,
+                                         tail_safety, &self->setting, error);
+  self->tail_safety = status ? 0 : tail_safety;
   return status;
 }
 
@@ -174,7 +174,7 @@ static pal_status take_waves(pal_solver *self, const pal_wave *waves, size_t cou
   self->wave_count = 0;
   pool_free(&self->solve_memory);
   if (!solver_is_guide(self)) {
-    const pal_status status = self->care > 0 ? PAL_OK : make_scene(self, 1, error);
+    const pal_status status = self->tail_safety > 0 ? PAL_OK : make_scene(self, 1, error);
     return status ? status
                   : scene_waves(&self->solve_memory, &self->setting, waves, (int)count,
                                 &self->waves, error);
@@ -204,10 +204,10 @@ done:
   return status;
 }
 
-static pal_status solve_with_care(pal_solver *self, double care, const pal_wave *waves,
-                                  size_t count, pal_error *error) {
+static pal_status solve_with_safety(pal_solver *self, double tail_safety, const pal_wave *waves,
+                                    size_t count, pal_error *error) {
   pal_status status;
-  TRY(make_scene(self, care, error));
+  TRY(make_scene(self, tail_safety, error));
   TRY(take_waves(self, waves, count, error));
   TRY(refiner_solve(&self->refiner, &self->waves, error));
 done:
@@ -218,11 +218,12 @@ done:
  * of it is past the limits, the first answer stands. */
 static pal_status solve_exterior(pal_solver *self, const pal_wave *waves, size_t count,
                                  pal_error *error) {
-  const double care = self->care;
+  const double tail_safety = self->tail_safety;
   pal_status status = refiner_solve(&self->refiner, &self->waves, error);
-  if (status == PAL_INACCURATE && self->refiner.more_care > 1) {
-    status = solve_with_care(self, care * self->refiner.more_care, waves, count, error);
-    status = status == PAL_BAD_INPUT ? solve_with_care(self, care, waves, count, error) : status;
+  if (status == PAL_INACCURATE && self->refiner.more_safety > 1) {
+    status = solve_with_safety(self, tail_safety * self->refiner.more_safety, waves, count, error);
+    status = status == PAL_BAD_INPUT ? solve_with_safety(self, tail_safety, waves, count, error)
+                                     : status;
   }
   if (status && status != PAL_INACCURATE)
     return status;

@@ -12,8 +12,8 @@ struct pal_solver {
   const artwork *artworks;
   layer user_layer;
   pool scene_memory;
-  double care;   /* see medium_create; 0 if a failure has left no scene */
-  scene setting; /* an exterior problem... */
+  double tail_safety; /* see medium_create; 0 if a failure has left no scene */
+  scene setting;      /* an exterior problem... */
   refiner refiner;
   wave_list waves;
   input_function inlet; /* ...or a waveguide */

@@ -46,12 +46,13 @@ static cx place_point(const pal_solver *self, cx x) {
 /* Values at points about the scene's origin, which are moved to where they are taken. A grating's
  * go into its cell, by `periods`. */
 static pal_status solved_field(const pal_solver *self, field_view view, long count, cx *points,
-                               double *periods, cx *values, double *doubt, pal_error *error) {
+                               double *periods, cx *values, double *error_bound, pal_error *error) {
 #pragma omp parallel for schedule(dynamic, 1024)
   for (long i = 0; i < count; i++)
     points[i] = place_point(self, scene_wrap(&self->setting, points[i], periods + i));
   if (walls_make_channel(&self->setting.walls))
-    return channel_field(&self->refiner.result->modes, view, count, points, values, doubt, error);
+    return channel_field(&self->refiner.result->modes, view, count, points, values, error_bound,
+                         error);
   return field_anywhere(view, self->refiner.plan.radius, SERIES_FRACTION * self->problem.tolerance,
                         count, points, values, error);
 }
@@ -63,9 +64,9 @@ static pal_status exterior_field(const pal_solver *self, field_view view, long c
   pal_status status;
   pool memory = {0};
   const double k = self->problem.k;
-  double *periods = NEW(&memory, double, count), doubt = 0;
+  double *periods = NEW(&memory, double, count), error_bound = 0;
   CHECK_POOL(&memory, error);
-  TRY(solved_field(self, view, count, points, periods, values, &doubt, error));
+  TRY(solved_field(self, view, count, points, periods, values, &error_bound, error));
   double slip = 0;
   for (long i = 0; i < count * view.count; i++) {
     const int w = view.first + (int)(i % view.count);
@@ -79,11 +80,11 @@ static pal_status exterior_field(const pal_solver *self, field_view view, long c
     if (total)
       total[i] = to_public(turn * (values[i] + wave_at(own, k, x, 0, NULL)));
   }
-  if (doubt + slip > self->problem.tolerance)
+  if (error_bound + slip > self->problem.tolerance)
     status = FAIL(error, PAL_INACCURATE,
                   "a probe is so far away that the rounding of its phase leaves an error of %.1g: "
                   "bring it nearer, or ask for that tolerance",
-                  doubt + slip);
+                  error_bound + slip);
 done:
   pool_free(&memory);
   return status;

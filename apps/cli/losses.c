@@ -11,12 +11,13 @@ static double field_error(const pal_solver *solver, int index) {
 
 /* Of one modulus against another, each with its error. */
 static void print_decibels(double before, double before_error, double after, double after_error) {
-  const double doubt = before_error / before + after_error / after; /* of the logarithm */
+  const double error_bound = before_error / before + after_error / after; /* of the logarithm */
   const double loss = 20 * log10(before / after), dB = 20 / M_LN10;
   if (!isfinite(before + after))
     puts("none: there is no value here");
-  else if (doubt < 0.5)
-    printf("%.*f dB\n", (int)clamp(-log10(2 * dB * doubt), 0, 2), fabs(loss) < 0.005 ? 0 : loss);
+  else if (error_bound < 0.5)
+    printf("%.*f dB\n", (int)clamp(-log10(2 * dB * error_bound), 0, 2),
+           fabs(loss) < 0.005 ? 0 : loss);
   else if (before - before_error > after + after_error)
     printf("over %.0f dB\n", floor(20 * log10((before - before_error) / (after + after_error))));
   else

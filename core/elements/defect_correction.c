@@ -137,7 +137,7 @@ static pal_status solve_batch(const batch *self, const field *fine, pal_error *e
   const long W = self->step.count;
   follow(self, fine->u + self->first, fine->count, true);
   TRY(field_subtract(&self->step, system->block_count, system->blocks, self->residual, error));
-  for (int left = skeleton_rounding(by->rest) > system->slack ? 2 : 1; left > 0; left--) {
+  for (int left = skeleton_rounding(by->rest) > system->max_rounding ? 2 : 1; left > 0; left--) {
     TRY(settle(self, error));
     TRY(pass_on(self, error));
   }

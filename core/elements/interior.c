@@ -126,12 +126,12 @@ done:
   return status;
 }
 
-static pal_status finish(const interior_request *wanted, interior *coarse, double leeway,
+static pal_status finish(const interior_request *wanted, interior *coarse, double max_stiffening,
                          pal_error *error) {
   pal_status status;
   interior *self = wanted->result;
   interior_element *all = self->elements;
-  TRY(interior_condense(self, coarse, leeway, error));
+  TRY(interior_condense(self, coarse, max_stiffening, error));
   for (int i = 0; i < self->mesh->element_count; i++)
     all[i].order = all[i].order ? all[i].order : all[wanted->spaces[i].twin].order;
   TRY(interior_number(self, error));
@@ -147,11 +147,12 @@ pal_status interior_create_in(const mesh *grid, const interior_request *wanted, 
 }
 
 pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
-                                const interior_request *fine, double leeway, pal_error *error) {
+                                const interior_request *fine, double max_stiffening,
+                                pal_error *error) {
   pal_status status;
   TRY(start(grid, fine, NULL, error));
   TRY(start(grid, coarse, fine->result, error));
-  TRY(finish(fine, coarse->result, leeway, error));
+  TRY(finish(fine, coarse->result, max_stiffening, error));
   TRY(finish(coarse, NULL, 0, error));
 done:
   return status;

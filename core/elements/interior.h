@@ -95,10 +95,11 @@ pal_status interior_create_in(const mesh *grid, const interior_request *wanted, 
  * Such a matrix has the other's round-off and samples of the medium, whose errors a comparison
  * could not show. So its diagonal is raised by a fraction that covers them: at least
  * SHARED_ROUND_OFF, which is some times what condensation loses. An element that would need more
- * than `leeway` is made apart. */
+ * than `max_stiffening` is made apart. */
 #define SHARED_ROUND_OFF 1e-14
 pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
-                                const interior_request *fine, double leeway, pal_error *error);
+                                const interior_request *fine, double max_stiffening,
+                                pal_error *error);
 void interior_free(interior *self);
 
 /* The element uses its function (a, b) if b is under this. */
@@ -124,7 +125,8 @@ static inline void element_stiffen(const interior_element *self, double fraction
 /* Matrices (matrices.c). */
 
 /* Makes those that are lacking; and what it can of those of `coarse`, unless that is NULL. */
-pal_status interior_condense(interior *self, interior *coarse, double leeway, pal_error *error);
+pal_status interior_condense(interior *self, interior *coarse, double max_stiffening,
+                             pal_error *error);
 
 /* Numbering (dofs.c). */
 

@@ -176,8 +176,8 @@ static bool make_order(interior_element *e) {
   return (e->order = NEW_RAW(&e->own.memory, int, e->along[0]->size * e->along[1]->size));
 }
 
-static pal_status condense_element(interior *self, interior *coarse, double leeway, int index,
-                                   const workspace *room, pal_error *error) {
+static pal_status condense_element(interior *self, interior *coarse, double max_stiffening,
+                                   int index, const workspace *room, pal_error *error) {
   /* The first is safe on all but badly distorted elements. The last eliminates nothing, so cannot
    * fail. */
   static const double ratios[] = {0.55, 0.25, 0.1, 0};
@@ -187,7 +187,7 @@ static pal_status condense_element(interior *self, interior *coarse, double leew
   bool lossy = false, stable = false;
   pal_status status = sample_form(self, index, room, &lossy, error);
   const double raise = coarse && !lossy ? allowance(coarse->elements + index, e) : INFINITY;
-  job both = {e, coarse && raise <= leeway ? coarse->elements + index : NULL,
+  job both = {e, coarse && raise <= max_stiffening ? coarse->elements + index : NULL,
               .used.position = room->position};
   if (!status && (!make_order(e) || (both.coarse && !make_order(both.coarse))))
     status = NO_MEMORY(error);
@@ -207,7 +207,8 @@ static pal_status condense_element(interior *self, interior *coarse, double leew
   return status;
 }
 
-pal_status interior_condense(interior *self, interior *coarse, double leeway, pal_error *error) {
+pal_status interior_condense(interior *self, interior *coarse, double max_stiffening,
+                             pal_error *error) {
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
@@ -219,7 +220,7 @@ pal_status interior_condense(interior *self, interior *coarse, double leeway, pa
     for (int index = 0; index < self->mesh->element_count; index++) {
       outcome = outcome ? outcome : check_cancel(&cause);
       if (!outcome && lacks_matrix(self->elements + index))
-        outcome = condense_element(self, coarse, leeway, index, &room, &cause);
+        outcome = condense_element(self, coarse, max_stiffening, index, &room, &cause);
     }
     merge_failure(&status, error, outcome, &cause);
     pool_free(&own);

@@ -274,7 +274,7 @@ pal_status field_load(const scatterer *system, const wave *waves, int count, fie
 
 pal_status field_invert(const field *self, pal_error *error) {
   const scatterer *system = self->system;
-  return skeleton_rounding(system->skeleton) > system->slack
+  return skeleton_rounding(system->skeleton) > system->max_rounding
              ? solve_twice(self, error)
              : skeleton_solve(system->skeleton, self->count, self->u, error);
 }

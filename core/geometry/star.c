@@ -52,8 +52,8 @@ double curve_gauge(const curve *self, cx x) {
 }
 
 bool curve_encloses(const curve *self, cx x, double scale) {
-  const double distance = sqrt(norm2(x)), doubt = 1.02; /* the radii are those of samples */
-  if (doubt * distance < scale * self->near_radius || distance > doubt * scale * self->far_radius)
+  const double distance = sqrt(norm2(x)), margin = 1.02; /* the radii are those of samples */
+  if (margin * distance < scale * self->near_radius || distance > margin * scale * self->far_radius)
     return distance < scale * self->near_radius;
   return curve_gauge(self, x) < scale;
 }

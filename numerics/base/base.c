@@ -6,13 +6,13 @@
 #include <stdlib.h>
 
 /* Each block starts with a link to the one before it. OpenBLAS's vector kernels may read a little
- * past the end of an array, hence the slack. */
-enum { LINK = sizeof(max_align_t), SLACK = 64 };
+ * past the end of an array, hence the padding. */
+enum { LINK = sizeof(max_align_t), PADDING = 64 };
 
 void *pool_take(pool *memory, long count, size_t size, bool zero) {
   char *block = NULL;
   if (!memory->failed && count >= 0 && (size_t)count < SIZE_MAX / 2 / size) {
-    size_t bytes = LINK + (size_t)count * size + SLACK;
+    size_t bytes = LINK + (size_t)count * size + PADDING;
     block = zero ? calloc(1, bytes) : malloc(bytes);
   }
   if (!block) {

@@ -109,7 +109,7 @@ static enclosure enclose_switch(const instruction *own, const enclosure *guard) 
                      .value =
                          clamp(instruction_value(own, guard->value, 0, 0), states.low, states.high),
                      .swing = settled ? 0 : INFINITY,
-                     .doubt = interval_width(states),
+                     .error_bound = interval_width(states),
                      .settled = settled};
 }
 
@@ -141,7 +141,7 @@ static void enclose_operation(const instruction *own, const enclosure *a, const 
   *self = (enclosure){.range = rule.range,
                       .value = instruction_value(own, a->value, b->value, step->value),
                       .swing = times(by_a, a->swing) + times(by_b, b->swing),
-                      .doubt = times(by_a, a->doubt) + times(by_b, b->doubt),
+                      .error_bound = times(by_a, a->error_bound) + times(by_b, b->error_bound),
                       .noise = times(by_a, a->noise) + times(by_b, b->noise),
                       .settled = a->settled && b->settled && !switches};
   for (int i = 0; i < 2; i++)
@@ -156,7 +156,7 @@ static void enclose_operation(const instruction *own, const enclosure *a, const 
   if (own->does == DO_POWER && own->constant > 0 && own->constant < 1) {
     const double steepness = fmax(ROOT_SWING, a->swing / interval_width(a->range));
     self->swing = fmin(self->swing, times(steepness, width));
-    self->doubt = fmin(self->doubt, pow(a->doubt, own->constant));
+    self->error_bound = fmin(self->error_bound, pow(a->error_bound, own->constant));
   }
   /* A sum, or a multiple, hides no more than its operands do. */
   const bool is_linear = own->does == DO_ADD ||
@@ -164,7 +164,7 @@ static void enclose_operation(const instruction *own, const enclosure *a, const 
                          (own->does == DO_DIVIDE && b->swing == 0);
   const bool hides = switches || (!is_linear && !(self->swing <= STEEPEST * width));
   if (isfinite(width))
-    self->doubt = hides ? width : fmin(self->doubt, width);
+    self->error_bound = hides ? width : fmin(self->error_bound, width);
 }
 
 static void enclose_leaf(const instruction *own, box area, cx half, enclosure *restrict self) {
@@ -224,7 +224,7 @@ void program_enclose(const program *self, box area, enclosure *found) {
       enclose_leaf(own, area, half, found + i);
     else
       enclose_instruction(own, found, half, found + i);
-    if (isfinite(interval_width(found[i].range)) || !can_see || !isfinite(found[i].doubt))
+    if (isfinite(interval_width(found[i].range)) || !can_see || !isfinite(found[i].error_bound))
       continue;
     const int denominator = vanishing_operand(own, found);
     if (denominator >= 0) {
@@ -235,12 +235,12 @@ void program_enclose(const program *self, box area, enclosure *found) {
     }
     const interval range = seen && can_see ? range_by_sight(seen + i) : ANY_REAL;
     const double width = interval_width(range);
-    if (isfinite(width) && found[i].doubt <= found[i].noise)
+    if (isfinite(width) && found[i].error_bound <= found[i].noise)
       found[i] = (enclosure){.range = range,
                              .slope = {ANY_REAL, ANY_REAL},
                              .value = clamp(found[i].value, range.low, range.high),
                              .swing = ROOT_SWING * width,
-                             .doubt = found[i].settled ? 0 : width,
+                             .error_bound = found[i].settled ? 0 : width,
                              .noise = found[i].noise,
                              .settled = found[i].settled};
   }

@@ -6,16 +6,17 @@
 #include "solver/bounds/program.h"
 #include "solver/geometry/boxes.h"
 
-/* A grid of at least this many Gauss points each way shows all of a function but its `doubt`. */
+/* A grid of at least this many Gauss points each way shows all of a function but its
+ * `error_bound`. */
 enum { SHOWING_POINTS = 12 };
 
 typedef struct {
   interval range, slope[2];
   double value; /* in the middle */
   double swing; /* about the box's side times the largest slope, but finite at the zero of a root */
-  double doubt; /* the height of what may lie between such samples */
-  double noise; /* its round-off */
-  bool settled; /* every switch that it depends on has one state */
+  double error_bound; /* the height of what may lie between such samples */
+  double noise;       /* its round-off */
+  bool settled;       /* every switch that it depends on has one state */
 } enclosure;
 
 /* Room for the enclosures of a program, or of any that is made from it. */
@@ -28,11 +29,11 @@ void program_enclose(const program *self, box area, enclosure *found);
 
 /* Whether samples show all of it, but for round-off. */
 static inline bool is_plain(const enclosure *self) {
-  return self->settled && isfinite(interval_width(self->range)) && self->doubt <= self->noise;
+  return self->settled && isfinite(interval_width(self->range)) && self->error_bound <= self->noise;
 }
 
-static inline double doubt_of(const enclosure *self) {
-  return isfinite(interval_width(self->range)) ? self->doubt : INFINITY;
+static inline double error_bound_of(const enclosure *self) {
+  return isfinite(interval_width(self->range)) ? self->error_bound : INFINITY;
 }
 
 static inline cx gradient_of(const enclosure *at_point) {

@@ -127,12 +127,12 @@ done:
 }
 
 pal_status channel_field(const channel_solution *self, field_view view, long count,
-                         const cx *points, cx *values, double *doubt, pal_error *error) {
+                         const cx *points, cx *values, double *error_bound, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const double *ends = self->fields->ends;
   cx *within = NEW_RAW(&memory, cx, count);
-  double most = *doubt;
+  double most = *error_bound;
   CHECK_POOL(&memory, error);
   for (long i = 0; i < count; i++)
     within[i] = creal(points[i]) < ends[0] || creal(points[i]) > ends[1] ? NAN : points[i];
@@ -147,7 +147,7 @@ pal_status channel_field(const channel_solution *self, field_view view, long cou
           (incident->is_enclosed ? wave_at(incident, self->channel.k, points[i], 0, NULL) : 0);
       most = fmax(most, own);
     }
-  *doubt = most;
+  *error_bound = most;
 done:
   pool_free(&memory);
   return status;

@@ -19,9 +19,9 @@ typedef struct {
 pal_status channel_solve(const dtn_request *wanted, scatterer *system, const wave *waves, int count,
                          field *result, channel_solution *self, pal_error *error);
 
-/* As field_anywhere, for points within the channel. Raises *doubt to the largest error that the
- * rounding of the phases may add, over the wave's largest amplitude at the ends. */
+/* As field_anywhere, for points within the channel. Raises *error_bound to the largest error that
+ * the rounding of the phases may add, over the wave's largest amplitude at the ends. */
 pal_status channel_field(const channel_solution *self, field_view view, long count,
-                         const cx *points, cx *values, double *doubt, pal_error *error);
+                         const cx *points, cx *values, double *error_bound, pal_error *error);
 
 #endif

@@ -15,10 +15,11 @@ static pal_status find_symbols(pool *scratch, const dtn_request *wanted, const c
   }
   for (int i = 0; i < orders->count; i++) {
     const cx kx = orders->kx[i];
-    const double doubt = wanted->nudge * order_doubt(&wanted->channel, orders->first + i);
+    const double error_bound =
+        wanted->nudge * kx_squared_error(&wanted->channel, orders->first + i);
     symbols[i] = wanted->absorber ? scale * layer_symbol(&closure, fabs(orders->ky[i]) / scale)
                  : kx == 0        ? self->stand_in
-                                  : -I * (kx + doubt / (2 * kx));
+                                  : -I * (kx + error_bound / (2 * kx));
     if (!is_finite(symbols[i]))
       return REFUSE(error, "layer", "the layer's matrix is singular or not finite");
   }

@@ -11,8 +11,8 @@ typedef struct {
   channel channel;
   double gap;            /* between the ends and all that scatters or radiates */
   const layer *absorber; /* in the caller's units; or NULL for the exact condition */
-  /* Each kx squared is moved by this many times its doubt. Two solutions that do so in opposite
-   * ways differ by what rounding does near a cut-off. */
+  /* Each kx squared is moved by this many times its error bound. Two solutions that do so in
+   * opposite ways differ by what rounding does near a cut-off. */
   double nudge;
 } dtn_request;
 

@@ -25,7 +25,7 @@ cx order_wavenumber(const channel *self, const wave *incident, double order) {
   return csqrt((double)((k - ky) * (k + ky)));
 }
 
-double order_doubt(const channel *self, int order) {
+double kx_squared_error(const channel *self, int order) {
   return order ? DBL_EPSILON * self->k * self->k : 0;
 }
 
@@ -52,21 +52,21 @@ double order_norm(const channel *self, double ky) {
   return self->is_periodic || ky == 0 ? self->width : self->width / 2;
 }
 
-cx end_field_at(const channel *self, const end_field *of, cx x, double *doubt) {
+cx end_field_at(const channel *self, const end_field *of, cx x, double *error_bound) {
   const int end = creal(x) > of->ends[0];
   const double distance = fabs(creal(x) - of->ends[end]);
   cx sum = 0;
-  *doubt = 0;
+  *error_bound = 0;
   for (int i = 0; i < of->orders.count; i++) {
     const cx kx = of->orders.kx[i];
     if (cimag(kx) * distance > FADED)
       continue;
     const cx term = of->amplitudes[end][i] * cexp(I * kx * distance);
     sum += term * order_shape(self, of->orders.ky[i], cimag(x));
-    const double slip =
-        kx == 0 ? 0
-                : fmax(DBL_EPSILON * cabs(kx), order_doubt(self, of->orders.first + i) / cabs(kx));
-    *doubt += term == 0 ? 0 : sqrt(norm2(term)) / of->size * fmin(2, slip * distance);
+    const double slip = kx == 0 ? 0
+                                : fmax(DBL_EPSILON * cabs(kx),
+                                       kx_squared_error(self, of->orders.first + i) / cabs(kx));
+    *error_bound += term == 0 ? 0 : sqrt(norm2(term)) / of->size * fmin(2, slip * distance);
   }
   return sum;
 }

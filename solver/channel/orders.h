@@ -17,7 +17,7 @@ typedef struct {
 cx order_wavenumber(const channel *self, const wave *incident, double order);
 
 /* By how much one rounding of k, the width or the angle changes kx squared. */
-double order_doubt(const channel *self, int order);
+double kx_squared_error(const channel *self, int order);
 
 typedef struct {
   int first, count;
@@ -43,9 +43,9 @@ typedef struct {
   double size; /* the largest of them */
 } end_field;
 
-/* At a point beyond an end. *doubt is what the rounding of the phases may add to its error, over
- * `size`. */
-cx end_field_at(const channel *self, const end_field *of, cx x, double *doubt);
+/* At a point beyond an end. *error_bound is what the rounding of the phases may add to its error,
+ * over `size`. */
+cx end_field_at(const channel *self, const end_field *of, cx x, double *error_bound);
 
 /* What leaves in one order, as pal_modes has it, but with powers that are not yet fractions. */
 typedef struct {

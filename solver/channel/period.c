@@ -62,10 +62,10 @@ pal_status period_pair(pool *memory, const interior *inside, double period, peri
   for (const period_edge *lower = edges; lower < edges + (count + 1) / 2; lower++) {
     const period_edge *upper = lower + count / 2;
     const double length = fabs(lower->to - lower->from),
-                 slack = MATCH * fmax(length, MATCH * period);
+                 max_gap = MATCH * fmax(length, MATCH * period);
     if (lower->is_upper || !upper->is_upper ||
-        fabs(fabs(upper->to - upper->from) - length) > slack ||
-        fabs(upper->to + upper->from - lower->to - lower->from) > slack)
+        fabs(fabs(upper->to - upper->from) - length) > max_gap ||
+        fabs(upper->to + upper->from - lower->to - lower->from) > max_gap)
       TRY(FAIL(error, PAL_FAILED,
                "the two edges of the grating's period could not be meshed alike"));
     pair_edges(inside, lower, upper, self);
@@ -110,7 +110,7 @@ pal_status period_fold(const scatterer *open, const period_pairs *pairs, cx phas
   *folded = (scatterer){.inside = open->inside,
                         .ring.dof_count = dofs,
                         .block_count = open->block_count,
-                        .slack = open->slack,
+                        .max_rounding = open->max_rounding,
                         .cuts = open->cuts};
   folded->fixed = NEW_RAW(&folded->memory, bool, dofs);
   folded->blocks = NEW_RAW(&folded->memory, block, open->block_count);

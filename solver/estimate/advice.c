@@ -13,7 +13,7 @@ static const double WEAK_FAR_FIELD = 1e-3;
 /* Points this fraction of the scene apart are one only if a seam is blurred. */
 static const double NOISY = 1e-11;
 /* Round-off, and how much elements that add up and a resonance may make of it. */
-static const double ROUNDING = 1e-16, DOUBT = 100;
+static const double ROUNDING = 1e-16, AMPLIFICATION = 100;
 
 /* In an element of aspect A, round-off in the stiffness across it can be A^2 times that along it.
  * Returns the largest A, and its place. */
@@ -35,8 +35,8 @@ static bool is_near_cut_off(const refiner *self, double gap) {
   for (int w = 0; walls_make_channel(&self->setting->walls) && w < self->fine->field.count; w++) {
     const order_list *orders = &modes->fields[w].orders;
     for (int i = 0; i < orders->count; i++)
-      if (orders->kx[i] != 0 &&
-          order_doubt(&modes->channel, orders->first + i) > gap / DOUBT * norm2(orders->kx[i]))
+      if (orders->kx[i] != 0 && kx_squared_error(&modes->channel, orders->first + i) >
+                                    gap / AMPLIFICATION * norm2(orders->kx[i]))
         return true;
   }
   return false;
@@ -82,7 +82,7 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
     SAY("the far field is only %.1g of the field, and round-off limits its digits; the field's own "
         "error is %.1g: be content with that",
         parts->apart.far_fraction, parts->apart.field);
-  } else if (aspect > DOUBT && DOUBT * ROUNDING * aspect * aspect > parts->gap) {
+  } else if (aspect > AMPLIFICATION && AMPLIFICATION * ROUNDING * aspect * aspect > parts->gap) {
     SAY("round-off limits the gap or layer at (%g, %g), which is very thin: widen it, or close it",
         creal(at), cimag(at));
   } else if (is_oblong && end->spread > FROM_ELSEWHERE) {

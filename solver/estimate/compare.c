@@ -273,9 +273,9 @@ static pal_status compare_far_fields(const scene *setting, const discretisation 
   for (int w = 0; w < W; w++) {
     const double fraction = sqrt(modulus[w] / (peaks[w] * setting->radius));
     /* One that has no correct digit yet may vanish too. That is no ground to stop. */
-    const double doubt = sqrt(gap[w] / (peaks[w] * setting->radius));
+    const double error_bound = sqrt(gap[w] / (peaks[w] * setting->radius));
     if (fraction < nothing ||
-        (nothing > 0 && doubt > fmax(fraction, setting->problem->tolerance))) {
+        (nothing > 0 && error_bound > fmax(fraction, setting->problem->tolerance))) {
       modulus[w] = peaks[w] * setting->radius;
       result->silent = true;
     } else {
@@ -335,7 +335,7 @@ static void compare_amplitudes(const scene *setting, const discretisation *coars
         continue;
       const outflow flow = end_field_outflow(both, ends[1], incident, i);
       const double weight = sqrt(fmax(1, creal(orders->kx[i]) / kx)),
-                   slip = order_doubt(both, orders->first + i) / creal(orders->kx[i]) *
+                   slip = kx_squared_error(both, orders->first + i) / creal(orders->kx[i]) *
                           fabs(creal(both->origin));
       for (int end = 0; end < 2; end++) {
         const cx amplitude = ends[1]->amplitudes[end][i];

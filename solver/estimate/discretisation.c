@@ -146,7 +146,8 @@ static pal_status factor(refiner *self, discretisation *target, const interior *
   /* Degrees that come from another k may suit a narrow peak at once, where two solutions can be as
    * wrong as each other through round-off. */
   const bool must_be_clean = self->is_wary && target == self->fine;
-  system->slack = is_of_first_pair && !must_be_clean ? ROUNDING_FRACTION * self->plan.tolerance : 0;
+  system->max_rounding =
+      is_of_first_pair && !must_be_clean ? ROUNDING_FRACTION * self->plan.tolerance : 0;
   if (is_channel)
     goto done;
   if (self->setting->has_dtn)
@@ -226,8 +227,8 @@ static pal_status make_interiors(refiner *self, pal_error *error) {
     wanted[i] =
         (interior_request){&own->inside, discretisation_equation(self, own), spaces, &own->earlier};
   }
-  if (self->leeway > 0)
-    return interior_create_pair(grid, wanted, wanted + 1, self->leeway, error);
+  if (self->max_stiffening > 0)
+    return interior_create_pair(grid, wanted, wanted + 1, self->max_stiffening, error);
   for (int i = 0; i < 2; i++)
     TRY(interior_create_in(grid, wanted + i, error));
 done:

@@ -48,7 +48,8 @@ static const corner *corner_at_source(const plan *self, cx source) {
 }
 
 bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) {
-  const double leeway = 1.5; /* of an element's size, which costs it about one degree's gain */
+  /* Of an element's size, which costs it about one degree's gain. */
+  const double size_tolerance = 1.5;
   for (int i = 0; i < waves->count; i++) {
     const wave *own = waves->solved + i;
     if ((waves->marked[i] && !corner_at_source(self, own->source)) ||
@@ -56,7 +57,8 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) 
       return false;
     for (int of_image = 0; of_image < 2; of_image++) {
       const feature wanted = source_feature(setting, waves, i, of_image);
-      if (wanted.size > 0 && sizing_at(&self->sizes, wanted.at, BACKGROUND) > leeway * wanted.size)
+      if (wanted.size > 0 &&
+          sizing_at(&self->sizes, wanted.at, BACKGROUND) > size_tolerance * wanted.size)
         return false;
     }
   }

@@ -62,7 +62,7 @@ static double cost_of(omission left_out, omission price) {
 }
 
 static bool takes_short_cuts(const refiner *self) {
-  return self->leeway > 0 || self->plan.factors_once;
+  return self->max_stiffening > 0 || self->plan.factors_once;
 }
 
 typedef struct {
@@ -133,7 +133,7 @@ static pal_status raise_degrees(refiner *self, int round, int waves, double targ
     self->plan.factors_once = factored_once;
     why->end.kind = OUT_OF_MEMORY;
   } else {
-    self->leeway = goes_on ? self->leeway : 0;
+    self->max_stiffening = goes_on ? self->max_stiffening : 0;
     TRY(discretisation_choose_pair(self, next.fineness,
                                    self->coarse->layer_steps + imax(1, next.most), error));
     *raised = true;
@@ -272,7 +272,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   pool memory = {0};
   const drive waves = {list, NEW(&memory, wave, list->count)};
   error_parts why = {0};
-  self->more_care = 1;
+  self->more_safety = 1;
   self->waves = list;
   *self->warning = 0;
   CHECK_POOL(&memory, error);
@@ -282,8 +282,8 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   if (!self->fine) {
     const double moved = NUDGE * (why.phase - ROUND_OFF) / PHASE_ROUND_OFF;
     self->nudge = moved < NUDGE_FRACTION * tolerance ? NUDGE : 0;
-    const double leeway = NUDGE_FRACTION * tolerance / self->plan.fit.mesh.element_count;
-    self->leeway = !self->is_wary && leeway > SHARED_ROUND_OFF ? leeway : 0;
+    const double max_stiffening = NUDGE_FRACTION * tolerance / self->plan.fit.mesh.element_count;
+    self->max_stiffening = !self->is_wary && max_stiffening > SHARED_ROUND_OFF ? max_stiffening : 0;
     TRY(discretisation_choose_pair(self, self->plan.first, 0, error));
   }
   const medium_plan *medium_left = &self->plan.medium;
@@ -311,7 +311,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   if (self->estimate <= tolerance)
     goto done;
   if (why.fringe > FRINGE_FRACTION * tolerance && why.fringe > FRINGE_FRACTION * self->estimate)
-    self->more_care =
+    self->more_safety =
         fmin(why.fringe / (FRINGE_AIM * tolerance), setting->medium.negligible / LEAST_NEGLIGIBLE);
   status = advise(self, &why, error);
 done:

@@ -95,12 +95,14 @@ typedef struct {
   int plans, factorisations; /* made so far */
   double estimate;
   double
-      more_care; /* the factor by which less of the medium must be left out, if that is the cause */
+      /* The factor by which less of the medium must be left out, if that is the cause. */
+      more_safety;
   char warning[WARNING_SIZE];
   bool weighs_powers; /* set by the caller: the estimate covers them too */
   bool is_wary;       /* likewise: the degrees come from another k */
-  double leeway; /* of the next pair's interior_create_pair; or 0 if they are to be made apart */
-  double nudge;  /* the coarser discretisation's k is lower by this fraction */
+  /* Of the next pair's interior_create_pair; or 0 if they are to be made apart. */
+  double max_stiffening;
+  double nudge;       /* the coarser discretisation's k is lower by this fraction */
   bool lacked_memory; /* which ended the latest refinement */
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;

@@ -72,11 +72,11 @@ static pal_status trace_outlines(pool *memory, const painter *self, fault *where
              : NO_MEMORY(error);
 }
 
-cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise) {
-  const span *nearest = spans_nearest(&self->spans, x, slack).span;
+cx diagram_snap(const diagram *self, cx x, double snap_distance, cx otherwise) {
+  const span *nearest = spans_nearest(&self->spans, x, snap_distance).span;
   for (int end = 0; nearest && end < 2; end++) {
     const node *at = self->nodes + self->borders[nearest->owner].ends[end];
-    if (at->singular && cabs(at->x - x) <= slack)
+    if (at->singular && cabs(at->x - x) <= snap_distance)
       return at->x;
   }
   return otherwise;

@@ -82,8 +82,9 @@ typedef struct {
 pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
                           pal_error *error);
 
-/* The singular end of the nearest border, if that is within `slack` of x; or else `otherwise`. */
-cx diagram_snap(const diagram *self, cx x, double slack, cx otherwise);
+/* The singular end of the nearest border, if that is within `snap_distance` of x; or else
+ * `otherwise`. */
+cx diagram_snap(const diagram *self, cx x, double snap_distance, cx otherwise);
 
 /* As spans_nearest, but the walls have no ends. */
 foot diagram_nearest(const diagram *self, cx x, double reach);

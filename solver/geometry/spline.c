@@ -27,7 +27,7 @@ static const double MOST_SWERVE = 1.5;
 static const double SHORTEST_CHORD = 1e-10;
 
 /* So that rounding does not decide about a turn of just the stated angle, as between pixels. */
-static const double TURN_SLACK = 1e-9;
+static const double TURN_TOLERANCE = 1e-9;
 
 /* From one point to the next. */
 typedef struct {
@@ -258,7 +258,7 @@ static void measure_turns(outline *self, double sharpest) {
   for (int i = 0; i < self->count; i++) {
     span *s = self->spans + i;
     cx in = span_at(self, i - 1)->chord, out = s->chord;
-    s->corner = fabs(carg(out * conj(in))) > sharpest + TURN_SLACK;
+    s->corner = fabs(carg(out * conj(in))) > sharpest + TURN_TOLERANCE;
     double height = fabs(cross(in, out)) / cabs(in + out);
     if (!s->corner && height > self->noise)
       s->curvature = 2 * height / (cabs(in) * cabs(out));

@@ -130,7 +130,7 @@ static bool split_unbounded(mapper *self) {
   return any;
 }
 
-static double slack(const tile *own, int part) {
+static double mass_error_bound(const tile *own, int part) {
   return own->is_unbounded ? 0 : (own->top[part] - own->low[part]) * side_of(own) * side_of(own);
 }
 
@@ -139,13 +139,13 @@ static bool split_for_mass(mapper *self, int part) {
   double least = 0, unknown = 0, worst = 0;
   for (const tile *t = self->list->tiles; t < self->list->tiles + count; t++) {
     least += t->is_unbounded ? 0 : t->low[part] * side_of(t) * side_of(t);
-    unknown += slack(t, part);
-    worst = greater(slack(t, part), worst);
+    unknown += mass_error_bound(t, part);
+    worst = greater(mass_error_bound(t, part), worst);
   }
   bool any = false;
   for (int i = 0; i < count && unknown > (MASS_RATIO - 1) * least && self->mass_tiles < MASS_TILES;
        i++)
-    if (slack(self->list->tiles + i, part) >= WORST_FRACTION * worst && split(self, i))
+    if (mass_error_bound(self->list->tiles + i, part) >= WORST_FRACTION * worst && split(self, i))
       any = true, self->mass_tiles += 3;
   return any;
 }

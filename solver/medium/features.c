@@ -49,7 +49,7 @@ typedef struct {
   /* The verdict, over all its branches and parts. */
   double effect, harm; /* of the tail: as a ripple, and if it is not smooth */
   double index;        /* the largest |n| */
-  double doubts[MEDIUM_PARTS], blur[MEDIUM_PARTS];
+  double error_bounds[MEDIUM_PARTS], blur[MEDIUM_PARTS];
   cx blurred_at;
   bool varies, is_resolved, has_seam, is_on_root;
   bool wants_split, is_rough; /* is_rough: splitting need not end */
@@ -160,14 +160,16 @@ static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission 
   return status;
 }
 
-/* Raises the cell's doubts to those of a rule. Returns whether it is bounded. */
-static bool add_doubts(tree *self, const program *rule, box area, part_set parts, double *doubts) {
+/* Raises the cell's error bounds to those of a rule. Returns whether it is bounded. */
+static bool add_error_bounds(tree *self, const program *rule, box area, part_set parts,
+                             double *error_bounds) {
   bool bounded = true;
   program_enclose(rule, area, self->fitter.found);
   for (int part = 0; part < MEDIUM_PARTS; part++)
     if (has_part(parts, part)) {
-      doubts[part] = fmax(doubts[part], part_doubt(rule, self->fitter.found, part));
-      bounded &= isfinite(doubts[part]);
+      error_bounds[part] =
+          fmax(error_bounds[part], part_error_bound(rule, self->fitter.found, part));
+      bounded &= isfinite(error_bounds[part]);
     }
   return bounded;
 }
@@ -210,14 +212,15 @@ static int find_regions(tree *self, pool *memory, cell *own, box area, part_set 
                   ? 0
                   : medium_regions(memory, m, own->rule, area, self->fitter.found, regions);
   for (int i = 0; i < count; i++)
-    count = add_doubts(self, regions[i].rule, area, parts_in(regions + i, parts), own->doubts)
+    count = add_error_bounds(self, regions[i].rule, area, parts_in(regions + i, parts),
+                             own->error_bounds)
                 ? count
                 : 0;
   if (count)
     return count;
   *regions = (region){own->rule, INFINITY};
-  CLEAR(own->doubts, MEDIUM_PARTS);
-  add_doubts(self, own->rule, area, parts, own->doubts);
+  CLEAR(own->error_bounds, MEDIUM_PARTS);
+  add_error_bounds(self, own->rule, area, parts, own->error_bounds);
   return 1;
 }
 
@@ -308,10 +311,10 @@ static void settle(tree *self, const cell *own, double size) {
   roughness_add(rough, own->harm, own->center);
   for (int part = 0; part < MEDIUM_PARTS; part++) {
     const bool is_point = size <= FINEST * self->plan->radius; /* whose pole the samples have met */
-    const double doubt = isfinite(own->doubts[part]) ? own->doubts[part]
-                         : is_point                  ? 0
-                                                     : m->peak[part];
-    const double height = own->wants_split ? doubt : 0;
+    const double error_bound = isfinite(own->error_bounds[part]) ? own->error_bounds[part]
+                               : is_point                        ? 0
+                                                                 : m->peak[part];
+    const double height = own->wants_split ? error_bound : 0;
     /* Blur runs along a curve, so it adds up as if it were spread over the whole scene. */
     const double width = 2 * self->plan->radius, spread = own->blur[part] * size / (width * width);
     medium_omit(m, part, height, size, &rough->unseen);
@@ -338,7 +341,7 @@ static pal_status refuse_poles(const tree *self, const generation *last) {
   for (int part = 0; part < MEDIUM_PARTS; part++) {
     int count = 0;
     for (const cell *c = last->cells; c < last->cells + last->count; c++)
-      if (isinf(c->doubts[part]) && c->harm > self->tolerance && ++count == CURVE_OF_POLES)
+      if (isinf(c->error_bounds[part]) && c->harm > self->tolerance && ++count == CURVE_OF_POLES)
         return REFUSE(self->error, medium_source(m, part)->subject,
                       "%s %s along a curve near (%g, %g)%s", medium_source(m, part)->name,
                       part == PART_INVERSE ? "passes through zero" : "is unbounded",

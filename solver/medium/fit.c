@@ -199,7 +199,7 @@ static pal_status look_into(verifier *self, const program *rule, box area) {
   const medium *m = tool->medium;
   const double side = creal(area.high - area.low);
   const part_set parts = self->fit->parts;
-  double doubts[MEDIUM_PARTS] = {0}, effect = 0;
+  double error_bounds[MEDIUM_PARTS] = {0}, effect = 0;
   if (self->effect > self->enough)
     return PAL_OK;
   if (parts & m->formulas)
@@ -208,10 +208,10 @@ static pal_status look_into(verifier *self, const program *rule, box area) {
   const bool can_split = tool->work_left > 0 && side > FINEST * fmax(cabs(area.low), self->side);
   for (int part = 0; part < MEDIUM_PARTS; part++)
     if (has_part(parts & m->formulas, part)) {
-      doubts[part] = fmax(0, part_doubt(rule, tool->found, part) - rounding_of(part));
-      if (isinf(doubts[part]) && side <= FINEST * fmax(cabs(area.low), self->side))
-        doubts[part] = m->peak[part];
-      effect += medium_effect(m, part, doubts[part], side);
+      error_bounds[part] = fmax(0, part_error_bound(rule, tool->found, part) - rounding_of(part));
+      if (isinf(error_bounds[part]) && side <= FINEST * fmax(cabs(area.low), self->side))
+        error_bounds[part] = m->peak[part];
+      effect += medium_effect(m, part, error_bounds[part], side);
     }
   pal_status status = PAL_OK;
   if ((effect > IGNORED * m->negligible && can_split) ||
@@ -222,7 +222,7 @@ static pal_status look_into(verifier *self, const program *rule, box area) {
     return status;
   }
   for (int part = 0; part < MEDIUM_PARTS; part++)
-    count_hidden(self, part, doubts[part], side);
+    count_hidden(self, part, error_bounds[part], side);
   return side < 0.75 * self->side ? compare(self, rule, area) : PAL_OK;
 }
 

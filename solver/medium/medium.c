@@ -72,13 +72,13 @@ static const program *build_rule(pool *memory, const medium *self) {
   return rule;
 }
 
-pal_status medium_create(pool *memory, const pal_problem *problem, box open, double care,
+pal_status medium_create(pool *memory, const pal_problem *problem, box open, double tail_safety,
                          medium *self, pal_error *error) {
   pal_status status;
   *self = (medium){.problem = problem,
                    .open = open,
                    .reach = problem->extent,
-                   .negligible = NEGLIGIBLE * problem->tolerance / care};
+                   .negligible = NEGLIGIBLE * problem->tolerance / tail_safety};
   if (!(problem->extent >= 0 && isfinite(problem->extent)))
     return REFUSE(error, "medium.extent", "the extent must be positive, not %g", problem->extent);
   if (problem->polarisation == PAL_HZ && problem->medium_density)

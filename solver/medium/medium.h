@@ -89,8 +89,9 @@ typedef struct {
   double edge_radius;
 } medium;
 
-/* Reads and checks the parts. `care` divides the fraction that may be left out. */
-pal_status medium_create(pool *memory, const pal_problem *problem, box open, double care,
+/* Reads and checks the parts. The safety factor `tail_safety` divides the fraction that may be left
+ * out. */
+pal_status medium_create(pool *memory, const pal_problem *problem, box open, double tail_safety,
                          medium *self, pal_error *error);
 
 /* Times 1 / k. Beyond it the rounding of a position is more than a radian. */
@@ -159,13 +160,14 @@ pal_status medium_bound_formulas(pool *memory, medium *self, tile_list *list, pa
 pal_status medium_sample_callbacks(pool *memory, medium *self, box known, tile_list *list,
                                    pal_error *error);
 
-/* The size of a part's departure, or its doubt, from the enclosures of a rule. */
+/* The size of a part's departure, or its error bound, from the enclosures of a rule. */
 static inline double part_top(const program *rule, const enclosure *found, int part) {
   return hypot(interval_most(found[rule->outputs[2 * part]].range),
                interval_most(found[rule->outputs[2 * part + 1]].range));
 }
-static inline double part_doubt(const program *rule, const enclosure *found, int part) {
-  return doubt_of(found + rule->outputs[2 * part]) + doubt_of(found + rule->outputs[2 * part + 1]);
+static inline double part_error_bound(const program *rule, const enclosure *found, int part) {
+  return error_bound_of(found + rule->outputs[2 * part]) +
+         error_bound_of(found + rule->outputs[2 * part + 1]);
 }
 bool medium_is_faint(const medium *self, const program *rule, const enclosure *found, box area);
 

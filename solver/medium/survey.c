@@ -168,7 +168,7 @@ static bool seam_is_harmless(void *context, const program *rule, const enclosure
   const part_set showing = medium_showing(self, area);
   double heights[INPUT_PARTS], effect = 0;
   for (int part = 0; part < INPUT_PARTS; part++) {
-    heights[part] = has_part(showing, part) ? part_doubt(rule, found, part) : 0;
+    heights[part] = has_part(showing, part) ? part_error_bound(rule, found, part) : 0;
     heights[part] = give_up && isinf(heights[part]) ? self->peak[part] : heights[part];
     effect = fmax(effect, medium_effect(self, part, heights[part], length));
   }

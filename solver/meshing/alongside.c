@@ -58,12 +58,12 @@ double facing_cut(const triangulation *self, const border *b, double t, double m
   return fabs(moved - t) < most ? moved : t;
 }
 
-/* Splits the segment that holds a point, unless one of its ends is within `slack`. */
-static void split_at(triangulation *self, foot at, double slack) {
+/* Splits the segment that holds a point, unless one of its ends is within `snap_distance`. */
+static void split_at(triangulation *self, foot at, double snap_distance) {
   double fraction;
   const int other = at.span ? segment_at(self, at, &fraction) : -1;
-  if (other >= 0 &&
-      length_of(arc_at(&self->segments[other].arc, fraction > 0.5, NULL) - at.point) > slack)
+  if (other >= 0 && length_of(arc_at(&self->segments[other].arc, fraction > 0.5, NULL) - at.point) >
+                        snap_distance)
     triangulation_split(self, other, fraction);
 }
 

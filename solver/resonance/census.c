@@ -94,13 +94,13 @@ static pal_status sample(const eigenproblem *of, const cell *own, cx *samples, p
  * other side of the cut is not this sheet's. */
 static bool holds(const cell *own, const pole *at, double noise) {
   const double at_cut_off = 1e-13, cut_off = chart_cut_off(&own->chart, at->k),
-               slack = OVERLAP * noise * cabs(at->k);
+               margin = OVERLAP * noise * cabs(at->k);
   if (own->chart.partner > 0 && cabs(at->z - own->center) > M_PI)
     return false; /* a pair's chart repeats itself */
-  if (box_distance(own->area, box_about(at->k, 0)) > slack)
+  if (box_distance(own->area, box_about(at->k, 0)) > margin)
     return false;
   return cut_off == 0 || (norm2(chart_root(&own->chart, cut_off, at->z)) > at_cut_off * cut_off &&
-                          (pole_is_in_column(at) || -cimag(at->k) > OVERLAP * slack) &&
+                          (pole_is_in_column(at) || -cimag(at->k) > OVERLAP * margin) &&
                           chart_is_on_sheet(&own->chart, at->z));
 }
 
@@ -185,7 +185,7 @@ pal_status census_take(pool *memory, const eigenproblem *of, double noise, searc
   pool scratch = {0};
   const pal_problem *problem = of->world->problem;
   cell_list *cells = &area->cells;
-  *self = (census){.doubt = NAN};
+  *self = (census){.uncertain_at = NAN};
   for (int i = 0; i < cells->count;) {
     census part;
     bool is_sure;
@@ -196,12 +196,12 @@ pal_status census_take(pool *memory, const eigenproblem *of, double noise, searc
       problem->progress(message, problem->progress_context);
     pool_free(&scratch);
     TRY(examine(&scratch, of, cells->cells + i, area->wanted, noise, &part, &is_sure, error));
-    const bool goes_on = !is_sure && !is_finite(self->doubt) && split(of, i, cells);
+    const bool goes_on = !is_sure && !is_finite(self->uncertain_at) && split(of, i, cells);
     CHECK_POOL(cells->memory, error);
     if (goes_on)
       continue;
-    if (!is_sure && !is_finite(self->doubt))
-      self->doubt = (cells->cells[i].area.low + cells->cells[i].area.high) / 2;
+    if (!is_sure && !is_finite(self->uncertain_at))
+      self->uncertain_at = (cells->cells[i].area.low + cells->cells[i].area.high) / 2;
     merge(memory, &scratch, &part, noise, self);
     CHECK_POOL(memory, error);
     CHECK_POOL(&scratch, error);

@@ -22,7 +22,7 @@ static inline bool pole_is_in_column(const pole *self) {
 typedef struct {
   int count, capacity;
   pole *poles;
-  cx doubt; /* where the count could not be settled; or NaN */
+  cx uncertain_at; /* where the count could not be settled; or NaN */
 } census;
 
 /* Where poles are sought. Those in the band round `wanted` need not be sure: they only show whether

@@ -10,7 +10,7 @@
 static const double FADED = 1e-8;
 enum { MOST_ORDERS = 20000 };
 /* The skeleton's rounding that needs no second solve. */
-static const double SLACK = 1e-12;
+static const double MAX_ROUNDING = 1e-12;
 
 /* The elements keep the scene's real k, and take the rest into n and the impedances. */
 static pal_status detuned_medium(const void *context, int made_of, int count, const cx *x,
@@ -120,7 +120,7 @@ pal_status detuned_create(const eigenproblem *of, const chart *map, cx z, detune
   TRY(interior_create_in(&of->plan->fit.mesh,
                          &(interior_request){&self->inside, problem, of->spaces}, error));
   TRY(scatterer_assemble(&self->inside, NULL, &self->system, error));
-  self->system.slack = SLACK;
+  self->system.max_rounding = MAX_ROUNDING;
   if (!(own->width > 0 ? add_channel_dtn(of, map, z, self) : add_circle_dtn(of, k, self)))
     TRY(NO_MEMORY(error));
   if (!own->is_periodic)

@@ -53,7 +53,7 @@ static double shared_error(const scene *world, const plan *chosen, cx k) {
                     growth * (left->omitted.contrast + left->rough.unseen.contrast));
 }
 
-static void doubt(verdict *self, cx k, const char *why) {
+static void mark_uncertain(verdict *self, cx k, const char *why) {
   if (!self->why)
     self->where = k, self->why = why;
 }
@@ -84,7 +84,7 @@ static void judge_outsider(verdict *self, const census *coarse, pole own) {
   own.error += moved + own.sensitivity * shared_error(self->world, &self->result->plan, own.k);
   if (outside > own.error)
     return;
-  doubt(self, own.k, ON_EDGE);
+  mark_uncertain(self, own.k, ON_EDGE);
   record_error(self, &own);
 }
 
@@ -92,8 +92,8 @@ static void judge_outsider(verdict *self, const census *coarse, pole own) {
 static void judge(verdict *self, const census *coarse, const census *fine, bool *taken) {
   resonance_search *result = self->result;
   result->count = 0;
-  if (is_finite(fine->doubt))
-    doubt(self, fine->doubt, "round-off blurs them, or too many coincide");
+  if (is_finite(fine->uncertain_at))
+    mark_uncertain(self, fine->uncertain_at, "round-off blurs them, or too many coincide");
   for (const pole *at = fine->poles; at && at < fine->poles + fine->count; at++) {
     pole own = *at;
     const pole *before = pole_take(coarse->poles, coarse->count, taken, own.k);
@@ -108,12 +108,12 @@ static void judge(verdict *self, const census *coarse, const census *fine, bool 
     own.error +=
         fmin(apart, size) + own.sensitivity * shared_error(self->world, &result->plan, own.k);
     if (depth <= own.error && own.error <= result->tolerance * size)
-      doubt(self, own.k, ON_EDGE);
+      mark_uncertain(self, own.k, ON_EDGE);
     if (own.chart.cut_off > 0 && !own.is_shared &&
         fabs(creal(own.k) - chart_cut_off(&own.chart, own.k)) <= 2 * apart + at->error &&
         apart < size)
-      doubt(self, own.k,
-            "one lies under a cut-off, to within its error; leave that out of the window");
+      mark_uncertain(self, own.k,
+                     "one lies under a cut-off, to within its error; leave that out of the window");
     if (cimag(own.k) > own.error || !(own.is_shared || pole_is_in_column(&own)))
       continue;
     record_error(self, &own);
@@ -122,12 +122,13 @@ static void judge(verdict *self, const census *coarse, const census *fine, bool 
   }
   for (int i = 0; i < coarse->count && self->worst <= result->tolerance; i++)
     if (!taken[i] && depth_in(self->window, coarse->poles[i].k) > 0)
-      doubt(self, coarse->poles[i].k, "two meshes disagree on one; lower the damping");
+      mark_uncertain(self, coarse->poles[i].k, "two meshes disagree on one; lower the damping");
   const cx deepest = CMPLX(self->window->to, -self->window->damping);
   if (shared_error(self->world, &result->plan, deepest) >
       (self->band / 2 + MARGIN * result->tolerance) * cabs(deepest))
-    doubt(self, deepest,
-          "the mesh does not follow the medium; state its jumps in a formula, or as obstacles");
+    mark_uncertain(
+        self, deepest,
+        "the mesh does not follow the medium; state its jumps in a formula, or as obstacles");
   qsort(result->poles, (size_t)result->count, sizeof *result->poles, by_real_part);
 }
 
@@ -224,7 +225,7 @@ pal_status search_window(const scene *world, const pal_window *window, double to
       continue;
     last = (verdict){world, window, area.band, self};
     judge(&last, &coarse, &fine, taken);
-    if ((last.worst <= tolerance && !last.why) || is_finite(fine.doubt))
+    if ((last.worst <= tolerance && !last.why) || is_finite(fine.uncertain_at))
       break;
     stalls = last.worst < best / 2 && last.worst > 0 ? 0 : stalls + 1;
     best = fmin(best, last.worst);

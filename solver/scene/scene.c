@@ -345,14 +345,14 @@ static void warn_of_the_unseen(scene *self) {
 }
 
 /* Reads the bodies, the walls and the medium, and draws them about a first centre. */
-static pal_status gather(pool *memory, const artwork *artworks, double care, scene *self,
+static pal_status gather(pool *memory, const artwork *artworks, double tail_safety, scene *self,
                          pal_error *error) {
   pal_status status;
   const pal_problem *problem = self->problem;
   medium *m = &self->medium;
   TRY(bodies_create(memory, problem, artworks, &self->bodies, error));
   TRY(walls_create(memory, problem, &self->bodies, &self->walls, error));
-  TRY(medium_create(memory, problem, self->walls.open, care, m, error));
+  TRY(medium_create(memory, problem, self->walls.open, tail_safety, m, error));
   TRY(draw_about(memory, self, problem->center ? from_point(*problem->center) : self->bodies.center,
                  error));
   if (self->walls.count)
@@ -373,7 +373,7 @@ done:
 }
 
 pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
-                        double care, scene *self, pal_error *error) {
+                        double tail_safety, scene *self, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   *self = (scene){.problem = problem,
@@ -384,7 +384,7 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
     return REFUSE(error, "wave.polarisation", "unknown polarisation");
   if (problem->center && !is_finite(from_point(*problem->center)))
     return REFUSE(error, "obstacle.center", "the centre is not finite");
-  TRY(gather(memory, artworks, care, self, error));
+  TRY(gather(memory, artworks, tail_safety, self, error));
   hull edge = hull_create(&scratch, self);
   CHECK_POOL(&scratch, error);
   /* The centre of a user's rim is fixed. */

@@ -31,9 +31,9 @@ typedef struct {
   char warning[WARNING_SIZE];
 } scene;
 
-/* For `artworks` see bodies_create, and for `care` medium_create. */
+/* For `artworks` see bodies_create, and for `tail_safety` medium_create. */
 pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
-                        double care, scene *self, pal_error *error);
+                        double tail_safety, scene *self, pal_error *error);
 
 static inline bool scene_has_window(const scene *self) {
   return self->window.low != self->window.high;

@@ -87,8 +87,9 @@ START_TEST(random_formulas_stay_within_their_bounds) {
       compared++;
       expect_same_value(&self, text, x);
       for (int part = 0; part < 2; part++) {
-        const double own = part ? cimag(value) : creal(value), slack = 1e-9 * (1 + cabs(value));
-        ck_assert_msg(own >= parts[part].range.low - slack && own <= parts[part].range.high + slack,
+        const double own = part ? cimag(value) : creal(value), margin = 1e-9 * (1 + cabs(value));
+        ck_assert_msg(own >= parts[part].range.low - margin &&
+                          own <= parts[part].range.high + margin,
                       "%s at %.17g %.17g is %g, not in [%g, %g]", text, creal(x), cimag(x), own,
                       parts[part].range.low, parts[part].range.high);
       }
@@ -109,9 +110,9 @@ static const char *const HIDDEN[] = {"x + 1e-6*exp(-1e12*((x-0.3)^2 + (y-0.2)^2)
                                      "x + 1e-6*(hypot(x-0.3, y-0.2) < 1e-9)",
                                      "sin(x)/x + 1e-6/cosh(1e7*(y-0.2))"};
 
-START_TEST(a_narrow_feature_is_in_the_doubt) {
+START_TEST(a_narrow_feature_is_in_the_error_bound) {
   const subject self = subject_of(HIDDEN[_i]);
-  ABOVE(doubt_of(enclosed(&self, box_about(0.1, 0.9), 0)), 0.99e-6);
+  ABOVE(error_bound_of(enclosed(&self, box_about(0.1, 0.9), 0)), 0.99e-6);
   ck_assert(is_plain(enclosed(&self, box_about(CMPLX(0.8, 0.7), 0.01), 0)));
 }
 END_TEST
@@ -122,7 +123,7 @@ START_TEST(only_true_poles_are_unbounded) {
   static const char *const unbounded[] = {"1/x", "sin(x)/x^2", "1/r", "exp(-1/x)"};
   const subject finite = subject_of(bounded[_i]), infinite = subject_of(unbounded[_i]);
   BELOW(interval_most(enclosed(&finite, box_about(CMPLX(0.1, 0.13), 0.5), 0)->range), 2);
-  ck_assert(isinf(doubt_of(enclosed(&infinite, box_about(CMPLX(0.1, 0.13), 0.5), 0))));
+  ck_assert(isinf(error_bound_of(enclosed(&infinite, box_about(CMPLX(0.1, 0.13), 0.5), 0))));
 }
 END_TEST
 
@@ -229,7 +230,7 @@ END_TEST
 void add_tests(TCase *tests) {
   ADD_EACH(tests, each_function_keeps_its_branch, FUNCTIONS);
   add_test(tests, random_formulas_stay_within_their_bounds, 0, 4);
-  ADD_EACH(tests, a_narrow_feature_is_in_the_doubt, HIDDEN);
+  ADD_EACH(tests, a_narrow_feature_is_in_the_error_bound, HIDDEN);
   add_test(tests, only_true_poles_are_unbounded, 0, 4);
   ADD(tests, a_line_is_cut_where_the_form_changes);
   ADD_EACH(tests, seams_have_their_exact_length, SEAMS);

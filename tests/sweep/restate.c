@@ -27,18 +27,18 @@ static double largest_modulus(int count, const cx *values) {
 static double reciprocity_error(const probe_list *probes, const ref_problem *wave, cx density,
                                 const answer *found, const answer *reverse, double accuracy) {
   cx expected;
-  double doubt;
+  double error_bound;
   if (wave->from_point) {
     /* The total far field is gamma / rho times the plane wave's total field at the source. */
     const cx gamma = cis(M_PI_4) / sqrt(8 * M_PI * wave->k);
     const cx incident = cis(-wave->k * creal(wave->source));
     expected = gamma * ((incident + reverse->near[0]) / density - incident);
-    doubt = accuracy * cabs(gamma / density) * largest_modulus(probes->count, reverse->near);
+    error_bound = accuracy * cabs(gamma / density) * largest_modulus(probes->count, reverse->near);
   } else {
     expected = reverse->far[lround((wave->angle - M_PI) / far_direction(1))];
-    doubt = accuracy * largest_modulus(DIRECTIONS, reverse->far);
+    error_bound = accuracy * largest_modulus(DIRECTIONS, reverse->far);
   }
-  return (cabs(found->far[0] - expected) - doubt) / largest_modulus(DIRECTIONS, found->far);
+  return (cabs(found->far[0] - expected) - error_bound) / largest_modulus(DIRECTIONS, found->far);
 }
 
 void measure_restated(pal_problem other, const pose *view, probe_list *probes,

@@ -112,11 +112,11 @@ sweep_result sweep_callbacks(uint64_t seed, double top_kR, double top_digits) {
   const spot *detail = self.spots + DETAIL;
   self.view = draw_pose(&seed);
   self.view.place *= draw_chance(&seed, 0.7) ? 0 : 0.1;
-  const double slack = draw_chance(&seed, 0.6) ? 0 : draw_size(&seed, 1e-5, 1);
+  const double margin = draw_chance(&seed, 0.6) ? 0 : draw_size(&seed, 1e-5, 1);
   pal_problem problem = pal_problem_default();
   problem.polarisation = self.polarisation;
   *(self.is_source ? &problem.f : &problem.n) = (pal_function){posed_value, &self};
-  problem.extent = self.view.unit * (self.radius + cabs(self.view.place) + slack);
+  problem.extent = self.view.unit * (self.radius + cabs(self.view.place) + margin);
   problem.smallest_feature = self.view.unit * detail->width * (detail->kind == SPOT_RING ? 1 : 2);
   result.shape = self.is_source ? "source" : "radial";
   result.wave = self.is_source ? "none" : "plane";

@@ -21,7 +21,7 @@ static cx fingerprint(const strand *self) {
   return sum / self->count;
 }
 
-static bool repeats(const strand *self, const strand *other, bool backwards, double slack) {
+static bool repeats(const strand *self, const strand *other, bool backwards, double max_gap) {
   enum { STEPS = MAX_SEGMENT_DEGREE + 1 };
   bool same = self->count == other->count && self->closed == other->closed;
   for (int i = 0; i < self->count && same; i++)
@@ -29,7 +29,7 @@ static bool repeats(const strand *self, const strand *other, bool backwards, dou
       const double t = (double)j / STEPS;
       const segment *twin = other->segments + (backwards ? self->count - 1 - i : i);
       same = cabs(segment_at(self->segments + i, t) - segment_at(twin, backwards ? 1 - t : t)) <=
-             slack;
+             max_gap;
     }
   return same;
 }
@@ -42,12 +42,12 @@ void strands_drop_repeats(sheet *page, strand_list *self, int first) {
     prints[i] = box_about(fingerprint(all + i), 0);
   const box_tree tree = sheet_tree(page, self->count, prints);
   for (int i = 0; i < self->count && !page->status; i++) {
-    const double slack = SAME * magnitude_of(all + i);
+    const double max_gap = SAME * magnitude_of(all + i);
     box_search search = box_search_start(&tree, prints[i]);
-    for (int j; !dropped[i] && (j = box_search_next(&search, 4 * slack)) >= 0;)
+    for (int j; !dropped[i] && (j = box_search_next(&search, 4 * max_gap)) >= 0;)
       if (j > i && j >= first && !dropped[j] && sheet_spend(page, all[j].count, all[j].line))
         dropped[j] =
-            repeats(all + i, all + j, false, slack) || repeats(all + i, all + j, true, slack);
+            repeats(all + i, all + j, false, max_gap) || repeats(all + i, all + j, true, max_gap);
   }
   int kept = 0;
   for (int i = 0; i < self->count; i++)
@@ -62,7 +62,7 @@ typedef struct {
   const strand *strands;
   box *ends;
   box_tree tree;
-  double reach, slack;
+  double reach, max_gap;
   const char *advice;
 } chainer;
 
@@ -71,7 +71,7 @@ static int find_partner(const chainer *self, int end) {
   int partner = end ^ 1;
   double nearest = INFINITY, second = INFINITY;
   box_search search = box_search_start(&self->tree, self->ends[end]);
-  for (int i; second > self->slack && (i = box_search_next(&search, second)) >= 0;) {
+  for (int i; second > self->max_gap && (i = box_search_next(&search, second)) >= 0;) {
     const double distance = i == end ? INFINITY : cabs(self->ends[i].low - x);
     second = fmin(second, fmax(nearest, distance));
     partner = distance < nearest ? i : partner;
@@ -85,7 +85,7 @@ static int find_partner(const chainer *self, int end) {
         "an outline is open at (%.7g, %.7g): there is a gap of %.3g to the nearest end, at "
         "(%.7g, %.7g); %s",
         creal(x), cimag(x), nearest, creal(other), cimag(other), self->advice);
-  else if (second <= CLEARLY * nearest + self->slack)
+  else if (second <= CLEARLY * nearest + self->max_gap)
     sheet_refuse(self->page, line,
                  "more than two ends meet at (%.7g, %.7g), so the outline could go either way: "
                  "delete what is no outline, or join each loop into one closed path",
@@ -128,7 +128,7 @@ strand_list strands_chain(sheet *page, strand_list loose, const char *advice) {
                   open.strands,
                   TAKE(&page->scratch, box, count),
                   .reach = JOIN * cabs(whole.high - whole.low),
-                  .slack = SAME * magnitude,
+                  .max_gap = SAME * magnitude,
                   .advice = advice};
   for (int i = 0; i < count; i++) {
     const strand *own = open.strands + i / 2;

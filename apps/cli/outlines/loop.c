@@ -43,7 +43,7 @@ static bool overshoots(const strand *self) {
 }
 
 /* A polygon is closed by an edge of any length. A curve was meant to end where the path began. */
-static double closing_slack(const strand *self, double size) {
+static double max_closing_gap(const strand *self, double size) {
   if (overshoots(self))
     return clamp(self->rounding, MOST_ROUNDING * size, MOST_OVERSHOOT * size);
   return segment_is_line(self->segments + self->count - 1)
@@ -56,7 +56,7 @@ static double closing_gap(const strand *self) {
 }
 
 bool strand_is_loop(const strand *self) {
-  return self->closed || closing_gap(self) <= closing_slack(self, strand_size(self));
+  return self->closed || closing_gap(self) <= max_closing_gap(self, strand_size(self));
 }
 
 static void note_move(const mender *self, double distance) {
@@ -88,7 +88,7 @@ static void close_gaps(const mender *self) {
     segment *before = own->segments + i, *after = last ? own->segments : before + 1;
     const cx end = segment_end(before), start = after->points[0];
     const double gap = cabs(end - start);
-    const bool small = gap <= (last ? closing_slack(own, self->size) : JOIN * self->size);
+    const bool small = gap <= (last ? max_closing_gap(own, self->size) : JOIN * self->size);
     if (last && gap > self->noise && (small ? ends_a_sliver(before, after) : own->closed))
       strand_add(self->page, own, segment_line(end, start));
     else if (small)

@@ -109,7 +109,7 @@ static pal_status take_row(pool *scratch, scan *self) {
   }
   if (!body->count) {
     header_read(row, &body->header);
-    doubt_read(row, &body->doubt);
+    ambiguity_read(row, &body->ambiguity);
   }
   if (row->comment || !row->filled)
     return PAL_OK;

@@ -39,13 +39,13 @@ typedef struct {
   int line;    /* 0 if there is none */
   int columns; /* it is a title if the rows have fewer */
   const char *cause;
-} table_doubt;
+} table_ambiguity;
 
 typedef struct {
   const char *path;
   pal_error *error;
   table_header header;
-  table_doubt doubt;
+  table_ambiguity ambiguity;
   int count;
   record *rows;
   bool indexed; /* pandas' header says that the first column is an index */
@@ -62,8 +62,8 @@ static inline cx record_point(const table_body *self, int row) {
 
 /* table_names.c. Whether the text has one of the words, in any case. The list ends with NULL. */
 bool has_word(const char *text, const char *const *words);
-/* A row that raises no doubt leaves it as it is. */
-void doubt_read(const table_row *row, table_doubt *doubt);
+/* A row that is not ambiguous leaves it as it is. */
+void ambiguity_read(const table_row *row, table_ambiguity *ambiguity);
 
 /* table_columns.c. A row that does not name x and y leaves the header as it is. */
 void header_read(const table_row *row, table_header *header);

@@ -185,8 +185,8 @@ pal_status body_choose_columns(table_body *self, int first) {
   if (status || self->header.line)
     return status;
   const int width = self->rows[first].width;
-  if (self->doubt.line && self->doubt.columns <= width)
-    return refuse_row(self, self->doubt.line, "%s", self->doubt.cause);
+  if (self->ambiguity.line && self->ambiguity.columns <= width)
+    return refuse_row(self, self->ambiguity.line, "%s", self->ambiguity.cause);
   if (width == 2 && !self->indexed)
     return PAL_OK;
   if (width > 2 && width <= MOST_UNNAMED && !could_be_halves(self, first)) {

@@ -32,7 +32,7 @@ static bool differ_in_axis(const char *first, const char *second) {
   return are_y_and_x(first, second) && !strcmp(first + 1, second + 1);
 }
 
-void doubt_read(const table_row *row, table_doubt *doubt) {
+void ambiguity_read(const table_row *row, table_ambiguity *ambiguity) {
   static const char polar[] = "the columns seem to be an angle and a radius: convert them to x and "
                               "y, or name them x and y if they are that",
                     turned[] = "the header seems to put y before x: name the columns just y and x, "
@@ -44,12 +44,12 @@ void doubt_read(const table_row *row, table_doubt *doubt) {
     for (int j = 0; j < row->count; j++) {
       const char *first = row->cell[i].text, *second = row->cell[j].text;
       if (i < j && differ_in_axis(first, second))
-        *doubt = (table_doubt){row->line, 0, turned};
+        *ambiguity = (table_ambiguity){row->line, 0, turned};
       else if (columns > MOST_UNNAMED)
         continue;
       else if (i < j && are_y_and_x(first, second))
-        *doubt = (table_doubt){row->line, columns, turned};
+        *ambiguity = (table_ambiguity){row->line, columns, turned};
       else if (i != j && has_word(first, ANGLES) && has_word(second, RADII))
-        *doubt = (table_doubt){row->line, columns, polar};
+        *ambiguity = (table_ambiguity){row->line, columns, polar};
     }
 }

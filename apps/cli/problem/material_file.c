@@ -114,15 +114,14 @@ pal_status material_file_refuse(const material_file *self, double wavelength, do
     return REFUSE(error, "", "%.200s gives no real, finite n here", self->path);
   const bool lacks_k = material_part_shortest(self->parts) <= wavelength &&
                        wavelength <= material_part_longest(self->parts);
-  char doubt[200] = "";
+  char hint[200] = "";
   if (!states_unit(self))
-    snprintf(doubt, sizeof doubt, "; if it is not in %s, %s", material_file_unit(self),
-             HOW_TO_STATE);
+    snprintf(hint, sizeof hint, "; if it is not in %s, %s", material_file_unit(self), HOW_TO_STATE);
   return REFUSE(error, "",
                 "the %s in %.150s covers only wavelengths from %.10g to %.10g, in the problem's "
                 "unit of length%s%s",
                 self->parts->formula ? "formula" : "table", self->path, shortest(self) / unit,
-                longest(self) / unit, lacks_k ? "; it has n here, but no k" WITHOUT_K : "", doubt);
+                longest(self) / unit, lacks_k ? "; it has n here, but no k" WITHOUT_K : "", hint);
 }
 
 static bool covers_all(const material_file *self, int count, const double *wavelengths) {

@@ -5,7 +5,7 @@
 /* A probe may be moved by the rounding of its last digit, within these fractions of the body's
  * radius. The first is four digits, as for a source; past the second, it was meant to lie
  * inside. */
-static const double LEAST_SLACK = 1e-4, MOST_SLACK = 1e-3;
+static const double LEAST_SNAP = 1e-4, MOST_SNAP = 1e-3;
 
 /* Half a unit in the last decimal place that the coordinates need. */
 static double rounding_of(pal_point x) {
@@ -17,14 +17,14 @@ static double rounding_of(pal_point x) {
   return unit / 2;
 }
 
-static double slack_of(pal_point probe, double radius) {
-  return clamp(M_SQRT2 * rounding_of(probe), LEAST_SLACK * radius, MOST_SLACK * radius);
+static double snap_distance_of(pal_point probe, double radius) {
+  return clamp(M_SQRT2 * rounding_of(probe), LEAST_SNAP * radius, MOST_SNAP * radius);
 }
 
 pal_point probe_place(const pal_solver *solver, pal_point probe) {
   if (solver_is_guide(solver)) {
     const bool at_wall =
-        probe.y > M_PI && probe.y - M_PI <= slack_of((pal_point){0, probe.y}, M_PI);
+        probe.y > M_PI && probe.y - M_PI <= snap_distance_of((pal_point){0, probe.y}, M_PI);
     return (pal_point){probe.x, at_wall ? M_PI : probe.y};
   }
   const scene *world = &solver->setting;
@@ -33,14 +33,15 @@ pal_point probe_place(const pal_solver *solver, pal_point probe) {
   if (!is_finite(x) || !scene_is_solid(world, x))
     return probe;
   const int top = diagram_outline_at(map, x);
-  const double slack =
-      slack_of(probe, diagram_is_wall(map, top)
-                          ? (world->walls.width > 0 ? world->walls.width / 2 : world->radius)
-                          : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
-  const foot nearest = diagram_nearest(map, x, slack);
+  const double snap_distance = snap_distance_of(
+      probe, diagram_is_wall(map, top)
+                 ? (world->walls.width > 0 ? world->walls.width / 2 : world->radius)
+                 : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
+  const foot nearest = diagram_nearest(map, x, snap_distance);
   if (!nearest.span)
     return probe;
   const cx whole_periods = from_point(probe) - world->origin - x;
-  const cx placed = world->origin + diagram_snap(map, x, slack, nearest.point) + whole_periods;
+  const cx placed =
+      world->origin + diagram_snap(map, x, snap_distance, nearest.point) + whole_periods;
   return (pal_point){creal(placed), cimag(placed)};
 }
