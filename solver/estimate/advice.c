@@ -138,7 +138,7 @@ static void explain_rounding(const refiner *self, const error_parts *parts, char
 pal_status advise(const refiner *self, const error_parts *parts, pal_error *error) {
   const double rounding = parts->phase + parts->outlines + parts->faintness;
   const double most =
-      fmax(fmax(parts->gap, parts->layer), fmax(rounding, fmax(parts->fringe, parts->rough)));
+      fmax(fmax(parts->gap, parts->layer), fmax(rounding, fmax(parts->medium_tail, parts->rough)));
   char text[ADVICE_SIZE];
   const bool is_blurred =
       parts->coarsest && parts->coarsest->outline >= self->setting->bodies.outline_count &&
@@ -154,7 +154,7 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
   else if (parts->rough == most ||
            (parts->gap == most && parts->end.kind != NO_LAYER && FAR_LARGER * parts->rough > most))
     explain_roughness(self, text);
-  else if (parts->fringe == most)
+  else if (parts->medium_tail == most)
     SAY("%s", self->setting->has_rim
                   ? "the medium's tail reaches beyond the rim: enlarge it, or leave its shape out"
                   : "the medium fades too slowly for all that matters to be meshed: end it with a "

@@ -235,11 +235,11 @@ pal_status discretisation_tails(const interior *coarse, discretisation *fine, do
   return status;
 }
 
-/* What a wave's field and far field may lose with an omission. A source of strength 1 makes a field
- * of at most about 1, and `far_size` is over the far field that it makes. A resonance that
+/* What a wave's field and far field may lose with a truncation error. A source of strength 1 makes
+ * a field of at most about 1, and `far_size` is over the far field that it makes. A resonance that
  * magnifies the incident wave magnifies those as much. */
-static void raise_price(const scene *setting, const wave *own, double size, double far_size,
-                        omission *price) {
+static void raise_sensitivity(const scene *setting, const wave *own, double size, double far_size,
+                              truncation_error *sensitivity) {
   const double k = setting->problem->k;
   double incident = own->kind != PAL_NO_WAVE;
   if (own->kind == PAL_POINT_SOURCE)
@@ -247,8 +247,8 @@ static void raise_price(const scene *setting, const wave *own, double size, doub
   const bool is_forced = setting->medium.peak[PART_F] > 0;
   const double gain = is_forced ? 1 : fmax(1, size / incident);
   const double unit = gain / fmax(1e-200, fmin(size, far_size));
-  price->forcing = fmax(price->forcing, unit);
-  price->contrast = fmax(price->contrast, unit * (incident + size));
+  sensitivity->forcing = fmax(sensitivity->forcing, unit);
+  sensitivity->contrast = fmax(sensitivity->contrast, unit * (incident + size));
 }
 
 /* `peaks` holds the squared moduli of the fields. */
@@ -281,8 +281,8 @@ static pal_status compare_far_fields(const scene *setting, const discretisation 
     } else {
       result->far_fraction = fmin(result->far_fraction, fraction);
     }
-    raise_price(setting, fine->field.waves + w, sqrt(peaks[w]),
-                sqrt(8 * M_PI * setting->problem->k * modulus[w]), &result->price);
+    raise_sensitivity(setting, fine->field.waves + w, sqrt(peaks[w]),
+                      sqrt(8 * M_PI * setting->problem->k * modulus[w]), &result->sensitivity);
   }
   result->far = worst_ratio(W, gap, modulus);
 done:
@@ -352,7 +352,7 @@ static void compare_amplitudes(const scene *setting, const discretisation *coars
     /* By reciprocity, a load drives the incident order as strongly as the total field is there. */
     const double stiffer = fmin(both->k, own < 0 ? kx : kx / total_size(&fine->field, w));
     least_kx = fmin(least_kx, stiffer);
-    raise_price(setting, incident, size, stiffer * both->width * scale, &result->price);
+    raise_sensitivity(setting, incident, size, stiffer * both->width * scale, &result->sensitivity);
   }
   result->far += narrow_rounding(both, least_kx, fine->system.inside);
 }

@@ -33,9 +33,9 @@ enum { PATIENCE = 2 };
  * be further from the truth than from the coarser. The difference then counts this many times. */
 enum { SLOW_ROUND = 2, SLOW_FACTOR = 2 };
 
-/* The fraction of the tolerance that is kept for the medium's fringe, and aimed at if that was too
+/* The fraction of the tolerance that is kept for the medium's tail, and aimed at if that was too
  * little; but no more care is taken than doubles can show. */
-static const double FRINGE_FRACTION = 0.1, FRINGE_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-18;
+static const double TAIL_FRACTION = 0.1, TAIL_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-18;
 
 /* Both solutions share the rounding of the phase and of the geometry, so their difference cannot
  * show it. */
@@ -57,8 +57,9 @@ static void count_rounding(const refiner *self, const wave_list *waves, error_pa
     }
 }
 
-static double cost_of(omission left_out, omission price) {
-  return times(left_out.forcing, price.forcing) + times(left_out.contrast, price.contrast);
+static double error_from(truncation_error left_out, truncation_error sensitivity) {
+  return times(left_out.forcing, sensitivity.forcing) +
+         times(left_out.contrast, sensitivity.contrast);
 }
 
 static bool takes_short_cuts(const refiner *self) {
@@ -166,8 +167,8 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
       TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
     stalls = why->gap < best / 2 || takes_short_cuts(self) ? 0 : stalls + 1;
     best = fmin(best, why->gap);
-    /* Only now is the price known of what may hide in the medium. */
-    const double unseen = cost_of(self->plan.medium.rough.unseen, d->price),
+    /* Only now is the sensitivity known to what may hide in the medium. */
+    const double unseen = error_from(self->plan.medium.rough.unseen, d->sensitivity),
                  target = unseen < self->target
                               ? fmax(self->target - unseen, LEAST_ROOM * self->target)
                               : self->target;
@@ -289,7 +290,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   const medium_plan *medium_left = &self->plan.medium;
   const double aim = self->plan.tolerance,
                common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
-                        (setting->medium.support.count ? FRINGE_FRACTION * tolerance : 0);
+                        (setting->medium.support.count ? TAIL_FRACTION * tolerance : 0);
   const double room = fmax(aim - common, LEAST_ROOM * fmax(aim, common));
   self->target = chosen ? room / 2 : room;
   TRY(converge(self, waves, &why, error));
@@ -301,18 +302,20 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   self->result = self->fine;
   if (chosen)
     TRY(apply_user_layer(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));
-  why.fringe = cost_of(medium_left->omitted, why.apart.price);
-  why.rough = medium_left->rough.seen + cost_of(medium_left->rough.unseen, why.apart.price);
+  why.medium_tail = error_from(medium_left->omitted, why.apart.sensitivity);
+  why.rough =
+      medium_left->rough.seen + error_from(medium_left->rough.unseen, why.apart.sensitivity);
   why.slow_wave = self->plan.slow.too_short.wavenumber > 0;
-  self->estimate = why.gap + why.layer + why.phase + why.outlines + why.faintness + why.fringe +
-                   why.rough + why.slow_wave;
+  self->estimate = why.gap + why.layer + why.phase + why.outlines + why.faintness +
+                   why.medium_tail + why.rough + why.slow_wave;
   if (!isfinite(self->estimate))
     TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
   if (self->estimate <= tolerance)
     goto done;
-  if (why.fringe > FRINGE_FRACTION * tolerance && why.fringe > FRINGE_FRACTION * self->estimate)
-    self->more_safety =
-        fmin(why.fringe / (FRINGE_AIM * tolerance), setting->medium.negligible / LEAST_NEGLIGIBLE);
+  if (why.medium_tail > TAIL_FRACTION * tolerance &&
+      why.medium_tail > TAIL_FRACTION * self->estimate)
+    self->more_safety = fmin(why.medium_tail / (TAIL_AIM * tolerance),
+                             setting->medium.negligible / LEAST_NEGLIGIBLE);
   status = advise(self, &why, error);
 done:
   if (status && status != PAL_INACCURATE)

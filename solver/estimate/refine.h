@@ -43,7 +43,8 @@ typedef struct {
 typedef struct {
   double field, far; /* in a channel, `far` is of the amplitudes that carry power */
   bool silent;       /* some wave's far field vanishes, and was measured against its field */
-  omission price;    /* the error, in that norm, from a unit of each kind of omission */
+  /* The error, in that norm, from a unit of each kind of truncation error. */
+  truncation_error sensitivity;
   /* The least size of a far field that is not silent, over that of its field. */
   double far_fraction;
 } difference;
@@ -143,7 +144,7 @@ typedef struct {
   double layer; /* between a user's layer and the finer */
   double phase, outlines, faintness; /* from rounding; see scene_faintness */
   const border *coarsest;            /* of the outlines */
-  double fringe;                     /* of the medium, which is left out */
+  double medium_tail;                /* of the medium, which is left out */
   double rough;                      /* of the medium, which no element resolves */
   double slow_wave; /* 1 if one is too short to be meshed, since it may be all the field */
   ending end;

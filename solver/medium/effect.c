@@ -28,7 +28,8 @@ double medium_rounding(const medium *self) {
                                                                    : 0;
 }
 
-void medium_omit(const medium *self, int part, double height, double length, omission *total) {
+void medium_omit(const medium *self, int part, double height, double length,
+                 truncation_error *total) {
   const double k = self->problem->k,
                slope = fmax(k, 2 / cabs(self->bounds.high - self->bounds.low)); /* of the field */
   if (part == PART_F)

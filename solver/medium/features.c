@@ -131,7 +131,7 @@ static bool has_root(tree *self, const medium_fit *fit) {
   return false;
 }
 
-static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, omission *omitted) {
+static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, truncation_error *omitted) {
   const medium *m = self->medium;
   const double size = creal(fit->area.high - fit->area.low), round_off = 1e-13;
   const int n = self->fitter.n;
@@ -234,7 +234,7 @@ static bool has_root_on_seam(const region *regions, int count) {
   return false;
 }
 
-static pal_status judge_formulas(tree *self, cell *own, double size, omission *omitted) {
+static pal_status judge_formulas(tree *self, cell *own, double size, truncation_error *omitted) {
   const medium *m = self->medium;
   const double k = m->problem->k;
   const box area = box_about(own->center, OVERLAP * size / 2);
@@ -270,7 +270,7 @@ done:
 
 static pal_status judge(tree *self, cell *own, double size) {
   pal_status status = PAL_OK;
-  omission omitted = self->plan->omitted;
+  truncation_error omitted = self->plan->omitted;
   medium_fit fits[2];
   own->index = 1;
   own->is_resolved = true;

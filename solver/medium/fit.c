@@ -130,7 +130,7 @@ typedef struct {
   const medium_fit *fit;
   double side;
   double effect, enough; /* the search ends at that effect */
-  omission omitted;
+  truncation_error omitted;
   cx moments[3][MEDIUM_PARTS]; /* of the miss, against 1, x and y, as means over the fit's square */
   pal_error *error;
 } verifier;
@@ -235,7 +235,7 @@ static pal_status search(verifier *self) {
   return status;
 }
 
-pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, omission *omitted,
+pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, truncation_error *omitted,
                       pal_error *error) {
   verifier check = {self,
                     fit,
@@ -250,8 +250,8 @@ pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, omission
   return status;
 }
 
-pal_status fit_weigh_hidden(fitter *self, const medium_fit *fit, double *effect, omission *omitted,
-                            pal_error *error) {
+pal_status fit_weigh_hidden(fitter *self, const medium_fit *fit, double *effect,
+                            truncation_error *omitted, pal_error *error) {
   verifier check = {
       self,     fit,           creal(fit->area.high - fit->area.low), .enough = INFINITY,
       *omitted, .error = error};

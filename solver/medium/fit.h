@@ -42,12 +42,12 @@ pal_status fit_sample(fitter *self, medium_fit *fit, pal_error *error);
 
 /* Follows fit_sample. Sets *hides if the square holds more than its samples show, and else adds
  * what little may hide to *omitted. */
-pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, omission *omitted,
+pal_status fit_verify(fitter *self, const medium_fit *fit, bool *hides, truncation_error *omitted,
                       pal_error *error);
 
 /* Follows fit_sample. Adds all that the square holds beyond its samples, however much, to *omitted,
  * and sets its effect. */
-pal_status fit_weigh_hidden(fitter *self, const medium_fit *fit, double *effect, omission *omitted,
-                            pal_error *error);
+pal_status fit_weigh_hidden(fitter *self, const medium_fit *fit, double *effect,
+                            truncation_error *omitted, pal_error *error);
 
 #endif

@@ -29,12 +29,12 @@ typedef struct {
  * that which a total field of modulus 1 drives in n and the density. */
 typedef struct {
   double forcing, contrast;
-} omission;
+} truncation_error;
 
 /* What no element resolves, and where the most of it is. */
 typedef struct {
   double seen; /* by samples: a relative error */
-  omission unseen;
+  truncation_error unseen;
   double total, worst; /* of both, as medium_effect has it */
   cx at;
 } roughness;
@@ -80,7 +80,7 @@ typedef struct {
   double peak[MEDIUM_PARTS], mass[MEDIUM_PARTS]; /* about the largest size, and its integral */
   double faint[MEDIUM_PARTS];                    /* a lower size is negligible */
   double none[MEDIUM_PARTS];                     /* a lower size is taken for 0 */
-  omission omitted;
+  truncation_error omitted;
   seam_list seams;
   char unseamed[200]; /* why the formulas' seams are not among them, and where; or "" */
   roughness rough;
@@ -138,7 +138,8 @@ double medium_effect(const medium *self, int part, double height, double length)
 /* The relative error from the rounding of 1 + a little, were the medium all that scatters. */
 double medium_rounding(const medium *self);
 
-void medium_omit(const medium *self, int part, double height, double length, omission *total);
+void medium_omit(const medium *self, int part, double height, double length,
+                 truncation_error *total);
 void roughness_add(roughness *self, double effect, cx at);
 
 /* Finding it (survey.c). Needs `bodies`, `rim` and `origin`. */
@@ -188,7 +189,7 @@ typedef struct {
   double tolerance;
   sizing *sizes; /* takes features, relative to the origin */
   /* These start as the medium's own. */
-  omission omitted;
+  truncation_error omitted;
   roughness rough;
 } medium_plan;
 
