@@ -44,10 +44,10 @@ const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x) {
 }
 
 /* A blank line lifts the pen. */
-static void write_borders(FILE *file, const diagram *map, tracing lines, cx shift) {
-  for (int b = 0, pen = -1; b < map->border_count; b++) {
-    const border *own = map->borders + b;
-    if (!border_shows(own))
+static void write_interfaces(FILE *file, const diagram *map, tracing lines, cx shift) {
+  for (int b = 0, pen = -1; b < map->interface_count; b++) {
+    const interface *own = map->interfaces + b;
+    if (!interface_shows(own))
       continue;
     const bool joined = own->ends[0] == pen;
     if (!joined && pen >= 0)
@@ -58,20 +58,20 @@ static void write_borders(FILE *file, const diagram *map, tracing lines, cx shif
   }
 }
 
-static int entry_on(const border *own, int side, const int *entry_of) {
+static int entry_on(const interface *own, int side, const int *entry_of) {
   return own->material[side] == NEXT_PERIOD ? -1 : entry_of[own->material[side]];
 }
 
-/* One polygon for all the regions of an entry, holes and all. Each border is run with the entry on
- * its left, from one fixed point and back to it. As many borders leave a node as reach it, so the
- * strokes to that point cancel. From a wall's end they go round the back of the wall, `depth` away.
- */
+/* One polygon for all the regions of an entry, holes and all. Each interface is run with the entry
+ * on its left, from one fixed point and back to it. As many interfaces leave a node as reach it, so
+ * the strokes to that point cancel. From a wall's end they go round the back of the wall, `depth`
+ * away. */
 static void trace_region(polygon *shape, const diagram *map, tracing lines, const int *entry_of,
                          int entry, cx shift, double depth) {
   const cx hub = lines.points[0];
   polygon_add(shape, hub);
-  for (int b = 0; b < map->border_count; b++) {
-    const border *own = map->borders + b;
+  for (int b = 0; b < map->interface_count; b++) {
+    const interface *own = map->interfaces + b;
     const bool left = entry_on(own, 0, entry_of) == entry;
     if (left == (entry_on(own, 1, entry_of) == entry))
       continue;
@@ -93,8 +93,9 @@ static void trace_region(polygon *shape, const diagram *map, tracing lines, cons
   }
 }
 
-/* The solver's diagram has no borders between solids. If they are of several kinds, or a period's
- * edge cuts one, draws it again with those. False if that fails, and *map is then the solver's. */
+/* The solver's diagram has no interfaces between solids. If they are of several kinds, or a
+ * period's edge cuts one, draws it again with those. False if that fails, and *map is then the
+ * solver's. */
 static bool part_solids(pool *memory, const scene *world, diagram *map) {
   *map = world->map;
   drawing again = map->drawing;
@@ -128,9 +129,9 @@ static int *choose_entries(pool *memory, const scene *world, const diagram *map,
   const int count = bodies->count + 1 + WALL_MATERIALS;
   int *entry_of = TAKE(memory, int, count), next = FIRST_PENETRABLE;
   bool *shows = TAKE(memory, bool, count);
-  for (int b = 0; b < map->border_count; b++)
+  for (int b = 0; b < map->interface_count; b++)
     for (int side = 0; side < 2; side++)
-      shows[imax(map->borders[b].material[side], BACKGROUND)] = true;
+      shows[imax(map->interfaces[b].material[side], BACKGROUND)] = true;
   for (int m = 0; m < count; m++) {
     entry_of[m] = -1;
     if (m == BACKGROUND || !shows[m])
@@ -158,7 +159,7 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
   diagram map;
   const bool parted = part_solids(&memory, world, &map);
   const int *entry_of = choose_entries(&memory, world, &map, parted, titles);
-  const tracing lines = trace_borders(&memory, &map, world->origin, window);
+  const tracing lines = trace_interfaces(&memory, &map, world->origin, window);
   const int beside = world->walls.setting == PAL_GRATING; /* periods on each side */
   const double depth = cimag(window.high - window.low) + world->radius;
   FILE *file = NULL;
@@ -189,7 +190,7 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
     file = output_file(format_text(&memory, "%s_obstacle.csv", name));
     fputs("x,y\n", file);
     for (int i = -beside; i <= beside; i++) {
-      write_borders(file, &map, lines, i * world->walls.width * I);
+      write_interfaces(file, &map, lines, i * world->walls.width * I);
       fputs(i < beside ? "\n" : "", file);
     }
     output_close(file);

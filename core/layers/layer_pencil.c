@@ -9,7 +9,7 @@ enum { BREAK_EVEN = 16 };
 
 /* With the rim's column last, and a row and a column of zeros to keep it square: the form in which
  * LAPACK's rotations of rows and of columns 1, ..., n - 1 both reach the rim's entries. */
-static cx *bordered(pool *memory, int n, const cx *matrix) {
+static cx *interfaceed(pool *memory, int n, const cx *matrix) {
   cx *result = NEW(memory, cx, (n + 1) * (n + 1));
   for (int j = 0; j < n && result; j++)
     COPY(result + (n + 1) * (j ? j : n), matrix + n * j, n);
@@ -59,7 +59,7 @@ cx *layer_symbols(pool *memory, const layer_modes *self, int count) {
   const int n = self->size;
   const bool pays = count > BREAK_EVEN && n > 1;
   cx *symbols = NEW_RAW(memory, cx, count), *work = NEW_RAW(memory, cx, 3 * (n + 1));
-  cx *A = bordered(memory, n, self->base), *B = bordered(memory, n, self->transverse);
+  cx *A = interfaceed(memory, n, self->base), *B = interfaceed(memory, n, self->transverse);
   if (memory->failed)
     return NULL;
   if (pays)

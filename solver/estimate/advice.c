@@ -10,7 +10,7 @@ enum { ADVICE_SIZE = 400 };
 static const double FAR_LARGER = 30;
 /* A far field under this fraction of its field has lost digits to cancellation. */
 static const double WEAK_FAR_FIELD = 1e-3;
-/* Points this fraction of the scene apart are one only if a seam is blurred. */
+/* Points this fraction of the scene apart are one only if a discontinuity is blurred. */
 static const double NOISY = 1e-11;
 /* Round-off, and how much elements that add up and a resonance may make of it. */
 static const double ROUNDING = 1e-16, AMPLIFICATION = 100;
@@ -106,10 +106,10 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
 static void explain_roughness(const refiner *self, char *text) {
   const medium *m = &self->setting->medium;
   const cx at = self->plan.medium.rough.at;
-  if (*m->unseamed)
+  if (*m->why_unmeshed)
     SAY("the mesh does not follow the medium, since %s: part them, or make the regions penetrable "
         "obstacles",
-        m->unseamed);
+        m->why_unmeshed);
   else
     SAY("the medium is too rough or thin for the mesh near (%g, %g): smooth or widen it, or state "
         "its jump or kink "

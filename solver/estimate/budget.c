@@ -63,8 +63,8 @@ static double open_area(const scene *setting, const plan *self) {
 static double loops_bytes(const scene *setting, const plan *self) {
   const double per_loop = 6, n_interface = 6 * (2 - log10(self->tolerance));
   double elements = 0;
-  for (int i = 0; i < setting->map.border_count; i++) {
-    const border *own = setting->map.borders + i;
+  for (int i = 0; i < setting->map.interface_count; i++) {
+    const interface *own = setting->map.interfaces + i;
     elements += per_loop * (own->ends[0] == own->ends[1] && (own->meshed[0] || own->meshed[1]));
   }
   return elements * skeleton_bytes(n_interface, elements);
@@ -76,7 +76,7 @@ static double memory_at_least(const scene *setting, const plan *self, int waves)
   const double side =
       setting->walls.width > 0 ? fmin(sizes[BACKGROUND], setting->walls.width) : sizes[BACKGROUND];
   double elements = open_area(setting, self) / (sizes[BACKGROUND] * side),
-         small = per_outline * setting->map.border_count;
+         small = per_outline * setting->map.interface_count;
   for (int i = 0; i <= setting->bodies.count; i++)
     if (i == BACKGROUND || setting->bodies.materials[i - 1].boundary == PAL_PENETRABLE)
       elements += setting->areas[i] / pow(sizes[i], 2);

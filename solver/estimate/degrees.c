@@ -93,11 +93,11 @@ static int side_degree(const scene *setting, const plan *self, int index, int si
   const double both =
       fmax(for_wave, for_features) + TOGETHER * fmax(0, 1 - fabs(for_wave - for_features) / APART);
   int degree = (int)clamp(ceil(both + MARGIN), LEAST_DEGREE, TOP_DEGREE - STEP);
-  const int on = self->fit.border[4 * e->patch + side];
+  const int on = self->fit.interface[4 * e->patch + side];
   if (p->curved[side] && on >= 0 && (e->u1 == 1 || side >= 2) && p->side[side].curve->count)
-    degree =
-        imax(degree, imin(self->degree,
-                          arc_degree(p->side + side, self->follow[self->map.borders[on].outline])));
+    degree = imax(degree,
+                  imin(self->degree,
+                       arc_degree(p->side + side, self->follow[self->map.interfaces[on].outline])));
   return degree;
 }
 

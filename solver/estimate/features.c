@@ -31,7 +31,7 @@ static void add_bends(plan *self) {
   enum { STEPS = 4 }; /* to a span */
   const span_set *set = &self->map.spans;
   for (const span *s = set->spans; s < set->spans + set->count; s++) {
-    const border *b = self->map.borders + s->owner;
+    const interface *b = self->map.interfaces + s->owner;
     const double widest = fmax(self->sizes.wave_sizes[b->meshed[0] ? b->material[0] : BACKGROUND],
                                self->sizes.wave_sizes[b->meshed[1] ? b->material[1] : BACKGROUND]);
     const int steps = s->arc.curve->count ? STEPS : 1;
@@ -107,7 +107,7 @@ feature source_feature(const scene *setting, const wave_list *waves, int index, 
   return (feature){.at = nearest.point, .size = is_on ? 0 : nearest.distance, .strength = 1};
 }
 
-/* The second feature reaches the borders that are nearly as near. */
+/* The second feature reaches the interfaces that are nearly as near. */
 static void add_sources(const scene *setting, const wave_list *waves, sizing *sizes) {
   for (int i = 0; i < 2 * waves->count; i++) {
     feature wanted = source_feature(setting, waves, i / 2, i % 2);
@@ -138,7 +138,7 @@ static void add_rim(const scene *setting, sizing *sizes) {
   for (int i = 0; i < rim->sample_count; i += 2) {
     const foot nearest = spans_nearest(&setting->map.spans, rim->samples[i].point, INFINITY);
     if (nearest.span &&
-        !diagram_is_wall(&setting->map, setting->map.borders[nearest.span->owner].outline))
+        !diagram_is_wall(&setting->map, setting->map.interfaces[nearest.span->owner].outline))
       sizing_add(sizes,
                  (feature){.at = rim->samples[i].point,
                            .size = fmax(RIM_BY_GAP * nearest.distance, RIM_LEAST * rim->far_radius),
@@ -228,7 +228,7 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < self->corner_count; i++) {
     corner *at = self->corners + i;
-    /* Near a source the field changes as fast as the nearest border is near. */
+    /* Near a source the field changes as fast as the nearest interface is near. */
     const bool is_source = at->node < self->map.drawing.mark_count;
     at->wavenumber =
         fmax(scene_wavenumber(setting, at->outline), is_source ? 1 / at->clearance : 0);

@@ -24,7 +24,7 @@ static double thickness_of(const scene *setting, int made_of) {
   const span_set *spans = &setting->map.spans;
   double perimeter = 0;
   for (const span *s = spans->spans; s < spans->spans + spans->count; s++) {
-    const int *sides = setting->map.borders[s->owner].material;
+    const int *sides = setting->map.interfaces[s->owner].material;
     if (sides[0] == made_of || sides[1] == made_of)
       perimeter += cabs(arc_at(&s->arc, 1, NULL) - arc_at(&s->arc, 0, NULL));
   }

@@ -65,9 +65,9 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) 
   return true;
 }
 
-/* The source lies just on the outer side, that of the earliest material, or on a seam that whose
- * density is nearest 1. Its flux is shared among the sectors in proportion to their openings over
- * their densities. */
+/* The source lies just on the outer side, that of the earliest material, or on a discontinuity that
+ * whose density is nearest 1. Its flux is shared among the sectors in proportion to their openings
+ * over their densities. */
 pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
                               wave *weighed, pal_error *error) {
   for (int i = 0; i < waves->count; i++) {

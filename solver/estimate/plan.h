@@ -82,7 +82,7 @@ pal_status plan_features(const scene *setting, const wave_list *waves, plan *sel
 pal_status plan_carries_slow_waves(const plan *self, const scene *setting, double rise,
                                    bool *carries, pal_error *error);
 
-/* What a point source, or its image, asks of the borders near it; of size 0 if nothing. */
+/* What a point source, or its image, asks of the interfaces near it; of size 0 if nothing. */
 feature source_feature(const scene *setting, const wave_list *waves, int index, bool of_image);
 
 /* Degrees (degrees.c). */

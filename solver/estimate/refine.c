@@ -48,7 +48,7 @@ static void count_rounding(const refiner *self, const wave_list *waves, error_pa
   reach += cabs(setting->origin) + setting->radius;
   parts->faintness = scene_faintness(setting);
   parts->phase = ROUND_OFF + PHASE_ROUND_OFF * setting->problem->k * reach;
-  for (const border *b = map->borders; b < map->borders + map->border_count; b++)
+  for (const interface *b = map->interfaces; b < map->interfaces + map->interface_count; b++)
     if (b->outline >= 0 && !diagram_is_wall(map, b->outline)) {
       const double effect = scene_wavenumber(setting, b->outline) *
                             (2 * b->arc.curve->noise + map->moved + waves->moved);

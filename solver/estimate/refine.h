@@ -143,7 +143,7 @@ typedef struct {
   double gap;   /* between the two solutions, with the finer one's reflection */
   double layer; /* between a user's layer and the finer */
   double phase, outlines, faintness; /* from rounding; see scene_faintness */
-  const border *coarsest;            /* of the outlines */
+  const interface *coarsest;         /* of the outlines */
   double medium_tail;                /* of the medium, which is left out */
   double rough;                      /* of the medium, which no element resolves */
   double slow_wave; /* 1 if one is too short to be meshed, since it may be all the field */

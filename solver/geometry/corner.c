@@ -4,13 +4,13 @@
 
 /* A narrower wedge is taken for a cusp, in radians. */
 static const double CUSP = 1e-6;
-/* Borders are put in order by their directions this fraction of the shortest away, where even those
- * that start along one tangent have parted. */
+/* Interfaces are put in order by their directions this fraction of the shortest away, where even
+ * those that start along one tangent have parted. */
 static const double LOOK_AHEAD = 1e-3;
 
-/* A border as it leaves a node. */
+/* An interface as it leaves a node. */
 typedef struct {
-  const border *border;
+  const interface *interface;
   int end, node;
   double heading; /* of the chord, a little way along */
   double tangent; /* near that */
@@ -22,7 +22,7 @@ static double rough_length(const arc *along) {
 }
 
 static void aim(spoke *self, double distance) {
-  const arc *own = &self->border->arc;
+  const arc *own = &self->interface->arc;
   const arc outward = self->end ? (arc){own->curve, own->to, own->from} : *own;
   const double width = outward.to - outward.from;
   cx tangent, halfway;
@@ -39,14 +39,15 @@ static int by_node_and_heading(const void *first, const void *second) {
 }
 
 static int solid_on(const spoke *self, int side) {
-  return self->border->meshed[side != self->end] ? 0 : self->border->material[side != self->end];
+  return self->interface->meshed[side != self->end] ? 0
+                                                    : self->interface->material[side != self->end];
 }
 
 static void find_sectors(corner *self, spoke *spokes, int count) {
   double shortest = INFINITY;
   for (int i = 0; i < count; i++) {
-    shortest = fmin(shortest, rough_length(&spokes[i].border->arc));
-    self->is_bent |= count > 2 || !arc_is_straight(&spokes[i].border->arc);
+    shortest = fmin(shortest, rough_length(&spokes[i].interface->arc));
+    self->is_bent |= count > 2 || !arc_is_straight(&spokes[i].interface->arc);
   }
   for (int i = 0; i < count; i++)
     aim(spokes + i, LOOK_AHEAD * shortest);
@@ -61,7 +62,7 @@ static void find_sectors(corner *self, spoke *spokes, int count) {
       self->sectors[self->count++] =
           (sector){.start = from->tangent,
                    .opening = to->tangent - from->tangent + (i + 1 == count ? TWO_PI : 0),
-                   .material = from->border->material[from->end],
+                   .material = from->interface->material[from->end],
                    .beyond = {solid_on(from, 1), solid_on(to, 0)}};
   }
 }
@@ -71,22 +72,23 @@ static bool is_contact(const diagram *map, const spoke *spokes, int count) {
   int pairs = 0;
   for (int i = 0; i < count && count == 4; i++)
     for (int j = 0; j < i; j++) {
-      const int own = spokes[i].border->outline;
+      const int own = spokes[i].interface->outline;
       if (fabs(sin(spokes[i].tangent - spokes[j].tangent)) >= CUSP ||
           map->drawing.outlines[own].material == KEEP)
         return false;
-      pairs += own == spokes[j].border->outline && cos(spokes[i].tangent - spokes[j].tangent) < 0;
+      pairs +=
+          own == spokes[j].interface->outline && cos(spokes[i].tangent - spokes[j].tangent) < 0;
     }
   return pairs == 2;
 }
 
-/* A border whose solid side faces the node does not count. */
-static double distance_to_borders(const diagram *map, int index) {
+/* An interface whose solid side faces the node does not count. */
+static double distance_to_interfaces(const diagram *map, int index) {
   const cx x = map->nodes[index].x;
   double nearest = INFINITY;
   box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
   for (int i; (i = box_search_next(&search, nearest)) >= 0;) {
-    const border *b = map->borders + map->spans.spans[i].owner;
+    const interface *b = map->interfaces + map->spans.spans[i].owner;
     if (b->ends[0] == index || b->ends[1] == index)
       continue;
     const foot at = span_foot(map->spans.spans + i, x);
@@ -96,7 +98,8 @@ static double distance_to_borders(const diagram *map, int index) {
   return nearest;
 }
 
-/* A border that ends here bounds the clearance by its length, since a corner is at its far end. */
+/* An interface that ends here bounds the clearance by its length, since a corner is at its far
+ * end. */
 static bool find_clearances(pool *scratch, const diagram *map, corner *corners, int count) {
   box *boxes = NEW_RAW(scratch, box, count);
   box_tree tree;
@@ -106,7 +109,7 @@ static bool find_clearances(pool *scratch, const diagram *map, corner *corners, 
     return false;
   for (int i = 0; i < count; i++) {
     corner *own = corners + i;
-    own->clearance = fmin(own->clearance, distance_to_borders(map, own->node));
+    own->clearance = fmin(own->clearance, distance_to_interfaces(map, own->node));
     box_search search = box_search_start(&tree, boxes[i]);
     for (int other; (other = box_search_next(&search, own->clearance)) >= 0;)
       if (other != i && !(map->nodes[own->node].degree && map->nodes[corners[other].node].degree))
@@ -119,15 +122,15 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
                           fault *where, pal_error *error) {
   pal_status status;
   pool scratch = {0};
-  spoke *spokes = NEW(&scratch, spoke, 2L * map->border_count), *next = spokes;
-  sector *sectors = NEW(memory, sector, 2L * map->border_count + map->node_count);
+  spoke *spokes = NEW(&scratch, spoke, 2L * map->interface_count), *next = spokes;
+  sector *sectors = NEW(memory, sector, 2L * map->interface_count + map->node_count);
   *corners = NEW(memory, corner, map->node_count);
   *count = 0;
   CHECK_POOL(&scratch, error);
   CHECK_POOL(memory, error);
-  for (int i = 0; i < 2 * map->border_count; i++)
-    spokes[i] = (spoke){map->borders + i / 2, i % 2, map->borders[i / 2].ends[i % 2]};
-  qsort(spokes, 2 * (size_t)map->border_count, sizeof *spokes, by_node_and_heading);
+  for (int i = 0; i < 2 * map->interface_count; i++)
+    spokes[i] = (spoke){map->interfaces + i / 2, i % 2, map->interfaces[i / 2].ends[i % 2]};
+  qsort(spokes, 2 * (size_t)map->interface_count, sizeof *spokes, by_node_and_heading);
   for (int n = 0; n < map->node_count; next += map->nodes[n++].degree) {
     const node *at = map->nodes + n;
     if (!at->singular)
@@ -144,10 +147,10 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
     }
     sectors += own->count;
     for (int i = 0; i < at->degree; i++) {
-      own->clearance = fmin(own->clearance, rough_length(&next[i].border->arc));
-      if (!diagram_is_wall(map, next[i].border->outline))
-        own->outline = imax(own->outline, next[i].border->outline);
-      own->is_smooth |= border_ends_period(next[i].border);
+      own->clearance = fmin(own->clearance, rough_length(&next[i].interface->arc));
+      if (!diagram_is_wall(map, next[i].interface->outline))
+        own->outline = imax(own->outline, next[i].interface->outline);
+      own->is_smooth |= interface_ends_period(next[i].interface);
     }
     own->is_smooth |= own->is_contact = is_contact(map, next, at->degree);
     *where = (fault){at->x, own->outline};
@@ -155,7 +158,7 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
       if (!(own->sectors[i].opening >= CUSP))
         TRY(REFUSE(
             error, "", "%s",
-            at->degree == 2 && next[0].border->outline == next[1].border->outline
+            at->degree == 2 && next[0].interface->outline == next[1].interface->outline
                 ? "the outline has a cusp; blunt it, or give it an angle"
                 : "tangent outlines leave a cusp; part them by a hair, or let them overlap"));
   }

@@ -5,7 +5,7 @@
 
 #include "solver/geometry/diagram.h"
 
-/* A meshed wedge between two borders; or the full turn, at a mark that lies on none. */
+/* A meshed wedge between two interfaces; or the full turn, at a mark that lies on none. */
 typedef struct {
   double start, opening; /* its first side's direction; it opens counter-clockwise */
   int material;
@@ -22,11 +22,11 @@ typedef struct {
   double wavenumber; /* for the caller: the scale of the field's slope */
   int count;         /* sectors, counter-clockwise; the first follows a solid, if there is one */
   sector *sectors;
-  /* The field is smooth in each sector: a border merely crosses the edge of the period here, or
+  /* The field is smooth in each sector: an interface merely crosses the edge of the period here, or
    * smooth outlines touch. */
   bool is_smooth, is_contact;
-  bool is_bent;     /* more meets here than two straight borders */
-  double clearance; /* the distance to the nearest border or corner that it can see */
+  bool is_bent;     /* more meets here than two straight interfaces */
+  double clearance; /* the distance to the nearest interface or corner that it can see */
   /* Set by corner_find_exponents. */
   int exponent_count;
   cx exponents[MAX_EXPONENTS]; /* those with a real part up to about 2, other than 0 */

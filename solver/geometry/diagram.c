@@ -1,4 +1,4 @@
-/* From the nodes to the borders, and what lies on their two sides. */
+/* From the nodes to the interfaces, and what lies on their two sides. */
 #include "solver/geometry/diagram.h"
 
 #include <limits.h>
@@ -15,7 +15,7 @@ enum { MOST_SPANS = 1000000 };
 
 typedef struct {
   diagram *diagram;
-  bool *smooth_at; /* of each border: its outline has no corner at its start */
+  bool *smooth_at; /* of each interface: its outline has no corner at its start */
 } painter;
 
 /* Neighbours get the very same end point, on which the parity of a ray's crossings rests. */
@@ -75,7 +75,7 @@ static pal_status trace_outlines(pool *memory, const painter *self, fault *where
 cx diagram_snap(const diagram *self, cx x, double snap_distance, cx otherwise) {
   const span *nearest = spans_nearest(&self->spans, x, snap_distance).span;
   for (int end = 0; nearest && end < 2; end++) {
-    const node *at = self->nodes + self->borders[nearest->owner].ends[end];
+    const node *at = self->nodes + self->interfaces[nearest->owner].ends[end];
     if (at->singular && cabs(at->x - x) <= snap_distance)
       return at->x;
   }
@@ -100,9 +100,9 @@ foot diagram_nearest(const diagram *self, cx x, double reach) {
   return best;
 }
 
-/* Fills in the sides of a stretch of an outline. False if it is no border: if it parts nothing, or
- * an earlier outline runs along it too. */
-static bool paint(const painter *self, border *piece) {
+/* Fills in the sides of a stretch of an outline. False if it is no interface: if it parts nothing,
+ * or an earlier outline runs along it too. */
+static bool paint(const painter *self, interface *piece) {
   diagram *map = self->diagram;
   const outline *outlines = map->drawing.outlines;
   const double clear = ON_OUTLINE * map->tolerance;
@@ -136,10 +136,10 @@ static bool paint(const painter *self, border *piece) {
 }
 
 /* The stretch from a stop to the next on its outline. `first` is that outline's first stop. */
-static border stretch_from(const diagram *map, const stop *stops, int count, int at, int first) {
+static interface stretch_from(const diagram *map, const stop *stops, int count, int at, int first) {
   const bool wraps = at + 1 == count || stops[at + 1].outline != stops[at].outline;
   const stop *from = stops + at, *to = wraps ? stops + first : from + 1;
-  return (border){
+  return (interface){
       .arc = {map->drawing.outlines[from->outline].curve, from->t, to->t + wraps * TWO_PI},
       .outline = from->outline,
       .ends = {from->node, to->node}};
@@ -158,7 +158,7 @@ static pal_status check_nesting(diagram *map, nesting *found, const stop *stops,
       first = i, before = INT_MIN;
     if (fill->rule != NESTED)
       continue;
-    const border piece = stretch_from(map, stops, count, i, first);
+    const interface piece = stretch_from(map, stops, count, i, first);
     const int low = o - fill->earlier, high = low + fill->count - 1;
     viewpoint at = {.clear = ON_OUTLINE * map->tolerance,
                     .on_right = map->clockwise[o] != fill->turns_back};
@@ -181,42 +181,42 @@ static pal_status check_nesting(diagram *map, nesting *found, const stop *stops,
   return status;
 }
 
-static void cut_borders(const painter *self, const stop *stops, int count) {
+static void cut_interfaces(const painter *self, const stop *stops, int count) {
   diagram *map = self->diagram;
   for (int i = 0, first = 0; i < count; i++) {
     first = stops[first].outline == stops[i].outline ? first : i;
     const bool wraps = i + 1 == count || stops[i + 1].outline != stops[i].outline;
-    border piece = stretch_from(map, stops, count, i, first);
+    interface piece = stretch_from(map, stops, count, i, first);
     if ((wraps && map->drawing.outlines[piece.outline].is_open) || !paint(self, &piece))
       continue;
     map->nodes[piece.ends[0]].degree++;
     map->nodes[piece.ends[1]].degree++;
-    self->smooth_at[map->border_count] = !stops[i].corner;
-    map->borders[map->border_count++] = piece;
+    self->smooth_at[map->interface_count] = !stops[i].corner;
+    map->interfaces[map->interface_count++] = piece;
   }
 }
 
-/* Whether border `next` carries on from `before`, with nothing else at the node between them. */
-static bool carries_on(const painter *self, const border *before, int next) {
-  const border *after = self->diagram->borders + next;
+/* Whether interface `next` carries on from `before`, with nothing else at the node between them. */
+static bool carries_on(const painter *self, const interface *before, int next) {
+  const interface *after = self->diagram->interfaces + next;
   const node *between = self->diagram->nodes + after->ends[0];
   return self->smooth_at[next] && before->outline == after->outline &&
          before->ends[1] == after->ends[0] && between->degree == 2 && !between->singular &&
          before->material[0] == after->material[0] && before->material[1] == after->material[1];
 }
 
-static void extend(diagram *map, border *self, const border *by) {
+static void extend(diagram *map, interface *self, const interface *by) {
   map->nodes[self->ends[1]].degree = 0;
   self->ends[1] = by->ends[1];
   self->arc.to = by->arc.to + (by->arc.from < self->arc.to - M_PI ? TWO_PI : 0);
 }
 
-/* Joins borders where a node turned out to be nothing, and marks the other nodes as singular. */
-static void join_borders(const painter *self) {
+/* Joins interfaces where a node turned out to be nothing, and marks the other nodes as singular. */
+static void join_interfaces(const painter *self) {
   diagram *map = self->diagram;
-  border *all = map->borders;
+  interface *all = map->interfaces;
   int kept = 0;
-  for (int i = 0, first = 0; i < map->border_count; i++) {
+  for (int i = 0, first = 0; i < map->interface_count; i++) {
     first = kept && all[first].outline == all[i].outline ? first : kept;
     if (kept > first && carries_on(self, all + kept - 1, i)) {
       extend(map, all + kept - 1, all + i);
@@ -224,7 +224,7 @@ static void join_borders(const painter *self) {
       self->smooth_at[kept] = self->smooth_at[i];
       all[kept++] = all[i];
     }
-    const bool last = i + 1 == map->border_count || all[i + 1].outline != all[i].outline;
+    const bool last = i + 1 == map->interface_count || all[i + 1].outline != all[i].outline;
     if (last && kept - 1 > first && carries_on(self, all + kept - 1, first)) {
       extend(map, all + kept - 1, all + first);
       kept--;
@@ -232,7 +232,7 @@ static void join_borders(const painter *self) {
       self->smooth_at[first] = self->smooth_at[kept];
     }
   }
-  map->border_count = kept;
+  map->interface_count = kept;
   for (int i = 0; i < kept; i++)
     if (!carries_on(self, all + i, i))
       map->nodes[all[i].ends[0]].singular = map->nodes[all[i].ends[1]].singular = true;
@@ -240,7 +240,7 @@ static void join_borders(const painter *self) {
 
 /* A wall runs on beyond its ends. */
 static void smooth_wall_ends(diagram *self) {
-  for (const border *b = self->borders; b < self->borders + self->border_count; b++)
+  for (const interface *b = self->interfaces; b < self->interfaces + self->interface_count; b++)
     for (int end = 0; end < 2 && diagram_is_wall(self, b->outline); end++)
       self->nodes[b->ends[end]].singular &= self->nodes[b->ends[end]].degree > 1;
 }
@@ -264,18 +264,18 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   const int on_rim = rim_most_stops(given);
   const node *found = self->nodes;
   self->nodes = NEW(memory, node, self->node_count + on_rim);
-  self->borders = NEW(memory, border, count + on_rim);
+  self->interfaces = NEW(memory, interface, count + on_rim);
   brush.smooth_at = NEW(memory, bool, count);
   CHECK_POOL(memory, error);
   COPY(self->nodes, found, self->node_count);
-  cut_borders(&brush, stops, count);
-  join_borders(&brush);
+  cut_interfaces(&brush, stops, count);
+  join_interfaces(&brush);
   smooth_wall_ends(self);
   if (given->rim)
     TRY(diagram_add_rim(memory, self) ? PAL_OK : NO_MEMORY(error));
-  for (int i = 0; i < self->border_count; i++) {
-    where->outline = self->borders[i].outline;
-    TRY(spans_add(memory, &self->spans, self->borders[i].arc, i, &where->at, error));
+  for (int i = 0; i < self->interface_count; i++) {
+    where->outline = self->interfaces[i].outline;
+    TRY(spans_add(memory, &self->spans, self->interfaces[i].arc, i, &where->at, error));
   }
   TRY(spans_finish(memory, &self->spans) ? PAL_OK : NO_MEMORY(error));
 done:

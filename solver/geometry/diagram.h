@@ -1,6 +1,6 @@
-/* Closed outlines, each painted over those before it, as borders that meet only at their ends. Each
- * border has one material on its left and another on its right. Holes, overlaps and touching bodies
- * all come to this, and nothing downstream knows of them. */
+/* Closed outlines, each painted over those before it, as interfaces that meet only at their ends.
+ * Each interface has one material on its left and another on its right. Holes, overlaps and
+ * touching bodies all come to this, and nothing downstream knows of them. */
 #ifndef PAL_DIAGRAM_H
 #define PAL_DIAGRAM_H
 
@@ -28,12 +28,12 @@ typedef struct {
   int ends[2];
   int material[2]; /* left and right */
   bool meshed[2];  /* neither solid nor the layer */
-} border;
+} interface;
 
 typedef struct {
   cx x;
   bool singular; /* a corner, a junction or a mark: the field need not be smooth here */
-  int degree;    /* borders that end here */
+  int degree;    /* interfaces that end here */
 } node;
 
 /* Where bad input was found. A message that has such a place is worded to go before it, with any
@@ -52,7 +52,7 @@ typedef struct {
   /* The last outlines. Solids and holes are painted over a wall, but other materials only where a
    * hole has carved it. One of NEXT_PERIOD lies over everything. */
   int wall_count;
-  bool parts_solids; /* for pictures: borders with nothing meshed beside them are kept */
+  bool parts_solids; /* for pictures: interfaces with nothing meshed beside them are kept */
 } drawing;
 
 /* How a NESTED outline lies among the others of its fill. */
@@ -65,10 +65,10 @@ typedef struct {
   drawing drawing;
   double tolerance; /* points nearer than this are one */
   double moved;     /* the most by which that has shifted anything */
-  int node_count, border_count;
+  int node_count, interface_count;
   node *nodes;
-  border *borders;
-  span_set spans; /* of the borders, which own them */
+  interface *interfaces;
+  span_set spans; /* of the interfaces, which own them */
   /* Of the outlines. */
   span_set outline_spans;
   box *bounds;
@@ -82,7 +82,7 @@ typedef struct {
 pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
                           pal_error *error);
 
-/* The singular end of the nearest border, if that is within `snap_distance` of x; or else
+/* The singular end of the nearest interface, if that is within `snap_distance` of x; or else
  * `otherwise`. */
 cx diagram_snap(const diagram *self, cx x, double snap_distance, cx otherwise);
 
@@ -97,22 +97,22 @@ static inline double wall_height(const outline *self) {
   return cimag(self->curve->shift);
 }
 
-static inline bool border_ends_period(const border *self) {
+static inline bool interface_ends_period(const interface *self) {
   return self->material[0] == NEXT_PERIOD || self->material[1] == NEXT_PERIOD;
 }
 
 /* The rim (rim.c). */
 
-/* The most nodes, and borders, that it adds. */
+/* The most nodes, and interfaces, that it adds. */
 int rim_most_stops(const drawing *given);
 
-/* Adds the borders of the rim that no wall hides. False if memory runs out. */
+/* Adds the interfaces of the rim that no wall hides. False if memory runs out. */
 bool diagram_add_rim(pool *memory, diagram *self);
 
 /* Paint (cover.c). */
 
-/* The outline whose paint shows at x, or -1. Within ON_OUTLINE tolerances of a border it is that of
- * either side. */
+/* The outline whose paint shows at x, or -1. Within ON_OUTLINE tolerances of an interface it is
+ * that of either side. */
 int diagram_outline_at(const diagram *self, cx x);
 
 /* A point; or one side of all the outlines that pass within `clear` of it. */

@@ -1,4 +1,5 @@
-/* The rim as borders. Its corners, and the nodes where it meets a wall, are none of the field's. */
+/* The rim as interfaces. Its corners, and the nodes where it meets a wall, are none of the
+ * field's. */
 #include "solver/geometry/diagram.h"
 
 #include <stdlib.h>
@@ -51,11 +52,11 @@ bool diagram_add_rim(pool *memory, diagram *self) {
     const arc along = {rim, from->t, to->t + (i + 1 == count ? TWO_PI : 0)};
     if (diagram_wall(self, &(viewpoint){arc_at(&along, 0.5, NULL)}) >= 0)
       continue;
-    self->borders[self->border_count++] = (border){.arc = along,
-                                                   .outline = -1,
-                                                   .ends = {from->node, to->node},
-                                                   .material = {BACKGROUND, LAYER},
-                                                   .meshed = {true, false}};
+    self->interfaces[self->interface_count++] = (interface){.arc = along,
+                                                            .outline = -1,
+                                                            .ends = {from->node, to->node},
+                                                            .material = {BACKGROUND, LAYER},
+                                                            .meshed = {true, false}};
     self->nodes[from->node].degree++;
     self->nodes[to->node].degree++;
   }

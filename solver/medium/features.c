@@ -1,5 +1,5 @@
 /* How finely a medium must be meshed: a quadtree, split until a polynomial resolves each cell.
- * Where seams cross a cell, one must resolve each branch of the formulas. */
+ * Where discontinuities cross a cell, one must resolve each branch of the formulas. */
 #include "solver/medium/fit.h"
 #include "solver/medium/regions.h"
 
@@ -21,8 +21,8 @@ static const double RESOLVED = 0.3;
  * error. */
 static const double MOST_SPARE = 1.4;
 /* A jump's series falls so slowly that all its terms count, each this many times; and about
- * ALONG_JUMP cells add up. A root's singularity on a seam, and so on an element's side, is far
- * milder. */
+ * ALONG_JUMP cells add up. A root's singularity on a discontinuity, and so on an element's side, is
+ * far milder. */
 static const double EACH_TERM = 4, ALONG_JUMP = 25;
 /* A callback's features are looked for down to this fraction of the radius, unless the caller
  * says. */
@@ -51,7 +51,7 @@ typedef struct {
   double index;        /* the largest |n| */
   double error_bounds[MEDIUM_PARTS], blur[MEDIUM_PARTS];
   cx blurred_at;
-  bool varies, is_resolved, has_seam, is_on_root;
+  bool varies, is_resolved, has_discontinuity, is_on_root;
   bool wants_split, is_rough; /* is_rough: splitting need not end */
 } cell;
 
@@ -203,12 +203,12 @@ static part_set parts_in(const region *own, part_set parts) {
   return isfinite(own->width) && own->is_gradual ? parts & ~(1U << PART_INVERSE) : parts;
 }
 
-/* A branch can be unbounded beyond its seam, as exp(-1 / u) is. The whole is judged then. Returns
- * the number of regions. */
+/* A branch can be unbounded beyond its discontinuity, as exp(-1 / u) is. The whole is judged then.
+ * Returns the number of regions. */
 static int find_regions(tree *self, pool *memory, cell *own, box area, part_set parts,
                         region *regions) {
   const medium *m = self->medium;
-  int count = program_first_switch(own->rule) < 0 || *m->unseamed
+  int count = program_first_switch(own->rule) < 0 || *m->why_unmeshed
                   ? 0
                   : medium_regions(memory, m, own->rule, area, self->fitter.found, regions);
   for (int i = 0; i < count; i++)
@@ -225,7 +225,7 @@ static int find_regions(tree *self, pool *memory, cell *own, box area, part_set 
 }
 
 /* Such a root's operand changes sign, unlike that of a cone. */
-static bool has_root_on_seam(const region *regions, int count) {
+static bool has_root_on_discontinuity(const region *regions, int count) {
   for (const region *r = regions; r < regions + count; r++)
     for (const instruction *own = r->rule->code; own < r->rule->code + r->rule->count; own++)
       if (own->does == DO_POWER && own->constant != floor(own->constant) &&
@@ -246,12 +246,12 @@ static pal_status judge_formulas(tree *self, cell *own, double size, truncation_
   CHECK_POOL(&self->memory, self->error);
   if (!parts || medium_is_faint(m, own->rule, self->fitter.found, area))
     goto done;
-  /* A branch may rise far beyond its seam. */
+  /* A branch may rise far beyond its discontinuity. */
   const double top_index = 1 + part_top(own->rule, self->fitter.found, PART_N);
   const int count = find_regions(self, &scratch, own, area, parts, regions);
   CHECK_POOL(&scratch, self->error);
-  own->has_seam = count > 1;
-  own->is_on_root = count > 1 && has_root_on_seam(regions, count);
+  own->has_discontinuity = count > 1;
+  own->is_on_root = count > 1 && has_root_on_discontinuity(regions, count);
   for (const region *r = regions; r < regions + count; r++) {
     medium_fit fit = {r->rule, area, parts_in(r, parts)};
     TRY(judge_branch(self, &fit, own, omitted));
@@ -281,7 +281,7 @@ static pal_status judge(tree *self, cell *own, double size) {
   TRY(judge_formulas(self, own, size, &omitted));
   /* A high index may hold in a small part of the cell. */
   own->wants_split |=
-      own->index > 1 && (own->has_seam || own->varies) && size > 2 * wave_size(self, own);
+      own->index > 1 && (own->has_discontinuity || own->varies) && size > 2 * wave_size(self, own);
   if (!own->wants_split)
     self->plan->omitted = omitted;
 done:

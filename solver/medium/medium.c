@@ -121,7 +121,7 @@ part_set medium_showing(const medium *self, box area) {
   box_search search = box_search_start(&self->bodies->spans.tree, box_about(center, 0));
   for (int i; reach > 0 && (i = box_search_next(&search, reach)) >= 0;) {
     const span *s = self->bodies->spans.spans + i;
-    const int *sides = self->bodies->borders[s->owner].material;
+    const int *sides = self->bodies->interfaces[s->owner].material;
     if (sides[0] != sides[1] && span_foot(s, center).distance < reach)
       return all;
   }
@@ -203,18 +203,20 @@ done:
 }
 
 /* The points of a wedge crowd towards its apex, where they start, until round-off puts them on any
- * side of a seam there. Returns the first that is clear of that, whose values they take. */
+ * side of a discontinuity there. Returns the first that is clear of that, whose values they
+ * take. */
 static int first_clear_point(const medium *self, int count, const cx *x) {
   const double crowded = 30 * self->bodies->tolerance;
   int first = 1;
-  while (self->seams.count && first < count && norm2(x[first] - x[0]) <= crowded * crowded)
+  while (self->discontinuities.count && first < count &&
+         norm2(x[first] - x[0]) <= crowded * crowded)
     first++;
   return first > 1 && first < count ? first : 0;
 }
 
-/* Where two images or comparisons abut with one value on both sides, no seam is meshed, but the
- * line itself has a third value. Gauss points can lie exactly on it. So they are moved by a few
- * roundings, in a direction that no such line has, and to either side by turns. */
+/* Where two images or comparisons abut with one value on both sides, no discontinuity is meshed,
+ * but the line itself has a third value. Gauss points can lie exactly on it. So they are moved by a
+ * few roundings, in a direction that no such line has, and to either side by turns. */
 static void move_off_any_line(const medium *self, int count, cx *x) {
   const cx step = CMPLX(7e-16, 5e-16);
   int images = 0;

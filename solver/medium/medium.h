@@ -3,10 +3,10 @@
 #define PAL_MEDIUM_H
 
 #include "core/elements/interior.h"
+#include "solver/discontinuity/discontinuities.h"
 #include "solver/geometry/diagram.h"
 #include "solver/input/input.h"
 #include "solver/meshing/sizing.h"
-#include "solver/seams/seams.h"
 
 /* The last is 1 / density, which is what the equation holds. */
 enum { PART_N, PART_F, PART_DENSITY, INPUT_PARTS, PART_INVERSE = INPUT_PARTS, MEDIUM_PARTS };
@@ -81,8 +81,9 @@ typedef struct {
   double faint[MEDIUM_PARTS];                    /* a lower size is negligible */
   double none[MEDIUM_PARTS];                     /* a lower size is taken for 0 */
   truncation_error omitted;
-  seam_list seams;
-  char unseamed[200]; /* why the formulas' seams are not among them, and where; or "" */
+  discontinuity_list discontinuities;
+  /* Why the formulas' discontinuities are not among them, and where; or "". */
+  char why_unmeshed[200];
   roughness rough;
   double searched_feature; /* if not 0: the search beyond the support missed narrower ones */
   cx edge_center;          /* a circle on which the callbacks end abruptly, if edge_radius > 0 */
@@ -145,8 +146,8 @@ void roughness_add(roughness *self, double effect, cx at);
 /* Finding it (survey.c). Needs `bodies`, `rim` and `origin`. */
 pal_status medium_survey(pool *memory, medium *self, pal_error *error);
 
-/* Gives up meshing the seams, for a cause that reads "its jumps ...". */
-void medium_drop_seams(medium *self, const char *cause, cx at);
+/* Gives up meshing the discontinuities, for a cause that reads "its jumps ...". */
+void medium_drop_discontinuities(medium *self, const char *cause, cx at);
 
 /* Sets the peaks, masses and faint sizes of these parts, and marks the tiles to keep. Returns the
  * box of those; of a sample, only its point counts. */

@@ -1,12 +1,13 @@
-/* Each region holds the middle of the square, or lies beside a border that passes through it. */
+/* Each region holds the middle of the square, or lies beside an interface that passes through
+ * it. */
 #include "solver/medium/regions.h"
 
 /* A region is a strip if it is nowhere wider than this fraction of the square. */
 static const double THIN = 0.25;
-/* Another border faces a point if it lies within about 45 degrees of the normal. */
+/* Another interface faces a point if it lies within about 45 degrees of the normal. */
 static const double FACING = 0.7;
 enum { ACROSS = 16, CHECKS = 16 }; /* samples across a strip, and of the whole rule */
-enum { MOST_BORDERS = 200 };
+enum { MOST_INTERFACES = 200 };
 
 typedef struct {
   pool *memory;
@@ -18,7 +19,7 @@ typedef struct {
   region *regions;
 } lister;
 
-/* From x, relative to the origin, to the border that faces it; infinite unless that is near. */
+/* From x, relative to the origin, to the interface that faces it; infinite unless that is near. */
 static double width_from(const lister *self, cx x, cx normal) {
   const diagram *map = self->medium->bodies;
   double width = THIN * self->side;
@@ -64,9 +65,9 @@ static void sample_across(const lister *self, region *own, cx from, cx across) {
 static void add_sides(lister *self, foot at) {
   const diagram *map = self->medium->bodies;
   const double beside =
-      100 * map->tolerance; /* past any border that is the same but for round-off */
+      100 * map->tolerance; /* past any interface that is the same but for round-off */
   const cx x = self->medium->origin + at.point;
-  const arc *whole = &map->borders[at.span->owner].arc;
+  const arc *whole = &map->interfaces[at.span->owner].arc;
   const double fraction = fmin(1, cabs(at.tangent) * (whole->to - whole->from) / self->side);
   double blur[MEDIUM_PARTS];
   program_enclose(self->rule, box_about(x, beside), self->found);
@@ -78,7 +79,7 @@ static void add_sides(lister *self, foot at) {
   for (int side = 0; side < 2; side++) {
     const cx normal = (side ? -I : I) * at.tangent / cabs(at.tangent);
     const double width = width_from(self, at.point, normal);
-    region *own = map->borders[at.span->owner].meshed[side]
+    region *own = map->interfaces[at.span->owner].meshed[side]
                       ? region_at(self, x + fmin(beside, width / 2) * normal)
                       : NULL;
     for (int part = 0; own && part < MEDIUM_PARTS; part++)
@@ -89,9 +90,9 @@ static void add_sides(lister *self, foot at) {
   }
 }
 
-/* At the points of a border that are nearest to the square's middle and corners, but off its ends.
- */
-static void add_border(lister *self, int border_index, cx center) {
+/* At the points of an interface that are nearest to the square's middle and corners, but off its
+ * ends. */
+static void add_interface(lister *self, int interface_index, cx center) {
   const span_set *set = &self->medium->bodies->spans;
   const double off_end = 1e-3, reach = M_SQRT1_2 * self->side;
   cx corner = self->side / 2 * (1 + I);
@@ -100,7 +101,7 @@ static void add_border(lister *self, int border_index, cx center) {
     foot best = {.distance = INFINITY};
     box_search search = box_search_start(&set->tree, box_about(center, 0));
     for (int j; (j = box_search_next(&search, reach)) >= 0;) {
-      const foot at = set->spans[j].owner == border_index ? span_foot(set->spans + j, x) : best;
+      const foot at = set->spans[j].owner == interface_index ? span_foot(set->spans + j, x) : best;
       best = at.distance < best.distance ? at : best;
     }
     if (!best.span)
@@ -124,18 +125,18 @@ int medium_regions(pool *memory, const medium *self, const program *rule, box ar
   const span_set *set = &self->bodies->spans;
   const cx middle = (area.low + area.high) / 2;
   lister list = {memory, self, rule, creal(area.high - area.low), found, .regions = regions};
-  int borders[MOST_BORDERS], count = 0;
+  int interfaces[MOST_INTERFACES], count = 0;
   box_search search =
       box_search_start(&set->tree, (box){area.low - self->origin, area.high - self->origin});
   for (int i; (i = box_search_next(&search, 0)) >= 0 && list.count >= 0;) {
     int known = 0;
-    while (known < count && borders[known] != set->spans[i].owner)
+    while (known < count && interfaces[known] != set->spans[i].owner)
       known++;
-    if (known == MOST_BORDERS)
+    if (known == MOST_INTERFACES)
       return 0;
     if (known == count &&
         span_foot(set->spans + i, middle - self->origin).distance < M_SQRT1_2 * list.side)
-      add_border(&list, borders[count++] = set->spans[i].owner, middle - self->origin);
+      add_interface(&list, interfaces[count++] = set->spans[i].owner, middle - self->origin);
   }
   region *central = list.count ? NULL : region_at(&list, middle);
   if (central)

@@ -12,12 +12,13 @@ static const double BEYOND_RIM = 300;
 /* Bounds overstate the mass: a feature that no tile's point has met is given this fraction of
  * them. */
 static const double OF_BOUNDS = 1.0 / 16;
-/* The tiles left out have as much again in those beside them that is too faint for a seam, and as
- * much again that is taken for 0. */
+/* The tiles left out have as much again in those beside them that is too faint for a discontinuity,
+ * and as much again that is taken for 0. */
 static const double FRINGES = 3;
 /* The medium may reach this far from its peak, times 1 / k: about 1500 wavelengths. */
 static const double FARTHEST = 1e4;
-/* A seam is left unmeshed where it has no more effect than this fraction of what is negligible. */
+/* A discontinuity is left unmeshed where it has no more effect than this fraction of what is
+ * negligible. */
 static const double HARMLESS = 1e-3;
 
 static double area_of(box area) {
@@ -156,13 +157,13 @@ static pal_status check_strength(const medium *self, pal_error *error) {
   return PAL_OK;
 }
 
-static bool seam_is_faint(const void *context, const program *rule, const enclosure *found,
-                          box area) {
+static bool discontinuity_is_faint(const void *context, const program *rule, const enclosure *found,
+                                   box area) {
   return medium_is_faint(context, rule, found, area);
 }
 
-static bool seam_is_harmless(void *context, const program *rule, const enclosure *found, box area,
-                             bool give_up) {
+static bool discontinuity_is_harmless(void *context, const program *rule, const enclosure *found,
+                                      box area, bool give_up) {
   medium *self = context;
   const double length = creal(area.high - area.low);
   const part_set showing = medium_showing(self, area);
@@ -180,23 +181,24 @@ static bool seam_is_harmless(void *context, const program *rule, const enclosure
   return harmless || give_up;
 }
 
-static pal_status find_seams(pool *memory, medium *self, pal_error *error) {
+static pal_status find_discontinuities(pool *memory, medium *self, pal_error *error) {
   const double margin = 0.03 * cabs(self->bounds.high - self->bounds.low);
-  const seam_request request = {
+  const discontinuity_request request = {
       self->rule,
       box_union(box_about(self->bounds.low, margin), box_about(self->bounds.high, margin)),
-      seam_is_faint, seam_is_harmless, self};
+      discontinuity_is_faint, discontinuity_is_harmless, self};
   pal_error cause;
   cx where;
-  const pal_status status = seams_find(memory, &request, &self->seams, &where, &cause);
+  const pal_status status =
+      discontinuities_find(memory, &request, &self->discontinuities, &where, &cause);
   if (status == PAL_BAD_INPUT)
-    medium_drop_seams(self, cause.message, where);
+    medium_drop_discontinuities(self, cause.message, where);
   return status == PAL_NO_MEMORY ? NO_MEMORY(error) : check_cancel(error);
 }
 
-void medium_drop_seams(medium *self, const char *cause, cx at) {
-  self->seams.count = 0;
-  snprintf(self->unseamed, sizeof self->unseamed, "%.120s near (%g, %g)", cause, creal(at),
+void medium_drop_discontinuities(medium *self, const char *cause, cx at) {
+  self->discontinuities.count = 0;
+  snprintf(self->why_unmeshed, sizeof self->why_unmeshed, "%.120s near (%g, %g)", cause, creal(at),
            cimag(at));
 }
 
@@ -225,7 +227,7 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
     medium_omit(self, part, FRINGES * left_out[part] / area, sqrt(area), &self->omitted);
   }
   if (self->formulas)
-    TRY(find_seams(memory, self, error));
+    TRY(find_discontinuities(memory, self, error));
 done:
   pool_free(&scratch);
   return status;

@@ -1,15 +1,15 @@
-/* Borders that run close alongside each other. Long, thin elements fit between them only if their
- * vertices face each other: two that nearly do would need a short segment each. */
+/* Interfaces that run close alongside each other. Long, thin elements fit between them only if
+ * their vertices face each other: two that nearly do would need a short segment each. */
 #include "solver/meshing/triangulation.h"
 
-/* A border runs alongside a segment if it is nearer than this fraction of the segment's length, and
- * parallel to within this sine. */
+/* An interface runs alongside a segment if it is nearer than this fraction of the segment's length,
+ * and parallel to within this sine. */
 static const double NEAR = 0.2, PARALLEL = 0.3;
 /* A vertex faces a point if it is at most this many times the gap aside. */
 static const double ASIDE = 0.5;
 
-/* The nearest point, on one side of x, of a border that runs alongside; with no span if none does.
- */
+/* The nearest point, on one side of x, of an interface that runs alongside; with no span if none
+ * does. */
 static foot find_alongside(const triangulation *self, cx x, cx tangent, int side, double length) {
   const diagram *map = self->request->map;
   const cx normal = (side ? -I : I) * tangent / length_of(tangent);
@@ -26,7 +26,7 @@ static foot find_alongside(const triangulation *self, cx x, cx tangent, int side
   return best;
 }
 
-/* The segment that holds a point of a border, and how far along it that is; or -1. */
+/* The segment that holds a point of an interface, and how far along it that is; or -1. */
 static int segment_at(const triangulation *self, foot at, double *fraction) {
   const double t = at.span->arc.from + at.s * (at.span->arc.to - at.span->arc.from);
   for (int i = self->latest[at.span->owner] - 1; i >= 0; i = self->segments[i].earlier - 1) {
@@ -38,7 +38,7 @@ static int segment_at(const triangulation *self, foot at, double *fraction) {
   return -1;
 }
 
-double facing_cut(const triangulation *self, const border *b, double t, double most) {
+double facing_cut(const triangulation *self, const interface *b, double t, double most) {
   cx tangent, nearest = INFINITY;
   const cx x = curve_at(b->arc.curve, t, &tangent);
   double fraction, gap = INFINITY;
@@ -72,13 +72,13 @@ void mirror_start(triangulation *self, int index, double length) {
   const segment own = self->segments[index];
   cx tangent;
   const cx x = arc_at(&own.arc, 0, &tangent);
-  if (border_ends_period(map->borders + own.border))
+  if (interface_ends_period(map->interfaces + own.interface))
     split_at(
         self,
         spans_nearest(&map->spans, x - I * copysign(self->request->period, cimag(x)), INFINITY),
         self->finest);
   for (int side = 0; side < 2 && !self->status; side++)
-    if (map->borders[own.border].meshed[side]) {
+    if (map->interfaces[own.interface].meshed[side]) {
       const foot at = find_alongside(self, x, tangent, side, length);
       split_at(self, at, fmax(ASIDE * at.distance, self->finest));
     }

@@ -129,7 +129,7 @@ static patch make_patch(const triangulation *source, const cell *from) {
     if (edge < 0 || !segment_on(source, edge))
       continue;
     const arc along = arc_on(source, edge);
-    const border *b = source->request->map->borders + segment_on(source, edge)->border;
+    const interface *b = source->request->map->interfaces + segment_on(source, edge)->interface;
     const int other = source->net.edges[edge].label > 0;
     self.side[side] = i < 2 ? along : (arc){along.curve, along.to, along.from};
     self.curved[side] = !arc_is_straight(&along);
@@ -248,8 +248,8 @@ static void add_elements(const triangulation *source, const cell *from, int ring
   for (int i = 0; i < 4; i++) {
     const int edge = from->edge[i];
     vertex[CORNER_OF[i]] = number[edge < 0 ? from->edge[0] : edge] - 1;
-    result->border[4 * grid->patch_count + SIDE_OF[i]] =
-        edge >= 0 && segment_on(source, edge) ? segment_on(source, edge)->border : -1;
+    result->interface[4 * grid->patch_count + SIDE_OF[i]] =
+        edge >= 0 && segment_on(source, edge) ? segment_on(source, edge)->interface : -1;
   }
   const int spokes[] = {from->edge[0], source->net.edges[from->edge[2]].twin};
   for (int level = 0; level <= rings; level++) {
@@ -284,7 +284,7 @@ static pal_status make_mesh(pool *memory, pool *scratch, const tiling *tiles, fi
                                  .patches = NEW(memory, patch, tiles->count),
                                  .elements = NEW(memory, element, elements)},
                         .corner = NEW(memory, int, elements),
-                        .border = NEW(memory, int, 4L * tiles->count)};
+                        .interface = NEW(memory, int, 4L * tiles->count)};
   if (memory->failed)
     return NO_MEMORY(error);
   number_vertices(source, number, &self->mesh.vertex_count);
@@ -313,7 +313,7 @@ pal_status mesh_fit(pool *memory, const mesh_request *request, fitted_mesh *self
   triangulation source = {.request = request, .where = where, .error = error};
   tiling tiles = {&source};
   source.corner = NEW(&work, int, source.vertex_capacity = BOX_POINTS);
-  source.latest = NEW(&work, int, request->map->border_count);
+  source.latest = NEW(&work, int, request->map->interface_count);
   delaunay_start(&work, request->map->drawing.rim->far_radius, &source.net);
   CHECK_POOL(&work, error);
   memset(source.corner, -1, BOX_POINTS * sizeof *source.corner);

@@ -21,8 +21,8 @@ typedef struct {
 
 typedef struct {
   mesh mesh;
-  int *corner; /* of each element: the one at its apex, unless that is smooth; or -1 */
-  int *border; /* of each side of each patch, or -1 */
+  int *corner;    /* of each element: the one at its apex, unless that is smooth; or -1 */
+  int *interface; /* of each side of each patch, or -1 */
 } fitted_mesh;
 
 /* Towards a corner, each ring of elements is this much smaller than the last. */

@@ -1,5 +1,5 @@
 /* Delaunay refinement (Ruppert): a bad triangle gets its circumcentre, unless that crowds a
- * segment, which is then split. Between two borders that run close together the field is smooth
+ * segment, which is then split. Between two interfaces that run close together the field is smooth
  * along them, so there long triangles are good, if their vertices face each other across the gap.
  */
 #include "solver/geometry/arc_degree.h"
@@ -37,7 +37,7 @@ static bool is_sharp(const delaunay *net, int edge) {
 }
 
 /* The held half-edge from a vertex that runs most nearly along `direction`; or -1. */
-static int border_from(const triangulation *self, int vertex, cx direction) {
+static int interface_from(const triangulation *self, int vertex, cx direction) {
   const delaunay *net = &self->net;
   int best = -1, edge = net->points[vertex].edge;
   double most = -INFINITY;
@@ -50,9 +50,9 @@ static int border_from(const triangulation *self, int vertex, cx direction) {
   return best;
 }
 
-/* Whether the angle at the start of a half-edge may be small: if it lies between two borders, or if
- * the triangle runs along a gap. If it does but for a longer chord across the gap, that half-edge
- * is *overlong. */
+/* Whether the angle at the start of a half-edge may be small: if it lies between two interfaces, or
+ * if the triangle runs along a gap. If it does but for a longer chord across the gap, that
+ * half-edge is *overlong. */
 static bool may_be_sharp(const triangulation *self, int edge, int *overlong) {
   const double clearly_longer = 1.3, alongside = cos(40 * DEGREE);
   const delaunay *net = &self->net;
@@ -63,7 +63,7 @@ static bool may_be_sharp(const triangulation *self, int edge, int *overlong) {
     return false;
   const cx along = segment_on(self, edge) ? -edge_vector(net, edge) : edge_vector(net, back);
   const int other =
-      border_from(self, net->edges[segment_on(self, edge) ? back : across].origin, along);
+      interface_from(self, net->edges[segment_on(self, edge) ? back : across].origin, along);
   const cx facing = other < 0 ? 0 : edge_vector(net, other);
   if (dot(facing, along) <= 0)
     return false;
@@ -156,7 +156,7 @@ static bool find_fault(const triangulation *self, int triangle, complaint *resul
   return large;
 }
 
-/* Opposite a vertex that faces it from another border, so that the two match; a bent chord is
+/* Opposite a vertex that faces it from another interface, so that the two match; a bent chord is
  * halved first, since its own tilt may be what is wrong. Next to a corner, a
  * power of two away from it, so that its sides do not go on splitting each other. */
 static double place_of_split(const triangulation *self, int edge) {
@@ -168,7 +168,7 @@ static double place_of_split(const triangulation *self, int edge) {
   cx tangent;
   arc_at(&s->arc, 0, &tangent);
   const bool bent = fabs(carg(tangent * conj(whole.ends[1] - whole.ends[0]))) > nearly_straight;
-  if (!bent && border_from(self, net->edges[apex].origin, 1) >= 0 &&
+  if (!bent && interface_from(self, net->edges[apex].origin, 1) >= 0 &&
       angle_at(net, apex) > GAP_ANGLE * DEGREE &&
       !(segment_on(self, apex) && segment_on(self, next_edge(edge)))) {
     const double fraction = span_foot(&whole, edge_start(net, apex)).s;
@@ -217,8 +217,8 @@ static int by_size(const void *first, const void *second) {
 static void split_long_segments(triangulation *self) {
   for (int i = 0; i < self->count && !self->status; i++) {
     const segment *s = self->segments + i;
-    const border *b = self->request->map->borders + s->border;
-    if (chord_length(self, s) > LONG_SEGMENT * border_size(self, b, arc_at(&s->arc, 0.5, NULL)))
+    const interface *b = self->request->map->interfaces + s->interface;
+    if (chord_length(self, s) > LONG_SEGMENT * interface_size(self, b, arc_at(&s->arc, 0.5, NULL)))
       i -= triangulation_split(self, i, arc_halfway(&s->arc));
   }
 }

@@ -1,11 +1,11 @@
-/* The first vertices: along the borders, round the corners, in a row beside each border, and on a
- * square lattice in open space, whose equal elements can share one matrix. */
+/* The first vertices: along the interfaces, round the corners, in a row beside each interface, and
+ * on a square lattice in open space, whose equal elements can share one matrix. */
 #include "solver/geometry/arc_degree.h"
 #include "solver/meshing/triangulation.h"
 
 #include <stdlib.h>
 
-/* A border is cut into one segment fewer if that makes them at most this much too long. */
+/* An interface is cut into one segment fewer if that makes them at most this much too long. */
 static const double STRETCH = 1.04;
 /* A circle is cut evenly if that takes at most so many times the segments: the elements along it
  * can then share one matrix. */
@@ -14,10 +14,10 @@ static const double EVEN = 1.4;
 static const double ELBOW_ROOM = 0.62;
 /* The lattice covers the places where at least this fraction of its spacing is allowed. */
 static const double OPEN_SPACE = 0.9;
-/* A bend is tight if the border turns by this many radians from segment to segment. */
+/* A bend is tight if the interface turns by this many radians from segment to segment. */
 static const double TIGHT = 0.55;
 
-/* Parameters along a border, with the number of elements wanted up to each. */
+/* Parameters along an interface, with the number of elements wanted up to each. */
 typedef struct {
   pool *memory;
   int count, capacity;
@@ -35,13 +35,14 @@ static void tally_add(tally *self, double t, double total) {
 }
 
 /* In steps of at most a third of an element. */
-static void survey(const triangulation *self, const border *b, arc part, int depth, tally *wanted) {
+static void survey(const triangulation *self, const interface *b, arc part, int depth,
+                   tally *wanted) {
   enum { LEAST_DEPTH = 3, MOST_DEPTH = 48 };
   if (wanted->memory->failed || wanted->rows[wanted->count - 1][1] > self->request->most_vertices)
     return;
   if (depth >= LEAST_DEPTH) {
     cx tangent;
-    const double size = border_size(self, b, arc_at(&part, 0.5, &tangent));
+    const double size = interface_size(self, b, arc_at(&part, 0.5, &tangent));
     const double length = length_of(tangent) * (part.to - part.from);
     if (depth == MOST_DEPTH ||
         (3 * length <= size &&
@@ -58,7 +59,7 @@ static void survey(const triangulation *self, const border *b, arc part, int dep
 /* Lists the segment, halved until polynomials follow it. Its ends are set later. */
 static void add_followed(triangulation *self, int index, arc part) {
   const mesh_request *request = self->request;
-  const double follow = request->follow[request->map->borders[index].outline];
+  const double follow = request->follow[request->map->interfaces[index].outline];
   if (self->count >= request->most_vertices)
     triangulation_refuse(
         self, arc_at(&part, 0, NULL),
@@ -71,14 +72,14 @@ static void add_followed(triangulation *self, int index, arc part) {
     return;
   }
   const double knot = part.from + arc_halfway(&part) * (part.to - part.from);
-  const double half = facing_cut(self, request->map->borders + index, knot,
+  const double half = facing_cut(self, request->map->interfaces + index, knot,
                                  fmin(knot - part.from, part.to - knot) / 2);
   add_followed(self, index, (arc){part.curve, part.from, half});
   add_followed(self, index, (arc){part.curve, half, part.to});
 }
 
-/* A closed border without a corner may start anywhere. */
-static bool is_loop(const diagram *map, const border *b) {
+/* A closed interface without a corner may start anywhere. */
+static bool is_loop(const diagram *map, const interface *b) {
   return b->ends[0] == b->ends[1] && !map->nodes[b->ends[0]].singular;
 }
 
@@ -94,8 +95,8 @@ static void even_out(tally *wanted) {
   }
 }
 
-static void cut_border(triangulation *self, int index, tally *wanted) {
-  const border *b = self->request->map->borders + index;
+static void cut_interface(triangulation *self, int index, tally *wanted) {
+  const interface *b = self->request->map->interfaces + index;
   arc whole = b->arc;
   if (b->material[0] == NEXT_PERIOD) { /* the upper edge takes its cuts from the lower */
     triangulation_add_segment(self, (segment){whole, index});
@@ -105,7 +106,7 @@ static void cut_border(triangulation *self, int index, tally *wanted) {
     cx tangent;
     const cx x = arc_at(&whole, 0, &tangent);
     whole.from =
-        facing_cut(self, b, whole.from, fmin(1, border_size(self, b, x) / length_of(tangent)));
+        facing_cut(self, b, whole.from, fmin(1, interface_size(self, b, x) / length_of(tangent)));
     whole.to += whole.from - b->arc.from;
   }
   wanted->count = 0;
@@ -140,13 +141,14 @@ static void add_starts(triangulation *self, int *vertex_of_node) {
     for (int i = step == stride ? 0 : step; i < self->count && !self->status; i += 2 * step) {
       segment *s = self->segments + i;
       const int near = i ? self->segments[i - step].ends[0] : 0,
-                n = map->borders[s->border].ends[0];
-      if (i && s[-1].border == s->border)
+                n = map->interfaces[s->interface].ends[0];
+      if (i && s[-1].interface == s->interface)
         s->ends[0] = triangulation_add(self, arc_at(&s->arc, 0, NULL), near);
       else if (!(s->ends[0] = vertex_of_node[n]))
         s->ends[0] = vertex_of_node[n] = triangulation_add(
             self,
-            is_loop(map, map->borders + s->border) ? arc_at(&s->arc, 0, NULL) : map->nodes[n].x,
+            is_loop(map, map->interfaces + s->interface) ? arc_at(&s->arc, 0, NULL)
+                                                         : map->nodes[n].x,
             near);
       if (s->ends[0] < 0)
         triangulation_refuse(self, arc_at(&s->arc, 0, NULL),
@@ -154,13 +156,13 @@ static void add_starts(triangulation *self, int *vertex_of_node) {
     }
 }
 
-static void seed_borders(pool *scratch, triangulation *self) {
+static void seed_interfaces(pool *scratch, triangulation *self) {
   const mesh_request *request = self->request;
   const diagram *map = request->map;
   int *vertex_of_node = NEW(scratch, int, map->node_count);
   tally wanted = {scratch};
-  for (int i = 0; i < map->border_count && !scratch->failed; i++)
-    cut_border(self, i, &wanted);
+  for (int i = 0; i < map->interface_count && !scratch->failed; i++)
+    cut_interface(self, i, &wanted);
   if (scratch->failed)
     return;
   add_starts(self, vertex_of_node);
@@ -172,9 +174,11 @@ static void seed_borders(pool *scratch, triangulation *self) {
                            "the outlines are too close together to be meshed");
   for (int i = 0; i < self->count && !self->status; i++) {
     segment *s = self->segments + i;
-    s->ends[1] = i + 1 < self->count && s[1].border == s->border
-                     ? s[1].ends[0]
-                     : vertex_of_node[map->borders[s->border].ends[1]];
+    s->ends[1] =
+        i + 1 < self->count && s[1].interface == s->interface ? s[1].ends[0]
+                                                              : vertex_of_node
+                                                                    [map->interfaces[s->interface]
+                                                                         .ends[1]];
   }
   for (int i = 0; i < request->corner_count && !self->status; i++)
     self->corner[vertex_of_node[request->corners[i].node]] = i;
@@ -203,7 +207,7 @@ static void propose(seed_list *self, seed next) {
   }
 }
 
-/* Whether a triangle at a vertex has x in its circumcircle, on its own side of the borders. */
+/* Whether a triangle at a vertex has x in its circumcircle, on its own side of the interfaces. */
 static int edge_facing(const triangulation *self, int vertex, cx x) {
   const delaunay *net = &self->net;
   int edge = net->points[vertex].edge;
@@ -261,7 +265,7 @@ static void propose_fan(const triangulation *self, int vertex, seed_list *list) 
  * further than the centre of curvature. */
 static void propose_row(const triangulation *self, const segment *before, const segment *after,
                         seed_list *list) {
-  const border *b = self->request->map->borders + after->border;
+  const interface *b = self->request->map->interfaces + after->interface;
   const net_point *points = self->net.points;
   const cx x = points[after->ends[0]].x, in = x - points[before->ends[0]].x,
            out = points[after->ends[1]].x - x;
@@ -308,7 +312,7 @@ static void propose_lattice(const triangulation *self, int triangle, seed_list *
 void triangulation_seed(triangulation *self) {
   pool scratch = {0};
   seed_list list = {&scratch};
-  seed_borders(&scratch, self);
+  seed_interfaces(&scratch, self);
   const int laid = self->count;
   int *arriving = NULL;
   if (!scratch.failed)

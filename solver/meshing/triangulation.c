@@ -37,9 +37,9 @@ void triangulation_add_segment(triangulation *self, segment next) {
     return;
   }
   self->segments = room;
-  next.earlier = self->latest[next.border];
+  next.earlier = self->latest[next.interface];
   room[self->count++] = next;
-  self->latest[next.border] = self->count;
+  self->latest[next.interface] = self->count;
 }
 
 const segment *segment_on(const triangulation *self, int edge) {
@@ -129,7 +129,7 @@ static void paint_triangles(triangulation *self) {
     const segment *s = segment_on(self, from);
     if ((step < 0) != (s != NULL) || edges[from].twin < 0)
       continue;
-    const border *b = s ? self->request->map->borders + s->border : NULL;
+    const interface *b = s ? self->request->map->interfaces + s->interface : NULL;
     const int side = edges[from].label < 0, t = (b ? from : edges[from].twin) / 3;
     const int colour = !b ? paint[from / 3] : b->meshed[side] ? b->material[side] : UNMESHED;
     if (paint[t] == BLANK) {
@@ -171,7 +171,7 @@ surroundings triangulation_look(const triangulation *self, int edge, cx x) {
   return seen;
 }
 
-double border_size(const triangulation *self, const border *b, cx x) {
+double interface_size(const triangulation *self, const interface *b, cx x) {
   const sizing *sizes = self->request->sizes;
   double most = INFINITY;
   for (int side = 0; side < 2; side++)

@@ -1,8 +1,8 @@
-/* A triangulation whose held edges are the chords of the borders. The mesher's files share it:
+/* A triangulation whose held edges are the chords of the interfaces. The mesher's files share it:
  *
  *   triangulation.c   keeps the chords in it, as they are split on the exact curves
  *   seeds.c           lays the first vertices, so that most triangles pair up into squares
- *   alongside.c       keeps the vertices of close borders facing each other
+ *   alongside.c       keeps the vertices of close interfaces facing each other
  *   refinement.c      improves the rest, by Ruppert's method
  *   mesher.c          makes elements of the triangles */
 #ifndef PAL_TRIANGULATION_H
@@ -11,10 +11,10 @@
 #include "solver/meshing/delaunay.h"
 #include "solver/meshing/mesher.h"
 
-/* A stretch of a border between two vertices. Its chord has the label 1 + its index. */
+/* A stretch of an interface between two vertices. Its chord has the label 1 + its index. */
 typedef struct {
   arc arc;
-  int border, ends[2];
+  int interface, ends[2];
   int earlier; /* see `latest` */
 } segment;
 
@@ -23,8 +23,8 @@ typedef struct {
   delaunay net;
   int count, capacity;
   segment *segments;
-  int *latest; /* of each border: its last segment, counted from 1, which leads to the earlier ones
-                */
+  /* Of each interface: its last segment, counted from 1, which leads to the earlier ones. */
+  int *latest;
   int vertex_capacity;
   int *corner;  /* of each point of the net, or -1 */
   int *paint;   /* of each triangle, as of the last triangulation_settle: a material, or UNMESHED */
@@ -64,18 +64,18 @@ typedef struct {
 /* From a half-edge of one such triangle. */
 surroundings triangulation_look(const triangulation *self, int edge, cx x);
 
-/* The size that both sides of a border allow at x. */
-double border_size(const triangulation *self, const border *b, cx x);
+/* The size that both sides of an interface allow at x. */
+double interface_size(const triangulation *self, const interface *b, cx x);
 
 /* The widest angle, in radians, that a triangle may have at a corner. */
 double widest_wedge(const corner *at);
 
 double chord_length(const triangulation *self, const segment *s);
 
-/* Borders that run alongside each other (alongside.c). */
+/* Interfaces that run alongside each other (alongside.c). */
 
-/* Moves a cut of a border, by at most `most` in its parameter, to face one that is there. */
-double facing_cut(const triangulation *self, const border *b, double t, double most);
+/* Moves a cut of an interface, by at most `most` in its parameter, to face one that is there. */
+double facing_cut(const triangulation *self, const interface *b, double t, double most);
 
 /* Splits the segments that face the start of one, and are near beside `length`; and its like one
  * period away. */

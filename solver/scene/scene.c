@@ -22,7 +22,7 @@ pal_status scene_blame(const scene *self, fault where, pal_status status, pal_er
       CMPLX(fabs(creal(at)) > noise ? creal(at) : 0, fabs(cimag(at)) > noise ? cimag(at) : 0);
   const foot nearest = spans_nearest(&self->map.spans, where.at, INFINITY);
   const int index = where.outline < 0 && nearest.span
-                        ? self->map.borders[nearest.span->owner].outline
+                        ? self->map.interfaces[nearest.span->owner].outline
                         : where.outline;
   const int length = (int)strcspn(cause.message, ";");
   set_error(error, "", "%.*s at (%.7g, %.7g)%s", length, cause.message, creal(shown), cimag(shown),
@@ -65,17 +65,19 @@ static double wall_reach(const scene *self) {
                                   : 1 / self->problem->k);
 }
 
-/* Draws the bodies, and the seams of the medium and the walls that are known so far. */
+/* Draws the bodies, and the discontinuities of the medium and the walls that are known so far. */
 static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error) {
   const medium *m = &self->medium;
-  const int bodies = self->bodies.outline_count, more = m->seams.count + (m->edge_radius > 0);
+  const int bodies = self->bodies.outline_count,
+            more = m->discontinuities.count + (m->edge_radius > 0);
   outline *outlines = NEW(memory, outline, bodies + more);
   curve *curves = NEW(memory, curve, more);
   if (memory->failed)
     return NO_MEMORY(error);
   COPY(outlines, self->bodies.outlines, bodies);
   for (int i = 0; i < more; i++) {
-    const seam *own = i < m->seams.count ? m->seams.seams + i : NULL;
+    const discontinuity *own =
+        i < m->discontinuities.count ? m->discontinuities.discontinuities + i : NULL;
     curves[i] = own ? own->curve
                     : (curve){.half_axes = m->edge_radius * (1 + I),
                               .shift = m->edge_center,
@@ -89,7 +91,7 @@ static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error
                         : diagram_create(memory, &picture, &self->map, where, error);
 }
 
-/* Moves the origin, and draws anew. Seams that cannot be meshed are left out. */
+/* Moves the origin, and draws anew. Discontinuities that cannot be meshed are left out. */
 static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *error) {
   medium *m = &self->medium;
   origin = walls_center(&self->walls, origin);
@@ -99,11 +101,11 @@ static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *er
   m->bodies = &self->map;
   fault where = {0};
   pal_status status = draw(memory, self, &where, error);
-  if (!status && m->seams.count)
+  if (!status && m->discontinuities.count)
     status = corners_create(memory, &self->map, &(corner *){NULL}, &(int){0}, &where, error);
-  if (status == PAL_BAD_INPUT && m->seams.count) {
-    medium_drop_seams(m, "its jumps touch each other or a body, or are too small,",
-                      origin + where.at);
+  if (status == PAL_BAD_INPUT && m->discontinuities.count) {
+    medium_drop_discontinuities(m, "its jumps touch each other or a body, or are too small,",
+                                origin + where.at);
     status = draw(memory, self, &where, error);
   }
   return scene_blame(self, where, status, error);
@@ -111,12 +113,12 @@ static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *er
 
 /* What outlines everything that scatters. */
 typedef struct {
-  int on_borders, count;
-  curve_sample *samples; /* on the borders */
+  int on_interfaces, count;
+  curve_sample *samples; /* on the interfaces */
   cx *points; /* of those and of the tiles' corners, all that may lie on the convex hull */
 } hull;
 
-/* A sample within the callbacks' edge is left to that border. */
+/* A sample within the callbacks' edge is left to that interface. */
 static bool is_in_hull(const scene *self, const tile *own) {
   const medium *m = &self->medium;
   return !own->is_sample || norm2(own->at - m->edge_center) >= m->edge_radius * m->edge_radius;
@@ -132,14 +134,14 @@ static cx tile_corner(const scene *self, const tile *own, int index) {
  * and Toussaint). Returns its radius, which may be 0. */
 static double inner_disk(const scene *self, const hull *edge, cx *center) {
   enum { WAYS = 16, LOOKS = 1000 };
-  const int count = edge->on_borders + self->medium.support.count;
+  const int count = edge->on_interfaces + self->medium.support.count;
   cx ways[WAYS], outermost[WAYS] = {0};
   for (int j = 0; j < WAYS; j++)
     ways[j] = cis(TWO_PI * j / WAYS);
   bool any = false;
   for (int i = 0; i < count; i += 1 + count / LOOKS) {
     const tile *own =
-        i < edge->on_borders ? NULL : self->medium.support.tiles + i - edge->on_borders;
+        i < edge->on_interfaces ? NULL : self->medium.support.tiles + i - edge->on_interfaces;
     if (own && !is_in_hull(self, own))
       continue;
     const cx x = own ? tile_corner(self, own, 0) : edge->samples[i].point;
@@ -170,15 +172,15 @@ static hull hull_create(pool *memory, const scene *self) {
   if (memory->failed)
     return result;
   for (const span *s = set->spans; s && s < set->spans + set->count; s++)
-    for (int i = 0; i <= STEPS && !diagram_is_wall(&self->map, self->map.borders[s->owner].outline);
-         i++) {
-      curve_sample *next = result.samples + result.on_borders++;
+    for (int i = 0;
+         i <= STEPS && !diagram_is_wall(&self->map, self->map.interfaces[s->owner].outline); i++) {
+      curve_sample *next = result.samples + result.on_interfaces++;
       *next = (curve_sample){0};
       next->point = arc_at(&s->arc, (double)i / STEPS, &next->tangent);
     }
   cx center;
   const double radius = inner_disk(self, &result, &center);
-  for (int i = 0; i < result.on_borders; i++)
+  for (int i = 0; i < result.on_interfaces; i++)
     if (norm2(result.samples[i].point - center) >= radius * radius)
       result.points[result.count++] = result.samples[i].point;
   for (const tile *t = support->tiles; t && t < support->tiles + support->count; t++) {
@@ -247,23 +249,24 @@ done:
 /* The survey has split the tiles near the rim, so their points stand for them. */
 static pal_status check_rim(pool *memory, scene *self, const hull *edge, pal_error *error) {
   const curve *rim = &self->rim;
-  const int count = edge->on_borders + self->medium.support.count;
+  const int count = edge->on_interfaces + self->medium.support.count;
   cx *points = NEW(memory, cx, count);
   if (!points)
     return NO_MEMORY(error);
   self->relative_radius = LEAST_RELATIVE_RADIUS;
   for (int i = 0; i < count; i++) {
     const cx x = points[i] =
-        i < edge->on_borders ? edge->samples[i].point
-                             : self->medium.support.tiles[i - edge->on_borders].at - self->origin;
+        i < edge->on_interfaces
+            ? edge->samples[i].point
+            : self->medium.support.tiles[i - edge->on_interfaces].at - self->origin;
     if (!curve_encloses(rim, x, self->relative_radius))
       self->relative_radius = fmax(self->relative_radius, curve_gauge(rim, x));
     if (self->relative_radius <= 1 - RIM_CLEARANCE)
       continue;
     char title[BODY_TITLE] = "the medium";
     const int index =
-        i < edge->on_borders
-            ? self->map.borders[spans_nearest(&self->map.spans, x, INFINITY).span->owner].outline
+        i < edge->on_interfaces
+            ? self->map.interfaces[spans_nearest(&self->map.spans, x, INFINITY).span->owner].outline
             : -1;
     if (index >= 0 && index < self->bodies.outline_count)
       body_title(&self->bodies, self->bodies.body_of[index], title);
@@ -292,7 +295,7 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
     cx tangent, x = arc_at(&s->arc, at[i % POINTS], &tangent);
     tangent *= weight[i % POINTS] * (s->arc.to - s->arc.from);
     for (int side = 0; side < 2; side++) {
-      const int made_of = self->map.borders[s->owner].material[side];
+      const int made_of = self->map.interfaces[s->owner].material[side];
       if (made_of == NEXT_PERIOD || (made_of == BACKGROUND && walls_make_channel(&self->walls)))
         continue;
       self->areas[made_of] += (side ? -0.5 : 0.5) * cross(x, tangent);
@@ -361,7 +364,7 @@ static pal_status gather(pool *memory, const artwork *artworks, double tail_safe
   if (self->has_rim)
     TRY(make_rim(memory, self, error));
   TRY(medium_survey(memory, m, error));
-  if (m->edge_radius > 0 || m->seams.count || (m->support.count && self->walls.count))
+  if (m->edge_radius > 0 || m->discontinuities.count || (m->support.count && self->walls.count))
     TRY(draw_about(memory, self, self->origin, error));
   if (problem->setting == PAL_GRATING) {
     TRY(medium_check_period(m, error));
@@ -404,11 +407,12 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
   if (problem->k * self->radius < LEAST_KR)
     TRY(REFUSE(error, "wave.k", "k times the problem's radius is %.2g; the least is %g",
                problem->k * self->radius, LEAST_KR));
-  const border *only = self->map.border_count == 1 && !self->walls.count ? self->map.borders : NULL;
+  const interface *only =
+      self->map.interface_count == 1 && !self->walls.count ? self->map.interfaces : NULL;
   if (only && !m->support.count && !only->meshed[0] && !self->map.nodes[only->ends[0]].singular)
-    self->singular_radius = fmax(
-        1e-9 * self->radius,
-        layer_singular_radius(&(curve){.sample_count = edge.on_borders, .samples = edge.samples}));
+    self->singular_radius =
+        fmax(1e-9 * self->radius, layer_singular_radius(&(curve){.sample_count = edge.on_interfaces,
+                                                                 .samples = edge.samples}));
   self->equation = (equation){.k = problem->k,
                               .bodies = self->bodies.materials,
                               .medium = m->support.count ? medium_apply : NULL,

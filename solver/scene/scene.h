@@ -13,10 +13,10 @@ typedef struct {
   equation equation;
   body_list bodies;
   walls walls;
-  diagram map; /* of the bodies, the medium's seams, and the walls */
+  diagram map; /* of the bodies, the medium's discontinuities, and the walls */
   medium medium;
-  /* By material. The background's area is that of its borders alone, and so negative; but 0 between
-   * two walls. */
+  /* By material. The background's area is that of its interfaces alone, and so negative; but 0
+   * between two walls. */
   double *areas, *wavenumbers;
   double radius;      /* everything that scatters or radiates lies within it */
   double left, right; /* and between these values of x */
@@ -66,11 +66,11 @@ pal_status scene_blame(const scene *self, fault where, pal_status status, pal_er
 typedef struct {
   int count;
   wave *waves; /* relative to the origin */
-  /* Of each: a point source at which the scattered field is singular too, since it lies on a border
-   * or in some other material than the background. */
+  /* Of each: a point source at which the scattered field is singular too, since it lies on an
+   * interface or in some other material than the background. */
   bool *marked;
   wave *solved; /* as they are solved for: without an image that would lie in the open */
-  double moved; /* the most by which round-off has moved one onto a border */
+  double moved; /* the most by which round-off has moved one onto an interface */
   char warning[WARNING_SIZE];
 } wave_list;
 

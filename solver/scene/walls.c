@@ -5,7 +5,7 @@
 static const double DRAWN = 1.05;
 /* The cuts that are tried. Their number is prime, so that none falls on a round fraction. */
 enum { CUTS = 97 };
-/* A border that crosses a cut at a right angle counts as this fraction of the period away. */
+/* An interface that crosses a cut at a right angle counts as this fraction of the period away. */
 static const double CROSSING = 0.05;
 
 const char *walls_title(const walls *self) {
@@ -160,7 +160,7 @@ done:
   return status;
 }
 
-/* How near the borders come to lying along the line at this height. */
+/* How near the interfaces come to lying along the line at this height. */
 static double room_at(const diagram *map, double period, double y) {
   double room = INFINITY;
   for (const node *n = map->nodes; n < map->nodes + map->node_count; n++)

@@ -35,8 +35,8 @@ void walls_draw(pool *memory, const walls *self, cx origin, double left, double 
 pal_status walls_check_bodies(const walls *self, const body_list *bodies, const diagram *map,
                               cx origin, char warning[WARNING_SIZE], pal_error *error);
 
-/* Lays the edges of a grating's period clear of corners, and where borders cross them steeply if at
- * all. The map is about a point of the x-axis. */
+/* Lays the edges of a grating's period clear of corners, and where interfaces cross them steeply if
+ * at all. The map is about a point of the x-axis. */
 void walls_cut_period(walls *self, const diagram *map);
 
 /* "the ground" or "the duct's wall". */

@@ -3,8 +3,9 @@
 
 /* A plane wave runs along the ground, or along a grating, to within this many radians. */
 static const double ALONG = 1e-14;
-/* A source this many tolerances of the diagram from a border is on it: no mesh could part them. */
-static const double ON_BORDER = 1e3;
+/* A source this many tolerances of the diagram from an interface is on it: no mesh could part
+ * them. */
+static const double ON_INTERFACE = 1e3;
 /* A source inside a solid by no more than this fraction of its size was meant for its surface, and
  * typed to four decimals. */
 static const double TYPED = 1e-4;
@@ -16,8 +17,8 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
   const foot nearest = diagram_nearest(map, x, INFINITY);
   const int top = diagram_outline_at(map, x);
   const outline *body = top < 0 ? NULL : map->drawing.outlines + top;
-  if (nearest.span && nearest.distance <= ON_BORDER * map->tolerance) {
-    *source = diagram_snap(map, x, 2 * ON_BORDER * map->tolerance, nearest.point);
+  if (nearest.span && nearest.distance <= ON_INTERFACE * map->tolerance) {
+    *source = diagram_snap(map, x, 2 * ON_INTERFACE * map->tolerance, nearest.point);
     list->moved = fmax(list->moved, cabs(*source - x));
     list->marked[index] = true;
   } else if (body && body->solid) {
@@ -49,7 +50,7 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
 static pal_status mirror_source(const scene *self, wave_list *list, int index, pal_error *error) {
   wave *own = list->waves + index;
   const cx x = own->source, image = conj(x);
-  const bool is_on_line = fabs(cimag(x)) <= ON_BORDER * self->map.tolerance;
+  const bool is_on_line = fabs(cimag(x)) <= ON_INTERFACE * self->map.tolerance;
   const bool is_apart = self->has_rim
                             ? !curve_encloses(&self->rim, x, self->relative_radius * (1 + TYPED))
                             : cabs(x) > self->radius * (1 + TYPED);

@@ -4,8 +4,8 @@
 
 /* Elements that are sized for one wavenumber show a wave with up to this many times that. */
 static const double HIDDEN_FILM = 1.3;
-/* A medium is taken in so many steps between two borders, each this many times as deep as the last.
- */
+/* A medium is taken in so many steps between two interfaces, each this many times as deep as the
+ * last. */
 enum { MEDIUM_STEPS = 8 };
 static const double MEDIUM_RATIO = 3;
 /* Wavenumbers are searched in bands of this ratio, each with the slabs that it feels. The bands
@@ -33,7 +33,7 @@ typedef struct {
 
 typedef struct {
   double depth;
-  const border *border;
+  const interface *interface;
   int far_side;
 } crossing;
 
@@ -53,10 +53,10 @@ static crossing cross_span(const diagram *map, const ray *line, const span *s, d
     const int replaced = (offset > 0) != (offsets[0] > 0);
     bracket[replaced] = at, offsets[replaced] = offset;
   }
-  return (crossing){dot(line->direction, x - line->from), map->borders + s->owner, first < 0};
+  return (crossing){dot(line->direction, x - line->from), map->interfaces + s->owner, first < 0};
 }
 
-/* The nearest one within `reach`; with no border if there is none. */
+/* The nearest one within `reach`; with no interface if there is none. */
 static crossing first_crossing(const diagram *map, const ray *line, double reach,
                                const span **hit) {
   crossing nearest = {reach};
@@ -139,16 +139,16 @@ static pal_status fill_side(const side_filler *self, const diagram *map, ray lin
       add_slab(self, body, next.depth, setting->wavenumbers[made_of]);
     else
       status = add_background(self, &line, next.depth);
-    if (!next.border || next.border->outline < 0)
+    if (!next.interface || next.interface->outline < 0)
       break;
     depth += next.depth;
     line = (ray){line.from + next.depth * line.direction, line.direction, hit};
-    if (border_ends_period(next.border)) {
+    if (interface_ends_period(next.interface)) {
       line.from -= I * copysign(setting->walls.width, cimag(line.direction));
       continue;
     }
     side->clearance = fmin(side->clearance, depth);
-    made_of = next.border->material[next.far_side];
+    made_of = next.interface->material[next.far_side];
   }
   return status;
 }
@@ -161,7 +161,7 @@ pal_status section_create(const scene *setting, const diagram *map, const span *
   self->ceiling = 0;
   for (int i = 0; i < 2 && !status; i++)
     status = fill_side(&(side_filler){setting, self->sides + i, &self->ceiling, error}, map,
-                       (ray){x, i ? -left : left, along}, map->borders[along->owner].material[i],
+                       (ray){x, i ? -left : left, along}, map->interfaces[along->owner].material[i],
                        SECTION_DEPTH / least);
   return status;
 }

@@ -1,5 +1,5 @@
-/* A scene's cross-section at a point of a border: the materials that its normal passes through,
- * taken as flat slabs. Its modes are the waves that run along the border there. */
+/* A scene's cross-section at a point of an interface: the materials that its normal passes through,
+ * taken as flat slabs. Its modes are the waves that run along the interface there. */
 #ifndef PAL_SECTION_H
 #define PAL_SECTION_H
 
@@ -8,19 +8,19 @@
 
 #include <stdint.h>
 
-/* What lies further from the border than this over a wave's wavenumber has no part in it. Across a
- * metal film, that holds until the densities cancel to within exp(-12), or 6e-6. */
+/* What lies further from the interface than this over a wave's wavenumber has no part in it. Across
+ * a metal film, that holds until the densities cancel to within exp(-12), or 6e-6. */
 #define SECTION_DEPTH 12.0
 
 /* Further ones are left out. */
 enum { MOST_SLABS = 48 };
 
-/* From the border outwards. Beside a solid there is only its `end`. */
+/* From the interface outwards. Beside a solid there is only its `end`. */
 typedef struct {
   int count;
   slab slabs[MOST_SLABS];
   stack_end end;
-  double clearance; /* the distance to the next border, at most the depth of the section */
+  double clearance; /* the distance to the next interface, at most the depth of the section */
 } half_section;
 
 typedef struct {

@@ -7,8 +7,8 @@
 /* The elements of the background show a wave up to SLOWER times as short as their own; and those
  * round any outline show one of LEAST_PHASE radians over half its extent. */
 static const double SLOWER = 1.3, LEAST_PHASE = 6;
-/* A part of a border is split in three until their waves, and their distances from the next
- * borders, are within this factor. */
+/* A part of an interface is split in three until their waves, and their distances from the next
+ * interfaces, are within this factor. */
 static const double ALIKE = 1.3;
 /* Towards a corner the splitting ends at this fraction of an element. The waves that crowd into it
  * are the corner's own singular terms, which its wedges carry. */
@@ -16,14 +16,14 @@ static const double NEAR_CORNER = 0.1;
 /* Sections are taken this fraction of a part off its middle, where a normal may meet a vertex. */
 static const double OFF_MIDDLE = 0.0137;
 /* A wave of wavenumber beta is driven in proportion to exp(-beta d), where d is the distance over
- * which the border and the field on it are smooth. It is undriven from this value of beta d: that
- * leaves under 1e-11 even if a resonance magnifies it by 1e15, which is all that doubles can tune.
- */
+ * which the interface and the field on it are smooth. It is undriven from this value of beta d:
+ * that leaves under 1e-11 even if a resonance magnifies it by 1e15, which is all that doubles can
+ * tune. */
 static const double UNDRIVEN = 60;
 /* A wave counts towards the limit only by what it has over this many times k, so that the size of
  * the scene in wavelengths is left to the limit on memory. */
 static const double AFFORDABLE_SLOWNESS = 10;
-/* Rounding misplaces a border, in the mean along it, by up to this fraction of the scene's
+/* Rounding misplaces an interface, in the mean along it, by up to this fraction of the scene's
  * radius. */
 static const double MISPLACED = 6e-17;
 
@@ -64,9 +64,9 @@ typedef struct {
 } reading;
 
 /* The relative change of stiffness that moves the wave as far as a unit error in the width d of the
- * slab beside the border. That error moves beta by beta / d, until the slab's faces part at beta d
- * = 1. In a gap the field is nearly constant, so that the stiffness across it counts 1 / (beta d)^2
- * times; in a metal film the field changes sign. */
+ * slab beside the interface. That error moves beta by beta / d, until the slab's faces part at beta
+ * d = 1. In a gap the field is nearly constant, so that the stiffness across it counts 1 / (beta
+ * d)^2 times; in a metal film the field changes sign. */
 static double width_sensitivity(const section *own, double wavenumber) {
   const half_section *side = own->sides + (own->sides[1].clearance < own->sides[0].clearance);
   const double across = wavenumber * side->clearance;
@@ -107,7 +107,7 @@ static bool are_alike(const survey *self, const reading thirds[3], double length
 }
 
 static bool ends_in_corner(const survey *self, const span *along, double from, double to) {
-  const border *own = self->request->map->borders + along->owner;
+  const interface *own = self->request->map->interfaces + along->owner;
   return (from == 0 && along->arc.from == own->arc.from && self->is_corner[own->ends[0]]) ||
          (to == 1 && along->arc.to == own->arc.to && self->is_corner[own->ends[1]]);
 }
@@ -189,11 +189,12 @@ static void apply_limit(slow_wave_list *list, int first, double k) {
 }
 
 /* As wavenumber_ceiling, of all its materials. A medium guides a wave unnoticed only by its density
- * or between its seams. */
+ * or between its discontinuities. */
 static double scene_ceiling(const scene *setting) {
   const medium *m = &setting->medium;
   const double k = setting->problem->k;
-  double ceiling = m->support.count && (m->peak[PART_INVERSE] > 0 || m->seams.count) ? INFINITY : 0;
+  double ceiling =
+      m->support.count && (m->peak[PART_INVERSE] > 0 || m->discontinuities.count) ? INFINITY : 0;
   for (int i = 0; i < setting->bodies.count; i++)
     ceiling = fmax(
         ceiling, wavenumber_ceiling(setting->bodies.materials + i, k, setting->wavenumbers[i + 1]));
@@ -220,8 +221,8 @@ pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_
     self.is_corner[at->node] = !at->is_smooth || at->is_contact;
   const span *const last = map->spans.spans + map->spans.count;
   for (const span *first = map->spans.spans, *end = first; first < last; first = end) {
-    const int index = map->borders[first->owner].outline, count = found->count;
-    while (end < last && map->borders[end->owner].outline == index)
+    const int index = map->interfaces[first->owner].outline, count = found->count;
+    while (end < last && map->interfaces[end->owner].outline == index)
       end++;
     if (index < 0 || diagram_is_wall(map, index))
       continue;

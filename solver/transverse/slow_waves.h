@@ -1,7 +1,7 @@
-/* Slow waves run along a border, and are far shorter than the waves of the materials beside it: on
- * a reactive impedance, on a metal under Hz, in a gap, a film or a coat. Elements that cannot carry
- * one miss it at every degree alike, so that no comparison of two solutions shows the error. They
- * are therefore found beforehand, as the modes of the cross-section along every border. */
+/* Slow waves run along an interface, and are far shorter than the waves of the materials beside it:
+ * on a reactive impedance, on a metal under Hz, in a gap, a film or a coat. Elements that cannot
+ * carry one miss it at every degree alike, so that no comparison of two solutions shows the error.
+ * They are therefore found beforehand, as the modes of the cross-section along every interface. */
 #ifndef PAL_SLOW_WAVES_H
 #define PAL_SLOW_WAVES_H
 
@@ -11,7 +11,7 @@
 /* The most wavelengths of a slow wave, along one outline, that a mesh is made for. */
 enum { MOST_SLOW_WAVELENGTHS = 1000 };
 
-/* A part of a border, with the slowest wave on it that the mesh must carry. */
+/* A part of an interface, with the slowest wave on it that the mesh must carry. */
 typedef struct {
   arc arc;
   double length, wavenumber;

@@ -1,7 +1,8 @@
-/* Programs, their bounds and their seams, against the formulas' own values and exact geometry. */
+/* Programs, their bounds and their discontinuities, against the formulas' own values and exact
+ * geometry. */
 #include "numerics/base/basis.h"
+#include "solver/discontinuity/discontinuities.h"
 #include "solver/geometry/diagram.h"
-#include "solver/seams/seams.h"
 #include "tests/common/formulas.h"
 
 typedef struct {
@@ -142,25 +143,26 @@ END_TEST
 
 static const struct {
   const char *text;
-  double length; /* of its seams */
-} SEAMS[] = {{"r < 1", TWO_PI},
-             {"0.5 < r < 0.50001", TWO_PI * 1.00001},
-             {"abs(x) < 1 && abs(y) < 0.25", 5},
-             {"abs(x) + abs(y) < 1", 4 * M_SQRT2},
-             {"max(0, 1 - max(abs(x), abs(y)))", 8 + 4 * M_SQRT2},
-             {"hypot(max(abs(x) - 0.5, 0), y) < 0.5", 2 + M_PI},
-             {"r < 1 && abs(theta) < 0.5", 3},
-             {"r < 1 && x*y > 0", 4 + M_PI},
-             {"r < 1 && abs(y/x) < 1", 4 + M_PI},
-             {"r < 1 && tan(theta) > 1", 4 + M_PI_2},
-             {"(r < 1)*atan(y/x)", 2 + TWO_PI},
-             {"r < 1.5*cos(theta)", 1.5 * M_PI},
-             {"0 < y < sqrt(1 - x^2)", 2 + M_PI},
-             {"abs(y - 0.1) < 2*sqrt(0.25 - x^2/4)", TWO_PI},
-             {"floor(3*max(0, 1 - r))", TWO_PI}, /* at 1/3 and 2/3; the kink at 1 changes nothing */
-             {"(r < 1)*cos(3*theta)", TWO_PI},
-             {"hypot(x - 1.2, y - 0.7) < 1e-5", TWO_PI * 1e-5},
-             {"exp(-r^2)*(x != 0.5)", 0}};
+  double length; /* of its discontinuities */
+} DISCONTINUITIES[] = {
+    {"r < 1", TWO_PI},
+    {"0.5 < r < 0.50001", TWO_PI * 1.00001},
+    {"abs(x) < 1 && abs(y) < 0.25", 5},
+    {"abs(x) + abs(y) < 1", 4 * M_SQRT2},
+    {"max(0, 1 - max(abs(x), abs(y)))", 8 + 4 * M_SQRT2},
+    {"hypot(max(abs(x) - 0.5, 0), y) < 0.5", 2 + M_PI},
+    {"r < 1 && abs(theta) < 0.5", 3},
+    {"r < 1 && x*y > 0", 4 + M_PI},
+    {"r < 1 && abs(y/x) < 1", 4 + M_PI},
+    {"r < 1 && tan(theta) > 1", 4 + M_PI_2},
+    {"(r < 1)*atan(y/x)", 2 + TWO_PI},
+    {"r < 1.5*cos(theta)", 1.5 * M_PI},
+    {"0 < y < sqrt(1 - x^2)", 2 + M_PI},
+    {"abs(y - 0.1) < 2*sqrt(0.25 - x^2/4)", TWO_PI},
+    {"floor(3*max(0, 1 - r))", TWO_PI}, /* at 1/3 and 2/3; the kink at 1 changes nothing */
+    {"(r < 1)*cos(3*theta)", TWO_PI},
+    {"hypot(x - 1.2, y - 0.7) < 1e-5", TWO_PI * 1e-5},
+    {"exp(-r^2)*(x != 0.5)", 0}};
 
 static bool is_never_faint(const void *context, const program *rule, const enclosure *found,
                            box area) {
@@ -174,18 +176,20 @@ static bool is_tiny(void *context, const program *rule, const enclosure *found, 
   return give_up || creal(area.high - area.low) < 1e-9;
 }
 
-/* Two guards may find one seam, which the diagram then has once. */
-START_TEST(seams_have_their_exact_length) {
+/* Two guards may find one discontinuity, which the diagram then has once. */
+START_TEST(discontinuities_have_their_exact_length) {
   enum { POINTS = 30 };
-  const subject self = subject_of(SEAMS[_i].text);
-  seam_list list = {0};
+  const subject self = subject_of(DISCONTINUITIES[_i].text);
+  discontinuity_list list = {0};
   double length = 0, at[POINTS], weight[POINTS];
-  OK(seams_find(memory, &(seam_request){self.rule, box_about(0, 2), is_never_faint, is_tiny}, &list,
-                &(cx){0}, &error));
+  OK(discontinuities_find(
+      memory, &(discontinuity_request){self.rule, box_about(0, 2), is_never_faint, is_tiny}, &list,
+      &(cx){0}, &error));
   gauss_legendre(POINTS, at, weight);
   outline *outlines = TAKE(memory, outline, list.count);
   for (int i = 0; i < list.count; i++)
-    outlines[i] = (outline){&list.seams[i].curve, KEEP, .is_open = list.seams[i].is_open};
+    outlines[i] =
+        (outline){&list.discontinuities[i].curve, KEEP, .is_open = list.discontinuities[i].is_open};
   diagram map;
   OK(diagram_create(memory, &(drawing){list.count, outlines}, &map, &(fault){0}, &error));
   for (const span *s = map.spans.spans; s && s < map.spans.spans + map.spans.count; s++)
@@ -194,7 +198,7 @@ START_TEST(seams_have_their_exact_length) {
       arc_at(&s->arc, at[q], &tangent);
       length += weight[q] * (s->arc.to - s->arc.from) * cabs(tangent);
     }
-  CLOSE(length, SEAMS[_i].length, 1e-12);
+  CLOSE(length, DISCONTINUITIES[_i].length, 1e-12);
 }
 END_TEST
 
@@ -233,6 +237,6 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, a_narrow_feature_is_in_the_error_bound, HIDDEN);
   add_test(tests, only_true_poles_are_unbounded, 0, 4);
   ADD(tests, a_line_is_cut_where_the_form_changes);
-  ADD_EACH(tests, seams_have_their_exact_length, SEAMS);
+  ADD_EACH(tests, discontinuities_have_their_exact_length, DISCONTINUITIES);
   add_test(tests, many_points_have_the_values_of_each_alone, 0, 2);
 }

@@ -40,7 +40,7 @@ static int solve(const char *text, const char *options, const char *folder) {
   return shell("palwave solve p.ini --no-plots --out %s %s", folder, options);
 }
 
-/* The second way has no seam, or other ones. */
+/* The second way has no discontinuity, or other ones. */
 static const char *const TWO_WAYS[][2] = {
     {MEDIUM "n = abs(x) < 1 && abs(y) < 0.5 ? 2 : 1",
      "[obstacle]\nvertices = -1 -0.5, 1 -0.5, 1 0.5, -1 0.5" PENETRABLE "n = 2"},

@@ -40,16 +40,16 @@ pal_point *raster_points(pool *memory, const raster *self);
 /* The steps in which to draw a gently curved line of this length. */
 int view_steps(double length, box window);
 
-/* The points of border b are first[b] up to first[b + 1]. */
+/* The points of interface b are first[b] up to first[b + 1]. */
 typedef struct {
   int *first;
   cx *points;
 } tracing;
 
-tracing trace_borders(pool *memory, const diagram *map, cx origin, box window);
+tracing trace_interfaces(pool *memory, const diagram *map, cx origin, box window);
 
-static inline bool border_shows(const border *self) {
-  return self->material[0] != self->material[1] && !border_ends_period(self);
+static inline bool interface_shows(const interface *self) {
+  return self->material[0] != self->material[1] && !interface_ends_period(self);
 }
 
 #endif

@@ -10,15 +10,15 @@ static int span_steps(const span *piece, box window) {
                                       : view_steps(cabs(piece->ends[1] - piece->ends[0]), window);
 }
 
-/* A border's spans follow each other, in its direction. */
-tracing trace_borders(pool *memory, const diagram *map, cx origin, box window) {
+/* An interface's spans follow each other, in its direction. */
+tracing trace_interfaces(pool *memory, const diagram *map, cx origin, box window) {
   const span *spans = map->spans.spans;
-  long most = map->border_count;
+  long most = map->interface_count;
   for (int s = 0; s < map->spans.count; s++)
     most += span_steps(spans + s, window);
-  tracing result = {TAKE(memory, int, map->border_count + 1), TAKE(memory, cx, most)};
-  for (int b = 0, s = 0, count = 0; b < map->border_count; b++) {
-    const int *ends = map->borders[b].ends;
+  tracing result = {TAKE(memory, int, map->interface_count + 1), TAKE(memory, cx, most)};
+  for (int b = 0, s = 0, count = 0; b < map->interface_count; b++) {
+    const int *ends = map->interfaces[b].ends;
     result.points[count++] = origin + map->nodes[ends[0]].x;
     for (; s < map->spans.count && spans[s].owner == b; s++)
       for (int i = 1, steps = span_steps(spans + s, window); i <= steps; i++)
@@ -26,7 +26,7 @@ tracing trace_borders(pool *memory, const diagram *map, cx origin, box window) {
     result.points[count - 1] = origin + map->nodes[ends[1]].x;
     for (int end = 0; end < 2; end++) { /* a wall runs on to the window's edge */
       cx *x = result.points + (end ? count - 1 : result.first[b]);
-      if (map->nodes[ends[end]].degree == 1 && diagram_is_wall(map, map->borders[b].outline))
+      if (map->nodes[ends[end]].degree == 1 && diagram_is_wall(map, map->interfaces[b].outline))
         *x = CMPLX(end ? fmax(creal(*x), creal(window.high)) : fmin(creal(*x), creal(window.low)),
                    cimag(*x));
     }

@@ -4,14 +4,14 @@
 
 static void trace(pool *memory, const scene *world, box window, bridge_sketch *sketch) {
   const diagram *map = &world->map;
-  const tracing lines = trace_borders(memory, map, world->origin, window);
+  const tracing lines = trace_interfaces(memory, map, world->origin, window);
   const int beside = world->walls.setting == PAL_GRATING; /* periods on each side */
-  cx *points =
-         TAKE(memory, cx, (1L + 2 * beside) * (lines.first[map->border_count] + map->border_count)),
+  cx *points = TAKE(memory, cx,
+                    (1L + 2 * beside) * (lines.first[map->interface_count] + map->interface_count)),
      *next = points;
   for (int image = -beside; image <= beside; image++)
-    for (int b = 0; b < map->border_count; b++) {
-      if (!border_shows(map->borders + b))
+    for (int b = 0; b < map->interface_count; b++) {
+      if (!interface_shows(map->interfaces + b))
         continue;
       for (int i = lines.first[b]; i < lines.first[b + 1]; i++)
         *next++ = lines.points[i] + image * world->walls.width * I;

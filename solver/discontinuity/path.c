@@ -1,7 +1,7 @@
 /* Each step solves dz/ds = i grad g / |grad g| by Picard's iteration on a Chebyshev series, and
  * then moves the nodes onto g = 0. Bounds set its length, so no feature of the curve is stepped
  * over. */
-#include "solver/seams/path.h"
+#include "solver/discontinuity/path.h"
 
 #include <float.h>
 

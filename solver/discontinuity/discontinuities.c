@@ -1,26 +1,27 @@
-/* Finding every seam: a quadtree, split until each guard in a cell crosses it in one nearly
- * straight curve. That curve is followed to its ends, unless it has been already. */
-#include "solver/seams/seams.h"
+/* Finding every discontinuity: a quadtree, split until each guard in a cell crosses it in one
+ * nearly straight curve. That curve is followed to its ends, unless it has been already. */
+#include "solver/discontinuity/discontinuities.h"
 
 /* Limits on the instructions enclosed and on the steps taken, so that any formula is done with in a
  * few seconds. An ellipse a thousand times as long as it is wide stays within them. */
 static const double MOST_WORK = 1e7;
-enum { MOST_STEPS = 40000, MOST_SEAMS = 20000 };
-/* The tree is moved by these fractions of its size, so that no seam runs along a cell's side. */
+enum { MOST_STEPS = 40000, MOST_DISCONTINUITIES = 20000 };
+/* The tree is moved by these fractions of its size, so that no discontinuity runs along a cell's
+ * side. */
 static const double ASIDE[] = {0.0123456789, 0.0271828183};
 /* Of the window, and of a cell's distance from the origin. */
 static const double FINEST = 1e-15;
 
 typedef struct {
   pool *memory, scratch;
-  const seam_request *request;
+  const discontinuity_request *request;
   enclosure *found;
   double *values;
   int count, capacity;
   path *paths;
   double work;
   long steps;
-  seam_list *list;
+  discontinuity_list *list;
   cx *where;
   pal_error *error;
 } finder;
@@ -66,13 +67,14 @@ static pal_status follow(finder *self, const program *guard, cx seed, double cel
     return NO_MEMORY(self->error);
   self->paths[self->count++] = next;
   *self->where = path_hardest_point(&next, seed);
-  if (self->steps <= 0 || self->list->count > MOST_SEAMS)
+  if (self->steps <= 0 || self->list->count > MOST_DISCONTINUITIES)
     return REFUSE(self->error, "", "its jumps are too long or too fine to follow");
-  return seams_add_path(self->memory, self->request, &next, self->list, self->where, self->error);
+  return discontinuities_add_path(self->memory, self->request, &next, self->list, self->where,
+                                  self->error);
 }
 
 static pal_status descend(finder *self, const program *rule, cx center, double size) {
-  const seam_request *request = self->request;
+  const discontinuity_request *request = self->request;
   const box cell = box_about(center, size / 2);
   pal_status status = PAL_OK;
   pool memory = {0};
@@ -109,8 +111,8 @@ done:
   return status;
 }
 
-pal_status seams_find(pool *memory, const seam_request *request, seam_list *result, cx *where,
-                      pal_error *error) {
+pal_status discontinuities_find(pool *memory, const discontinuity_request *request,
+                                discontinuity_list *result, cx *where, pal_error *error) {
   finder self = {memory,         .request = request, .steps = MOST_STEPS,
                  .list = result, .where = where,     .error = error};
   const cx sides = request->window.high - request->window.low;

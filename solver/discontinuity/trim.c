@@ -1,8 +1,9 @@
-/* From a path to seams: the parts of it on whose two sides the program is not the same function. */
-#include "solver/seams/seams.h"
+/* From a path to discontinuities: the parts of it on whose two sides the program is not the same
+ * function. */
+#include "solver/discontinuity/discontinuities.h"
 
-/* A path is judged in parts of at most this fraction of the window, so a seam ends that near where
- * the program has become negligible. */
+/* A path is judged in parts of at most this fraction of the window, so a discontinuity ends that
+ * near where the program has become negligible. */
 static const double LONGEST_PART = 1.0 / 96;
 /* Two sides are compared up to this fraction of the window from a part, or as far as it is long. */
 static const double LEAST_REACH = 1e-3;
@@ -17,7 +18,7 @@ typedef struct {
 
 typedef struct {
   pool *memory;
-  const seam_request *request;
+  const discontinuity_request *request;
   double size;
   enclosure *found;
   int count, capacity;
@@ -41,22 +42,22 @@ static bool differ_near(const trimmer *self, const program *const sides[2], cons
   return false;
 }
 
-static void record(trimmer *self, const path *whole, run part, bool is_seam) {
-  if (is_seam && !(self->is_running && self->count)) {
+static void record(trimmer *self, const path *whole, run part, bool is_discontinuity) {
+  if (is_discontinuity && !(self->is_running && self->count)) {
     run *room = pool_grow(self->memory, self->runs, self->count, &self->capacity, sizeof part);
     if (!room)
       return;
     (self->runs = room)[self->count++] =
         (run){self->is_running ? whole->legs->piece.start : part.from};
   }
-  if (is_seam)
+  if (is_discontinuity)
     self->runs[self->count - 1].to = part.to;
-  self->is_running = is_seam;
+  self->is_running = is_discontinuity;
 }
 
 static void judge(trimmer *self, const path *whole, const leg *along, const program *const sides[2],
                   run part) {
-  const seam_request *request = self->request;
+  const discontinuity_request *request = self->request;
   const double length = part.to - part.from, middle = part.from + length / 2;
   if (length < fmax(SLIVER * along->noise, LEAST_PART * self->size) || --self->parts < 0)
     return;
@@ -120,8 +121,8 @@ static pal_point traced_point(double t, void *context) {
   return (pal_point){creal(x), cimag(x)};
 }
 
-static pal_status add_seam(pool *memory, const path *along, run part, bool is_open, seam_list *list,
-                           pal_error *error) {
+static pal_status add_discontinuity(pool *memory, const path *along, run part, bool is_open,
+                                    discontinuity_list *list, pal_error *error) {
   pool scratch = {0};
   tracing source = {along, part, is_open ? M_PI : TWO_PI};
   double *witnesses = NEW(&scratch, double, 2L * WITNESSES * along->count);
@@ -138,11 +139,12 @@ static pal_status add_seam(pool *memory, const path *along, run part, bool is_op
       hints.noise = fmax(hints.noise, own->noise);
     }
   }
-  list->seams = pool_grow(memory, list->seams, list->count, &list->capacity, sizeof(seam));
+  list->discontinuities =
+      pool_grow(memory, list->discontinuities, list->count, &list->capacity, sizeof(discontinuity));
   pal_status status = scratch.failed || memory->failed ? NO_MEMORY(error) : PAL_OK;
   if (!status) {
-    seam *next = list->seams + list->count++;
-    *next = (seam){.is_open = is_open};
+    discontinuity *next = list->discontinuities + list->count++;
+    *next = (discontinuity){.is_open = is_open};
     status = curve_fit(memory, &(pal_shape){.curve = traced_point, .context = &source}, &hints, "",
                        &next->curve, NULL);
   }
@@ -152,8 +154,9 @@ static pal_status add_seam(pool *memory, const path *along, run part, bool is_op
   return status ? NO_MEMORY(error) : PAL_OK;
 }
 
-pal_status seams_add_path(pool *memory, const seam_request *request, const path *along,
-                          seam_list *list, cx *where, pal_error *error) {
+pal_status discontinuities_add_path(pool *memory, const discontinuity_request *request,
+                                    const path *along, discontinuity_list *list, cx *where,
+                                    pal_error *error) {
   enum { MOST_PARTS = 400000 };
   pal_status status = PAL_OK;
   pool scratch = {0};
@@ -179,7 +182,7 @@ pal_status seams_add_path(pool *memory, const seam_request *request, const path 
     last->to += first++->to;
   for (const run *part = first; part <= last; part++) {
     *where = path_at(along, part->from);
-    TRY(add_seam(memory, along, *part, !wraps || self.count > 1, list, error));
+    TRY(add_discontinuity(memory, along, *part, !wraps || self.count > 1, list, error));
   }
 done:
   pool_free(&scratch);

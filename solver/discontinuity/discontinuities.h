@@ -1,8 +1,8 @@
-/* Seams: the curves on which a program jumps or bends. */
-#ifndef PAL_SEAMS_H
-#define PAL_SEAMS_H
+/* Discontinuities: the curves on which a program or its slope jumps. */
+#ifndef PAL_DISCONTINUITIES_H
+#define PAL_DISCONTINUITIES_H
 
-#include "solver/seams/path.h"
+#include "solver/discontinuity/path.h"
 
 typedef struct {
   const program *rule;
@@ -13,25 +13,26 @@ typedef struct {
   bool (*is_harmless)(void *context, const program *rule, const enclosure *found, box area,
                       bool give_up);
   void *context;
-} seam_request;
+} discontinuity_request;
 
 /* An open one runs from t = 0 to pi, and a chord closes its curve, which has no samples. */
 typedef struct {
   curve curve;
   bool is_open;
-} seam;
+} discontinuity;
 
 typedef struct {
   int count, capacity;
-  seam *seams;
-} seam_list;
+  discontinuity *discontinuities;
+} discontinuity_list;
 
 /* PAL_BAD_INPUT, with a place in *where, if they are too many or too fine to follow. */
-pal_status seams_find(pool *memory, const seam_request *request, seam_list *result, cx *where,
-                      pal_error *error);
+pal_status discontinuities_find(pool *memory, const discontinuity_request *request,
+                                discontinuity_list *result, cx *where, pal_error *error);
 
 /* Adds the parts of a path across which the program changes (trim.c). It fails likewise. */
-pal_status seams_add_path(pool *memory, const seam_request *request, const path *along,
-                          seam_list *list, cx *where, pal_error *error);
+pal_status discontinuities_add_path(pool *memory, const discontinuity_request *request,
+                                    const path *along, discontinuity_list *list, cx *where,
+                                    pal_error *error);
 
 #endif
