@@ -42,10 +42,11 @@ pal_status search_mode(const resonance_search *self, int index, long count, cx *
       together++;
     }
   first = first ? first : own;
-  detuned system;
+  complex_operator system;
   field modes = {0};
-  TRY(detuned_create(&self->finest, &first->chart, first->z * (1 + ASIDE), &system, error));
-  TRY(detuned_probe(&system, together, &modes, NULL, error));
+  TRY(complex_operator_create(&self->finest, &first->sheet, first->z * (1 + ASIDE), &system,
+                              error));
+  TRY(complex_operator_probe(&system, together, &modes, NULL, error));
   orthonormalise(&modes);
   double *periods = NEW_RAW(&modes.memory, double, count);
   CHECK_POOL(&modes.memory, error);
@@ -58,6 +59,6 @@ pal_status search_mode(const resonance_search *self, int index, long count, cx *
     values[i] *= periods[i] == 0 ? 1 : cpow(system.phase, periods[i]);
 done:
   field_free(&modes);
-  detuned_free(&system);
+  complex_operator_free(&system);
   return status;
 }

@@ -1,4 +1,4 @@
-/* Each census has elements two degrees higher than the last, until two of them list the same
+/* Each eigensolve has elements two degrees higher than the last, until two of them list the same
  * resonances to the tolerance, and no pole round the window could still move into it. The finer is
  * returned. */
 #include "solver/resonance/search.h"
@@ -6,9 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The noise of a census, as a fraction of the tolerance; and at most, so that a count is sure. */
+/* The noise of an eigensolve, as a fraction of the tolerance; and at most, so that a count is
+ * sure. */
 static const double NOISE_FRACTION = 0.1, MOST_NOISE = 1e-7;
-/* The census covers so many tolerances beyond the window. */
+/* The eigensolve covers so many tolerances beyond the window. */
 static const double MARGIN = 3;
 /* What two solutions share: the rounding of k, and of the outlines. */
 static const double ROUNDING = 3e-14;
@@ -41,8 +42,8 @@ static double depth_in(const pal_window *window, cx k) {
   return fmin(fmin(creal(k) - window->from, window->to - creal(k)), cimag(k) + window->damping);
 }
 
-/* The error that every census shares. A mode grows outwards, and so feels the medium's tail more.
- */
+/* The error that every eigensolve shares. A mode grows outwards, and so feels the medium's tail
+ * more. */
 static double shared_error(const scene *world, const plan *chosen, cx k) {
   const medium_plan *left = &chosen->medium;
   const double growth = exp(-2 * cimag(k) * world->radius);
@@ -73,7 +74,7 @@ static void record_error(verdict *self, const pole *own) {
 
 /* The evidence that the list lacks none, even if it is empty: a pole near the window must lie
  * further outside than its error. One at the band's far edge may have no coarser twin. */
-static void judge_outsider(verdict *self, const census *coarse, pole own) {
+static void judge_outsider(verdict *self, const pole_list *coarse, pole own) {
   const double outside = -depth_in(self->window, own.k), size = cabs(own.k),
                half_band = self->band * size / 2;
   double moved = half_band + MARGIN * self->result->tolerance * size;
@@ -88,8 +89,8 @@ static void judge_outsider(verdict *self, const census *coarse, pole own) {
   record_error(self, &own);
 }
 
-/* Lists the finer census's poles in the window. `taken` starts as zeros. */
-static void judge(verdict *self, const census *coarse, const census *fine, bool *taken) {
+/* Lists the finer eigensolve's poles in the window. `taken` starts as zeros. */
+static void judge(verdict *self, const pole_list *coarse, const pole_list *fine, bool *taken) {
   resonance_search *result = self->result;
   result->count = 0;
   if (is_finite(fine->uncertain_at))
@@ -109,8 +110,8 @@ static void judge(verdict *self, const census *coarse, const census *fine, bool 
         fmin(apart, size) + own.sensitivity * shared_error(self->world, &result->plan, own.k);
     if (depth <= own.error && own.error <= result->tolerance * size)
       mark_uncertain(self, own.k, ON_EDGE);
-    if (own.chart.cut_off > 0 && !own.is_shared &&
-        fabs(creal(own.k) - chart_cut_off(&own.chart, own.k)) <= 2 * apart + at->error &&
+    if (own.sheet.cut_off > 0 && !own.is_shared &&
+        fabs(creal(own.k) - riemann_cut_off(&own.sheet, own.k)) <= 2 * apart + at->error &&
         apart < size)
       mark_uncertain(self, own.k,
                      "one lies under a cut-off, to within its error; leave that out of the window");
@@ -186,7 +187,7 @@ static pal_status lay_out(const scene *world, const pal_window *window, resonanc
   area->wanted =
       (box){CMPLX(fmax(window->from - margin, window->from / 2), -window->damping - margin),
             CMPLX(window->to + margin, margin)};
-  if (!census_cells(&self->finest, area))
+  if (!eigensolve_cells(&self->finest, area))
     TRY(area->cells.memory->failed
             ? NO_MEMORY(error)
             : REFUSE(error, "resonances.to",
@@ -202,7 +203,7 @@ pal_status search_window(const scene *world, const pal_window *window, double to
   pal_status status;
   pool *memory = &self->memory;
   search_area area = {.cells = {memory}};
-  census coarse = {0}, fine;
+  pole_list coarse = {0}, fine;
   verdict last = {0};
   double best = INFINITY;
   self->tolerance = tolerance;
@@ -216,8 +217,8 @@ pal_status search_window(const scene *world, const pal_window *window, double to
       break;
     TRY(plan_spaces(memory, &self->plan, wanted, &spaces, error));
     self->finest.spaces = spaces;
-    TRY(census_take(memory, &self->finest, fmin(MOST_NOISE, NOISE_FRACTION * tolerance), &area,
-                    &fine, error));
+    TRY(eigensolve(memory, &self->finest, fmin(MOST_NOISE, NOISE_FRACTION * tolerance), &area,
+                   &fine, error));
     bool *taken = NEW(memory, bool, coarse.count);
     self->poles = NEW(memory, pole, fine.count);
     CHECK_POOL(memory, error);

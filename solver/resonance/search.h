@@ -2,7 +2,7 @@
 #ifndef PAL_RESONANCE_SEARCH_H
 #define PAL_RESONANCE_SEARCH_H
 
-#include "solver/resonance/census.h"
+#include "solver/resonance/eigensolve.h"
 
 /* Zero it to start; it must not be moved. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* Resonances. Errors are relative to |k|. */
-#include "solver/resonance/chart.h"
+#include "solver/resonance/riemann.h"
 #include "tests/common/results.h"
 #include "tests/common/scene_api.h"
 
@@ -192,12 +192,12 @@ START_TEST(a_pair_of_cut_offs_takes_few_contours) {
   cell_list list = {memory};
   ck_assert(cells_cover(&cuts, (cell){{CMPLX(5.5, -0.3), 6.6}}, 2, 25, &list));
   for (const cell *c = list.cells; c < list.cells + list.count; c++) {
-    const cx k = (c->area.low + c->area.high) / 2, z = chart_z(&c->chart, k);
-    CLOSE(chart_k(&c->chart, z), k, 1e-13);
+    const cx k = (c->area.low + c->area.high) / 2, z = riemann_z(&c->sheet, k);
+    CLOSE(riemann_k(&c->sheet, z), k, 1e-13);
     CLOSE(z, c->center, c->radius);
     for (int order = -1; order <= 1; order++) {
       const cx ky = order * TWO_PI + 1e-5 * k;
-      CLOSE(branch_kx(&cuts, &c->chart, order, z),
+      CLOSE(branch_kx(&cuts, &c->sheet, order, z),
             creal(k) > fabs(creal(ky)) ? csqrt(k - ky) * csqrt(k + ky) : I * csqrt(ky * ky - k * k),
             1e-10);
     }

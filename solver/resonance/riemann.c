@@ -1,4 +1,4 @@
-#include "solver/resonance/chart.h"
+#include "solver/resonance/riemann.h"
 
 /* Cut-offs this near each other, relatively, are one. */
 static const double SAME = 1e-13;
@@ -8,28 +8,28 @@ static const double SPARE = 1.05, CLEAR = 0.45;
 /* Cells are split off their middle, where a symmetric problem may have a resonance. */
 static const double SPLIT = 0.4871;
 
-/* Two cut-offs share a chart if the others are this many times further off. Its k is exponential in
- * z, which the nodes of a contour resolve up to this radius. */
+/* Two cut-offs share a variable z if the others are this many times further off. Its k is
+ * exponential in z, which the nodes of a contour resolve up to this radius. */
 static const double PAIRED = 8, MOST_PAIRED_RADIUS = 1.2;
 
-static cx root_in_column(const chart *self, double cut_off, cx k) {
+static cx root_in_column(const riemann_sheet *self, double cut_off, cx k) {
   return cut_off < self->column ? csqrt(k - cut_off) : I * csqrt(cut_off - k);
 }
 
 /* The roots of k - cut_off and k - partner are this times sinh(z) and cosh(z). */
-static cx pair_scale(const chart *self) {
+static cx pair_scale(const riemann_sheet *self) {
   return root_in_column(self, self->partner, self->cut_off);
 }
 
-static cx own_root(const chart *self, cx z) {
+static cx own_root(const riemann_sheet *self, cx z) {
   return self->partner > 0 ? pair_scale(self) * csinh(z) : z;
 }
 
-cx chart_k(const chart *self, cx z) {
+cx riemann_k(const riemann_sheet *self, cx z) {
   return self->cut_off > 0 ? self->cut_off + own_root(self, z) * own_root(self, z) : z;
 }
 
-cx chart_z(const chart *self, cx k) {
+cx riemann_z(const riemann_sheet *self, cx k) {
   const cx own = self->cut_off > 0 ? root_in_column(self, self->cut_off, k) : k;
   if (self->partner == 0)
     return own;
@@ -38,33 +38,33 @@ cx chart_z(const chart *self, cx k) {
   return sign * clog((other + sign * own) / pair_scale(self));
 }
 
-cx chart_root(const chart *self, double cut_off, cx z) {
+cx riemann_root(const riemann_sheet *self, double cut_off, cx z) {
   if (self->cut_off > 0 && fabs(cut_off - self->cut_off) <= SAME * cut_off)
     return own_root(self, z);
   if (self->partner > 0 && fabs(cut_off - self->partner) <= SAME * cut_off)
     return pair_scale(self) * ccosh(z);
-  return root_in_column(self, cut_off, chart_k(self, z));
+  return root_in_column(self, cut_off, riemann_k(self, z));
 }
 
-double chart_cut_off(const chart *self, cx k) {
+double riemann_cut_off(const riemann_sheet *self, cx k) {
   return self->partner > 0 && cabs(k - self->partner) < cabs(k - self->cut_off) ? self->partner
                                                                                 : self->cut_off;
 }
 
-bool chart_is_on_sheet(const chart *self, cx z) {
+bool riemann_is_on_sheet(const riemann_sheet *self, cx z) {
   const double cut_offs[] = {self->cut_off, self->partner};
   bool agrees = true;
   for (int i = 0; i < 2 && cut_offs[i] > 0; i++)
-    agrees &= dot(chart_root(self, cut_offs[i], z),
-                  root_in_column(self, cut_offs[i], chart_k(self, z))) > 0;
+    agrees &= dot(riemann_root(self, cut_offs[i], z),
+                  root_in_column(self, cut_offs[i], riemann_k(self, z))) > 0;
   return agrees;
 }
 
 /* kx^2 = (k - ky) (k + ky), and each factor is linear in k. */
-cx branch_kx(const branches *self, const chart *map, int order, cx z) {
+cx branch_kx(const branches *self, const riemann_sheet *map, int order, cx z) {
   const double shift = branch_shift(self, order), s = self->sine;
-  return sqrt((1 - s) * (1 + s)) * chart_root(map, shift / (1 - s), z) *
-         chart_root(map, -shift / (1 + s), z);
+  return sqrt((1 - s) * (1 + s)) * riemann_root(map, shift / (1 - s), z) *
+         riemann_root(map, -shift / (1 + s), z);
 }
 
 double branch_next(const branches *self, double k, bool above) {
@@ -78,24 +78,24 @@ double branch_next(const branches *self, double k, bool above) {
   return best;
 }
 
-/* About the nearer cut-off. `others` gets the next branch point on each side of the chart's own. */
-static chart choose_chart(const branches *cuts, double column, double others[2]) {
+/* About the nearer cut-off. `others` gets the next branch point on each side of the sheet's own. */
+static riemann_sheet choose_sheet(const branches *cuts, double column, double others[2]) {
   others[0] = branch_next(cuts, column, false), others[1] = branch_next(cuts, column, true);
   const double own = others[column - others[0] > others[1] - column];
   if (own == 0)
-    return (chart){column};
+    return (riemann_sheet){column};
   others[0] = branch_next(cuts, own, false), others[1] = branch_next(cuts, own, true);
   const bool above = others[1] - own < own - others[0];
   const double partner = others[above], beyond = branch_next(cuts, partner, above);
   if (partner == 0 ||
       PAIRED * fabs(partner - own) > fmin(fabs(beyond - partner), fabs(others[!above] - own)))
-    return (chart){column, own};
+    return (riemann_sheet){column, own};
   others[above] = beyond;
-  return (chart){column, own, partner};
+  return (riemann_sheet){column, own, partner};
 }
 
-/* From z to the nearest place at which the chart has this k, on any sheet. */
-static double distance_in(const chart *self, cx z, double k) {
+/* From z to the nearest z that maps to this k, on any sheet. */
+static double distance_in(const riemann_sheet *self, cx z, double k) {
   if (self->cut_off == 0)
     return cabs(z - k);
   const cx root = csqrt(k - self->cut_off),
@@ -109,34 +109,34 @@ static double distance_in(const chart *self, cx z, double k) {
   return least;
 }
 
-/* Sets the chart and the disk, and returns whether that keeps clear. */
+/* Sets the sheet and the disk, and returns whether that keeps clear. */
 static bool lay_disk(const branches *cuts, cell *self) {
   enum { STEPS = 4, POINTS = (STEPS + 1) * (STEPS + 1) };
   const cx size = self->area.high - self->area.low;
   double others[2];
-  self->chart = choose_chart(cuts, creal(self->area.low + size / 2), others);
+  self->sheet = choose_sheet(cuts, creal(self->area.low + size / 2), others);
   cx z[POINTS];
   box bounds = EMPTY_BOX;
   for (int i = 0; i < POINTS; i++) {
     const int row = i / (STEPS + 1), column = i % (STEPS + 1);
-    z[i] = chart_z(&self->chart,
-                   self->area.low + CMPLX(creal(size) * column, cimag(size) * row) / STEPS);
+    z[i] = riemann_z(&self->sheet,
+                     self->area.low + CMPLX(creal(size) * column, cimag(size) * row) / STEPS);
     bounds = box_union(bounds, box_about(z[i], 0));
   }
   self->center = (bounds.low + bounds.high) / 2;
   self->radius = 0;
   for (int i = 0; i < POINTS; i++)
     self->radius = fmax(self->radius, SPARE * cabs(z[i] - self->center));
-  bool is_clear = self->chart.partner == 0 || self->radius <= MOST_PAIRED_RADIUS;
+  bool is_clear = self->sheet.partner == 0 || self->radius <= MOST_PAIRED_RADIUS;
   for (int i = 0; i < 2 && isfinite(others[i]); i++)
-    is_clear &= self->radius <= CLEAR * distance_in(&self->chart, self->center, others[i]);
+    is_clear &= self->radius <= CLEAR * distance_in(&self->sheet, self->center, others[i]);
   return is_clear;
 }
 
 /* Where to split a cell's side from a to b. Beside a pair of cut-offs that is about its middle in
  * z, which is the logarithm of the distance from their place `at` on that axis. */
 static double split_point(const cell *self, double a, double b, double at) {
-  const chart *map = &self->chart;
+  const riemann_sheet *map = &self->sheet;
   const double far = fmax(fabs(a - at), fabs(b - at)),
                near = fmax(fabs(map->partner - map->cut_off),
                            box_distance(self->area, box_about(map->cut_off, 0)));
@@ -151,7 +151,7 @@ bool cells_cover(const branches *cuts, cell model, double size, int most, cell_l
   const bool has_cut_off = cut_off < creal(high) * (1 - SAME);
   if (list->count >= most)
     return false;
-  model.chart = (chart){0};
+  model.sheet = (riemann_sheet){0};
   if (!has_cut_off && cabs(across) <= size && lay_disk(cuts, &model)) {
     list->cells = pool_grow(list->memory, list->cells, list->count, &list->capacity, sizeof model);
     if (list->cells)
@@ -161,7 +161,7 @@ bool cells_cover(const branches *cuts, cell model, double size, int most, cell_l
   cell second = model;
   if (has_cut_off || creal(across) >= cimag(across)) {
     const double x =
-        has_cut_off ? cut_off : split_point(&model, creal(low), creal(high), model.chart.cut_off);
+        has_cut_off ? cut_off : split_point(&model, creal(low), creal(high), model.sheet.cut_off);
     model.area.high = CMPLX(x, cimag(high));
     second.area.low = CMPLX(x, cimag(low));
   } else {

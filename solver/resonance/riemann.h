@@ -1,9 +1,9 @@
 /* The plane of k. In a channel the kx of an order has a branch point at its cut-off. Resonances are
  * those of the sheet that is reached straight down from the real axis, so each *column* between two
- * cut-offs has a sheet of its own. A chart's variable z takes one branch point away, or two that
- * lie close together, as a grating's do near normal incidence. */
-#ifndef PAL_CHART_H
-#define PAL_CHART_H
+ * cut-offs has a sheet of its own. A uniformising variable z on the sheet takes one branch point
+ * away, or two that lie close together, as a grating's do near normal incidence. */
+#ifndef PAL_RIEMANN_H
+#define PAL_RIEMANN_H
 
 #include "solver/channel/orders.h"
 #include "solver/geometry/boxes.h"
@@ -12,21 +12,21 @@ typedef struct {
   double column;  /* a real k within it */
   double cut_off; /* k = cut_off + z^2; or if this is 0, k = z */
   double partner; /* unless this is 0, k = cut_off + (cut_off - partner) sinh(z)^2 instead */
-} chart;
+} riemann_sheet;
 
-cx chart_k(const chart *self, cx z);
+cx riemann_k(const riemann_sheet *self, cx z);
 
-/* The z of a k in the chart's column. */
-cx chart_z(const chart *self, cx k);
+/* The z of a k in the sheet's column. */
+cx riemann_z(const riemann_sheet *self, cx k);
 
-/* The root of k - cut_off on the chart's sheet. */
-cx chart_root(const chart *self, double cut_off, cx z);
+/* The root of k - cut_off on the sheet. */
+cx riemann_root(const riemann_sheet *self, double cut_off, cx z);
 
-/* Of the chart's own cut-offs, the one that is nearer to k. */
-double chart_cut_off(const chart *self, cx k);
+/* Of the sheet's own cut-offs, the one that is nearer to k. */
+double riemann_cut_off(const riemann_sheet *self, cx k);
 
 /* Whether z lies on the column's sheet, or on its continuation across the column's edges. */
-bool chart_is_on_sheet(const chart *self, cx z);
+bool riemann_is_on_sheet(const riemann_sheet *self, cx z);
 
 /* The cut-offs of a channel. With a width of 0 there are none. */
 typedef struct {
@@ -39,7 +39,7 @@ static inline double branch_shift(const branches *self, int order) {
   return (self->channel.is_periodic ? TWO_PI : M_PI) * order / self->channel.width;
 }
 
-cx branch_kx(const branches *self, const chart *map, int order, cx z);
+cx branch_kx(const branches *self, const riemann_sheet *map, int order, cx z);
 
 /* The nearest one above k; or the nearest below, which may be 0. */
 double branch_next(const branches *self, double k, bool above);
@@ -47,7 +47,7 @@ double branch_next(const branches *self, double k, bool above);
 /* A rectangle of k within one column, and a disk round it in the z of the nearer cut-off. */
 typedef struct {
   box area;
-  chart chart;
+  riemann_sheet sheet;
   cx center;
   double radius;
   int probes, splits;

@@ -1,29 +1,30 @@
-/* All the eigenvalues of one discretisation in a rectangle of k, cell by cell. */
-#ifndef PAL_CENSUS_H
-#define PAL_CENSUS_H
+/* The contour eigensolve: all the eigenvalues of one discretisation in a rectangle of k, cell by
+ * cell. */
+#ifndef PAL_EIGENSOLVE_H
+#define PAL_EIGENSOLVE_H
 
-#include "solver/resonance/detuned.h"
+#include "solver/resonance/complex_operator.h"
 
 enum { MOST_CELLS = 400 };
 
 typedef struct {
   cx k, z;
-  chart chart;
+  riemann_sheet sheet;
   double error;       /* of k */
   double sensitivity; /* see contour_pole */
   bool is_shared;     /* it lies under a cut-off, and the sheets on both sides have it */
 } pole;
 
 static inline bool pole_is_in_column(const pole *self) {
-  const double cut_off = chart_cut_off(&self->chart, self->k);
-  return (creal(self->k) > cut_off) == (self->chart.column > cut_off);
+  const double cut_off = riemann_cut_off(&self->sheet, self->k);
+  return (creal(self->k) > cut_off) == (self->sheet.column > cut_off);
 }
 
 typedef struct {
   int count, capacity;
   pole *poles;
   cx uncertain_at; /* where the count could not be settled; or NaN */
-} census;
+} pole_list;
 
 /* Where poles are sought. Those in the band round `wanted` need not be sure: they only show whether
  * one might move into it. */
@@ -34,11 +35,11 @@ typedef struct {
 } search_area;
 
 /* Fills in the band, and the first cells. False if they are too many, or memory runs out. */
-bool census_cells(const eigenproblem *of, search_area *area);
+bool eigensolve_cells(const eigenproblem *of, search_area *area);
 
 /* Splits the cells that need it. Each wanted pole's error is at most `noise` times |k|. */
-pal_status census_take(pool *memory, const eigenproblem *of, double noise, search_area *area,
-                       census *self, pal_error *error);
+pal_status eigensolve(pool *memory, const eigenproblem *of, double noise, search_area *area,
+                      pole_list *self, pal_error *error);
 
 /* The nearest of the poles that is not yet `taken`, which it then is; or NULL. */
 const pole *pole_take(const pole *poles, int count, bool *taken, cx k);

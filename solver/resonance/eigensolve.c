@@ -1,4 +1,4 @@
-#include "solver/resonance/census.h"
+#include "solver/resonance/eigensolve.h"
 
 #include "solver/resonance/contour.h"
 
@@ -55,7 +55,7 @@ static box with_band(const branches *cuts, box wanted, double band) {
       CMPLX(fmin(to * (1 + band), (to + branch_next(cuts, to, true)) / 2), cimag(wanted.high))};
 }
 
-bool census_cells(const eigenproblem *of, search_area *area) {
+bool eigensolve_cells(const eigenproblem *of, search_area *area) {
   const double density = pole_density(of), reach = fmax(of->plan->ends[1], -of->plan->ends[0]),
                size = fmin(MOST_GROWTH / reach, MOST_NEAR / (NEAR * density));
   cell_list *cells = &area->cells;
@@ -77,15 +77,15 @@ bool census_cells(const eigenproblem *of, search_area *area) {
 static pal_status sample(const eigenproblem *of, const cell *own, cx *samples, pal_error *error) {
   pal_status status = PAL_OK;
   for (long i = 0; i < NODES && !status; i++) {
-    detuned system;
+    complex_operator system;
     field responses = {0};
-    status = detuned_create(of, &own->chart, own->center + own->radius * contour_node((int)i),
-                            &system, error);
+    status = complex_operator_create(
+        of, &own->sheet, own->center + own->radius * contour_node((int)i), &system, error);
     if (!status)
-      status = detuned_probe(&system, own->probes, &responses,
-                             samples + i * own->probes * own->probes, error);
+      status = complex_operator_probe(&system, own->probes, &responses,
+                                      samples + i * own->probes * own->probes, error);
     field_free(&responses);
-    detuned_free(&system);
+    complex_operator_free(&system);
   }
   return status;
 }
@@ -93,20 +93,20 @@ static pal_status sample(const eigenproblem *of, const cell *own, cx *samples, p
 /* A pole at the cut-off itself is an order that stands there, and no resonance. Near there, the
  * other side of the cut is not this sheet's. */
 static bool holds(const cell *own, const pole *at, double noise) {
-  const double at_cut_off = 1e-13, cut_off = chart_cut_off(&own->chart, at->k),
+  const double at_cut_off = 1e-13, cut_off = riemann_cut_off(&own->sheet, at->k),
                margin = OVERLAP * noise * cabs(at->k);
-  if (own->chart.partner > 0 && cabs(at->z - own->center) > M_PI)
-    return false; /* a pair's chart repeats itself */
+  if (own->sheet.partner > 0 && cabs(at->z - own->center) > M_PI)
+    return false; /* a pair's k is periodic in z */
   if (box_distance(own->area, box_about(at->k, 0)) > margin)
     return false;
-  return cut_off == 0 || (norm2(chart_root(&own->chart, cut_off, at->z)) > at_cut_off * cut_off &&
+  return cut_off == 0 || (norm2(riemann_root(&own->sheet, cut_off, at->z)) > at_cut_off * cut_off &&
                           (pole_is_in_column(at) || -cimag(at->k) > OVERLAP * margin) &&
-                          chart_is_on_sheet(&own->chart, at->z));
+                          riemann_is_on_sheet(&own->sheet, at->z));
 }
 
 /* Fills in the cell's poles, and whether they are sure. */
 static pal_status examine(pool *memory, const eigenproblem *of, const cell *own, box wanted,
-                          double noise, census *result, bool *is_sure, pal_error *error) {
+                          double noise, pole_list *result, bool *is_sure, pal_error *error) {
   pal_status status;
   const int L = own->probes, most = BLOCKS * L;
   cx *samples = NEW_RAW(memory, cx, (long)NODES * L * L);
@@ -121,10 +121,10 @@ static pal_status examine(pool *memory, const eigenproblem *of, const cell *own,
     for (int j = 0; j < counts[i]; j++) {
       const cx z = own->center + own->radius * found[j].at;
       lists[i][j] =
-          (pole){chart_k(&own->chart, z), z, own->chart, .sensitivity = found[j].sensitivity};
+          (pole){riemann_k(&own->sheet, z), z, own->sheet, .sensitivity = found[j].sensitivity};
     }
   }
-  *result = (census){.poles = lists[0]};
+  *result = (pole_list){.poles = lists[0]};
   *is_sure = true;
   for (pole *at = lists[0]; at < lists[0] + counts[0]; at++) {
     if (!holds(own, at, noise))
@@ -144,15 +144,16 @@ done:
 }
 
 /* Leaves out those that a neighbouring cell has listed. */
-static void merge(pool *memory, pool *scratch, const census *part, double noise, census *self) {
+static void merge(pool *memory, pool *scratch, const pole_list *part, double noise,
+                  pole_list *self) {
   const int earlier = self->count;
   bool *taken = NEW(scratch, bool, earlier);
   for (const pole *at = part->poles; taken && at < part->poles + part->count; at++) {
     const pole *twin = pole_take(self->poles, earlier, taken, at->k);
     if (twin && cabs(twin->k - at->k) <= OVERLAP * noise * cabs(at->k)) {
-      const double cut_off = chart_cut_off(&at->chart, at->k);
+      const double cut_off = riemann_cut_off(&at->sheet, at->k);
       self->poles[twin - self->poles].is_shared |=
-          (twin->chart.column > cut_off) != (at->chart.column > cut_off);
+          (twin->sheet.column > cut_off) != (at->sheet.column > cut_off);
       continue;
     }
     if (twin)
@@ -179,15 +180,15 @@ static bool split(const eigenproblem *of, int index, cell_list *cells) {
   return true;
 }
 
-pal_status census_take(pool *memory, const eigenproblem *of, double noise, search_area *area,
-                       census *self, pal_error *error) {
+pal_status eigensolve(pool *memory, const eigenproblem *of, double noise, search_area *area,
+                      pole_list *self, pal_error *error) {
   pal_status status = PAL_OK;
   pool scratch = {0};
   const pal_problem *problem = of->world->problem;
   cell_list *cells = &area->cells;
-  *self = (census){.uncertain_at = NAN};
+  *self = (pole_list){.uncertain_at = NAN};
   for (int i = 0; i < cells->count;) {
-    census part;
+    pole_list part;
     bool is_sure;
     char message[80];
     snprintf(message, sizeof message, "contour %d of %d; %d resonances so far", i + 1, cells->count,

@@ -1,4 +1,4 @@
-#include "solver/resonance/detuned.h"
+#include "solver/resonance/complex_operator.h"
 
 #include "numerics/system/blas.h"
 #include "solver/channel/port.h"
@@ -13,12 +13,13 @@ enum { MOST_ORDERS = 20000 };
 static const double MAX_ROUNDING = 1e-12;
 
 /* The elements keep the scene's real k, and take the rest into n and the impedances. */
-static pal_status detuned_medium(const void *context, int made_of, int count, const cx *x,
-                                 medium_value *values, pal_error *error) {
-  const detuned *self = context;
-  const equation *tuned = self->tuned;
+static pal_status scaled_medium(const void *context, int made_of, int count, const cx *x,
+                                medium_value *values, pal_error *error) {
+  const complex_operator *self = context;
+  const equation *at_real_k = self->at_real_k;
   const pal_status status =
-      tuned->medium ? tuned->medium(tuned->context, made_of, count, x, values, error) : PAL_OK;
+      at_real_k->medium ? at_real_k->medium(at_real_k->context, made_of, count, x, values, error)
+                        : PAL_OK;
   for (int i = 0; i < count; i++)
     values[i].n *= self->ratio * self->ratio;
   return status;
@@ -43,7 +44,7 @@ static cx harmonic_at(const void *context, int order, double s) {
 }
 
 /* `weights` are the symbols over the squared norms. */
-static bool add_port(detuned *self, port_place place, harmonics shapes, int count,
+static bool add_port(complex_operator *self, port_place place, harmonics shapes, int count,
                      const cx *weights) {
   pool scratch = {0};
   const shape_list list = {count,
@@ -66,9 +67,9 @@ static bool add_port(detuned *self, port_place place, harmonics shapes, int coun
   return good;
 }
 
-static bool add_circle_dtn(const eigenproblem *of, cx k, detuned *self) {
-  const double R = of->plan->fit.mesh.rim->far_radius, top = self->tuned->k;
-  const int mirror = self->tuned->mirror,
+static bool add_circle_dtn(const eigenproblem *of, cx k, complex_operator *self) {
+  const double R = of->plan->fit.mesh.rim->far_radius, top = self->at_real_k->k;
+  const int mirror = self->at_real_k->mirror,
             last = modes_needed(top * of->plan->radius, top * R, FADED, MOST_ORDERS);
   const int first = mirror < 0, count = mirror ? last + 1 - first : 2 * last + 1;
   cx *symbols = NEW_RAW(&self->memory, cx, last + 1), *weights = NEW_RAW(&self->memory, cx, count);
@@ -83,7 +84,8 @@ static bool add_circle_dtn(const eigenproblem *of, cx k, detuned *self) {
                   count, weights);
 }
 
-static bool add_channel_dtn(const eigenproblem *of, const chart *map, cx z, detuned *self) {
+static bool add_channel_dtn(const eigenproblem *of, const riemann_sheet *map, cx z,
+                            complex_operator *self) {
   const branches *cuts = &of->cuts;
   const channel *own = &cuts->channel;
   const order_list orders =
@@ -93,30 +95,30 @@ static bool add_channel_dtn(const eigenproblem *of, const chart *map, cx z, detu
     return false;
   for (int i = 0; i < orders.count; i++)
     weights[i] = -I * branch_kx(cuts, map, orders.first + i, z) / order_norm(own, orders.ky[i]);
-  const harmonics shapes = {cuts->sine * chart_k(map, z) + branch_shift(cuts, orders.first),
+  const harmonics shapes = {cuts->sine * riemann_k(map, z) + branch_shift(cuts, orders.first),
                             branch_shift(cuts, 1), own->is_periodic ? 0 : own->width / 2,
                             -own->is_periodic, own->is_soft};
   return add_port(self, LEFT_END, shapes, orders.count, weights) &&
          add_port(self, RIGHT_END, shapes, orders.count, weights);
 }
 
-pal_status detuned_create(const eigenproblem *of, const chart *map, cx z, detuned *self,
-                          pal_error *error) {
+pal_status complex_operator_create(const eigenproblem *of, const riemann_sheet *map, cx z,
+                                   complex_operator *self, pal_error *error) {
   pal_status status;
   const scene *world = of->world;
   const channel *own = &of->cuts.channel;
-  const cx k = chart_k(map, z);
+  const cx k = riemann_k(map, z);
   const int count = world->bodies.count + WALL_MATERIALS;
-  *self = (detuned){.tuned = &world->equation,
-                    .ratio = k / world->equation.k,
-                    .phase = cexp(I * k * of->cuts.sine * own->width)};
+  *self = (complex_operator){.at_real_k = &world->equation,
+                             .ratio = k / world->equation.k,
+                             .phase = cexp(I * k * of->cuts.sine * own->width)};
   material *materials = NEW_RAW(&self->memory, material, count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < count; i++) {
     materials[i] = world->bodies.materials[i];
     materials[i].impedance *= self->ratio;
   }
-  const equation problem = {world->equation.k, materials, detuned_medium, self};
+  const equation problem = {world->equation.k, materials, scaled_medium, self};
   TRY(interior_create_in(&of->plan->fit.mesh,
                          &(interior_request){&self->inside, problem, of->spaces}, error));
   TRY(scatterer_assemble(&self->inside, NULL, &self->system, error));
@@ -131,7 +133,7 @@ done:
   return status;
 }
 
-void detuned_free(detuned *self) {
+void complex_operator_free(complex_operator *self) {
   scatterer_free(&self->folded);
   scatterer_free(&self->system);
   interior_free(&self->inside);
@@ -148,7 +150,7 @@ static double scatter_bits(uint64_t bits) {
 
 /* weights[dof * count + probe], in one of two sets. They grow with the root of the element's beta,
  * so that a mode shows as well in any density. Returns the number of dofs. */
-static long draw_weights(const detuned *self, int count, uint64_t set, double *weights) {
+static long draw_weights(const complex_operator *self, int count, uint64_t set, double *weights) {
   const interior *inside = &self->inside;
   long dofs = 0;
   for (const interior_edge *edge = inside->edges; edge < inside->edges + inside->mesh->edge_count;
@@ -165,8 +167,8 @@ static long draw_weights(const detuned *self, int count, uint64_t set, double *w
   return dofs;
 }
 
-pal_status detuned_probe(const detuned *self, int count, field *result, cx *sketch,
-                         pal_error *error) {
+pal_status complex_operator_probe(const complex_operator *self, int count, field *result,
+                                  cx *sketch, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   const long entries = (long)self->inside.dof_count * count;
