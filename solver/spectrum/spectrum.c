@@ -1,7 +1,7 @@
 #include "solver/spectrum/spectrum.h"
 
 #include "numerics/system/resources.h"
-#include "solver/spectrum/track.h"
+#include "solver/spectrum/continuation.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -120,7 +120,7 @@ pal_status spectrum_solve(const spectrum_request *asked, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int threads = threads_limit();
-  track alone = {
+  continuation alone = {
       .artworks = asked->artworks, .waves = asked->waves, .wave_count = asked->wave_count};
   spectrum_request self = *asked;
   spectrum_point *points = NEW(&memory, spectrum_point, self.count);
@@ -136,18 +136,18 @@ pal_status spectrum_solve(const spectrum_request *asked, pal_error *error) {
   const int workers = count < 2 || has_callbacks(&each) ? 1 : count_workers(&self, count, &each);
   if (workers > 1) {
     TRY(tabulate_materials(&memory, points, count, &each, error));
-    TRY(crew_solve(&self, &each, workers, points, count, error));
+    TRY(worker_pool_solve(&self, &each, workers, points, count, error));
   }
   alone.problem.memory_limit = memory_budget(&alone.problem); /* which reads files */
   for (spectrum_point *point = points; point < points + count; point++) {
     if (point->is_taken)
       continue;
     pal_error cause;
-    const pal_status outcome = track_solve(&alone, point, points + count, &cause);
+    const pal_status outcome = continuation_solve(&alone, point, points + count, &cause);
     TRY(spectrum_hand_over(&self, point, outcome, alone.solver, &cause, error));
   }
 done:
-  track_free(&alone);
+  continuation_free(&alone);
   pool_free(&memory);
   threads_restore(threads);
   return status;

@@ -28,7 +28,7 @@ pal_status spectrum_check(spectrum_request *self, int *culprit, pal_error *error
 /* PAL_OK if every point was taken, whatever its own status. */
 pal_status spectrum_solve(const spectrum_request *self, pal_error *error);
 
-/* Sharing the points among threads (crew.c). */
+/* Sharing the points among threads (worker_pool.c). */
 
 typedef struct {
   double k;
@@ -39,8 +39,8 @@ typedef struct {
 /* Solves points that are in falling order, on `count` threads beside the caller's, which only takes
  * them. `each` is the problem for one thread. A point that might do better with all the memory is
  * left untaken, and so are all if no thread can start. */
-pal_status crew_solve(const spectrum_request *request, const pal_problem *each, int count,
-                      spectrum_point *points, int point_count, pal_error *error);
+pal_status worker_pool_solve(const spectrum_request *request, const pal_problem *each, int count,
+                             spectrum_point *points, int point_count, pal_error *error);
 
 /* Hands a point to the caller, with the outcome of its solve. */
 pal_status spectrum_hand_over(const spectrum_request *self, spectrum_point *point,

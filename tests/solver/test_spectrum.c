@@ -1,5 +1,5 @@
 /* pal_spectrum and pal_get_powers, against the series of a disk. */
-#include "solver/spectrum/track.h"
+#include "solver/spectrum/continuation.h"
 #include "tests/common/harness.h"
 
 #include <omp.h>
@@ -107,9 +107,9 @@ START_TEST(close_points_meet_the_tolerance) {
 }
 END_TEST
 
-static track track_of(pal_problem problem, const pal_wave *incident) {
+static continuation continuation_of(pal_problem problem, const pal_wave *incident) {
   problem.size = sizeof problem;
-  return (track){problem, NULL, incident, 1};
+  return (continuation){problem, NULL, incident, 1};
 }
 
 static const spectrum_point *falling(double from, double to, int count) {
@@ -122,11 +122,12 @@ static const spectrum_point *falling(double from, double to, int count) {
 START_TEST(pencils_are_made_only_for_many_points) {
   const int count = _i ? 20 : 4;
   const spectrum_point *points = falling(3, 2.9, count);
-  track own = track_of((pal_problem){.tolerance = 1e-4, .obstacle.half_axes = {1, 1}}, &WAVE);
+  continuation own =
+      continuation_of((pal_problem){.tolerance = 1e-4, .obstacle.half_axes = {1, 1}}, &WAVE);
   for (int i = 0; i < 4; i++)
-    OK(track_solve(&own, points + i, points + count, &error));
-  ck_assert_int_eq(track_is_settled(&own), _i);
-  track_free(&own);
+    OK(continuation_solve(&own, points + i, points + count, &error));
+  ck_assert_int_eq(continuation_is_settled(&own), _i);
+  continuation_free(&own);
 }
 END_TEST
 
@@ -145,10 +146,10 @@ START_TEST(a_mesh_is_kept_where_a_new_one_would_save_little) {
                                    .boundary = PAL_PENETRABLE,
                                    .obstacle_n = {9}}};
   const spectrum_point *points = falling(2.5, 0.7, POINTS);
-  track own = track_of(problems[_i], _i ? &WAVE : &(pal_wave){PAL_MODE});
+  continuation own = continuation_of(problems[_i], _i ? &WAVE : &(pal_wave){PAL_MODE});
   size_t first = 0;
   for (int i = 0; i < POINTS; i++) {
-    OK(track_solve(&own, points + i, points + POINTS, &error));
+    OK(continuation_solve(&own, points + i, points + POINTS, &error));
     first = i ? first : pal_get_report(own.solver)->unknowns;
   }
   ck_assert_int_eq(own.planned_k < points->k, _i);
@@ -157,7 +158,7 @@ START_TEST(a_mesh_is_kept_where_a_new_one_would_save_little) {
   OK(pal_get_powers(own.solver, &powers, &error));
   if (!_i)
     CLOSE(powers.reflected + powers.transmitted, 1, pal_get_report(own.solver)->error_estimate);
-  track_free(&own);
+  continuation_free(&own);
 }
 END_TEST
 

@@ -1,13 +1,14 @@
-/* One solver that follows k downwards. While they suit, it keeps its scene, its mesh, its degrees
- * and its elements' forms. Every point is still solved twice, for an estimate of its own. */
-#ifndef PAL_TRACK_H
-#define PAL_TRACK_H
+/* Continuation in k: one solver that follows k downwards. While they suit, it keeps its scene, its
+ * mesh, its degrees and its elements' forms. Every point is still solved twice, for an estimate of
+ * its own. */
+#ifndef PAL_CONTINUATION_H
+#define PAL_CONTINUATION_H
 
 #include "solver/spectrum/forms.h"
 #include "solver/spectrum/spectrum.h"
 
-/* What points cost, beside one on a settled track: each of the first few on a new mesh; and all
- * that a new mesh adds, with its pencils. Measured on tests/bench/spectrum.c. */
+/* What points cost, beside one on a settled continuation: each of the first few on a new mesh; and
+ * all that a new mesh adds, with its pencils. Measured on tests/bench/spectrum.c. */
 enum { FRESH_COST = 3, RENEWAL_COST = 12 };
 
 /* Set the first four members, and zero the rest. */
@@ -24,17 +25,17 @@ typedef struct {
   double planned_k;   /* ...for this k */
 
   double least_k;      /* down to which the mesh serves */
-  double eased_k;      /* where the degrees were last eased */
-  int rest;            /* points until the degrees are next eased */
+  double coarsened_k;  /* where the degrees were last lowered */
+  int rest;            /* points until the degrees are next lowered */
   kept_forms forms[2]; /* of the refiner's first two discretisations */
-} track;
+} continuation;
 
 /* With the statuses of pal_create and pal_solve. The points up to `end` are likely to follow. */
-pal_status track_solve(track *self, const spectrum_point *point, const spectrum_point *end,
-                       pal_error *error);
+pal_status continuation_solve(continuation *self, const spectrum_point *point,
+                              const spectrum_point *end, pal_error *error);
 
 /* Whether it has pencils, which make its next points cheaper than on a new mesh. */
-bool track_is_settled(const track *self);
-void track_free(track *self);
+bool continuation_is_settled(const continuation *self);
+void continuation_free(continuation *self);
 
 #endif

@@ -1,8 +1,8 @@
-#include "solver/spectrum/track.h"
+#include "solver/spectrum/continuation.h"
 
 #include "solver/choice/layer_rule.h"
 #include "solver/input/dispersion.h"
-#include "solver/spectrum/ease.h"
+#include "solver/spectrum/coarsen.h"
 
 /* A mesh serves down to its own k over this; beyond, it may have needlessly many elements. Fitted
  * to the least time of tests/bench/spectrum.c. */
@@ -16,13 +16,13 @@ static const double MOST_RISE = 1.1;
 /* The kept forms may take so many bytes, and this fraction of the memory, which a solve's own
  * estimate leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_FRACTION = 0.1;
-/* The degrees are eased when k has fallen to this fraction, which saves about one; or after REST
+/* The degrees are lowered when k has fallen to this fraction, which saves about one; or after REST
  * points, since a peak may have raised them. */
-static const double EASING_FALL = 0.8;
+static const double COARSENING_FALL = 0.8;
 enum { REST = 60 };
 /* The points that must be left on a mesh for a pencil to pay; and for a lower degree to pay for a
  * new one. Fitted to the least time of tests/bench/spectrum.c, where it is flat. */
-enum { PENCIL_PAYS = 6, EASING_PAYS = 30 };
+enum { PENCIL_PAYS = 6, COARSENING_PAYS = 30 };
 /* Beyond so many points, their number changes no choice by much. */
 enum { FAR_AHEAD = 200 };
 
@@ -34,11 +34,11 @@ static int count_ahead(const spectrum_point *point, const spectrum_point *end, d
   return count;
 }
 
-bool track_is_settled(const track *self) {
+bool continuation_is_settled(const continuation *self) {
   return forms_are_kept(self->forms + 1);
 }
 
-void track_free(track *self) {
+void continuation_free(continuation *self) {
   pal_free(self->solver);
   for (int i = 0; i < COUNT(self->forms); i++)
     forms_free(self->forms + i);
@@ -53,9 +53,9 @@ static void choose_rim(pal_solver *solver) {
                      !layer_is_prescribed(&solver->user_layer);
 }
 
-static pal_status start(track *self, double k, pal_error *error) {
+static pal_status start(continuation *self, double k, pal_error *error) {
   pal_status status;
-  track_free(self);
+  continuation_free(self);
   self->memory = (pool){0};
   self->problem.k = self->planned_k = k;
   self->least_k = k / BAND;
@@ -80,7 +80,7 @@ static double wavenumber_in(const material *own, double k) {
 
 /* Whether the mesh suits the materials as they now are. Bodies of one material were merged, and a
  * corner's basis was made for the densities that meet there. */
-static bool suits(const track *self) {
+static bool suits(const continuation *self) {
   const body_list *bodies = &self->solver->setting.bodies;
   const material *now = bodies->materials;
   const plan *chosen = &self->solver->refiner.plan;
@@ -104,7 +104,7 @@ static bool suits(const track *self) {
 }
 
 /* Gives the matrices of the new k to the elements whose degrees stay. */
-static pal_status retune(track *self, resolution next, int ahead, pal_error *error) {
+static pal_status retune(continuation *self, resolution next, int ahead, pal_error *error) {
   pal_status status;
   pool memory = {0};
   refiner *own = &self->solver->refiner;
@@ -128,7 +128,7 @@ done:
 }
 
 /* Anything but PAL_OK leaves a solver that can only be freed. */
-static pal_status follow(track *self, double k, int ahead, pal_error *error) {
+static pal_status follow(continuation *self, double k, int ahead, pal_error *error) {
   pal_status status;
   pool memory = {0};
   pal_solver *solver = self->solver;
@@ -136,12 +136,13 @@ static pal_status follow(track *self, double k, int ahead, pal_error *error) {
   body_list *bodies = &solver->setting.bodies;
   const resolution fineness = resolution_raised(&memory, &own->plan, own->coarse->fineness, 0);
   CHECK_POOL(&memory, error);
-  const bool is_due = self->rest-- <= 0 || solver->problem.k < EASING_FALL * self->eased_k;
+  const bool is_due = self->rest-- <= 0 || solver->problem.k < COARSENING_FALL * self->coarsened_k;
   /* A slow wave that is hardly driven at this k leaves no tail, but may resonate at the next. */
-  if (is_due && !own->plan.slow.count && (!track_is_settled(self) || ahead >= EASING_PAYS)) {
-    TRY(ease_degrees(own, fineness, error));
+  if (is_due && !own->plan.slow.count &&
+      (!continuation_is_settled(self) || ahead >= COARSENING_PAYS)) {
+    TRY(coarsen_degrees(own, fineness, error));
     self->rest = REST;
-    self->eased_k = solver->problem.k;
+    self->coarsened_k = solver->problem.k;
   }
   solver->problem.k = solver->setting.equation.k = k;
   for (int i = 0; i < bodies->count; i++)
@@ -162,10 +163,10 @@ done:
 
 /* Lets the mesh serve another band, unless one for this k would save enough elements to pay for
  * itself in so many points. A layer needs a rim that suits its k. */
-static pal_status review(track *self, double k, int points, pal_error *error) {
+static pal_status review(continuation *self, double k, int points, pal_error *error) {
   pal_status status;
   const refiner *own = &self->solver->refiner;
-  if (own->result->absorber.kind || !track_is_settled(self))
+  if (own->result->absorber.kind || !continuation_is_settled(self))
     return PAL_OK;
   pal_problem problem = self->problem;
   pal_solver *trial;
@@ -185,8 +186,8 @@ done:
 }
 
 /* Whatever goes wrong on a kept mesh is tried again on a new one. */
-pal_status track_solve(track *self, const spectrum_point *point, const spectrum_point *end,
-                       pal_error *error) {
+pal_status continuation_solve(continuation *self, const spectrum_point *point,
+                              const spectrum_point *end, pal_error *error) {
   const pal_problem *problem = &self->problem;
   const double k = point->k;
   const bool is_below = self->can_follow && k <= self->solver->problem.k;
@@ -202,7 +203,7 @@ pal_status track_solve(track *self, const spectrum_point *point, const spectrum_
     return status;
   status = start(self, k, error);
   if (status && status != PAL_INACCURATE)
-    track_free(self);
+    continuation_free(self);
   self->can_follow = !status && !solver_is_guide(self->solver) &&
                      !dispersion_is_in(problem->medium_n) && !dispersion_is_in(problem->medium_f) &&
                      !dispersion_is_in(problem->medium_density);

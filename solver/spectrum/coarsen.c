@@ -1,4 +1,4 @@
-#include "solver/spectrum/ease.h"
+#include "solver/spectrum/coarsen.h"
 
 /* An element may lose a degree if this many times its tail is then within the target. It is a
  * margin for the change of k, since a solve that misses costs several. The time of
@@ -37,7 +37,7 @@ static resolution lowered(pool *memory, const plan *chosen, resolution from) {
 }
 
 /* By one degree. `allowed` is the largest tail. */
-static pal_status step_down(refiner *solved, double allowed, resolution fineness, bool *eased,
+static pal_status step_down(refiner *solved, double allowed, resolution fineness, bool *coarsened,
                             pal_error *error) {
   pal_status status;
   pool memory = {0};
@@ -52,23 +52,23 @@ static pal_status step_down(refiner *solved, double allowed, resolution fineness
   TRY(tails_at(solved, lower, tails, error));
   for (int i = 0; i < count; i++)
     stays[chosen->shape[i]][fineness.degree[i]] |= !(tails[i] <= allowed);
-  *eased = false;
+  *coarsened = false;
   for (int i = 0; i < count; i++) {
     const bool is_held = stays[chosen->shape[i]][fineness.degree[i]];
     if (chosen->fit.corner[i] >= 0)
       corner_stays[chosen->fit.corner[i]] |= is_held;
     if (!is_held && lower.degree[i] < fineness.degree[i])
-      fineness.degree[i]--, *eased = true;
+      fineness.degree[i]--, *coarsened = true;
   }
   for (int i = 0; i < chosen->corner_count; i++)
     if (!corner_stays[i] && lower.wedge[i] < fineness.wedge[i])
-      fineness.wedge[i]--, *eased = true;
+      fineness.wedge[i]--, *coarsened = true;
 done:
   pool_free(&memory);
   return status;
 }
 
-pal_status ease_degrees(refiner *solved, resolution fineness, pal_error *error) {
+pal_status coarsen_degrees(refiner *solved, resolution fineness, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int count = solved->plan.fit.mesh.element_count;
@@ -78,9 +78,9 @@ pal_status ease_degrees(refiner *solved, resolution fineness, pal_error *error) 
   /* As in refinement, the largest tail is taken to account for the gap. */
   const double largest = largest_entry(count, tails),
                spread = largest > 0 ? fmax(1, solved->gap / largest) : 1;
-  bool eased = true;
-  for (int step = 0; step < MOST_STEPS && eased; step++)
-    TRY(step_down(solved, solved->target / (HEADROOM * spread), fineness, &eased, error));
+  bool coarsened = true;
+  for (int step = 0; step < MOST_STEPS && coarsened; step++)
+    TRY(step_down(solved, solved->target / (HEADROOM * spread), fineness, &coarsened, error));
 done:
   pool_free(&memory);
   return status;

@@ -2,8 +2,8 @@
  * it takes over the far part of the longest that is left. These are POSIX threads, since OpenMP
  * ends the program if it cannot start one. */
 #include "numerics/system/resources.h"
+#include "solver/spectrum/continuation.h"
 #include "solver/spectrum/spectrum.h"
-#include "solver/spectrum/track.h"
 
 #include <omp.h>
 #include <pthread.h>
@@ -14,28 +14,28 @@
 enum { PATIENCE = 50000000, SECOND = 1000000000 };
 
 typedef struct {
-  struct crew *crew;
+  struct worker_pool *worker_pool;
   pthread_t thread;
   pthread_cond_t released;
-  track track;
+  continuation continuation;
   int next, end;           /* its run */
-  bool is_settled;         /* its track, after its latest point */
+  bool is_settled;         /* its continuation, after its latest point */
   spectrum_point *offered; /* a point that waits to be taken, with the next two */
   pal_status outcome;
   pal_error cause;
 } worker;
 
-typedef struct crew {
+typedef struct worker_pool {
   pthread_mutex_t lock; /* of the runs, the offers, and `busy` */
   pthread_cond_t news;
   atomic_bool stopping;
   spectrum_point *points;
   worker *workers;
   int count, busy;
-} crew;
+} worker_pool;
 
 static int is_stopping(void *self) {
-  return ((crew *)self)->stopping;
+  return ((worker_pool *)self)->stopping;
 }
 
 /* So that both finish together, though the taker starts on a new mesh. */
@@ -46,7 +46,7 @@ static int points_to_take(const worker *from) {
 }
 
 static spectrum_point *next_point(worker *self) {
-  crew *all = self->crew;
+  worker_pool *all = self->worker_pool;
   if (self->next == self->end) {
     worker *longest = self;
     for (worker *other = all->workers; other < all->workers + all->count; other++)
@@ -60,21 +60,21 @@ static spectrum_point *next_point(worker *self) {
 
 static bool may_lack_memory(const worker *self) {
   return self->outcome == PAL_BAD_INPUT || self->outcome == PAL_NO_MEMORY ||
-         (self->outcome == PAL_INACCURATE && self->track.solver->refiner.lacked_memory);
+         (self->outcome == PAL_INACCURATE && self->continuation.solver->refiner.lacked_memory);
 }
 
 static void *work(void *context) {
   worker *self = context;
-  crew *all = self->crew;
+  worker_pool *all = self->worker_pool;
   omp_set_num_threads(1);
   thread_unbind();
   pthread_mutex_lock(&all->lock);
   for (spectrum_point *point; (point = next_point(self));) {
     const spectrum_point *end = all->points + self->end;
     pthread_mutex_unlock(&all->lock);
-    self->outcome = track_solve(&self->track, point, end, &self->cause);
+    self->outcome = continuation_solve(&self->continuation, point, end, &self->cause);
     pthread_mutex_lock(&all->lock);
-    self->is_settled = track_is_settled(&self->track);
+    self->is_settled = continuation_is_settled(&self->continuation);
     self->offered = may_lack_memory(self) ? NULL : point;
     pthread_cond_signal(&all->news);
     while (self->offered)
@@ -83,11 +83,11 @@ static void *work(void *context) {
   all->busy--;
   pthread_cond_signal(&all->news);
   pthread_mutex_unlock(&all->lock);
-  track_free(&self->track);
+  continuation_free(&self->continuation);
   return NULL;
 }
 
-static void await_news(crew *self) {
+static void await_news(worker_pool *self) {
   struct timespec until;
   clock_gettime(CLOCK_REALTIME, &until);
   until.tv_sec += (until.tv_nsec + PATIENCE) / SECOND;
@@ -96,7 +96,7 @@ static void await_news(crew *self) {
 }
 
 /* The next after `last` that has a point to offer, so that each has its turn; or NULL. */
-static worker *next_offer(const crew *self, int *last) {
+static worker *next_offer(const worker_pool *self, int *last) {
   for (int i = 1; i <= self->count; i++)
     if (self->workers[(*last + i) % self->count].offered)
       return self->workers + (*last = (*last + i) % self->count);
@@ -104,7 +104,8 @@ static worker *next_offer(const crew *self, int *last) {
 }
 
 /* Holds the lock, but not while the caller's code runs. */
-static pal_status take_points(const spectrum_request *request, crew *self, pal_error *error) {
+static pal_status take_points(const spectrum_request *request, worker_pool *self,
+                              pal_error *error) {
   const pal_problem *problem = request->problem;
   pal_status status = PAL_OK;
   for (int last = 0; self->busy;) {
@@ -113,8 +114,8 @@ static pal_status take_points(const spectrum_request *request, crew *self, pal_e
       await_news(self);
     pthread_mutex_unlock(&self->lock);
     if (ready && !status)
-      status = spectrum_hand_over(request, ready->offered, ready->outcome, ready->track.solver,
-                                  &ready->cause, error);
+      status = spectrum_hand_over(request, ready->offered, ready->outcome,
+                                  ready->continuation.solver, &ready->cause, error);
     if (!status && problem->cancel && problem->cancel(problem->progress_context))
       status = FAIL(error, PAL_CANCELLED, "the spectrum was cancelled");
     self->stopping = status != PAL_OK;
@@ -146,21 +147,21 @@ static int run_start(const spectrum_request *request, const spectrum_point *poin
   return first;
 }
 
-pal_status crew_solve(const spectrum_request *request, const pal_problem *each, int count,
-                      spectrum_point *points, int point_count, pal_error *error) {
+pal_status worker_pool_solve(const spectrum_request *request, const pal_problem *each, int count,
+                             spectrum_point *points, int point_count, pal_error *error) {
   pool memory = {0};
-  crew self = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .points = points,
-               .workers = NEW(&memory, worker, count), .count = count};
+  worker_pool self = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .points = points,
+                      .workers = NEW(&memory, worker, count), .count = count};
   if (!self.workers)
     return NO_MEMORY(error);
   for (int i = 0; i < count; i++) {
     worker *own = self.workers + i;
     *own = (worker){&self, .released = PTHREAD_COND_INITIALIZER,
-                    .track = {*each, request->artworks, request->waves, request->wave_count},
+                    .continuation = {*each, request->artworks, request->waves, request->wave_count},
                     .next = run_start(request, points, point_count, (double)i / count),
                     .end = run_start(request, points, point_count, (i + 1.0) / count)};
-    own->track.problem.cancel = is_stopping;
-    own->track.problem.progress_context = &self;
+    own->continuation.problem.cancel = is_stopping;
+    own->continuation.problem.progress_context = &self;
   }
   const int threads = omp_get_max_threads();
   omp_set_num_threads(1); /* the cores are the workers' */
