@@ -56,7 +56,7 @@ static pal_status check_guide(pal_solver *self, pal_error *error) {
 static pal_status make_scene(pal_solver *self, double tail_safety, pal_error *error) {
   refiner_free(&self->refiner);
   pool_free(&self->scene_memory);
-  const pal_status status = scene_create(&self->scene_memory, &self->problem, self->artworks,
+  const pal_status status = scene_create(&self->scene_memory, &self->problem, self->compound_paths,
                                          tail_safety, &self->setting, error);
   self->tail_safety = status ? 0 : tail_safety;
   return status;
@@ -71,8 +71,8 @@ pal_status problem_copy(const pal_problem *asked, pal_problem *problem, pal_erro
                            "pal_problem, as pal_problem_default() sets it,", error);
 }
 
-pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_solver **solver,
-                         pal_error *error) {
+pal_status solver_create(const pal_problem *asked, const compound_path *compound_paths,
+                         pal_solver **solver, pal_error *error) {
   if (solver)
     *solver = NULL;
   if (!solver || !asked)
@@ -83,7 +83,7 @@ pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_
   if (!self)
     return NO_MEMORY(error);
   self->memory = memory;
-  self->artworks = artworks;
+  self->compound_paths = compound_paths;
   const pal_problem *problem = &self->problem;
   const int threads = threads_limit();
   const cancel_watch before = watch_start(problem); /* which asks nothing until it is copied */

@@ -27,8 +27,9 @@ static pal_status check_window(const pal_window *window, pal_setting kind, pal_e
 }
 
 /* A medium is sampled, and its errors are not squared. */
-static pal_status make_scene(pal_problem problem, const artwork *artworks, const pal_window *window,
-                             pal_resonances *self, double *tolerance, pal_error *error) {
+static pal_status make_scene(pal_problem problem, const compound_path *compound_paths,
+                             const pal_window *window, pal_resonances *self, double *tolerance,
+                             pal_error *error) {
   pal_status status;
   problem.k = hypot(window->to, window->damping);
   problem.f = (pal_function){0};
@@ -40,7 +41,7 @@ static pal_status make_scene(pal_problem problem, const artwork *artworks, const
         error, "",
         "a material depends on k, the wavelength or the frequency, and so has no known value "
         "at a complex k: give it its value in the window");
-  TRY(solver_create(&problem, artworks, &self->solver, error));
+  TRY(solver_create(&problem, compound_paths, &self->solver, error));
   if (solver_is_guide(self->solver))
     TRY(REFUSE(error, "waveguide", "the waveguide is empty, and has no resonances: use a duct"));
   const scene *world = &self->solver->setting;
@@ -58,12 +59,12 @@ static pal_status make_scene(pal_problem problem, const artwork *artworks, const
   }
   problem.tolerance = clamp(*tolerance / exp(growth), TIGHTEST, LOOSEST);
   pal_free(self->solver);
-  TRY(solver_create(&problem, artworks, &self->solver, error));
+  TRY(solver_create(&problem, compound_paths, &self->solver, error));
 done:
   return status;
 }
 
-pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
+pal_status resonances_find(const pal_problem *asked, const compound_path *compound_paths,
                            const pal_window *given_window, pal_resonances **found,
                            pal_error *error) {
   if (found)
@@ -86,7 +87,7 @@ pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
                         sizeof window, "pal_window", error));
   TRY(check_window(&window, problem.setting, error));
   window.angle = problem.setting == PAL_GRATING ? window.angle : 0;
-  TRY(make_scene(problem, artworks, &window, self, &tolerance, error));
+  TRY(make_scene(problem, compound_paths, &window, self, &tolerance, error));
   self->solver->setting.window = (box){CMPLX(window.from, -window.damping), window.to};
   const cancel_watch before = watch_start(&problem);
   status = search_window(&self->solver->setting, &window, tolerance, &self->search, error);

@@ -11,8 +11,8 @@ struct pal_resonances {
   resonance_search search;
 };
 
-/* pal_find_resonances, with `artworks` as in solver_create. */
-pal_status resonances_find(const pal_problem *asked, const artwork *artworks,
+/* pal_find_resonances, with `compound_paths` as in solver_create. */
+pal_status resonances_find(const pal_problem *asked, const compound_path *compound_paths,
                            const pal_window *window, pal_resonances **found, pal_error *error);
 
 #endif

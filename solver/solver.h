@@ -9,7 +9,7 @@
 struct pal_solver {
   pool memory;
   pal_problem problem;
-  const artwork *artworks;
+  const compound_path *compound_paths;
   layer user_layer;
   pool scene_memory;
   double tail_safety; /* see medium_create; 0 if a failure has left no scene */
@@ -36,9 +36,10 @@ static inline double problem_tolerance(const pal_problem *problem) {
 /* From a caller's, which may be of an earlier release. */
 pal_status problem_copy(const pal_problem *asked, pal_problem *problem, pal_error *error);
 
-/* pal_create, with an artwork for each of the problem's `bodies`. They must outlive the solver. */
-pal_status solver_create(const pal_problem *asked, const artwork *artworks, pal_solver **solver,
-                         pal_error *error);
+/* pal_create, with a compound path for each of the problem's `bodies`. They must outlive the
+ * solver. */
+pal_status solver_create(const pal_problem *asked, const compound_path *compound_paths,
+                         pal_solver **solver, pal_error *error);
 
 /* Meshes an exterior problem for these waves, in refiner.plan, and solves nothing. *bytes is about
  * what a solve would need. The report then has the scene's members, and its warnings. For a

@@ -34,7 +34,7 @@ static cx place_point(const pal_solver *self, cx x) {
   const plan *meshed = &self->refiner.plan;
   if (scene_is_solid(&self->setting, x))
     return NAN;
-  const cx tip = diagram_snap(&meshed->map, x, ON_OUTLINE * meshed->map.tolerance, NAN);
+  const cx tip = arrangement_snap(&meshed->map, x, ON_OUTLINE * meshed->map.tolerance, NAN);
   if (!is_finite(tip))
     return x;
   for (const corner *at = meshed->corners; at < meshed->corners + meshed->corner_count; at++)

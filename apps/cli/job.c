@@ -51,7 +51,8 @@ void job_start(job *self, const char *command, int argc, char **argv) {
   pal_error error;
   const problem_file *file = &self->file;
   job_read(self, command, NULL, argc, argv);
-  must(problem_blame(file, solver_create(&file->problem, file->artworks, &self->solver, &error),
+  must(problem_blame(file,
+                     solver_create(&file->problem, file->compound_paths, &self->solver, &error),
                      &error),
        &error);
 }
@@ -80,8 +81,9 @@ void job_print_files(const job *self) {
       printf("%d points%s%s", own->point_count, *own->skipped ? "; rows skipped: " : "",
              own->skipped);
     else
-      printf("%d loop%s, of %d line%s in all", own->art.count, own->art.count > 1 ? "s" : "",
-             own->point_count, own->point_count > 1 ? "s and curves" : " or curve");
+      printf("%d loop%s, of %d line%s in all", own->compound.count,
+             own->compound.count > 1 ? "s" : "", own->point_count,
+             own->point_count > 1 ? "s and curves" : " or curve");
     if (own->moved > 0)
       printf("; points moved by up to %.1g to meet", own->moved);
     putchar('\n');

@@ -69,7 +69,7 @@ static void add_outline_files(cJSON *root, const problem_file *file) {
     cJSON *item = json_item(list);
     json_text(item, "file", own->path);
     json_number(item, "points", own->point_count);
-    json_number(item, "loops", imax(1, own->art.count));
+    json_number(item, "loops", imax(1, own->compound.count));
     json_text(item, "skipped_rows", own->skipped);
     json_number(item, "moved", own->moved);
   }

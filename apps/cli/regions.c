@@ -1,4 +1,4 @@
-/* The bodies in a picture, from the solver's diagram. */
+/* The bodies in a picture, from the solver's arrangement. */
 #include "apps/cli/commands.h"
 #include "apps/cli/polygon.h"
 #include "apps/cli/view.h"
@@ -34,9 +34,9 @@ const char *material_text(pool *memory, const material *made_of) {
 
 const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x) {
   const scene *world = &solver->setting;
-  const int top = diagram_outline_at(
+  const int top = arrangement_outline_at(
       &world->map, scene_wrap(world, from_point(x) - world->origin, &(double){0}));
-  if (diagram_is_wall(&world->map, top) && world->walls.setting != PAL_GRATING)
+  if (arrangement_is_wall(&world->map, top) && world->walls.setting != PAL_GRATING)
     return walls_title(&world->walls);
   if (top < 0 || top >= world->bodies.outline_count)
     return "an obstacle";
@@ -44,7 +44,7 @@ const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x) {
 }
 
 /* A blank line lifts the pen. */
-static void write_interfaces(FILE *file, const diagram *map, tracing lines, cx shift) {
+static void write_interfaces(FILE *file, const arrangement *map, tracing lines, cx shift) {
   for (int b = 0, pen = -1; b < map->interface_count; b++) {
     const interface *own = map->interfaces + b;
     if (!interface_shows(own))
@@ -66,7 +66,7 @@ static int entry_on(const interface *own, int side, const int *entry_of) {
  * on its left, from one fixed point and back to it. As many interfaces leave a node as reach it, so
  * the strokes to that point cancel. From a wall's end they go round the back of the wall, `depth`
  * away. */
-static void trace_region(polygon *shape, const diagram *map, tracing lines, const int *entry_of,
+static void trace_region(polygon *shape, const arrangement *map, tracing lines, const int *entry_of,
                          int entry, cx shift, double depth) {
   const cx hub = lines.points[0];
   polygon_add(shape, hub);
@@ -93,10 +93,10 @@ static void trace_region(polygon *shape, const diagram *map, tracing lines, cons
   }
 }
 
-/* The solver's diagram has no interfaces between solids. If they are of several kinds, or a
+/* The solver's arrangement has no interfaces between solids. If they are of several kinds, or a
  * period's edge cuts one, draws it again with those. False if that fails, and *map is then the
  * solver's. */
-static bool part_solids(pool *memory, const scene *world, diagram *map) {
+static bool part_solids(pool *memory, const scene *world, arrangement *map) {
   *map = world->map;
   drawing again = map->drawing;
   bool present[FIRST_PENETRABLE] = {false};
@@ -107,7 +107,7 @@ static bool part_solids(pool *memory, const scene *world, diagram *map) {
       (world->walls.setting == PAL_GRATING ? 1 : 2))
     return true;
   again.parts_solids = true;
-  if (diagram_create(memory, &again, map, &(fault){0}, NULL) == PAL_OK)
+  if (arrangement_create(memory, &again, map, &(fault){0}, NULL) == PAL_OK)
     return true;
   *map = world->map;
   return false;
@@ -123,7 +123,7 @@ static bool all_conductors(const scene *world, pal_boundary condition) {
 
 /* The entry of each material that shows, or else -1; and the title of each entry in use. Solids
  * that are not `parted` share one. */
-static int *choose_entries(pool *memory, const scene *world, const diagram *map, bool parted,
+static int *choose_entries(pool *memory, const scene *world, const arrangement *map, bool parted,
                            const char *titles[ENTRIES]) {
   const body_list *bodies = &world->bodies;
   const int count = bodies->count + 1 + WALL_MATERIALS;
@@ -156,7 +156,7 @@ static int *choose_entries(pool *memory, const scene *world, const diagram *map,
 void view_bodies(FILE *script, const char *name, const scene *world, box window) {
   pool memory = {0};
   const char *titles[ENTRIES] = {NULL};
-  diagram map;
+  arrangement map;
   const bool parted = part_solids(&memory, world, &map);
   const int *entry_of = choose_entries(&memory, world, &map, parted, titles);
   const tracing lines = trace_interfaces(&memory, &map, world->origin, window);

@@ -12,7 +12,7 @@ static const double MOST_CHANGE = 0.5, BOX_FRACTION = 0.75;
 static const double GROWTH = 1.5;
 /* A path ends where its step has fallen to this many times its noise, or to FINEST of the window.
  * What stopped it is a few steps further on. The last leg's noise grows by SHORTFALL of a step,
- * which is enough for a diagram to join the paths that stop there. */
+ * which is enough for an arrangement to join the paths that stop there. */
 static const double STALL = 16, FINEST = 1e-16, SHORTFALL = 0.125;
 enum { MOST_ITERATIONS = 30, SETTLED_TERMS = 4 };
 

@@ -7,8 +7,8 @@ static const double BEND = 0.8;
 /* Behind a bend the field has a logarithm, and at a corner a root. Their coefficients are this much
  * smaller than a pole's. */
 static const double BEND_STRENGTH = 0.1, CORNER_FRACTION = 0.25;
-/* No bend asks for elements under this many tolerances of the diagram, which the mesher could not
- * make. */
+/* No bend asks for elements under this many tolerances of the arrangement, which the mesher could
+ * not make. */
 static const double FINEST_BEND = 100;
 /* A wedge is at most this many radians of a wave long, since Laguerre functions resolve high powers
  * of r slowly. At a corner stronger than WEAK it is also kept from the neighbouring ones, by a
@@ -102,7 +102,7 @@ feature source_feature(const scene *setting, const wave_list *waves, int index, 
       (of_image ? own->image_amplitude == 0 : waves->marked[index]))
     return (feature){0};
   const foot nearest =
-      diagram_nearest(&setting->map, of_image ? own->image_source : own->source, INFINITY);
+      arrangement_nearest(&setting->map, of_image ? own->image_source : own->source, INFINITY);
   const bool is_on = !nearest.span || (of_image && own->image_source == own->source);
   return (feature){.at = nearest.point, .size = is_on ? 0 : nearest.distance, .strength = 1};
 }
@@ -138,7 +138,7 @@ static void add_rim(const scene *setting, sizing *sizes) {
   for (int i = 0; i < rim->sample_count; i += 2) {
     const foot nearest = spans_nearest(&setting->map.spans, rim->samples[i].point, INFINITY);
     if (nearest.span &&
-        !diagram_is_wall(&setting->map, setting->map.interfaces[nearest.span->owner].outline))
+        !arrangement_is_wall(&setting->map, setting->map.interfaces[nearest.span->owner].outline))
       sizing_add(sizes,
                  (feature){.at = rim->samples[i].point,
                            .size = fmax(RIM_BY_GAP * nearest.distance, RIM_LEAST * rim->far_radius),

@@ -138,7 +138,7 @@ static pal_status draw(const scene *setting, const wave_list *waves, plan *self,
   if (self->memory.failed)
     return NO_MEMORY(error);
   fault where = {0};
-  const pal_status status = diagram_create(&self->memory, &picture, &self->map, &where, error);
+  const pal_status status = arrangement_create(&self->memory, &picture, &self->map, &where, error);
   return scene_blame(setting, where, status, error);
 }
 

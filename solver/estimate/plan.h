@@ -26,11 +26,11 @@ typedef struct {
   sizing sizes;
   sizing smooth_sizes; /* the same without the slow waves: how far the field is smooth */
   slow_wave_list slow;
-  double radius;  /* the scene's, with the sources that are enclosed */
-  double ends[2]; /* where the rim meets the walls */
-  double gap;     /* in a channel: between those and all that scatters or radiates */
-  curve rim;      /* unless the user gave one */
-  diagram map;    /* the scene's, with the rim and the marked sources */
+  double radius;   /* the scene's, with the sources that are enclosed */
+  double ends[2];  /* where the rim meets the walls */
+  double gap;      /* in a channel: between those and all that scatters or radiates */
+  curve rim;       /* unless the user gave one */
+  arrangement map; /* the scene's, with the rim and the marked sources */
   int corner_count;
   corner *corners;
   double *follow; /* see mesh_request */

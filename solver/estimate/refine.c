@@ -41,7 +41,7 @@ static const double TAIL_FRACTION = 0.1, TAIL_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-
  * show it. */
 static void count_rounding(const refiner *self, const wave_list *waves, error_parts *parts) {
   const scene *setting = self->setting;
-  const diagram *map = &self->plan.map;
+  const arrangement *map = &self->plan.map;
   double reach = 0;
   for (const wave *w = waves->waves; w < waves->waves + waves->count; w++)
     reach = fmax(reach, w->kind == PAL_POINT_SOURCE ? cabs(w->source) : 0);
@@ -49,7 +49,7 @@ static void count_rounding(const refiner *self, const wave_list *waves, error_pa
   parts->faintness = scene_faintness(setting);
   parts->phase = ROUND_OFF + PHASE_ROUND_OFF * setting->problem->k * reach;
   for (const interface *b = map->interfaces; b < map->interfaces + map->interface_count; b++)
-    if (b->outline >= 0 && !diagram_is_wall(map, b->outline)) {
+    if (b->outline >= 0 && !arrangement_is_wall(map, b->outline)) {
       const double effect = scene_wavenumber(setting, b->outline) *
                             (2 * b->arc.curve->noise + map->moved + waves->moved);
       if (effect > parts->outlines)

@@ -68,7 +68,7 @@ static void find_sectors(corner *self, spoke *spokes, int count) {
 }
 
 /* Whether two smooth outlines touch, and neither hides any of the other. */
-static bool is_contact(const diagram *map, const spoke *spokes, int count) {
+static bool is_contact(const arrangement *map, const spoke *spokes, int count) {
   int pairs = 0;
   for (int i = 0; i < count && count == 4; i++)
     for (int j = 0; j < i; j++) {
@@ -83,7 +83,7 @@ static bool is_contact(const diagram *map, const spoke *spokes, int count) {
 }
 
 /* An interface whose solid side faces the node does not count. */
-static double distance_to_interfaces(const diagram *map, int index) {
+static double distance_to_interfaces(const arrangement *map, int index) {
   const cx x = map->nodes[index].x;
   double nearest = INFINITY;
   box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
@@ -100,7 +100,7 @@ static double distance_to_interfaces(const diagram *map, int index) {
 
 /* An interface that ends here bounds the clearance by its length, since a corner is at its far
  * end. */
-static bool find_clearances(pool *scratch, const diagram *map, corner *corners, int count) {
+static bool find_clearances(pool *scratch, const arrangement *map, corner *corners, int count) {
   box *boxes = NEW_RAW(scratch, box, count);
   box_tree tree;
   for (int i = 0; boxes && i < count; i++)
@@ -118,7 +118,7 @@ static bool find_clearances(pool *scratch, const diagram *map, corner *corners, 
   return true;
 }
 
-pal_status corners_create(pool *memory, const diagram *map, corner **corners, int *count,
+pal_status corners_create(pool *memory, const arrangement *map, corner **corners, int *count,
                           fault *where, pal_error *error) {
   pal_status status;
   pool scratch = {0};
@@ -139,7 +139,7 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
     *own = (corner){.node = n, .outline = -1, .sectors = sectors, .clearance = INFINITY};
     find_sectors(own, next, at->degree);
     if (!at->degree) {
-      const int top = diagram_outline_at(map, at->x);
+      const int top = arrangement_outline_at(map, at->x);
       own->sectors[own->count++] =
           (sector){.opening = TWO_PI,
                    .material = top < 0 ? BACKGROUND : map->drawing.outlines[top].material};
@@ -148,7 +148,7 @@ pal_status corners_create(pool *memory, const diagram *map, corner **corners, in
     sectors += own->count;
     for (int i = 0; i < at->degree; i++) {
       own->clearance = fmin(own->clearance, rough_length(&next[i].interface->arc));
-      if (!diagram_is_wall(map, next[i].interface->outline))
+      if (!arrangement_is_wall(map, next[i].interface->outline))
         own->outline = imax(own->outline, next[i].interface->outline);
       own->is_smooth |= interface_ends_period(next[i].interface);
     }

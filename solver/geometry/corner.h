@@ -3,7 +3,7 @@
 #ifndef PAL_CORNER_H
 #define PAL_CORNER_H
 
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 
 /* A meshed wedge between two interfaces; or the full turn, at a mark that lies on none. */
 typedef struct {
@@ -34,7 +34,7 @@ typedef struct {
 } corner;
 
 /* One for each singular node. Refuses a meshed cusp, but for a contact. */
-pal_status corners_create(pool *memory, const diagram *map, corner **corners, int *count,
+pal_status corners_create(pool *memory, const arrangement *map, corner **corners, int *count,
                           fault *where, pal_error *error);
 
 /* Whether solids touch here, so that the field has a limit of its own from each side. */

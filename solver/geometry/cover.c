@@ -1,8 +1,8 @@
 /* Which outline's paint shows at a place. */
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 
 /* The first span of an outline that passes the place; with no span if none does. */
-static foot passing(const diagram *self, int owner, const viewpoint *at) {
+static foot passing(const arrangement *self, int owner, const viewpoint *at) {
   box_search near = box_search_start(&self->outline_spans.tree, box_about(at->x, 0));
   for (int i; at->clear > 0 && (i = box_search_next(&near, at->clear)) >= 0;) {
     const span *s = self->outline_spans.spans + i;
@@ -13,7 +13,7 @@ static foot passing(const diagram *self, int owner, const viewpoint *at) {
   return (foot){0};
 }
 
-int diagram_winding(const diagram *self, int first, int last, const viewpoint *at) {
+int arrangement_winding(const arrangement *self, int first, int last, const viewpoint *at) {
   const outline *outlines = self->drawing.outlines;
   const box here = box_about(at->x, 0);
   int winding = 0;
@@ -43,7 +43,7 @@ int diagram_winding(const diagram *self, int first, int last, const viewpoint *a
 }
 
 /* The last outline before `end` that paints, and whose box holds the place; or -1. */
-static int last_candidate(const diagram *self, int end, const viewpoint *at) {
+static int last_candidate(const arrangement *self, int end, const viewpoint *at) {
   int last = -1;
   box_search search = box_search_start(&self->bounds_tree, box_about(at->x, 0));
   for (int o; (o = box_search_next(&search, at->clear)) >= 0;)
@@ -53,13 +53,13 @@ static int last_candidate(const diagram *self, int end, const viewpoint *at) {
 }
 
 /* Of the outlines before `end`. */
-static int top_before(const diagram *self, int end, const viewpoint *at) {
+static int top_before(const arrangement *self, int end, const viewpoint *at) {
   for (;;) {
     const int o = last_candidate(self, end, at);
     if (o < 0)
       return -1;
     const filling *fill = &self->drawing.outlines[o].fill;
-    const int winding = diagram_winding(self, o - fill->earlier, o, at);
+    const int winding = arrangement_winding(self, o - fill->earlier, o, at);
     const bool filled = fill->rule == NONZERO ? winding != 0 : winding % 2 != 0;
     if (filled && !fill->erases)
       return o;
@@ -67,7 +67,7 @@ static int top_before(const diagram *self, int end, const viewpoint *at) {
   }
 }
 
-int diagram_wall(const diagram *self, const viewpoint *at) {
+int arrangement_wall(const arrangement *self, const viewpoint *at) {
   const drawing *given = &self->drawing;
   for (int o = given->outline_count - given->wall_count; o < given->outline_count; o++) {
     const double height = cimag(at->x) - wall_height(given->outlines + o);
@@ -78,9 +78,9 @@ int diagram_wall(const diagram *self, const viewpoint *at) {
   return -1;
 }
 
-int diagram_top(const diagram *self, const viewpoint *at) {
+int arrangement_top(const arrangement *self, const viewpoint *at) {
   const outline *outlines = self->drawing.outlines;
-  const int wall = diagram_wall(self, at);
+  const int wall = arrangement_wall(self, at);
   if (wall >= 0 && outlines[wall].material == NEXT_PERIOD)
     return wall;
   const int top = top_before(self, self->drawing.outline_count - self->drawing.wall_count, at);
@@ -95,14 +95,14 @@ int diagram_top(const diagram *self, const viewpoint *at) {
   return solid;
 }
 
-int diagram_outline_at(const diagram *self, cx x) {
+int arrangement_outline_at(const arrangement *self, cx x) {
   /* Where two outlines share an edge, round-off may leave a point on it in neither. */
   const cx aside = 2 * self->tolerance * cis(1);
-  return imax(diagram_top(self, &(viewpoint){x + aside}),
-              diagram_top(self, &(viewpoint){x + I * aside}));
+  return imax(arrangement_top(self, &(viewpoint){x + aside}),
+              arrangement_top(self, &(viewpoint){x + I * aside}));
 }
 
-pal_status diagram_check_depth(const diagram *self, fault *where, pal_error *error) {
+pal_status arrangement_check_depth(const arrangement *self, fault *where, pal_error *error) {
   enum { MOST_ENCLOSURES = 1000000 }; /* of a corner by a loop: some seconds' work */
   long enclosures = 0;
   for (int i = 0; i < self->node_count; i++) {

@@ -1,5 +1,5 @@
 /* Where outlines turn corners, cross and touch. */
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 
 #include <stdlib.h>
 
@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
   pool *memory;
-  diagram *diagram;
+  arrangement *arrangement;
   int count, capacity, stop_count, stop_capacity;
   candidate *candidates;
   stop *stops;
@@ -44,7 +44,7 @@ static void add_stop(finder *self, stop next) {
 
 /* An outline without corners still needs one node. */
 static void propose_corners(finder *self) {
-  const drawing *given = &self->diagram->drawing;
+  const drawing *given = &self->arrangement->drawing;
   for (int i = 0; i < given->mark_count; i++)
     propose(self, (candidate){.x = given->marks[i], .is_mark = true});
   for (int o = 0; o < given->outline_count; o++) {
@@ -67,7 +67,7 @@ static bool is_joint(const span *a, const span *b, cx x, double spread) {
 }
 
 /* The next span after `a` that comes near it, and is not just its continuation; or NULL. */
-static const span *next_neighbour(const diagram *map, const span *a, box_search *search) {
+static const span *next_neighbour(const arrangement *map, const span *a, box_search *search) {
   for (int i; (i = box_search_next(search, map->tolerance)) >= 0;) {
     const span *b = map->outline_spans.spans + i;
     const bool goes_on = a->owner == b->owner && a->ends[1] == b->ends[0] &&
@@ -81,14 +81,14 @@ static const span *next_neighbour(const diagram *map, const span *a, box_search 
 static void propose_between(finder *self, const span *a, const span *b) {
   cx places[MAX_CONTACTS];
   double spread[MAX_CONTACTS];
-  for (int j = spans_contacts(a, b, self->diagram->tolerance, places, spread); j-- > 0;)
+  for (int j = spans_contacts(a, b, self->arrangement->tolerance, places, spread); j-- > 0;)
     if (!is_joint(a, b, places[j], spread[j]))
       propose(self, (candidate){.x = places[j], .spread = spread[j], .between = {a, b}});
 }
 
 /* The pairs are counted first, which is far quicker. */
 static pal_status propose_contacts(finder *self, fault *where, pal_error *error) {
-  const span_set *set = &self->diagram->outline_spans;
+  const span_set *set = &self->arrangement->outline_spans;
   long pairs = 0;
   bool *has_pair = NEW(self->memory, bool, set->count);
   for (int i = 0; i < 2 * set->count && !self->memory->failed; i++) {
@@ -96,7 +96,7 @@ static pal_status propose_contacts(finder *self, fault *where, pal_error *error)
     if (i >= set->count && !has_pair[i - set->count])
       continue;
     box_search search = box_search_start(&set->tree, span_box(a));
-    for (const span *b; (b = next_neighbour(self->diagram, a, &search));)
+    for (const span *b; (b = next_neighbour(self->arrangement, a, &search));)
       if (i < set->count)
         pairs++, has_pair[i] = true;
       else
@@ -118,7 +118,7 @@ static bool absorbs(const candidate *earlier, const candidate *later, double tol
 }
 
 static bool merge_candidates(pool *memory, finder *self) {
-  diagram *map = self->diagram;
+  arrangement *map = self->arrangement;
   box *boxes = NEW_RAW(self->memory, box, self->count);
   bool *is_node = NEW(self->memory, bool, self->count);
   map->nodes = NEW(memory, node, self->count);
@@ -146,7 +146,7 @@ static bool merge_candidates(pool *memory, finder *self) {
 }
 
 static void attach_nodes(finder *self) {
-  const diagram *map = self->diagram;
+  const arrangement *map = self->arrangement;
   const double reach =
       3 * ON_OUTLINE * map->tolerance; /* a node may have absorbed one that far off */
   for (int n = 0; n < map->node_count; n++) {
@@ -166,7 +166,7 @@ static int by_place(const void *first, const void *second) {
 }
 
 /* Whether the outline stays at one node from one stop to the next, which is `later` in t. */
-static bool is_same_stop(const diagram *map, const stop *a, const stop *b, double later) {
+static bool is_same_stop(const arrangement *map, const stop *a, const stop *b, double later) {
   const double stay = 1e3 * map->tolerance; /* wide, for the two sides of a sharp corner */
   const curve *c = map->drawing.outlines[a->outline].curve;
   return a->outline == b->outline && a->node == b->node &&
@@ -179,13 +179,13 @@ static void thin_stops(finder *self) {
   int kept = 0;
   for (int i = 0, first = 0; all && i < self->stop_count; i++) {
     first = kept && all[first].outline == all[i].outline ? first : kept;
-    if (kept == first || !is_same_stop(self->diagram, all + kept - 1, all + i, 0))
+    if (kept == first || !is_same_stop(self->arrangement, all + kept - 1, all + i, 0))
       all[kept++] = all[i];
     else if (all[i].corner)
       all[kept - 1] = all[i];
     const bool last = i + 1 == self->stop_count || all[i + 1].outline != all[i].outline;
-    if (last && kept - 1 > first && !self->diagram->drawing.outlines[all[i].outline].is_open &&
-        is_same_stop(self->diagram, all + kept - 1, all + first, TWO_PI)) {
+    if (last && kept - 1 > first && !self->arrangement->drawing.outlines[all[i].outline].is_open &&
+        is_same_stop(self->arrangement, all + kept - 1, all + first, TWO_PI)) {
       kept--;
       if (all[kept].corner)
         all[first] = (stop){all[kept].outline, all[kept].node, all[kept].t - TWO_PI, true};
@@ -194,8 +194,8 @@ static void thin_stops(finder *self) {
   self->stop_count = kept;
 }
 
-pal_status diagram_find_nodes(pool *memory, diagram *self, stop **stops, int *count, fault *where,
-                              pal_error *error) {
+pal_status arrangement_find_nodes(pool *memory, arrangement *self, stop **stops, int *count,
+                                  fault *where, pal_error *error) {
   pal_status status;
   pool scratch = {0};
   finder search = {&scratch, self};

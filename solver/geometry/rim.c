@@ -1,6 +1,6 @@
 /* The rim as interfaces. Its corners, and the nodes where it meets a wall, are none of the
  * field's. */
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 
 #include <stdlib.h>
 
@@ -16,7 +16,7 @@ static int by_parameter(const void *first, const void *second) {
   return (a->t > b->t) - (a->t < b->t);
 }
 
-static int stop_at_walls(const diagram *self, stop *stops) {
+static int stop_at_walls(const arrangement *self, stop *stops) {
   const curve *rim = self->drawing.rim;
   const double start = rim->count ? rim->pieces->start : 0;
   int count = 0;
@@ -29,7 +29,7 @@ static int stop_at_walls(const diagram *self, stop *stops) {
   return count;
 }
 
-bool diagram_add_rim(pool *memory, diagram *self) {
+bool arrangement_add_rim(pool *memory, arrangement *self) {
   const curve *rim = self->drawing.rim;
   stop *stops = NEW(memory, stop, rim_most_stops(&self->drawing));
   if (!stops)
@@ -50,7 +50,7 @@ bool diagram_add_rim(pool *memory, diagram *self) {
   for (int i = 0; i < count; i++) {
     const stop *from = stops + i, *to = stops + (i + 1) % count;
     const arc along = {rim, from->t, to->t + (i + 1 == count ? TWO_PI : 0)};
-    if (diagram_wall(self, &(viewpoint){arc_at(&along, 0.5, NULL)}) >= 0)
+    if (arrangement_wall(self, &(viewpoint){arc_at(&along, 0.5, NULL)}) >= 0)
       continue;
     self->interfaces[self->interface_count++] = (interface){.arc = along,
                                                             .outline = -1,

@@ -110,7 +110,7 @@ part_set medium_showing(const medium *self, box area) {
   const box showing = box_overlap(area, self->open);
   if (reach > 0 ? cimag(showing.high) <= cimag(showing.low) : box_distance(area, self->open) > 0)
     return 0;
-  const int top = diagram_outline_at(self->bodies, center);
+  const int top = arrangement_outline_at(self->bodies, center);
   const outline *body = top < 0 ? NULL : self->bodies->drawing.outlines + top;
   if (!body || body->material == BACKGROUND)
     return all;

@@ -4,7 +4,7 @@
 
 #include "core/elements/interior.h"
 #include "solver/discontinuity/discontinuities.h"
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 #include "solver/input/input.h"
 #include "solver/meshing/sizing.h"
 
@@ -68,9 +68,9 @@ typedef struct {
   repetition repeats[INPUT_PARTS];
   input_function parts[INPUT_PARTS];
   part_set formulas, callbacks;
-  const program *rule;   /* the formulas: outputs 2 part and 2 part + 1 are a departure */
-  const diagram *bodies; /* relative to `origin` */
-  const curve *rim;      /* the user's, likewise; or NULL */
+  const program *rule;       /* the formulas: outputs 2 part and 2 part + 1 are a departure */
+  const arrangement *bodies; /* relative to `origin` */
+  const curve *rim;          /* the user's, likewise; or NULL */
   cx origin;
   double negligible; /* the fraction of a part that may be left out */
 

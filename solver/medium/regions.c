@@ -21,7 +21,7 @@ typedef struct {
 
 /* From x, relative to the origin, to the interface that faces it; infinite unless that is near. */
 static double width_from(const lister *self, cx x, cx normal) {
-  const diagram *map = self->medium->bodies;
+  const arrangement *map = self->medium->bodies;
   double width = THIN * self->side;
   box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
   for (int i; (i = box_search_next(&search, width)) >= 0;) {
@@ -63,7 +63,7 @@ static void sample_across(const lister *self, region *own, cx from, cx across) {
 }
 
 static void add_sides(lister *self, foot at) {
-  const diagram *map = self->medium->bodies;
+  const arrangement *map = self->medium->bodies;
   const double beside =
       100 * map->tolerance; /* past any interface that is the same but for round-off */
   const cx x = self->medium->origin + at.point;

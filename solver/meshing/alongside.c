@@ -11,7 +11,7 @@ static const double ASIDE = 0.5;
 /* The nearest point, on one side of x, of an interface that runs alongside; with no span if none
  * does. */
 static foot find_alongside(const triangulation *self, cx x, cx tangent, int side, double length) {
-  const diagram *map = self->request->map;
+  const arrangement *map = self->request->map;
   const cx normal = (side ? -I : I) * tangent / length_of(tangent);
   foot best = {.distance = NEAR * length};
   box_search search = box_search_start(&map->spans.tree, box_about(x, 0));
@@ -68,7 +68,7 @@ static void split_at(triangulation *self, foot at, double snap_distance) {
 }
 
 void mirror_start(triangulation *self, int index, double length) {
-  const diagram *map = self->request->map;
+  const arrangement *map = self->request->map;
   const segment own = self->segments[index];
   cx tangent;
   const cx x = arc_at(&own.arc, 0, &tangent);

@@ -10,7 +10,7 @@ static const double MOST_SKEW = 63 * M_PI / 180;
 /* Curved sides leave a patch at least this fraction of the Jacobian that their chords would
  * give. */
 static const double LEAST_JACOBIAN = 0.4;
-/* The shortest edge, in tolerances of the diagram and in steps of the grid. */
+/* The shortest edge, in tolerances of the arrangement and in steps of the grid. */
 static const double FINEST = 30;
 
 /* A patch, by the half-edges round it: along sides 2, 1, 3 and 0. A triangle has -1 for the last.

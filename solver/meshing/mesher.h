@@ -1,4 +1,4 @@
-/* From a diagram and the sizes wanted to a mesh of curved quadrilaterals and triangles. */
+/* From an arrangement and the sizes wanted to a mesh of curved quadrilaterals and triangles. */
 #ifndef PAL_MESHER_H
 #define PAL_MESHER_H
 
@@ -6,7 +6,7 @@
 #include "solver/meshing/sizing.h"
 
 typedef struct {
-  const diagram *map; /* with a rim */
+  const arrangement *map; /* with a rim */
   int corner_count;
   const corner *corners;
   const sizing *sizes;

@@ -79,7 +79,7 @@ static void add_followed(triangulation *self, int index, arc part) {
 }
 
 /* A closed interface without a corner may start anywhere. */
-static bool is_loop(const diagram *map, const interface *b) {
+static bool is_loop(const arrangement *map, const interface *b) {
   return b->ends[0] == b->ends[1] && !map->nodes[b->ends[0]].singular;
 }
 
@@ -133,7 +133,7 @@ static void cut_interface(triangulation *self, int index, tally *wanted) {
 
 /* The start of each segment. Coarse to fine, since points in a row would flip edges for long. */
 static void add_starts(triangulation *self, int *vertex_of_node) {
-  const diagram *map = self->request->map;
+  const arrangement *map = self->request->map;
   int stride = 1;
   while (stride < self->count)
     stride *= 2;
@@ -158,7 +158,7 @@ static void add_starts(triangulation *self, int *vertex_of_node) {
 
 static void seed_interfaces(pool *scratch, triangulation *self) {
   const mesh_request *request = self->request;
-  const diagram *map = request->map;
+  const arrangement *map = request->map;
   int *vertex_of_node = NEW(scratch, int, map->node_count);
   tally wanted = {scratch};
   for (int i = 0; i < map->interface_count && !scratch->failed; i++)

@@ -145,7 +145,8 @@ static int material_number(const body_list *self, int index) {
 
 static bool is_centred(const body_list *self, int index) {
   const pal_body *body = self->bodies + index;
-  return !body->x && !body->shape.curve && !body->shape.vertices && !self->artworks[index].count;
+  return !body->x && !body->shape.curve && !body->shape.vertices &&
+         !self->compound_paths[index].count;
 }
 
 /* One outline of a body, before it is copied. Widens *bounds. */
@@ -154,12 +155,12 @@ static pal_status make_outline(pool *memory, const pal_problem *problem, body_li
   pal_status status;
   pool scratch = {0};
   const pal_body *body = self->bodies + index;
-  const artwork *art = self->artworks + index;
+  const compound_path *compound = self->compound_paths + index;
   curve *shape = self->curves + self->outline_count + loop;
   const double scale = body->scale != 0 ? body->scale : 1;
   lookout watch = {problem->smallest_feature / scale};
-  TRY(art->count ? body_loop(memory, &scratch, body, art->loops + loop, shape, error)
-                 : body_curve(memory, body, &watch, shape, error));
+  TRY(compound->count ? body_loop(memory, &scratch, body, compound->loops + loop, shape, error)
+                      : body_curve(memory, body, &watch, shape, error));
   self->feature_size = fmax(self->feature_size, scale * watch.looked_for);
   const box own = body_place(body, is_centred(self, index) ? from_point(body->center) : 0, shape);
   const double size = cabs(own.high - own.low);
@@ -176,8 +177,8 @@ static pal_status add_body(pool *memory, const pal_problem *problem, body_list *
                            box *bounds, pal_error *error) {
   pal_status status;
   const pal_body *body = self->bodies + index;
-  const artwork *art = self->artworks + index;
-  const int first = self->outline_count, loops = imax(1, art->count),
+  const compound_path *compound = self->compound_paths + index;
+  const int first = self->outline_count, loops = imax(1, compound->count),
             copies = imax(1, (int)body->copy_count);
   box own = EMPTY_BOX;
   TRY(body_material_at(problem, body, self->materials + index, error));
@@ -194,8 +195,8 @@ static pal_status add_body(pool *memory, const pal_problem *problem, body_list *
     copy->shift += shift;
     copy->noise += 2e-16 * cabs(copy->shift);
     self->outlines[first + i] = (outline){copy, made_of, solid};
-    if (art->count)
-      self->outlines[first + i].fill = art->loops[i % loops].fill;
+    if (compound->count)
+      self->outlines[first + i].fill = compound->loops[i % loops].fill;
     self->body_of[first + i] = index;
     self->boxes[first + i] = (box){own.low + shift, own.high + shift};
     *bounds = box_union(*bounds, self->boxes[first + i]);
@@ -210,13 +211,14 @@ done:
   return body_blame(self, index, status, error);
 }
 
-static pal_status list_bodies(pool *memory, const pal_problem *problem, const artwork *artworks,
-                              body_list *self, pal_error *error) {
+static pal_status list_bodies(pool *memory, const pal_problem *problem,
+                              const compound_path *compound_paths, body_list *self,
+                              pal_error *error) {
   if (problem->body_count > MAX_OUTLINES || (problem->body_count && !problem->bodies))
     return REFUSE(error, "obstacle", "the bodies are missing, or more than the limit of %d",
                   MAX_OUTLINES);
   self->bodies = NEW(memory, pal_body, (long)problem->body_count + 1);
-  self->artworks = NEW(memory, artwork, (long)problem->body_count + 1);
+  self->compound_paths = NEW(memory, compound_path, (long)problem->body_count + 1);
   if (memory->failed)
     return NO_MEMORY(error);
   if (shape_given(&problem->obstacle))
@@ -226,8 +228,8 @@ static pal_status list_bodies(pool *memory, const pal_problem *problem, const ar
                    .boundary = problem->boundary,
                    .impedance = problem->impedance,
                    .n = problem->obstacle_n};
-  if (artworks)
-    COPY(self->artworks + self->count, artworks, problem->body_count);
+  if (compound_paths)
+    COPY(self->compound_paths + self->count, compound_paths, problem->body_count);
   for (size_t i = 0; i < problem->body_count; i++)
     if (body_copy(problem, i, self->bodies + self->count++, error))
       return PAL_BAD_INPUT;
@@ -242,15 +244,15 @@ static void make_room(pool *memory, long outlines, body_list *self) {
   self->outline_count = 0;
 }
 
-pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork *artworks,
-                         body_list *self, pal_error *error) {
+pal_status bodies_create(pool *memory, const pal_problem *problem,
+                         const compound_path *compound_paths, body_list *self, pal_error *error) {
   pal_status status;
   *self = (body_list){0};
-  TRY(list_bodies(memory, problem, artworks, self, error));
+  TRY(list_bodies(memory, problem, compound_paths, self, error));
   double outlines = 0, pieces = 0;
   for (int i = 0; i < self->count; i++)
     if ((outlines += fmax(1, (double)self->bodies[i].copy_count) *
-                     imax(1, self->artworks[i].count)) > MAX_OUTLINES)
+                     imax(1, self->compound_paths[i].count)) > MAX_OUTLINES)
       TRY(body_blame(self, i,
                      REFUSE(error, "", "the bodies and their copies are more than the limit of %d",
                             MAX_OUTLINES),

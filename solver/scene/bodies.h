@@ -3,9 +3,9 @@
 #define PAL_BODIES_H
 
 #include "core/elements/interior.h"
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 #include "solver/input/input.h"
-#include "solver/scene/artwork.h"
+#include "solver/scene/compound_path.h"
 
 enum { MAX_OUTLINES = 20000 }; /* bodies and the loops of drawings, with their copies */
 
@@ -16,7 +16,7 @@ typedef struct {
   pal_body *bodies; /* the problem's `obstacle` first, if it has one */
   /* Body i makes material i + 1, unless an earlier one is the same. The walls' come last. */
   material *materials;
-  artwork *artworks;
+  compound_path *compound_paths;
   int outline_count;
   outline *outlines;
   curve *curves; /* without samples; copies share their pieces */
@@ -26,17 +26,17 @@ typedef struct {
   cx center;           /* where a layer is centred, unless the problem says */
 } body_list;
 
-/* The curves are in the caller's coordinates. `artworks` has one for each of the problem's
+/* The curves are in the caller's coordinates. `compound_paths` has one for each of the problem's
  * `bodies`, or is NULL. */
-pal_status bodies_create(pool *memory, const pal_problem *problem, const artwork *artworks,
-                         body_list *self, pal_error *error);
+pal_status bodies_create(pool *memory, const pal_problem *problem,
+                         const compound_path *compound_paths, body_list *self, pal_error *error);
 
 /* Puts in place of each copy all its images, moved by whole periods, that reach `open`. */
 pal_status bodies_repeat(pool *memory, double period, box open, body_list *self, pal_error *error);
 
 /* The outlines that make one copy of a body. */
 static inline int body_loops(const body_list *self, int index) {
-  return imax(1, self->artworks[index].count);
+  return imax(1, self->compound_paths[index].count);
 }
 
 /* The subject of a refusal is the key at fault. */

@@ -4,7 +4,7 @@
 
 #include "solver/geometry/boxes.h"
 #include "solver/input/input.h"
-#include "solver/scene/artwork.h"
+#include "solver/scene/compound_path.h"
 
 pal_status body_curve(pool *memory, const pal_body *body, lookout *watch, curve *result,
                       pal_error *error);

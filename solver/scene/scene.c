@@ -50,9 +50,9 @@ cx scene_wrap(const scene *self, cx x, double *periods) {
 }
 
 bool scene_is_solid(const scene *self, cx x) {
-  const int top = diagram_outline_at(&self->map, x);
+  const int top = arrangement_outline_at(&self->map, x);
   return top >= 0 && self->map.drawing.outlines[top].solid &&
-         !diagram_nearest(&self->map, x, ON_OUTLINE * self->map.tolerance).span;
+         !arrangement_nearest(&self->map, x, ON_OUTLINE * self->map.tolerance).span;
 }
 
 /* Half the length of walls that reach well past all that is known so far. */
@@ -88,7 +88,7 @@ static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error
   drawing picture = {bodies + more, outlines};
   walls_draw(memory, &self->walls, self->origin, -wall_reach(self), wall_reach(self), &picture);
   return memory->failed ? NO_MEMORY(error)
-                        : diagram_create(memory, &picture, &self->map, where, error);
+                        : arrangement_create(memory, &picture, &self->map, where, error);
 }
 
 /* Moves the origin, and draws anew. Discontinuities that cannot be meshed are left out. */
@@ -173,7 +173,8 @@ static hull hull_create(pool *memory, const scene *self) {
     return result;
   for (const span *s = set->spans; s && s < set->spans + set->count; s++)
     for (int i = 0;
-         i <= STEPS && !diagram_is_wall(&self->map, self->map.interfaces[s->owner].outline); i++) {
+         i <= STEPS && !arrangement_is_wall(&self->map, self->map.interfaces[s->owner].outline);
+         i++) {
       curve_sample *next = result.samples + result.on_interfaces++;
       *next = (curve_sample){0};
       next->point = arc_at(&s->arc, (double)i / STEPS, &next->tangent);
@@ -348,12 +349,12 @@ static void warn_of_the_unseen(scene *self) {
 }
 
 /* Reads the bodies, the walls and the medium, and draws them about a first centre. */
-static pal_status gather(pool *memory, const artwork *artworks, double tail_safety, scene *self,
-                         pal_error *error) {
+static pal_status gather(pool *memory, const compound_path *compound_paths, double tail_safety,
+                         scene *self, pal_error *error) {
   pal_status status;
   const pal_problem *problem = self->problem;
   medium *m = &self->medium;
-  TRY(bodies_create(memory, problem, artworks, &self->bodies, error));
+  TRY(bodies_create(memory, problem, compound_paths, &self->bodies, error));
   TRY(walls_create(memory, problem, &self->bodies, &self->walls, error));
   TRY(medium_create(memory, problem, self->walls.open, tail_safety, m, error));
   TRY(draw_about(memory, self, problem->center ? from_point(*problem->center) : self->bodies.center,
@@ -375,8 +376,9 @@ done:
   return status;
 }
 
-pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
-                        double tail_safety, scene *self, pal_error *error) {
+pal_status scene_create(pool *memory, const pal_problem *problem,
+                        const compound_path *compound_paths, double tail_safety, scene *self,
+                        pal_error *error) {
   pal_status status;
   pool scratch = {0};
   *self = (scene){.problem = problem,
@@ -387,7 +389,7 @@ pal_status scene_create(pool *memory, const pal_problem *problem, const artwork 
     return REFUSE(error, "wave.polarisation", "unknown polarisation");
   if (problem->center && !is_finite(from_point(*problem->center)))
     return REFUSE(error, "obstacle.center", "the centre is not finite");
-  TRY(gather(memory, artworks, tail_safety, self, error));
+  TRY(gather(memory, compound_paths, tail_safety, self, error));
   hull edge = hull_create(&scratch, self);
   CHECK_POOL(&scratch, error);
   /* The centre of a user's rim is fixed. */

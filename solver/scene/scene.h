@@ -13,7 +13,7 @@ typedef struct {
   equation equation;
   body_list bodies;
   walls walls;
-  diagram map; /* of the bodies, the medium's discontinuities, and the walls */
+  arrangement map; /* of the bodies, the medium's discontinuities, and the walls */
   medium medium;
   /* By material. The background's area is that of its interfaces alone, and so negative; but 0
    * between two walls. */
@@ -31,9 +31,10 @@ typedef struct {
   char warning[WARNING_SIZE];
 } scene;
 
-/* For `artworks` see bodies_create, and for `tail_safety` medium_create. */
-pal_status scene_create(pool *memory, const pal_problem *problem, const artwork *artworks,
-                        double tail_safety, scene *self, pal_error *error);
+/* For `compound_paths` see bodies_create, and for `tail_safety` medium_create. */
+pal_status scene_create(pool *memory, const pal_problem *problem,
+                        const compound_path *compound_paths, double tail_safety, scene *self,
+                        pal_error *error);
 
 static inline bool scene_has_window(const scene *self) {
   return self->window.low != self->window.high;

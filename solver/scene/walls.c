@@ -102,8 +102,8 @@ static double depth_of(const walls *self, box area, cx origin, bool is_farther) 
 }
 
 /* Marks the outlines that reach the open, or the box of a hole that does. */
-static void find_exposed(const walls *self, const body_list *bodies, const diagram *map, cx origin,
-                         bool *exposed, int *queue) {
+static void find_exposed(const walls *self, const body_list *bodies, const arrangement *map,
+                         cx origin, bool *exposed, int *queue) {
   const double touch = ON_OUTLINE * map->tolerance;
   int queued = 0;
   for (int o = 0; o < bodies->outline_count; o++) {
@@ -122,7 +122,7 @@ static void find_exposed(const walls *self, const body_list *bodies, const diagr
   }
 }
 
-pal_status walls_check_bodies(const walls *self, const body_list *bodies, const diagram *map,
+pal_status walls_check_bodies(const walls *self, const body_list *bodies, const arrangement *map,
                               cx origin, char warning[WARNING_SIZE], pal_error *error) {
   const double clearly = 0.02; /* of its size: more than the boxes of spans stand out */
   pal_status status = PAL_OK;
@@ -161,7 +161,7 @@ done:
 }
 
 /* How near the interfaces come to lying along the line at this height. */
-static double room_at(const diagram *map, double period, double y) {
+static double room_at(const arrangement *map, double period, double y) {
   double room = INFINITY;
   for (const node *n = map->nodes; n < map->nodes + map->node_count; n++)
     room = n->singular ? fmin(room, fabs(cimag(n->x) - y)) : room;
@@ -175,7 +175,7 @@ static double room_at(const diagram *map, double period, double y) {
   return room;
 }
 
-void walls_cut_period(walls *self, const diagram *map) {
+void walls_cut_period(walls *self, const arrangement *map) {
   double most = -1;
   for (int i = 0; i < CUTS; i++) { /* from the middle outwards, which wins a tie */
     const int step = (i + 1) / 2;

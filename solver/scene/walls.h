@@ -32,12 +32,12 @@ void walls_draw(pool *memory, const walls *self, cx origin, double left, double 
                 drawing *picture);
 
 /* Refuses a body that a wall hides wholly, and warns of a penetrable one that it cuts. */
-pal_status walls_check_bodies(const walls *self, const body_list *bodies, const diagram *map,
+pal_status walls_check_bodies(const walls *self, const body_list *bodies, const arrangement *map,
                               cx origin, char warning[WARNING_SIZE], pal_error *error);
 
 /* Lays the edges of a grating's period clear of corners, and where interfaces cross them steeply if
  * at all. The map is about a point of the x-axis. */
-void walls_cut_period(walls *self, const diagram *map);
+void walls_cut_period(walls *self, const arrangement *map);
 
 /* "the ground" or "the duct's wall". */
 const char *walls_title(const walls *self);

@@ -3,7 +3,7 @@
 
 /* A plane wave runs along the ground, or along a grating, to within this many radians. */
 static const double ALONG = 1e-14;
-/* A source this many tolerances of the diagram from an interface is on it: no mesh could part
+/* A source this many tolerances of the arrangement from an interface is on it: no mesh could part
  * them. */
 static const double ON_INTERFACE = 1e3;
 /* A source inside a solid by no more than this fraction of its size was meant for its surface, and
@@ -11,14 +11,14 @@ static const double ON_INTERFACE = 1e3;
 static const double TYPED = 1e-4;
 
 static pal_status place_source(const scene *self, wave_list *list, int index, pal_error *error) {
-  const diagram *map = &self->map;
+  const arrangement *map = &self->map;
   cx *source = &list->waves[index].source;
   const cx x = *source, absolute = self->origin + x;
-  const foot nearest = diagram_nearest(map, x, INFINITY);
-  const int top = diagram_outline_at(map, x);
+  const foot nearest = arrangement_nearest(map, x, INFINITY);
+  const int top = arrangement_outline_at(map, x);
   const outline *body = top < 0 ? NULL : map->drawing.outlines + top;
   if (nearest.span && nearest.distance <= ON_INTERFACE * map->tolerance) {
-    *source = diagram_snap(map, x, 2 * ON_INTERFACE * map->tolerance, nearest.point);
+    *source = arrangement_snap(map, x, 2 * ON_INTERFACE * map->tolerance, nearest.point);
     list->moved = fmax(list->moved, cabs(*source - x));
     list->marked[index] = true;
   } else if (body && body->solid) {
@@ -31,7 +31,7 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
     if (!nearest.span || nearest.distance > typed)
       return REFUSE(error, "wave.source", "the source at (%g, %g) lies inside %s", creal(absolute),
                     cimag(absolute), title);
-    *source = diagram_snap(map, x, 2 * typed, nearest.point);
+    *source = arrangement_snap(map, x, 2 * typed, nearest.point);
     list->marked[index] = true;
     add_warning(
         list->warning,

@@ -60,7 +60,7 @@ static pal_status start(continuation *self, double k, pal_error *error) {
   self->problem.k = self->planned_k = k;
   self->least_k = k / BAND;
   self->rest = 0;
-  TRY(solver_create(&self->problem, self->artworks, &self->solver, error));
+  TRY(solver_create(&self->problem, self->compound_paths, &self->solver, error));
   const body_list *bodies = &self->solver->setting.bodies;
   self->planned = NEW(&self->memory, material, bodies->count);
   CHECK_POOL(&self->memory, error);
@@ -172,7 +172,7 @@ static pal_status review(continuation *self, double k, int points, pal_error *er
   pal_solver *trial;
   double bytes;
   problem.k = k;
-  TRY(solver_create(&problem, self->artworks, &trial, error));
+  TRY(solver_create(&problem, self->compound_paths, &trial, error));
   choose_rim(trial);
   TRY(solver_plan(trial, self->waves, self->wave_count, &bytes, error));
   const double on_old = (double)own->plan.fit.mesh.element_count * points,

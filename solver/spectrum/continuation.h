@@ -14,7 +14,7 @@ enum { FRESH_COST = 3, RENEWAL_COST = 12 };
 /* Set the first four members, and zero the rest. */
 typedef struct {
   pal_problem problem;
-  const artwork *artworks;
+  const compound_path *compound_paths;
   const pal_wave *waves;
   size_t wave_count;
 

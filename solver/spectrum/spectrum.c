@@ -33,7 +33,7 @@ static pal_status check_point(spectrum_request *self, const pal_problem *problem
   pal_solver *solver;
   double bytes = 0;
   const cancel_watch before = watch_start(problem);
-  TRY(solver_create(problem, self->artworks, &solver, error));
+  TRY(solver_create(problem, self->compound_paths, &solver, error));
   TRY(solver_plan(solver, self->waves, self->wave_count, &bytes, error));
   self->bytes = fmax(self->bytes, bytes);
   *end = (range_end){problem->k, effort_of(&solver->refiner.plan)};
@@ -120,8 +120,9 @@ pal_status spectrum_solve(const spectrum_request *asked, pal_error *error) {
   pal_status status;
   pool memory = {0};
   const int threads = threads_limit();
-  continuation alone = {
-      .artworks = asked->artworks, .waves = asked->waves, .wave_count = asked->wave_count};
+  continuation alone = {.compound_paths = asked->compound_paths,
+                        .waves = asked->waves,
+                        .wave_count = asked->wave_count};
   spectrum_request self = *asked;
   spectrum_point *points = NEW(&memory, spectrum_point, self.count);
   int count = 0;

@@ -10,7 +10,7 @@ typedef struct {
 
 typedef struct {
   const pal_problem *problem;
-  const artwork *artworks; /* see solver_create */
+  const compound_path *compound_paths; /* see solver_create */
   const pal_wave *waves;
   size_t wave_count;
   const double *k;

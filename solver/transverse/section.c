@@ -38,7 +38,7 @@ typedef struct {
 } crossing;
 
 /* The span's ends lie on either side of the ray's line. */
-static crossing cross_span(const diagram *map, const ray *line, const span *s, double first,
+static crossing cross_span(const arrangement *map, const ray *line, const span *s, double first,
                            double last) {
   enum { MOST_STEPS = 20 };
   double bracket[2] = {0, 1}, offsets[2] = {first, last};
@@ -57,7 +57,7 @@ static crossing cross_span(const diagram *map, const ray *line, const span *s, d
 }
 
 /* The nearest one within `reach`; with no interface if there is none. */
-static crossing first_crossing(const diagram *map, const ray *line, double reach,
+static crossing first_crossing(const arrangement *map, const ray *line, double reach,
                                const span **hit) {
   crossing nearest = {reach};
   const box course =
@@ -118,7 +118,7 @@ static pal_status add_background(const side_filler *self, const ray *line, doubl
   return status;
 }
 
-static pal_status fill_side(const side_filler *self, const diagram *map, ray line, int made_of,
+static pal_status fill_side(const side_filler *self, const arrangement *map, ray line, int made_of,
                             double reach) {
   const scene *setting = self->setting;
   half_section *side = self->side;
@@ -153,7 +153,7 @@ static pal_status fill_side(const side_filler *self, const diagram *map, ray lin
   return status;
 }
 
-pal_status section_create(const scene *setting, const diagram *map, const span *along, double s,
+pal_status section_create(const scene *setting, const arrangement *map, const span *along, double s,
                           double least, section *self, pal_error *error) {
   pal_status status = PAL_OK;
   cx tangent;

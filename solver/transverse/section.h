@@ -35,7 +35,7 @@ typedef struct {
 double wavenumber_ceiling(const material *own, double k, double sized_for);
 
 /* At the parameter s of one of the map's spans, for wavenumbers from `least` on. */
-pal_status section_create(const scene *setting, const diagram *map, const span *along, double s,
+pal_status section_create(const scene *setting, const arrangement *map, const span *along, double s,
                           double least, section *self, pal_error *error);
 
 /* What earlier searches found, since most sections of a scene repeat. Zero it to start. */

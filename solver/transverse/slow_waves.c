@@ -205,7 +205,7 @@ pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_
                            pal_error *error) {
   pal_status status;
   pool scratch = {0};
-  const diagram *map = request->map;
+  const arrangement *map = request->map;
   const double k = request->setting->problem->k, ceiling = scene_ceiling(request->setting);
   *found = (slow_wave_list){0};
   if (ceiling == 0)
@@ -224,7 +224,7 @@ pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_
     const int index = map->interfaces[first->owner].outline, count = found->count;
     while (end < last && map->interfaces[end->owner].outline == index)
       end++;
-    if (index < 0 || diagram_is_wall(map, index))
+    if (index < 0 || arrangement_is_wall(map, index))
       continue;
     const cx extent = map->bounds[index].high - map->bounds[index].low;
     self.least = fmax(SLOWER * k, 2 * LEAST_PHASE / fmax(creal(extent), cimag(extent)));

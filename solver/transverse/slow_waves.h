@@ -31,7 +31,7 @@ typedef struct {
 /* A map of the scene, with its corners, and the sizes that its other features ask for. */
 typedef struct {
   const scene *setting;
-  const diagram *map;
+  const arrangement *map;
   int corner_count;
   const corner *corners;
   const sizing *sizes;

@@ -189,7 +189,7 @@ static const struct {
 
 START_TEST(curves_pass_through_ezdxfs_points) {
   OK(read_drawing(read_text(format_text(memory, "tests/cases/drawings/%s.dxf", WRITTEN[_i].name))));
-  ck_assert_int_eq(drawn.art.count, WRITTEN[_i].loops);
+  ck_assert_int_eq(drawn.compound.count, WRITTEN[_i].loops);
   const csv table =
       read_table(format_text(memory, "tests/cases/drawings/%s.csv", WRITTEN[_i].name));
   ck_assert_int_gt(table.rows, 40);

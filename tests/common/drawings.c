@@ -9,7 +9,7 @@ pal_status read_drawing(const char *text) {
   static const pal_body body = {.size = sizeof body};
   static const pal_problem problem = {sizeof problem, 1, .bodies = &body, .body_count = 1};
   const pal_status status = outline_file_parse(memory, "d", text, strlen(text), &drawn, &error);
-  return status ? status : scene_create(memory, &problem, &drawn.art, 1, &world, &error);
+  return status ? status : scene_create(memory, &problem, &drawn.compound, 1, &world, &error);
 }
 
 double drawn_area(void) {
@@ -21,7 +21,7 @@ double distance_to_drawn(cx x) {
 }
 
 bool is_drawn(cx x) {
-  return diagram_outline_at(&world.map, x - world.origin) >= 0;
+  return arrangement_outline_at(&world.map, x - world.origin) >= 0;
 }
 
 void expect_drawn(const char *text, const drawn_case *expected) {

@@ -11,10 +11,10 @@ static inline bool is_answer(pal_status status, const pal_error *cause) {
   return status == PAL_OK || (status == PAL_BAD_INPUT && *cause->message);
 }
 
-static inline bool checks_problem(const pal_problem *problem, const artwork *artworks) {
+static inline bool checks_problem(const pal_problem *problem, const compound_path *compound_paths) {
   pal_error cause = {0};
   pal_solver *solver;
-  const pal_status status = solver_create(problem, artworks, &solver, &cause);
+  const pal_status status = solver_create(problem, compound_paths, &solver, &cause);
   pal_free(solver);
   return is_answer(status, &cause);
 }
@@ -60,7 +60,7 @@ static inline bool outline_copes(const char *bytes, size_t size) {
                          .shape = {.vertices = file.points,
                                    .vertex_count = file.points ? (size_t)file.point_count : 0}};
   const pal_problem problem = {sizeof problem, 1, .bodies = &body, .body_count = 1};
-  const bool good = status ? is_answer(status, &cause) : checks_problem(&problem, &file.art);
+  const bool good = status ? is_answer(status, &cause) : checks_problem(&problem, &file.compound);
   pool_free(&scratch);
   return good;
 }

@@ -2,7 +2,7 @@
  * geometry. */
 #include "numerics/base/basis.h"
 #include "solver/discontinuity/discontinuities.h"
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 #include "tests/common/formulas.h"
 
 typedef struct {
@@ -176,7 +176,7 @@ static bool is_tiny(void *context, const program *rule, const enclosure *found, 
   return give_up || creal(area.high - area.low) < 1e-9;
 }
 
-/* Two guards may find one discontinuity, which the diagram then has once. */
+/* Two guards may find one discontinuity, which the arrangement then has once. */
 START_TEST(discontinuities_have_their_exact_length) {
   enum { POINTS = 30 };
   const subject self = subject_of(DISCONTINUITIES[_i].text);
@@ -190,8 +190,8 @@ START_TEST(discontinuities_have_their_exact_length) {
   for (int i = 0; i < list.count; i++)
     outlines[i] =
         (outline){&list.discontinuities[i].curve, KEEP, .is_open = list.discontinuities[i].is_open};
-  diagram map;
-  OK(diagram_create(memory, &(drawing){list.count, outlines}, &map, &(fault){0}, &error));
+  arrangement map;
+  OK(arrangement_create(memory, &(drawing){list.count, outlines}, &map, &(fault){0}, &error));
   for (const span *s = map.spans.spans; s && s < map.spans.spans + map.spans.count; s++)
     for (int q = 0; q < POINTS; q++) {
       cx tangent;

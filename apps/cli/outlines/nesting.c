@@ -42,10 +42,10 @@ static bool is_polygon(const strand *self) {
  * for another cause than crossing, as it will again. */
 static nesting *find_nestings(sheet *page, strand_list loops) {
   const int first = loops.strands->first_loop;
-  artwork own = {page->result->art.count - first};
+  compound_path own = {page->result->compound.count - first};
   own.loops = TAKE(&page->scratch, drawn_loop, own.count);
   for (int i = 0; i < own.count; i++) {
-    own.loops[i] = page->result->art.loops[first + i];
+    own.loops[i] = page->result->compound.loops[first + i];
     own.loops[i].fill.earlier_in_body = i;
   }
   const pal_body body = {sizeof body};
@@ -53,9 +53,9 @@ static nesting *find_nestings(sheet *page, strand_list loops) {
   pool trial = {0};
   pal_error ignored;
   body_list bodies;
-  diagram map = {0};
+  arrangement map = {0};
   if (!bodies_create(&trial, &problem, &own, &bodies, &ignored))
-    diagram_create(&trial, &(drawing){own.count, bodies.outlines}, &map, &(fault){0}, &ignored);
+    arrangement_create(&trial, &(drawing){own.count, bodies.outlines}, &map, &(fault){0}, &ignored);
   nesting *found = map.nestings ? TAKE(&page->scratch, nesting, loops.count) : NULL;
   for (int i = 0; found && i < loops.count; i++)
     for (int j = 0; j < loops.strands[i].loop_count; j++) {
@@ -99,7 +99,7 @@ static void unite_overlaps(sheet *page, strand_list loops, const nesting *found)
   check_apart(page, loops, found);
   for (int i = 0; i < loops.count; i++)
     for (int j = 0; j < loops.strands[i].loop_count; j++) {
-      filling *fill = &page->result->art.loops[loops.strands[i].first_loop + j].fill;
+      filling *fill = &page->result->compound.loops[loops.strands[i].first_loop + j].fill;
       fill->rule = NONZERO;
       fill->turns_back ^= !found[i].crosses && found[i].depth % 2;
     }

@@ -3,18 +3,18 @@
 #define CLI_OUTLINE_FILE_H
 
 #include "apps/support/text.h"
-#include "solver/scene/artwork.h"
+#include "solver/scene/compound_path.h"
 
 enum { MAX_DRAWING_BYTES = 32 << 20 };
 
 typedef struct {
   const char *path;
-  int point_count;     /* a table's points, or the lines and curves in a drawing's loops */
-  pal_point *points;   /* of a table */
-  const char *skipped; /* see point_table */
-  artwork art;         /* of a drawing */
-  double moved;        /* the most by which a point of it moved, to close a gap */
-  const char *warning; /* several are parted by newlines */
+  int point_count;        /* a table's points, or the lines and curves in a drawing's loops */
+  pal_point *points;      /* of a table */
+  const char *skipped;    /* see point_table */
+  compound_path compound; /* of a drawing */
+  double moved;           /* the most by which a point of it moved, to close a gap */
+  const char *warning;    /* several are parted by newlines */
 } outline_file;
 
 /* The kind is told from the contents. Refusals name the path and the line. */

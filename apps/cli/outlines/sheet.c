@@ -68,15 +68,15 @@ void sheet_omit(sheet *self, int line, const char *name) {
 
 void sheet_finish(sheet *self) {
   const remark *first = self->remarks, *notes = &self->omissions;
-  if (!self->result->art.count && first)
+  if (!self->result->compound.count && first)
     sheet_refuse(self, first->line, "the drawing shows no closed outline, and %s:%s", first->cause,
                  first->names);
-  if (!self->result->art.count && self->omitted)
+  if (!self->result->compound.count && self->omitted)
     sheet_refuse(self, notes->line,
                  "the drawing holds only text, images or notes, which are no outlines:%s; convert "
                  "them to paths or polylines, or trace the image",
                  notes->names);
-  if (!self->result->art.count)
+  if (!self->result->compound.count)
     sheet_refuse(self, 0, "the drawing shows no closed outline");
   for (int i = 0; first && i < self->remark_count; i++)
     sheet_warn(self, first[i].line, "%s:%s", first[i].cause, first[i].names);
@@ -133,38 +133,39 @@ box strand_box(const strand *self) {
 
 /* A strand that is only a line has no direction of its own: its parts wind as its greater part. */
 static void add_loops(sheet *self, strand *from, fill_rule rule) {
-  artwork *art = &self->result->art;
+  compound_path *compound = &self->result->compound;
   const strand_list parts = loops_of(self, from);
   double whole = 0;
-  from->first_loop = art->count;
+  from->first_loop = compound->count;
   for (int i = 0; i < parts.count && !self->status; i++) {
     drawn_loop next;
     const double area = loop_create(self, parts.strands + i, &next);
     if (area == 0)
       continue;
-    if (art->count == MAX_OUTLINES)
+    if (compound->count == MAX_OUTLINES)
       sheet_refuse(self, from->line, "the drawing has more loops than the limit of %d",
                    MAX_OUTLINES);
     whole += area;
     next.fill.turns_back = rule != EVEN_ODD && area < 0;
-    art->loops = got(pool_grow(self->memory, art->loops, art->count, &self->capacity, sizeof next));
-    art->loops[art->count++] = next;
+    compound->loops = got(
+        pool_grow(self->memory, compound->loops, compound->count, &self->capacity, sizeof next));
+    compound->loops[compound->count++] = next;
   }
-  from->loop_count = art->count - from->first_loop;
-  for (int i = from->first_loop; i < art->count && rule == NESTED && whole < 0; i++)
-    art->loops[i].fill.turns_back ^= true;
+  from->loop_count = compound->count - from->first_loop;
+  for (int i = from->first_loop; i < compound->count && rule == NESTED && whole < 0; i++)
+    compound->loops[i].fill.turns_back ^= true;
 }
 
 void sheet_fill(sheet *self, int count, strand *loops, fill_rule rule, bool erases) {
-  const artwork *art = &self->result->art;
-  const int first = art->count;
+  const compound_path *compound = &self->result->compound;
+  const int first = compound->count;
   for (int i = 0; i < count && !self->status; i++)
     add_loops(self, loops + i, rule);
-  for (int i = first; i < art->count; i++)
-    art->loops[i].fill = (filling){.earlier = i - first,
-                                   .earlier_in_body = i,
-                                   .count = art->count - first,
-                                   .rule = rule,
-                                   .erases = erases,
-                                   .turns_back = art->loops[i].fill.turns_back};
+  for (int i = first; i < compound->count; i++)
+    compound->loops[i].fill = (filling){.earlier = i - first,
+                                        .earlier_in_body = i,
+                                        .count = compound->count - first,
+                                        .rule = rule,
+                                        .erases = erases,
+                                        .turns_back = compound->loops[i].fill.turns_back};
 }

@@ -29,7 +29,7 @@ typedef struct {
   double height;   /* its z */
   bool is_chained; /* from several of the file's curves */
   line_style style;
-  int first_loop, loop_count; /* that it became in the artwork */
+  int first_loop, loop_count; /* that it became in the compound path */
 } strand;
 
 typedef struct {

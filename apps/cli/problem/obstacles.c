@@ -154,7 +154,7 @@ void obstacles_read(reader *file, problem_file *result) {
     list.count += is_body(sections + i);
   list.bodies = TAKE(file->memory, pal_body, list.count);
   result->outline_files = TAKE(file->memory, outline_file, list.count);
-  result->artworks = TAKE(file->memory, artwork, list.count);
+  result->compound_paths = TAKE(file->memory, compound_path, list.count);
   int room = MAX_OUTLINES;
   for (int i = 0, index = 0; index < list.count && !file->status; i++) {
     if (!is_body(sections + i))
@@ -167,8 +167,8 @@ void obstacles_read(reader *file, problem_file *result) {
     if (*body->name || list.count > 1)
       r.title = body_title(&list, index, title);
     read_shape(&r, body, result->outline_files + index);
-    result->artworks[index] = result->outline_files[index].art;
-    read_placing(&r, body, imax(1, result->artworks[index].count), &room);
+    result->compound_paths[index] = result->outline_files[index].compound;
+    read_placing(&r, body, imax(1, result->compound_paths[index].count), &room);
     material_read(&r, &outside, body);
     place_layer(&r, body, list.count == 1, problem);
     file->status = r.status;

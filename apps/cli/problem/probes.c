@@ -28,20 +28,20 @@ pal_point probe_place(const pal_solver *solver, pal_point probe) {
     return (pal_point){probe.x, at_wall ? M_PI : probe.y};
   }
   const scene *world = &solver->setting;
-  const diagram *map = &world->map;
+  const arrangement *map = &world->map;
   const cx x = scene_wrap(world, from_point(probe) - world->origin, &(double){0});
   if (!is_finite(x) || !scene_is_solid(world, x))
     return probe;
-  const int top = diagram_outline_at(map, x);
+  const int top = arrangement_outline_at(map, x);
   const double snap_distance = snap_distance_of(
-      probe, diagram_is_wall(map, top)
+      probe, arrangement_is_wall(map, top)
                  ? (world->walls.width > 0 ? world->walls.width / 2 : world->radius)
                  : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
-  const foot nearest = diagram_nearest(map, x, snap_distance);
+  const foot nearest = arrangement_nearest(map, x, snap_distance);
   if (!nearest.span)
     return probe;
   const cx whole_periods = from_point(probe) - world->origin - x;
   const cx placed =
-      world->origin + diagram_snap(map, x, snap_distance, nearest.point) + whole_periods;
+      world->origin + arrangement_snap(map, x, snap_distance, nearest.point) + whole_periods;
   return (pal_point){creal(placed), cimag(placed)};
 }

@@ -16,7 +16,7 @@ typedef struct {
   uint64_t files;       /* a digest of its outline files and material files */
   pal_problem problem;
   outline_file *outline_files;   /* one for each body; without a path if it has no `file` */
-  artwork *artworks;             /* theirs */
+  compound_path *compound_paths; /* theirs */
   material_file *material_files; /* each once, however many bodies share it */
   int material_count;
   double length_unit; /* in metres; 0 if left out */

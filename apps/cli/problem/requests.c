@@ -18,7 +18,8 @@ pal_status problem_spectrum(pool *memory, const problem_file *file, spectrum_req
   for (int i = 0; i < file->point_count; i++)
     k[i] = problem_wavenumber(file, i);
   *request = (spectrum_request){
-      &file->problem, file->artworks, file->waves, (size_t)file->wave_count, k, file->point_count};
+      &file->problem,   file->compound_paths, file->waves, (size_t)file->wave_count, k,
+      file->point_count};
   int culprit;
   const pal_status status = spectrum_check(request, &culprit, error);
   if (status == PAL_BAD_INPUT && strstr(error->message, "does not propagate"))

@@ -46,7 +46,7 @@ typedef struct {
   cx *points;
 } tracing;
 
-tracing trace_interfaces(pool *memory, const diagram *map, cx origin, box window);
+tracing trace_interfaces(pool *memory, const arrangement *map, cx origin, box window);
 
 static inline bool interface_shows(const interface *self) {
   return self->material[0] != self->material[1] && !interface_ends_period(self);

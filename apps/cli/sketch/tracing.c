@@ -11,7 +11,7 @@ static int span_steps(const span *piece, box window) {
 }
 
 /* An interface's spans follow each other, in its direction. */
-tracing trace_interfaces(pool *memory, const diagram *map, cx origin, box window) {
+tracing trace_interfaces(pool *memory, const arrangement *map, cx origin, box window) {
   const span *spans = map->spans.spans;
   long most = map->interface_count;
   for (int s = 0; s < map->spans.count; s++)
@@ -26,7 +26,7 @@ tracing trace_interfaces(pool *memory, const diagram *map, cx origin, box window
     result.points[count - 1] = origin + map->nodes[ends[1]].x;
     for (int end = 0; end < 2; end++) { /* a wall runs on to the window's edge */
       cx *x = result.points + (end ? count - 1 : result.first[b]);
-      if (map->nodes[ends[end]].degree == 1 && diagram_is_wall(map, map->interfaces[b].outline))
+      if (map->nodes[ends[end]].degree == 1 && arrangement_is_wall(map, map->interfaces[b].outline))
         *x = CMPLX(end ? fmax(creal(*x), creal(window.high)) : fmin(creal(*x), creal(window.low)),
                    cimag(*x));
     }

@@ -15,7 +15,7 @@ static box scene_bounds(const scene *world) {
   const medium *m = &world->medium;
   box bounds = EMPTY_BOX;
   for (int i = 0; i < set->count; i++)
-    if (!diagram_is_wall(&world->map, world->map.interfaces[set->spans[i].owner].outline))
+    if (!arrangement_is_wall(&world->map, world->map.interfaces[set->spans[i].owner].outline))
       bounds = box_union(bounds, span_box(set->spans + i));
   for (const tile *t = m->support.tiles; t && t < m->support.tiles + m->support.count; t++)
     if (medium_fraction(m, t->size) >= FAINT)

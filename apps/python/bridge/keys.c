@@ -12,12 +12,12 @@ const char *bridge_known_key(int index) {
 /* Each polygon is a fill of its own, so that its holes show what lies beneath. */
 static const outline_file *drawing_of(pool *memory, const bridge_key *key) {
   outline_file *self = TAKE(memory, outline_file, 1);
-  self->art = (artwork){key->ring_count, TAKE(memory, drawn_loop, key->ring_count)};
+  self->compound = (compound_path){key->ring_count, TAKE(memory, drawn_loop, key->ring_count)};
   for (int first = 0, end; first < key->ring_count; first = end) {
     for (end = first + 1; end < key->ring_count && key->rings[end].is_hole;)
       end++;
     for (int i = first; i < end; i++)
-      self->art.loops[i] = (drawn_loop){
+      self->compound.loops[i] = (drawn_loop){
           {.vertices = key->rings[i].points, .vertex_count = key->rings[i].count},
           .fill = {
               .earlier = i - first, .earlier_in_body = i, .count = end - first, .rule = NESTED}};

@@ -3,7 +3,7 @@
 #include "apps/python/bridge/task.h"
 
 static void trace(pool *memory, const scene *world, box window, bridge_sketch *sketch) {
-  const diagram *map = &world->map;
+  const arrangement *map = &world->map;
   const tracing lines = trace_interfaces(memory, map, world->origin, window);
   const int beside = world->walls.setting == PAL_GRATING; /* periods on each side */
   cx *points = TAKE(memory, cx,

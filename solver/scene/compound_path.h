@@ -1,7 +1,7 @@
-/* A body's outlines as a drawing gives them. The command reads them from files; they are not
- * public. */
-#ifndef PAL_ARTWORK_H
-#define PAL_ARTWORK_H
+/* A compound path: a body's outlines as a drawing gives them. The command reads them from files;
+ * they are not public. */
+#ifndef PAL_COMPOUND_PATH_H
+#define PAL_COMPOUND_PATH_H
 
 #include "core/geometry/curve.h"
 #include "solver/geometry/filling.h"
@@ -15,6 +15,6 @@ typedef struct {
 typedef struct {
   int count; /* none: the body has a shape of its own */
   drawn_loop *loops;
-} artwork;
+} compound_path;
 
 #endif

@@ -1,5 +1,5 @@
 /* From the nodes to the interfaces, and what lies on their two sides. */
-#include "solver/geometry/diagram.h"
+#include "solver/geometry/arrangement.h"
 
 #include <limits.h>
 
@@ -14,38 +14,38 @@ static const double SMALLEST_OUTLINE = 1e4;
 enum { MOST_SPANS = 1000000 };
 
 typedef struct {
-  diagram *diagram;
+  arrangement *arrangement;
   bool *smooth_at; /* of each interface: its outline has no corner at its start */
 } painter;
 
 /* Neighbours get the very same end point, on which the parity of a ray's crossings rests. */
 static pal_status trace_outline(pool *memory, const painter *self, int index, cx *cusp,
                                 pal_error *error) {
-  span_set *set = &self->diagram->outline_spans;
-  const curve *c = self->diagram->drawing.outlines[index].curve;
+  span_set *set = &self->arrangement->outline_spans;
+  const curve *c = self->arrangement->drawing.outlines[index].curve;
   const int first = set->count;
-  const bool is_open = self->diagram->drawing.outlines[index].is_open;
+  const bool is_open = self->arrangement->drawing.outlines[index].is_open;
   const double start = c->count ? c->pieces->start : 0;
   const pal_status status = spans_add(
       memory, set, (arc){c, start, start + (is_open ? M_PI : TWO_PI)}, index, cusp, error);
   double area = 0;
-  self->diagram->bounds[index] = EMPTY_BOX;
+  self->arrangement->bounds[index] = EMPTY_BOX;
   for (int i = first; i < set->count && !status; i++) {
     span *s = set->spans + i;
     if (i + 1 < set->count || !is_open)
       s->ends[1] = set->spans[i + 1 < set->count ? i + 1 : first].ends[0];
-    self->diagram->bounds[index] = box_union(self->diagram->bounds[index], span_box(s));
+    self->arrangement->bounds[index] = box_union(self->arrangement->bounds[index], span_box(s));
     /* Simpson's rule for the area beside the chord, since a thin shape may have no other. */
     const cx chord = s->ends[1] - s->ends[0], middle = arc_at(&s->arc, 0.5, NULL) - s->ends[0];
     area += cross(s->ends[0] - set->spans[first].ends[0], chord) / 2 + 2 * cross(middle, chord) / 3;
   }
-  self->diagram->clockwise[index] = area < 0;
+  self->arrangement->clockwise[index] = area < 0;
   return status;
 }
 
 static pal_status trace_outlines(pool *memory, const painter *self, fault *where,
                                  pal_error *error) {
-  diagram *map = self->diagram;
+  arrangement *map = self->arrangement;
   const int count = map->drawing.outline_count;
   for (int i = 0; i < count; i++) {
     where->outline = i;
@@ -56,7 +56,7 @@ static pal_status trace_outlines(pool *memory, const painter *self, fault *where
       return REFUSE(error, "", "the outlines have more than %d bends and edges in all, the last",
                     MOST_SPANS);
     const double reach = fmax(cabs(map->bounds[i].low), cabs(map->bounds[i].high)) *
-                         (diagram_is_wall(map, i) ? OF_WALL : 1);
+                         (arrangement_is_wall(map, i) ? OF_WALL : 1);
     map->tolerance =
         fmax(map->tolerance, SAME_POINT * reach + 2 * map->drawing.outlines[i].curve->noise);
   }
@@ -72,7 +72,7 @@ static pal_status trace_outlines(pool *memory, const painter *self, fault *where
              : NO_MEMORY(error);
 }
 
-cx diagram_snap(const diagram *self, cx x, double snap_distance, cx otherwise) {
+cx arrangement_snap(const arrangement *self, cx x, double snap_distance, cx otherwise) {
   const span *nearest = spans_nearest(&self->spans, x, snap_distance).span;
   for (int end = 0; nearest && end < 2; end++) {
     const node *at = self->nodes + self->interfaces[nearest->owner].ends[end];
@@ -82,7 +82,7 @@ cx diagram_snap(const diagram *self, cx x, double snap_distance, cx otherwise) {
   return otherwise;
 }
 
-foot diagram_nearest(const diagram *self, cx x, double reach) {
+foot arrangement_nearest(const arrangement *self, cx x, double reach) {
   foot best = spans_nearest(&self->spans, x, reach);
   for (int o = self->drawing.outline_count - self->drawing.wall_count;
        o < self->drawing.outline_count; o++) {
@@ -103,7 +103,7 @@ foot diagram_nearest(const diagram *self, cx x, double reach) {
 /* Fills in the sides of a stretch of an outline. False if it is no interface: if it parts nothing,
  * or an earlier outline runs along it too. */
 static bool paint(const painter *self, interface *piece) {
-  diagram *map = self->diagram;
+  arrangement *map = self->arrangement;
   const outline *outlines = map->drawing.outlines;
   const double clear = ON_OUTLINE * map->tolerance;
   cx tangent;
@@ -123,7 +123,7 @@ static bool paint(const painter *self, interface *piece) {
     wall = outlines[o].wall ? o : wall;
   }
   for (int side = 0; side < 2; side++) {
-    const int top = diagram_top(map, &(viewpoint){x, clear, tangent, side});
+    const int top = arrangement_top(map, &(viewpoint){x, clear, tangent, side});
     piece->material[side] = top < 0       ? BACKGROUND
                             : top == wall ? outlines[top].bare
                                           : outlines[top].material;
@@ -136,7 +136,8 @@ static bool paint(const painter *self, interface *piece) {
 }
 
 /* The stretch from a stop to the next on its outline. `first` is that outline's first stop. */
-static interface stretch_from(const diagram *map, const stop *stops, int count, int at, int first) {
+static interface stretch_from(const arrangement *map, const stop *stops, int count, int at,
+                              int first) {
   const bool wraps = at + 1 == count || stops[at + 1].outline != stops[at].outline;
   const stop *from = stops + at, *to = wraps ? stops + first : from + 1;
   return (interface){
@@ -147,7 +148,7 @@ static interface stretch_from(const diagram *map, const stop *stops, int count, 
 
 /* A NESTED outline crosses another if its stretches lie at different depths in their fill. One that
  * two insides share, from opposite sides, tells nothing. */
-static pal_status check_nesting(diagram *map, nesting *found, const stop *stops, int count,
+static pal_status check_nesting(arrangement *map, nesting *found, const stop *stops, int count,
                                 fault *where, pal_error *error) {
   pal_status status = PAL_OK;
   map->nestings = found;
@@ -163,9 +164,9 @@ static pal_status check_nesting(diagram *map, nesting *found, const stop *stops,
     viewpoint at = {.clear = ON_OUTLINE * map->tolerance,
                     .on_right = map->clockwise[o] != fill->turns_back};
     at.x = arc_at(&piece.arc, 0.5, &at.along);
-    const int inside = diagram_winding(map, low, high, &at) - 1;
+    const int inside = arrangement_winding(map, low, high, &at) - 1;
     at.on_right = !at.on_right;
-    const int outside = diagram_winding(map, low, high, &at);
+    const int outside = arrangement_winding(map, low, high, &at);
     found[o].depth = imin(imin(inside, outside), i == first ? INT_MAX : found[o].depth);
     found[o].crosses |=
         inside > outside || (inside == outside && before != INT_MIN && before != inside);
@@ -182,7 +183,7 @@ static pal_status check_nesting(diagram *map, nesting *found, const stop *stops,
 }
 
 static void cut_interfaces(const painter *self, const stop *stops, int count) {
-  diagram *map = self->diagram;
+  arrangement *map = self->arrangement;
   for (int i = 0, first = 0; i < count; i++) {
     first = stops[first].outline == stops[i].outline ? first : i;
     const bool wraps = i + 1 == count || stops[i + 1].outline != stops[i].outline;
@@ -198,14 +199,14 @@ static void cut_interfaces(const painter *self, const stop *stops, int count) {
 
 /* Whether interface `next` carries on from `before`, with nothing else at the node between them. */
 static bool carries_on(const painter *self, const interface *before, int next) {
-  const interface *after = self->diagram->interfaces + next;
-  const node *between = self->diagram->nodes + after->ends[0];
+  const interface *after = self->arrangement->interfaces + next;
+  const node *between = self->arrangement->nodes + after->ends[0];
   return self->smooth_at[next] && before->outline == after->outline &&
          before->ends[1] == after->ends[0] && between->degree == 2 && !between->singular &&
          before->material[0] == after->material[0] && before->material[1] == after->material[1];
 }
 
-static void extend(diagram *map, interface *self, const interface *by) {
+static void extend(arrangement *map, interface *self, const interface *by) {
   map->nodes[self->ends[1]].degree = 0;
   self->ends[1] = by->ends[1];
   self->arc.to = by->arc.to + (by->arc.from < self->arc.to - M_PI ? TWO_PI : 0);
@@ -213,7 +214,7 @@ static void extend(diagram *map, interface *self, const interface *by) {
 
 /* Joins interfaces where a node turned out to be nothing, and marks the other nodes as singular. */
 static void join_interfaces(const painter *self) {
-  diagram *map = self->diagram;
+  arrangement *map = self->arrangement;
   interface *all = map->interfaces;
   int kept = 0;
   for (int i = 0, first = 0; i < map->interface_count; i++) {
@@ -239,27 +240,27 @@ static void join_interfaces(const painter *self) {
 }
 
 /* A wall runs on beyond its ends. */
-static void smooth_wall_ends(diagram *self) {
+static void smooth_wall_ends(arrangement *self) {
   for (const interface *b = self->interfaces; b < self->interfaces + self->interface_count; b++)
-    for (int end = 0; end < 2 && diagram_is_wall(self, b->outline); end++)
+    for (int end = 0; end < 2 && arrangement_is_wall(self, b->outline); end++)
       self->nodes[b->ends[end]].singular &= self->nodes[b->ends[end]].degree > 1;
 }
 
-pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
-                          pal_error *error) {
+pal_status arrangement_create(pool *memory, const drawing *given, arrangement *self, fault *where,
+                              pal_error *error) {
   pal_status status;
-  *self = (diagram){.drawing = *given,
-                    .bounds = NEW(memory, box, given->outline_count),
-                    .clockwise = NEW(memory, bool, given->outline_count),
-                    .visible = NEW(memory, bool, given->outline_count)};
+  *self = (arrangement){.drawing = *given,
+                        .bounds = NEW(memory, box, given->outline_count),
+                        .clockwise = NEW(memory, bool, given->outline_count),
+                        .visible = NEW(memory, bool, given->outline_count)};
   painter brush = {self};
   nesting *nestings = NEW(memory, nesting, given->outline_count);
   CHECK_POOL(memory, error);
   TRY(trace_outlines(memory, &brush, where, error));
   stop *stops;
   int count;
-  TRY(diagram_find_nodes(memory, self, &stops, &count, where, error));
-  TRY(diagram_check_depth(self, where, error));
+  TRY(arrangement_find_nodes(memory, self, &stops, &count, where, error));
+  TRY(arrangement_check_depth(self, where, error));
   TRY(check_nesting(self, nestings, stops, count, where, error));
   const int on_rim = rim_most_stops(given);
   const node *found = self->nodes;
@@ -272,7 +273,7 @@ pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fau
   join_interfaces(&brush);
   smooth_wall_ends(self);
   if (given->rim)
-    TRY(diagram_add_rim(memory, self) ? PAL_OK : NO_MEMORY(error));
+    TRY(arrangement_add_rim(memory, self) ? PAL_OK : NO_MEMORY(error));
   for (int i = 0; i < self->interface_count; i++) {
     where->outline = self->interfaces[i].outline;
     TRY(spans_add(memory, &self->spans, self->interfaces[i].arc, i, &where->at, error));

@@ -1,8 +1,8 @@
-/* Closed outlines, each painted over those before it, as interfaces that meet only at their ends.
- * Each interface has one material on its left and another on its right. Holes, overlaps and
- * touching bodies all come to this, and nothing downstream knows of them. */
-#ifndef PAL_DIAGRAM_H
-#define PAL_DIAGRAM_H
+/* A planar arrangement: closed outlines, each painted over those before it, as interfaces that meet
+ * only at their ends. Each interface has one material on its left and another on its right. Holes,
+ * overlaps and touching bodies all come to this, and nothing downstream knows of them. */
+#ifndef PAL_ARRANGEMENT_H
+#define PAL_ARRANGEMENT_H
 
 #include "solver/geometry/filling.h"
 #include "solver/geometry/spans.h"
@@ -76,20 +76,20 @@ typedef struct {
   bool *clockwise;
   bool *visible;     /* some of its paint shows */
   nesting *nestings; /* also after a refusal of outlines that cross; NULL after an earlier one */
-} diagram;
+} arrangement;
 
 /* The drawing's arrays must outlive it. */
-pal_status diagram_create(pool *memory, const drawing *given, diagram *self, fault *where,
-                          pal_error *error);
+pal_status arrangement_create(pool *memory, const drawing *given, arrangement *self, fault *where,
+                              pal_error *error);
 
 /* The singular end of the nearest interface, if that is within `snap_distance` of x; or else
  * `otherwise`. */
-cx diagram_snap(const diagram *self, cx x, double snap_distance, cx otherwise);
+cx arrangement_snap(const arrangement *self, cx x, double snap_distance, cx otherwise);
 
 /* As spans_nearest, but the walls have no ends. */
-foot diagram_nearest(const diagram *self, cx x, double reach);
+foot arrangement_nearest(const arrangement *self, cx x, double reach);
 
-static inline bool diagram_is_wall(const diagram *self, int index) {
+static inline bool arrangement_is_wall(const arrangement *self, int index) {
   return index >= 0 && self->drawing.outlines[index].wall;
 }
 
@@ -107,13 +107,13 @@ static inline bool interface_ends_period(const interface *self) {
 int rim_most_stops(const drawing *given);
 
 /* Adds the interfaces of the rim that no wall hides. False if memory runs out. */
-bool diagram_add_rim(pool *memory, diagram *self);
+bool arrangement_add_rim(pool *memory, arrangement *self);
 
 /* Paint (cover.c). */
 
 /* The outline whose paint shows at x, or -1. Within ON_OUTLINE tolerances of an interface it is
  * that of either side. */
-int diagram_outline_at(const diagram *self, cx x);
+int arrangement_outline_at(const arrangement *self, cx x);
 
 /* A point; or one side of all the outlines that pass within `clear` of it. */
 typedef struct {
@@ -124,16 +124,16 @@ typedef struct {
 } viewpoint;
 
 /* An outline of the fill that shows there, or -1. */
-int diagram_top(const diagram *self, const viewpoint *at);
+int arrangement_top(const arrangement *self, const viewpoint *at);
 
 /* The wall whose half-plane holds it, or -1. */
-int diagram_wall(const diagram *self, const viewpoint *at);
+int arrangement_wall(const arrangement *self, const viewpoint *at);
 
 /* How often the outlines from `first` to `last` wind round it. */
-int diagram_winding(const diagram *self, int first, int last, const viewpoint *at);
+int arrangement_winding(const arrangement *self, int first, int last, const viewpoint *at);
 
 /* Refuses fills for which that would take too long at every node. */
-pal_status diagram_check_depth(const diagram *self, fault *where, pal_error *error);
+pal_status arrangement_check_depth(const arrangement *self, fault *where, pal_error *error);
 
 /* Nodes (nodes.c). */
 
@@ -146,8 +146,8 @@ typedef struct {
 
 /* Finds every corner, mark and contact, and lists them by outline and rising t. Marks are singular;
  * the rest is left to the caller. Every outline has a stop. */
-pal_status diagram_find_nodes(pool *memory, diagram *self, stop **stops, int *count, fault *where,
-                              pal_error *error);
+pal_status arrangement_find_nodes(pool *memory, arrangement *self, stop **stops, int *count,
+                                  fault *where, pal_error *error);
 
 /* A node this many tolerances from an outline lies on it. */
 enum { ON_OUTLINE = 4 };
