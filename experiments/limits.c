@@ -13,24 +13,24 @@ static const double ANGLE = M_PI / 4;
 static void scan(experiment *run, FILE *file, const char *label, const pal_problem *problem,
                  const reference_pair *reference, const flag *tilts, int N) {
   pool memory = {0};
-  scene setting;
+  struct scene scene;
   plan chosen;
   interior inside = {0};
   wave_list waves;
   const pal_wave asked = {PAL_PLANE_WAVE, ANGLE};
-  RUN(run, scene_create(&memory, problem, NULL, 1, &setting, &run->error));
+  RUN(run, scene_create(&memory, problem, NULL, 1, &scene, &run->error));
   element_space *spaces;
-  RUN(run, scene_waves(&memory, &setting, &asked, 1, &waves, &run->error));
-  RUN(run, plan_create(&setting, &waves, &chosen, &run->error));
+  RUN(run, scene_waves(&memory, &scene, &asked, 1, &waves, &run->error));
+  RUN(run, plan_create(&scene, &waves, &chosen, &run->error));
   RUN(run, plan_spaces(&memory, &chosen, chosen.first, &spaces, &run->error));
   RUN(run, interior_create_in(&chosen.fit.mesh,
-                              &(interior_request){&inside, setting.equation, spaces}, &run->error));
+                              &(interior_request){&inside, scene.equation, spaces}, &run->error));
   cx points[POINTS];
   double slope = 0; /* the largest |R1' / R1| */
   for (int i = 0; i < POINTS; i++)
-    points[i] = curve_at(&setting.rim, TWO_PI * i / POINTS, NULL);
-  for (const curve_sample *s = setting.rim.samples;
-       s < setting.rim.samples + setting.rim.sample_count; s++)
+    points[i] = curve_at(&scene.rim, TWO_PI * i / POINTS, NULL);
+  for (const curve_sample *s = scene.rim.samples; s < scene.rim.samples + scene.rim.sample_count;
+       s++)
     slope = fmax(slope, fabs(dot(s->point, s->tangent) / cross(s->point, s->tangent)));
   const cx *exact = reference_pair_field(&memory, reference, POINTS, points, 1e-10);
 
@@ -51,9 +51,9 @@ static void scan(experiment *run, FILE *file, const char *label, const pal_probl
     scatterer_free(&system);
   }
   for (int i = 0; i < tilts->count; i++) {
-    double tilt = tilts->values[i], critical = setting.critical_tilt * 180 / M_PI;
+    double tilt = tilts->values[i], critical = scene.critical_tilt * 180 / M_PI;
     fprintf(file, "%s,%g,%.4g,%.4g,%.4g,%.4g,%.3e,%.3e\n", label, tilt, tan(tilt * M_PI / 180),
-            critical, atan(1 / slope) * 180 / M_PI, tilt * M_PI / 180 / setting.critical_tilt,
+            critical, atan(1 / slope) * 180 / M_PI, tilt * M_PI / 180 / scene.critical_tilt,
             errors[i][0], errors[i][1]);
   }
   interior_free(&inside);

@@ -57,7 +57,7 @@ static pal_status make_scene(pal_solver *self, double tail_safety, pal_error *er
   refiner_free(&self->refiner);
   pool_free(&self->scene_memory);
   const pal_status status = scene_create(&self->scene_memory, &self->problem, self->compound_paths,
-                                         tail_safety, &self->setting, error);
+                                         tail_safety, &self->scene, error);
   self->tail_safety = status ? 0 : tail_safety;
   return status;
 }
@@ -113,8 +113,8 @@ pal_status solver_create(const pal_problem *asked, const compound_path *compound
     TRY(REFUSE(error, "wave.speed", "the speed must be positive, not %g", problem->speed));
   TRY(read_user_layer(&problem->layer, problem->layer_form, &self->user_layer, error));
   TRY(solver_is_guide(self) ? check_guide(self, error) : make_scene(self, 1, error));
-  snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
-  self->refiner.setting = &self->setting;
+  snprintf(self->warning, sizeof self->warning, "%s", self->scene.warning);
+  self->refiner.scene = &self->scene;
   self->refiner.user_layer = self->user_layer;
   *solver = self;
 done:
@@ -149,15 +149,15 @@ static pal_status solve_guide(pal_solver *self, pal_error *error) {
 static void report_plan(pal_solver *self) {
   const mesh *grid = &self->refiner.plan.fit.mesh;
   const double *ends = self->refiner.plan.ends;
-  const bool is_channel = walls_make_channel(&self->setting.walls);
+  const bool is_channel = walls_make_channel(&self->scene.walls);
   pal_report *report = &self->report;
   report->elements = (size_t)grid->element_count + (is_channel ? 0 : (size_t)grid->rim_count);
-  report->center = (pal_point){creal(self->setting.origin), cimag(self->setting.origin)};
-  report->radius = self->setting.radius;
-  report->feature_size = fmax(self->setting.bodies.feature_size,
-                              medium_feature_size(&self->setting.medium, self->setting.radius));
+  report->center = (pal_point){creal(self->scene.origin), cimag(self->scene.origin)};
+  report->radius = self->scene.radius;
+  report->feature_size = fmax(self->scene.bodies.feature_size,
+                              medium_feature_size(&self->scene.medium, self->scene.radius));
   report->layer_radius = is_channel ? fmax(-ends[0], ends[1]) : grid->rim->far_radius;
-  snprintf(self->warning, sizeof self->warning, "%s", self->setting.warning);
+  snprintf(self->warning, sizeof self->warning, "%s", self->scene.warning);
   const char *lists[] = {self->waves.warning, self->refiner.warning};
   for (int i = 0; i < COUNT(lists); i++)
     for (const char *line = lists[i], *end; *line; line = end + (*end != 0)) {
@@ -176,8 +176,8 @@ static pal_status take_waves(pal_solver *self, const pal_wave *waves, size_t cou
   if (!solver_is_guide(self)) {
     const pal_status status = self->tail_safety > 0 ? PAL_OK : make_scene(self, 1, error);
     return status ? status
-                  : scene_waves(&self->solve_memory, &self->setting, waves, (int)count,
-                                &self->waves, error);
+                  : scene_waves(&self->solve_memory, &self->scene, waves, (int)count, &self->waves,
+                                error);
   }
   return count == 1 && waves->kind == PAL_NO_WAVE
              ? PAL_OK
@@ -194,11 +194,11 @@ pal_status solver_plan(pal_solver *self, const pal_wave *waves, size_t wave_coun
   if (solver_is_guide(self))
     goto done;
   refiner_free(&self->refiner);
-  TRY(plan_create(&self->setting, &self->waves, chosen, error));
+  TRY(plan_create(&self->scene, &self->waves, chosen, error));
   wave *weighed = NEW(&self->solve_memory, wave, self->waves.count);
   CHECK_POOL(&self->solve_memory, error);
-  TRY(plan_weigh_sources(chosen, &self->setting, &self->waves, weighed, error));
-  *bytes = memory_needed(&self->setting, chosen, chosen->first, self->waves.count);
+  TRY(plan_weigh_sources(chosen, &self->scene, &self->waves, weighed, error));
+  *bytes = memory_needed(&self->scene, chosen, chosen->first, self->waves.count);
   report_plan(self);
 done:
   return status;

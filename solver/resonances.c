@@ -44,15 +44,15 @@ static pal_status make_scene(pal_problem problem, const compound_path *compound_
   TRY(solver_create(&problem, compound_paths, &self->solver, error));
   if (solver_is_guide(self->solver))
     TRY(REFUSE(error, "waveguide", "the waveguide is empty, and has no resonances: use a duct"));
-  const scene *world = &self->solver->setting;
-  const double growth = window->damping * world->radius;
+  const struct scene *scene = &self->solver->scene;
+  const double growth = window->damping * scene->radius;
   if (growth > MOST_GROWTH)
     TRY(REFUSE(
         error, "resonances.damping",
         "the damping, which is that of k, is past the limit of %g over the scene's radius: %.3g",
-        MOST_GROWTH, MOST_GROWTH / world->radius));
+        MOST_GROWTH, MOST_GROWTH / scene->radius));
   *tolerance = self->solver->problem.tolerance;
-  if (!world->medium.support.count) {
+  if (!scene->medium.support.count) {
     self->solver->problem.tolerance =
         clamp(OF_ROOT * sqrt(*tolerance / exp(growth)), *tolerance, fmax(*tolerance, LOOSEST));
     return PAL_OK;
@@ -88,9 +88,9 @@ pal_status resonances_find(const pal_problem *asked, const compound_path *compou
   TRY(check_window(&window, problem.setting, error));
   window.angle = problem.setting == PAL_GRATING ? window.angle : 0;
   TRY(make_scene(problem, compound_paths, &window, self, &tolerance, error));
-  self->solver->setting.window = (box){CMPLX(window.from, -window.damping), window.to};
+  self->solver->scene.window = (box){CMPLX(window.from, -window.damping), window.to};
   const cancel_watch before = watch_start(&problem);
-  status = search_window(&self->solver->setting, &window, tolerance, &self->search, error);
+  status = search_window(&self->solver->scene, &window, tolerance, &self->search, error);
   if (is_cancelled())
     status = check_cancel(error);
   watch_end(before);
@@ -131,7 +131,7 @@ pal_status pal_resonance_mode(const pal_resonances *self, size_t index, const pa
   cx *local = NEW_RAW(&memory, cx, (long)point_count);
   CHECK_POOL(&memory, error);
   for (size_t i = 0; i < point_count; i++)
-    if (!(cabs(local[i] = from_point(points[i]) - self->solver->setting.origin) < 1e150))
+    if (!(cabs(local[i] = from_point(points[i]) - self->solver->scene.origin) < 1e150))
       TRY(REFUSE(error, "", "point %zu is not finite, or beyond 1e150", i + 1));
   TRY(search_mode(&self->search, (int)index, (long)point_count, local, (cx *)values, error));
 done:

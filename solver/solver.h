@@ -13,7 +13,7 @@ struct pal_solver {
   layer user_layer;
   pool scene_memory;
   double tail_safety; /* see medium_create; 0 if a failure has left no scene */
-  scene setting;      /* an exterior problem... */
+  struct scene scene; /* an exterior problem... */
   refiner refiner;
   wave_list waves;
   input_function inlet; /* ...or a waveguide */

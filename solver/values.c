@@ -32,7 +32,7 @@ static pal_status check_waves(const pal_solver *self, size_t first, size_t count
  * field goes like r^lambda, so that even 1e-16 away it may differ in the fourth digit. */
 static cx place_point(const pal_solver *self, cx x) {
   const plan *meshed = &self->refiner.plan;
-  if (scene_is_solid(&self->setting, x))
+  if (scene_is_solid(&self->scene, x))
     return NAN;
   const cx tip = arrangement_snap(&meshed->map, x, ON_OUTLINE * meshed->map.tolerance, NAN);
   if (!is_finite(tip))
@@ -49,8 +49,8 @@ static pal_status solved_field(const pal_solver *self, field_view view, long cou
                                double *periods, cx *values, double *error_bound, pal_error *error) {
 #pragma omp parallel for schedule(dynamic, 1024)
   for (long i = 0; i < count; i++)
-    points[i] = place_point(self, scene_wrap(&self->setting, points[i], periods + i));
-  if (walls_make_channel(&self->setting.walls))
+    points[i] = place_point(self, scene_wrap(&self->scene, points[i], periods + i));
+  if (walls_make_channel(&self->scene.walls))
     return channel_field(&self->refiner.result->modes, view, count, points, values, error_bound,
                          error);
   return field_anywhere(view, self->refiner.plan.radius, SERIES_FRACTION * self->problem.tolerance,
@@ -102,7 +102,7 @@ pal_status pal_field(const pal_solver *self, size_t first_wave, size_t wave_coun
   cx *local = NEW(&memory, cx, count), *values = NEW(&memory, cx, count * W);
   CHECK_POOL(&memory, error);
   for (long i = 0; i < count; i++) {
-    local[i] = from_point(points[i]) - self->setting.origin;
+    local[i] = from_point(points[i]) - self->scene.origin;
     if (!(cabs(local[i]) < 1e150))
       TRY(REFUSE(error, "output.probes", "point %ld is not finite, or beyond 1e150", i + 1));
   }
@@ -129,7 +129,7 @@ pal_status pal_far_field(const pal_solver *self, const double *angles, size_t an
   TRY(check_solved(self, values ? angles : NULL, angle_count, error));
   if (solver_is_guide(self))
     TRY(REFUSE(error, "output.far_field", "a waveguide has no far field"));
-  if (walls_make_channel(&self->setting.walls))
+  if (walls_make_channel(&self->scene.walls))
     TRY(REFUSE(error, "output.far_field", "a duct or a grating has modes, and no far field"));
   for (size_t i = 0; i < angle_count; i++)
     if (!isfinite(angles[i]))
@@ -138,7 +138,7 @@ pal_status pal_far_field(const pal_solver *self, const double *angles, size_t an
       TRY(REFUSE(error, "output.far_field", "the angle %g points into the ground", angles[i]));
   TRY(far_field_at(&self->refiner.result->far, (long)angle_count, angles, (cx *)values, error));
   for (size_t i = 0; i < angle_count; i++) {
-    cx phase = cis(-self->problem.k * dot(cis(angles[i]), self->setting.origin));
+    cx phase = cis(-self->problem.k * dot(cis(angles[i]), self->scene.origin));
     for (int w = 0; w < self->wave_count; w++)
       *(cx *)values++ *= phase;
   }
@@ -156,7 +156,7 @@ pal_status pal_modes(const pal_solver *self, size_t index, int *first_order, siz
                      pal_complex *amplitudes, double *powers, pal_error *error) {
   if (check_solved(self, NULL, 0, error) || check_waves(self, index, 1, error))
     return PAL_BAD_INPUT;
-  if (!walls_make_channel(&self->setting.walls) || !first_order || !count)
+  if (!walls_make_channel(&self->scene.walls) || !first_order || !count)
     return REFUSE(error, "", "pal_modes needs a duct or a grating, and places for the orders");
   const channel_solution *modes = &self->refiner.result->modes;
   const end_field *ends = modes->fields + index;
@@ -188,13 +188,13 @@ pal_status pal_get_powers(const pal_solver *self, pal_powers *powers, pal_error 
   const int threads = threads_limit();
   if (solver_is_guide(self))
     *powers = (pal_powers){NAN, NAN, NAN, NAN, NAN};
-  else if (walls_make_channel(&self->setting.walls))
+  else if (walls_make_channel(&self->scene.walls))
     for (int w = 0; w < self->wave_count; w++)
       channel_powers(result, w, noise_of(self, w), powers + w);
   else if (result->powers)
     COPY(powers, result->powers, self->wave_count);
   else
-    status = discretisation_powers(&self->setting, result, powers, error);
+    status = discretisation_powers(&self->scene, result, powers, error);
   threads_restore(threads);
   return status;
 }

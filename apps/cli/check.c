@@ -9,9 +9,9 @@
 static const char *const CHECK_FILES[] = {CHECK_FILE_NAMES, NULL};
 
 /* The largest of the medium's parts, each over its own peak. */
-static void write_medium(FILE *script, const scene *world, box window) {
+static void write_medium(FILE *script, const struct scene *scene, box window) {
   enum { SIDE = MEDIUM_BATCH };
-  const medium *m = &world->medium;
+  const medium *m = &scene->medium;
   pool memory = {0};
   pal_error error;
   const cx step = (window.high - window.low) / SIDE, first = window.low + step / 2;
@@ -19,8 +19,8 @@ static void write_medium(FILE *script, const scene *world, box window) {
   departure values[SIDE];
   for (int row = 0; row < SIDE; row++) {
     for (int i = 0; i < SIDE; i++)
-      x[i] = world->origin +
-             scene_wrap(world, first + CMPLX(i * creal(step), row * cimag(step)) - world->origin,
+      x[i] = scene->origin +
+             scene_wrap(scene, first + CMPLX(i * creal(step), row * cimag(step)) - scene->origin,
                         &(double){0});
     if (medium_at(m, m->formulas | m->callbacks, SIDE, x, values, &error))
       continue; /* the window is wider than the region in which a formula must be valid */
@@ -37,13 +37,13 @@ static void write_medium(FILE *script, const scene *world, box window) {
 }
 
 static void draw_scene(const job *self) {
-  const scene *world = &self->solver->setting;
+  const struct scene *scene = &self->solver->scene;
   const box window = view_window(&self->file, self->solver, 0.15);
   FILE *script = view_start("scene", &self->file, window);
-  view_bodies(script, "scene", world, window);
+  view_bodies(script, "scene", scene, window);
   view_marks(script, "scene", &self->file, self->file.wave_count, window);
-  if (world->medium.support.count)
-    write_medium(script, world, window);
+  if (scene->medium.support.count)
+    write_medium(script, scene, window);
   else
     fputs("columns = 0\n", script);
   picture_draw(script, "scene", "scene.gp", false);
@@ -69,19 +69,19 @@ static void write_side(FILE *file, const mesh *grid, int index, int side, cx ori
 static void draw_mesh(const job *self) {
   enum { RIM_STEPS = 24 };
   pool memory = {0};
-  const scene *world = &self->solver->setting;
+  const struct scene *scene = &self->solver->scene;
   const mesh *grid = &self->solver->refiner.plan.fit.mesh;
   const int rim_count = grid->rim_count * (RIM_STEPS + 1);
   cx *rim = TAKE(&memory, cx, rim_count);
   box window = EMPTY_BOX;
   for (int i = 0; i < rim_count; i++) {
     const double s = 1.0 * (i % (RIM_STEPS + 1)) / RIM_STEPS;
-    rim[i] = world->origin + arc_at(&grid->rims[i / (RIM_STEPS + 1)].arc, s, &(cx){0});
+    rim[i] = scene->origin + arc_at(&grid->rims[i / (RIM_STEPS + 1)].arc, s, &(cx){0});
     window = box_union(window, box_about(rim[i], 0.03 * grid->rim->far_radius));
   }
   for (const patch *p = grid->patches; p < grid->patches + grid->patch_count; p++)
     window =
-        box_union(window, box_about(world->origin + p->corner[1], 0.03 * grid->rim->far_radius));
+        box_union(window, box_about(scene->origin + p->corner[1], 0.03 * grid->rim->far_radius));
 
   FILE *file = output_file("mesh_edges.csv");
   fputs("# x,y along the edges of the elements, and then along the rim\n", file);
@@ -92,7 +92,7 @@ static void draw_mesh(const job *self) {
       if (edge < 0 || drawn[edge])
         continue;
       drawn[edge] = true;
-      write_side(file, grid, e, side, world->origin, window);
+      write_side(file, grid, e, side, scene->origin, window);
     }
   for (int i = 0; i < rim_count; i++) {
     if (i % (RIM_STEPS + 1) == 0)
@@ -102,7 +102,7 @@ static void draw_mesh(const job *self) {
   output_close(file);
 
   FILE *script = view_start("mesh", &self->file, window);
-  view_bodies(script, "mesh", world, window);
+  view_bodies(script, "mesh", scene, window);
   fprintf(script, "elements = %zu; rim_title = '%s'\n", pal_get_report(self->solver)->elements,
           has_modes(&self->file) ? "ends: the modes take over here"
                                  : "rim: the absorbing layer starts here");
@@ -110,10 +110,10 @@ static void draw_mesh(const job *self) {
   pool_free(&memory);
 }
 
-static void print_bodies(const scene *world) {
+static void print_bodies(const struct scene *scene) {
   enum { MAX_LISTED = 12 };
   pool memory = {0};
-  const body_list *list = &world->bodies;
+  const body_list *list = &scene->bodies;
   int bodies = 0;
   for (int i = 0; i < list->count; i++)
     bodies += imax(1, (int)list->bodies[i].copy_count);
@@ -133,13 +133,13 @@ static void print_bodies(const scene *world) {
 }
 
 static void print_plan(const job *self, double bytes) {
-  const scene *world = &self->solver->setting;
+  const struct scene *scene = &self->solver->scene;
   const double k = self->file.problem.k;
   const int waves = self->file.wave_count;
   printf("k = %.10g, %d wave%s: meshed, not solved\n", k, waves, waves > 1 ? "s" : "");
-  print_bodies(world);
+  print_bodies(scene);
   job_print_files(self);
-  printf("  size            %.3g wavelengths across\n", k * world->radius / M_PI);
+  printf("  size            %.3g wavelengths across\n", k * scene->radius / M_PI);
   printf("  mesh            %zu elements\n", pal_get_report(self->solver)->elements);
   printf("  memory          about %.0f MB, of %.0f MB that it may use\n", ceil(bytes / 1e6),
          memory_budget(&self->file.problem) / 1e6);
@@ -160,7 +160,7 @@ static void check_scene(job *self) {
   pal_status status =
       solver_plan(self->solver, file->waves, (size_t)file->wave_count, &bytes, &error);
   if (!status)
-    status = check_memory(memory_budget(self->solver->setting.problem), bytes, &error);
+    status = check_memory(memory_budget(self->solver->scene.problem), bytes, &error);
   must(problem_blame(file, status, &error), &error);
   print_plan(self, bytes);
   if (!self->plots)

@@ -33,14 +33,14 @@ const char *material_text(pool *memory, const material *made_of) {
 }
 
 const char *body_title_at(pool *memory, const pal_solver *solver, pal_point x) {
-  const scene *world = &solver->setting;
+  const struct scene *scene = &solver->scene;
   const int top = arrangement_outline_at(
-      &world->map, scene_wrap(world, from_point(x) - world->origin, &(double){0}));
-  if (arrangement_is_wall(&world->map, top) && world->walls.setting != PAL_GRATING)
-    return walls_title(&world->walls);
-  if (top < 0 || top >= world->bodies.outline_count)
+      &scene->map, scene_wrap(scene, from_point(x) - scene->origin, &(double){0}));
+  if (arrangement_is_wall(&scene->map, top) && scene->walls.setting != PAL_GRATING)
+    return walls_title(&scene->walls);
+  if (top < 0 || top >= scene->bodies.outline_count)
     return "an obstacle";
-  return body_title(&world->bodies, world->bodies.body_of[top], TAKE(memory, char, BODY_TITLE));
+  return body_title(&scene->bodies, scene->bodies.body_of[top], TAKE(memory, char, BODY_TITLE));
 }
 
 /* A blank line lifts the pen. */
@@ -96,36 +96,36 @@ static void trace_region(polygon *shape, const arrangement *map, tracing lines, 
 /* The solver's arrangement has no interfaces between solids. If they are of several kinds, or a
  * period's edge cuts one, draws it again with those. False if that fails, and *map is then the
  * solver's. */
-static bool part_solids(pool *memory, const scene *world, arrangement *map) {
-  *map = world->map;
+static bool part_solids(pool *memory, const struct scene *scene, arrangement *map) {
+  *map = scene->map;
   drawing again = map->drawing;
   bool present[FIRST_PENETRABLE] = {false};
   for (const outline *own = again.outlines; own < again.outlines + again.outline_count; own++)
     if (own->solid && own->material != NEXT_PERIOD)
-      present[world->bodies.materials[own->material - 1].boundary] = true;
+      present[scene->bodies.materials[own->material - 1].boundary] = true;
   if (present[PAL_SOFT] + present[PAL_HARD] + present[PAL_IMPEDANCE] <
-      (world->walls.setting == PAL_GRATING ? 1 : 2))
+      (scene->walls.setting == PAL_GRATING ? 1 : 2))
     return true;
   again.parts_solids = true;
   if (arrangement_create(memory, &again, map, &(fault){0}, NULL) == PAL_OK)
     return true;
-  *map = world->map;
+  *map = scene->map;
   return false;
 }
 
 /* Whether the user called every solid of this condition a conductor. */
-static bool all_conductors(const scene *world, pal_boundary condition) {
-  for (int i = 0; i < world->bodies.count; i++)
-    if (world->bodies.bodies[i].boundary == condition)
+static bool all_conductors(const struct scene *scene, pal_boundary condition) {
+  for (int i = 0; i < scene->bodies.count; i++)
+    if (scene->bodies.bodies[i].boundary == condition)
       return false;
-  return world->walls.material <= 0 || world->problem->walls != condition;
+  return scene->walls.material <= 0 || scene->problem->walls != condition;
 }
 
 /* The entry of each material that shows, or else -1; and the title of each entry in use. Solids
  * that are not `parted` share one. */
-static int *choose_entries(pool *memory, const scene *world, const arrangement *map, bool parted,
-                           const char *titles[ENTRIES]) {
-  const body_list *bodies = &world->bodies;
+static int *choose_entries(pool *memory, const struct scene *scene, const arrangement *map,
+                           bool parted, const char *titles[ENTRIES]) {
+  const body_list *bodies = &scene->bodies;
   const int count = bodies->count + 1 + WALL_MATERIALS;
   int *entry_of = TAKE(memory, int, count), next = FIRST_PENETRABLE;
   bool *shows = TAKE(memory, bool, count);
@@ -138,7 +138,7 @@ static int *choose_entries(pool *memory, const scene *world, const arrangement *
       continue;
     const material *own = bodies->materials + m - 1;
     const char *title = material_text(memory, own);
-    if (own->boundary != PAL_PENETRABLE && all_conductors(world, own->boundary))
+    if (own->boundary != PAL_PENETRABLE && all_conductors(scene, own->boundary))
       title = "conductor";
     if (own->boundary != PAL_PENETRABLE && parted)
       entry_of[m] = (int)own->boundary;
@@ -153,15 +153,15 @@ static int *choose_entries(pool *memory, const scene *world, const arrangement *
   return entry_of;
 }
 
-void view_bodies(FILE *script, const char *name, const scene *world, box window) {
+void view_bodies(FILE *script, const char *name, const struct scene *scene, box window) {
   pool memory = {0};
   const char *titles[ENTRIES] = {NULL};
   arrangement map;
-  const bool parted = part_solids(&memory, world, &map);
-  const int *entry_of = choose_entries(&memory, world, &map, parted, titles);
-  const tracing lines = trace_interfaces(&memory, &map, world->origin, window);
-  const int beside = world->walls.setting == PAL_GRATING; /* periods on each side */
-  const double depth = cimag(window.high - window.low) + world->radius;
+  const bool parted = part_solids(&memory, scene, &map);
+  const int *entry_of = choose_entries(&memory, scene, &map, parted, titles);
+  const tracing lines = trace_interfaces(&memory, &map, scene->origin, window);
+  const int beside = scene->walls.setting == PAL_GRATING; /* periods on each side */
+  const double depth = cimag(window.high - window.low) + scene->radius;
   FILE *file = NULL;
   int regions = 0, solids = 0;
   fprintf(script, "array region_title[%d]; array region_entry[%d]\n", ENTRIES, ENTRIES);
@@ -174,7 +174,7 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
     }
     polygon shape = {&memory};
     for (int i = -beside; i <= beside; i++)
-      trace_region(&shape, &map, lines, entry_of, entry, i * world->walls.width * I, depth);
+      trace_region(&shape, &map, lines, entry_of, entry, i * scene->walls.width * I, depth);
     polygon_clip(&shape, window);
     for (int i = 0; i < shape.count; i++)
       view_point(file, shape.points[i]);
@@ -190,7 +190,7 @@ void view_bodies(FILE *script, const char *name, const scene *world, box window)
     file = output_file(format_text(&memory, "%s_obstacle.csv", name));
     fputs("x,y\n", file);
     for (int i = -beside; i <= beside; i++) {
-      write_interfaces(file, &map, lines, i * world->walls.width * I);
+      write_interfaces(file, &map, lines, i * scene->walls.width * I);
       fputs(i < beside ? "\n" : "", file);
     }
     output_close(file);

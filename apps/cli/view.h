@@ -19,7 +19,7 @@ void view_marks(FILE *script, const char *name, const problem_file *file, int wa
 
 /* NAME_regions.csv, with a polygon for each entry of the legend, and NAME_obstacle.csv, with the
  * interfaces between materials. Neither is written if there are no bodies. */
-void view_bodies(FILE *script, const char *name, const scene *world, box window);
+void view_bodies(FILE *script, const char *name, const struct scene *scene, box window);
 
 /* "soft", "n = 2.25" and so on. It holds no text of the user's. */
 const char *material_text(pool *memory, const material *made_of);

@@ -24,7 +24,7 @@ static double thinnest_element(const refiner *self, cx *at) {
     const cx first = p->corner[3] - p->corner[0], second = p->corner[2] - p->corner[1];
     const double aspect = (norm2(first) + norm2(second)) / fabs(cross(first, second));
     if (aspect > most)
-      most = aspect, *at = self->setting->origin + p->corner[0];
+      most = aspect, *at = self->scene->origin + p->corner[0];
   }
   return most;
 }
@@ -32,7 +32,7 @@ static double thinnest_element(const refiner *self, cx *at) {
 /* Whether rounding can move some order's kx by about the difference of the two solutions. */
 static bool is_near_cut_off(const refiner *self, double gap) {
   const channel_solution *modes = &self->fine->modes;
-  for (int w = 0; walls_make_channel(&self->setting->walls) && w < self->fine->field.count; w++) {
+  for (int w = 0; walls_make_channel(&self->scene->walls) && w < self->fine->field.count; w++) {
     const order_list *orders = &modes->fields[w].orders;
     for (int i = 0; i < orders->count; i++)
       if (orders->kx[i] != 0 && kx_squared_error(&modes->channel, orders->first + i) >
@@ -43,7 +43,7 @@ static bool is_near_cut_off(const refiner *self, double gap) {
 }
 
 static const corner *hard_contact(const refiner *self) {
-  const material *materials = self->setting->bodies.materials;
+  const material *materials = self->scene->bodies.materials;
   for (const corner *at = self->plan.corners; at < self->plan.corners + self->plan.corner_count;
        at++)
     for (const sector *s = at->sectors; at->is_contact && s < at->sectors + at->count; s++)
@@ -58,11 +58,11 @@ static const corner *hard_contact(const refiner *self) {
 
 /* Why the two solutions do not agree. */
 static void explain_gap(const refiner *self, const error_parts *parts, char *text) {
-  const scene *setting = self->setting;
+  const struct scene *scene = self->scene;
   const ending *end = &parts->end;
   cx at = 0;
   const double aspect = thinnest_element(self, &at);
-  const bool is_oblong = setting->has_rim && !curve_is_circle(&setting->rim);
+  const bool is_oblong = scene->has_rim && !curve_is_circle(&scene->rim);
   if (end->kind == NO_LAYER) {
     SAY("no layer absorbs well enough on this rim, which is small beside the wavelength or close "
         "to "
@@ -70,7 +70,7 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
   } else if (end->kind == OUT_OF_MEMORY) {
     SAY("a finer solution would not fit in memory: allow more");
   } else if (hard_contact(self)) {
-    at = setting->origin + self->plan.map.nodes[hard_contact(self)->node].x;
+    at = scene->origin + self->plan.map.nodes[hard_contact(self)->node].x;
     SAY("round-off limits the cusps where hard bodies touch, at (%.7g, %.7g): let them overlap",
         creal(at), cimag(at));
   } else if (is_near_cut_off(self, parts->gap)) {
@@ -89,14 +89,14 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
     SAY("the layer's shape slows convergence: use a circle, or leave the shape out");
   } else if (end->kind == AT_TOP_DEGREE) {
     const int at_corner = self->plan.fit.corner[end->element];
-    at = setting->origin + mesh_point(&self->plan.fit.mesh, (site){end->element});
+    at = scene->origin + mesh_point(&self->plan.fit.mesh, (site){end->element});
     SAY("%s (%g, %g): %s",
         at_corner >= 0 ? "the field is too singular at the corner"
                        : "the highest degree has been reached near",
         creal(at), cimag(at), at_corner >= 0 ? "round it" : "smooth what is there");
   } else if (self->plan.slow.count) {
     SAY("%s, and magnifies every error: add loss, move k, or widen any gap or film there",
-        slow_wave_title(setting, &self->plan.slow.slowest, (char[SLOW_WAVE_TITLE]){0}));
+        slow_wave_title(scene, &self->plan.slow.slowest, (char[SLOW_WAVE_TITLE]){0}));
   } else {
     SAY("the error has stopped falling, through round-off or a sharp resonance: add loss, or move "
         "k");
@@ -104,7 +104,7 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
 }
 
 static void explain_roughness(const refiner *self, char *text) {
-  const medium *m = &self->setting->medium;
+  const medium *m = &self->scene->medium;
   const cx at = self->plan.medium.rough.at;
   if (*m->why_unmeshed)
     SAY("the mesh does not follow the medium, since %s: part them, or make the regions penetrable "
@@ -119,12 +119,12 @@ static void explain_roughness(const refiner *self, char *text) {
 }
 
 static void explain_rounding(const refiner *self, const error_parts *parts, char *text) {
-  const scene *setting = self->setting;
-  const cx at = setting->origin + (parts->coarsest ? arc_at(&parts->coarsest->arc, 0, NULL) : 0);
+  const struct scene *scene = self->scene;
+  const cx at = scene->origin + (parts->coarsest ? arc_at(&parts->coarsest->arc, 0, NULL) : 0);
   if (parts->faintness > parts->phase + parts->outlines)
     SAY("the medium is so near 1 that rounding blurs it: make it stronger by a factor, and divide "
         "the scattered field by that");
-  else if (cabs(setting->origin) > 2 * setting->radius)
+  else if (cabs(scene->origin) > 2 * scene->radius)
     SAY("positions are rounded too coarsely this far from the origin: move the problem nearer");
   else if (parts->phase > parts->outlines || !parts->coarsest)
     SAY("the phase is rounded too coarsely over so many wavelengths: bring the sources nearer");
@@ -141,10 +141,10 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
       fmax(fmax(parts->gap, parts->layer), fmax(rounding, fmax(parts->medium_tail, parts->rough)));
   char text[ADVICE_SIZE];
   const bool is_blurred =
-      parts->coarsest && parts->coarsest->outline >= self->setting->bodies.outline_count &&
-      self->plan.map.tolerance > NOISY * (self->setting->radius + cabs(self->setting->origin));
+      parts->coarsest && parts->coarsest->outline >= self->scene->bodies.outline_count &&
+      self->plan.map.tolerance > NOISY * (self->scene->radius + cabs(self->scene->origin));
   if (parts->slow_wave > 0)
-    slow_wave_advice(self->setting, &self->plan.slow, text);
+    slow_wave_advice(self->scene, &self->plan.slow, text);
   else if (parts->layer == most)
     SAY("the chosen layer reflects: raise its degree, change any thickness or sigmas, or leave "
         "[layer] out to have one chosen");
@@ -155,7 +155,7 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
            (parts->gap == most && parts->end.kind != NO_LAYER && FAR_LARGER * parts->rough > most))
     explain_roughness(self, text);
   else if (parts->medium_tail == most)
-    SAY("%s", self->setting->has_rim
+    SAY("%s", self->scene->has_rim
                   ? "the medium's tail reaches beyond the rim: enlarge it, or leave its shape out"
                   : "the medium fades too slowly for all that matters to be meshed: end it with a "
                     "smaller extent");
@@ -163,5 +163,5 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
     explain_rounding(self, parts, text);
   else
     explain_gap(self, parts, text);
-  return miss_tolerance(self->estimate, self->setting->problem->tolerance, text, error);
+  return miss_tolerance(self->estimate, self->scene->problem->tolerance, text, error);
 }

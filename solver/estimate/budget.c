@@ -41,62 +41,61 @@ static double skeleton_bytes(double n_interface, double elements) {
 }
 
 /* Each end of a channel is a dense block, which both solutions hold, with its fronts. */
-static double dtn_bytes(const scene *setting, const plan *self) {
+static double dtn_bytes(const struct scene *scene, const plan *self) {
   const double matrices = 10;
-  const double rows =
-      (self->degree + 1) * setting->walls.width / self->sizes.wave_sizes[BACKGROUND];
+  const double rows = (self->degree + 1) * scene->walls.width / self->sizes.wave_sizes[BACKGROUND];
   return matrices * sizeof(cx) * rows * rows;
 }
 
-static double open_area(const scene *setting, const plan *self) {
-  const curve *rim = plan_rim(self, setting);
-  if (walls_make_channel(&setting->walls)) /* which bodies may fill */
-    return setting->walls.width * (self->ends[1] - setting->right + setting->left - self->ends[0]);
+static double open_area(const struct scene *scene, const plan *self) {
+  const curve *rim = plan_rim(self, scene);
+  if (walls_make_channel(&scene->walls)) /* which bodies may fill */
+    return scene->walls.width * (self->ends[1] - scene->right + scene->left - self->ends[0]);
   double area = 0;
   for (const curve_sample *s = rim->samples; s + 1 < rim->samples + rim->sample_count; s++)
-    area += setting->walls.count && cimag(s->point) < 0 ? 0 : cross(s->point, s[1].point) / 2;
+    area += scene->walls.count && cimag(s->point) < 0 ? 0 : cross(s->point, s[1].point) / 2;
   return area;
 }
 
 /* However small, a smooth closed outline is ringed by elements whose degree lets them follow it.
  * The constants are the least that lattices of rods take, whatever their radius and k. */
-static double loops_bytes(const scene *setting, const plan *self) {
+static double loops_bytes(const struct scene *scene, const plan *self) {
   const double per_loop = 6, n_interface = 6 * (2 - log10(self->tolerance));
   double elements = 0;
-  for (int i = 0; i < setting->map.interface_count; i++) {
-    const interface *own = setting->map.interfaces + i;
+  for (int i = 0; i < scene->map.interface_count; i++) {
+    const interface *own = scene->map.interfaces + i;
     elements += per_loop * (own->ends[0] == own->ends[1] && (own->meshed[0] || own->meshed[1]));
   }
   return elements * skeleton_bytes(n_interface, elements);
 }
 
-static double memory_at_least(const scene *setting, const plan *self, int waves) {
+static double memory_at_least(const struct scene *scene, const plan *self, int waves) {
   const double per_outline = 6, per_corner = 2; /* elements */
   const double *sizes = self->sizes.wave_sizes, n_interface = 4.0 * (self->degree + 1);
   const double side =
-      setting->walls.width > 0 ? fmin(sizes[BACKGROUND], setting->walls.width) : sizes[BACKGROUND];
-  double elements = open_area(setting, self) / (sizes[BACKGROUND] * side),
-         small = per_outline * setting->map.interface_count;
-  for (int i = 0; i <= setting->bodies.count; i++)
-    if (i == BACKGROUND || setting->bodies.materials[i - 1].boundary == PAL_PENETRABLE)
-      elements += setting->areas[i] / pow(sizes[i], 2);
-  small = fmin(small, per_corner * setting->map.node_count);
+      scene->walls.width > 0 ? fmin(sizes[BACKGROUND], scene->walls.width) : sizes[BACKGROUND];
+  double elements = open_area(scene, self) / (sizes[BACKGROUND] * side),
+         small = per_outline * scene->map.interface_count;
+  for (int i = 0; i <= scene->bodies.count; i++)
+    if (i == BACKGROUND || scene->bodies.materials[i - 1].boundary == PAL_PENETRABLE)
+      elements += scene->areas[i] / pow(sizes[i], 2);
+  small = fmin(small, per_corner * scene->map.node_count);
   elements = fmax(elements, 0);
   const double bulk =
       elements * (skeleton_bytes(n_interface, elements) + 2 * DOF_BYTES * n_interface * waves) +
       small * skeleton_bytes(4 * per_outline, small);
-  return fmax(bulk, loops_bytes(setting, self)) + dtn_bytes(setting, self);
+  return fmax(bulk, loops_bytes(scene, self)) + dtn_bytes(scene, self);
 }
 
-pal_status check_least_memory(double budget, const scene *setting, const plan *self, int waves,
+pal_status check_least_memory(double budget, const struct scene *scene, const plan *self, int waves,
                               pal_error *error) {
-  return check_need(budget, memory_at_least(setting, self, waves), " or more", error);
+  return check_need(budget, memory_at_least(scene, self, waves), " or more", error);
 }
 
-double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves) {
+double memory_needed(const struct scene *scene, const plan *self, resolution coarse, int waves) {
   const mesh *grid = &self->fit.mesh;
   const bool keeps_both = !self->factors_once && !self->frugal;
-  double bytes = BASE_BYTES + dtn_bytes(setting, self), largest = 0;
+  double bytes = BASE_BYTES + dtn_bytes(scene, self), largest = 0;
   for (int more = 0; more <= STEP; more += STEP)
     for (int i = 0; i < grid->element_count; i++) {
       const int at = self->fit.corner[i], made_of = grid->patches[grid->elements[i].patch].material;
@@ -104,8 +103,8 @@ double memory_needed(const scene *setting, const plan *self, resolution coarse, 
       const double u = at < 0 ? v : wedge_size(self->wedges + at, coarse.wedge[at] + more) - 2;
       const double n_interior = (at < 0 ? USED_BUBBLES : 1) * u * v,
                    n_interface = 2 * u + (grid->elements[i].edge[0] < 0 ? 1 : 2) * v + 4;
-      const cx n = made_of ? setting->bodies.materials[made_of - 1].n : 1;
-      const bool varies = setting->medium.support.count, loaded = varies || n != 1;
+      const cx n = made_of ? scene->bodies.materials[made_of - 1].n : 1;
+      const bool varies = scene->medium.support.count, loaded = varies || n != 1;
       const bool shares =
           !varies && self->shape[i] != i && coarse.degree[self->shape[i]] == coarse.degree[i];
       const double entries = (n_interior + n_interface) * n_interface +

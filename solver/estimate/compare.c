@@ -238,13 +238,13 @@ pal_status discretisation_tails(const interior *coarse, discretisation *fine, do
 /* What a wave's field and far field may lose with a truncation error. A source of strength 1 makes
  * a field of at most about 1, and `far_size` is over the far field that it makes. A resonance that
  * magnifies the incident wave magnifies those as much. */
-static void raise_sensitivity(const scene *setting, const wave *own, double size, double far_size,
-                              truncation_error *sensitivity) {
-  const double k = setting->problem->k;
+static void raise_sensitivity(const struct scene *scene, const wave *own, double size,
+                              double far_size, truncation_error *sensitivity) {
+  const double k = scene->problem->k;
   double incident = own->kind != PAL_NO_WAVE;
   if (own->kind == PAL_POINT_SOURCE)
-    incident = 1 / sqrt(fmax(1, 8 * M_PI * k * (cabs(own->source) - setting->radius)));
-  const bool is_forced = setting->medium.peak[PART_F] > 0;
+    incident = 1 / sqrt(fmax(1, 8 * M_PI * k * (cabs(own->source) - scene->radius)));
+  const bool is_forced = scene->medium.peak[PART_F] > 0;
   const double gain = is_forced ? 1 : fmax(1, size / incident);
   const double unit = gain / fmax(1e-200, fmin(size, far_size));
   sensitivity->forcing = fmax(sensitivity->forcing, unit);
@@ -252,7 +252,7 @@ static void raise_sensitivity(const scene *setting, const wave *own, double size
 }
 
 /* `peaks` holds the squared moduli of the fields. */
-static pal_status compare_far_fields(const scene *setting, const discretisation *coarse,
+static pal_status compare_far_fields(const struct scene *scene, const discretisation *coarse,
                                      const discretisation *fine, const double *peaks,
                                      difference *result, pal_error *error) {
   pal_status status;
@@ -269,20 +269,20 @@ static pal_status compare_far_fields(const scene *setting, const discretisation 
   keep_peaks(directions, W, values, values + (long)directions * W, modulus, gap);
   /* A source need not radiate, and then its far field has no size of its own. */
   const double nothing =
-      is_given(setting->medium.parts + PART_F) ? fmin(setting->problem->tolerance, SILENT) : 0;
+      is_given(scene->medium.parts + PART_F) ? fmin(scene->problem->tolerance, SILENT) : 0;
   for (int w = 0; w < W; w++) {
-    const double fraction = sqrt(modulus[w] / (peaks[w] * setting->radius));
+    const double fraction = sqrt(modulus[w] / (peaks[w] * scene->radius));
     /* One that has no correct digit yet may vanish too. That is no ground to stop. */
-    const double error_bound = sqrt(gap[w] / (peaks[w] * setting->radius));
+    const double error_bound = sqrt(gap[w] / (peaks[w] * scene->radius));
     if (fraction < nothing ||
-        (nothing > 0 && error_bound > fmax(fraction, setting->problem->tolerance))) {
-      modulus[w] = peaks[w] * setting->radius;
+        (nothing > 0 && error_bound > fmax(fraction, scene->problem->tolerance))) {
+      modulus[w] = peaks[w] * scene->radius;
       result->silent = true;
     } else {
       result->far_fraction = fmin(result->far_fraction, fraction);
     }
-    raise_sensitivity(setting, fine->field.waves + w, sqrt(peaks[w]),
-                      sqrt(8 * M_PI * setting->problem->k * modulus[w]), &result->sensitivity);
+    raise_sensitivity(scene, fine->field.waves + w, sqrt(peaks[w]),
+                      sqrt(8 * M_PI * scene->problem->k * modulus[w]), &result->sensitivity);
   }
   result->far = worst_ratio(W, gap, modulus);
 done:
@@ -318,7 +318,7 @@ static double narrow_rounding(const channel *both, double kx, const interior *in
  * A source of strength 1 gives an order an amplitude of about 1 / (kx width), times the total field
  * of that order where it lies. Referring it to x = 0
  * adds the rounding of kx. */
-static void compare_amplitudes(const scene *setting, const discretisation *coarse,
+static void compare_amplitudes(const struct scene *scene, const discretisation *coarse,
                                const discretisation *fine, const double *peaks,
                                difference *result) {
   const channel *both = &fine->modes.channel;
@@ -352,12 +352,12 @@ static void compare_amplitudes(const scene *setting, const discretisation *coars
     /* By reciprocity, a load drives the incident order as strongly as the total field is there. */
     const double stiffer = fmin(both->k, own < 0 ? kx : kx / total_size(&fine->field, w));
     least_kx = fmin(least_kx, stiffer);
-    raise_sensitivity(setting, incident, size, stiffer * both->width * scale, &result->sensitivity);
+    raise_sensitivity(scene, incident, size, stiffer * both->width * scale, &result->sensitivity);
   }
   result->far += narrow_rounding(both, least_kx, fine->system.inside);
 }
 
-pal_status discretisation_compare(const scene *setting, const discretisation *coarse,
+pal_status discretisation_compare(const struct scene *scene, const discretisation *coarse,
                                   discretisation *fine, difference *result, pal_error *error) {
   pal_status status;
   pool memory = {0};
@@ -368,10 +368,10 @@ pal_status discretisation_compare(const scene *setting, const discretisation *co
   for (int w = 0; w < W; w++)
     fine->sizes[w] = sqrt(peaks[w]);
   *result = (difference){worst_ratio(W, peaks + W, peaks), .far_fraction = INFINITY};
-  if (walls_make_channel(&setting->walls))
-    compare_amplitudes(setting, coarse, fine, peaks, result);
+  if (walls_make_channel(&scene->walls))
+    compare_amplitudes(scene, coarse, fine, peaks, result);
   else
-    TRY(compare_far_fields(setting, coarse, fine, peaks, result, error));
+    TRY(compare_far_fields(scene, coarse, fine, peaks, result, error));
 done:
   pool_free(&memory);
   return status;

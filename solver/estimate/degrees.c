@@ -77,7 +77,7 @@ static double degree_for_phase(const double *phases, double phase) {
   return degree - (phases[degree] - phase) / (phases[degree] - phases[degree - 1]);
 }
 
-static int side_degree(const scene *setting, const plan *self, int index, int side,
+static int side_degree(const struct scene *scene, const plan *self, int index, int side,
                        const double *phases) {
   static const double ends_and_middle[] = {0, 0.5, 1};
   const mesh *grid = &self->fit.mesh;
@@ -88,7 +88,7 @@ static int side_degree(const scene *setting, const plan *self, int index, int si
   const double length = cabs(x[1] - x[0]) + cabs(x[2] - x[1]);
   const double change = cabs(normal[1] - normal[0]) + cabs(normal[2] - normal[1]);
   const double for_wave =
-      degree_for_phase(phases, setting->wavenumbers[p->material] * (length + CURVING * change));
+      degree_for_phase(phases, scene->wavenumbers[p->material] * (length + CURVING * change));
   const double for_features = degree_for_features(self, corner_0 + x[1], length);
   const double both =
       fmax(for_wave, for_features) + TOGETHER * fmax(0, 1 - fabs(for_wave - for_features) / APART);
@@ -102,19 +102,19 @@ static int side_degree(const scene *setting, const plan *self, int index, int si
 }
 
 /* A wedge's own direction has no degree. */
-static void choose_degrees(const scene *setting, plan *self, int index, const double *phases,
+static void choose_degrees(const struct scene *scene, plan *self, int index, const double *phases,
                            int spare) {
   int along[2] = {LEAST_DEGREE, LEAST_DEGREE};
   for (int side = 0; side < (self->fit.corner[index] >= 0 ? 2 : 4); side++)
     if (self->fit.mesh.elements[index].edge[side] >= 0)
-      along[side < 2] = imax(along[side < 2], side_degree(setting, self, index, side, phases));
+      along[side < 2] = imax(along[side < 2], side_degree(scene, self, index, side, phases));
   const int most = imax(along[0], along[1]);
   self->first.degree[index] = imin(most + spare, TOP_DEGREE - STEP);
   for (int i = 0; i < 2; i++)
     self->lag[index][i] = imin(MOST_LAG, most - along[i]);
 }
 
-static pal_status choose_wedges(const scene *setting, plan *self, pal_error *error) {
+static pal_status choose_wedges(const struct scene *scene, plan *self, pal_error *error) {
   const mesh *grid = &self->fit.mesh;
   double *radius = NEW(&self->memory, double, self->corner_count);
   self->wedges = NEW(&self->memory, wedge_choice, self->corner_count);
@@ -133,14 +133,14 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
     const cx x = self->map.nodes[at->node].x;
     double k = at->wavenumber;
     for (int j = 0; j < at->count; j++)
-      k = fmax(k, setting->wavenumbers[at->sectors[j].material]);
+      k = fmax(k, scene->wavenumbers[at->sectors[j].material]);
     const double nearest = 2 * sizing_by_features(&self->sizes, x, at->clearance / 2, NULL);
     const wedge_setting round = {.slope = k * radius[i],
                                  .reach = fmin(MOST_REACH, radius[i] / nearest)};
     self->wedges[i] = wedge_choose(at, round, FOR_WEDGE * self->tolerance, GAIN, STEP);
     if (!(self->wedges[i].expected < HOPELESS))
       return scene_blame(
-          setting, (fault){x, at->outline},
+          scene, (fault){x, at->outline},
           REFUSE(error, "",
                  "the field is too singular to be resolved; the materials that meet there differ "
                  "too much: round the corner, part the bodies, or add loss"),
@@ -149,7 +149,7 @@ static pal_status choose_wedges(const scene *setting, plan *self, pal_error *err
   return PAL_OK;
 }
 
-pal_status plan_degrees(const scene *setting, int waves, plan *self, pal_error *error) {
+pal_status plan_degrees(const struct scene *scene, int waves, plan *self, pal_error *error) {
   const int count = self->fit.mesh.element_count;
   double phases[TOP_DEGREE + 1];
   for (int degree = LEAST_DEGREE - 1; degree <= TOP_DEGREE; degree++)
@@ -161,8 +161,8 @@ pal_status plan_degrees(const scene *setting, int waves, plan *self, pal_error *
     return NO_MEMORY(error);
 #pragma omp parallel for schedule(dynamic, 8)
   for (int i = 0; i < count; i++)
-    choose_degrees(setting, self, i, phases, waves >= MANY_WAVES);
-  return choose_wedges(setting, self, error);
+    choose_degrees(scene, self, i, phases, waves >= MANY_WAVES);
+  return choose_wedges(scene, self, error);
 }
 
 resolution resolution_raised(pool *memory, const plan *chosen, resolution from, int more) {

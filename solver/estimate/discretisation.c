@@ -54,7 +54,7 @@ static pal_status choose_flat_layer(const refiner *self, layer prescribed, doubl
   enum { MOST_WAVES = 16 };
   pal_status status;
   pool memory = {0};
-  const channel own = scene_channel(self->setting);
+  const channel own = scene_channel(self->scene);
   const double scale = to_guide_units(&own);
   const int count = self->waves->count, waves = own.is_periodic ? imin(count, MOST_WAVES) : 1;
   order_list lists[MOST_WAVES];
@@ -86,14 +86,14 @@ done:
 
 pal_status discretisation_choose_layer(const refiner *self, layer prescribed, double tolerance,
                                        double smooth, discretisation *target, pal_error *error) {
-  const scene *setting = self->setting;
-  if (walls_make_channel(&setting->walls))
+  const struct scene *scene = self->scene;
+  if (walls_make_channel(&scene->walls))
     return choose_flat_layer(self, prescribed, fmax(tolerance, ROUND_OFF), target, error);
   const curve *rim = self->plan.fit.mesh.rim;
   const double reach =
-      setting->has_rim ? setting->relative_radius : self->plan.radius / rim->far_radius;
+      scene->has_rim ? scene->relative_radius : self->plan.radius / rim->far_radius;
   layer_request request =
-      layer_request_for(setting->problem->k, rim, reach, smooth, setting->critical_tilt);
+      layer_request_for(scene->problem->k, rim, reach, smooth, scene->critical_tilt);
   request.tolerance = fmax(tolerance, ROUND_OFF);
   request.prescribed = prescribed;
   return layer_choose(&request, &target->absorber, &target->reflection, error);
@@ -113,7 +113,7 @@ pal_status discretisation_raise_layer(const refiner *self, int degree, discretis
 }
 
 static void announce(const refiner *self, const discretisation *target, const interior *inside) {
-  const pal_problem *problem = self->setting->problem;
+  const pal_problem *problem = self->scene->problem;
   char name[32], message[160];
   const int used = snprintf(message, sizeof message, "%d elements of degree up to %d",
                             inside->mesh->element_count, interior_top_degree(inside));
@@ -128,7 +128,7 @@ static void announce(const refiner *self, const discretisation *target, const in
 
 /* But for one that the user chose. */
 static bool has_no_layer(const refiner *self) {
-  return self->setting->has_dtn || walls_make_channel(&self->setting->walls);
+  return self->scene->has_dtn || walls_make_channel(&self->scene->walls);
 }
 
 /* A channel is factored as it is solved. */
@@ -136,7 +136,7 @@ static pal_status factor(refiner *self, discretisation *target, const interior *
                          pal_error *error) {
   pal_status status;
   scatterer *system = &target->system;
-  const bool is_channel = walls_make_channel(&self->setting->walls);
+  const bool is_channel = walls_make_channel(&self->scene->walls);
   const bool is_of_first_pair = target == self->coarse
                                     ? target->layer_steps == 0
                                     : target == self->fine && target->layer_steps == STEP;
@@ -150,7 +150,7 @@ static pal_status factor(refiner *self, discretisation *target, const interior *
       is_of_first_pair && !must_be_clean ? ROUNDING_FRACTION * self->plan.tolerance : 0;
   if (is_channel)
     goto done;
-  if (self->setting->has_dtn)
+  if (self->scene->has_dtn)
     TRY(dtn_circle_add(&target->dtn, self->plan.radius,
                        FADED_FRACTION * self->plan.tolerance * pow(GAIN, -target->layer_steps),
                        system, error));
@@ -247,8 +247,8 @@ pal_status discretisation_solve(refiner *self, discretisation *target, drive wav
     scatterer_free(&target->system);
     TRY(factor(self, target, target->inside.mesh ? &target->inside : &self->fine->inside, error));
   }
-  if (walls_make_channel(&self->setting->walls)) {
-    const dtn_request wanted = {scene_channel(self->setting), self->plan.gap,
+  if (walls_make_channel(&self->scene->walls)) {
+    const dtn_request wanted = {scene_channel(self->scene), self->plan.gap,
                                 target->absorber.kind ? &target->absorber : NULL,
                                 .nudge = target == self->storage ? -1 : 1};
     status = channel_solve(&wanted, &target->system, waves.weighed, waves.list->count,

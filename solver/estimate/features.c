@@ -57,20 +57,20 @@ static void add_bends(plan *self) {
   }
 }
 
-static double size_for_wave(const scene *setting, const plan *self, const slow_wave *own) {
-  return self->sizes.wave_sizes[BACKGROUND] * setting->wavenumbers[BACKGROUND] / own->wavenumber;
+static double size_for_wave(const struct scene *scene, const plan *self, const slow_wave *own) {
+  return self->sizes.wave_sizes[BACKGROUND] * scene->wavenumbers[BACKGROUND] / own->wavenumber;
 }
 
-static pal_status find_slow_waves(pool *memory, const scene *setting, const plan *self,
+static pal_status find_slow_waves(pool *memory, const struct scene *scene, const plan *self,
                                   const sizing *sizes, slow_wave_list *found, pal_error *error) {
-  const slow_wave_request request = {setting, &self->map, self->corner_count, self->corners, sizes};
+  const slow_wave_request request = {scene, &self->map, self->corner_count, self->corners, sizes};
   return slow_waves_find(memory, &request, found, error);
 }
 
-static void add_slow_waves(const scene *setting, plan *self) {
+static void add_slow_waves(const struct scene *scene, plan *self) {
   for (int i = 0; i < self->slow.count; i++) {
     const slow_wave *own = self->slow.waves + i;
-    const double size = size_for_wave(setting, self, own);
+    const double size = size_for_wave(scene, self, own);
     const int steps = (int)ceil(own->length / size);
     for (int j = 0; j < steps; j++)
       sizing_add(&self->sizes, (feature){.at = arc_at(&own->arc, (j + 0.5) / steps, NULL),
@@ -80,38 +80,38 @@ static void add_slow_waves(const scene *setting, plan *self) {
   }
 }
 
-pal_status plan_carries_slow_waves(const plan *self, const scene *setting, double rise,
+pal_status plan_carries_slow_waves(const plan *self, const struct scene *scene, double rise,
                                    bool *carries, pal_error *error) {
   pool memory = {0};
   slow_wave_list now;
-  const pal_status status =
-      find_slow_waves(&memory, setting, self, &self->smooth_sizes, &now, error);
+  const pal_status status = find_slow_waves(&memory, scene, self, &self->smooth_sizes, &now, error);
   *carries = !status && now.too_short.wavenumber == 0 && (self->slow.count || !now.count);
   for (int i = 0; i < now.count && *carries; i++) {
     const slow_wave *own = now.waves + i;
     *carries = sizing_at(&self->sizes, arc_at(&own->arc, 0.5, NULL), BACKGROUND) <=
-               rise * size_for_wave(setting, self, own);
+               rise * size_for_wave(scene, self, own);
   }
   pool_free(&memory);
   return status;
 }
 
-feature source_feature(const scene *setting, const wave_list *waves, int index, bool of_image) {
+feature source_feature(const struct scene *scene, const wave_list *waves, int index,
+                       bool of_image) {
   const wave *own = waves->solved + index;
   if (own->kind != PAL_POINT_SOURCE ||
       (of_image ? own->image_amplitude == 0 : waves->marked[index]))
     return (feature){0};
   const foot nearest =
-      arrangement_nearest(&setting->map, of_image ? own->image_source : own->source, INFINITY);
+      arrangement_nearest(&scene->map, of_image ? own->image_source : own->source, INFINITY);
   const bool is_on = !nearest.span || (of_image && own->image_source == own->source);
   return (feature){.at = nearest.point, .size = is_on ? 0 : nearest.distance, .strength = 1};
 }
 
 /* The second feature reaches the interfaces that are nearly as near. */
-static void add_sources(const scene *setting, const wave_list *waves, sizing *sizes) {
+static void add_sources(const struct scene *scene, const wave_list *waves, sizing *sizes) {
   for (int i = 0; i < 2 * waves->count; i++) {
-    feature wanted = source_feature(setting, waves, i / 2, i % 2);
-    if (wanted.size <= ON_OUTLINE * setting->map.tolerance)
+    feature wanted = source_feature(scene, waves, i / 2, i % 2);
+    if (wanted.size <= ON_OUTLINE * scene->map.tolerance)
       continue;
     sizing_add(sizes, wanted);
     wanted.at = i % 2 ? waves->solved[i / 2].image_source : waves->solved[i / 2].source;
@@ -133,12 +133,12 @@ static pal_status finish_sizes(const walls *confines, int first, sizing *sizes, 
   return sizing_finish(sizes) ? PAL_OK : NO_MEMORY(error);
 }
 
-static void add_rim(const scene *setting, sizing *sizes) {
-  const curve *rim = &setting->rim;
+static void add_rim(const struct scene *scene, sizing *sizes) {
+  const curve *rim = &scene->rim;
   for (int i = 0; i < rim->sample_count; i += 2) {
-    const foot nearest = spans_nearest(&setting->map.spans, rim->samples[i].point, INFINITY);
+    const foot nearest = spans_nearest(&scene->map.spans, rim->samples[i].point, INFINITY);
     if (nearest.span &&
-        !arrangement_is_wall(&setting->map, setting->map.interfaces[nearest.span->owner].outline))
+        !arrangement_is_wall(&scene->map, scene->map.interfaces[nearest.span->owner].outline))
       sizing_add(sizes,
                  (feature){.at = rim->samples[i].point,
                            .size = fmax(RIM_BY_GAP * nearest.distance, RIM_LEAST * rim->far_radius),
@@ -146,9 +146,9 @@ static void add_rim(const scene *setting, sizing *sizes) {
   }
 }
 
-static pal_status fill_sectors(const scene *setting, const plan *self, corner *at,
+static pal_status fill_sectors(const struct scene *scene, const plan *self, corner *at,
                                pal_error *error) {
-  const equation *problem = &setting->equation;
+  const equation *problem = &scene->equation;
   const double inside = 2 * ON_OUTLINE * self->map.tolerance; /* clear of a jump in the medium */
   pal_status status = PAL_OK;
   for (sector *s = at->sectors; s < at->sectors + at->count && !status; s++) {
@@ -163,9 +163,9 @@ static pal_status fill_sectors(const scene *setting, const plan *self, corner *a
   return status;
 }
 
-static pal_status add_corner(const scene *setting, plan *self, corner *at, double *tip,
+static pal_status add_corner(const struct scene *scene, plan *self, corner *at, double *tip,
                              pal_error *error) {
-  const pal_status status = fill_sectors(setting, self, at, error);
+  const pal_status status = fill_sectors(scene, self, at, error);
   const cx x = self->map.nodes[at->node].x;
   if (status)
     return status;
@@ -174,13 +174,13 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
   for (int i = 0; i < at->exponent_count; i++)
     lowest = fmin(lowest, creal(at->exponents[i]));
   if (lowest < LEAST_EXPONENT)
-    return scene_blame(setting, (fault){x, -1},
+    return scene_blame(scene, (fault){x, -1},
                        REFUSE(error, "",
                               "the field has no finite energy in the corner; the densities there "
                               "(under Hz, n) differ in sign: round the corner, or add loss"),
                        error);
   for (int i = 0; i < at->count; i++)
-    k = fmax(k, setting->wavenumbers[at->sectors[i].material]);
+    k = fmax(k, scene->wavenumbers[at->sectors[i].material]);
   const double size = at->clearance / 2;
   *tip = fmin(WEDGE_PHASE / k, at->strength > WEAK ? 2 * RING_RATIO * size : INFINITY);
   sizing_add(&self->sizes, (feature){.at = x,
@@ -193,18 +193,18 @@ static pal_status add_corner(const scene *setting, plan *self, corner *at, doubl
 
 /* Where the gap is x^2 / R wide, an impedance makes the field go like a power of x, unless it faces
  * a soft wall. */
-static pal_status add_contact(const scene *setting, plan *self, const corner *at,
+static pal_status add_contact(const struct scene *scene, plan *self, const corner *at,
                               pal_error *error) {
   const cx x = self->map.nodes[at->node].x;
   bool is_hard = false;
   for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
     unsigned kinds = 0;
     for (int side = 0; side < 2; side++)
-      kinds |= 1U << (s->beyond[side] ? setting->bodies.materials[s->beyond[side] - 1].boundary
+      kinds |= 1U << (s->beyond[side] ? scene->bodies.materials[s->beyond[side] - 1].boundary
                                       : PAL_PENETRABLE);
     is_hard |= kinds == 1U << PAL_HARD;
     if (kinds >> PAL_IMPEDANCE & 1 && !(kinds & (1U << PAL_SOFT | 1U << PAL_PENETRABLE)))
-      return scene_blame(setting, (fault){x, at->outline},
+      return scene_blame(scene, (fault){x, at->outline},
                          REFUSE(error, "",
                                 "the field is singular in the cusp beside an impedance; part the "
                                 "outlines by a hair, or let them overlap"),
@@ -218,39 +218,38 @@ static pal_status add_contact(const scene *setting, plan *self, const corner *at
   return PAL_OK;
 }
 
-pal_status plan_features(const scene *setting, const wave_list *waves, plan *self, double **tips,
-                         pal_error *error) {
+pal_status plan_features(const struct scene *scene, const wave_list *waves, plan *self,
+                         double **tips, pal_error *error) {
   fault where = {0};
   pal_status status =
       corners_create(&self->memory, &self->map, &self->corners, &self->corner_count, &where, error);
-  TRY(scene_blame(setting, where, status, error));
+  TRY(scene_blame(scene, where, status, error));
   *tips = NEW(&self->memory, double, self->corner_count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < self->corner_count; i++) {
     corner *at = self->corners + i;
     /* Near a source the field changes as fast as the nearest interface is near. */
     const bool is_source = at->node < self->map.drawing.mark_count;
-    at->wavenumber =
-        fmax(scene_wavenumber(setting, at->outline), is_source ? 1 / at->clearance : 0);
+    at->wavenumber = fmax(scene_wavenumber(scene, at->outline), is_source ? 1 / at->clearance : 0);
     (*tips)[i] = 2 * self->radius;
     if (at->is_contact)
-      TRY(add_contact(setting, self, at, error));
+      TRY(add_contact(scene, self, at, error));
     else if (!at->is_smooth)
-      TRY(add_corner(setting, self, at, *tips + i, error));
+      TRY(add_corner(scene, self, at, *tips + i, error));
   }
   add_bends(self);
-  add_sources(setting, waves, &self->sizes);
-  if (setting->has_rim)
-    add_rim(setting, &self->sizes);
-  self->medium = (medium_plan){setting->radius, self->degree, self->tolerance, &self->sizes};
-  if (setting->medium.support.count)
-    TRY(medium_add_features(&setting->medium, &self->medium, error));
-  TRY(finish_sizes(&setting->walls, 0, &self->sizes, error));
+  add_sources(scene, waves, &self->sizes);
+  if (scene->has_rim)
+    add_rim(scene, &self->sizes);
+  self->medium = (medium_plan){scene->radius, self->degree, self->tolerance, &self->sizes};
+  if (scene->medium.support.count)
+    TRY(medium_add_features(&scene->medium, &self->medium, error));
+  TRY(finish_sizes(&scene->walls, 0, &self->sizes, error));
   self->smooth_sizes = self->sizes;
-  TRY(find_slow_waves(&self->memory, setting, self, &self->smooth_sizes, &self->slow, error));
-  add_slow_waves(setting, self);
+  TRY(find_slow_waves(&self->memory, scene, self, &self->smooth_sizes, &self->slow, error));
+  add_slow_waves(scene, self);
   if (self->slow.count)
-    TRY(finish_sizes(&setting->walls, self->smooth_sizes.count, &self->sizes, error));
+    TRY(finish_sizes(&scene->walls, self->smooth_sizes.count, &self->sizes, error));
   for (int i = 0; i < self->corner_count; i++) {
     const feature *cause;
     const corner *at = self->corners + i;

@@ -20,29 +20,28 @@ static double skin_depths(double k, cx n, double thickness) {
 }
 
 /* Twice the area over the perimeter: that of a plate, or a disk's radius. */
-static double thickness_of(const scene *setting, int made_of) {
-  const span_set *spans = &setting->map.spans;
+static double thickness_of(const struct scene *scene, int made_of) {
+  const span_set *spans = &scene->map.spans;
   double perimeter = 0;
   for (const span *s = spans->spans; s < spans->spans + spans->count; s++) {
-    const int *sides = setting->map.interfaces[s->owner].material;
+    const int *sides = scene->map.interfaces[s->owner].material;
     if (sides[0] == made_of || sides[1] == made_of)
       perimeter += cabs(arc_at(&s->arc, 1, NULL) - arc_at(&s->arc, 0, NULL));
   }
-  return 2 * setting->areas[made_of] / perimeter;
+  return 2 * scene->areas[made_of] / perimeter;
 }
 
 /* What the mesh must hold of a body, as its area in squared radians of its own wave. */
-static double body_load(const scene *setting, int body) {
-  const bool is_meshed = setting->bodies.materials[body].boundary == PAL_PENETRABLE;
-  return is_meshed ? setting->areas[body + 1] * pow(setting->wavenumbers[body + 1], 2) : 0;
+static double body_load(const struct scene *scene, int body) {
+  const bool is_meshed = scene->bodies.materials[body].boundary == PAL_PENETRABLE;
+  return is_meshed ? scene->areas[body + 1] * pow(scene->wavenumbers[body + 1], 2) : 0;
 }
 
 /* Inside, u goes like exp(i k index depth), which gives Leontovich's impedance. */
-static pal_status blame_body(const scene *setting, int body, const char *refusal,
+static pal_status blame_body(const struct scene *scene, int body, const char *refusal,
                              pal_error *error) {
-  const material *made_of = setting->bodies.materials + body;
-  const double depths =
-      skin_depths(setting->problem->k, made_of->n, thickness_of(setting, body + 1));
+  const material *made_of = scene->bodies.materials + body;
+  const double depths = skin_depths(scene->problem->k, made_of->n, thickness_of(scene, body + 1));
   if (depths == 0)
     return PAL_BAD_INPUT;
   const cx impedance = index_of(made_of->n) / made_of->density;
@@ -50,7 +49,7 @@ static pal_status blame_body(const scene *setting, int body, const char *refusal
             "%.200s; the body is %.2g skin depths thick, so give only its surface: boundary = "
             "impedance with impedance = %.6g%+.6gi, or boundary = conductor",
             refusal, depths, fmax(0, creal(impedance)), cimag(impedance));
-  return body_blame(&setting->bodies, body, PAL_BAD_INPUT, error);
+  return body_blame(&scene->bodies, body, PAL_BAD_INPUT, error);
 }
 
 /* The medium is judged where n is largest, and as if it were round. */
@@ -69,31 +68,31 @@ static pal_status blame_medium(const medium *m, const char *refusal, pal_error *
                 refusal);
 }
 
-pal_status blame_size(const scene *setting, const slow_wave *slowest, pal_status status,
+pal_status blame_size(const struct scene *scene, const slow_wave *slowest, pal_status status,
                       pal_error *error) {
   if (status != PAL_BAD_INPUT || !error || !strstr(error->message, "too large for memory"))
     return status;
   const pal_error refusal = *error;
-  const double k = setting->problem->k;
+  const double k = scene->problem->k;
   char title[SLOW_WAVE_TITLE];
   if (slowest->wavenumber > NEEDLESS * k)
     return REFUSE(error, "", "%.200s; %s, and needs small elements: add loss to damp it",
-                  refusal.message, slow_wave_title(setting, slowest, title));
-  const double needed = M_PI * pow(fmax(k * setting->radius, TWO_PI), 2);
+                  refusal.message, slow_wave_title(scene, slowest, title));
+  const double needed = M_PI * pow(fmax(k * scene->radius, TWO_PI), 2);
   const double of_rim =
-      setting->has_rim ? M_PI * k * k * setting->rim.near_radius * setting->rim.far_radius : 0;
-  const double of_medium = setting->medium.support.count ? k * k * setting->medium.mass[PART_N] : 0;
+      scene->has_rim ? M_PI * k * k * scene->rim.near_radius * scene->rim.far_radius : 0;
+  const double of_medium = scene->medium.support.count ? k * k * scene->medium.mass[PART_N] : 0;
   int heaviest = 0;
-  for (int i = 0; i < setting->bodies.count; i++)
-    heaviest = body_load(setting, i) > body_load(setting, heaviest) ? i : heaviest;
-  const double of_body = setting->bodies.count ? body_load(setting, heaviest) : 0;
+  for (int i = 0; i < scene->bodies.count; i++)
+    heaviest = body_load(scene, i) > body_load(scene, heaviest) ? i : heaviest;
+  const double of_body = scene->bodies.count ? body_load(scene, heaviest) : 0;
   if (of_rim > fmax(NEEDLESS * needed, fmax(of_body, of_medium)))
     return REFUSE(error, "layer.shape",
                   "%.200s; the layer's rim is far larger than the scatterer: shrink it, or leave "
                   "its shape out",
                   refusal.message);
-  if (fmax(of_body, of_medium) <= M_PI * pow(k * setting->radius, 2))
+  if (fmax(of_body, of_medium) <= M_PI * pow(k * scene->radius, 2))
     return status;
-  return of_body > of_medium ? blame_body(setting, heaviest, refusal.message, error)
-                             : blame_medium(&setting->medium, refusal.message, error);
+  return of_body > of_medium ? blame_body(scene, heaviest, refusal.message, error)
+                             : blame_medium(&scene->medium, refusal.message, error);
 }

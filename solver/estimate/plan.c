@@ -22,20 +22,20 @@ static const double FOR_SLOW_WAVES = 1e-3, FOR_SLOWEST_WAVES = 1e-6;
 /* Past this, memory counts for more than the time of a later solve for other waves. */
 static const double FRUGAL_BYTES = 3e8;
 
-static int choose_degree(const scene *setting, double tolerance) {
-  const double kR = setting->problem->k * setting->radius, digits = -log10(tolerance);
+static int choose_degree(const struct scene *scene, double tolerance) {
+  const double kR = scene->problem->k * scene->radius, digits = -log10(tolerance);
   return (int)round(BASE_DEGREE + DEGREES_PER_DIGIT * digits +
                     clamp(log2(kR / HIGH_KR), 0, MOST_DOUBLINGS));
 }
 
 /* A point source has an image inside the obstacle. */
-static double smoothness(const scene *setting, const wave_list *waves) {
-  if (setting->singular_radius == 0)
+static double smoothness(const struct scene *scene, const wave_list *waves) {
+  if (scene->singular_radius == 0)
     return 0;
-  double fraction = setting->singular_radius / setting->radius;
+  double fraction = scene->singular_radius / scene->radius;
   for (const wave *w = waves->waves; w < waves->waves + waves->count; w++)
     if (w->kind == PAL_POINT_SOURCE)
-      fraction = fmax(fraction, setting->radius / cabs(w->source));
+      fraction = fmax(fraction, scene->radius / cabs(w->source));
   return fmax(0, 1 - fraction);
 }
 
@@ -47,16 +47,16 @@ static const corner *corner_at_source(const plan *self, cx source) {
   return NULL;
 }
 
-bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) {
+bool plan_suits(const plan *self, const struct scene *scene, const wave_list *waves) {
   /* Of an element's size, which costs it about one degree's gain. */
   const double size_tolerance = 1.5;
   for (int i = 0; i < waves->count; i++) {
     const wave *own = waves->solved + i;
     if ((waves->marked[i] && !corner_at_source(self, own->source)) ||
-        (own->is_enclosed && !plan_encloses(self, setting, own->source)))
+        (own->is_enclosed && !plan_encloses(self, scene, own->source)))
       return false;
     for (int of_image = 0; of_image < 2; of_image++) {
-      const feature wanted = source_feature(setting, waves, i, of_image);
+      const feature wanted = source_feature(scene, waves, i, of_image);
       if (wanted.size > 0 &&
           sizing_at(&self->sizes, wanted.at, BACKGROUND) > size_tolerance * wanted.size)
         return false;
@@ -68,14 +68,14 @@ bool plan_suits(const plan *self, const scene *setting, const wave_list *waves) 
 /* The source lies just on the outer side, that of the earliest material, or on a discontinuity that
  * whose density is nearest 1. Its flux is shared among the sectors in proportion to their openings
  * over their densities. */
-pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
+pal_status plan_weigh_sources(const plan *self, const struct scene *scene, const wave_list *waves,
                               wave *weighed, pal_error *error) {
   for (int i = 0; i < waves->count; i++) {
     weighed[i] = waves->solved[i];
     if (!waves->marked[i])
       continue;
     const corner *at = corner_at_source(self, weighed[i].source);
-    const cx place = setting->origin + weighed[i].source;
+    const cx place = scene->origin + weighed[i].source;
     if (!at)
       return REFUSE(error, "wave.source",
                     "the source at (%g, %g) is too near another to be told from it", creal(place),
@@ -105,25 +105,26 @@ pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave
   return PAL_OK;
 }
 
-static pal_status choose_sizes(const scene *setting, plan *self, pal_error *error) {
+static pal_status choose_sizes(const struct scene *scene, plan *self, pal_error *error) {
   const double tolerance = RESOLVED * self->tolerance;
-  const int outlines = setting->map.drawing.outline_count;
-  double *sizes = NEW(&self->memory, double, setting->bodies.count + 1);
+  const int outlines = scene->map.drawing.outline_count;
+  double *sizes = NEW(&self->memory, double, scene->bodies.count + 1);
   double *follow = NEW(&self->memory, double, outlines + 1);
   if (self->memory.failed)
     return NO_MEMORY(error);
   const double phase = phase_per_element(self->degree, tolerance);
-  for (int i = 0; i <= setting->bodies.count; i++)
-    sizes[i] = phase / setting->wavenumbers[i];
+  for (int i = 0; i <= scene->bodies.count; i++)
+    sizes[i] = phase / scene->wavenumbers[i];
   self->follow = follow + 1;
   for (int i = -1; i < outlines; i++)
-    self->follow[i] = tolerance / scene_wavenumber(setting, i);
+    self->follow[i] = tolerance / scene_wavenumber(scene, i);
   self->sizes = (sizing){.memory = &self->memory, .wave_sizes = sizes};
   return PAL_OK;
 }
 
-static pal_status draw(const scene *setting, const wave_list *waves, plan *self, pal_error *error) {
-  drawing picture = setting->map.drawing;
+static pal_status draw(const struct scene *scene, const wave_list *waves, plan *self,
+                       pal_error *error) {
+  drawing picture = scene->map.drawing;
   cx *marks = NEW(&self->memory, cx, waves->count);
   if (!marks)
     return NO_MEMORY(error);
@@ -131,52 +132,52 @@ static pal_status draw(const scene *setting, const wave_list *waves, plan *self,
     if (waves->marked[i])
       marks[picture.mark_count++] = waves->waves[i].source;
   picture.marks = marks;
-  picture.rim = plan_rim(self, setting);
+  picture.rim = plan_rim(self, scene);
   picture.outline_count -= picture.wall_count;
-  walls_draw(&self->memory, &setting->walls, setting->origin, self->ends[0], self->ends[1],
-             &picture);
+  walls_draw(&self->memory, &scene->walls, scene->origin, self->ends[0], self->ends[1], &picture);
   if (self->memory.failed)
     return NO_MEMORY(error);
   fault where = {0};
   const pal_status status = arrangement_create(&self->memory, &picture, &self->map, &where, error);
-  return scene_blame(setting, where, status, error);
+  return scene_blame(scene, where, status, error);
 }
 
-static pal_status find_features(const scene *setting, const wave_list *waves, double tolerance,
+static pal_status find_features(const struct scene *scene, const wave_list *waves, double tolerance,
                                 double budget, plan *self, double **tips, pal_error *error) {
   pal_status status;
   *self = (plan){.tolerance = tolerance,
-                 .degree = choose_degree(setting, tolerance),
-                 .smooth = smoothness(setting, waves)};
-  TRY(choose_sizes(setting, self, error));
-  TRY(plan_truncation(setting, waves, self, error));
-  TRY(check_least_memory(budget, setting, self, waves->count, error));
-  TRY(draw(setting, waves, self, error));
-  TRY(plan_features(setting, waves, self, tips, error));
+                 .degree = choose_degree(scene, tolerance),
+                 .smooth = smoothness(scene, waves)};
+  TRY(choose_sizes(scene, self, error));
+  TRY(plan_truncation(scene, waves, self, error));
+  TRY(check_least_memory(budget, scene, self, waves->count, error));
+  TRY(draw(scene, waves, self, error));
+  TRY(plan_features(scene, waves, self, tips, error));
 done:
   return status;
 }
 
 /* The problem's tolerance; but tighter for a slow wave, and looser where the medium's roughness or
  * rounding puts it far out of reach. */
-static double plan_tolerance(const scene *setting, const plan *self) {
-  const double slowness = self->slow.slowest.wavenumber / setting->problem->k,
+static double plan_tolerance(const struct scene *scene, const plan *self) {
+  const double slowness = self->slow.slowest.wavenumber / scene->problem->k,
                for_slow_waves =
                    self->slow.count ? fmax(FOR_SLOW_WAVES / slowness, FOR_SLOWEST_WAVES) : 1;
   const double within_reach =
-      fmin(LOOSEST, fmax(OF_ROUGHNESS * self->medium.rough.total, scene_faintness(setting)));
+      fmin(LOOSEST, fmax(OF_ROUGHNESS * self->medium.rough.total, scene_faintness(scene)));
   return fmax(within_reach, fmin(self->tolerance, for_slow_waves));
 }
 
-pal_status plan_create(const scene *setting, const wave_list *waves, plan *self, pal_error *error) {
+pal_status plan_create(const struct scene *scene, const wave_list *waves, plan *self,
+                       pal_error *error) {
   pal_status status;
   double *tips;
-  const double budget = memory_budget(setting->problem);
-  TRY(find_features(setting, waves, setting->problem->tolerance, budget, self, &tips, error));
-  const double tolerance = plan_tolerance(setting, self);
+  const double budget = memory_budget(scene->problem);
+  TRY(find_features(scene, waves, scene->problem->tolerance, budget, self, &tips, error));
+  const double tolerance = plan_tolerance(scene, self);
   if (tolerance != self->tolerance) {
     pool_free(&self->memory);
-    TRY(find_features(setting, waves, tolerance, budget, self, &tips, error));
+    TRY(find_features(scene, waves, tolerance, budget, self, &tips, error));
   }
   const mesh_request request = {
       .map = &self->map,
@@ -186,18 +187,18 @@ pal_status plan_create(const scene *setting, const wave_list *waves, plan *self,
       .degree = self->degree,
       .follow = self->follow,
       .tips = tips,
-      .period = setting->walls.setting == PAL_GRATING ? setting->walls.width : 0,
+      .period = scene->walls.setting == PAL_GRATING ? scene->walls.width : 0,
       .most_vertices = (int)fmin(MOST_VERTICES, budget / BYTES_PER_VERTEX)};
   fault where = {0};
   status = mesh_fit(&self->memory, &request, &self->fit, &where, error);
-  TRY(scene_blame(setting, where, status, error));
+  TRY(scene_blame(scene, where, status, error));
   TRY(plan_shapes(self, error));
-  TRY(plan_degrees(setting, waves->count, self, error));
+  TRY(plan_degrees(scene, waves->count, self, error));
   /* A problem without `bodies` is promised that its factors are kept. */
   self->frugal =
-      setting->problem->body_count && memory_needed(setting, self, self->first, 1) > FRUGAL_BYTES;
-  self->factors_once = !walls_make_channel(&setting->walls);
-  TRY(check_memory(budget, memory_needed(setting, self, self->first, waves->count), error));
+      scene->problem->body_count && memory_needed(scene, self, self->first, 1) > FRUGAL_BYTES;
+  self->factors_once = !walls_make_channel(&scene->walls);
+  TRY(check_memory(budget, memory_needed(scene, self, self->first, waves->count), error));
 done:
-  return blame_size(setting, &self->slow.slowest, status, error);
+  return blame_size(scene, &self->slow.slowest, status, error);
 }

@@ -47,43 +47,44 @@ typedef struct {
 } plan;
 
 /* Free its memory even after a failure. */
-pal_status plan_create(const scene *setting, const wave_list *waves, plan *self, pal_error *error);
+pal_status plan_create(const struct scene *scene, const wave_list *waves, plan *self,
+                       pal_error *error);
 
 /* Whether the mesh is right for these waves' sources. */
-bool plan_suits(const plan *self, const scene *setting, const wave_list *waves);
+bool plan_suits(const plan *self, const struct scene *scene, const wave_list *waves);
 
 /* On a surface a source's own singularity is some multiple of the incident wave's: 2 on a hard
  * wall, 0 on a soft one. Puts that multiple in each wave's amplitude, so that what is left to solve
  * for, total - amplitude times incident, is bounded. */
-pal_status plan_weigh_sources(const plan *self, const scene *setting, const wave_list *waves,
+pal_status plan_weigh_sources(const plan *self, const struct scene *scene, const wave_list *waves,
                               wave *weighed, pal_error *error);
 
 /* The truncation boundary (truncation.c). */
 
 /* Fills in `radius`, `ends`, `gap` and `rim`, from the sizes. */
-pal_status plan_truncation(const scene *setting, const wave_list *waves, plan *self,
+pal_status plan_truncation(const struct scene *scene, const wave_list *waves, plan *self,
                            pal_error *error);
 
 /* Whether an enclosed source lies within them. */
-bool plan_encloses(const plan *self, const scene *setting, cx source);
+bool plan_encloses(const plan *self, const struct scene *scene, cx source);
 
-static inline const curve *plan_rim(const plan *self, const scene *of) {
+static inline const curve *plan_rim(const plan *self, const struct scene *of) {
   return of->has_rim ? &of->rim : &self->rim;
 }
 
 /* Features (features.c). */
 
 /* Fills in the corners and the sizes, and for each corner how long its wedges may be. */
-pal_status plan_features(const scene *setting, const wave_list *waves, plan *self, double **tips,
-                         pal_error *error);
+pal_status plan_features(const struct scene *scene, const wave_list *waves, plan *self,
+                         double **tips, pal_error *error);
 
 /* Whether the mesh is fine enough for the slow waves of the scene as it now is, if they may be
  * `rise` times shorter than it was made for. */
-pal_status plan_carries_slow_waves(const plan *self, const scene *setting, double rise,
+pal_status plan_carries_slow_waves(const plan *self, const struct scene *scene, double rise,
                                    bool *carries, pal_error *error);
 
 /* What a point source, or its image, asks of the interfaces near it; of size 0 if nothing. */
-feature source_feature(const scene *setting, const wave_list *waves, int index, bool of_image);
+feature source_feature(const struct scene *scene, const wave_list *waves, int index, bool of_image);
 
 /* Degrees (degrees.c). */
 
@@ -91,7 +92,7 @@ feature source_feature(const scene *setting, const wave_list *waves, int index, 
 double phase_per_element(int degree, double tolerance);
 
 /* Fills in `wedges`, `first` and `lag`. */
-pal_status plan_degrees(const scene *setting, int waves, plan *self, pal_error *error);
+pal_status plan_degrees(const struct scene *scene, int waves, plan *self, pal_error *error);
 
 /* A copy, `more` degrees higher. */
 resolution resolution_raised(pool *memory, const plan *chosen, resolution from, int more);
@@ -109,18 +110,18 @@ pal_status plan_shapes(plan *self, pal_error *error);
 double memory_budget(const pal_problem *problem);
 
 /* Refuses what cannot fit, by a lower bound that needs no mesh. */
-pal_status check_least_memory(double budget, const scene *setting, const plan *self, int waves,
+pal_status check_least_memory(double budget, const struct scene *scene, const plan *self, int waves,
                               pal_error *error);
 
 /* About what a solution and its check need together. */
-double memory_needed(const scene *setting, const plan *self, resolution coarse, int waves);
+double memory_needed(const struct scene *scene, const plan *self, resolution coarse, int waves);
 
 /* Refuses, with the figures, what does not fit. */
 pal_status check_memory(double budget, double need, pal_error *error);
 
 /* Where a slow wave, a thick metal or the user's rim has made a problem too large, adds that to the
  * refusal, with the cure (oversize.c). Any other status passes through. */
-pal_status blame_size(const scene *setting, const slow_wave *slowest, pal_status status,
+pal_status blame_size(const struct scene *scene, const slow_wave *slowest, pal_status status,
                       pal_error *error);
 
 #endif

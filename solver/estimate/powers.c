@@ -144,15 +144,15 @@ void channel_powers(const discretisation *self, int index, double noise, pal_pow
   *result = (pal_powers){NAN, NAN, NAN, sums[0] / whole, sums[1] / whole};
 }
 
-pal_status discretisation_powers(const scene *setting, const discretisation *self,
+pal_status discretisation_powers(const struct scene *scene, const discretisation *self,
                                  pal_powers *powers, pal_error *error) {
   pal_status status;
   pool memory = {0};
-  const bool is_channel = walls_make_channel(&setting->walls);
+  const bool is_channel = walls_make_channel(&scene->walls);
   const int W = self->field.count;
   double *absorbed = NEW(&memory, double, W);
   CHECK_POOL(&memory, error);
-  const bool is_free = !is_channel && !is_given(setting->medium.parts + PART_F);
+  const bool is_free = !is_channel && !is_given(scene->medium.parts + PART_F);
   bool has_plane = false;
   for (int w = 0; w < W; w++)
     has_plane |= self->field.waves[w].kind == PAL_PLANE_WAVE;
@@ -164,7 +164,7 @@ pal_status discretisation_powers(const scene *setting, const discretisation *sel
     if (is_channel)
       channel_powers(self, w, 0, own);
     else /* over a ground the series includes the mirror image, which doubles the power */
-      own->scattering = far_field_power(&self->far, w) / (setting->equation.mirror ? 2 : 1);
+      own->scattering = far_field_power(&self->far, w) / (scene->equation.mirror ? 2 : 1);
     if (is_free && self->field.waves[w].kind == PAL_PLANE_WAVE)
       own->absorption = absorbed[w], own->extinction = own->scattering + absorbed[w];
   }
@@ -173,28 +173,27 @@ done:
   return status;
 }
 
-static pal_status keep_powers(const scene *setting, discretisation *self, pal_error *error) {
+static pal_status keep_powers(const struct scene *scene, discretisation *self, pal_error *error) {
   if (self->powers)
     return PAL_OK;
   self->powers = NEW(&self->memory, pal_powers, self->field.count);
-  return self->powers ? discretisation_powers(setting, self, self->powers, error)
-                      : NO_MEMORY(error);
+  return self->powers ? discretisation_powers(scene, self, self->powers, error) : NO_MEMORY(error);
 }
 
 static double relative(double gap, double size) {
   return gap == 0 ? 0 : gap / fabs(size);
 }
 
-pal_status discretisation_compare_powers(const scene *setting, discretisation *coarse,
+pal_status discretisation_compare_powers(const struct scene *scene, discretisation *coarse,
                                          discretisation *fine, difference *result,
                                          pal_error *error) {
   pal_status status;
-  TRY(keep_powers(setting, coarse, error));
-  TRY(keep_powers(setting, fine, error));
+  TRY(keep_powers(scene, coarse, error));
+  TRY(keep_powers(scene, fine, error));
   for (int w = 0; w < fine->field.count && !result->silent; w++) {
     const pal_powers *a = coarse->powers + w, *b = fine->powers + w;
     const double scattered = fabs(a->scattering - b->scattering);
-    if (walls_make_channel(&setting->walls))
+    if (walls_make_channel(&scene->walls))
       result->far = worse(result->far, worse(fabs(a->reflected - b->reflected),
                                              fabs(a->transmitted - b->transmitted)));
     else

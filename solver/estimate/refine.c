@@ -40,17 +40,17 @@ static const double TAIL_FRACTION = 0.1, TAIL_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-
 /* Both solutions share the rounding of the phase and of the geometry, so their difference cannot
  * show it. */
 static void count_rounding(const refiner *self, const wave_list *waves, error_parts *parts) {
-  const scene *setting = self->setting;
+  const struct scene *scene = self->scene;
   const arrangement *map = &self->plan.map;
   double reach = 0;
   for (const wave *w = waves->waves; w < waves->waves + waves->count; w++)
     reach = fmax(reach, w->kind == PAL_POINT_SOURCE ? cabs(w->source) : 0);
-  reach += cabs(setting->origin) + setting->radius;
-  parts->faintness = scene_faintness(setting);
-  parts->phase = ROUND_OFF + PHASE_ROUND_OFF * setting->problem->k * reach;
+  reach += cabs(scene->origin) + scene->radius;
+  parts->faintness = scene_faintness(scene);
+  parts->phase = ROUND_OFF + PHASE_ROUND_OFF * scene->problem->k * reach;
   for (const interface *b = map->interfaces; b < map->interfaces + map->interface_count; b++)
     if (b->outline >= 0 && !arrangement_is_wall(map, b->outline)) {
-      const double effect = scene_wavenumber(setting, b->outline) *
+      const double effect = scene_wavenumber(scene, b->outline) *
                             (2 * b->arc.curve->noise + map->moved + waves->moved);
       if (effect > parts->outlines)
         parts->outlines = effect, parts->coarsest = b;
@@ -129,8 +129,8 @@ static pal_status raise_degrees(refiner *self, int round, int waves, double targ
   }
   const bool goes_on = round == 0 && !next.blames_short_cuts, factored_once = chosen->factors_once;
   self->plan.factors_once &= goes_on;
-  if (check_memory(memory_budget(self->setting->problem),
-                   memory_needed(self->setting, chosen, next.fineness, waves), NULL)) {
+  if (check_memory(memory_budget(self->scene->problem),
+                   memory_needed(self->scene, chosen, next.fineness, waves), NULL)) {
     self->plan.factors_once = factored_once;
     why->end.kind = OUT_OF_MEMORY;
   } else {
@@ -154,10 +154,9 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
   bool going = true;
   for (int stalls = 0, round = 0; going; round++) {
     TRY(discretisation_solve_pair(self, waves, error));
-    TRY(discretisation_compare(self->setting, self->coarse, self->fine, &why->apart, error));
+    TRY(discretisation_compare(self->scene, self->coarse, self->fine, &why->apart, error));
     if (self->weighs_powers)
-      TRY(discretisation_compare_powers(self->setting, self->coarse, self->fine, &why->apart,
-                                        error));
+      TRY(discretisation_compare_powers(self->scene, self->coarse, self->fine, &why->apart, error));
     /* Two layers can reflect alike by chance, so the finer one's reflection is added. */
     const double allowed = allowed_reflection(self, self->fine->layer_steps),
                  apart = worse(d->field, d->far);
@@ -183,8 +182,8 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
   }
   if (d->silent)
     add_warning(self->warning, "%s, so its error is measured against the field's size",
-                walls_make_channel(&self->setting->walls) ? "what leaves the duct vanishes"
-                                                          : "the far field vanishes");
+                walls_make_channel(&self->scene->walls) ? "what leaves the duct vanishes"
+                                                        : "the far field vanishes");
 done:
   return status;
 }
@@ -194,9 +193,9 @@ static pal_status measure_user_layer(refiner *self, drive waves, double *gap, pa
   pal_status status;
   difference d;
   TRY(discretisation_solve(self, self->result, waves, error));
-  TRY(discretisation_compare(self->setting, self->result, self->fine, &d, error));
+  TRY(discretisation_compare(self->scene, self->result, self->fine, &d, error));
   if (self->weighs_powers)
-    TRY(discretisation_compare_powers(self->setting, self->result, self->fine, &d, error));
+    TRY(discretisation_compare_powers(self->scene, self->result, self->fine, &d, error));
   *gap = worse(d.field, d.far);
 done:
   return status;
@@ -248,7 +247,7 @@ static pal_status apply_user_layer(refiner *self, drive waves, double target, do
       self->user_layer.sigma0 == 0 && !self->user_layer.stretch)
     TRY(strengthen_user_layer(self, waves, target, gap, error));
   char text[256];
-  if (layer_tilt_warning(own->system.ring.table.tilt, self->setting->critical_tilt, text,
+  if (layer_tilt_warning(own->system.ring.table.tilt, self->scene->critical_tilt, text,
                          sizeof text))
     add_warning(self->warning, "%s", text);
 done:
@@ -256,18 +255,18 @@ done:
 }
 
 static pal_status prepare(refiner *self, const wave_list *waves, pal_error *error) {
-  if (self->fine && plan_suits(&self->plan, self->setting, waves))
+  if (self->fine && plan_suits(&self->plan, self->scene, waves))
     return check_memory(
-        memory_budget(self->setting->problem),
-        memory_needed(self->setting, &self->plan, self->coarse->fineness, waves->count), error);
+        memory_budget(self->scene->problem),
+        memory_needed(self->scene, &self->plan, self->coarse->fineness, waves->count), error);
   refiner_free(self);
   self->plans++;
-  return plan_create(self->setting, waves, &self->plan, error);
+  return plan_create(self->scene, waves, &self->plan, error);
 }
 
 pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error) {
-  const scene *setting = self->setting;
-  const double tolerance = setting->problem->tolerance;
+  const struct scene *scene = self->scene;
+  const double tolerance = scene->problem->tolerance;
   const bool chosen = layer_is_prescribed(&self->user_layer);
   pal_status status;
   pool memory = {0};
@@ -278,7 +277,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   *self->warning = 0;
   CHECK_POOL(&memory, error);
   TRY(prepare(self, list, error));
-  TRY(plan_weigh_sources(&self->plan, setting, list, waves.weighed, error));
+  TRY(plan_weigh_sources(&self->plan, scene, list, waves.weighed, error));
   count_rounding(self, list, &why);
   if (!self->fine) {
     const double moved = NUDGE * (why.phase - ROUND_OFF) / PHASE_ROUND_OFF;
@@ -290,7 +289,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
   const medium_plan *medium_left = &self->plan.medium;
   const double aim = self->plan.tolerance,
                common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
-                        (setting->medium.support.count ? TAIL_FRACTION * tolerance : 0);
+                        (scene->medium.support.count ? TAIL_FRACTION * tolerance : 0);
   const double room = fmax(aim - common, LEAST_ROOM * fmax(aim, common));
   self->target = chosen ? room / 2 : room;
   TRY(converge(self, waves, &why, error));
@@ -314,8 +313,8 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
     goto done;
   if (why.medium_tail > TAIL_FRACTION * tolerance &&
       why.medium_tail > TAIL_FRACTION * self->estimate)
-    self->more_safety = fmin(why.medium_tail / (TAIL_AIM * tolerance),
-                             setting->medium.negligible / LEAST_NEGLIGIBLE);
+    self->more_safety =
+        fmin(why.medium_tail / (TAIL_AIM * tolerance), scene->medium.negligible / LEAST_NEGLIGIBLE);
   status = advise(self, &why, error);
 done:
   if (status && status != PAL_INACCURATE)

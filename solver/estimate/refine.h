@@ -50,7 +50,7 @@ typedef struct {
 } difference;
 
 /* The discretisations share a mesh. */
-pal_status discretisation_compare(const scene *setting, const discretisation *coarse,
+pal_status discretisation_compare(const struct scene *scene, const discretisation *coarse,
                                   discretisation *fine, difference *result, pal_error *error);
 
 /* For each element, on the same scale: the part of the fine solution that the coarse one's basis
@@ -60,7 +60,7 @@ pal_status discretisation_tails(const interior *coarse, discretisation *fine, do
                                 pal_error *error);
 
 /* Of each wave (powers.c). */
-pal_status discretisation_powers(const scene *setting, const discretisation *self,
+pal_status discretisation_powers(const struct scene *scene, const discretisation *self,
                                  pal_powers *powers, pal_error *error);
 
 /* In a channel, the power of which a wave's powers are fractions: the incident one's, or else all
@@ -72,7 +72,7 @@ void channel_powers(const discretisation *self, int index, double noise, pal_pow
 /* Raises result->far to the difference of the two discretisations' powers: that of a cross-section
  * over itself, but of the absorption over the extinction; and that of a channel's fractions as it
  * is. */
-pal_status discretisation_compare_powers(const scene *setting, discretisation *coarse,
+pal_status discretisation_compare_powers(const struct scene *scene, discretisation *coarse,
                                          discretisation *fine, difference *result,
                                          pal_error *error);
 
@@ -87,7 +87,7 @@ static inline int interior_top_degree(const interior *inside) {
 
 /* Zero it to start; it must not be moved. */
 typedef struct {
-  const scene *setting;
+  const struct scene *scene;
   layer user_layer;       /* what the user said of the layer */
   const wave_list *waves; /* during a solve */
   plan plan;
@@ -114,7 +114,7 @@ typedef struct {
 #define STIFFENING 2e-15
 
 static inline equation discretisation_equation(const refiner *self, const discretisation *own) {
-  equation result = self->setting->equation;
+  equation result = self->scene->equation;
   result.k *= own == self->coarse ? 1 - self->nudge : 1;
   result.stiffening = own == self->coarse ? STIFFENING + self->plan.slow.rounding : 0;
   return result;

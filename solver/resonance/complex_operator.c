@@ -105,20 +105,20 @@ static bool add_channel_dtn(const eigenproblem *of, const riemann_sheet *map, cx
 pal_status complex_operator_create(const eigenproblem *of, const riemann_sheet *map, cx z,
                                    complex_operator *self, pal_error *error) {
   pal_status status;
-  const scene *world = of->world;
+  const struct scene *scene = of->scene;
   const channel *own = &of->cuts.channel;
   const cx k = riemann_k(map, z);
-  const int count = world->bodies.count + WALL_MATERIALS;
-  *self = (complex_operator){.at_real_k = &world->equation,
-                             .ratio = k / world->equation.k,
+  const int count = scene->bodies.count + WALL_MATERIALS;
+  *self = (complex_operator){.at_real_k = &scene->equation,
+                             .ratio = k / scene->equation.k,
                              .phase = cexp(I * k * of->cuts.sine * own->width)};
   material *materials = NEW_RAW(&self->memory, material, count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < count; i++) {
-    materials[i] = world->bodies.materials[i];
+    materials[i] = scene->bodies.materials[i];
     materials[i].impedance *= self->ratio;
   }
-  const equation problem = {world->equation.k, materials, scaled_medium, self};
+  const equation problem = {scene->equation.k, materials, scaled_medium, self};
   TRY(interior_create_in(&of->plan->fit.mesh,
                          &(interior_request){&self->inside, problem, of->spaces}, error));
   TRY(scatterer_assemble(&self->inside, NULL, &self->system, error));

@@ -9,7 +9,7 @@
 
 /* What does not depend on k. */
 typedef struct {
-  const scene *world;
+  const struct scene *scene;
   const plan *plan;
   branches cuts;
   const element_space *spaces;

@@ -41,9 +41,9 @@ static double pole_density(const eigenproblem *of) {
   double sum = 0;
   for (const patch *p = grid->patches; p < grid->patches + grid->patch_count; p++)
     sum += fabs(cross(p->corner[3] - p->corner[0], p->corner[2] - p->corner[1])) / 2 *
-           pow(of->world->wavenumbers[p->material], 2);
-  const double k = of->world->problem->k;
-  return (sum + k * k * of->world->medium.mass[PART_N]) / (TWO_PI * k);
+           pow(of->scene->wavenumbers[p->material], 2);
+  const double k = of->scene->problem->k;
+  return (sum + k * k * of->scene->medium.mass[PART_N]) / (TWO_PI * k);
 }
 
 /* A band stops halfway to a cut-off, beyond which lies another sheet. */
@@ -67,7 +67,7 @@ bool eigensolve_cells(const eigenproblem *of, search_area *area) {
                    MOST_SPLIT_CELLS, cells))
     return false;
   for (cell *c = cells->cells; c < cells->cells + cells->count; c++) {
-    const double fraction = cabs(c->area.high) / of->world->problem->k;
+    const double fraction = cabs(c->area.high) / of->scene->problem->k;
     c->probes = SPARE_PROBES + (int)(NEAR * fraction * density * cabs(c->area.high - c->area.low) /
                                      (BLOCKS * FEWER));
   }
@@ -184,7 +184,7 @@ pal_status eigensolve(pool *memory, const eigenproblem *of, double noise, search
                       pole_list *self, pal_error *error) {
   pal_status status = PAL_OK;
   pool scratch = {0};
-  const pal_problem *problem = of->world->problem;
+  const pal_problem *problem = of->scene->problem;
   cell_list *cells = &area->cells;
   *self = (pole_list){.uncertain_at = NAN};
   for (int i = 0; i < cells->count;) {

@@ -24,7 +24,7 @@ static void orthonormalise(const field *self) {
 
 static bool is_meshed(const resonance_search *self, cx x) {
   const plan *chosen = &self->plan;
-  if (walls_make_channel(&self->finest.world->walls))
+  if (walls_make_channel(&self->finest.scene->walls))
     return creal(x) >= chosen->ends[0] && creal(x) <= chosen->ends[1];
   return cabs(x) <= chosen->fit.mesh.rim->far_radius;
 }
@@ -32,7 +32,7 @@ static bool is_meshed(const resonance_search *self, cx x) {
 pal_status search_mode(const resonance_search *self, int index, long count, cx *points, cx *values,
                        pal_error *error) {
   pal_status status;
-  const scene *world = self->finest.world;
+  const struct scene *scene = self->finest.scene;
   const pole *own = self->poles + index, *first = NULL;
   int together = 0, place = 0;
   for (const pole *other = self->poles; other < self->poles + self->count; other++)
@@ -51,8 +51,8 @@ pal_status search_mode(const resonance_search *self, int index, long count, cx *
   double *periods = NEW_RAW(&modes.memory, double, count);
   CHECK_POOL(&modes.memory, error);
   for (long i = 0; i < count; i++) {
-    points[i] = scene_wrap(world, points[i], periods + i);
-    points[i] = is_meshed(self, points[i]) && !scene_is_solid(world, points[i]) ? points[i] : NAN;
+    points[i] = scene_wrap(scene, points[i], periods + i);
+    points[i] = is_meshed(self, points[i]) && !scene_is_solid(scene, points[i]) ? points[i] : NAN;
   }
   TRY(field_at_points((field_view){&modes, place, 1}, count, points, values, error));
   for (long i = 0; i < count; i++)

@@ -27,7 +27,7 @@ enum { PATIENCE = 2 };
 static const char ON_EDGE[] = "one lies on the window's edge, to within its error; move the edge";
 
 typedef struct {
-  const scene *world;
+  const struct scene *scene;
   const pal_window *window;
   double band; /* see search_area */
   resonance_search *result;
@@ -44,13 +44,13 @@ static double depth_in(const pal_window *window, cx k) {
 
 /* The error that every eigensolve shares. A mode grows outwards, and so feels the medium's tail
  * more. */
-static double shared_error(const scene *world, const plan *chosen, cx k) {
+static double shared_error(const struct scene *scene, const plan *chosen, cx k) {
   const medium_plan *left = &chosen->medium;
-  const double growth = exp(-2 * cimag(k) * world->radius);
+  const double growth = exp(-2 * cimag(k) * scene->radius);
   double noise = chosen->map.moved;
-  for (int i = 0; i < world->bodies.outline_count; i++)
-    noise = fmax(noise, world->bodies.curves[i].noise);
-  return cabs(k) * (ROUNDING + noise / world->radius + left->rough.seen +
+  for (int i = 0; i < scene->bodies.outline_count; i++)
+    noise = fmax(noise, scene->bodies.curves[i].noise);
+  return cabs(k) * (ROUNDING + noise / scene->radius + left->rough.seen +
                     growth * (left->omitted.contrast + left->rough.unseen.contrast));
 }
 
@@ -82,7 +82,7 @@ static void judge_outsider(verdict *self, const pole_list *coarse, pole own) {
     return;
   for (int i = 0; i < coarse->count; i++)
     moved = fmin(moved, cabs(coarse->poles[i].k - own.k));
-  own.error += moved + own.sensitivity * shared_error(self->world, &self->result->plan, own.k);
+  own.error += moved + own.sensitivity * shared_error(self->scene, &self->result->plan, own.k);
   if (outside > own.error)
     return;
   mark_uncertain(self, own.k, ON_EDGE);
@@ -107,7 +107,7 @@ static void judge(verdict *self, const pole_list *coarse, const pole_list *fine,
       continue;
     }
     own.error +=
-        fmin(apart, size) + own.sensitivity * shared_error(self->world, &result->plan, own.k);
+        fmin(apart, size) + own.sensitivity * shared_error(self->scene, &result->plan, own.k);
     if (depth <= own.error && own.error <= result->tolerance * size)
       mark_uncertain(self, own.k, ON_EDGE);
     if (own.sheet.cut_off > 0 && !own.is_shared &&
@@ -125,7 +125,7 @@ static void judge(verdict *self, const pole_list *coarse, const pole_list *fine,
     if (!taken[i] && depth_in(self->window, coarse->poles[i].k) > 0)
       mark_uncertain(self, coarse->poles[i].k, "two meshes disagree on one; lower the damping");
   const cx deepest = CMPLX(self->window->to, -self->window->damping);
-  if (shared_error(self->world, &result->plan, deepest) >
+  if (shared_error(self->scene, &result->plan, deepest) >
       (self->band / 2 + MARGIN * result->tolerance) * cabs(deepest))
     mark_uncertain(
         self, deepest,
@@ -154,36 +154,36 @@ static pal_status conclude(const verdict *self, pal_error *error) {
       "lower the damping, %sor ask for less",
       self->worst, creal(self->where), cimag(self->where), result->tolerance,
       self->worst > 1e-2 ? ", so that it may be false, and others missing" : "",
-      self->world->medium.support.count ? "smooth the medium or end it sooner, " : "");
+      self->scene->medium.support.count ? "smooth the medium or end it sooner, " : "");
 }
 
-static bool has_room(const scene *world, const plan *chosen, resolution wanted) {
+static bool has_room(const struct scene *scene, const plan *chosen, resolution wanted) {
   for (int i = 0; i < chosen->fit.mesh.element_count; i++)
     if (wanted.degree[i] > TOP_DEGREE)
       return false;
   for (int i = 0; i < chosen->corner_count; i++)
     if (wedge_size(chosen->wedges + i, wanted.wedge[i]) > chosen->wedges[i].most)
       return false;
-  return !check_memory(memory_budget(world->problem),
-                       MORE_MEMORY * memory_needed(world, chosen, wanted, 1), NULL);
+  return !check_memory(memory_budget(scene->problem),
+                       MORE_MEMORY * memory_needed(scene, chosen, wanted, 1), NULL);
 }
 
-static pal_status lay_out(const scene *world, const pal_window *window, resonance_search *self,
-                          search_area *area, pal_error *error) {
+static pal_status lay_out(const struct scene *scene, const pal_window *window,
+                          resonance_search *self, search_area *area, pal_error *error) {
   pal_status status;
   wave none = {PAL_NO_WAVE};
-  TRY(plan_create(world, &(wave_list){1, &none, &(bool){false}, &none}, &self->plan, error));
+  TRY(plan_create(scene, &(wave_list){1, &none, &(bool){false}, &none}, &self->plan, error));
   char text[SLOW_WAVE_ADVICE];
   if (self->plan.slow.too_short.wavenumber > 0)
-    TRY(REFUSE(error, "", "%s", slow_wave_advice(world, &self->plan.slow, text)));
-  TRY(check_memory(memory_budget(world->problem),
-                   MORE_MEMORY * memory_needed(world, &self->plan, self->plan.first, 1), error));
-  for (int i = 0; i < self->plan.fit.mesh.element_count && world->medium.support.count; i++) {
+    TRY(REFUSE(error, "", "%s", slow_wave_advice(scene, &self->plan.slow, text)));
+  TRY(check_memory(memory_budget(scene->problem),
+                   MORE_MEMORY * memory_needed(scene, &self->plan, self->plan.first, 1), error));
+  for (int i = 0; i < self->plan.fit.mesh.element_count && scene->medium.support.count; i++) {
     int *degree = self->plan.first.degree + i;
     *degree = imin(*degree, imax(LEAST_DEGREE, (int)ceil(IN_MEDIUM * *degree)));
   }
-  self->finest = (eigenproblem){world, &self->plan, {scene_channel(world), sin(window->angle)}};
-  const double margin = MARGIN * self->tolerance * world->problem->k;
+  self->finest = (eigenproblem){scene, &self->plan, {scene_channel(scene), sin(window->angle)}};
+  const double margin = MARGIN * self->tolerance * scene->problem->k;
   area->wanted =
       (box){CMPLX(fmax(window->from - margin, window->from / 2), -window->damping - margin),
             CMPLX(window->to + margin, margin)};
@@ -198,7 +198,7 @@ done:
   return status;
 }
 
-pal_status search_window(const scene *world, const pal_window *window, double tolerance,
+pal_status search_window(const struct scene *scene, const pal_window *window, double tolerance,
                          resonance_search *self, pal_error *error) {
   pal_status status;
   pool *memory = &self->memory;
@@ -207,13 +207,13 @@ pal_status search_window(const scene *world, const pal_window *window, double to
   verdict last = {0};
   double best = INFINITY;
   self->tolerance = tolerance;
-  TRY(lay_out(world, window, self, &area, error));
+  TRY(lay_out(scene, window, self, &area, error));
   for (int round = 0, stalls = 0; stalls < PATIENCE; round++, coarse = fine) {
     const resolution wanted =
         resolution_raised(memory, &self->plan, self->plan.first, STEP * round);
     element_space *spaces;
     CHECK_POOL(memory, error);
-    if (round > 1 && !has_room(world, &self->plan, wanted))
+    if (round > 1 && !has_room(scene, &self->plan, wanted))
       break;
     TRY(plan_spaces(memory, &self->plan, wanted, &spaces, error));
     self->finest.spaces = spaces;
@@ -224,7 +224,7 @@ pal_status search_window(const scene *world, const pal_window *window, double to
     CHECK_POOL(memory, error);
     if (!round)
       continue;
-    last = (verdict){world, window, area.band, self};
+    last = (verdict){scene, window, area.band, self};
     judge(&last, &coarse, &fine, taken);
     if ((last.worst <= tolerance && !last.why) || is_finite(fine.uncertain_at))
       break;

@@ -16,7 +16,7 @@ typedef struct {
 
 /* The scene's k is the largest in the window, and its tolerance is that of the modes.
  * PAL_INACCURATE comes with a list. */
-pal_status search_window(const scene *world, const pal_window *window, double tolerance,
+pal_status search_window(const struct scene *scene, const pal_window *window, double tolerance,
                          resonance_search *self, pal_error *error);
 void search_free(resonance_search *self);
 

@@ -12,7 +12,7 @@ static const double LEAST_RELATIVE_RADIUS = 0.05;
 static const double WORTH_MOVING = 0.03;
 static const double LEAST_KR = 1e-6;
 
-pal_status scene_blame(const scene *self, fault where, pal_status status, pal_error *error) {
+pal_status scene_blame(const struct scene *self, fault where, pal_status status, pal_error *error) {
   if (status != PAL_BAD_INPUT || !error)
     return status;
   const pal_error cause = *error;
@@ -32,31 +32,31 @@ pal_status scene_blame(const scene *self, fault where, pal_status status, pal_er
              : status;
 }
 
-double scene_wavenumber(const scene *self, int index) {
+double scene_wavenumber(const struct scene *self, int index) {
   const box *bounds = index < 0 ? NULL : self->map.bounds + index;
   return fmax(self->problem->k,
               bounds ? sqrt(8) / cabs(bounds->high - bounds->low) : 1 / self->radius);
 }
 
-double scene_faintness(const scene *self) {
+double scene_faintness(const struct scene *self) {
   return self->bodies.count ? 0 : medium_rounding(&self->medium);
 }
 
-cx scene_wrap(const scene *self, cx x, double *periods) {
+cx scene_wrap(const struct scene *self, cx x, double *periods) {
   const double period = self->walls.width;
   const double y = self->walls.setting == PAL_GRATING ? remainder(cimag(x), period) : cimag(x);
   *periods = y == cimag(x) ? 0 : round((cimag(x) - y) / period);
   return CMPLX(creal(x), y);
 }
 
-bool scene_is_solid(const scene *self, cx x) {
+bool scene_is_solid(const struct scene *self, cx x) {
   const int top = arrangement_outline_at(&self->map, x);
   return top >= 0 && self->map.drawing.outlines[top].solid &&
          !arrangement_nearest(&self->map, x, ON_OUTLINE * self->map.tolerance).span;
 }
 
 /* Half the length of walls that reach well past all that is known so far. */
-static double wall_reach(const scene *self) {
+static double wall_reach(const struct scene *self) {
   box all = self->medium.support.count ? self->medium.bounds : EMPTY_BOX;
   for (int i = 0; i < self->bodies.outline_count; i++)
     all = box_union(all, self->bodies.boxes[i]);
@@ -66,7 +66,7 @@ static double wall_reach(const scene *self) {
 }
 
 /* Draws the bodies, and the discontinuities of the medium and the walls that are known so far. */
-static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error) {
+static pal_status draw(pool *memory, struct scene *self, fault *where, pal_error *error) {
   const medium *m = &self->medium;
   const int bodies = self->bodies.outline_count,
             more = m->discontinuities.count + (m->edge_radius > 0);
@@ -92,7 +92,7 @@ static pal_status draw(pool *memory, scene *self, fault *where, pal_error *error
 }
 
 /* Moves the origin, and draws anew. Discontinuities that cannot be meshed are left out. */
-static pal_status draw_about(pool *memory, scene *self, cx origin, pal_error *error) {
+static pal_status draw_about(pool *memory, struct scene *self, cx origin, pal_error *error) {
   medium *m = &self->medium;
   origin = walls_center(&self->walls, origin);
   for (int i = 0; i < self->bodies.outline_count; i++)
@@ -119,12 +119,12 @@ typedef struct {
 } hull;
 
 /* A sample within the callbacks' edge is left to that interface. */
-static bool is_in_hull(const scene *self, const tile *own) {
+static bool is_in_hull(const struct scene *self, const tile *own) {
   const medium *m = &self->medium;
   return !own->is_sample || norm2(own->at - m->edge_center) >= m->edge_radius * m->edge_radius;
 }
 
-static cx tile_corner(const scene *self, const tile *own, int index) {
+static cx tile_corner(const struct scene *self, const tile *own, int index) {
   return CMPLX(creal(index & 1 ? own->area.high : own->area.low),
                cimag(index & 2 ? own->area.high : own->area.low)) -
          self->origin;
@@ -132,7 +132,7 @@ static cx tile_corner(const scene *self, const tile *own, int index) {
 
 /* A disk within the hull: within the polygon of the outermost among some of its points (after Akl
  * and Toussaint). Returns its radius, which may be 0. */
-static double inner_disk(const scene *self, const hull *edge, cx *center) {
+static double inner_disk(const struct scene *self, const hull *edge, cx *center) {
   enum { WAYS = 16, LOOKS = 1000 };
   const int count = edge->on_interfaces + self->medium.support.count;
   cx ways[WAYS], outermost[WAYS] = {0};
@@ -163,7 +163,7 @@ static double inner_disk(const scene *self, const hull *edge, cx *center) {
   return clear * fmax(radius, 0);
 }
 
-static hull hull_create(pool *memory, const scene *self) {
+static hull hull_create(pool *memory, const struct scene *self) {
   enum { STEPS = 8 }; /* to a span, whose chords then miss it by 1e-4 of its curvature's radius */
   const tile_list *support = &self->medium.support;
   const span_set *set = &self->map.spans;
@@ -225,7 +225,7 @@ static cx hull_center(const hull *self, bool on_axis) {
   return best;
 }
 
-static pal_status make_rim(pool *memory, scene *self, pal_error *error) {
+static pal_status make_rim(pool *memory, struct scene *self, pal_error *error) {
   const double least_view = 1e-5;
   const pal_problem *problem = self->problem;
   pal_status status;
@@ -248,7 +248,7 @@ done:
 }
 
 /* The survey has split the tiles near the rim, so their points stand for them. */
-static pal_status check_rim(pool *memory, scene *self, const hull *edge, pal_error *error) {
+static pal_status check_rim(pool *memory, struct scene *self, const hull *edge, pal_error *error) {
   const curve *rim = &self->rim;
   const int count = edge->on_interfaces + self->medium.support.count;
   cx *points = NEW(memory, cx, count);
@@ -281,7 +281,7 @@ static pal_status check_rim(pool *memory, scene *self, const hull *edge, pal_err
 
 /* The incident wave is part of the scattered field inside a body, so none is taken to be slower
  * than that. */
-static pal_status measure_materials(pool *memory, scene *self, pal_error *error) {
+static pal_status measure_materials(pool *memory, struct scene *self, pal_error *error) {
   enum { POINTS = 4 };
   const int count = self->bodies.count + 1;
   const double k = self->problem->k;
@@ -311,7 +311,7 @@ static pal_status measure_materials(pool *memory, scene *self, pal_error *error)
   return PAL_OK;
 }
 
-static void warn_of_the_unseen(scene *self) {
+static void warn_of_the_unseen(struct scene *self) {
   const body_list *bodies = &self->bodies;
   for (int index = 0, o = 0; index < bodies->count; index++) {
     int copies = 0, hidden = 0;
@@ -350,7 +350,7 @@ static void warn_of_the_unseen(scene *self) {
 
 /* Reads the bodies, the walls and the medium, and draws them about a first centre. */
 static pal_status gather(pool *memory, const compound_path *compound_paths, double tail_safety,
-                         scene *self, pal_error *error) {
+                         struct scene *self, pal_error *error) {
   pal_status status;
   const pal_problem *problem = self->problem;
   medium *m = &self->medium;
@@ -377,13 +377,13 @@ done:
 }
 
 pal_status scene_create(pool *memory, const pal_problem *problem,
-                        const compound_path *compound_paths, double tail_safety, scene *self,
+                        const compound_path *compound_paths, double tail_safety, struct scene *self,
                         pal_error *error) {
   pal_status status;
   pool scratch = {0};
-  *self = (scene){.problem = problem,
-                  .has_rim = shape_given(&problem->layer_shape) || problem->layer_radius,
-                  .critical_tilt = INFINITY};
+  *self = (struct scene){.problem = problem,
+                         .has_rim = shape_given(&problem->layer_shape) || problem->layer_radius,
+                         .critical_tilt = INFINITY};
   medium *m = &self->medium;
   if (problem->polarisation > PAL_HZ)
     return REFUSE(error, "wave.polarisation", "unknown polarisation");

@@ -7,7 +7,7 @@
 #include "solver/scene/walls.h"
 
 /* Points into itself, so it must not be moved. */
-typedef struct {
+struct scene {
   const pal_problem *problem;
   cx origin;
   equation equation;
@@ -29,38 +29,38 @@ typedef struct {
   double relative_radius; /* the radius, as a fraction of that rim */
   double critical_tilt;
   char warning[WARNING_SIZE];
-} scene;
+};
 
 /* For `compound_paths` see bodies_create, and for `tail_safety` medium_create. */
 pal_status scene_create(pool *memory, const pal_problem *problem,
-                        const compound_path *compound_paths, double tail_safety, scene *self,
+                        const compound_path *compound_paths, double tail_safety, struct scene *self,
                         pal_error *error);
 
-static inline bool scene_has_window(const scene *self) {
+static inline bool scene_has_window(const struct scene *self) {
   return self->window.low != self->window.high;
 }
 
 /* The larger of k and what an outline's size amounts to: the scale of the field's slope near it.
  * Outline -1 stands for the whole scene. */
-double scene_wavenumber(const scene *self, int outline);
+double scene_wavenumber(const struct scene *self, int outline);
 
 /* The relative error from rounding a medium so faint that it is nearly lost in the background. */
-double scene_faintness(const scene *self);
+double scene_faintness(const struct scene *self);
 
 /* Of a duct or a grating. */
-static inline channel scene_channel(const scene *self) {
+static inline channel scene_channel(const struct scene *self) {
   return (channel){self->walls.setting == PAL_GRATING, self->walls.is_soft, self->problem->k,
                    self->walls.width, self->origin};
 }
 
 /* The point of a grating's cell that is *periods below x. Elsewhere, x. */
-cx scene_wrap(const scene *self, cx x, double *periods);
+cx scene_wrap(const struct scene *self, cx x, double *periods);
 
 /* Whether x lies inside a solid, and not on its surface. */
-bool scene_is_solid(const scene *self, cx x);
+bool scene_is_solid(const struct scene *self, cx x);
 
 /* Completes a refusal that has a place, with that and the body there. */
-pal_status scene_blame(const scene *self, fault where, pal_status status, pal_error *error);
+pal_status scene_blame(const struct scene *self, fault where, pal_status status, pal_error *error);
 
 /* Waves (waves.c). */
 
@@ -75,7 +75,7 @@ typedef struct {
   char warning[WARNING_SIZE];
 } wave_list;
 
-pal_status scene_waves(pool *memory, const scene *self, const pal_wave *asked, int count,
+pal_status scene_waves(pool *memory, const struct scene *self, const pal_wave *asked, int count,
                        wave_list *result, pal_error *error);
 
 #endif

@@ -10,7 +10,8 @@ static const double ON_INTERFACE = 1e3;
  * typed to four decimals. */
 static const double TYPED = 1e-4;
 
-static pal_status place_source(const scene *self, wave_list *list, int index, pal_error *error) {
+static pal_status place_source(const struct scene *self, wave_list *list, int index,
+                               pal_error *error) {
   const arrangement *map = &self->map;
   cx *source = &list->waves[index].source;
   const cx x = *source, absolute = self->origin + x;
@@ -47,7 +48,8 @@ static pal_status place_source(const scene *self, wave_list *list, int index, pa
 }
 
 /* An image that lies in a trench would be a source of its own, so there the source stands alone. */
-static pal_status mirror_source(const scene *self, wave_list *list, int index, pal_error *error) {
+static pal_status mirror_source(const struct scene *self, wave_list *list, int index,
+                                pal_error *error) {
   wave *own = list->waves + index;
   const cx x = own->source, image = conj(x);
   const bool is_on_line = fabs(cimag(x)) <= ON_INTERFACE * self->map.tolerance;
@@ -72,7 +74,7 @@ static pal_status mirror_source(const scene *self, wave_list *list, int index, p
 }
 
 /* A mode is two plane waves. */
-static pal_status make_mode(const scene *self, double mode, wave *result, pal_error *error) {
+static pal_status make_mode(const struct scene *self, double mode, wave *result, pal_error *error) {
   const channel duct = scene_channel(self);
   if (!(mode >= duct.is_soft && mode == floor(mode)))
     return REFUSE(error, "wave.mode",
@@ -91,7 +93,8 @@ static pal_status make_mode(const scene *self, double mode, wave *result, pal_er
   return PAL_OK;
 }
 
-static pal_status make_plane_wave(const scene *self, double angle, wave *result, pal_error *error) {
+static pal_status make_plane_wave(const struct scene *self, double angle, wave *result,
+                                  pal_error *error) {
   const pal_setting setting = self->walls.setting;
   if (!isfinite(angle))
     return REFUSE(error, "wave.angle", "a plane wave has no finite angle");
@@ -116,8 +119,8 @@ static pal_status make_plane_wave(const scene *self, double angle, wave *result,
   return PAL_OK;
 }
 
-static pal_status make_wave(const scene *self, const pal_wave *asked, wave_list *list, int index,
-                            pal_error *error) {
+static pal_status make_wave(const struct scene *self, const pal_wave *asked, wave_list *list,
+                            int index, pal_error *error) {
   pal_status status = PAL_OK;
   const pal_setting setting = self->walls.setting;
   wave *own = list->waves + index;
@@ -150,7 +153,7 @@ done:
   return status;
 }
 
-pal_status scene_waves(pool *memory, const scene *self, const pal_wave *asked, int count,
+pal_status scene_waves(pool *memory, const struct scene *self, const pal_wave *asked, int count,
                        wave_list *result, pal_error *error) {
   pal_status status;
   *result = (wave_list){count, NEW(memory, wave, count), NEW(memory, bool, count),

@@ -48,9 +48,9 @@ void continuation_free(continuation *self) {
 }
 
 static void choose_rim(pal_solver *solver) {
-  scene *setting = &solver->setting;
-  setting->has_dtn = solver->problem.k * setting->radius <= MOST_DTN_KR && !setting->has_rim &&
-                     !layer_is_prescribed(&solver->user_layer);
+  struct scene *scene = &solver->scene;
+  scene->has_dtn = solver->problem.k * scene->radius <= MOST_DTN_KR && !scene->has_rim &&
+                   !layer_is_prescribed(&solver->user_layer);
 }
 
 static pal_status start(continuation *self, double k, pal_error *error) {
@@ -61,7 +61,7 @@ static pal_status start(continuation *self, double k, pal_error *error) {
   self->least_k = k / BAND;
   self->rest = 0;
   TRY(solver_create(&self->problem, self->compound_paths, &self->solver, error));
-  const body_list *bodies = &self->solver->setting.bodies;
+  const body_list *bodies = &self->solver->scene.bodies;
   self->planned = NEW(&self->memory, material, bodies->count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < bodies->count; i++)
@@ -81,7 +81,7 @@ static double wavenumber_in(const material *own, double k) {
 /* Whether the mesh suits the materials as they now are. Bodies of one material were merged, and a
  * corner's basis was made for the densities that meet there. */
 static bool suits(const continuation *self) {
-  const body_list *bodies = &self->solver->setting.bodies;
+  const body_list *bodies = &self->solver->scene.bodies;
   const material *now = bodies->materials;
   const plan *chosen = &self->solver->refiner.plan;
   for (int i = 0; i < bodies->count; i++)
@@ -133,7 +133,7 @@ static pal_status follow(continuation *self, double k, int ahead, pal_error *err
   pool memory = {0};
   pal_solver *solver = self->solver;
   refiner *own = &solver->refiner;
-  body_list *bodies = &solver->setting.bodies;
+  body_list *bodies = &solver->scene.bodies;
   const resolution fineness = resolution_raised(&memory, &own->plan, own->coarse->fineness, 0);
   CHECK_POOL(&memory, error);
   const bool is_due = self->rest-- <= 0 || solver->problem.k < COARSENING_FALL * self->coarsened_k;
@@ -144,11 +144,11 @@ static pal_status follow(continuation *self, double k, int ahead, pal_error *err
     self->rest = REST;
     self->coarsened_k = solver->problem.k;
   }
-  solver->problem.k = solver->setting.equation.k = k;
+  solver->problem.k = solver->scene.equation.k = k;
   for (int i = 0; i < bodies->count; i++)
     TRY(body_material_at(&solver->problem, bodies->bodies + i, bodies->materials + i, error));
   bool carries;
-  TRY(plan_carries_slow_waves(&own->plan, &solver->setting, MOST_RISE, &carries, error));
+  TRY(plan_carries_slow_waves(&own->plan, &solver->scene, MOST_RISE, &carries, error));
   if (!carries || !suits(self))
     TRY(FAIL(error, PAL_FAILED, "the mesh no longer suits"));
   TRY(retune(self, fineness, ahead, error));

@@ -79,7 +79,7 @@ static crossing first_crossing(const arrangement *map, const ray *line, double r
 /* Filling one side. */
 
 typedef struct {
-  const scene *setting;
+  const struct scene *scene;
   half_section *side;
   double *ceiling;
   pal_error *error;
@@ -90,7 +90,7 @@ static void add_slab(const side_filler *self, const material *made_of, double th
   half_section *side = self->side;
   slab *last = side->count ? side->slabs + side->count - 1 : NULL;
   *self->ceiling =
-      fmax(*self->ceiling, wavenumber_ceiling(made_of, self->setting->problem->k, sized_for));
+      fmax(*self->ceiling, wavenumber_ceiling(made_of, self->scene->problem->k, sized_for));
   if (last && last->n == made_of->n && last->density == made_of->density)
     last->thickness += thickness;
   else if (side->count < MOST_SLABS)
@@ -99,7 +99,7 @@ static void add_slab(const side_filler *self, const material *made_of, double th
 
 /* The background, with any medium, over a length of the ray. */
 static pal_status add_background(const side_filler *self, const ray *line, double length) {
-  const equation *problem = &self->setting->equation;
+  const equation *problem = &self->scene->equation;
   const int count = problem->medium ? MEDIUM_STEPS : 1;
   double depths[MEDIUM_STEPS + 1] = {0};
   cx x[MEDIUM_STEPS];
@@ -120,23 +120,23 @@ static pal_status add_background(const side_filler *self, const ray *line, doubl
 
 static pal_status fill_side(const side_filler *self, const arrangement *map, ray line, int made_of,
                             double reach) {
-  const scene *setting = self->setting;
+  const struct scene *scene = self->scene;
   half_section *side = self->side;
   pal_status status = PAL_OK;
   side->count = 0;
   side->end = (stack_end){PAL_PENETRABLE};
   side->clearance = reach;
   for (double depth = 0, legs = 0; legs < MOST_SLABS && !status; legs++) {
-    const material *body = made_of > BACKGROUND ? setting->bodies.materials + made_of - 1 : NULL;
+    const material *body = made_of > BACKGROUND ? scene->bodies.materials + made_of - 1 : NULL;
     if (body && body->boundary != PAL_PENETRABLE) {
       side->end = (stack_end){body->boundary, body->impedance};
-      *self->ceiling = fmax(*self->ceiling, wavenumber_ceiling(body, setting->problem->k, 0));
+      *self->ceiling = fmax(*self->ceiling, wavenumber_ceiling(body, scene->problem->k, 0));
       break;
     }
     const span *hit = NULL;
     const crossing next = first_crossing(map, &line, reach - depth, &hit);
     if (body)
-      add_slab(self, body, next.depth, setting->wavenumbers[made_of]);
+      add_slab(self, body, next.depth, scene->wavenumbers[made_of]);
     else
       status = add_background(self, &line, next.depth);
     if (!next.interface || next.interface->outline < 0)
@@ -144,7 +144,7 @@ static pal_status fill_side(const side_filler *self, const arrangement *map, ray
     depth += next.depth;
     line = (ray){line.from + next.depth * line.direction, line.direction, hit};
     if (interface_ends_period(next.interface)) {
-      line.from -= I * copysign(setting->walls.width, cimag(line.direction));
+      line.from -= I * copysign(scene->walls.width, cimag(line.direction));
       continue;
     }
     side->clearance = fmin(side->clearance, depth);
@@ -153,14 +153,14 @@ static pal_status fill_side(const side_filler *self, const arrangement *map, ray
   return status;
 }
 
-pal_status section_create(const scene *setting, const arrangement *map, const span *along, double s,
-                          double least, section *self, pal_error *error) {
+pal_status section_create(const struct scene *scene, const arrangement *map, const span *along,
+                          double s, double least, section *self, pal_error *error) {
   pal_status status = PAL_OK;
   cx tangent;
   const cx x = arc_at(&along->arc, s, &tangent), left = I * tangent / length_of(tangent);
   self->ceiling = 0;
   for (int i = 0; i < 2 && !status; i++)
-    status = fill_side(&(side_filler){setting, self->sides + i, &self->ceiling, error}, map,
+    status = fill_side(&(side_filler){scene, self->sides + i, &self->ceiling, error}, map,
                        (ray){x, i ? -left : left, along}, map->interfaces[along->owner].material[i],
                        SECTION_DEPTH / least);
   return status;

@@ -35,8 +35,8 @@ typedef struct {
 double wavenumber_ceiling(const material *own, double k, double sized_for);
 
 /* At the parameter s of one of the map's spans, for wavenumbers from `least` on. */
-pal_status section_create(const scene *setting, const arrangement *map, const span *along, double s,
-                          double least, section *self, pal_error *error);
+pal_status section_create(const struct scene *scene, const arrangement *map, const span *along,
+                          double s, double least, section *self, pal_error *error);
 
 /* What earlier searches found, since most sections of a scene repeat. Zero it to start. */
 enum { REMEMBERED_BANDS = 4096 };

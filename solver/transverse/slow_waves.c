@@ -43,7 +43,7 @@ typedef struct {
 /* The k at which a wave has a real beta lie on a curve. If that enters the window, it crosses the
  * window's edge, where beta is largest. */
 static double slowest_in_window(const survey *self, const section *own) {
-  const box window = self->request->setting->window;
+  const box window = self->request->scene->window;
   const cx corners[] = {window.low, CMPLX(creal(window.high), cimag(window.low)), window.high,
                         CMPLX(creal(window.low), cimag(window.high))};
   double slowest = 0;
@@ -76,17 +76,17 @@ static double width_sensitivity(const section *own, double wavenumber) {
 
 static pal_status read_section(survey *self, const span *along, double from, double to,
                                reading *result) {
-  const scene *setting = self->request->setting;
+  const struct scene *scene = self->request->scene;
   section own;
   const pal_status status =
-      section_create(setting, self->request->map, along, from + (0.5 + OFF_MIDDLE) * (to - from),
+      section_create(scene, self->request->map, along, from + (0.5 + OFF_MIDDLE) * (to - from),
                      self->least, &own, self->error);
   if (status)
     return status;
   const double wavenumber =
-      scene_has_window(setting)
+      scene_has_window(scene)
           ? slowest_in_window(self, &own)
-          : section_slowest_wave(&own, setting->problem->k, self->least, self->most, self->cache);
+          : section_slowest_wave(&own, scene->problem->k, self->least, self->most, self->cache);
   *result = (reading){wavenumber,
                       {own.sides[0].clearance, own.sides[1].clearance},
                       width_sensitivity(&own, wavenumber)};
@@ -144,7 +144,7 @@ static pal_status survey_part(survey *self, const span *along, double from, doub
       pool_grow(self->memory, list->waves, list->count, &list->capacity, sizeof *list->waves);
   CHECK_POOL(self->memory, self->error);
   list->waves[list->count++] = (slow_wave){
-      part, length, wavenumber, MISPLACED * self->request->setting->radius * middle.sensitivity};
+      part, length, wavenumber, MISPLACED * self->request->scene->radius * middle.sensitivity};
 done:
   return status;
 }
@@ -164,7 +164,7 @@ static pal_status survey_outline(survey *self, const span *first, const span *en
       TRY(read_section(self, s, 0, 1, &middle));
       TRY(survey_part(self, s, 0, 1, middle));
     }
-    if (scene_has_window(self->request->setting) || self->fastest * self->smoothness < UNDRIVEN)
+    if (scene_has_window(self->request->scene) || self->fastest * self->smoothness < UNDRIVEN)
       break;
   }
 done:
@@ -190,14 +190,14 @@ static void apply_limit(slow_wave_list *list, int first, double k) {
 
 /* As wavenumber_ceiling, of all its materials. A medium guides a wave unnoticed only by its density
  * or between its discontinuities. */
-static double scene_ceiling(const scene *setting) {
-  const medium *m = &setting->medium;
-  const double k = setting->problem->k;
+static double scene_ceiling(const struct scene *scene) {
+  const medium *m = &scene->medium;
+  const double k = scene->problem->k;
   double ceiling =
       m->support.count && (m->peak[PART_INVERSE] > 0 || m->discontinuities.count) ? INFINITY : 0;
-  for (int i = 0; i < setting->bodies.count; i++)
-    ceiling = fmax(
-        ceiling, wavenumber_ceiling(setting->bodies.materials + i, k, setting->wavenumbers[i + 1]));
+  for (int i = 0; i < scene->bodies.count; i++)
+    ceiling = fmax(ceiling,
+                   wavenumber_ceiling(scene->bodies.materials + i, k, scene->wavenumbers[i + 1]));
   return ceiling;
 }
 
@@ -206,7 +206,7 @@ pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_
   pal_status status;
   pool scratch = {0};
   const arrangement *map = request->map;
-  const double k = request->setting->problem->k, ceiling = scene_ceiling(request->setting);
+  const double k = request->scene->problem->k, ceiling = scene_ceiling(request->scene);
   *found = (slow_wave_list){0};
   if (ceiling == 0)
     return PAL_OK;
@@ -237,19 +237,19 @@ done:
   return status;
 }
 
-const char *slow_wave_title(const scene *setting, const slow_wave *self, char *title) {
-  const cx at = setting->origin + arc_at(&self->arc, 0.5, NULL);
+const char *slow_wave_title(const struct scene *scene, const slow_wave *self, char *title) {
+  const cx at = scene->origin + arc_at(&self->arc, 0.5, NULL);
   snprintf(title, SLOW_WAVE_TITLE,
            "a slow wave of wavelength %.2g runs along the surface at (%.4g, %.4g)",
            TWO_PI / self->wavenumber, creal(at), cimag(at));
   return title;
 }
 
-const char *slow_wave_advice(const scene *setting, const slow_wave_list *list, char *text) {
+const char *slow_wave_advice(const struct scene *scene, const slow_wave_list *list, char *text) {
   char title[SLOW_WAVE_TITLE];
   snprintf(text, SLOW_WAVE_ADVICE,
            "%s, past the limit of %d such wavelengths on one outline: add loss to damp it, widen "
            "the gap or film, or change the impedance or material",
-           slow_wave_title(setting, &list->too_short, title), MOST_SLOW_WAVELENGTHS);
+           slow_wave_title(scene, &list->too_short, title), MOST_SLOW_WAVELENGTHS);
   return text;
 }

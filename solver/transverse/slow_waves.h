@@ -30,7 +30,7 @@ typedef struct {
 
 /* A map of the scene, with its corners, and the sizes that its other features ask for. */
 typedef struct {
-  const scene *setting;
+  const struct scene *scene;
   const arrangement *map;
   int corner_count;
   const corner *corners;
@@ -44,10 +44,10 @@ pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_
 /* "a slow wave of wavelength ... runs along the surface at (x, y)", in a buffer of SLOW_WAVE_TITLE.
  */
 enum { SLOW_WAVE_TITLE = 120 };
-const char *slow_wave_title(const scene *setting, const slow_wave *self, char *title);
+const char *slow_wave_title(const struct scene *scene, const slow_wave *self, char *title);
 
 /* Of a list that has a wave that is `too_short`. */
 enum { SLOW_WAVE_ADVICE = 300 };
-const char *slow_wave_advice(const scene *setting, const slow_wave_list *list, char *text);
+const char *slow_wave_advice(const struct scene *scene, const slow_wave_list *list, char *text);
 
 #endif

@@ -3,25 +3,25 @@
 #include "solver/scene/scene.h"
 
 outline_file drawn;
-static scene world;
+static struct scene scene;
 
 pal_status read_drawing(const char *text) {
   static const pal_body body = {.size = sizeof body};
   static const pal_problem problem = {sizeof problem, 1, .bodies = &body, .body_count = 1};
   const pal_status status = outline_file_parse(memory, "d", text, strlen(text), &drawn, &error);
-  return status ? status : scene_create(memory, &problem, &drawn.compound, 1, &world, &error);
+  return status ? status : scene_create(memory, &problem, &drawn.compound, 1, &scene, &error);
 }
 
 double drawn_area(void) {
-  return world.areas[1];
+  return scene.areas[1];
 }
 
 double distance_to_drawn(cx x) {
-  return spans_nearest(&world.map.spans, x - world.origin, INFINITY).distance;
+  return spans_nearest(&scene.map.spans, x - scene.origin, INFINITY).distance;
 }
 
 bool is_drawn(cx x) {
-  return arrangement_outline_at(&world.map, x - world.origin) >= 0;
+  return arrangement_outline_at(&scene.map, x - scene.origin) >= 0;
 }
 
 void expect_drawn(const char *text, const drawn_case *expected) {

@@ -78,9 +78,9 @@ static int check_mesh(const sketch *self) {
   const double at[] = {0.0312, 0.4637, 0.9713}; /* on no line of the blocks' grid */
   for (int i = 0; i < grid->element_count; i++) {
     cx x[9], x_u[9], x_v[9];
-    const cx offset = solver->setting.origin + mesh_map(grid, i, 3, at, 3, at, x, x_u, x_v);
+    const cx offset = solver->scene.origin + mesh_map(grid, i, 3, at, 3, at, x, x_u, x_v);
     const int made_of = grid->patches[grid->elements[i].patch].material;
-    const double n = made_of ? creal(solver->setting.bodies.materials[made_of - 1].n) : 1;
+    const double n = made_of ? creal(solver->scene.bodies.materials[made_of - 1].n) : 1;
     for (int q = 0; q < 9; q++)
       if (!(cross(x_u[q], x_v[q]) > 0 && n == n_at(self, offset + x[q])))
         ck_abort_msg("at (%g, %g): Jacobian %g, n %g", creal(offset + x[q]), cimag(offset + x[q]),
@@ -92,7 +92,7 @@ static int check_mesh(const sketch *self) {
       const cx corner_0 = mesh_map_side(grid, i, side, 1, at + 1, x, x_u);
       sides[grid->elements[i].edge[side]] += beyond ? 2 : 1;
       if (beyond > 0 &&
-          n_at(self, solver->setting.origin + corner_0 + *x + 1e-11 * *x_u / cabs(*x_u)) != 0)
+          n_at(self, solver->scene.origin + corner_0 + *x + 1e-11 * *x_u / cabs(*x_u)) != 0)
         ck_abort_msg("a wall of element %d has no solid behind it", i);
     }
   }

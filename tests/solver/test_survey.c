@@ -27,7 +27,7 @@ static pal_solver *surveyed(bumps *shape) {
 
 START_TEST(a_flat_medium_takes_few_tiles_and_keeps_its_mass) {
   pal_solver *solver = surveyed(&(bumps){.spike_width = 1});
-  const medium *m = &solver->setting.medium;
+  const medium *m = &solver->scene.medium;
   const double inner = 0.01; /* finer than any box that closes in */
   double area = 0;
   int count = 0;
@@ -46,9 +46,9 @@ START_TEST(a_spike_that_only_the_survey_meets_is_resolved) {
   const cx turn = cis(0.6 + _i * M_PI / 2);
   bumps shape = {-0.13 * turn, 1e-4 * cis(_i), 4e-6, 30};
   pal_solver *solver = surveyed(&shape);
-  ABOVE(solver->setting.medium.peak[PART_N], shape.spike_height / 2);
+  ABOVE(solver->scene.medium.peak[PART_N], shape.spike_height / 2);
   OK(solver_plan(solver, &(pal_wave){PAL_PLANE_WAVE}, 1, &(double){0}, &error));
-  BELOW(sizing_at(&solver->refiner.plan.sizes, shape.spike - solver->setting.origin, BACKGROUND),
+  BELOW(sizing_at(&solver->refiner.plan.sizes, shape.spike - solver->scene.origin, BACKGROUND),
         200 * shape.spike_width);
   pal_free(solver);
 }
@@ -56,7 +56,7 @@ END_TEST
 
 START_TEST(the_radius_is_that_of_the_farthest_tile) {
   pal_solver *solver = surveyed(&(bumps){0.3 * _i * cis(_i), .spike_width = 1});
-  const scene *setting = &solver->setting;
+  const struct scene *setting = &solver->scene;
   const tile_list *support = &setting->medium.support;
   double reach = 0;
   for (const tile *t = support->tiles; t < support->tiles + support->count; t++)

@@ -27,21 +27,21 @@ pal_point probe_place(const pal_solver *solver, pal_point probe) {
         probe.y > M_PI && probe.y - M_PI <= snap_distance_of((pal_point){0, probe.y}, M_PI);
     return (pal_point){probe.x, at_wall ? M_PI : probe.y};
   }
-  const scene *world = &solver->setting;
-  const arrangement *map = &world->map;
-  const cx x = scene_wrap(world, from_point(probe) - world->origin, &(double){0});
-  if (!is_finite(x) || !scene_is_solid(world, x))
+  const struct scene *scene = &solver->scene;
+  const arrangement *map = &scene->map;
+  const cx x = scene_wrap(scene, from_point(probe) - scene->origin, &(double){0});
+  if (!is_finite(x) || !scene_is_solid(scene, x))
     return probe;
   const int top = arrangement_outline_at(map, x);
   const double snap_distance = snap_distance_of(
       probe, arrangement_is_wall(map, top)
-                 ? (world->walls.width > 0 ? world->walls.width / 2 : world->radius)
+                 ? (scene->walls.width > 0 ? scene->walls.width / 2 : scene->radius)
                  : cabs(map->bounds[top].high - map->bounds[top].low) / 2);
   const foot nearest = arrangement_nearest(map, x, snap_distance);
   if (!nearest.span)
     return probe;
-  const cx whole_periods = from_point(probe) - world->origin - x;
+  const cx whole_periods = from_point(probe) - scene->origin - x;
   const cx placed =
-      world->origin + arrangement_snap(map, x, snap_distance, nearest.point) + whole_periods;
+      scene->origin + arrangement_snap(map, x, snap_distance, nearest.point) + whole_periods;
   return (pal_point){creal(placed), cimag(placed)};
 }

@@ -4,11 +4,11 @@
  * a picture has more. */
 enum { PER_WAVELENGTH = 12, FEWEST_PIXELS = 400, MOST_PIXELS = 1100 };
 
-static double largest_index(const scene *world) {
-  double index = sqrt(1 + world->medium.peak[PART_N]);
-  for (int i = 0; i < world->bodies.count; i++)
-    if (world->bodies.materials[i].boundary == PAL_PENETRABLE)
-      index = fmax(index, creal(csqrt(world->bodies.materials[i].n)));
+static double largest_index(const struct scene *scene) {
+  double index = sqrt(1 + scene->medium.peak[PART_N]);
+  for (int i = 0; i < scene->bodies.count; i++)
+    if (scene->bodies.materials[i].boundary == PAL_PENETRABLE)
+      index = fmax(index, creal(csqrt(scene->bodies.materials[i].n)));
   return index;
 }
 
@@ -18,10 +18,10 @@ static int pixels_along(double wavelengths, double fraction) {
                             MOST_PIXELS * fraction));
 }
 
-raster raster_lay(const problem_file *file, const scene *world, box window) {
+raster raster_lay(const problem_file *file, const struct scene *scene, box window) {
   raster grid = {window};
   const cx size = grid.window.high - grid.window.low;
-  const double wavelength = TWO_PI / (largest_index(world) * file->problem.k);
+  const double wavelength = TWO_PI / (largest_index(scene) * file->problem.k);
   /* A waveguide is stretched to a square; other pixels are about square themselves. */
   const double longer = fmax(creal(size), cimag(size));
   const cx fraction = is_waveguide(file) ? 1 + I : size / longer;

@@ -30,7 +30,7 @@ typedef struct {
   cx first, step; /* the first pixel's centre */
 } raster;
 
-raster raster_lay(const problem_file *file, const scene *world, box window);
+raster raster_lay(const problem_file *file, const struct scene *scene, box window);
 
 /* Row by row. NULL if memory runs out. */
 pal_point *raster_points(pool *memory, const raster *self);

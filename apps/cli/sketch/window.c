@@ -10,24 +10,24 @@ static const double FAINT = 1e-3;
 /* What is shown of a wall, as a fraction of the window. */
 static const double WALL_STRIP = 0.04;
 
-static box scene_bounds(const scene *world) {
-  const span_set *set = &world->map.spans;
-  const medium *m = &world->medium;
+static box scene_bounds(const struct scene *scene) {
+  const span_set *set = &scene->map.spans;
+  const medium *m = &scene->medium;
   box bounds = EMPTY_BOX;
   for (int i = 0; i < set->count; i++)
-    if (!arrangement_is_wall(&world->map, world->map.interfaces[set->spans[i].owner].outline))
+    if (!arrangement_is_wall(&scene->map, scene->map.interfaces[set->spans[i].owner].outline))
       bounds = box_union(bounds, span_box(set->spans + i));
   for (const tile *t = m->support.tiles; t && t < m->support.tiles + m->support.count; t++)
     if (medium_fraction(m, t->size) >= FAINT)
-      bounds = box_union(bounds, (box){t->area.low - world->origin, t->area.high - world->origin});
+      bounds = box_union(bounds, (box){t->area.low - scene->origin, t->area.high - scene->origin});
   if (!is_finite(bounds.low))
-    bounds = box_about(0, walls_make_channel(&world->walls)
-                              ? world->radius
-                              : fmax(world->radius, TWO_PI / world->problem->k));
-  bounds = box_overlap((box){world->origin + bounds.low, world->origin + bounds.high},
-                       world->walls.open);
-  for (int i = 0; i < world->walls.count; i++)
-    bounds = box_union(bounds, box_about(CMPLX(creal(bounds.low), world->walls.heights[i]), 0));
+    bounds = box_about(0, walls_make_channel(&scene->walls)
+                              ? scene->radius
+                              : fmax(scene->radius, TWO_PI / scene->problem->k));
+  bounds = box_overlap((box){scene->origin + bounds.low, scene->origin + bounds.high},
+                       scene->walls.open);
+  for (int i = 0; i < scene->walls.count; i++)
+    bounds = box_union(bounds, box_about(CMPLX(creal(bounds.low), scene->walls.heights[i]), 0));
   return bounds;
 }
 
@@ -43,8 +43,8 @@ static box with_if_near(box window, box bounds, pal_point point) {
 }
 
 /* Three periods of a grating; or else only a strip of each wall. */
-static box confined(box window, box bounds, const scene *world) {
-  const walls *own = &world->walls;
+static box confined(box window, box bounds, const struct scene *scene) {
+  const walls *own = &scene->walls;
   const double strip = WALL_STRIP * fmin(longer_side(window), 3 * cimag(window.high - window.low));
   if (own->setting == PAL_GRATING) {
     const double side =
@@ -60,20 +60,20 @@ static box confined(box window, box bounds, const scene *world) {
 box view_window(const problem_file *file, const pal_solver *solver, double margin) {
   if (is_waveguide(file))
     return (box){0, CMPLX(file->problem.waveguide_length, M_PI)};
-  const box bounds = scene_bounds(&solver->setting);
+  const box bounds = scene_bounds(&solver->scene);
   box window = widened(bounds, margin * longer_side(bounds));
   for (int i = 0; i < file->wave_count; i++)
     if (file->waves[i].kind == PAL_POINT_SOURCE)
       window = with_if_near(window, bounds, file->waves[i].source);
   for (int i = 0; i < file->probe_count; i++)
     window = with_if_near(window, bounds, file->probes[i]);
-  return confined(window, bounds, &solver->setting);
+  return confined(window, bounds, &solver->scene);
 }
 
 box mode_window(const problem_file *file, const pal_resonances *found) {
   const pal_solver *solver = found->solver;
   const plan *meshed = &found->search.plan;
-  const cx origin = solver->setting.origin;
+  const cx origin = solver->scene.origin;
   problem_file bare = *file;
   bare.wave_count = bare.probe_count = 0;
   const box window = view_window(&bare, solver, FIELD_MARGIN);

@@ -2,10 +2,10 @@
 #include "apps/cli/sketch/sketch.h"
 #include "apps/python/bridge/task.h"
 
-static void trace(pool *memory, const scene *world, box window, bridge_sketch *sketch) {
-  const arrangement *map = &world->map;
-  const tracing lines = trace_interfaces(memory, map, world->origin, window);
-  const int beside = world->walls.setting == PAL_GRATING; /* periods on each side */
+static void trace(pool *memory, const struct scene *scene, box window, bridge_sketch *sketch) {
+  const arrangement *map = &scene->map;
+  const tracing lines = trace_interfaces(memory, map, scene->origin, window);
+  const int beside = scene->walls.setting == PAL_GRATING; /* periods on each side */
   cx *points = TAKE(memory, cx,
                     (1L + 2 * beside) * (lines.first[map->interface_count] + map->interface_count)),
      *next = points;
@@ -14,7 +14,7 @@ static void trace(pool *memory, const scene *world, box window, bridge_sketch *s
       if (!interface_shows(map->interfaces + b))
         continue;
       for (int i = lines.first[b]; i < lines.first[b + 1]; i++)
-        *next++ = lines.points[i] + image * world->walls.width * I;
+        *next++ = lines.points[i] + image * scene->walls.width * I;
       *next++ = CMPLX(NAN, NAN);
     }
   sketch->outline = (pal_complex *)points;
@@ -28,12 +28,12 @@ static pal_status draw(task *self, void *result, pal_error *error) {
   const pal_solver *solver = found ? found->solver : self->shown.solver;
   const box window =
       found ? mode_window(&self->file, found) : view_window(&self->file, solver, FIELD_MARGIN);
-  const raster grid = raster_lay(&self->file, &solver->setting, window);
+  const raster grid = raster_lay(&self->file, &solver->scene, window);
   *sketch = (bridge_sketch){{creal(window.low), cimag(window.low)},
                             {creal(window.high), cimag(window.high)},
                             grid.columns,
                             grid.rows};
-  trace(&self->memory, &solver->setting, window, sketch);
+  trace(&self->memory, &solver->scene, window, sketch);
   return PAL_OK;
 }
 
