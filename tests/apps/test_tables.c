@@ -208,6 +208,44 @@ START_TEST(a_break_that_could_part_two_loops_is_announced) {
 }
 END_TEST
 
+/* A table that starts at (0.5, -1), and its warning or "". */
+static const char *const NAMED[][2] = {
+    {"row,col\n" BY_COMMAS, "o.csv:1: 'row' is taken as x, and 'col' as y"},
+    {"axis-0 axis-1\n" BY_SPACES, "'axis-0' is taken as x, and 'axis-1' as y"},
+    {"z,x\n" BY_COMMAS, "'z' is taken as x, and 'x' as y"},
+    {"Im,Re\n" BY_COMMAS, "'Im' is taken as x"},
+    {"Survey notes\nNorthing,Easting\nm,m\n# by hand\n" BY_COMMAS, "o.csv:2: 'Northing' is taken"},
+    {"# columns: Winkel (Grad) Radius (mm)\n" BY_SPACES,
+     "'Winkel' is taken as x, and 'Radius' as y"},
+    {"n,lat,lon\n1,0.5,-1\n2,1.25,2\n3,-3,0.75", "'lat' is taken as x, and 'lon' as y"},
+    {",lat,lon\n0,0.5,-1\n1,1.25,2\n2,-3,0.75", "'lat' is taken as x, and 'lon' as y"},
+    {"lat,lon,alt\n0.5,-1,7\n1.25,2,7\n-3,0.75,7", "'lat' is taken as x, and 'lon' as y"},
+    {"Two words\nx,y\n" BY_COMMAS, ""},
+    {"posX,posY\n# by hand\n" BY_COMMAS, ""},
+    {"Re(z),Im(z)\n" BY_COMMAS, ""},
+    {"Easting (m)\tNorthing (m)\n" BY_SPACES, ""},
+    {"NACA 0012\nE387 AIRFOIL\nA longer title\n---- ---\n" BY_SPACES, ""}};
+
+START_TEST(names_that_are_not_understood_are_announced) {
+  OK(parse(NAMED[_i][0]));
+  ck_assert(from_point(table.points[0]) == 0.5 - I);
+  HAS(table.warning, NAMED[_i][1]);
+  ck_assert_msg(*NAMED[_i][1] || !*table.warning, "%s", table.warning);
+}
+END_TEST
+
+START_TEST(a_column_that_could_number_outlines_is_announced) {
+  OK(parse("id,x,y\n1,1,1\n1,0,1\n1,0,0\n2,2,0\n2,3,0\n2,3,1"));
+  ck_assert(has_points(6, (cx[]){1 + I, I, 0, 2, 3, 3 + I}));
+  HAS(table.warning, "o.csv:5: column 1 changes here");
+  OK(parse("x,y,a,b\n1,1,7,left\n0,1,7,left\n0,0,7,left\n2,0,7,right\n3,0,7,right\n3,1,7,right"));
+  HAS(table.warning, "o.csv:5: column 4 changes here");
+  /* Runs of x and y, of two rows, and of one value. */
+  OK(parse("x,y,a,b\n0,0,1,\n1,0,1,\n2,0,2,\n2,1,2,tip\n2,2,3,\n1,2,3,\n0,2,4,"));
+  ck_assert_str_eq(table.warning, "");
+}
+END_TEST
+
 START_TEST(a_projection_is_announced) {
   OK(parse("x,y,z\n0,0,0\n1,0,1\n1,1,1"));
   ck_assert(has_points(3, (cx[]){0, 1, 1 + I}));
@@ -336,6 +374,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, a_first_row_is_what_the_others_show_it_to_be, FIRST_ROWS);
   ADD_EACH(tests, doubtful_tables_are_refused, DOUBTFUL);
   ADD(tests, a_break_that_could_part_two_loops_is_announced);
+  ADD_EACH(tests, names_that_are_not_understood_are_announced, NAMED);
+  ADD(tests, a_column_that_could_number_outlines_is_announced);
   ADD(tests, a_projection_is_announced);
   ADD(tests, the_limit_counts_points_and_not_notes);
   ADD(tests, every_layout_gives_its_points);

@@ -13,6 +13,12 @@ enum { MOST_POINTS = MAX_VERTICES + 1, MOST_RECORDS = MOST_POINTS + 1 };
 /* The list of skipped rows is for a line of the summary. */
 enum { MOST_RANGES = 8 };
 
+/* The rows in which a column keeps one value. A run is long if it could be an outline. */
+typedef struct {
+  const char *text, *last_long; /* of this run, and of the latest long one */
+  int line, length;
+} column_run;
+
 typedef struct {
   table_body body;
   int capacity;
@@ -20,6 +26,8 @@ typedef struct {
   int first_labelled;             /* the first line that has two numbers among other things */
   int first_bracketed;            /* likewise, in brackets */
   bool *is_skipped, *is_point;    /* by line */
+  column_run runs[MAX_COLUMNS];
+  int part_line, part_column; /* where a long run first follows one of another value; or 0 */
 } scan;
 
 pal_status refuse_row(const table_body *self, int line, const char *format, ...) {
@@ -77,6 +85,22 @@ static record make_record(const table_header *header, const table_row *row) {
   return result;
 }
 
+/* A column that is ignored could tell several outlines apart, whatever its name. */
+static void follow_runs(scan *self) {
+  const table_header *header = &self->body.header;
+  for (int i = 0; i < imin(header->columns, MAX_COLUMNS) && !self->part_line; i++) {
+    column_run *run = self->runs + i;
+    const char *text = row_cell(self->row, i)->text;
+    if (!run->text || strcmp(text, run->text) != 0)
+      *run = (column_run){text, run->last_long, self->row->line};
+    if (++run->length != LEAST_POINTS || i == header->x || i == header->y || i == header->z)
+      continue;
+    if (run->last_long && strcmp(text, run->last_long) != 0)
+      self->part_line = run->line, self->part_column = i;
+    run->last_long = text;
+  }
+}
+
 static pal_status add_record(pool *scratch, scan *self) {
   table_body *body = &self->body;
   const table_row *row = self->row;
@@ -89,6 +113,7 @@ static pal_status add_record(pool *scratch, scan *self) {
     return refuse_too_many(body, row->line);
   body->rows = got(pool_grow(scratch, body->rows, body->count, &self->capacity, sizeof(record)));
   body->rows[body->count++] = make_record(&body->header, row);
+  follow_runs(self);
   return PAL_OK;
 }
 
@@ -110,6 +135,7 @@ static pal_status take_row(pool *scratch, scan *self) {
   if (!body->count) {
     header_read(row, &body->header);
     ambiguity_read(row, &body->ambiguity);
+    body_read_names(body, row);
   }
   if (row->comment || !row->filled)
     return PAL_OK;
@@ -230,19 +256,53 @@ static int find_break(const table_body *self) {
   return 0;
 }
 
-static pal_status check_break(pool *memory, const table_body *self, point_table *result) {
+static void warn_of_row(pool *memory, const table_body *self, int line, const char *text,
+                        point_table *result) {
+  result->warning = format_text(memory, "%s%s%s:%d: %s", result->warning,
+                                *result->warning ? "\n" : "", self->path, line, text);
+}
+
+static void warn_of_columns(pool *memory, const table_body *self, point_table *result) {
+  const char *names[2];
+  const int line = body_unknown_names(self, names);
+  if (line)
+    warn_of_row(
+        memory, self, line,
+        format_text(memory,
+                    "'%s' is taken as x, and '%s' as y, though these names are not understood: "
+                    "put a header of x and y above the points, in the order that the columns have",
+                    names[0], names[1]),
+        result);
+  if (body_is_tilted(self, 0))
+    warn_of_row(memory, self, self->header.line,
+                "z varies, and is ignored: the outline is the points' projection on the x-y plane",
+                result);
+}
+
+static pal_status check_parts(pool *memory, const scan *self, point_table *result) {
   const char *const cure = "a table holds one outline, so give each its own file and [obstacle], "
                            "with boundary = empty for a hole";
-  const int at = find_break(self), line = self->rows[at].line;
-  if (at > LEAST_POINTS && record_point(self, at - 1) == record_point(self, 0))
-    return refuse_row(self, line, "the points above are closed, and a second loop starts here: %s",
+  const table_body *body = &self->body;
+  const int at = find_break(body), line = body->rows[at].line;
+  if (at > LEAST_POINTS && record_point(body, at - 1) == record_point(body, 0))
+    return refuse_row(body, line, "the points above are closed, and a second loop starts here: %s",
                       cure);
   if (at)
-    result->warning = format_text(
-        memory,
-        "%s%s%s:%d: a blank row or a comment parts these points from those above, but they are "
-        "joined into one polygon: %s",
-        result->warning, *result->warning ? "\n" : "", self->path, line, cure);
+    warn_of_row(
+        memory, body, line,
+        format_text(memory,
+                    "a blank row or a comment parts these points from those above, but they are "
+                    "joined into one polygon: %s",
+                    cure),
+        result);
+  if (self->part_line)
+    warn_of_row(
+        memory, body, self->part_line,
+        format_text(memory,
+                    "column %d changes here, as if another outline began, but all the points are "
+                    "joined into one polygon: %s",
+                    self->part_column + 1, cure),
+        result);
   return PAL_OK;
 }
 
@@ -297,12 +357,8 @@ pal_status table_parse(pool *memory, const char *path, char *text, point_table *
     self.is_point[body->rows[result->count].line] = true;
   }
   result->skipped = list_skipped(memory, &self, lines);
-  if (body_is_tilted(body, 0))
-    result->warning = format_text(
-        memory,
-        "%s:%d: z varies, and is ignored: the outline is the points' projection on the x-y plane",
-        path, body->header.line);
-  TRY(check_break(memory, body, result));
+  warn_of_columns(memory, body, result);
+  TRY(check_parts(memory, &self, result));
 done:
   pool_free(&scratch);
   return status;

@@ -41,11 +41,19 @@ typedef struct {
   const char *cause;
 } table_ambiguity;
 
+/* A row that could name the columns, though not as x and y. */
+typedef struct {
+  int line; /* 0 if there is none */
+  bool comment;
+  const char *name[MOST_UNNAMED];
+} table_names;
+
 typedef struct {
   const char *path;
   pal_error *error;
   table_header header;
   table_ambiguity ambiguity;
+  table_names names[MOST_UNNAMED + 1]; /* by how many they are */
   int count;
   record *rows;
   bool indexed; /* pandas' header says that the first column is an index */
@@ -64,6 +72,11 @@ static inline cx record_point(const table_body *self, int row) {
 bool has_word(const char *text, const char *const *words);
 /* A row that is not ambiguous leaves it as it is. */
 void ambiguity_read(const table_row *row, table_ambiguity *ambiguity);
+/* Keeps a row above the points, if it could name the columns. */
+void body_read_names(table_body *self, const table_row *row);
+/* The names over the columns that were taken as x and y, unless they are known to mean that.
+ * Returns their line, or 0. */
+int body_unknown_names(const table_body *self, const char *pair[2]);
 
 /* table_columns.c. A row that does not name x and y leaves the header as it is. */
 void header_read(const table_row *row, table_header *header);

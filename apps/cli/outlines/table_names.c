@@ -1,4 +1,5 @@
-/* Names of columns that contradict reading them as x and then y. */
+/* Names of columns that are not just x and y: those that contradict reading them as x and then y,
+ * those that confirm it, and the rest. */
 #include "apps/cli/outlines/table_body.h"
 
 #include <ctype.h>
@@ -8,6 +9,10 @@ static const char *const ANGLES[] = {"theta",   "th",  "phi", "angle",   "ang",
                                      "azimuth", "deg", "rad", "degrees", "radians",
                                      "θ",       "φ",   NULL};
 static const char *const RADII[] = {"r", "rho", "radius", "radii", "range", "distance", "ρ", NULL};
+
+static const char *const LIKE_X[] = {"re", "real", "easting", NULL};
+static const char *const LIKE_Y[] = {"im", "imag", "imaginary", "northing", NULL};
+static const char *const OF_TITLES[] = {"airfoil", "aerofoil", NULL};
 
 static bool is_letter(char c) {
   return isalpha((unsigned char)c) || (unsigned char)c >= 0x80;
@@ -52,4 +57,45 @@ void ambiguity_read(const table_row *row, table_ambiguity *ambiguity) {
       else if (i != j && has_word(first, ANGLES) && has_word(second, RADII))
         *ambiguity = (table_ambiguity){row->line, columns, polar};
     }
+}
+
+static bool is_name(const char *text) {
+  const char *c = text;
+  while (*c && !is_letter(*c))
+    c++;
+  return *c && !strchr("([", *text); /* neither a rule nor a unit */
+}
+
+static bool are_x_and_y(const char *first, const char *second) {
+  return differ_in_axis(second, first) || (has_word(first, LIKE_X) && has_word(second, LIKE_Y));
+}
+
+void body_read_names(table_body *self, const table_row *row) {
+  table_names found = {row->line, row->comment};
+  int count = 0;
+  for (int i = 0; i < row->count && count <= MOST_UNNAMED; i++) {
+    const char *text = row->cell[i].text;
+    if (!i && *text && text[strlen(text) - 1] == ':') /* as in "columns: a b" */
+      continue;
+    if (is_name(text) && count++ < MOST_UNNAMED)
+      found.name[count - 1] = text;
+  }
+  if (row->numbers || count < 2 || count > MOST_UNNAMED || has_word(row->text, OF_TITLES))
+    return;
+  table_names *kept = self->names + count;
+  const bool are_units = !strcmp(found.name[count - 2], found.name[count - 1]);
+  if (!are_units && (!kept->line || kept->comment || !found.comment))
+    *kept = found;
+}
+
+int body_unknown_names(const table_body *self, const char *pair[2]) {
+  const int width = self->rows->width;
+  for (int omitted = 0; omitted <= self->x && !self->header.line;
+       omitted++) { /* the index's name */
+    const table_names *names = self->names + (width - omitted);
+    memcpy(pair, names->name + (self->x - omitted), 2 * sizeof *pair);
+    if (names->line)
+      return are_x_and_y(pair[0], pair[1]) ? 0 : names->line;
+  }
+  return 0;
 }
