@@ -97,7 +97,13 @@ static const drawn_case CASES[] = {
     {"<path d='" BIG "'/><path d='" BIG "' " LINE "/><circle cx='5' r='1' " LINE "/>", 16 + M_PI,
      6},
     {"<circle r='1' fill='#fff' stroke='#000' stroke-width='.01'/>", M_PI, 1},
+    /* Strokes that are thin beside their loop, though not beside one short piece of it. */
+    {"<rect width='90' height='1' stroke='red' stroke-width='.05'/>", 90, 90},
+    {"<g " LINE "><path d='M0 0H4V3'/><path d='M4 3H3.9'/><path d='M3.9 3L0 0'/></g>", 6.15, 4},
     /* What does not show. */
+    {UNIT "<path d='M5 5h0' stroke='red'/><circle r='0' stroke='red' stroke-linecap='round'/>", 1,
+     1},
+    {"<path d='M0 0h0H1V1H0V0zM5 5' stroke-linecap='round' " LINE "/>", 1, 1},
     {"<circle r='1' " LINE "/><path d='" BIG "' fill='none' stroke='white' stroke-width='.01'/>",
      M_PI, 1},
     {UNIT "<g style='display : none'><circle r='9'/><text/></g><circle r='9' opacity='0'/>", 1, 1},
@@ -171,6 +177,16 @@ static const drawn_message WARNINGS[] = {
     {"<circle cx='5' r='1' fill='none' stroke='red'/>", "if it is a wall"},
     {"<circle cx='5' r='1' stroke='black'/>", "if it is a wall"},
     {"<circle cx='5' r='1' stroke='black' stroke-width='.05mm'/>", "if it is a wall"},
+    {"<rect x='2' width='90' height='1' stroke='black'/>", "if it is a wall"},
+    {"<path d='M10 10H49.5V50H50.5V10H90V90H10z' stroke='red' stroke-width='2'/>",
+     "if it is a wall"},
+    {"<path d='M2 0h90v90H2zM9 9v1h1V9z' stroke='red'/>", "if it is a wall"},
+    {"<g fill='none' stroke='red'><circle cx='99' r='50'/><circle cx='99' r='49'/></g>",
+     "if it is a wall"},
+    {"<path d='M2 0H90V1' " LINE "/><path d='M90 1H2V0' fill='none' stroke='red'/>",
+     "if it is a wall"},
+    {"<path d='M5 5h0' stroke='red' stroke-linecap='round'/>", "draw it as a shape: <path>"},
+    {"<g stroke='red' style='stroke-linecap:square'><path d='M5 5zM6 6'/></g>", "shows as a dot"},
     {"<circle r='9' opacity='.05'/>", "second colour or opacity"},
     {"<path d='M2 0H3V1H5 2z'/>",
      "runs out and back has no inside, and is left out: that to (5, -1)"},
@@ -197,6 +213,18 @@ static const drawn_message WARNINGS[] = {
     {"<circle r='1'><animate/></circle><defs><script/></defs>", "<animate> (line 2), <script>"},
     {"<circle r='1' fill='a123456789b123456789c123456789d12345678\xC3\xA9'/>",
      "d12345678 (line 2)"},
+    {"<clipPath id='d'>" UNIT "</clipPath><clipPath id='c'><path d='" BIG
+     "' clip-path='url(#d)'/></clipPath><circle r='1' clip-path='url(#c)'/>",
+     "a clip inside a <clipPath>"},
+    {"<clipPath id='c' visibility='hidden'><path d='" BIG
+     "'/></clipPath><circle r='1' clip-path='url(#c)'/>",
+     "that a <clipPath> is hidden"},
+    {"<defs visibility='hidden'><clipPath id='c'><path d='" BIG
+     "'/></clipPath></defs><circle r='1' clip-path='url(#c)'/>",
+     "that a <clipPath> is hidden"},
+    {"<clipPath id='c' style='scale:.1'><path d='" BIG
+     "'/></clipPath><circle r='1' clip-path='url(#c)'/>",
+     "'scale' of a <clipPath>"},
     {"<g systemLanguage='zz'/>", "the attribute 'systemLanguage'"},
     {"<switch><circle r='9' systemLanguage='zz'/></switch>", "<circle> with a systemLanguage"},
     {"<style media='print'/>", "'media' of <style>"}};

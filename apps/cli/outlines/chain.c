@@ -102,6 +102,7 @@ static strand follow(const chainer *self, int start, int *partners) {
     for (int i = 0; i < next->count; i++)
       APPEND(self->page, loop.segments, loop.count, loop.capacity,
              end % 2 ? segment_reversed(next->segments[next->count - 1 - i]) : next->segments[i]);
+    loop.style.width = fmax(loop.style.width, next->style.width);
     const int onward = partners[end ^ 1];
     partners[end] = partners[end ^ 1] = -1;
     end = onward;

@@ -149,11 +149,15 @@ static double twice_area(const strand *self, double *widest) {
   return area;
 }
 
+double strand_area(const strand *self) {
+  return fabs(twice_area(self, &(double){0})) / 2;
+}
+
 bool strand_is_rectangle(const strand *self) {
   const double least_fraction = 0.95; /* of its box; a circle fills 0.79 */
   const box bounds = strand_box(self);
   const cx size = bounds.high - bounds.low;
-  return fabs(twice_area(self, &(double){0})) / 2 > least_fraction * creal(size) * cimag(size);
+  return strand_area(self) > least_fraction * creal(size) * cimag(size);
 }
 
 static bool make_polygon(sheet *page, const strand *from, pal_shape *result) {

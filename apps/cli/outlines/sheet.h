@@ -12,11 +12,12 @@ enum { MAX_SEGMENTS = 100000 };
  * written with six digits, and is too little to see. */
 static const double JOIN = 1e-5;
 
-/* What tells a frame from the body's own lines. */
+/* How a line is drawn, which may tell a frame from the body's own lines. */
 typedef struct {
   long colour;
   int weight;
-  int block; /* the line of the outermost INSERT that holds it, or 0 */
+  int block;    /* the line of the outermost INSERT that holds it, or 0 */
+  double width; /* of an SVG's stroke; of a chain, the widest */
 } line_style;
 
 /* Segments in a row. */
@@ -114,6 +115,8 @@ void sheet_nest(sheet *self, strand_list loops, box paper);
 
 /* Whether it is closed, or its ends are one point. */
 bool strand_is_loop(const strand *self);
+/* About what it encloses, and never negative. */
+double strand_area(const strand *self);
 /* Whether it is a rectangle along the axes, perhaps with rounded corners. */
 bool strand_is_rectangle(const strand *self);
 

@@ -75,16 +75,34 @@ static clipping *add_clipping(walker *self, context *inside, int count, int line
   return clip;
 }
 
+static bool is_hidden(const svg_style *style) {
+  return svg_has(style, VISIBILITY, "hidden") || svg_has(style, VISIBILITY, "collapse");
+}
+
+/* A clipPath takes its style from where it stands, and not from the shape that it clips. */
+static void check_clip_style(const walker *self, const xml_element *path) {
+  const svg_style *styles = self->document->styles;
+  const xml_element *owner = path;
+  while (owner->parent && !is_hidden(styles + owner->index) &&
+         !svg_has(styles + owner->index, VISIBILITY, "visible"))
+    owner = owner->parent;
+  if (is_hidden(styles + owner->index))
+    sheet_ignore(self->page, path->line, "that a <clipPath> is hidden");
+  if (styles[path->index].values[RESHAPING])
+    sheet_ignore(self->page, path->line, "'%s' of a <clipPath>",
+                 styles[path->index].values[RESHAPING]);
+}
+
 static void clip_by_path(walker *self, const xml_element *item, context *inside) {
   const xml_element *path = find_element(self, inside->style.values[CLIP_PATH], item->line);
   if (!path)
     return;
+  check_clip_style(self, path);
   walker gather = {self->page, self->document, self->zoom, .is_clip = true};
   const char *units = xml_attribute(path, "clipPathUnits");
   walk_children(&gather, path,
                 (context){affine_after(inside->map, svg_transform(self->page, path)),
-                          .viewport = inside->viewport, .clip = inside->clip,
-                          .depth = inside->depth});
+                          .viewport = inside->viewport, .depth = inside->depth});
   const strand *edge = gather.count == 1 && gather.shapes->strands.count == 1
                            ? gather.shapes->strands.strands
                            : NULL;
@@ -152,7 +170,15 @@ static void add_shape(walker *self, const svg_pen *pen, const context *inside) {
                            .has_white_stroke = stroke.colour == WHITE,
                            .dashes = dashes && strpbrk(dashes, "123456789") ? dashes : NULL};
   for (int i = 0; i < shape.strands.count; i++)
-    shape.strands.strands[i].style.colour = stroke.colour;
+    shape.strands.strands[i].style = (line_style){stroke.colour, .width = shape.stroke};
+  if ((pen->is_dot || pen->has_dot) && shape.stroke > 0 && !self->is_clip &&
+      (svg_has(style, STROKE_LINECAP, "round") || svg_has(style, STROKE_LINECAP, "square")))
+    sheet_remark(
+        self->page, pen->element->line,
+        "a stroke of no length shows as a dot, but is left out; to keep it, draw it as a shape",
+        "<%s>", pen->element->name);
+  if (self->is_clip && inside->clip)
+    sheet_ignore(self->page, pen->element->line, "a clip inside a <clipPath>");
   /* White with nothing under it is a background. */
   const bool fills = shape.fill != NO_PAINT && (shape.fill != WHITE || self->count);
   if (self->page->status || !shape.strands.count || !(self->is_clip || fills || shape.stroke > 0))
@@ -263,9 +289,7 @@ static void walk(walker *self, const xml_element *item, context around, const xm
       walk(self, chosen, inside, NULL);
   } else if (xml_is(item, "use")) {
     walk_use(self, item, inside);
-  } else if (!svg_has(&inside.style, VISIBILITY, "hidden") &&
-             !svg_has(&inside.style, VISIBILITY, "collapse") &&
-             svg_draw_shape(&pen, inside.viewport)) {
+  } else if (!is_hidden(&inside.style) && svg_draw_shape(&pen, inside.viewport)) {
     add_shape(self, &pen, &inside);
   }
 }

@@ -36,7 +36,8 @@ typedef struct {
   affine map; /* from the element's coordinates to the drawing's */
   strand_list strands;
   cx start, at;
-  bool is_down; /* the last strand goes on from `at` */
+  bool is_down;         /* the last strand goes on from `at` */
+  bool is_dot, has_dot; /* this subpath, or an earlier one, was drawn but has no length */
 } svg_pen;
 
 void pen_move(svg_pen *self, cx to);
@@ -60,6 +61,7 @@ typedef enum {
   STROKE_OPACITY,
   STROKE_WIDTH,
   STROKE_DASHARRAY,
+  STROKE_LINECAP,
   COLOR,
   VISIBILITY,
   INHERITED, /* those above are */
@@ -150,6 +152,10 @@ box svg_shape_box(const svg_shape *self);
 
 /* Puts the shapes that show, in their order, on the sheet. */
 void svg_ink(sheet *page, int count, svg_shape *shapes, box paper);
+
+/* Warns of a stroke that is thick, on the shapes or on the loops that their lines were chained into
+ * (svg_stroke.c). */
+void svg_check_strokes(sheet *page, int count, const svg_shape *shapes, strand_list loops);
 
 /* The page (svg_page.c). Its sizes are NaN where the file gives none. */
 

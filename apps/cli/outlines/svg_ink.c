@@ -93,17 +93,6 @@ static void warn_of_colours(const inker *self) {
   }
 }
 
-static void warn_of_thick_lines(const inker *self) {
-  const double thick = 0.03; /* of a shape's size: such a line looks like a wall */
-  for (int i = 0; i < self->count; i++)
-    if (self->shapes[i].stroke > thick * cabs(self->boxes[i].high - self->boxes[i].low)) {
-      sheet_warn(
-          self->page, self->shapes[i].strands.strands->line,
-          "the width of this thick stroke is ignored: if it is a wall, convert it to a path");
-      return;
-    }
-}
-
 void svg_ink(sheet *page, int count, svg_shape *shapes, box paper) {
   inker self = {page, count, shapes, TAKE(&page->scratch, box, count),
                 .is_line = TAKE(&page->scratch, bool, count)};
@@ -133,11 +122,11 @@ void svg_ink(sheet *page, int count, svg_shape *shapes, box paper) {
           "hole or a frame: fill it with a colour or with white, or delete it",
           near->strands.strands->line);
   }
+  svg_check_strokes(page, count, shapes, loops);
   for (int i = 0; i < count; i++)
     if (firsts[i + 1] > firsts[i])
       sheet_fill(page, firsts[i + 1] - firsts[i], filled.strands + firsts[i], shapes[i].rule,
                  shapes[i].fill == WHITE);
   sheet_nest(page, loops, paper);
   warn_of_colours(&self);
-  warn_of_thick_lines(&self);
 }

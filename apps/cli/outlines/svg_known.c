@@ -21,7 +21,7 @@ static const char ATTRIBUTES[] =
 
 static const char PROPERTIES_WITHOUT_EFFECT[] =
     /* Of strokes, whose width is ignored. */
-    "stroke-linecap stroke-linejoin stroke-miterlimit stroke-dashoffset paint-order "
+    "stroke-linejoin stroke-miterlimit stroke-dashoffset paint-order "
     /* Of text. */
     "font font-* text-* line-height letter-spacing word-spacing white-space writing-mode direction "
     "unicode-bidi baseline-shift dominant-baseline alignment-baseline block-progression kerning "

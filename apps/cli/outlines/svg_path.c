@@ -86,6 +86,7 @@ static bool read_step(path_reader *self) {
     self->steps = 0;
     return true;
   case 'Z':
+    self->pen->is_dot = !self->pen->is_down;
     pen_close(self->pen);
     self->command = 0;
     self->steps = 0;

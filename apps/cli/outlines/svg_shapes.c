@@ -5,13 +5,16 @@
 
 void pen_move(svg_pen *self, cx to) {
   self->start = self->at = to;
-  self->is_down = false;
+  self->has_dot |= self->is_dot;
+  self->is_down = self->is_dot = false;
 }
 
 void pen_draw(svg_pen *self, segment next) {
   strand_list *list = &self->strands;
   self->at = segment_end(&next);
-  if (segment_length(&next) == 0 || self->page->status)
+  const bool is_point = segment_length(&next) == 0;
+  self->is_dot = is_point && !self->is_down;
+  if (is_point || self->page->status)
     return;
   if (!self->is_down)
     APPEND(self->page, list->strands, list->count, list->capacity,

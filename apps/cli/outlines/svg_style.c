@@ -14,6 +14,7 @@ static const struct {
             [STROKE_OPACITY] = {"stroke-opacity"},
             [STROKE_WIDTH] = {"stroke-width"},
             [STROKE_DASHARRAY] = {"stroke-dasharray"},
+            [STROKE_LINECAP] = {"stroke-linecap"},
             [COLOR] = {"color"},
             [VISIBILITY] = {"visibility", "visible hidden collapse"},
             [DISPLAY] = {"display", "none inline block inline-block flex"},
