@@ -25,6 +25,7 @@ static const char *dxf(const char *entities) {
 
 static const drawn_case CASES[] = {
     {TRIANGLE, 6, 2 + 1.5 * I},
+    {BOX(0, 0, 3, 3) "8 L1Door " BOX(1, 1, 2, 2) "8 L1Door ", 8, 1 + I},
     {TRIANGLE LINE(4, 0, 0, 0) LINE(1, 1, 1, 1), 6, 4},
     {CIRCLE(0, 3) CIRCLE(0, 1) CIRCLE(0, 2) CIRCLE(0, 2), 6 * M_PI, 2 * I},
     {"0 ARC 10 0 20 0 40 5 50 270 51 90 " LINE(0, 5, 0, -5), 12.5 * M_PI, 5},
@@ -130,6 +131,7 @@ static const struct {
     {SQUARE BOX(1, 1, 3, 3) CIRCLE(9, 2) CIRCLE(9, 1), 7 + 3 * M_PI, "are united"},
     /* The last is covered by the others together. */
     {BOX(0, 0, 3, 4) BOX(2, 0, 5, 4) BOX(1, 1, 4, 3), 20, "are united"},
+    {BOX(0, 0, 3, 3) "8 L1D0 " BOX(1, 1, 2, 2) "8 L1D0 ", 8, "in a chip layout it would be solid"},
     {SQUARE CIRCLE(9, 1) "30 5 ", 4 + M_PI, "heights are ignored"},
     {CIRCLE(0, 2) CIRCLE(0, 1) "30 0.001 ", 3 * M_PI, "heights are ignored"},
     {SQUARE "0 ARC 10 9 20 0 40 1 50 30 51 30 0 ELLIPSE 10 9 20 0 11 0 21 2 40 0.5 41 0 42 0 ", 4,

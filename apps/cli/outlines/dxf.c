@@ -1,6 +1,7 @@
 /* The drawing's structure: which entities of its model space show, and where its blocks go. */
 #include "apps/cli/outlines/dxf.h"
 
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -142,6 +143,7 @@ static void read_entity(reader *self, const dxf_record *entity, placing where) {
     read_insert(self, entity, where);
   } else if (dxf_curve(page, entity, &own)) {
     own.style = where.style;
+    own.is_layout = !fnmatch("L[0-9]*D[0-9]*", where.layer, 0); /* KLayout's layer and datatype */
     own.height = where.height + where.rise * dxf_height(page, entity);
     add_strand(self, own, where.map);
     self->layer = self->layer ? self->layer : where.layer;

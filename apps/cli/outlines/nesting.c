@@ -106,6 +106,17 @@ static void unite_overlaps(sheet *page, strand_list loops, const nesting *found)
   sheet_warn(page, line, "this polygon overlaps another, and all that overlap are united");
 }
 
+/* A layout's polygon reaches its holes by cuts, so one inside another is likely to be solid. */
+static void warn_of_layout(sheet *page, strand_list loops, const nesting *found) {
+  for (int i = 0; i < loops.count; i++)
+    if (loops.strands[i].is_layout && found[i].depth % 2 == 1 && !found[i].crosses) {
+      sheet_warn(page, loops.strands[i].line,
+                 "this polygon lies inside another and is taken as a hole, but in a chip layout it "
+                 "would be solid: merge the layer before you export it");
+      return;
+    }
+}
+
 void sheet_nest(sheet *self, strand_list loops, box paper) {
   sheet_fill(self, loops.count, loops.strands, NESTED, false);
   if (loops.count < 2 || self->status)
@@ -115,6 +126,8 @@ void sheet_nest(sheet *self, strand_list loops, box paper) {
   for (int i = 0; i < loops.count; i++)
     polygons += loops.strands[i].loop_count && is_polygon(loops.strands + i);
   const nesting *found = polygons > 1 ? find_nestings(self, loops) : NULL;
-  if (found)
-    unite_overlaps(self, loops, found);
+  if (!found)
+    return;
+  unite_overlaps(self, loops, found);
+  warn_of_layout(self, loops, found);
 }

@@ -29,6 +29,7 @@ typedef struct {
   int line;        /* in the file */
   double height;   /* its z */
   bool is_chained; /* from several of the file's curves */
+  bool is_layout;  /* its layer is named as a chip layout's */
   line_style style;
   int first_loop, loop_count; /* that it became in the compound path */
 } strand;
