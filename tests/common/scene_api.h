@@ -19,12 +19,12 @@ static inline pal_body disk(pal_boundary boundary) {
 }
 
 /* Either output may be NULL. */
-static inline pal_status field_of(const pal_problem *problem, pal_wave wave,
+static inline pal_status field_of(const pal_problem *problem, pal_wave incident,
                                   const pal_point *points, size_t count, cx *scattered, cx *total) {
   pal_status status;
   pal_solver *solver;
   TRY(pal_create(problem, &solver, &error));
-  TRY(pal_solve(solver, &wave, 1, &error));
+  TRY(pal_solve(solver, &incident, 1, &error));
   TRY(pal_field(solver, 0, 1, points, count, (pal_complex *)scattered, (pal_complex *)total,
                 &error));
 done:
