@@ -84,7 +84,7 @@ static void draw_mesh(const job *self) {
         box_union(window, box_about(scene->origin + p->corner[1], 0.03 * grid->rim->far_radius));
 
   FILE *file = output_file("mesh_edges.csv");
-  fputs("# x,y along the edges of the elements, and then along the rim\n", file);
+  fputs("# x,y along the edges of the elements, and then along the truncation boundary\n", file);
   bool *drawn = TAKE(&memory, bool, grid->edge_count);
   for (int e = 0; e < grid->element_count; e++)
     for (int side = 0; side < 4; side++) {
@@ -105,7 +105,7 @@ static void draw_mesh(const job *self) {
   view_bodies(script, "mesh", scene, window);
   fprintf(script, "elements = %zu; rim_title = '%s'\n", pal_get_report(self->solver)->elements,
           has_modes(&self->file) ? "ends: the modes take over here"
-                                 : "rim: the absorbing layer starts here");
+                                 : "the absorbing layer starts here");
   picture_draw(script, "mesh", "mesh.gp", false);
   pool_free(&memory);
 }

@@ -170,7 +170,7 @@ static pal_status choose_rational(const layer_request *request, bool has_paramet
   if (has_parameters)
     return REFUSE(error, "layer.kind", "the rational layer has no thickness and no sigmas");
   if (request->tilt > 0)
-    return REFUSE(error, "layer.kind", "the rational layer needs a round rim");
+    return REFUSE(error, "layer.kind", "the rational layer needs a circular truncation boundary");
   return rational_fit(request, USUAL_ROUNDS, result, reflection, error);
 }
 

@@ -64,9 +64,8 @@ static void explain_gap(const refiner *self, const error_parts *parts, char *tex
   const double aspect = thinnest_element(self, &at);
   const bool is_oblong = scene->has_rim && !curve_is_circle(&scene->rim);
   if (end->kind == NO_LAYER) {
-    SAY("no layer absorbs well enough on this rim, which is small beside the wavelength or close "
-        "to "
-        "the scatterer: enlarge it, or leave its shape out");
+    SAY("no layer absorbs well enough on this truncation boundary, which is small beside "
+        "the wavelength or close to the scatterer: enlarge it, or leave its shape out");
   } else if (end->kind == OUT_OF_MEMORY) {
     SAY("a finer solution would not fit in memory: allow more");
   } else if (hard_contact(self)) {
@@ -156,7 +155,8 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
     explain_roughness(self, text);
   else if (parts->medium_tail == most)
     SAY("%s", self->scene->has_rim
-                  ? "the medium's tail reaches beyond the rim: enlarge it, or leave its shape out"
+                  ? "the medium's tail reaches beyond the truncation boundary: enlarge it, or "
+                    "leave its shape out"
                   : "the medium fades too slowly for all that matters to be meshed: end it with a "
                     "smaller extent");
   else if (rounding == most || FAR_LARGER * parts->faintness > most)

@@ -88,8 +88,8 @@ pal_status blame_size(const struct scene *scene, const slow_wave *slowest, pal_s
   const double of_body = scene->bodies.count ? body_load(scene, heaviest) : 0;
   if (of_rim > fmax(NEEDLESS * needed, fmax(of_body, of_medium)))
     return REFUSE(error, "layer.shape",
-                  "%.200s; the layer's rim is far larger than the scatterer: shrink it, or leave "
-                  "its shape out",
+                  "%.200s; the truncation boundary is far larger than the scatterer: shrink it, "
+                  "or leave its shape out",
                   refusal.message);
   if (fmax(of_body, of_medium) <= M_PI * pow(k * scene->radius, 2))
     return status;

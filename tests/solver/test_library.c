@@ -229,7 +229,7 @@ START_TEST(the_rational_layer_takes_a_round_rim_and_a_degree_alone) {
   self.problem.layer = (pal_layer){"rational", .sigma0 = _i};
   self.problem.layer_shape.half_axes = (pal_point){2, _i ? 2 : 1.9};
   ck_assert_int_eq(outcome(&self), PAL_BAD_INPUT);
-  HAS(error.message, _i ? "no sigmas" : "needs a round rim");
+  HAS(error.message, _i ? "no sigmas" : "needs a circular truncation boundary");
 }
 END_TEST
 

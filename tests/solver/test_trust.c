@@ -116,7 +116,8 @@ static const char *const REFUSALS[][2] = {
     {"[obstacle]\nradius = 1 + 0.1*(abs(theta - 2) < 1e-5)",
      "jumps, or moves infinitely fast, at 1.99999"},
     {"[obstacle]\nradius = 1 - 2*exp(-1e12*(theta - 2)^2)", "not positive"},
-    {"[obstacle]\nradius = 1\n[layer]\nshape = circle 1e5", "rim is far larger than the scatterer"},
+    {"[obstacle]\nradius = 1\n[layer]\nshape = circle 1e5",
+     "boundary is far larger than the scatterer"},
     {"[obstacle]\nradius = 1\n[obstacle copper]\nradius = 0.3\nshift = 2 0" PENETRABLE "n = 1e12i",
      "p.ini:7: obstacle 'copper': the problem is too large"}};
 
