@@ -6,13 +6,14 @@
 #include <stdio.h>
 
 enum { ADVICE_SIZE = 400 };
-/* One part of the estimate is taken for the cause of another unless that is this many times it. */
+/* A part that can cause the largest one is blamed if FAR_LARGER * that part > the largest. */
 static const double FAR_LARGER = 30;
-/* A far field under this fraction of its field has lost digits to cancellation. */
+/* Cancellation is blamed if |far field| < WEAK_FAR_FIELD * |field|. */
 static const double WEAK_FAR_FIELD = 1e-3;
-/* Points this fraction of the scene apart are one only if a discontinuity is blurred. */
+/* A discontinuity is blurred by round-off if the arrangement's tolerance > NOISY * the extent. */
 static const double NOISY = 1e-11;
-/* Round-off, and how much elements that add up and a resonance may make of it. */
+/* An element of aspect A > AMPLIFICATION is blamed if AMPLIFICATION * ROUNDING * A^2 > gap. The
+ * factor allows for the sum over elements, and for a resonance. */
 static const double ROUNDING = 1e-16, AMPLIFICATION = 100;
 
 /* In an element of aspect A, round-off in the stiffness across it can be A^2 times that along it.

@@ -7,10 +7,10 @@
 
 /* The fraction of the memory that a problem may take; the rest covers the estimate's error. */
 static const double USABLE = 0.8;
-/* The skeleton's bytes for each square of an element's interface unknowns, with and for each
- * doubling of the elements; and the program's own. Fitted to the peaks of `make bench`. */
+/* Of N elements, one with r interface unknowns adds r^2 (SKELETON_BYTES + FILL_BYTES log2 N) to the
+ * factors. The program itself takes BASE_BYTES. Fitted to the peaks of `make bench`. */
 static const double SKELETON_BYTES = 8, FILL_BYTES = 2.5, BASE_BYTES = 1.5e7;
-/* The fraction of its bubbles that an element's norm leaves, but in a wedge. */
+/* Outside wedges, an element of degree p has about USED_BUBBLES (p - 1)^2 interior unknowns. */
 static const double USED_BUBBLES = 0.8;
 /* Of a solution, for each interface unknown: two elements share it. */
 static const double DOF_BYTES = sizeof(cx) / 2.0;

@@ -2,7 +2,7 @@
 #include "solver/estimate/refine.h"
 
 enum { BATCH = 48 }; /* waves at a time, to stay in cache */
-/* A far field under this fraction of the field, or under the tolerance, is taken to vanish. */
+/* With a source f, a far field counts as 0 if it is < min(tolerance, SILENT) * the field's size. */
 static const double SILENT = 1e-6;
 
 /* For each wave, keeps the largest squared modulus and squared difference. */
@@ -24,8 +24,8 @@ static double worst_ratio(int waves, const double *gap, const double *modulus) {
   return worst;
 }
 
-/* A field's largest modulus may be taken on one in so many lines of the grid. What that misses can
- * only raise the estimate. */
+/* The field's largest modulus is taken on every THINNING-th line of the grid. Missing the true peak
+ * can only raise the estimate. */
 enum { THINNING = 4 };
 
 /* The grid along one direction is the fine basis's nodes, with the outermost moved to the ends. */
@@ -235,9 +235,9 @@ pal_status discretisation_tails(const interior *coarse, discretisation *fine, do
   return status;
 }
 
-/* What a wave's field and far field may lose with a truncation error. A source of strength 1 makes
- * a field of at most about 1, and `far_size` is over the far field that it makes. A resonance that
- * magnifies the incident wave magnifies those as much. */
+/* The relative error of the field or the far field, for a neglected source of strength 1. That
+ * radiates a field of at most about 1, and `far_size` is in units of its far field. A resonance
+ * magnifies it by gain = size / incident, so the error is gain / min(size, far_size). */
 static void raise_sensitivity(const struct scene *scene, const wave *own, double size,
                               double far_size, truncation_error *sensitivity) {
   const double k = scene->problem->k;
@@ -303,8 +303,8 @@ static double total_size(const field *of, int index) {
   return fmin(1, between * most);
 }
 
-/* A narrow channel holds its nearly constant field only by kx times its width, against the rounding
- * of every element's stiffness. Both solutions may round alike. */
+/* In a hard channel with k width < 1, only the term kx width of the ends fixes the nearly constant
+ * field. So both solutions may have the same error of round_off |beta| / (kx width). */
 static double narrow_rounding(const channel *both, double kx, const interior *inside) {
   const double round_off = 1.5e-13; /* fitted: the worst of flat slabs is half of this */
   double stiffest = 1;
@@ -314,10 +314,9 @@ static double narrow_rounding(const channel *both, double kx, const interior *in
                                                      : 0;
 }
 
-/* An order that carries more power than the incident one, for the same amplitude, counts for more.
- * A source of strength 1 gives an order an amplitude of about 1 / (kx width), times the total field
- * of that order where it lies. Referring it to x = 0
- * adds the rounding of kx. */
+/* The error of order j is weighted by max(1, sqrt(kx_j / kx_0)), so that its power meets the
+ * tolerance too. Referring it to x = 0 adds the rounding of kx_j. A source of strength 1 gives an
+ * order an amplitude of about 1 / (kx width), times that order's total field at the source. */
 static void compare_amplitudes(const struct scene *scene, const discretisation *coarse,
                                const discretisation *fine, const double *peaks,
                                difference *result) {

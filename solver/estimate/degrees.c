@@ -3,38 +3,37 @@
 #include "solver/geometry/arc_degree.h"
 
 enum { LEAST_DEGREE = 3 };
-/* The fractions of the tolerance to which a wave, and a corner's wedges, are resolved. */
+/* A wave is resolved to FOR_WAVE * tolerance, and a corner to FOR_WEDGE * tolerance. */
 static const double FOR_WAVE = 1, FOR_WEDGE = 0.1;
 /* The next six were fitted to the coefficients of 150 random problems' solutions, for the least
  * work. About one in twelve then needs a second round, which costs half as much as the first.
  *
- * No side is taken to be further than this many of its lengths from a singularity, since not every
- * cause of a small element is a feature. */
+ * A side of length l, at a distance d from a singularity, needs the degree
+ *   p_feature = log(strength / tolerance) / (OPTIMISM asinh(2 min(d / l, FARTHEST))).
+ * The cap is there since not every cause of a small element is a feature. */
 static const double FARTHEST = 2.2;
-/* The gain that is counted on, over that in theory, by the kind of feature. */
+/* The rate of convergence over its theoretical value, by the kind of feature. */
 static const double OPTIMISM[] = {[BEHIND] = 0.9, [AT_BEND] = 1.15, [AT_POINT] = 1.3};
-/* A bend's singularity lies nearer than the size that it asks for, by this fraction. */
+/* At a bend, d = the element size there - FOCUS * the size that the bend asks for. */
 static const double FOCUS = 0.4;
-/* Along a side whose velocity changes, a wave is as hard to resolve as if the side were longer by
- * this fraction of the change. */
+/* p_wave is the degree for the phase k (l + CURVING * the change of dx/ds along the side). */
 static const double CURVING = 0.3;
-/* A wave and a singularity that each need the same degree together need this much more; and no more
- * if they are APART degrees apart. */
+/* The degree is max(p_wave, p_feature) + TOGETHER max(0, 1 - |p_wave - p_feature| / APART). */
 static const double TOGETHER = 1.7, APART = 3;
-/* In degrees, for what these rules miss. */
+/* Added to that before it is rounded up, for what these rules miss. */
 static const double MARGIN = 0.4;
-/* One direction of an element has at most so many degrees fewer than the other. */
+/* An element's two degrees have |p_u - p_v| <= MOST_LAG. */
 enum { MOST_LAG = 4 };
-/* From so many waves on, one of them strikes each element at its worst, and a second round repeats
- * all their work. So they get a degree more. */
+/* With MANY_WAVES or more, every degree is 1 higher: some wave meets each element at its worst
+ * angle, and a second round would repeat the work for all of them. */
 enum { MANY_WAVES = 8 };
-/* The norms in which a quadrilateral's and a triangle's bubbles are cut off (see element_space). A
- * wave's coefficients are below those on the axes beyond about there. */
+/* An element keeps the bubbles with (a / p_u)^q + (b / p_v)^q <= 1, about, for these q (see
+ * element_width). A plane wave's other coefficients are smaller than its last ones on the axes. */
 static const double QUADRILATERAL_NORM = 1.5, TRIANGLE_NORM = 2;
-/* Bounds that the mesher's shapes set: on a side's distance from a corner over its length, and on a
- * wedge's radius over its distance from the next singularity. */
+/* The mesher keeps a side's distance from a corner >= NEAREST * its length, and
+ * a wedge's radius <= MOST_REACH * its distance from the next singularity. */
 static const double NEAREST = 0.25, MOST_REACH = 0.7;
-/* A corner at which even the most functions would leave a larger error is refused. */
+/* A corner is refused if the largest wedge basis would leave an error >= HOPELESS. */
 static const double HOPELESS = 0.03;
 
 /* Where the first Chebyshev coefficient left out, 2 J_{degree+1}(kh/2), reaches the tolerance. Its

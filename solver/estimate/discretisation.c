@@ -5,15 +5,15 @@
 #include <gsl/gsl_sort_double.h>
 #include <stdio.h>
 
-/* The fraction of the tolerance that the first layer may reflect. */
+/* After s degrees of refinement, the layer may reflect LAYER_FRACTION * tolerance / GAIN^s. */
 static const double LAYER_FRACTION = 0.1;
-/* And that the first two solutions may lose to the skeleton's round-off. If a resonance or a weak
- * far field magnifies that, they disagree, and later ones may lose nothing. */
+/* The first pair skips iterative refinement if skeleton_rounding <= ROUNDING_FRACTION * tolerance.
+ * If a resonance or a weak far field magnifies that, they disagree, and later pairs refine. */
 static const double ROUNDING_FRACTION = 0.01;
-/* And that the harmonics may have which a DtN condition leaves out. */
+/* The DtN condition drops the harmonics under FADED_FRACTION * tolerance / GAIN^s. */
 static const double FADED_FRACTION = 0.003;
-/* A layer that is not round converges at a rate not known. It grows by this factor with each
- * degree, and a check has a quarter more unknowns again. */
+/* On a rim that is not round, the layer's rate of convergence is unknown. Its degree N is the
+ * rule's times OBLONG_GROWTH^s, and the fine solution's is at least 5 N / 4 + STEP. */
 static const double OBLONG_GROWTH = 1.1;
 
 void discretisation_free(discretisation *self) {

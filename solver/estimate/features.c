@@ -2,29 +2,25 @@
  * waves. */
 #include "solver/estimate/plan.h"
 
-/* Element size over the radius of curvature: a circle gets eight. */
+/* At a bend, the element size h <= BEND * the radius of curvature: a circle gets eight. */
 static const double BEND = 0.8;
-/* Behind a bend the field has a logarithm, and at a corner a root. Their coefficients are this much
- * smaller than a pole's. */
+/* A feature's strength scales its Chebyshev coefficients, and is 1 for a pole. It is BEND_STRENGTH
+ * for the logarithm behind a bend, and has the factor CORNER_FRACTION for a corner's r^lambda. */
 static const double BEND_STRENGTH = 0.1, CORNER_FRACTION = 0.25;
-/* No bend asks for elements under this many tolerances of the arrangement, which the mesher could
- * not make. */
+/* A bend asks for h >= FINEST_BEND * the arrangement's tolerance, the mesher's limit. */
 static const double FINEST_BEND = 100;
-/* A wedge is at most this many radians of a wave long, since Laguerre functions resolve high powers
- * of r slowly. At a corner stronger than WEAK it is also kept from the neighbouring ones, by a
- * ring. */
+/* A wedge's length l has k l <= WEDGE_PHASE, since Laguerre functions resolve high powers of r
+ * slowly. If the corner's strength > WEAK, a ring of elements also parts it from its neighbours. */
 static const double WEDGE_PHASE = 2.5, WEAK = 0.1;
-/* For the same reason it is at most this fraction of an element that just holds a medium's
- * feature. */
+/* For the same reason l <= WEDGE_FRACTION * h, where a feature of the medium sets h. */
 static const double WEDGE_FRACTION = 0.3;
-/* At a contact the field is smooth, but its series diverges. So the elements there are this
- * fraction of the clearance; but not between two hard walls, where round-off grows as they
- * shrink. */
+/* Where outlines touch, the field is smooth but its series diverges, so h = CONTACT_FRACTION * the
+ * clearance. Two hard walls are exempt, since round-off between them grows as h falls. */
 static const double CONTACT_FRACTION = 0.04;
-/* An exponent with a smaller real part gives a field of infinite energy, but for round-off. */
+/* r^lambda has finite energy if Re lambda > 0. To allow for round-off, Re lambda >= this. */
 static const double LEAST_EXPONENT = 1e-5;
-/* Along a user's rim an element is at most this many times its distance from a body, and need be no
- * smaller than a fraction of the rim's radius. Fitted to the runs of experiments/limits.c. */
+/* Along a user's rim of radius R, h <= max(RIM_BY_GAP * the distance from a body, RIM_LEAST * R).
+ * Fitted to the runs of experiments/limits.c. */
 static const double RIM_BY_GAP = 2, RIM_LEAST = 0.02;
 
 static void add_bends(plan *self) {

@@ -1,11 +1,11 @@
 /* Why a problem is too large for memory, where something other than its wavenumber makes it so. */
 #include "solver/estimate/plan.h"
 
-/* So many skin depths thick, a body sends back under 1e-4 of a wave from its far side. */
+/* A body OPAQUE skin depths thick returns exp(-2 OPAQUE) < 1e-4 of a wave from its far side. */
 static const double OPAQUE = 5;
-/* From this modulus of the refractive index, a wave enters nearly along the normal. */
+/* If |refractive index| >= METALLIC, a wave enters nearly along the normal. */
 static const double METALLIC = 5;
-/* A rim is to blame from this many times the area that the scatterer, or a wavelength, needs. */
+/* A rim is blamed if its area > NEEDLESS pi max(the scene's radius, the wavelength)^2. */
 static const double NEEDLESS = 4;
 
 /* The root of n whose wave decays. */

@@ -1,25 +1,25 @@
 #include "solver/estimate/plan.h"
 
-/* The degree is BASE_DEGREE + DEGREES_PER_DIGIT for each digit, and one more for each doubling of
- * kR past HIGH_KR, up to MOST_DOUBLINGS: long elements need fewer unknowns for a wavelength. Fitted
- * to the least time of the benchmark's cases. */
+/* degree = BASE_DEGREE + DEGREES_PER_DIGIT * digits + clamp(log2(kR / HIGH_KR), 0, MOST_DOUBLINGS),
+ * since long elements need fewer unknowns for a wavelength. Fitted to the least time of the
+ * benchmark's cases. */
 static const double BASE_DEGREE = 3, DEGREES_PER_DIGIT = 1.3, HIGH_KR = 10, MOST_DOUBLINGS = 4;
-/* The fraction of the tolerance to which an element resolves a wave, or follows a curve. */
+/* Elements are sized to resolve a wave, and to follow a curve, to RESOLVED * tolerance. */
 static const double RESOLVED = 0.3;
-/* The least bytes for each vertex of a mesh, by which the mesher knows when to give up; and the
- * most vertices, which it reaches within a few seconds. */
+/* The mesher gives up at min(MOST_VERTICES, memory / BYTES_PER_VERTEX) vertices, which it reaches
+ * within a few seconds. */
 static const double BYTES_PER_VERTEX = 2e4, MOST_VERTICES = 4e5;
 
-/* A rough medium's effect is overstated, but by less than a thousand times. Finer elements than for
- * that fraction of it would be wasted, down to this tolerance. */
+/* The plan's tolerance >= min(LOOSEST, OF_ROUGHNESS * the bound on a rough medium's error). The
+ * true error is at least that fraction of its bound, so finer elements would be wasted. */
 static const double OF_ROUGHNESS = 1e-3, LOOSEST = 1e-3;
 
-/* A slow wave's wavenumber may depend on k as weakly as (k / its own)^2, and its error is the
- * square of the elements'. So they are planned for this tolerance times that ratio, down to the
- * second, and then place its resonances to about a millionth of k. */
+/* With a slow wave of wavenumber beta, the plan's tolerance <= max(FOR_SLOW_WAVES k / beta,
+ * FOR_SLOWEST_WAVES). The error of beta is the square of the elements', and moves a resonance's k
+ * by up to (beta / k)^2 times as much, so that k is then right to about 1e-6. */
 static const double FOR_SLOW_WAVES = 1e-3, FOR_SLOWEST_WAVES = 1e-6;
 
-/* Past this, memory counts for more than the time of a later solve for other waves. */
+/* A solve that needs more bytes frees the coarse factors, though later waves need them. */
 static const double FRUGAL_BYTES = 3e8;
 
 static int choose_degree(const struct scene *scene, double tolerance) {
@@ -65,9 +65,9 @@ bool plan_suits(const plan *self, const struct scene *scene, const wave_list *wa
   return true;
 }
 
-/* The source lies just on the outer side, that of the earliest material, or on a discontinuity that
- * whose density is nearest 1. Its flux is shared among the sectors in proportion to their openings
- * over their densities. */
+/* A source at a corner counts as lying in the sector of the earliest material, and among several
+ * such in the one whose density rho is nearest 1. The sectors j divide its flux, so its amplitude
+ * is 2 pi / (rho * the sum of opening_j / rho_j). */
 pal_status plan_weigh_sources(const plan *self, const struct scene *scene, const wave_list *waves,
                               wave *weighed, pal_error *error) {
   for (int i = 0; i < waves->count; i++) {

@@ -7,8 +7,8 @@
 #include "solver/meshing/mesher.h"
 #include "solver/transverse/slow_waves.h"
 
-/* The factor by which the mesh is planned to gain with each degree. A solution is checked by one
- * that is STEP degrees higher. */
+/* The mesh is planned for an error that falls like GAIN^-degree. A solution is checked by one that
+ * is STEP degrees higher. */
 #define GAIN 3.0
 enum { STEP = 2, TOP_DEGREE = 36 };
 

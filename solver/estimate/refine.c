@@ -5,36 +5,36 @@
 
 #include "solver/choice/layer_rule.h"
 
-enum { MOST_RAISE = 8 }; /* degrees in one round: a tail so far off predicts little */
-/* The fraction of what is left of the tolerance that a user's layer may reflect. */
+enum { MOST_RAISE = 8 }; /* degrees in one round: a tail predicts no further */
+/* A user's layer is chosen for a reflection <= USER_LAYER_FRACTION * its error target. */
 static const double USER_LAYER_FRACTION = 0.2;
-/* A user's layer that misses by less than this factor gets a second choice of its parameters. */
+/* If target < its error < NEAR_MISS * target, its free parameters are chosen once more. */
 static const double NEAR_MISS = 10;
-/* The error that round-off leaves in a phase, for each radian. */
+/* Over a distance d, the rounding of the phase leaves a relative error of PHASE_ROUND_OFF * k d. */
 static const double PHASE_ROUND_OFF = 4e-16;
-/* Round-off moves a resonance by up to about 1e-15 of its k, and often alike in both solutions. On
- * a narrow peak that is the largest error, so their k differ by twice as much. The coarser one's is
- * the lower, which adds to the effect of its elements: they raise a resonance. There is no nudge if
- * it would move a phase by more than this fraction of the tolerance. The same fraction bounds the
- * sum of the elements' allowances (interior_create_pair). */
+/* Round-off moves a resonance by up to 1e-15 k, often alike in both solutions. To show that error,
+ * the coarse one is solved at (1 - NUDGE) k: lower, since its elements already raise a resonance.
+ * This is done only if NUDGE * k d < NUDGE_FRACTION * tolerance. Likewise, the stiffening of shared
+ * matrices (interior_create_pair), summed over the elements, is <= NUDGE_FRACTION * tolerance. */
 static const double NUDGE = 2e-15, NUDGE_FRACTION = 0.1;
-/* The difference is left at least this fraction of the tolerance, or of what cannot be helped, if
- * that is larger. */
+/* With `common` the errors that no refinement lowers, the two solutions must agree to
+ * max(tolerance - common, LEAST_ROOM * max(tolerance, common)). */
 static const double LEAST_ROOM = 0.2;
-/* Refinement aims this far under the target, so that one more round is enough. */
+/* Degrees are raised until the predicted error is AIM * target, so that one round is enough. */
 static const double AIM = 0.3;
-/* From this many times the target, one last round of the layer cannot reach it. */
+/* If gap > FAR_OFF * target, the layer counts as exhausted one round early: once the fine one, and
+ * not the coarse one, has TOP_LAYER_UNKNOWNS. */
 static const double FAR_OFF = 1e3;
-/* A round that does not halve the difference has stalled. Under NEAR_ROUND_OFF one such round ends
- * the refinement. Above, a resonance may yet be passed, so it takes PATIENCE more. */
+/* A round has stalled if gap >= (the least gap so far) / 2. Refinement ends at the first stall if
+ * gap < NEAR_ROUND_OFF, and else after PATIENCE more in a row: a resonance may be unresolved. */
 static const double NEAR_ROUND_OFF = 1e-9;
 enum { PATIENCE = 2 };
-/* Two raises that fell short show that something converges slowly, so that the finer solution may
- * be further from the truth than from the coarser. The difference then counts this many times. */
+/* From round SLOW_ROUND on, convergence is slow, and the fine solution's error may exceed the
+ * difference of the two. The estimate then takes SLOW_FACTOR * that difference. */
 enum { SLOW_ROUND = 2, SLOW_FACTOR = 2 };
 
-/* The fraction of the tolerance that is kept for the medium's tail, and aimed at if that was too
- * little; but no more care is taken than doubles can show. */
+/* The medium's neglected tail may cost TAIL_FRACTION * tolerance. If it costs more, the medium is
+ * cut off anew for TAIL_AIM * tolerance, but never below LEAST_NEGLIGIBLE of its size. */
 static const double TAIL_FRACTION = 0.1, TAIL_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-18;
 
 /* Both solutions share the rounding of the phase and of the geometry, so their difference cannot
@@ -74,8 +74,8 @@ typedef struct {
   int stuck;              /* the element with the largest tail, if it cannot be raised; or -1 */
 } next_round;
 
-/* Each element is raised by what its tail needs. Errors spread, and a resonance magnifies them, so
- * the tails are scaled until the largest accounts for the gap. */
+/* An element gains log(spread * tail / (AIM * target)) / log(GAIN) degrees. The factor
+ * spread = max(1, gap / the largest tail) covers the growth of errors, as at a resonance. */
 static next_round plan_round(pool *memory, const refiner *self, const double *tails, double gap,
                              double target) {
   const plan *chosen = &self->plan;
@@ -144,9 +144,9 @@ done:
   return status;
 }
 
-/* Refines until the pair's difference is within the target, or stops falling. The short cuts can
- * overstate it: by the allowance of shared matrices, and in a thin film by a correction that is far
- * too large. So at most the first two pairs take them. */
+/* Refines until the pair's difference is within the target, or stops falling. Two short cuts to the
+ * coarse solution can overstate it: shared matrices, by their stiffening, and defect correction, in
+ * a thin film. So at most the first two pairs take them. */
 static pal_status converge(refiner *self, drive waves, error_parts *why, pal_error *error) {
   pal_status status = PAL_OK;
   double best = INFINITY;
@@ -201,8 +201,8 @@ done:
   return status;
 }
 
-/* The rule's model is of a round rim, and on another a layer may reflect some times more, whatever
- * its degree. So one is chosen for that much less, and kept if it does better. */
+/* The rule models a round rim, and on another a layer may reflect several times more. So it is
+ * chosen again for 1 / NEAR_MISS of the reflection, and the better of the two is kept. */
 static pal_status strengthen_user_layer(refiner *self, drive waves, double target, double *gap,
                                         pal_error *error) {
   pal_status status;
@@ -223,8 +223,8 @@ done:
   return status;
 }
 
-/* Solves with the user's layer on the finest interior. If its degree was left open, that grows by a
- * third and a little, for as long as each such step gains. */
+/* Solves with the user's layer on the finest interior. If its degree N was left open, N grows to
+ * 4 N / 3 + 3 for as long as each step cuts the error to under `gains` times the last. */
 static pal_status apply_user_layer(refiner *self, drive waves, double target, double *gap,
                                    pal_error *error) {
   const double gains = 0.7;

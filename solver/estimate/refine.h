@@ -63,15 +63,14 @@ pal_status discretisation_tails(const interior *coarse, discretisation *fine, do
 pal_status discretisation_powers(const struct scene *scene, const discretisation *self,
                                  pal_powers *powers, pal_error *error);
 
-/* In a channel, the power of which a wave's powers are fractions: the incident one's, or else all
+/* In a channel, the power by which a wave's powers are divided: the incident power, or else all
  * that leaves. It is infinite if that is no more than amplitudes of the size `noise` would carry,
  * as from a source that is sealed in. */
 double discretisation_whole_power(const discretisation *self, int index, double noise);
 void channel_powers(const discretisation *self, int index, double noise, pal_powers *result);
 
-/* Raises result->far to the difference of the two discretisations' powers: that of a cross-section
- * over itself, but of the absorption over the extinction; and that of a channel's fractions as it
- * is. */
+/* Raises result->far to the difference of the two solutions' powers: relative for scattering, over
+ * the extinction for absorption, and absolute for a channel's fractions of power. */
 pal_status discretisation_compare_powers(const struct scene *scene, discretisation *coarse,
                                          discretisation *fine, difference *result,
                                          pal_error *error);
@@ -108,9 +107,9 @@ typedef struct {
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
 
-/* Round-off in a stiff element, as in a thin film or a light body, acts like a source or a spring
- * there. Two solutions may round alike, or by chance. So the coarser is stiffened by a little more
- * than round-off can amount to, and what magnifies that shows in their difference. */
+/* Round-off in a stiff element, as in a thin film or a light body, acts like a spring there, and
+ * may be alike in both solutions. So the coarse one has A_jj += STIFFENING * scale_j, a little more
+ * than round-off can add. Whatever magnifies round-off then shows in their difference. */
 #define STIFFENING 2e-15
 
 static inline equation discretisation_equation(const refiner *self, const discretisation *own) {
@@ -134,7 +133,8 @@ typedef struct {
       spread; /* the difference of the two solutions, over the largest error made in an element */
 } ending;
 
-/* With a larger spread, the difference does not come from the elements. */
+/* If spread > FROM_ELSEWHERE, the difference comes from the layer or from round-off, and not from
+ * the elements. */
 #define FROM_ELSEWHERE 30.0
 
 /* The parts of the estimate. */

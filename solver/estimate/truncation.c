@@ -1,12 +1,12 @@
 /* The truncation boundary, or rim: a circle, or in a duct or a grating two lines across it. */
 #include "solver/estimate/plan.h"
 
-/* A round rim keeps a gap of this fraction of an element, within these fractions of its radius. A
- * wider one costs elements, and a narrower one unknowns in the layer. */
+/* For a scene of radius R and elements of size h, the gap is clamp(GAP h, LEAST_GAP R, MOST_GAP R).
+ * A wider one costs elements, and a narrower one unknowns in the layer. */
 static const double GAP = 0.3, LEAST_GAP = 0.03, MOST_GAP = 0.6;
-/* Likewise a channel's ends, of an element or of the width. A narrower one costs orders. */
+/* A channel's ends keep a gap of END_GAP min(h, width). A narrower one costs orders. */
 static const double END_GAP = 0.5;
-/* At low frequency no layer does well, so the mesh grows out to this kR. */
+/* No layer absorbs well at low frequency, so with a layer k * the circle's radius >= LEAST_RIM. */
 static const double LEAST_RIM = 2;
 
 bool plan_encloses(const plan *self, const struct scene *scene, cx source) {
