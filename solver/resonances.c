@@ -3,11 +3,13 @@
 
 #include "numerics/system/resources.h"
 
-/* A mode grows by exp(damping radius) across the scene, and round-off in its k by the square. */
+/* A mode grows by exp(g) across the scene, with g = damping * radius, and the round-off of its k by
+ * exp(2 g). So g <= MOST_GROWTH. */
 static const double MOST_GROWTH = 7;
 static const double LEAST_FROM = 1e-4; /* of `to` */
-/* The error of k is about the square of its mode's, so the mesh is planned for this fraction of the
- * root of the tolerance, within a solve's limits. */
+/* The error of k is about the square of its mode's, so the mesh is planned for the tolerance
+ * OF_ROOT sqrt(tolerance / exp(g)), up to LOOSEST. With a medium it is planned for
+ * clamp(tolerance / exp(g), TIGHTEST, LOOSEST). */
 static const double OF_ROOT = 3, LOOSEST = 1e-3, TIGHTEST = 1e-11;
 
 static pal_status check_window(const pal_window *window, pal_setting kind, pal_error *error) {

@@ -6,10 +6,10 @@
 
 #include <stdint.h>
 
-/* An order that is left out arrives at the rim under this fraction. It moves k by the square. */
+/* The DtN condition drops the orders under FADED at the rim, which moves k by about FADED^2. */
 static const double FADED = 1e-8;
 enum { MOST_ORDERS = 20000 };
-/* The skeleton's rounding that needs no second solve. */
+/* A solve takes a step of iterative refinement if the skeleton's rounding > MAX_ROUNDING. */
 static const double MAX_ROUNDING = 1e-12;
 
 /* The elements keep the scene's real k, and take the rest into n and the impedances. */

@@ -4,10 +4,10 @@
 
 #include <lapacke.h>
 
-/* Beside the largest sample, a singular value under the first is round-off, and so is a pole whose
- * residue is under the second. Those of resonances are above 1e-6. */
+/* With S the largest sample's norm, singular values <= NOISE * S are round-off, and so are poles
+ * with residues <= FAINT * S. The residues of resonances are above 1e-6 S. */
 static const double NOISE = 1e-14, FAINT = 1e-10;
-/* The most that are taken to coalesce: three double ones, and two to spare. */
+/* The most poles in a coalescing cluster: three double ones, and two to spare. */
 enum { CLUSTER = 8 };
 
 /* Block (i, j) is the moment i + j + shift. */

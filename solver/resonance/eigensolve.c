@@ -4,22 +4,22 @@
 
 #include <stdio.h>
 
-/* Across a cell a mode's growth towards the rim changes by at most e to this power, so that no
- * pole drowns beside another. */
+/* A mode grows like exp(|Im k| R) out to the rim. Cells have width * R <= MOST_GROWTH, so that no
+ * pole's residue is lost beside another's. */
 static const double MOST_GROWTH = 4.5;
-/* The poles within this many widths of a cell show in its moments. A cell is sized for at most
- * MOST_NEAR of them by Weyl's law, and gets SPARE_PROBES beyond the room for those. */
+/* The moments show about NEAR * width * density poles, with the density from Weyl's law. That must
+ * be <= MOST_NEAR, and the cell gets that many / (BLOCKS FEWER) + SPARE_PROBES probes. */
 static const double NEAR = 3, MOST_NEAR = 150;
 enum { SPARE_PROBES = 16, MOST_PROBES = 256, MOST_SPLITS = 6 };
-/* The poles are found again from this fraction of the probes. Only if there was room for all of
- * them, and none is false, do the two lists agree. */
+/* The poles are found again from FEWER * the probes. The two lists agree only if the moments had
+ * room for every pole, and none is spurious. */
 static const double FEWER = 0.75;
-/* A cell also lists the poles within so many times the noise of its edge. */
+/* A cell also lists the poles within OVERLAP * noise * |k| of its edge. */
 static const double OVERLAP = 4;
-/* The band is this fraction of |k| wide, which is some hundred times the error of the coarsest mesh
- * that is ever planned; but at most this fraction of a cell. */
+/* The band round the wanted area is min(BAND |k|, BAND_OF_CELL * a cell's width) wide. BAND is some
+ * hundred times the error of the coarsest mesh that is ever planned. */
 static const double BAND = 2e-3, BAND_OF_CELL = 0.1;
-/* A pole in the band counts if fewer probes place it to this fraction of its distance from the
+/* A pole in the band counts if the two lists agree on it to CONFIRMED * its distance from the
  * wanted area. */
 static const double CONFIRMED = 0.3;
 enum { MOST_SPLIT_CELLS = 4 * MOST_CELLS };

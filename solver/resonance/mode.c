@@ -3,9 +3,9 @@
 #include "solver/field/locate.h"
 #include "solver/resonance/search.h"
 
-/* The solve keeps this fraction of |z| from the pole. */
+/* For a pole at z, the solve is at (1 + ASIDE) z. */
 static const double ASIDE = 1e-11;
-/* Resonances coincide if they are within so many times their errors. */
+/* Two resonances coincide if |k_1 - k_2| <= TOGETHER (error_1 + error_2). */
 static const double TOGETHER = 10;
 
 /* Gram and Schmidt's method, on all the solutions. */

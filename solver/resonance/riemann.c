@@ -1,15 +1,15 @@
 #include "solver/resonance/riemann.h"
 
-/* Cut-offs this near each other, relatively, are one. */
+/* Two cut-offs a and b count as one if |a - b| <= SAME * a. */
 static const double SAME = 1e-13;
-/* A disk is this much larger than its cell, and at most this fraction of its distance from a branch
- * point. */
+/* A contour's radius is SPARE * that of its cell, and <= CLEAR * the distance from its centre to
+ * any other branch point. */
 static const double SPARE = 1.05, CLEAR = 0.45;
-/* Cells are split off their middle, where a symmetric problem may have a resonance. */
+/* Cells are split at this fraction: a symmetric problem may have a resonance at 1/2. */
 static const double SPLIT = 0.4871;
 
-/* Two cut-offs share a variable z if the others are this many times further off. Its k is
- * exponential in z, which the nodes of a contour resolve up to this radius. */
+/* Two cut-offs share one z if PAIRED * their distance <= that to any other. Then k is exponential
+ * in z, which a contour's nodes resolve only if its radius <= MOST_PAIRED_RADIUS. */
 static const double PAIRED = 8, MOST_PAIRED_RADIUS = 1.2;
 
 static cx root_in_column(const riemann_sheet *self, double cut_off, cx k) {

@@ -6,22 +6,22 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The noise of an eigensolve, as a fraction of the tolerance; and at most, so that a count is
- * sure. */
+/* Each eigensolve must place its poles to min(NOISE_FRACTION * tolerance, MOST_NOISE) |k|. The cap
+ * keeps the count reliable at loose tolerances. */
 static const double NOISE_FRACTION = 0.1, MOST_NOISE = 1e-7;
-/* The eigensolve covers so many tolerances beyond the window. */
+/* Poles are sought up to MARGIN * tolerance * |k| beyond the window. */
 static const double MARGIN = 3;
-/* What two solutions share: the rounding of k, and of the outlines. */
+/* The relative error of k from rounding, which is alike on all meshes and so is added. */
 static const double ROUNDING = 3e-14;
-/* A pole with a larger sensitivity is blamed on an exceptional point. */
+/* A missed tolerance is blamed on an exceptional point if sensitivity > COALESCING. */
 static const double COALESCING = 1e3;
 /* Complex matrices, and the probes, take about this many times the memory of a real solve. */
 static const double MORE_MEMORY = 2;
-/* A medium is meshed for the full tolerance, lest a faint feature be missed. Its elements start at
- * this fraction of their degrees, since the error of k falls twice as fast as that of a field. */
+/* A medium is meshed for the full tolerance, lest a faint feature be missed. But k converges twice
+ * as fast as a field, so a planned degree p starts at min(p, max(LEAST_DEGREE, IN_MEDIUM * p)). */
 static const double IN_MEDIUM = 0.55;
 enum { LEAST_DEGREE = 7 };
-/* So many rounds that do not halve the largest difference end the search. */
+/* The search ends after PATIENCE rounds in a row that do not halve the largest error. */
 enum { PATIENCE = 2 };
 
 static const char ON_EDGE[] = "one lies on the window's edge, to within its error; move the edge";

@@ -1,12 +1,12 @@
 #include "solver/spectrum/coarsen.h"
 
-/* An element may lose a degree if this many times its tail is then within the target. It is a
- * margin for the change of k, since a solve that misses costs several. The time of
- * tests/bench/spectrum.c is flat from 2 to 5. */
+/* An element loses a degree if then HEADROOM * spread * tail <= target. The margin is for the
+ * change of k, since a solve that misses costs several. The time of tests/bench/spectrum.c is flat
+ * for HEADROOM from 2 to 5. */
 static const double HEADROOM = 3;
-/* Degrees at a time. The further down, the less the present gap says of how the errors add up. */
+/* The most degrees that are lost at once: the present gap predicts no further. */
 enum { MOST_STEPS = 3 };
-/* Below this, or with so few functions in a wedge, a tail says little about the error. */
+/* Degrees and wedges' sizes stay >= LEAST_DEGREE: below, a tail says little about the error. */
 enum { LEAST_DEGREE = 4 };
 
 /* Of the finer solution, if the coarser had this resolution. */

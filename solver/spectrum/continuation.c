@@ -4,26 +4,25 @@
 #include "solver/input/dispersion.h"
 #include "solver/spectrum/coarsen.h"
 
-/* A mesh serves down to its own k over this; beyond, it may have needlessly many elements. Fitted
- * to the least time of tests/bench/spectrum.c. */
+/* A mesh made for k0 serves k0 / BAND <= k <= k0; below, it may have needlessly many elements.
+ * Fitted to the least time of tests/bench/spectrum.c. */
 static const double BAND = 2;
-/* A DtN condition is one dense block, which past this k times the radius costs more than a
- * layer. */
+/* The DtN condition serves kR <= MOST_DTN_KR. Above, its dense block costs more than a layer. */
 static const double MOST_DTN_KR = 12;
-/* A material's wavenumber may rise this far above the one that its elements were sized for, which
- * costs about a degree. */
+/* A mesh serves while each material's wavenumber <= MOST_RISE * the one that its elements were
+ * sized for. That rise costs about a degree. */
 static const double MOST_RISE = 1.1;
-/* The kept forms may take so many bytes, and this fraction of the memory, which a solve's own
+/* The pencils may take min(MOST_KEPT, KEPT_FRACTION * the memory budget) bytes, which a solve's own
  * estimate leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_FRACTION = 0.1;
-/* The degrees are lowered when k has fallen to this fraction, which saves about one; or after REST
- * points, since a peak may have raised them. */
+/* p-coarsening is due once k < COARSENING_FALL * the k of the last one, which saves about a degree;
+ * or after REST points, since a peak may have raised the degrees. */
 static const double COARSENING_FALL = 0.8;
 enum { REST = 60 };
-/* The points that must be left on a mesh for a pencil to pay; and for a lower degree to pay for a
- * new one. Fitted to the least time of tests/bench/spectrum.c, where it is flat. */
+/* With m points left on a mesh, pencils are made if m >= PENCIL_PAYS, and given up for lower
+ * degrees if m >= COARSENING_PAYS. Fitted to tests/bench/spectrum.c, whose time is flat there. */
 enum { PENCIL_PAYS = 6, COARSENING_PAYS = 30 };
-/* Beyond so many points, their number changes no choice by much. */
+/* m is counted only up to FAR_AHEAD, beyond which it changes no choice by much. */
 enum { FAR_AHEAD = 200 };
 
 /* The points after this one, down to `least`. */
@@ -161,8 +160,8 @@ done:
   return status;
 }
 
-/* Lets the mesh serve another band, unless one for this k would save enough elements to pay for
- * itself in so many points. A layer needs a rim that suits its k. */
+/* Keeps the mesh for another band, unless a new one costs less over so many points (see
+ * FRESH_COST), at a cost in proportion to its elements. A layer needs a rim that suits its k. */
 static pal_status review(continuation *self, double k, int points, pal_error *error) {
   pal_status status;
   const refiner *own = &self->solver->refiner;

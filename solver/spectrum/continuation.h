@@ -7,8 +7,8 @@
 #include "solver/spectrum/forms.h"
 #include "solver/spectrum/spectrum.h"
 
-/* What points cost, beside one on a settled continuation: each of the first few on a new mesh; and
- * all that a new mesh adds, with its pencils. Measured on tests/bench/spectrum.c. */
+/* In units of a point that has pencils, m points on a new mesh cost
+ * min(FRESH_COST m, m + RENEWAL_COST). Measured on tests/bench/spectrum.c. */
 enum { FRESH_COST = 3, RENEWAL_COST = 12 };
 
 /* Set the first four members, and zero the rest. */

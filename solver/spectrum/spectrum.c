@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum { MOST_POINTS = 10000000 };
-/* A thread gets room for this many times a point's first estimate, since refinement takes more. */
+/* Each thread needs ROOM_TO_REFINE * a point's first estimate of memory, for refinement. */
 static const double ROOM_TO_REFINE = 1.5;
 
 static pal_status copy_problem(const spectrum_request *self, pal_problem *problem,

@@ -38,7 +38,7 @@ static int is_stopping(void *self) {
   return ((worker_pool *)self)->stopping;
 }
 
-/* So that both finish together, though the taker starts on a new mesh. */
+/* As many as let both workers finish together, though the taker starts on a new mesh. */
 static int points_to_take(const worker *from) {
   const int left = from->end - from->next;
   return from->is_settled ? imax(left / (1 + FRESH_COST), (left - RENEWAL_COST) / 2)
