@@ -5,7 +5,7 @@
 /* Which factors of a product in u are slopes. In v, the others are; but none in the mass. */
 enum { VALUES, TRIAL_SLOPE, TEST_SLOPE, SLOPES, MASS, KINDS };
 
-/* A sample under this fraction of those beside it is round-off. */
+/* A row is separated once its remainder <= NEGLIGIBLE * its scale, which is round-off. */
 static const double NEGLIGIBLE = 2e-15;
 
 /* The samples as a sum of `count` products in_u[term][point] in_v[term][point]. */

@@ -39,8 +39,7 @@ typedef struct {
 typedef struct {
   const basis *along[2];
   int twin; /* an element, itself at the latest, of the same shape, material and basis */
-  /* If not 0, and the bases are graded: only the bubbles within a ball of this norm, in their two
-   * degrees as fractions of the highest. */
+  /* q, or 0 for all bubbles. Graded bases keep about those with (a / p_u)^q + (b / p_v)^q <= 1. */
   double norm;
 } element_space;
 
@@ -89,13 +88,12 @@ typedef struct {
 
 pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error);
 
-/* Where the coarse space is part of the fine, its matrix comes with the fine one's for next to
- * nothing (condense.h). It is then fit only to be compared with that, and must not outlive it.
+/* Where the coarse space is part of the fine one, its matrix is a stage of the fine condensation
+ * (condense.h). It is then fit only to be compared with that, and must not outlive it.
  *
- * Such a matrix has the other's round-off and samples of the medium, whose errors a comparison
- * could not show. So its diagonal is raised by a fraction that covers them: at least
- * SHARED_ROUND_OFF, which is some times what condensation loses. An element that would need more
- * than `max_stiffening` is made apart. */
+ * The two then share their round-off and their samples of the medium, which no comparison shows. So
+ * the coarse one has A_jj += s * scale_j, with s >= SHARED_ROUND_OFF, a few times the loss in
+ * condensation. An element that needs s > max_stiffening is condensed by itself. */
 #define SHARED_ROUND_OFF 1e-14
 pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
                                 const interior_request *fine, double max_stiffening,

@@ -69,10 +69,10 @@ typedef struct {
   int coarse_widths[MAX_SIZE];
 } job;
 
-/* Makes interior the bubbles whose mass is under `fraction` of their stiffness. The others could
- * resonate, so they stay in the skeleton, whose solver pivots. Of each kind, the coarse space's
- * come first, and they go by falling b (kronecker.h). */
-static void choose_order(const job *self, double fraction, const workspace *room) {
+/* A bubble is interior if |its mass| <= ratio * its stiffness. The others could resonate, so they
+ * stay in the skeleton, whose solver pivots. Of each kind, the coarse space's come first, and they
+ * go by falling b (kronecker.h). */
+static void choose_order(const job *self, double ratio, const workspace *room) {
   enum { INTERIOR, INTERFACE_BUBBLE, ON_SIDE };
   static const struct {
     int kind;
@@ -88,7 +88,7 @@ static void choose_order(const job *self, double fraction, const workspace *room
         const int i = a * n + b;
         if (b >= self->used.widths[a] || (b < self->coarse_widths[a]) != groups[g].is_coarse)
           continue;
-        const bool definite = fraction > 0 && -room->mass[i] <= fraction * room->stiffness[i];
+        const bool definite = ratio > 0 && -room->mass[i] <= ratio * room->stiffness[i];
         if (groups[g].kind != (a < 2 || b < 2 ? ON_SIDE : definite ? INTERIOR : INTERFACE_BUBBLE))
           continue;
         room->scale[count] = fabs(room->stiffness[i]) + fabs(room->mass[i]);
@@ -158,8 +158,8 @@ static cx moment(const interior_element *e, const int size[2]) {
   return e->n + sum;
 }
 
-/* The fraction that a coarse matrix from e's would have to be raised by; infinite if there is
- * none. */
+/* The stiffening that a coarse matrix needs if it is taken from e's: SHARED_ROUND_OFF + the
+ * relative difference of their moments of n. Infinite if it cannot be taken. */
 static double allowance(const interior_element *coarse, const interior_element *e) {
   for (int i = 0; i < 2; i++)
     if (!e->along[i]->is_graded || !coarse->along[i]->is_graded)
@@ -178,11 +178,10 @@ static bool make_order(interior_element *e) {
 
 static pal_status condense_element(interior *self, interior *coarse, double max_stiffening,
                                    int index, const workspace *room, pal_error *error) {
-  /* The first is safe on all but badly distorted elements. The last eliminates nothing, so cannot
-   * fail. */
-  static const double ratios[] = {0.55, 0.25, 0.1, 0};
-  const double graded =
-      0.6; /* of those: such bubbles are no eigenfunctions, and mix to lower ones */
+  /* For choose_order, tried in turn until A_ii is stable. The first serves all but badly distorted
+   * elements, and 0 cannot fail. Graded bubbles are no eigenfunctions, and together resonate at a
+   * lower k than each alone, so they need |mass| <= GRADED_FACTOR * ratio * stiffness. */
+  static const double ratios[] = {0.55, 0.25, 0.1, 0}, GRADED_FACTOR = 0.6;
   interior_element *e = self->elements + index;
   bool lossy = false, stable = false;
   pal_status status = sample_form(self, index, room, &lossy, error);
@@ -197,7 +196,7 @@ static pal_status condense_element(interior *self, interior *coarse, double max_
     both.coarse_widths[a] = element_width(coarse, index, a);
   assemble_diagonals(e->along, room->parts, room->work, room->stiffness, room->mass);
   for (int attempt = 0; attempt < COUNT(ratios) && !status && !stable; attempt++) {
-    choose_order(&both, ratios[attempt] * (e->along[1]->is_graded ? graded : 1), room);
+    choose_order(&both, ratios[attempt] * (e->along[1]->is_graded ? GRADED_FACTOR : 1), room);
     status = (lossy ? condense_lossy : condense_lossless)(&both, room, &stable, error);
   }
   if (!status)

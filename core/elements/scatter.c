@@ -5,7 +5,7 @@
 
 #include <omp.h>
 
-/* Up to so many waves, the elements' loads take little room beside their matrices. */
+/* The elements' loads are stored if waves <= FEW_WAVES: they are then small beside the matrices. */
 enum { FEW_WAVES = 4 };
 
 static bool is_soft(const interior *inside, const interior_edge *edge) {

@@ -16,7 +16,7 @@ typedef struct {
   int block_count;
   block *blocks; /* the elements', the impedances', and last the layer's or the DtN's */
   int first_exterior;
-  /* For the caller to raise: the skeleton's rounding that needs no second solve. */
+  /* A solve is refined once if skeleton_rounding > this. For the caller to raise. */
   double max_rounding;
   kept_cuts *cuts; /* for the caller to set before it is factored, or NULL */
 } scatterer;
