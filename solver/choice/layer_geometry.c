@@ -3,12 +3,12 @@
 
 #include <stdio.h>
 
-/* The tilt, in radians, that the rule may use on a rim that is not round: a chosen margin under
- * SAFE_TILT_FRACTION of the critical tilt, and a chosen cap. */
+/* On a rim that is not round, tilt <= min(MOST_OWN_TILT, OWN_TILT_FRACTION * the critical tilt), in
+ * radians. Both are chosen, the second as a margin under SAFE_TILT_FRACTION. */
 static const double OWN_TILT_FRACTION = 0.6, MOST_OWN_TILT = 1;
 
-/* However small the scatterer, the far field is as wrong as the low modes are on the rim: so it
- * counts as at least this fraction of the rim. */
+/* The scatterer's radius counts as >= LEAST_RELATIVE_RADIUS * the rim's: however small it is, the
+ * far field is as wrong as the low modes are on the rim. */
 static const double LEAST_RELATIVE_RADIUS = 0.6;
 
 /* A curve that turns less between samples, in radians, is straight or concave. */

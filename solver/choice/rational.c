@@ -12,9 +12,9 @@ enum { MOVES = 2 };
 static const double WITHIN_REACH = 5;
 /* So many poles in a row that do not halve the error show that round-off has been reached. */
 enum { PATIENCE = 3 };
-/* A mode beyond those that reach the layer is reflected at most so many times over. */
+/* A mode beyond those that reach the layer may have |reflection coefficient| <= HARMLESS. */
 static const double HARMLESS = 5;
-/* The model has the modes down to this fraction of the tolerance, so that those do no harm. */
+/* The model holds the modes down to FAINT * tolerance, so the others return under the tolerance. */
 static const double FAINT = 1 / HARMLESS;
 
 typedef struct {

@@ -6,12 +6,11 @@
 /* Chebyshev's points in a run of modes, and the longest run that is cheaper to solve for. */
 enum { POINTS = 16, SHORT_RUN = 4 * POINTS };
 
-/* An interpolant must be this near the symbol: as a fraction of the layer's own error, or, since a
- * solve is no better, of the symbol. */
+/* An interpolant's error <= OF_ERROR |symbol - exact symbol| + ROUND_OFF |symbol|. */
 static const double OF_ERROR = 1e-3, ROUND_OFF = 1e-13;
 
-/* The symbol has its poles about the cut-off. Across this fraction of its distance from there a run
- * is resolved, and what is left is the noise of an ill-conditioned layer. */
+/* The symbol's poles lie about the cut-off. A run of width <= NARROW * its distance from there is
+ * resolved, and any misfit is the noise of an ill-conditioned layer. */
 static const double NARROW = 0.1;
 
 /* The Chebyshev series over the modes from `first` to `last`. Returns whether it has converged. */

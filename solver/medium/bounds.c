@@ -2,20 +2,19 @@
  * until the bounds give each part's mass, and then until they give the edge of what is kept. */
 #include "solver/medium/medium.h"
 
-/* The mass is known well enough once its bounds are this ratio apart. A thin ring's never are, so
- * only MASS_TILES are spent on it. Each pass splits those within WORST_FRACTION of the worst. */
+/* Tiles are split until the mass's upper bound <= MASS_RATIO * its lower bound, or MASS_TILES are
+ * spent, as on a thin ring. Each pass splits those whose error >= WORST_FRACTION * the largest. */
 static const double MASS_RATIO = 6, WORST_FRACTION = 0.1;
 enum { MASS_TILES = 3000 };
 /* The tiles at the edge are at most this fraction of the support. */
 static const double EDGE_FRACTION = 1.0 / 48;
-/* A tile that is left out is split while its bound takes more than this fraction of the
- * allowance. */
+/* A neglected tile is split while what it may radiate > GREEDY * medium_allowance. */
 static const double GREEDY = 0.02;
 /* Limits on the tiles, on those without a bound, and on the instructions enclosed: a few seconds.
  */
 enum { MOST_TILES = 80000, MOST_UNBOUNDED = 1000 };
 static const double MOST_WORK = 3e7;
-/* No tile is split below this fraction of its distance from the origin, or of 1 / k. */
+/* A tile at x is split only if its side > max(FINEST |x|, FINEST_AT_ORIGIN / k). */
 static const double FINEST = 1e-14, FINEST_AT_ORIGIN = 1e-20;
 /* Where a tile's point lies: off the diagonals, on which formulas are often 0/0. */
 static const double OFFSET[] = {0.43, 0.61};

@@ -8,11 +8,11 @@
  * one. No cell is under FINEST of the radius. */
 enum { MOST_ROUGH = 400, MOST_CELLS = 30000 };
 static const double FINE = 0.03, FINEST = 1e-10;
-/* A cell is smooth if its series has fallen by this much, or to this fraction of the tolerance. */
+/* A cell is smooth if its tail <= max(FALLEN * its largest value, FAINT * tolerance * peak). */
 static const double FALLEN = 2e-3, FAINT = 0.01;
-/* A low bump on a slope leaves a series that falls at first, and then no further. Quadrature takes
- * such a tail for a change of the whole cell. So its upper half must fall by this much too, or that
- * change be FAINT. */
+/* A low bump on a slope leaves a series that falls at first, and then no further, which quadrature
+ * takes for a change of the whole cell. So a smooth cell also needs tail <= STILL_FALLING * the
+ * series' middle, or the tail's effect <= FAINT * tolerance. */
 static const double STILL_FALLING = 0.03;
 /* The fraction of the tolerance that a cell's tail may cost. */
 static const double RESOLVED = 0.3;
@@ -20,9 +20,9 @@ static const double RESOLVED = 0.3;
  * bump a few tolerances high was resolved by neither solution, so their difference missed its
  * error. */
 static const double MOST_SPARE = 1.4;
-/* A jump's series falls so slowly that all its terms count, each this many times; and about
- * ALONG_JUMP cells add up. A root's singularity on a discontinuity, and so on an element's side, is
- * far milder. */
+/* A jump's series falls so slowly that all n terms count: harm = EACH_TERM * n * the tail's effect.
+ * Such a cell is split if ALONG_JUMP * harm > tolerance, since about so many add up. A root's
+ * singularity on a discontinuity, and so on an element's side, has harm = effect. */
 static const double EACH_TERM = 4, ALONG_JUMP = 25;
 /* A callback's features are looked for down to this fraction of the radius, unless the caller
  * says. */
@@ -33,7 +33,7 @@ enum { CURVE_OF_POLES = 32 };
  */
 static const double OVERLAP = 1.03;
 static const double HALF_DIAGONAL = 0.71;
-/* A sample counts against a cell only if it stands out by this many times what is negligible. */
+/* A fit has missed a feature only if a sample exceeds it by CLEARLY * the medium's `negligible`. */
 static const double CLEARLY = 100;
 
 /* A sample of the survey that is far from negligible. */

@@ -7,18 +7,16 @@
 
 /* A formula's tile is also left out if it radiates under this fraction of the allowance. */
 static const double SPECK = 1e-6;
-/* Beyond a user's rim, so is one up to this many times the faint size. The estimate counts it. */
+/* Beyond a user's rim, so is a tile of size <= BEYOND_RIM * `faint`. The estimate counts it. */
 static const double BEYOND_RIM = 300;
-/* Bounds overstate the mass: a feature that no tile's point has met is given this fraction of
- * them. */
+/* mass = max(its sampled value, OF_BOUNDS * its upper bound), since samples can miss a feature. */
 static const double OF_BOUNDS = 1.0 / 16;
-/* The tiles left out have as much again in those beside them that is too faint for a discontinuity,
- * and as much again that is taken for 0. */
-static const double FRINGES = 3;
+/* The truncation error is TAIL_FACTOR * that of the neglected tiles. The tiles beside them hold as
+ * much again in jumps that are too faint to mesh, and as much again that is taken for 0. */
+static const double TAIL_FACTOR = 3;
 /* The medium may reach this far from its peak, times 1 / k: about 1500 wavelengths. */
 static const double FARTHEST = 1e4;
-/* A discontinuity is left unmeshed where it has no more effect than this fraction of what is
- * negligible. */
+/* A discontinuity is left unmeshed where its effect <= HARMLESS * the medium's `negligible`. */
 static const double HARMLESS = 1e-3;
 
 static double area_of(box area) {
@@ -224,7 +222,7 @@ pal_status medium_survey(pool *memory, medium *self, pal_error *error) {
   const double area = area_of(self->bounds);
   for (int part = 0; part < INPUT_PARTS; part++) {
     self->none[part] = fmin(self->faint[part], left_out[part] / area);
-    medium_omit(self, part, FRINGES * left_out[part] / area, sqrt(area), &self->omitted);
+    medium_omit(self, part, TAIL_FACTOR * left_out[part] / area, sqrt(area), &self->omitted);
   }
   if (self->formulas)
     TRY(find_discontinuities(memory, self, error));

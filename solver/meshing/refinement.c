@@ -13,9 +13,9 @@ static const double LEAST_ANGLE =
 static const double GAP_ANGLE = 122; /* degrees: the widest of a long triangle in a gap */
 /* Along one triangle a gap may widen by this many times its width. */
 static const double WIDENING = 1.5;
-/* Over the size that the wavelength allows: a triangle's middle side, and its longest, which as a
- * rule is the diagonal of a square. Over the size that the features allow: any side, and a segment.
- */
+/* With h from the wavelength, a triangle's middle side <= LONG_SIDE h, and its longest, as a rule a
+ * square's diagonal, <= LONG_DIAGONAL h. With h from the features, any side <= LONG_BY_FEATURE h. A
+ * segment of an interface <= LONG_SEGMENT * interface_size. */
 static const double LONG_SIDE = 1.4, LONG_DIAGONAL = 1.9, LONG_BY_FEATURE = 1.5, LONG_SEGMENT = 1.3;
 
 enum { SHORT_ENOUGH = 1, TOO_LONG }; /* verdicts on an edge */

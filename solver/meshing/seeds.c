@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* An interface is cut into one segment fewer if that makes them at most this much too long. */
+/* An interface that is s element sizes long gets ceil(s / STRETCH) segments. */
 static const double STRETCH = 1.04;
 /* A circle is cut evenly if that takes at most so many times the segments: the elements along it
  * can then share one matrix. */

@@ -5,7 +5,7 @@
 static const double DRAWN = 1.05;
 /* The cuts that are tried. Their number is prime, so that none falls on a round fraction. */
 enum { CUTS = 97 };
-/* An interface that crosses a cut at a right angle counts as this fraction of the period away. */
+/* An interface at the angle a to a cut counts as CROSSING * period * sin(a)^2 further from it. */
 static const double CROSSING = 0.05;
 
 const char *walls_title(const walls *self) {

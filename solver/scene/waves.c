@@ -3,7 +3,7 @@
 
 /* A plane wave runs along the ground, or along a grating, to within this many radians. */
 static const double ALONG = 1e-14;
-/* A source this many tolerances of the arrangement from an interface is on it: no mesh could part
+/* A source within ON_INTERFACE * map.tolerance of an interface is on it: no mesh could part
  * them. */
 static const double ON_INTERFACE = 1e3;
 /* A source inside a solid by no more than this fraction of its size was meant for its surface, and
