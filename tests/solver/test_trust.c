@@ -411,12 +411,16 @@ START_TEST(a_lone_speck_of_the_stated_width_is_found) {
 }
 END_TEST
 
-START_TEST(an_extent_too_wide_to_search_is_refused) {
+START_TEST(an_extent_too_wide_to_search_gets_a_warning) {
   cx center = 0;
   pal_problem problem = problem_of(1, 1e-3, NULL, 0);
   problem.f = (pal_function){speck_source, &center};
   problem.extent = 100, problem.smallest_feature = SPECK;
-  REFUSED(field_of(&problem, NO_WAVE, POINTS, PROBES, NULL, NULL), "give a smaller extent");
+  pal_solver *solver;
+  OK(pal_create(&problem, &solver, &error));
+  OK(pal_solve(solver, &NO_WAVE, 1, &error));
+  HAS(pal_get_report(solver)->warning, "give a smaller extent");
+  pal_free(solver);
 }
 END_TEST
 
@@ -451,7 +455,7 @@ void add_tests(TCase *tests) {
   add_test(tests, a_sealed_source_has_no_power_fractions, 0, 2);
   ADD_EACH(tests, a_callback_keeps_what_lies_at_its_edge, COATED);
   add_test(tests, a_lone_speck_of_the_stated_width_is_found, 0, 2);
-  ADD(tests, an_extent_too_wide_to_search_is_refused);
+  ADD(tests, an_extent_too_wide_to_search_gets_a_warning);
   ADD(tests, a_short_surface_wave_is_resolved);
   ADD(tests, round_off_on_a_peak_is_in_the_estimate);
   ADD_EACH(tests, round_off_in_a_light_body_or_a_film_is_in_the_estimate, STIFF);
