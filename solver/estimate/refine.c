@@ -29,6 +29,9 @@ static const double FAR_OFF = 1e3;
  * gap < NEAR_ROUND_OFF, and else after PATIENCE more in a row: a resonance may be unresolved. */
 static const double NEAR_ROUND_OFF = 1e-9;
 enum { PATIENCE = 2 };
+/* After a stall the degrees are raised as for a target that is this factor lower, since a wave that
+ * the elements hardly resolve converges only from some degree on. */
+static const double AFTER_STALL = 0.03;
 /* From round SLOW_ROUND on, convergence is slow, and the fine solution's error may exceed the
  * difference of the two. The estimate then takes SLOW_FACTOR * that difference. */
 enum { SLOW_ROUND = 2, SLOW_FACTOR = 2 };
@@ -178,7 +181,8 @@ static pal_status converge(refiner *self, drive waves, error_parts *why, pal_err
       break;
     }
     going = stalls <= (why->gap < NEAR_ROUND_OFF ? 0 : PATIENCE);
-    TRY(raise_degrees(self, round, waves.list->count, target, why, &going, error));
+    TRY(raise_degrees(self, round, waves.list->count, target * pow(AFTER_STALL, stalls), why,
+                      &going, error));
   }
   if (d->silent)
     add_warning(self->warning, "%s, so its error is measured against the field's size",
