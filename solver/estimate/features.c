@@ -230,7 +230,7 @@ pal_status plan_features(const struct scene *scene, const wave_list *waves, plan
     (*tips)[i] = 2 * self->radius;
     if (at->is_contact)
       TRY(add_contact(scene, self, at, error));
-    else if (!at->is_smooth)
+    else if (!at->is_smooth && !corner_is_regular(scene, &self->map, at))
       TRY(add_corner(scene, self, at, *tips + i, error));
   }
   add_bends(self);
@@ -244,7 +244,10 @@ pal_status plan_features(const struct scene *scene, const wave_list *waves, plan
   self->smooth_sizes = self->sizes;
   TRY(find_slow_waves(&self->memory, scene, self, &self->smooth_sizes, &self->slow, error));
   add_slow_waves(scene, self);
-  if (self->slow.count)
+  for (int i = 0; i < self->corner_count; i++)
+    if (corner_is_regular(scene, &self->map, self->corners + i))
+      TRY(add_corner(scene, self, self->corners + i, *tips + i, error));
+  if (self->sizes.count > self->smooth_sizes.count)
     TRY(finish_sizes(&scene->walls, self->smooth_sizes.count, &self->sizes, error));
   for (int i = 0; i < self->corner_count; i++) {
     const feature *cause;

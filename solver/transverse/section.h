@@ -52,6 +52,6 @@ double section_slowest_wave(const section *self, cx k, double least, double most
 
 /* Such a wave has |arg(beta)| under this. One with more loss magnifies what drives it by less than
  * 1 / this, which is less than a finer solution gains. */
-#define LITTLE_LOSS 0.05
+#define LITTLE_LOSS 0.08
 
 #endif

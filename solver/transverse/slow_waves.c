@@ -20,6 +20,9 @@ static const double OFF_MIDDLE = 0.0137;
  * that leaves under 1e-11 even if a resonance magnifies it by 1e15, which is all that doubles can
  * tune. */
 static const double UNDRIVEN = 60;
+/* A whole span is smooth over this many of its lengths: that is half its radius of curvature, and
+ * its curve's series has no ripple of over UNDRIVEN / SMOOTH_SPANS radians on it. */
+static const double SMOOTH_SPANS = 2.5;
 /* A wave counts towards the limit only by what it has over this many times k, so that the size of
  * the scene in wavelengths is left to the limit on memory. */
 static const double AFFORDABLE_SLOWNESS = 10;
@@ -32,12 +35,14 @@ typedef struct {
   pool *memory;
   slow_wave_list *found;
   pal_error *error;
-  bool *is_corner; /* of each node */
+  enum { SMOOTH, REGULAR, SINGULAR } * nodes;
+  bool *is_joined; /* of each outline: it has a regular corner, past which a wave may run on */
   searched_band *cache;
-  /* For the outline at hand. */
+  double ceiling; /* see scene_ceiling */
+  /* For the outline at hand, or for all that are joined. */
   double least, most; /* the wavenumbers that are sought */
   double fastest;     /* the least, along the outline, of the slowest wave's wavenumber */
-  double smoothness;  /* the least length of a part; 0 if there is a corner */
+  double smoothness;  /* the least d of a part (see UNDRIVEN); 0 if there is a corner */
 } survey;
 
 /* The k at which a wave has a real beta lie on a curve. If that enters the window, it crosses the
@@ -106,10 +111,25 @@ static bool are_alike(const survey *self, const reading thirds[3], double length
   return alike;
 }
 
+bool corner_is_regular(const struct scene *scene, const arrangement *map, const corner *at) {
+  const double exactly = 1e-12;
+  bool regular = !at->is_smooth && at->node >= map->drawing.mark_count;
+  for (const sector *s = at->sectors; s < at->sectors + at->count; s++) {
+    const int mirrors = (s->beyond[0] > scene->bodies.count) + (s->beyond[1] > scene->bodies.count);
+    regular &=
+        at->is_bent || s->beyond[0] != s->beyond[1]
+            ? mirrors == 1 && fabs(s->opening - M_PI / 2) < exactly && !scene->medium.support.count
+            : fabs(s->opening - M_PI) < exactly;
+  }
+  return regular;
+}
+
+/* Only a line, a circle or an ellipse is known to run smoothly into its mirror image. */
 static bool ends_in_corner(const survey *self, const span *along, double from, double to) {
   const interface *own = self->request->map->interfaces + along->owner;
-  return (from == 0 && along->arc.from == own->arc.from && self->is_corner[own->ends[0]]) ||
-         (to == 1 && along->arc.to == own->arc.to && self->is_corner[own->ends[1]]);
+  const unsigned least = own->arc.curve->count && !arc_is_straight(&own->arc) ? REGULAR : SINGULAR;
+  return (from == 0 && along->arc.from == own->arc.from && self->nodes[own->ends[0]] >= least) ||
+         (to == 1 && along->arc.to == own->arc.to && self->nodes[own->ends[1]] >= least);
 }
 
 /* Lists the waves of a part of a span. `middle` is the reading at its middle. */
@@ -136,7 +156,9 @@ static pal_status survey_part(survey *self, const span *along, double from, doub
       is_last ? middle.wavenumber
               : fmax(middle.wavenumber, fmax(thirds[0].wavenumber, thirds[2].wavenumber));
   self->fastest = fmin(self->fastest, wavenumber / ALIKE);
-  self->smoothness = fmin(self->smoothness, at_corner ? 0 : length);
+  self->smoothness =
+      fmin(self->smoothness,
+           at_corner ? 0 : fmin(size, to - from == 1 ? SMOOTH_SPANS * length : length));
   slow_wave_list *list = self->found;
   if (wavenumber == 0)
     goto done;
@@ -145,28 +167,6 @@ static pal_status survey_part(survey *self, const span *along, double from, doub
   CHECK_POOL(self->memory, self->error);
   list->waves[list->count++] = (slow_wave){
       part, length, wavenumber, MISPLACED * self->request->scene->radius * middle.sensitivity};
-done:
-  return status;
-}
-
-/* A wave that nothing drives need not be carried, unless its resonances are sought. That must hold
- * all along the outline, since a wave that is driven where it is long travels to where it is short.
- * The search is then repeated for the next slowest. */
-static pal_status survey_outline(survey *self, const span *first, const span *end) {
-  pal_status status = PAL_OK;
-  const int count = self->found->count;
-  for (self->most = INFINITY;; self->most = self->fastest) {
-    self->found->count = count;
-    self->fastest = self->smoothness = INFINITY;
-    for (const span *s = first; s < end; s++) {
-      reading middle;
-      TRY(check_cancel(self->error));
-      TRY(read_section(self, s, 0, 1, &middle));
-      TRY(survey_part(self, s, 0, 1, middle));
-    }
-    if (scene_has_window(self->request->scene) || self->fastest * self->smoothness < UNDRIVEN)
-      break;
-  }
 done:
   return status;
 }
@@ -188,6 +188,64 @@ static void apply_limit(slow_wave_list *list, int first, double k) {
     list->rounding = fmax(list->rounding, list->waves[i].rounding);
 }
 
+/* Of the spans whose outlines are joined, or else of those that are not. */
+static pal_status survey_spans(survey *self, const span *first, const span *end, bool joined) {
+  pal_status status = PAL_OK;
+  const arrangement *map = self->request->map;
+  for (const span *s = first; s < end; s++) {
+    const interface *own = map->interfaces + s->owner;
+    const int index = own->outline;
+    const bool is_on_wall =
+        imax(own->material[0], own->material[1]) > self->request->scene->bodies.count;
+    if (index < 0 || is_on_wall || arrangement_is_wall(map, index) ||
+        self->is_joined[index] != joined)
+      continue;
+    const cx extent = map->bounds[index].high - map->bounds[index].low;
+    self->least = fmax(SLOWER * self->request->scene->problem->k,
+                       2 * LEAST_PHASE / fmax(creal(extent), cimag(extent)));
+    reading middle;
+    if (self->least >= self->ceiling)
+      continue;
+    TRY(check_cancel(self->error));
+    TRY(read_section(self, s, 0, 1, &middle));
+    TRY(survey_part(self, s, 0, 1, middle));
+  }
+done:
+  return status;
+}
+
+/* A wave that nothing drives need not be carried, unless its resonances are sought. That must hold
+ * all along its way, since a wave that is driven where it is long travels to where it is short. The
+ * search is then repeated for the next slowest. */
+static pal_status survey_group(survey *self, const span *first, const span *end, bool joined) {
+  pal_status status;
+  const struct scene *scene = self->request->scene;
+  const int count = self->found->count;
+  for (self->most = INFINITY;; self->most = self->fastest) {
+    self->found->count = count;
+    self->fastest = self->smoothness = INFINITY;
+    TRY(survey_spans(self, first, end, joined));
+    if (self->found->count == count || scene_has_window(scene) ||
+        self->fastest * self->smoothness < UNDRIVEN)
+      break;
+  }
+  apply_limit(self->found, count, scene->problem->k);
+done:
+  return status;
+}
+
+static void classify_nodes(survey *self) {
+  const slow_wave_request *request = self->request;
+  const arrangement *map = request->map;
+  for (const corner *at = request->corners; at < request->corners + request->corner_count; at++)
+    self->nodes[at->node] = corner_is_regular(request->scene, map, at) ? REGULAR
+                            : at->is_smooth && !at->is_contact         ? SMOOTH
+                                                                       : SINGULAR;
+  for (const interface *own = map->interfaces; own < map->interfaces + map->interface_count; own++)
+    for (int end = 0; end < 2 && own->outline >= 0; end++)
+      self->is_joined[own->outline] |= self->nodes[own->ends[end]] == REGULAR;
+}
+
 /* As wavenumber_ceiling, of all its materials. A medium guides a wave unnoticed only by its density
  * or between its discontinuities. */
 static double scene_ceiling(const struct scene *scene) {
@@ -206,32 +264,23 @@ pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_
   pal_status status;
   pool scratch = {0};
   const arrangement *map = request->map;
-  const double k = request->scene->problem->k, ceiling = scene_ceiling(request->scene);
+  survey self = {request, memory, found, error, .ceiling = scene_ceiling(request->scene)};
   *found = (slow_wave_list){0};
-  if (ceiling == 0)
+  if (self.ceiling == 0)
     return PAL_OK;
-  survey self = {request,
-                 memory,
-                 found,
-                 error,
-                 NEW(&scratch, bool, map->node_count),
-                 NEW(&scratch, searched_band, REMEMBERED_BANDS)};
+  self.nodes = pool_take(&scratch, map->node_count, sizeof *self.nodes, true);
+  self.is_joined = NEW(&scratch, bool, map->drawing.outline_count);
+  self.cache = NEW(&scratch, searched_band, REMEMBERED_BANDS);
   CHECK_POOL(&scratch, error);
-  for (const corner *at = request->corners; at < request->corners + request->corner_count; at++)
-    self.is_corner[at->node] = !at->is_smooth || at->is_contact;
-  const span *const last = map->spans.spans + map->spans.count;
-  for (const span *first = map->spans.spans, *end = first; first < last; first = end) {
-    const int index = map->interfaces[first->owner].outline, count = found->count;
-    while (end < last && map->interfaces[end->owner].outline == index)
+  classify_nodes(&self);
+  const span *const all = map->spans.spans, *const last = all + map->spans.count;
+  for (const span *first = all, *end = first; first < last; first = end) {
+    while (end < last &&
+           map->interfaces[end->owner].outline == map->interfaces[first->owner].outline)
       end++;
-    if (index < 0 || arrangement_is_wall(map, index))
-      continue;
-    const cx extent = map->bounds[index].high - map->bounds[index].low;
-    self.least = fmax(SLOWER * k, 2 * LEAST_PHASE / fmax(creal(extent), cimag(extent)));
-    if (self.least < ceiling)
-      TRY(survey_outline(&self, first, end));
-    apply_limit(found, count, k);
+    TRY(survey_group(&self, first, end, false));
   }
+  TRY(survey_group(&self, all, last, true));
 done:
   pool_free(&scratch);
   return status;

@@ -28,7 +28,8 @@ typedef struct {
   double rounding;     /* the largest of those that are kept */
 } slow_wave_list;
 
-/* A map of the scene, with its corners, and the sizes that its other features ask for. */
+/* A map of the scene, with its corners, and the sizes that its other features ask for, but for the
+ * regular corners. */
 typedef struct {
   const struct scene *scene;
   const arrangement *map;
@@ -36,6 +37,10 @@ typedef struct {
   const corner *corners;
   const sizing *sizes;
 } slow_wave_request;
+
+/* Whether the field is smooth through it, though it has wedges: a straight interface runs on from
+ * one outline to the next, or an interface meets its mirror image in a wall. */
+bool corner_is_regular(const struct scene *scene, const arrangement *map, const corner *at);
 
 /* At the scene's k, or in all its `window`. */
 pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_wave_list *found,

@@ -60,6 +60,44 @@ START_TEST(a_wave_that_nothing_drives_needs_no_mesh) {
 }
 END_TEST
 
+static const char *const CHANNELS[] = {"[duct]\nwidth = 1", "[grating]\nperiod = 1"};
+
+/* Its ends are no corners, since it meets its own images there. The answer is Airy's. */
+START_TEST(nothing_drives_the_wave_on_a_flat_film) {
+  const cx n = CMPLX(-2, 0.01), phase = 2e-4 * csqrt(n),
+           transmitted = 1 / (ccos(phase) - I * csin(phase) * (csqrt(n) + 1 / csqrt(n)) / 2);
+  write_scratch("p.ini", format_text(memory,
+                                     "[wave]\nk = 2\npolarisation = Hz\n%s\n[obstacle]\n"
+                                     "vertices = 0 0, 1e-4 0, 1e-4 1, 0 1\nboundary = penetrable\n"
+                                     "n = -2+0.01i\n[solver]\ntolerance = 1e-6\n"
+                                     "[output]\nprobes = 1e-4 0.3\n",
+                                     CHANNELS[_i]));
+  EXITS(0, "palwave solve p.ini --no-plots");
+  const csv probes = read_table(scratch("results/probes.csv"));
+  CLOSE(complex_cell(&probes, 0, "total_"), transmitted, 1e-6 * cabs(transmitted - cis(2e-4)));
+}
+END_TEST
+
+/* It is not meshed, and the first degrees are far too low for it. */
+START_TEST(a_damped_wave_is_resolved_after_a_stall) {
+  const double k = 0.71835, source = 1.26354, bore = 0.81782;
+  const cx n = CMPLX(-0.993197, 0.002364);
+  const ref_shell shells[] = {{bore, REF_BACKGROUND}, {1, {REF_PENETRABLE, .n = n, .density = n}}};
+  pal_body bodies[] = {disk(PAL_PENETRABLE), disk(PAL_EMPTY)};
+  bodies[0].n = to_public(n);
+  bodies[1].shape.half_axes = (pal_point){bore, bore};
+  pal_problem problem = problem_of(k, 1e-2, bodies, 2);
+  problem.polarisation = PAL_HZ;
+  cx scattered[PROBES];
+  OK(field_of(&problem, (pal_wave){PAL_POINT_SOURCE, .source = {source, 0}}, POINTS, PROBES,
+              scattered, NULL));
+  BELOW(series_error(
+            ref_shells(&(ref_problem){.k = k, .from_point = true, .source = source}, shells, 2),
+            scattered),
+        1e-2);
+}
+END_TEST
+
 START_TEST(a_driven_wave_that_is_too_short_is_named) {
   cx scattered[PROBES];
   ck_assert_int_eq(film_field((pal_wave){PAL_POINT_SOURCE, .source = {1.0002, 0}}, scattered),
@@ -114,6 +152,8 @@ void add_tests(TCase *tests) {
   ADD_EACH(tests, a_driven_wave_meets_its_tolerance, DRIVEN);
   add_test(tests, its_resonances_are_all_listed, 0, is_slow ? 1 : COUNT(RESONANT));
   ADD(tests, a_wave_that_nothing_drives_needs_no_mesh);
+  ADD_EACH(tests, nothing_drives_the_wave_on_a_flat_film, CHANNELS);
+  ADD(tests, a_damped_wave_is_resolved_after_a_stall);
   ADD(tests, a_driven_wave_that_is_too_short_is_named);
   ADD(tests, a_gap_that_runs_through_a_grating_resonates);
   ADD(tests, a_spectrum_meets_a_wave_that_its_first_mesh_lacks);
