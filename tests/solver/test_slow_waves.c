@@ -80,8 +80,8 @@ END_TEST
 
 /* It is not meshed, and the first degrees are far too low for it. */
 START_TEST(a_damped_wave_is_resolved_after_a_stall) {
-  const double k = 0.71835, source = 1.26354, bore = 0.81782;
-  const cx n = CMPLX(-0.993197, 0.002364);
+  const double k = 0.71835, source = 1.15, bore = 0.81782;
+  const cx n = CMPLX(-0.993, 0.004);
   const ref_shell shells[] = {{bore, REF_BACKGROUND}, {1, {REF_PENETRABLE, .n = n, .density = n}}};
   pal_body bodies[] = {disk(PAL_PENETRABLE), disk(PAL_EMPTY)};
   bodies[0].n = to_public(n);
