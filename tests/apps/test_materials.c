@@ -150,7 +150,7 @@ static const char *const GOOD[][2] = {
     {"wl,n,k\n# energy (eV),n,k\n0.4,2,1\n3,2,1\n", "comment on line 2"},
     {"wl,n,k\n0.4,2,1\n# lambda, eps1, eps2\n3,2,1\n", "comment on line 3"},
     {"# wavelength n k\n# (eV)\n1 2 1\n3 2 1\n", ""},
-    {"Wavelength,n,kappa\nnm,-,-\n---,---,---\n600,2,1\n700,2,1\n", ""},
+    {"Wavelength,n,k\nnm,-,-\n---,---,---\n600,2,1\n700,2,1\n", ""},
     {"Wavelength (\u00c5);n;k\n6000;2;1\n7000;2;1\n", ""},
     {"Opt. Const. of Gen-Osc vs. nm\nWavelength (nm)\te1\te2\n600\t3\t4\t\n700\t3\t4\t\n", ""},
     {"# Photon energy [eV], Im(eps), Re(eps)\n1.9, 4, 3\n2, 4, 3\n", ""},

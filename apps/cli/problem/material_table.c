@@ -62,7 +62,7 @@ enum { OF_N, OF_K, OF_EPS1, OF_EPS2, OF_WAVELENGTH, OF_ENERGY, OF_UNIT };
 #define EPS2(x) IMAGINARY_PART(x) "|" x "2|" x "_2|" x "\u2082|"
 static const char *const NAMES[OF_UNIT] = {
     [OF_N] = REAL_PART("n") "|refractive index|refractive index n|refractive index (n)",
-    [OF_K] = IMAGINARY_PART("n") "|k|kappa|\u03ba|extinction coefficient|extinction coefficient k|"
+    [OF_K] = IMAGINARY_PART("n") "|k|extinction coefficient|extinction coefficient k|"
                                  "extinction coefficient (k)",
     [OF_EPS1] = EPS1("eps") EPS1("epsilon") EPS1("\u03b5") "e1|permittivity",
     [OF_EPS2] = EPS2("eps") EPS2("epsilon") EPS2("\u03b5") "e2",
