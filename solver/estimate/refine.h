@@ -2,8 +2,8 @@
 #ifndef PAL_REFINE_H
 #define PAL_REFINE_H
 
-#include "core/elements/defect_correction.h"
 #include "solver/channel/channel.h"
+#include "solver/estimate/defect_correction.h"
 #include "solver/estimate/dtn_circle.h"
 #include "solver/estimate/plan.h"
 #include "solver/field/exterior.h"

@@ -1,4 +1,4 @@
-#include "core/elements/defect_correction.h"
+#include "solver/estimate/defect_correction.h"
 
 #include "numerics/algebra/thin.h"
 
