@@ -1,6 +1,6 @@
 /* Each element's matrix: its form, the order of its unknowns, and its condensation. */
-#include "core/elements/assemble.h"
 #include "core/elements/interior.h"
+#include "numerics/algebra/assemble.h"
 
 #include <float.h>
 

@@ -1,6 +1,6 @@
 #include "solver/spectrum/forms.h"
 
-#include "core/elements/assemble.h"
+#include "numerics/algebra/assemble.h"
 
 enum { STIFFNESS, MASS, FORMS };
 

@@ -1,4 +1,4 @@
-#include "core/elements/assemble.h"
+#include "numerics/algebra/assemble.h"
 
 #include "numerics/system/blas.h"
 
