@@ -8,8 +8,8 @@
 #define PAL_INTERIOR_H
 
 #include "core/geometry/mesh.h"
+#include "numerics/algebra/bubbles.h"
 #include "numerics/algebra/skeleton.h"
-#include "numerics/base/basis.h"
 
 typedef struct {
   pal_boundary boundary; /* a solid's condition, or PAL_PENETRABLE */
@@ -121,6 +121,8 @@ static inline void element_stiffen(const interior_element *self, double fraction
 }
 
 /* Matrices (matrices.c). */
+
+function_set element_functions(const interior *self, int index);
 
 /* Makes those that are lacking; and what it can of those of `coarse`, unless that is NULL. */
 pal_status interior_condense(interior *self, interior *coarse, double max_stiffening,

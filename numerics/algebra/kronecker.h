@@ -15,7 +15,9 @@ typedef struct {
 /* Function (a, b) is in use if b < widths[a], which do not rise from a = 1 on. Its row is
  * position[a along[1]->size + b], which is under `rows`. */
 typedef struct {
-  int rows, widths[MAX_SIZE], *position;
+  int rows;
+  const int *widths;
+  int *position;
 } numbering;
 
 long kronecker_work_size(const basis *const along[2], int terms);

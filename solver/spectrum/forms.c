@@ -1,7 +1,5 @@
 #include "solver/spectrum/forms.h"
 
-#include "numerics/algebra/assemble.h"
-
 enum { STIFFNESS, MASS, FORMS };
 
 typedef struct kept_form {
@@ -70,8 +68,9 @@ static void keep(kept_form *self, const interior *inside, int index) {
   pool scratch = {0};
   const interior_element *e = inside->elements + index;
   const long n_interior = e->own.interior, size = n_interior + e->own.interface;
-  numbering used = {(int)size,
-                    .position = NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
+  const function_set all = element_functions(inside, index);
+  const numbering used = {(int)size, all.widths,
+                          NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
   double *work = tiles_take(&scratch, assemble_work_size(e->along)), *A[FORMS];
   const tile_matrix room = tiles_create(&scratch, used.rows);
   *self = (kept_form){.along = {e->along[0], e->along[1]},
@@ -84,8 +83,6 @@ static void keep(kept_form *self, const interior *inside, int index) {
   form_samples forms[FORMS];
   bool good = !self->memory.failed && sample_forms(&scratch, inside, index, forms);
   if (good) {
-    for (int a = 0; a < e->along[0]->size; a++)
-      used.widths[a] = element_width(inside, index, a);
     for (int i = 0; i < size; i++)
       used.position[self->order[i] = e->order[i]] = i;
     for (int i = 0; i < FORMS; i++) {

@@ -150,10 +150,11 @@ START_TEST(a_kronecker_sum_has_the_plain_entries) {
   }
   const basis *along[] = {bases, bases + 1};
   const int m = bases[0].size, n = bases[1].size;
-  numbering used = {.position = TAKE(memory, int, m *n)};
+  int widths[MAX_SIZE];
+  numbering used = {.widths = widths, .position = TAKE(memory, int, m *n)};
   int *functions = TAKE(memory, int, m *n);
   for (int a = 0; a < m; a++)
-    used.widths[a] = a == 0 && _i % 2 ? 2 : imax(2, n - a / 2);
+    widths[a] = a == 0 && _i % 2 ? 2 : imax(2, n - a / 2);
   for (int b = n - 1; b >= 0; b--)
     for (int a = 0; a < m; a++)
       if (b < used.widths[a]) { /* some are shuffled */
