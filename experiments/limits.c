@@ -3,6 +3,7 @@
 #include "experiments/common/experiment.h"
 #include "experiments/verify/shapes.h"
 #include "solver/choice/layer_rule.h"
+#include "solver/estimate/interiors.h"
 #include "solver/estimate/plan.h"
 #include "solver/field/locate.h"
 

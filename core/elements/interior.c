@@ -78,34 +78,18 @@ static bool is_uniform(const interior_element *e) {
   return !e->beta_variation && !e->n_variation && !e->source;
 }
 
-/* An element keeps its norm from one interior to the next. A coarse matrix lasts as long as that of
- * the `fine` element, which may be NULL. */
-static void take_over(interior_element *self, interior_element *from,
-                      const interior_element *fine) {
-  if (self->block.matrix != &self->own || from->block.matrix != &from->own ||
-      self->along[0] != from->along[0] || self->along[1] != from->along[1] ||
-      (from->own.is_coarse && !(fine && fine->order)))
-    return;
-  self->own = from->own;
-  self->order = from->order;
-  from->own = (condensed){0};
-}
-
-/* All but the elements' matrices, unless they are taken over. */
-static pal_status start(const mesh *grid, const interior_request *wanted, const interior *fine,
-                        pal_error *error) {
-  interior *self = wanted->result, *earlier = wanted->earlier;
-  const element_space *spaces = wanted->spaces;
+pal_status interior_start(const mesh *grid, const equation *problem, const element_space *spaces,
+                          interior *self, pal_error *error) {
   self->mesh = grid;
-  self->equation = wanted->equation;
+  self->equation = *problem;
   pal_status status = PAL_OK;
   pool scratch = {0};
   const int count = self->mesh->element_count;
   interior_element *all = self->elements = NEW(&self->memory, interior_element, count);
   CHECK_POOL(&self->memory, error);
   for (int i = 0; i < count; i++) {
-    all[i] = (interior_element){.along = {spaces[i].along[0], spaces[i].along[1]},
-                                .norm = spaces[i].norm};
+    all[i] = (interior_element){
+        {spaces[i].along[0], spaces[i].along[1]}, spaces[i].norm, spaces[i].twin};
     self->most_points = imax(self->most_points, all[i].along[0]->Q * all[i].along[1]->Q);
   }
   cx *x = NEW(&scratch, cx, 3 * self->most_points);
@@ -116,44 +100,21 @@ static pal_status start(const mesh *grid, const interior_request *wanted, const 
     const interior_element *twin = all + spaces[i].twin;
     const bool alike = is_uniform(all + i) && is_uniform(twin) && twin->n == all[i].n;
     all[i].block.matrix = alike ? &twin->own : &all[i].own;
-    if (earlier && earlier->elements)
-      take_over(all + i, earlier->elements + i, fine ? fine->elements + i : NULL);
   }
-  if (earlier)
-    interior_free(earlier);
 done:
   pool_free(&scratch);
   return status;
 }
 
-static pal_status finish(const interior_request *wanted, interior *coarse, double max_stiffening,
-                         pal_error *error) {
+pal_status interior_finish(interior *self, condenser *step, const void *context, pal_error *error) {
   pal_status status;
-  interior *self = wanted->result;
   interior_element *all = self->elements;
-  TRY(interior_condense(self, coarse, max_stiffening, error));
+  TRY(interior_condense(self, step, context, error));
   for (int i = 0; i < self->mesh->element_count; i++)
-    all[i].order = all[i].order ? all[i].order : all[wanted->spaces[i].twin].order;
+    all[i].order = all[i].order ? all[i].order : all[all[i].twin].order;
   TRY(interior_number(self, error));
   for (int i = 0; i < self->mesh->edge_count; i++)
     TRY(sample_impedance(self, self->edges + i, error));
-done:
-  return status;
-}
-
-pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error) {
-  const pal_status status = start(grid, wanted, NULL, error);
-  return status ? status : finish(wanted, NULL, 0, error);
-}
-
-pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
-                                const interior_request *fine, double max_stiffening,
-                                pal_error *error) {
-  pal_status status;
-  TRY(start(grid, fine, NULL, error));
-  TRY(start(grid, coarse, fine->result, error));
-  TRY(finish(fine, coarse->result, max_stiffening, error));
-  TRY(finish(coarse, NULL, 0, error));
 done:
   return status;
 }
@@ -169,10 +130,12 @@ pal_status interior_create(const mesh *grid, const equation *problem, int degree
   for (int i = 0; i < grid->element_count; i++)
     spaces[i] = (element_space){{polynomials, polynomials}, twins[i]};
   const bool round = curve_is_circle(grid->rim); /* the kind that the layer takes (ring.c) */
-  const pal_status status =
-      (round ? basis_create : basis_create_graded)(&self->memory, degree, polynomials, error);
-  return status ? status
-                : interior_create_in(grid, &(interior_request){self, *problem, spaces}, error);
+  pal_status status;
+  TRY((round ? basis_create : basis_create_graded)(&self->memory, degree, polynomials, error));
+  TRY(interior_start(grid, problem, spaces, self, error));
+  TRY(interior_finish(self, NULL, NULL, error));
+done:
+  return status;
 }
 
 void interior_free(interior *self) {

@@ -31,8 +31,7 @@ typedef struct {
   pal_status (*medium)(const void *context, int made_of, int count, const cx *x,
                        medium_value *values, pal_error *error);
   const void *context;
-  int mirror;        /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
-  double stiffening; /* each condensed element's diagonal is raised by this fraction of its scale */
+  int mirror; /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
 } equation;
 
 /* An element's basis (assemble.h). */
@@ -46,6 +45,7 @@ typedef struct {
 typedef struct {
   const basis *along[2];
   double norm;
+  int twin;
   condensed own; /* empty if it shares its twin's */
   block block;   /* whose factor is the element's beta */
   int *order;    /* the basis function of each unknown */
@@ -77,27 +77,16 @@ typedef struct {
 pal_status interior_create(const mesh *grid, const equation *problem, int degree, interior *self,
                            pal_error *error);
 
-typedef struct {
-  interior *result; /* zeroed, but for what its memory may hold */
-  equation equation;
-  const element_space *spaces; /* of each element; the bases must outlive the result */
-  /* An interior for the same mesh and equation, whose matrices are taken where they serve, and
-   * which is then freed; or NULL. */
-  interior *earlier;
-} interior_request;
+/* Condenses an element's sampled form, on any thread, in place of the plain condense_form. */
+typedef pal_status condenser(const void *context, const interior *self, int index,
+                             const form_room *form, pal_error *error);
 
-pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error);
-
-/* Where the coarse space is part of the fine one, its matrix is a stage of the fine condensation
- * (condense.h). It is then fit only to be compared with that, and must not outlive it.
- *
- * The two then share their round-off and their samples of the medium, which no comparison shows. So
- * the coarse one has A_jj += s * scale_j, with s >= SHARED_ROUND_OFF, a few times the loss in
- * condensation. An element that needs s > max_stiffening is condensed by itself. */
-#define SHARED_ROUND_OFF 1e-14
-pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
-                                const interior_request *fine, double max_stiffening,
-                                pal_error *error);
+/* The same in two steps, with a space for each element, whose bases must outlive the result. That
+ * is zeroed, but for what its memory may hold. The first step samples the medium. The second makes
+ * the matrices that are lacking, by `step` unless that is NULL, and numbers the dofs. */
+pal_status interior_start(const mesh *grid, const equation *problem, const element_space *spaces,
+                          interior *self, pal_error *error);
+pal_status interior_finish(interior *self, condenser *step, const void *context, pal_error *error);
 void interior_free(interior *self);
 
 /* The element uses its function (a, b) if b is under this. */
@@ -113,19 +102,14 @@ static inline bool element_is_loaded(const interior_element *self) {
   return self->n != 1 || self->beta_variation || self->n_variation || self->source;
 }
 
-/* Raises the diagonal of its part of the whole form by a fraction of `scale`. A metal's beta is
- * negative under Hz, and its raise must not cancel that of its neighbours. */
-static inline void element_stiffen(const interior_element *self, double fraction,
-                                   const double *scale) {
-  condensed_raise(&self->own, copysign(fraction, creal(self->block.factor)), scale);
+static inline bool element_lacks_matrix(const interior_element *self) {
+  return self->block.matrix == &self->own && !self->order;
 }
 
 /* Matrices (matrices.c). */
 
 function_set element_functions(const interior *self, int index);
-
-/* Makes those that are lacking; and what it can of those of `coarse`, unless that is NULL. */
-pal_status interior_condense(interior *self, interior *coarse, double max_stiffening,
+pal_status interior_condense(const interior *self, condenser *step, const void *context,
                              pal_error *error);
 
 /* Numbering (dofs.c). */

@@ -1,8 +1,6 @@
 /* Each element's matrix: its form at the quadrature points, and its condensation. */
 #include "core/elements/interior.h"
 
-#include <float.h>
-
 static form_room room_for(pool *memory, const interior *inside) {
   long work = 0;
   int size = 0;
@@ -51,59 +49,14 @@ function_set element_functions(const interior *self, int index) {
   return result;
 }
 
-static bool lacks_matrix(const interior_element *e) {
-  return e->block.matrix == &e->own && !e->order;
+static pal_status condense_plainly(const void *context, const interior *self, int index,
+                                   const form_room *form, pal_error *error) {
+  const function_set all = element_functions(self, index);
+  (void)context;
+  return condense_form(form, &all, NULL, error);
 }
 
-/* The mean of n times a function that has some of every degree under `size`, in each direction. */
-static cx moment(const interior_element *e, const int size[2]) {
-  double weights[2][MAX_NODES] = {{0}};
-  for (int i = 0; i < 2 && e->n_variation; i++) {
-    const basis *b = e->along[i];
-    for (int j = 1; j < size[i]; j++) {
-      const double fraction = j == 1 ? 1 : cos(j * j) / sqrt(size[i]);
-      for (int q = 0; q < b->Q; q++)
-        weights[i][q] += fraction * b->weight[q] * b->slope[j + b->size * q];
-    }
-  }
-  cx sum = 0;
-  for (int p = 0, Q = e->along[1]->Q; p < e->along[0]->Q && e->n_variation; p++)
-    for (int q = 0; q < Q; q++)
-      sum += weights[0][p] * weights[1][q] * e->n_variation[p * Q + q];
-  return e->n + sum;
-}
-
-/* The stiffening that a coarse matrix needs if it is taken from e's: SHARED_ROUND_OFF + the
- * relative difference of their moments of n. Infinite if it cannot be taken. */
-static double allowance(const interior_element *coarse, const interior_element *e) {
-  for (int i = 0; i < 2; i++)
-    if (!e->along[i]->is_graded || !coarse->along[i]->is_graded)
-      return INFINITY;
-  if (!lacks_matrix(coarse) || e->beta_variation || coarse->beta_variation ||
-      e->block.factor != coarse->block.factor || element_is_loaded(e) != element_is_loaded(coarse))
-    return INFINITY;
-  const int size[] = {coarse->along[0]->size, coarse->along[1]->size};
-  const cx own = moment(e, size);
-  return SHARED_ROUND_OFF + cabs(moment(coarse, size) - own) / fmin(1, cabs(own) + DBL_MIN);
-}
-
-static pal_status condense_element(interior *self, interior *coarse, double max_stiffening,
-                                   int index, const form_room *form, pal_error *error) {
-  const interior_element *e = self->elements + index;
-  const double raise =
-      coarse && !form->is_complex ? allowance(coarse->elements + index, e) : INFINITY;
-  const bool is_shared = coarse && raise <= max_stiffening;
-  const function_set all = element_functions(self, index),
-                     subset = is_shared ? element_functions(coarse, index) : all;
-  const pal_status status = condense_form(form, &all, is_shared ? &subset : NULL, error);
-  if (!status)
-    element_stiffen(e, self->equation.stiffening, form->scale + e->own.interior);
-  if (!status && is_shared)
-    element_stiffen(coarse->elements + index, raise, form->scale + e->own.interior);
-  return status;
-}
-
-pal_status interior_condense(interior *self, interior *coarse, double max_stiffening,
+pal_status interior_condense(const interior *self, condenser *step, const void *context,
                              pal_error *error) {
   pal_status status = PAL_OK;
 #pragma omp parallel
@@ -116,11 +69,11 @@ pal_status interior_condense(interior *self, interior *coarse, double max_stiffe
 #pragma omp for schedule(dynamic) nowait
     for (int index = 0; index < self->mesh->element_count; index++) {
       outcome = outcome ? outcome : check_cancel(&cause);
-      if (outcome || !lacks_matrix(self->elements + index))
+      if (outcome || !element_lacks_matrix(self->elements + index))
         continue;
       outcome = sample_form(self, index, x, &form, &cause);
       outcome =
-          outcome ? outcome : condense_element(self, coarse, max_stiffening, index, &form, &cause);
+          outcome ? outcome : (step ? step : condense_plainly)(context, self, index, &form, &cause);
     }
     merge_failure(&status, error, outcome, &cause);
     pool_free(&own);

@@ -224,8 +224,8 @@ static pal_status make_interiors(refiner *self, pal_error *error) {
     discretisation *own = i ? self->fine : self->coarse;
     element_space *spaces;
     TRY(plan_spaces(&own->own, &self->plan, own->fineness, &spaces, error));
-    wanted[i] =
-        (interior_request){&own->inside, discretisation_equation(self, own), spaces, &own->earlier};
+    wanted[i] = discretisation_request(self, own);
+    wanted[i].spaces = spaces;
   }
   if (self->max_stiffening > 0)
     return interior_create_pair(grid, wanted, wanted + 1, self->max_stiffening, error);

@@ -5,6 +5,7 @@
 #include "solver/channel/channel.h"
 #include "solver/estimate/defect_correction.h"
 #include "solver/estimate/dtn_circle.h"
+#include "solver/estimate/interiors.h"
 #include "solver/estimate/plan.h"
 #include "solver/field/exterior.h"
 
@@ -112,9 +113,10 @@ typedef struct {
  * than round-off can add. Whatever magnifies round-off then shows in their difference. */
 #define STIFFENING 2e-15
 
-static inline equation discretisation_equation(const refiner *self, const discretisation *own) {
-  equation result = self->scene->equation;
-  result.k *= own == self->coarse ? 1 - self->nudge : 1;
+/* For its interior, but without the spaces. */
+static inline interior_request discretisation_request(const refiner *self, discretisation *own) {
+  interior_request result = {&own->inside, self->scene->equation, .earlier = &own->earlier};
+  result.equation.k *= own == self->coarse ? 1 - self->nudge : 1;
   result.stiffening = own == self->coarse ? STIFFENING + self->plan.slow.rounding : 0;
   return result;
 }

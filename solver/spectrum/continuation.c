@@ -117,9 +117,8 @@ static pal_status retune(continuation *self, resolution next, int ahead, pal_err
     stays[i] = next.degree[i] == before.degree[i] && (at < 0 || next.wedge[at] == before.wedge[at]);
   }
   for (int i = 0; i < COUNT(self->forms); i++) {
-    const equation now = discretisation_equation(own, own->storage + i);
-    TRY(forms_retune(self->forms + i, &own->storage[i].inside, &now, stays, room,
-                     ahead >= PENCIL_PAYS, error));
+    const interior_request now = discretisation_request(own, own->storage + i);
+    TRY(forms_retune(self->forms + i, &now, stays, room, ahead >= PENCIL_PAYS, error));
   }
 done:
   pool_free(&memory);

@@ -137,15 +137,15 @@ static void choose(kept_forms *self, interior *inside, const bool *stays, double
   self->is_cramped = lacking > whole;
 }
 
-static void retune_element(kept_form *own, interior *inside, const equation *now, int index,
-                           bool may_add) {
+static void retune_element(kept_form *own, const interior_request *now, int index, bool may_add) {
+  const interior *inside = now->result;
   interior_element *e = inside->elements + index;
-  const cx n = n_in(inside, now, index);
+  const cx n = n_in(inside, &now->equation, index);
   e->n = material_of(inside, index) ? n : e->n;
   const bool is_new = !own->order && !own->is_futile && may_add;
   if (is_new)
     keep(own, inside, index);
-  if (own->order && condense_sum(own, now->k * now->k * n, now->stiffening, e))
+  if (own->order && condense_sum(own, now->equation.k * now->equation.k * n, now->stiffening, e))
     return;
   const bool is_futile = is_new || own->is_futile;
   forget(own);
@@ -153,8 +153,9 @@ static void retune_element(kept_form *own, interior *inside, const equation *now
   e->block.matrix = NULL;
 }
 
-pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
+pal_status forms_retune(kept_forms *self, const interior_request *now, const bool *stays,
                         double room, bool may_add, pal_error *error) {
+  interior *inside = now->result;
   if (!self->elements &&
       !(self->elements = NEW(&self->memory, kept_form, inside->mesh->element_count)))
     return NO_MEMORY(error);
@@ -169,7 +170,7 @@ pal_status forms_retune(kept_forms *self, interior *inside, const equation *now,
     for (int i = 0; i < self->count; i++) {
       if (outcome || !inside->elements[i].block.matrix)
         continue;
-      retune_element(self->elements + i, inside, now, i, may_add);
+      retune_element(self->elements + i, now, i, may_add);
       outcome = check_cancel(&cause);
     }
     merge_failure(&status, error, outcome, &cause);

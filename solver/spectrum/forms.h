@@ -3,7 +3,7 @@
 #ifndef PAL_FORMS_H
 #define PAL_FORMS_H
 
-#include "core/elements/interior.h"
+#include "solver/estimate/interiors.h"
 
 /* Zero it to start, and free it with the mesh. */
 typedef struct {
@@ -13,12 +13,12 @@ typedef struct {
   struct kept_form *elements;
 } kept_forms;
 
-/* Makes the matrices of an interior right for `now`, whose medium is the same, so that the next
+/* Makes the matrices of now->result right for `now`, whose medium is the same, so that the next
  * interior can take them over; they depend on the forms until the next call. It withdraws those
  * that it cannot make: of an element that lies in a lossy medium, has no `stays`, has no pencil yet
  * unless it `may_add`, or for which there is no more `room`, in bytes. The interior then serves for
  * nothing else. */
-pal_status forms_retune(kept_forms *self, interior *inside, const equation *now, const bool *stays,
+pal_status forms_retune(kept_forms *self, const interior_request *now, const bool *stays,
                         double room, bool may_add, pal_error *error);
 
 /* Whether there are pencils, and room for most. */
