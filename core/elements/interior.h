@@ -78,8 +78,8 @@ pal_status interior_create(const mesh *grid, const equation *problem, int degree
                            pal_error *error);
 
 /* Condenses an element's sampled form, on any thread, in place of the plain condense_form. */
-typedef pal_status condenser(const void *context, const interior *self, int index,
-                             const form_room *form, pal_error *error);
+typedef pal_status condenser(const void *context, int index, const form_room *form,
+                             const function_set *all, pal_error *error);
 
 /* The same in two steps, with a space for each element, whose bases must outlive the result. That
  * is zeroed, but for what its memory may hold. The first step samples the medium. The second makes

@@ -49,13 +49,6 @@ function_set element_functions(const interior *self, int index) {
   return result;
 }
 
-static pal_status condense_plainly(const void *context, const interior *self, int index,
-                                   const form_room *form, pal_error *error) {
-  const function_set all = element_functions(self, index);
-  (void)context;
-  return condense_form(form, &all, NULL, error);
-}
-
 pal_status interior_condense(const interior *self, condenser *step, const void *context,
                              pal_error *error) {
   pal_status status = PAL_OK;
@@ -71,9 +64,11 @@ pal_status interior_condense(const interior *self, condenser *step, const void *
       outcome = outcome ? outcome : check_cancel(&cause);
       if (outcome || !element_lacks_matrix(self->elements + index))
         continue;
+      const function_set all = element_functions(self, index);
       outcome = sample_form(self, index, x, &form, &cause);
-      outcome =
-          outcome ? outcome : (step ? step : condense_plainly)(context, self, index, &form, &cause);
+      if (!outcome)
+        outcome = step ? step(context, index, &form, &all, &cause)
+                       : condense_form(&form, &all, NULL, &cause);
     }
     merge_failure(&status, error, outcome, &cause);
     pool_free(&own);

@@ -227,9 +227,9 @@ static pal_status make_interiors(refiner *self, pal_error *error) {
     wanted[i] = discretisation_request(self, own);
     wanted[i].spaces = spaces;
   }
-  if (self->max_stiffening > 0)
-    return interior_create_pair(grid, wanted, wanted + 1, self->max_stiffening, error);
-  for (int i = 0; i < 2; i++)
+  wanted[1].coarse = self->max_stiffening > 0 ? wanted : NULL;
+  wanted[1].max_stiffening = self->max_stiffening;
+  for (int i = wanted[1].coarse ? 1 : 0; i < 2; i++)
     TRY(interior_create_in(grid, wanted + i, error));
 done:
   return status;

@@ -60,22 +60,16 @@ static double allowance(const interior_element *coarse, const interior_element *
   return SHARED_ROUND_OFF + cabs(moment(coarse, size) - own) / fmin(1, cabs(own) + DBL_MIN);
 }
 
-typedef struct {
-  double stiffening, max_stiffening;
-  const interior *coarse; /* which is given what matrices it can take; or NULL */
-} job;
-
-static pal_status condense_stiffened(const void *context, const interior *self, int index,
-                                     const form_room *form, pal_error *error) {
-  const job *asked = context;
-  const interior *coarse = asked->coarse;
-  const interior_element *e = self->elements + index;
+static pal_status condense_stiffened(const void *context, int index, const form_room *form,
+                                     const function_set *all, pal_error *error) {
+  const interior_request *asked = context;
+  const interior *coarse = asked->coarse ? asked->coarse->result : NULL;
+  const interior_element *e = asked->result->elements + index;
   const double raise =
       coarse && !form->is_complex ? allowance(coarse->elements + index, e) : INFINITY;
   const bool is_shared = coarse && raise <= asked->max_stiffening;
-  const function_set all = element_functions(self, index),
-                     subset = is_shared ? element_functions(coarse, index) : all;
-  const pal_status status = condense_form(form, &all, is_shared ? &subset : NULL, error);
+  const function_set subset = is_shared ? element_functions(coarse, index) : *all;
+  const pal_status status = condense_form(form, all, is_shared ? &subset : NULL, error);
   if (!status)
     element_stiffen(e, asked->stiffening, form->scale + e->own.interior);
   if (!status && is_shared)
@@ -84,21 +78,12 @@ static pal_status condense_stiffened(const void *context, const interior *self, 
 }
 
 pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error) {
-  const pal_status status = start(grid, wanted, NULL, error);
-  return status ? status
-                : interior_finish(wanted->result, condense_stiffened, &(job){wanted->stiffening},
-                                  error);
-}
-
-pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
-                                const interior_request *fine, double max_stiffening,
-                                pal_error *error) {
   pal_status status;
-  TRY(start(grid, fine, NULL, error));
-  TRY(start(grid, coarse, fine->result, error));
-  TRY(interior_finish(fine->result, condense_stiffened,
-                      &(job){fine->stiffening, max_stiffening, coarse->result}, error));
-  TRY(interior_finish(coarse->result, condense_stiffened, &(job){coarse->stiffening}, error));
+  TRY(start(grid, wanted, NULL, error));
+  if (wanted->coarse)
+    TRY(start(grid, wanted->coarse, wanted->result, error));
+  for (; wanted; wanted = wanted->coarse)
+    TRY(interior_finish(wanted->result, condense_stiffened, wanted, error));
 done:
   return status;
 }

@@ -4,18 +4,6 @@
 
 #include "core/elements/interior.h"
 
-typedef struct {
-  interior *result; /* zeroed, but for what its memory may hold */
-  equation equation;
-  const element_space *spaces; /* of each element; the bases must outlive the result */
-  /* An interior for the same mesh and equation, whose matrices are taken where they serve, and
-   * which is then freed; or NULL. */
-  interior *earlier;
-  double stiffening; /* each condensed element's diagonal is raised by this fraction of its scale */
-} interior_request;
-
-pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error);
-
 /* Where the coarse space is part of the fine one, its matrix is a stage of the fine condensation
  * (condense.h). It is then fit only to be compared with that, and must not outlive it.
  *
@@ -23,9 +11,20 @@ pal_status interior_create_in(const mesh *grid, const interior_request *wanted, 
  * the coarse one has A_jj += s * scale_j, with s >= SHARED_ROUND_OFF, a few times the loss in
  * condensation. An element that needs s > max_stiffening is condensed by itself. */
 #define SHARED_ROUND_OFF 1e-14
-pal_status interior_create_pair(const mesh *grid, const interior_request *coarse,
-                                const interior_request *fine, double max_stiffening,
-                                pal_error *error);
+
+typedef struct interior_request {
+  interior *result; /* zeroed, but for what its memory may hold */
+  equation equation;
+  const element_space *spaces; /* of each element; the bases must outlive the result */
+  /* An interior for the same mesh and equation, whose matrices are taken where they serve, and
+   * which is then freed; or NULL. */
+  interior *earlier;
+  double stiffening; /* each condensed element's diagonal is raised by this fraction of its scale */
+  const struct interior_request *coarse; /* to be made on the way, as above; or NULL */
+  double max_stiffening;
+} interior_request;
+
+pal_status interior_create_in(const mesh *grid, const interior_request *wanted, pal_error *error);
 
 /* Raises the diagonal of its part of the whole form by a fraction of `scale`. A metal's beta is
  * negative under Hz, and its raise must not cancel that of its neighbours. */

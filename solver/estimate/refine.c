@@ -15,7 +15,7 @@ static const double PHASE_ROUND_OFF = 4e-16;
 /* Round-off moves a resonance by up to 1e-15 k, often alike in both solutions. To show that error,
  * the coarse one is solved at (1 - NUDGE) k: lower, since its elements already raise a resonance.
  * This is done only if NUDGE * k d < NUDGE_FRACTION * tolerance. Likewise, the stiffening of shared
- * matrices (interior_create_pair), summed over the elements, is <= NUDGE_FRACTION * tolerance. */
+ * matrices (interiors.h), summed over the elements, is <= NUDGE_FRACTION * tolerance. */
 static const double NUDGE = 2e-15, NUDGE_FRACTION = 0.1;
 /* With `common` the errors that no refinement lowers, the two solutions must agree to
  * max(tolerance - common, LEAST_ROOM * max(tolerance, common)). */

@@ -101,7 +101,7 @@ typedef struct {
   char warning[WARNING_SIZE];
   bool weighs_powers; /* set by the caller: the estimate covers them too */
   bool is_wary;       /* likewise: the degrees come from another k */
-  /* Of the next pair's interior_create_pair; or 0 if they are to be made apart. */
+  /* Of the next pair's interior_request; or 0 if they are to be made apart. */
   double max_stiffening;
   double nudge;       /* the coarser discretisation's k is lower by this fraction */
   bool lacked_memory; /* which ended the latest refinement */

@@ -32,6 +32,12 @@ static model *requested(const mesh *grid, equation problem, int degree) {
   return self;
 }
 
+static void create_pair(const mesh *grid, const model *coarse, model *fine) {
+  fine->request.coarse = &coarse->request;
+  fine->request.max_stiffening = MAX_STIFFENING;
+  OK(interior_create_in(grid, &fine->request, &error));
+}
+
 static void solve(model *self, const layer *absorber) {
   wave waves[WAVES];
   for (int w = 0; w < WAVES; w++)
@@ -80,7 +86,7 @@ START_TEST(the_short_cuts_keep_the_difference_of_two_solutions) {
         *fine = requested(grid, problem, DEGREE + STEP);
   defect_correction by;
   OK(interior_create_in(grid, &alone->request, &error));
-  OK(interior_create_pair(grid, &coarse->request, &fine->request, MAX_STIFFENING, &error));
+  create_pair(grid, coarse, fine);
   solve(alone, &coarser);
   solve(fine, &(layer){&layer_pal, 0, 0.6, 1, 1, 28});
   OK(scatterer_assemble(&coarse->inside, &coarser, &coarse->system, &error));
@@ -119,7 +125,7 @@ START_TEST(an_element_is_made_apart_where_its_samples_miss_something) {
   const double strength = 1e-4 * _i;
   const equation problem = {4, &SOFT_BODY, kinked, &strength};
   model *coarse = requested(grid, problem, DEGREE), *fine = requested(grid, problem, DEGREE + STEP);
-  OK(interior_create_pair(grid, &coarse->request, &fine->request, MAX_STIFFENING, &error));
+  create_pair(grid, coarse, fine);
   int apart = 0;
   for (int i = 0; i < grid->element_count; i++) {
     apart += !coarse->inside.elements[i].own.is_coarse;
@@ -135,7 +141,7 @@ START_TEST(a_shared_matrix_is_raised_past_its_round_off) {
   const mesh *grid = disk_mesh(false);
   const equation problem = {4, &SOFT_BODY};
   model *coarse = requested(grid, problem, DEGREE), *fine = requested(grid, problem, DEGREE);
-  OK(interior_create_pair(grid, &coarse->request, &fine->request, MAX_STIFFENING, &error));
+  create_pair(grid, coarse, fine);
   const condensed *shared = &coarse->inside.elements->own, *own = &fine->inside.elements->own;
   ck_assert(shared->is_coarse && shared->interface == own->interface);
   for (int i = 0; i < own->interface; i++) {
