@@ -42,8 +42,7 @@ void element_load(field_view view, int index, const element_buffers *buffers) {
   const basis *u = e->along[0], *v = e->along[1];
   const double k = inside->equation.k;
   const long W = view.count, unknowns = e->block.matrix->interior + e->block.matrix->interface;
-  const cx corner = mesh_map(inside->mesh, index, u->Q, u->node, v->Q, v->node, buffers->x,
-                             buffers->x_u, buffers->x_v);
+  const cx corner = element_points(inside, index, buffers->x, buffers->x_u, buffers->x_v);
   CLEAR(buffers->ordered, unknowns * W);
   for (load_part part = OF_PSI; part <= (e->beta_variation ? OF_PSI_V : OF_PSI); part++) {
     for (int w = 0; w < W; w++) {

@@ -1,27 +1,24 @@
 /* Each element's matrix: its form at the quadrature points, and its condensation. */
 #include "core/elements/interior.h"
 
-static form_room room_for(pool *memory, const interior *inside) {
+form_room element_room(pool *memory, const interior_element *elements, int count) {
   long work = 0;
-  int size = 0;
-  for (const interior_element *e = inside->elements;
-       e < inside->elements + inside->mesh->element_count; e++) {
+  int size = 0, points = 0;
+  for (const interior_element *e = elements; e < elements + count; e++) {
+    points = imax(points, e->along[0]->Q * e->along[1]->Q);
     work = work > assemble_work_size(e->along) ? work : assemble_work_size(e->along);
     size = imax(size, e->along[0]->size * e->along[1]->size);
   }
-  return form_room_create(memory, inside->most_points, size, work);
+  return form_room_create(memory, points, size, work);
 }
 
-/* `x` is room for three times the most points. */
-static pal_status sample_form(const interior *self, int index, cx *x, form_room *form,
-                              pal_error *error) {
-  const interior_element *e = self->elements + index;
-  const int Q = e->along[1]->Q;
-  const double k = self->equation.k;
-  cx *by_u = x + self->most_points, *by_v = by_u + self->most_points;
-  element_points(self, index, x, by_u, by_v);
+pal_status element_form(const mesh *grid, int index, const interior_element *e, double k, cx *x,
+                        form_room *form, pal_error *error) {
+  const int P = e->along[0]->Q, Q = e->along[1]->Q;
+  cx *by_u = x + P * Q, *by_v = by_u + P * Q;
+  mesh_map(grid, index, P, e->along[0]->node, Q, e->along[1]->node, x, by_u, by_v);
   form->is_complex = false;
-  for (int q = 0; q < e->along[0]->Q * Q; q++) {
+  for (int q = 0; q < P * Q; q++) {
     const double w = e->along[0]->weight[q / Q] * e->along[1]->weight[q % Q];
     const double J = cross(by_u[q], by_v[q]);
     if (!(J > 0))
@@ -56,7 +53,7 @@ pal_status interior_condense(const interior *self, condenser *step, const void *
   {
     pool own = {0};
     pal_error cause;
-    form_room form = room_for(&own, self);
+    form_room form = element_room(&own, self->elements, self->mesh->element_count);
     cx *x = NEW(&own, cx, 3 * self->most_points);
     pal_status outcome = own.failed ? NO_MEMORY(&cause) : PAL_OK;
 #pragma omp for schedule(dynamic) nowait
@@ -65,7 +62,8 @@ pal_status interior_condense(const interior *self, condenser *step, const void *
       if (outcome || !element_lacks_matrix(self->elements + index))
         continue;
       const function_set all = element_functions(self, index);
-      outcome = sample_form(self, index, x, &form, &cause);
+      outcome = element_form(self->mesh, index, self->elements + index, self->equation.k, x, &form,
+                             &cause);
       if (!outcome)
         outcome = step ? step(context, index, &form, &all, &cause)
                        : condense_form(&form, &all, NULL, &cause);

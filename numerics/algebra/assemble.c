@@ -86,17 +86,6 @@ void assemble(const basis *const along[2], const form_samples *form, const numbe
   kronecker_sum(along, KINDS, (const integrals *const[]){in_u, in_v}, used, work, A);
 }
 
-void assemble_plain(const basis *const along[2], const form_samples *form, const numbering *used,
-                    double *work, tile_matrix room, long step, double *A) {
-  const long size = used->rows;
-  assemble(along, form, used, work, room);
-  for (int i = 0; i < size; i++) {
-    const double *row = room.entries + tiles_index(i, 0);
-    for (long j = 0; j <= i; j++)
-      A[step * (i + size * j)] = A[step * (j + size * i)] = row[TILE * j];
-  }
-}
-
 static void square(int count, const double *values, double *squares) {
   for (int i = 0; i < count; i++)
     squares[i] = values[i] * values[i];

@@ -21,12 +21,6 @@ long assemble_work_size(const basis *const along[2]);
 void assemble(const basis *const along[2], const form_samples *form, const numbering *used,
               double *work, tile_matrix A);
 
-/* The same as a plain matrix, whose entries are `step` doubles apart. `work` and `room` are
- * overwritten.
- */
-void assemble_plain(const basis *const along[2], const form_samples *form, const numbering *used,
-                    double *work, tile_matrix room, long step, double *A);
-
 /* The diagonals of the stiffness (without uv) and mass parts, by function. */
 void assemble_diagonals(const basis *const along[2], const form_samples *form, double *work,
                         double *stiffness, double *mass);

@@ -61,17 +61,27 @@ static pal_status condense_lossless(const form_room *room, const function_set *a
   return condense_real(all->matrix, subset, room->A, room->scale, all->is_loaded, stable, error);
 }
 
+void assemble_plain(const form_room *room, const function_set *all, int part, long step,
+                    double *A) {
+  const long size = all->matrix->interior + all->matrix->interface;
+  for (int i = 0; i < size; i++)
+    room->position[(*all->order)[i]] = i;
+  assemble(all->along, room->parts + part, &(numbering){(int)size, all->widths, room->position},
+           room->work, room->A);
+  for (int i = 0; i < size; i++) {
+    const double *row = room->A.entries + tiles_index(i, 0);
+    for (long j = 0; j <= i; j++)
+      A[step * (i + size * j)] = A[step * (j + size * i)] = row[TILE * j];
+  }
+}
+
 static pal_status condense_lossy(const form_room *room, const function_set *all, bool *stable,
                                  pal_error *error) {
   pool memory = {0};
   const long size = all->matrix->interior + all->matrix->interface;
-  const numbering used = {(int)size, all->widths, room->position};
   cx *A = NEW_RAW(&memory, cx, size * size);
-  for (int i = 0; i < size; i++)
-    used.position[(*all->order)[i]] = i;
   for (int part = 0; A && part < 2; part++)
-    assemble_plain(all->along, room->parts + part, &used, room->work, room->A, 2,
-                   (double *)A + part);
+    assemble_plain(room, all, part, 2, (double *)A + part);
   for (long j = 0; A && j < size; j++)
     room->scale[j] += fabs(cimag(A[j + size * j]));
   const pal_status status = A ? condense_complex(all->matrix, A, (int)size, (banding){1, 0},

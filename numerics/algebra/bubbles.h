@@ -33,4 +33,8 @@ typedef struct {
 pal_status condense_form(const form_room *room, const function_set *all, const function_set *subset,
                          pal_error *error);
 
+/* One part of the form as a plain matrix, in the order that the functions have been given. Its
+ * entries are `step` doubles apart. */
+void assemble_plain(const form_room *room, const function_set *all, int part, long step, double *A);
+
 #endif

@@ -34,33 +34,21 @@ static int material_of(const interior *inside, int index) {
   return inside->mesh->patches[inside->mesh->elements[index].patch].material;
 }
 
-/* False if the medium is lossy there, or memory runs out. */
-static bool sample_forms(pool *memory, const interior *inside, int index, form_samples *forms) {
-  const interior_element *e = inside->elements + index;
-  const basis *u = e->along[0], *v = e->along[1];
-  const int points = u->Q * v->Q;
+/* The form at k = 1 is the stiffness less the mass. False if the medium is lossy there, or memory
+ * runs out. */
+static bool sample_forms(pool *memory, const interior *inside, int index, form_room *room) {
+  interior_element unit = inside->elements[index];
+  const int points = unit.along[0]->Q * unit.along[1]->Q;
   cx *x = NEW_RAW(memory, cx, 3 * points);
-  double *all = NEW(memory, double, 5 * points);
-  if (memory->failed)
+  if (material_of(inside, index))
+    unit.n = 1, unit.n_variation = NULL;
+  if (memory->failed || element_form(inside->mesh, index, &unit, 1, x, room, NULL))
     return false;
-  cx *x_u = x + points, *x_v = x_u + points;
-  double *zeros = all + 4 * points;
-  forms[STIFFNESS] = (form_samples){all, all + points, all + 2 * points, zeros};
-  forms[MASS] = (form_samples){zeros, zeros, zeros, all + 3 * points};
-  mesh_map(inside->mesh, index, u->Q, u->node, v->Q, v->node, x, x_u, x_v);
-  for (int q = 0; q < points; q++) {
-    const double weight = u->weight[q / v->Q] * v->weight[q % v->Q], J = cross(x_u[q], x_v[q]);
-    const cx along_u = x_u[q] / sqrt(J), along_v = x_v[q] / sqrt(J); /* so that none underflows */
-    const cx b = 1 + (e->beta_variation ? e->beta_variation[q] : 0),
-             n = material_of(inside, index) ? 1 : e->n + (e->n_variation ? e->n_variation[q] : 0);
-    if (cimag(b) != 0 || cimag(n) != 0)
-      return false;
-    forms[STIFFNESS].uu[q] = weight * creal(b) * norm2(along_v);
-    forms[STIFFNESS].uv[q] = -weight * creal(b) * dot(along_u, along_v);
-    forms[STIFFNESS].vv[q] = weight * creal(b) * norm2(along_u);
-    forms[MASS].mass[q] = weight * J * creal(n);
+  for (int q = 0; q < points; q++) { /* a real form's imaginary part is zero, and takes the mass */
+    room->parts[MASS].mass[q] = -room->parts[STIFFNESS].mass[q];
+    room->parts[STIFFNESS].mass[q] = 0;
   }
-  return true;
+  return !room->is_complex;
 }
 
 /* In the order that the element has now. Any failure leaves nothing stored. */
@@ -69,10 +57,8 @@ static void keep(kept_form *self, const interior *inside, int index) {
   const interior_element *e = inside->elements + index;
   const long n_interior = e->own.interior, size = n_interior + e->own.interface;
   const function_set all = element_functions(inside, index);
-  const numbering used = {(int)size, all.widths,
-                          NEW(&scratch, int, e->along[0]->size * e->along[1]->size)};
-  double *work = tiles_take(&scratch, assemble_work_size(e->along)), *A[FORMS];
-  const tile_matrix room = tiles_create(&scratch, used.rows);
+  form_room room = element_room(&scratch, e, 1);
+  double *A[FORMS];
   *self = (kept_form){.along = {e->along[0], e->along[1]},
                       .pencil = {e->own.interior, e->own.interface}};
   self->order = NEW_RAW(&self->memory, int, size);
@@ -80,13 +66,11 @@ static void keep(kept_form *self, const interior *inside, int index) {
     A[i] = NEW_RAW(&scratch, double, size *size);
     self->diagonals[i] = NEW_RAW(&self->memory, double, e->own.interface);
   }
-  form_samples forms[FORMS];
-  bool good = !self->memory.failed && sample_forms(&scratch, inside, index, forms);
+  bool good = !self->memory.failed && sample_forms(&scratch, inside, index, &room);
   if (good) {
-    for (int i = 0; i < size; i++)
-      used.position[self->order[i] = e->order[i]] = i;
+    COPY(self->order, e->order, size);
     for (int i = 0; i < FORMS; i++) {
-      assemble_plain(e->along, forms + i, &used, work, room, 1, A[i]);
+      assemble_plain(&room, &all, i, 1, A[i]);
       for (long j = n_interior; j < size; j++)
         self->diagonals[i][j - n_interior] = fabs(A[i][j + size * j]);
     }
