@@ -8,7 +8,7 @@
 #define PAL_INTERIOR_H
 
 #include "core/geometry/mesh.h"
-#include "numerics/algebra/bubbles.h"
+#include "numerics/algebra/assemble.h"
 #include "numerics/algebra/skeleton.h"
 
 typedef struct {
