@@ -79,8 +79,8 @@ done:
 }
 
 pal_status scatterer_factor(scatterer *self, bool symmetric, pal_error *error) {
-  return skeleton_create_along(self->cuts, self->ring.dof_count, self->fixed, self->block_count,
-                               self->blocks, symmetric, &self->skeleton, error);
+  return skeleton_create(self->cuts, self->ring.dof_count, self->fixed, self->block_count,
+                         self->blocks, symmetric, &self->skeleton, error);
 }
 
 pal_status scatterer_create(const interior *inside, const layer *absorber, scatterer *self,

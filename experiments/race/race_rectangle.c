@@ -75,7 +75,7 @@ static pal_status solve_part(const plane_trial *self, const ring *layers, const 
   for (const block *b = blocks; b < blocks + COUNT(blocks); b++)
     for (int i = 0; i < b->count; i++)
       unused[b->dof_map[i].dof] = false;
-  TRY(skeleton_create(dofs, unused, COUNT(blocks), blocks, !layers->table.has_phase, &solver,
+  TRY(skeleton_create(NULL, dofs, unused, COUNT(blocks), blocks, !layers->table.has_phase, &solver,
                       error));
   for (int pass = 0; pass <= (skeleton_rounding(solver) > 0); pass++) {
     cx *rest = TAKE(&memory, cx, dofs);
@@ -163,7 +163,8 @@ static void condense_interior(plane_trial *self, wave incident, const site *site
   must(scatterer_create(&self->inside, &any, &system, &error), &error);
   must(field_solve(&system, waves, COLUMNS, &columns, &error), &error);
   hold_rim(self, system.fixed, columns.u);
-  must(skeleton_create(dofs, system.fixed, ELEMENTS, system.blocks, true, &solver, &error), &error);
+  must(skeleton_create(NULL, dofs, system.fixed, ELEMENTS, system.blocks, true, &solver, &error),
+       &error);
   for (int pass = 0; pass < 2; pass++)
     must(correct(solver, ELEMENTS, system.blocks, dofs, system.fixed, COLUMNS,
                  TAKE(&memory, cx, dofs * COLUMNS), columns.u, &error),

@@ -191,15 +191,9 @@ static void factor_from(factoring *job, int index) {
   }
 }
 
-pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
-                           bool symmetric, skeleton **result, pal_error *error) {
-  return skeleton_create_along(NULL, dof_count, fixed, block_count, blocks, symmetric, result,
-                               error);
-}
-
-pal_status skeleton_create_along(kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
-                                 const block *blocks, bool symmetric, skeleton **result,
-                                 pal_error *error) {
+pal_status skeleton_create(kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
+                           const block *blocks, bool symmetric, skeleton **result,
+                           pal_error *error) {
   pool memory = {0};
   skeleton *self = *result = NEW(&memory, skeleton, 1);
   if (!self)

@@ -30,11 +30,6 @@ pal_status blocks_subtract(int count, const block *blocks, int waves, const cx *
 
 typedef struct skeleton skeleton;
 
-/* Factors the sum of two or more blocks, without the rows and columns of the dofs that are `fixed`.
- * Real blocks must be symmetric. */
-pal_status skeleton_create(int dof_count, const bool *fixed, int block_count, const block *blocks,
-                           bool symmetric, skeleton **self, pal_error *error);
-
 /* The cuts of an earlier skeleton. Finding them is a sixth of the work for a small one. Zero it to
  * start, and free its memory at the end. */
 typedef struct {
@@ -44,11 +39,11 @@ typedef struct {
   int *order; /* of the blocks */
 } kept_cuts;
 
-/* As skeleton_create. It takes the cuts if they were found for a like system, and else renews them.
- * Any cuts give the right factors. */
-pal_status skeleton_create_along(kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
-                                 const block *blocks, bool symmetric, skeleton **self,
-                                 pal_error *error);
+/* Factors the sum of two or more blocks, without the rows and columns of the dofs that are `fixed`.
+ * Real blocks must be symmetric. Unless `cuts` is NULL, it takes them if they were found for a like
+ * system, and else renews them. Any cuts give the right factors. */
+pal_status skeleton_create(kept_cuts *cuts, int dof_count, const bool *fixed, int block_count,
+                           const block *blocks, bool symmetric, skeleton **self, pal_error *error);
 
 /* Turns loads into solutions, u[dof * waves + wave], and leaves the fixed dofs alone. */
 pal_status skeleton_solve(const skeleton *self, int waves, cx *u, pal_error *error);

@@ -64,7 +64,7 @@ pal_status defect_correction_create(const scatterer *system, const scatterer *fi
     if (is_needed)
       self->blocks[self->count++] = *part;
   }
-  return skeleton_create(dofs, self->is_settled, self->count, self->blocks,
+  return skeleton_create(NULL, dofs, self->is_settled, self->count, self->blocks,
                          scatterer_is_symmetric(system), &self->rest, error);
 }
 

@@ -1,5 +1,7 @@
 #include "solver/estimate/plan.h"
 
+#include "core/geometry/twins.h"
+
 /* degree = BASE_DEGREE + DEGREES_PER_DIGIT * digits + clamp(log2(kR / HIGH_KR), 0, MOST_DOUBLINGS),
  * since long elements need fewer unknowns for a wavelength. Fitted to the least time of the
  * benchmark's cases. */
@@ -192,7 +194,8 @@ pal_status plan_create(const struct scene *scene, const wave_list *waves, plan *
   fault where = {0};
   status = mesh_fit(&self->memory, &request, &self->fit, &where, error);
   TRY(scene_blame(scene, where, status, error));
-  TRY(plan_shapes(self, error));
+  self->shape = mesh_twins(&self->memory, &self->fit.mesh);
+  TRY(self->shape ? PAL_OK : NO_MEMORY(error));
   TRY(plan_degrees(scene, waves->count, self, error));
   /* A problem without `bodies` is promised that its factors are kept. */
   self->frugal =

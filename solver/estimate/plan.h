@@ -101,9 +101,6 @@ resolution resolution_raised(pool *memory, const plan *chosen, resolution from, 
 pal_status plan_spaces(pool *memory, plan *self, resolution wanted, element_space **spaces,
                        pal_error *error);
 
-/* Fills in `shape` (congruence.c). */
-pal_status plan_shapes(plan *self, pal_error *error);
-
 /* Memory (budget.c). */
 
 /* The bytes that the problem may use. It reads files. */

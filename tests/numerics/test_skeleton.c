@@ -56,7 +56,7 @@ START_TEST(random_systems_agree_with_lapack) {
   for (int i = 0; i < DOFS * waves; i++)
     exact[i / waves + DOFS * (i % waves)] = u[i] = draw_direction(&seed);
   skeleton *solver;
-  OK(skeleton_create(DOFS, fixed, BLOCKS, blocks, symmetric, &solver, &error));
+  OK(skeleton_create(NULL, DOFS, fixed, BLOCKS, blocks, symmetric, &solver, &error));
   OK(skeleton_solve(solver, waves, u, &error));
   const double rounding = skeleton_rounding(solver);
   skeleton_free(solver);
@@ -83,7 +83,7 @@ static pal_status solve_chain(int links, double d, cx *u) {
   }
   fixed[0] = fixed[links] = true;
   skeleton *solver;
-  pal_status status = skeleton_create(links + 1, fixed, links, blocks, true, &solver, &error);
+  pal_status status = skeleton_create(NULL, links + 1, fixed, links, blocks, true, &solver, &error);
   status = status ? status : skeleton_solve(solver, 1, u, &error);
   skeleton_free(solver);
   return status;
@@ -129,7 +129,8 @@ START_TEST(large_fronts_leave_no_residual) {
   for (int i = 0; i < ALL; i++)
     load[i] = u[i] = draw_direction(&seed);
   skeleton *solver;
-  OK(skeleton_create(ALL, TAKE(memory, bool, ALL), PARTS, blocks, symmetric, &solver, &error));
+  OK(skeleton_create(NULL, ALL, TAKE(memory, bool, ALL), PARTS, blocks, symmetric, &solver,
+                     &error));
   OK(skeleton_solve(solver, 1, u, &error));
   skeleton_free(solver);
   OK(blocks_subtract(PARTS, blocks, 1, u, load, &error));
@@ -155,7 +156,7 @@ START_TEST(kept_cuts_serve_any_like_system) {
       u[i] = load[i] = fixed[i] ? 0 : draw_direction(&seed);
     }
     skeleton *solver;
-    OK(skeleton_create_along(&cuts, DOFS, fixed, count, blocks, true, &solver, &error));
+    OK(skeleton_create(&cuts, DOFS, fixed, count, blocks, true, &solver, &error));
     ck_assert_int_eq(cuts.order == order, round == 1);
     order = cuts.order;
     OK(skeleton_solve(solver, 1, u, &error));

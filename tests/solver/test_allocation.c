@@ -119,7 +119,7 @@ static pal_status make_chain(skeleton **chain) {
     dof_map[i][0] = (dof_entry){0, i, 1}, dof_map[i][1] = (dof_entry){1, i + 1, 1};
     blocks[i] = (block){&spring, 1, 2, dof_map[i]};
   }
-  return skeleton_create(SPRINGS + 1, (bool[SPRINGS + 1]){true}, SPRINGS, blocks, true, chain,
+  return skeleton_create(NULL, SPRINGS + 1, (bool[SPRINGS + 1]){true}, SPRINGS, blocks, true, chain,
                          &error);
 }
 
