@@ -5,11 +5,11 @@
  * needs an element's place only roughly. */
 static const double CENTER_U = 0.6;
 
-int interior_side_dof(const interior *self, int index, int side, int mode, double *sign) {
+dof_entry interior_side_dof(const interior *self, int index, int side, int mode) {
   const element *e = self->mesh->elements + index;
   const int ends[] = {e->vertex[SIDE_CORNERS[side][0]], e->vertex[SIDE_CORNERS[side][1]]};
-  *sign = mode >= 2 && mode % 2 && ends[0] > ends[1] ? -1 : 1;
-  return mode < 2 ? ends[mode] : edge_on(self, index, side)->first + mode - 2;
+  return (dof_entry){mode, mode < 2 ? ends[mode] : edge_on(self, index, side)->first + mode - 2,
+                     mode >= 2 && mode % 2 && ends[0] > ends[1] ? -1 : 1};
 }
 
 int interior_map_side(const interior *self, int index, int side, const basis *own, const int *rows,
@@ -26,12 +26,11 @@ int interior_map_side(const interior *self, int index, int side, const basis *ow
   }
   int count = 0;
   for (int mode = 2; mode < n; mode++) {
-    double sign;
-    const int dof = interior_side_dof(self, index, side, mode, &sign);
+    const dof_entry t = interior_side_dof(self, index, side, mode);
     if (nests)
-      dof_map[count++] = (dof_entry){rows[mode * stride], dof, sign};
+      dof_map[count++] = (dof_entry){rows[mode * stride], t.dof, t.weight};
     for (int j = 2 + mode % 2; !nests && j < own->size; j += 2)
-      dof_map[count++] = (dof_entry){rows[j * stride], dof, sign * fit[mode + n * j]};
+      dof_map[count++] = (dof_entry){rows[j * stride], t.dof, t.weight * fit[mode + n * j]};
   }
   return count;
 }

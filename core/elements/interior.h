@@ -127,8 +127,8 @@ static inline const interior_edge *edge_on(const interior *self, int index, int 
 /* Sets up the edges, and then places the elements. */
 pal_status interior_number(interior *self, pal_error *error);
 
-/* The dof and sign of the edge's function `mode` on a side. */
-int interior_side_dof(const interior *self, int element, int side, int mode, double *sign);
+/* The dof and sign of the edge's function `mode` on a side, with that as the row. */
+dof_entry interior_side_dof(const interior *self, int element, int side, int mode);
 
 /* Constrains the bubbles of `own`, which holds the edge's basis, to the dofs of a side. Bubble j is
  * in row rows[j stride]. Returns the number of entries, which is under SIDE_ENTRIES. */

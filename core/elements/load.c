@@ -73,7 +73,7 @@ void edge_data(field_view view, const interior_edge *edge, bool soft,
   const basis *b = edge->basis;
   const double k = inside->equation.k;
   const int W = view.count;
-  double s[MAX_NODES] = {0, 1}, sign;
+  double s[MAX_NODES] = {0, 1};
   COPY(s + 2, b->node, b->Q);
   cx *x = buffers->x, *normal = buffers->x_u;
   const cx corner = mesh_map_side(inside->mesh, edge->element, edge->side, 2 + b->Q, s, x, normal);
@@ -85,7 +85,7 @@ void edge_data(field_view view, const interior_edge *edge, bool soft,
       incident.kind = PAL_NO_WAVE;
     for (int end = 0; end < 2; end++) {
       if (soft ||
-          view.of->system->fixed[interior_side_dof(inside, edge->element, edge->side, end, &sign)])
+          view.of->system->fixed[interior_side_dof(inside, edge->element, edge->side, end).dof])
         held[end] = -wave_at(&incident, k, x[end], 0, NULL);
       if (soft)
         *out = held[end], out += W;

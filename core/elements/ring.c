@@ -154,8 +154,7 @@ static int map_element(ring *self, const interior *inside, int index, dof_entry 
   const int n = self->angular->size, unknowns = self->table.size - 1;
   int count = 0, rows[MAX_SIZE];
   for (int end = 0; end < 2; end++) {
-    double sign;
-    const int vertex = interior_side_dof(inside, side->element, side->side, end, &sign);
+    const int vertex = interior_side_dof(inside, side->element, side->side, end).dof;
     if (!first_on_ray[vertex]) {
       first_on_ray[vertex] = self->dof_count;
       self->dof_count += unknowns;

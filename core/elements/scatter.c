@@ -30,19 +30,15 @@ static block impedance_block(pool *memory, const interior *inside, const interio
     for (int i = 0; i < n * n; i++)
       A[i] += weight * (b->value[i % n + n * q] * b->value[i / n + n * q]);
   }
-  for (int i = 0; i < n; i++) {
-    result.dof_map[i].row = i;
-    result.dof_map[i].dof =
-        interior_side_dof(inside, edge->element, edge->side, i, &result.dof_map[i].weight);
-  }
+  for (int i = 0; i < n; i++)
+    result.dof_map[i] = interior_side_dof(inside, edge->element, edge->side, i);
   return result;
 }
 
 /* A wall that meets the rim runs on along the layer's ray. */
 static void fix_wall(scatterer *self, const interior_edge *edge) {
   for (int i = 0; i < edge->basis->size; i++) {
-    double sign;
-    const int dof = interior_side_dof(self->inside, edge->element, edge->side, i, &sign);
+    const int dof = interior_side_dof(self->inside, edge->element, edge->side, i).dof;
     const int ray = i < 2 && self->ring.count ? self->ring.first_on_ray[dof] : 0;
     self->fixed[dof] = true;
     for (int j = 0; ray && j < self->ring.table.size - 1; j++)
@@ -113,10 +109,9 @@ static void add_edge(const field *self, const interior_edge *edge, const element
   edge_data(all_waves(self), edge, soft, buffers);
 #pragma omp critical(pal_load)
   for (int i = 0; i < edge->basis->size; i++) {
-    double sign;
-    const long dof = interior_side_dof(inside, edge->element, edge->side, i, &sign);
-    for (long w = 0; w < W && soft == self->system->fixed[dof]; w++)
-      self->u[dof * W + w] = sign * buffers->ordered[i * W + w] + (soft ? 0 : self->u[dof * W + w]);
+    const dof_entry t = interior_side_dof(inside, edge->element, edge->side, i);
+    for (long w = 0, at = t.dof * W; w < W && soft == self->system->fixed[t.dof]; w++, at++)
+      self->u[at] = t.weight * buffers->ordered[i * W + w] + (soft ? 0 : self->u[at]);
   }
 }
 
@@ -218,9 +213,8 @@ static pal_status load_enclosed(field *self, pal_error *error) {
         continue;
       edge_data((field_view){self, w, 1}, edge, true, &buffers);
       for (int i = 0; i < edge->basis->size; i++) {
-        double sign;
-        const long dof = interior_side_dof(inside, edge->element, edge->side, i, &sign);
-        self->enclosed[dof * W + w] = -sign * buffers.ordered[i];
+        const dof_entry t = interior_side_dof(inside, edge->element, edge->side, i);
+        self->enclosed[t.dof * W + w] = -t.weight * buffers.ordered[i];
       }
     }
   const field waves = {.system = self->system, .count = self->count, .u = self->enclosed};

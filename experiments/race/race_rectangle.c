@@ -124,9 +124,9 @@ static void hold_rim(plane_trial *self, bool *fixed, cx *u) {
   for (int j = 0; j < RIM; j++) { /* each side's first vertex, and then its bubbles */
     const rim_side *side = self->grid.rims + j / DEGREE;
     dof_entry *t = self->dof_map + j;
+    *t = interior_side_dof(&self->inside, side->element, side->side,
+                           j % DEGREE ? j % DEGREE + 1 : 0);
     t->row = j;
-    t->dof = interior_side_dof(&self->inside, side->element, side->side,
-                               j % DEGREE ? j % DEGREE + 1 : 0, &t->weight);
     fixed[t->dof] = true;
     u[(long)t->dof * COLUMNS + j] = t->weight;
   }

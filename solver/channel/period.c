@@ -23,17 +23,15 @@ static void pair_edges(const interior *inside, const period_edge *lower, const p
   const bool is_turned = (lower->to > lower->from) != (upper->to > upper->from);
   const int sizes[] = {lower->edge->basis->size, upper->edge->basis->size};
   for (int i = 0; i < imax(sizes[0], sizes[1]); i++) {
-    double signs[2];
-    const int dofs[] = {
-        interior_side_dof(inside, lower->edge->element, lower->edge->side,
-                          i < 2 ? i != is_turned : i, signs),
-        interior_side_dof(inside, upper->edge->element, upper->edge->side, i, signs + 1)};
+    const dof_entry t[] = {interior_side_dof(inside, lower->edge->element, lower->edge->side,
+                                             i < 2 ? i != is_turned : i),
+                           interior_side_dof(inside, upper->edge->element, upper->edge->side, i)};
     if (i >= imin(sizes[0], sizes[1])) {
-      self->sign[dofs[i < sizes[1]]] = 0;
+      self->sign[t[i < sizes[1]].dof] = 0;
       continue;
     }
-    self->leader[dofs[1]] = dofs[0];
-    self->sign[dofs[1]] = signs[0] * signs[1] * (is_turned && i > 2 && i % 2 ? -1 : 1);
+    self->leader[t[1].dof] = t[0].dof;
+    self->sign[t[1].dof] = t[0].weight * t[1].weight * (is_turned && i > 2 && i % 2 ? -1 : 1);
   }
 }
 

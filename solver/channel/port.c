@@ -45,8 +45,8 @@ static bool project_side(const interior *inside, const rim_side *side, port_plac
 void port_map_side(const interior *inside, const rim_side *side, block *dtn) {
   for (int i = 0; i < edge_on(inside, side->element, side->side)->basis->size; i++) {
     dof_entry *next = dtn->dof_map + dtn->count;
+    *next = interior_side_dof(inside, side->element, side->side, i);
     next->row = dtn->count++;
-    next->dof = interior_side_dof(inside, side->element, side->side, i, &next->weight);
   }
 }
 

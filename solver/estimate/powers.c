@@ -67,9 +67,8 @@ static void absorb_on_edge(const field *of, const interior_edge *edge, double *a
   for (int w = 0; w < of->count; w++) {
     const wave incident = wave_about(of->waves + w, k, start);
     for (int i = 0; i < b->size; i++) {
-      double sign;
-      const long dof = interior_side_dof(inside, edge->element, edge->side, i, &sign);
-      dofs[i] = sign * of->u[dof * of->count + w];
+      const dof_entry t = interior_side_dof(inside, edge->element, edge->side, i);
+      dofs[i] = t.weight * of->u[(long)t.dof * of->count + w];
     }
     for (int q = 0; q < b->Q; q++) {
       cx total = wave_at(&incident, k, x[q], 0, NULL);

@@ -58,10 +58,9 @@ static pal_status transform_rim(pool *memory, field_view view, const multipoles 
     }
     tabled = b;
     for (int j = 0; j < b->size; j++) {
-      double sign;
-      const long dof = interior_side_dof(inside, side->element, side->side, j, &sign);
+      const dof_entry t = interior_side_dof(inside, side->element, side->side, j);
       for (int w = 0; w < W; w++)
-        dofs[j * W + w] = sign * field_outgoing(view.of, dof, view.first + w);
+        dofs[j * W + w] = t.weight * field_outgoing(view.of, t.dof, view.first + w);
     }
     blas_dgemm('N', 'N', 2 * W, Q, b->size, fabs(width) / TWO_PI, (double *)dofs, 2 * W, table, n,
                0, (double *)values, 2 * W);

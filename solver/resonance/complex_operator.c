@@ -158,7 +158,7 @@ static long draw_weights(const complex_operator *self, int count, uint64_t set, 
        edge++) {
     const double scale = sqrt(cabs(inside->elements[edge->element].block.factor));
     for (int i = 0; i < edge->basis->size; i++) {
-      const long dof = interior_side_dof(inside, edge->element, edge->side, i, &(double){0});
+      const long dof = interior_side_dof(inside, edge->element, edge->side, i).dof;
       dofs = dof < dofs ? dofs : dof + 1;
       for (int j = 0; j < count && !self->system.fixed[dof]; j++)
         weights[dof * count + j] =
