@@ -1,7 +1,5 @@
 #include "core/elements/interior.h"
 
-#include "core/geometry/twins.h"
-
 /* At `count` points, which are relative to `corner`. */
 static pal_status evaluate_medium(const interior *self, int index, cx corner, int count, cx *x,
                                   medium_value *values, pal_error *error) {

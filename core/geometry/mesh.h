@@ -83,6 +83,10 @@ cx mesh_point(const mesh *self, site at);
 /* What lies across a side of an element, as in a patch. */
 int mesh_beyond(const mesh *self, int element, int side);
 
+/* For each element one that is the same but for a shift and a rotation, itself at the latest. Those
+ * can share one matrix (twins.c). NULL if memory runs out. */
+int *mesh_twins(pool *memory, const mesh *grid);
+
 /* The paper's mesh, between curves that are star-shaped about the origin: sectors as even as
  * the corners allow, which only one curve may have, each cut into `rings` even rings. The obstacle
  * is material 1, and is meshed too if `filled`. */

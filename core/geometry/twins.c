@@ -1,4 +1,5 @@
-#include "core/geometry/twins.h"
+/* Which elements have the same shape and material. */
+#include "core/geometry/mesh.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,5 @@
 #include "solver/estimate/plan.h"
 
-#include "core/geometry/twins.h"
-
 /* degree = BASE_DEGREE + DEGREES_PER_DIGIT * digits + clamp(log2(kR / HIGH_KR), 0, MOST_DOUBLINGS),
  * since long elements need fewer unknowns for a wavelength. Fitted to the least time of the
  * benchmark's cases. */
