@@ -111,8 +111,8 @@ static inline bool element_lacks_matrix(const interior_element *self) {
 /* For any one of some elements. */
 form_room element_room(pool *memory, const interior_element *elements, int count);
 
-/* The form with e's coefficients, at its points. `x` is room for three times as many. */
-pal_status element_form(const mesh *grid, int index, const interior_element *e, double k, cx *x,
+/* The form with e's coefficients, at its points. */
+pal_status element_form(const mesh *grid, int index, const interior_element *e, double k,
                         form_room *form, pal_error *error);
 function_set element_functions(const interior *self, int index);
 pal_status interior_condense(const interior *self, condenser *step, const void *context,

@@ -12,11 +12,11 @@ form_room element_room(pool *memory, const interior_element *elements, int count
   return form_room_create(memory, points, size, work);
 }
 
-pal_status element_form(const mesh *grid, int index, const interior_element *e, double k, cx *x,
+pal_status element_form(const mesh *grid, int index, const interior_element *e, double k,
                         form_room *form, pal_error *error) {
   const int P = e->along[0]->Q, Q = e->along[1]->Q;
-  cx *by_u = x + P * Q, *by_v = by_u + P * Q;
-  mesh_map(grid, index, P, e->along[0]->node, Q, e->along[1]->node, x, by_u, by_v);
+  cx *by_u = form->x + P * Q, *by_v = by_u + P * Q;
+  mesh_map(grid, index, P, e->along[0]->node, Q, e->along[1]->node, form->x, by_u, by_v);
   form->is_complex = false;
   for (int q = 0; q < P * Q; q++) {
     const double w = e->along[0]->weight[q / Q] * e->along[1]->weight[q % Q];
@@ -54,7 +54,6 @@ pal_status interior_condense(const interior *self, condenser *step, const void *
     pool own = {0};
     pal_error cause;
     form_room form = element_room(&own, self->elements, self->mesh->element_count);
-    cx *x = NEW(&own, cx, 3 * self->most_points);
     pal_status outcome = own.failed ? NO_MEMORY(&cause) : PAL_OK;
 #pragma omp for schedule(dynamic) nowait
     for (int index = 0; index < self->mesh->element_count; index++) {
@@ -62,8 +61,8 @@ pal_status interior_condense(const interior *self, condenser *step, const void *
       if (outcome || !element_lacks_matrix(self->elements + index))
         continue;
       const function_set all = element_functions(self, index);
-      outcome = element_form(self->mesh, index, self->elements + index, self->equation.k, x, &form,
-                             &cause);
+      outcome =
+          element_form(self->mesh, index, self->elements + index, self->equation.k, &form, &cause);
       if (!outcome)
         outcome = step ? step(context, index, &form, &all, &cause)
                        : condense_form(&form, &all, NULL, &cause);

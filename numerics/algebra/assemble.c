@@ -71,20 +71,22 @@ static integrals integrals_of(const basis *of, int kind, int count, const double
                      kind & TRIAL_SLOPE ? of->slope : of->value};
 }
 
-/* The form's matrix, as tiles. */
-static void assemble(const basis *const along[2], const form_samples *form, const numbering *used,
-                     double *work, tile_matrix A) {
+/* The matrix of a part of the form, as tiles, with each function in the row of its position. */
+static void assemble(const form_room *room, const function_set *all, int part, int rows) {
+  const basis *const *along = all->along;
   const int P = along[0]->Q, Q = along[1]->Q;
   products parts[KINDS];
   integrals in_u[KINDS], in_v[KINDS];
-  separate_form(P, Q, form, work + kronecker_work_size(along, KINDS * imin(P, Q)), parts);
+  separate_form(P, Q, room->parts + part,
+                room->work + kronecker_work_size(along, KINDS * imin(P, Q)), parts);
   for (int kind = 0; kind < KINDS; kind++) {
     const products *own = parts + kind;
     in_u[kind] = integrals_of(along[0], kind % MASS, own->count, own->in_u);
     in_v[kind] =
         integrals_of(along[1], kind == MASS ? VALUES : SLOPES - kind, own->count, own->in_v);
   }
-  kronecker_sum(along, KINDS, (const integrals *const[]){in_u, in_v}, used, work, A);
+  kronecker_sum(along, KINDS, (const integrals *const[]){in_u, in_v},
+                &(numbering){rows, all->widths, room->position}, room->work, room->A);
 }
 
 static void square(int count, const double *values, double *squares) {
@@ -107,7 +109,8 @@ static void assemble_diagonals(const basis *const along[2], const form_samples *
 }
 
 form_room form_room_create(pool *memory, long points, int size, long work) {
-  form_room self = {.scale = NEW(memory, double, size),
+  form_room self = {.x = NEW_RAW(memory, cx, 3 * points),
+                    .scale = NEW(memory, double, size),
                     .stiffness = NEW(memory, double, size),
                     .mass = NEW(memory, double, size),
                     .work = tiles_take(memory, work),
@@ -159,11 +162,9 @@ static void choose_order(const form_room *room, const function_set *all, const f
 static pal_status condense_lossless(const form_room *room, const function_set *all,
                                     condensed *subset, bool *stable, pal_error *error) {
   const int size = all->matrix->interior + all->matrix->interface;
-  const numbering used = {whole_tiles(condensed_row(all->matrix, size)), all->widths,
-                          room->position};
   for (int i = 0; i < size; i++)
-    used.position[(*all->order)[i]] = condensed_row(all->matrix, i);
-  assemble(all->along, room->parts, &used, room->work, room->A);
+    room->position[(*all->order)[i]] = condensed_row(all->matrix, i);
+  assemble(room, all, 0, whole_tiles(condensed_row(all->matrix, size)));
   return condense_real(all->matrix, subset, room->A, room->scale, all->is_loaded, stable, error);
 }
 
@@ -172,8 +173,7 @@ void assemble_plain(const form_room *room, const function_set *all, int part, lo
   const long size = all->matrix->interior + all->matrix->interface;
   for (int i = 0; i < size; i++)
     room->position[(*all->order)[i]] = i;
-  assemble(all->along, room->parts + part, &(numbering){(int)size, all->widths, room->position},
-           room->work, room->A);
+  assemble(room, all, part, (int)size);
   for (int i = 0; i < size; i++) {
     const double *row = room->A.entries + tiles_index(i, 0);
     for (long j = 0; j <= i; j++)

@@ -34,17 +34,15 @@ static int material_of(const interior *inside, int index) {
   return inside->mesh->patches[inside->mesh->elements[index].patch].material;
 }
 
-/* The form at k = 1 is the stiffness less the mass. False if the medium is lossy there, or memory
- * runs out. */
-static bool sample_forms(pool *memory, const interior *inside, int index, form_room *room) {
+/* The form at k = 1 is the stiffness less the mass. The mass goes to the imaginary part, which is
+ * zero unless the medium is lossy there. Then it returns false. */
+static bool sample_forms(const interior *inside, int index, form_room *room) {
   interior_element unit = inside->elements[index];
-  const int points = unit.along[0]->Q * unit.along[1]->Q;
-  cx *x = NEW_RAW(memory, cx, 3 * points);
   if (material_of(inside, index))
     unit.n = 1, unit.n_variation = NULL;
-  if (memory->failed || element_form(inside->mesh, index, &unit, 1, x, room, NULL))
+  if (element_form(inside->mesh, index, &unit, 1, room, NULL))
     return false;
-  for (int q = 0; q < points; q++) { /* a real form's imaginary part is zero, and takes the mass */
+  for (int q = 0; q < unit.along[0]->Q * unit.along[1]->Q; q++) {
     room->parts[MASS].mass[q] = -room->parts[STIFFNESS].mass[q];
     room->parts[STIFFNESS].mass[q] = 0;
   }
@@ -66,7 +64,7 @@ static void keep(kept_form *self, const interior *inside, int index) {
     A[i] = NEW_RAW(&scratch, double, size *size);
     self->diagonals[i] = NEW_RAW(&self->memory, double, e->own.interface);
   }
-  bool good = !self->memory.failed && sample_forms(&scratch, inside, index, &room);
+  bool good = !self->memory.failed && !scratch.failed && sample_forms(inside, index, &room);
   if (good) {
     COPY(self->order, e->order, size);
     for (int i = 0; i < FORMS; i++) {
