@@ -4,12 +4,12 @@
 #include "numerics/algebra/thin.h"
 #include "numerics/system/blas.h"
 
-void field_gather(field_view view, const block *part, const bool *only, cx *u_interface) {
+void field_gather(field_view view, const block *part, dof_kinds from, cx *u_interface) {
   const long W = view.count;
   CLEAR(u_interface, part->matrix->interface * W);
   for (const dof_entry *t = part->dof_map; t < part->dof_map + part->count; t++) {
     const cx *u = view.of->u + (long)t->dof * view.of->count + view.first;
-    if (!only || only[t->dof])
+    if (from == ALL_DOFS || view.of->system->fixed[t->dof] == (from == FIXED_DOFS))
       thin_add(W, t->weight, u, u_interface + t->row * W);
   }
 }
@@ -24,7 +24,7 @@ void field_coefficients(field_view view, int index, const element_buffers *buffe
                 buffers->ordered + i * W);
   else if (element_is_loaded(e))
     element_load(view, index, buffers);
-  field_gather(view, &e->block, NULL, buffers->ordered + matrix->interior * W);
+  field_gather(view, &e->block, ALL_DOFS, buffers->ordered + matrix->interior * W);
   condensed_recover(matrix, view.count, element_is_loaded(e), buffers->ordered, buffers->work);
   CLEAR(buffers->values, e->along[0]->size * e->along[1]->size * W); /* some go unused */
   for (int i = 0; i < matrix->interior + matrix->interface; i++)
@@ -108,7 +108,7 @@ pal_status field_in_layer(const field *self, int index, long count, const cx *po
     return NO_MEMORY(error);
   for (int i = 0; i < layers->count; i++) {
     const block *part = layers->blocks + i;
-    field_gather((field_view){self, index, 1}, part, NULL,
+    field_gather((field_view){self, index, 1}, part, ALL_DOFS,
                  all + n * m * i + part->matrix->interior);
     condensed_recover(part->matrix, 1, false, all + n * m * i, NULL);
   }

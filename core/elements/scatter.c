@@ -145,7 +145,7 @@ static void add_element(const field *self, int index, const element_buffers *buf
     return;
   }
   if (held) {
-    field_gather(all_waves(self), part, fixed, buffers->values);
+    field_gather(all_waves(self), part, FIXED_DOFS, buffers->values);
     condensed_subtract(part->matrix, self->count, buffers->values, load);
   }
   scatter_load(self, part, load, self->u);
@@ -153,22 +153,18 @@ static void add_element(const field *self, int index, const element_buffers *buf
 
 pal_status field_subtract(const field *self, int count, const block *blocks, cx *load,
                           pal_error *error) {
-  const scatterer *system = self->system;
-  const long W = self->count, dofs = system->ring.dof_count;
+  const long W = self->count;
   pool memory = {0};
   long room = 0;
   for (int i = 0; i < count; i++)
     room = imax((int)room, blocks[i].matrix->interface);
   cx *work = NEW_RAW(&memory, cx, 2 * room * W * omp_get_max_threads());
-  bool *is_free = NEW_RAW(&memory, bool, dofs);
   const pal_status status = memory.failed ? NO_MEMORY(error) : PAL_OK;
-  for (long i = 0; i < dofs && !status; i++)
-    is_free[i] = !system->fixed[i];
 #pragma omp parallel for schedule(dynamic, 8)
   for (int i = status ? count : 0; i < count; i++) {
     const block *part = blocks + i;
     cx *u_interface = work + 2 * room * W * omp_get_thread_num(), *force = u_interface + room * W;
-    field_gather(all_waves(self), part, is_free, u_interface);
+    field_gather(all_waves(self), part, FREE_DOFS, u_interface);
     CLEAR(force, W * part->matrix->interface);
     condensed_subtract(part->matrix, self->count, u_interface, force);
     scatter_load(self, part, force, load);

@@ -97,8 +97,9 @@ cx edge_jump(const interior *inside, const interior_edge *edge, bool is_enclosed
 
 /* Values (field.c). */
 
-/* The interface unknowns of a block, from all dofs or from just those that are marked. */
-void field_gather(field_view view, const block *part, const bool *only, cx *u_interface);
+/* The interface unknowns of a block, from some kinds of dof. */
+typedef enum { FREE_DOFS, FIXED_DOFS, ALL_DOFS } dof_kinds;
+void field_gather(field_view view, const block *part, dof_kinds from, cx *u_interface);
 
 /* Puts an element's coefficients, [a][b][wave], in buffers->values. */
 void field_coefficients(field_view view, int element, const element_buffers *buffers);
