@@ -1,7 +1,7 @@
 # make            the library, the command and the experiments, in build/
 # make test       the tests, or with T=NAME one program of them; with SANITIZE=1, under ASan and UBSan in build/sanitize/
 # make fuzz       the file readers and formulas under libFuzzer, twice for FUZZ_SECONDS
-# make lint       clang-format, clang-tidy, shellcheck, the direction of includes, and gcc's warnings as errors
+# make lint       clang-format, clang-tidy, shellcheck, the direction of includes, the core's size, and gcc's warnings as errors
 # make bench      the benchmark (docs/performance.md)
 # make sweep      the error estimate on COUNT random problems, from SEED on (docs/accuracy.md)
 # make python     the Python package, in build/python; it needs cffi, and pip calls it
@@ -139,6 +139,7 @@ lint:
 	clang-format --dry-run --Werror $(C_FILES) $(H_FILES)
 	shellcheck $(SCRIPTS)
 	.ci/includes $(C_FILES) $(H_FILES)
+	.ci/core_size
 	gcc $(LANGUAGE) $(WARNINGS) -Werror $(INCLUDES) -fsyntax-only $(C_FILES)
 	printf '%s\n' $(C_FILES) | xargs -P "$$(nproc)" -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES) \
 	  -Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_STEPS)

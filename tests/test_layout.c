@@ -28,7 +28,16 @@ START_TEST(a_cycle_in_the_table_is_found) {
 }
 END_TEST
 
+START_TEST(a_line_past_the_limit_of_the_core_is_found) {
+  EXITS(0, "mkdir -p core/a core/b && seq 3000 >core/a/a.c && seq 300 >core/b/b.h");
+  EXITS(0, "\"$TOP\"/.ci/core_size");
+  EXITS(1, "echo >>core/b/b.h && \"$TOP\"/.ci/core_size");
+  HAS(printed, "core/ has 3301 lines");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   ADD_EACH(tests, an_include_against_the_order_is_found, BREACHES);
   ADD(tests, a_cycle_in_the_table_is_found);
+  ADD(tests, a_line_past_the_limit_of_the_core_is_found);
 }
