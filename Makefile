@@ -130,7 +130,7 @@ fuzz:
 $(BUILD)/fuzzer: $(BUILD)/objects/tests/apps/fuzz.o $(BUILD)/internal.a
 	$(PROGRAM) -fsanitize=fuzzer
 
-SCRIPTS := run_all.sh $(wildcard .ci/*) $(call files,$(FOLDERS),.sh) $(call files,examples,.sbatch)
+SCRIPTS := run_all.sh $(filter-out %.md,$(wildcard .ci/*)) $(call files,$(FOLDERS),.sh) $(call files,examples,.sbatch)
 # For each function. This is the budget of clang's shallow mode; its usual 225000 doubles the time.
 ANALYZER_STEPS ?= 75000
 format:
