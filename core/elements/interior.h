@@ -14,7 +14,6 @@
 typedef struct {
   pal_boundary boundary; /* a solid's condition, or PAL_PENETRABLE */
   cx impedance, n, density;
-  bool is_mirror; /* a wall, which every wave that is not enclosed obeys by itself */
 } material;
 
 static const material SOFT_BODY = {.boundary = PAL_SOFT};
@@ -31,7 +30,7 @@ typedef struct {
   pal_status (*medium)(const void *context, int made_of, int count, const cx *x,
                        medium_value *values, pal_error *error);
   const void *context;
-  int mirror; /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft */
+  const struct load_rule *loads; /* optional (scatter.h) */
 } equation;
 
 /* An element's basis (assemble.h). */

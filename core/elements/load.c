@@ -60,13 +60,6 @@ void element_load(field_view view, int index, const element_buffers *buffers) {
   }
 }
 
-cx edge_jump(const interior *inside, const interior_edge *edge, bool is_enclosed) {
-  const int beyond = mesh_beyond(inside->mesh, edge->element, edge->side);
-  if (beyond > 0 && inside->equation.bodies[beyond - 1].is_mirror && !is_enclosed)
-    return 0;
-  return edge->jump + (beyond == LAYER && is_enclosed) - (beyond == NEXT_PERIOD);
-}
-
 void edge_data(field_view view, const interior_edge *edge, bool soft,
                const element_buffers *buffers) {
   const interior *inside = view.of->system->inside;
@@ -79,7 +72,7 @@ void edge_data(field_view view, const interior_edge *edge, bool soft,
   const cx corner = mesh_map_side(inside->mesh, edge->element, edge->side, 2 + b->Q, s, x, normal);
   for (int w = 0; w < W; w++) {
     wave incident = wave_about(view.of->waves + view.first + w, k, corner);
-    const cx jump = edge_jump(inside, edge, incident.is_enclosed);
+    const cx jump = edge_jump((field_view){view.of, view.first + w, 1}, edge);
     cx *out = buffers->values + w, held[2] = {0, 0}; /* the field at an end on a soft wall */
     if (jump == 0)
       incident.kind = PAL_NO_WAVE;

@@ -192,33 +192,6 @@ done:
   return status;
 }
 
-/* The layer or the DtN condition acts on the scattered field plus an enclosed wave. On a soft wall
- * they cancel. */
-static pal_status load_enclosed(field *self, pal_error *error) {
-  const interior *inside = self->system->inside;
-  const mesh *grid = inside->mesh;
-  const long W = self->count;
-  self->enclosed = NEW(&self->memory, cx, self->system->ring.dof_count * W);
-  const element_buffers buffers = element_buffers_create(&self->memory, inside, 1);
-  if (self->memory.failed)
-    return NO_MEMORY(error);
-  for (const rim_side *side = grid->rims; side < grid->rims + grid->rim_count; side++)
-    for (int w = 0; w < W; w++) {
-      const interior_edge *edge = edge_on(inside, side->element, side->side);
-      if (!self->waves[w].is_enclosed)
-        continue;
-      edge_data((field_view){self, w, 1}, edge, true, &buffers);
-      for (int i = 0; i < edge->basis->size; i++) {
-        const dof_entry t = interior_side_dof(inside, edge->element, edge->side, i);
-        self->enclosed[t.dof * W + w] = -t.weight * buffers.ordered[i];
-      }
-    }
-  const field waves = {.system = self->system, .count = self->count, .u = self->enclosed};
-  const int first = self->system->first_exterior;
-  return field_subtract(&waves, self->system->block_count - first, self->system->blocks + first,
-                        self->u, error);
-}
-
 static void make_room_for_loads(field *self) {
   const interior *inside = self->system->inside;
   self->loads = NEW(&self->memory, cx *, inside->mesh->element_count);
@@ -239,9 +212,6 @@ pal_status field_load(const scatterer *system, const wave *waves, int count, fie
   if (self->memory.failed)
     return NO_MEMORY(error);
   COPY(self->waves, waves, count);
-  bool encloses = false;
-  for (int w = 0; w < count; w++)
-    encloses |= waves[w].is_enclosed;
   pal_status status = PAL_OK;
 #pragma omp parallel
   {
@@ -250,7 +220,7 @@ pal_status field_load(const scatterer *system, const wave *waves, int count, fie
     element_buffers buffers = element_buffers_create(&own, inside, count);
 #pragma omp for schedule(dynamic, 8)
     for (int i = 0; i < inside->mesh->edge_count; i++)
-      if (!own.failed && edge_jump(inside, inside->edges + i, encloses) != 0)
+      if (!own.failed && edge_jump(all_waves(self), inside->edges + i) != 0)
         add_edge(self, inside->edges + i, &buffers);
 #pragma omp for schedule(dynamic) nowait
     for (int i = 0; i < inside->mesh->element_count; i++)
@@ -259,7 +229,7 @@ pal_status field_load(const scatterer *system, const wave *waves, int count, fie
     merge_failure(&status, error, own.failed ? NO_MEMORY(&cause) : check_cancel(&cause), &cause);
     pool_free(&own);
   }
-  return status || !encloses ? status : load_enclosed(self, error);
+  return status || !inside->equation.loads ? status : inside->equation.loads->add(self, error);
 }
 
 pal_status field_invert(const field *self, pal_error *error) {

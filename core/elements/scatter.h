@@ -14,7 +14,7 @@ typedef struct {
   skeleton *skeleton;
   bool *fixed; /* the dofs on soft walls */
   int block_count;
-  block *blocks; /* the elements', the impedances', and last the layer's or the DtN's */
+  block *blocks; /* the elements', the impedances', and last the layer's or the caller's */
   int first_exterior;
   /* A solve is refined once if skeleton_rounding > this. For the caller to raise. */
   double max_rounding;
@@ -41,16 +41,10 @@ typedef struct {
   const scatterer *system; /* must outlive it */
   int count;
   wave *waves;
-  cx *u;        /* the skeleton's dofs: u[dof * count + wave] */
-  cx *enclosed; /* likewise, on the rim: the waves that are enclosed; or NULL if none is */
+  cx *u;      /* the skeleton's dofs: u[dof * count + wave] */
+  cx *added;  /* likewise, for a load_rule to keep what it adds to u on the rim; or NULL */
   cx **loads; /* of each loaded element, on its interior unknowns; or NULL if they are not stored */
 } field;
-
-/* What leaves through a dof of the rim. */
-static inline cx field_outgoing(const field *self, long dof, int index) {
-  const long at = dof * self->count + index;
-  return self->u[at] + (self->enclosed ? self->enclosed[at] : 0);
-}
 
 pal_status field_solve(const scatterer *system, const wave *waves, int count, field *self,
                        pal_error *error);
@@ -92,8 +86,18 @@ void element_load(field_view view, int element, const element_buffers *buffers);
 void edge_data(field_view view, const interior_edge *edge, bool soft,
                const element_buffers *buffers);
 
-/* The factor of a wave's flux in the load on an edge. */
-cx edge_jump(const interior *inside, const interior_edge *edge, bool is_enclosed);
+/* For waves that need other loads than those of free space. */
+typedef struct load_rule {
+  cx (*jump)(field_view view, const interior_edge *edge); /* in place of the edge's own */
+  pal_status (*add)(field *loads, pal_error *error);      /* once the others are in u */
+} load_rule;
+
+/* The factor of a wave's flux in the load on an edge. For several waves, 0 only if it is for all.
+ */
+static inline cx edge_jump(field_view view, const interior_edge *edge) {
+  const load_rule *rule = view.of->system->inside->equation.loads;
+  return rule ? rule->jump(view, edge) : edge->jump;
+}
 
 /* Values (field.c). */
 

@@ -15,15 +15,15 @@ typedef struct {
 } arc;
 
 /* Materials are numbered: 0 is the background. The rim is the truncation boundary. Past it lies the
- * layer, and past the edge of a grating's mesh its next period. */
-enum { BACKGROUND = 0, LAYER = -1, NEXT_PERIOD = -3 };
+ * layer. Other negative numbers are the generator's own. */
+enum { BACKGROUND = 0, LAYER = -1 };
 
 /* The Gordon-Hall map of four sides. */
 typedef struct {
   cx corner[4];
   arc side[4];
   int material;
-  int beyond[4];    /* across each side: a solid material, LAYER, NEXT_PERIOD, or 0 for more mesh */
+  int beyond[4];    /* across each side: a solid material, LAYER, or 0 for more mesh */
   int first, count; /* its elements, by rising u; set by mesh_finish, with the next */
   bool curved[4];
 } patch;

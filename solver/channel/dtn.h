@@ -3,9 +3,9 @@
 #ifndef PAL_CHANNEL_DTN_H
 #define PAL_CHANNEL_DTN_H
 
-#include "core/elements/scatter.h"
 #include "solver/channel/orders.h"
 #include "solver/channel/port.h"
+#include "solver/field/exterior.h"
 
 typedef struct {
   channel channel;

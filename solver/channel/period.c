@@ -1,5 +1,7 @@
 #include "solver/channel/period.h"
 
+#include "solver/geometry/arrangement.h"
+
 #include <stdlib.h>
 
 /* Two edges match to this fraction of their length, or there is a fault in the mesh. */

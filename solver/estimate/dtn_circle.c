@@ -37,8 +37,8 @@ static bool serves(const dtn_circle *self, const interior *inside, int last) {
 static pal_status project(dtn_circle *self, const interior *inside, int last, pal_error *error) {
   pal_status status;
   pool scratch = {0};
-  const shape_list shapes = {shape_count(inside->equation.mirror, last), last, shape_at,
-                             &inside->equation.mirror};
+  const int mirror = equation_mirror(&inside->equation);
+  const shape_list shapes = {shape_count(mirror, last), last, shape_at, &mirror};
   port whole;
   pool_free(&self->memory);
   *self = (dtn_circle){.last = last};
@@ -116,7 +116,8 @@ pal_status dtn_circle_add(dtn_circle *self, double radius, double tolerance, sca
   condensed *matrix = NEW(&system->memory, condensed, 1);
   block dtn = {matrix, 1, .dof_map = NEW(&system->memory, dof_entry, rows)};
   CHECK_POOL(&system->memory, error);
-  TRY(fill_matrix(self, inside->equation.mirror, kR, last, A) ? PAL_OK : NO_MEMORY(error));
+  TRY(fill_matrix(self, equation_mirror(&inside->equation), kR, last, A) ? PAL_OK
+                                                                         : NO_MEMORY(error));
   *matrix = (condensed){.interface = self->rows, .is_complex = true, .schur = (double *)A};
   /* The dofs' numbers change with the degrees inside, so the dof map is not kept. */
   for (int i = 0; i < inside->mesh->rim_count; i++)

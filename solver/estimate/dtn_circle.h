@@ -4,7 +4,7 @@
 #ifndef PAL_DTN_CIRCLE_H
 #define PAL_DTN_CIRCLE_H
 
-#include "core/elements/scatter.h"
+#include "solver/field/exterior.h"
 
 /* Zero it to start, and free its memory with the mesh. */
 typedef struct {

@@ -163,7 +163,7 @@ pal_status discretisation_powers(const struct scene *scene, const discretisation
     if (is_channel)
       channel_powers(self, w, 0, own);
     else /* over a ground the series includes the mirror image, which doubles the power */
-      own->scattering = far_field_power(&self->far, w) / (scene->equation.mirror ? 2 : 1);
+      own->scattering = far_field_power(&self->far, w) / (scene->walls.rule.mirror ? 2 : 1);
     if (is_free && self->field.waves[w].kind == PAL_PLANE_WAVE)
       own->absorption = absorbed[w], own->extinction = own->scattering + absorbed[w];
   }

@@ -91,7 +91,7 @@ static pal_status expand(pool *memory, field_view view, const rim_trace *trace, 
   const interior *inside = view.of->system->inside;
   const mesh *grid = inside->mesh;
   const double k = inside->equation.k, R = series_radius(grid->rim);
-  const int mirror = inside->equation.mirror, sides = grid->rim_count * (mirror ? 2 : 1);
+  const int mirror = equation_mirror(&inside->equation), sides = grid->rim_count * (mirror ? 2 : 1);
   const int most = trace ? INT_MAX : 2 * sides * view.of->system->ring.angular->size + SPARE_MODES;
   if (trace)
     radius = grid->rim->far_radius; /* the discrete traces radiate from the rim itself */
@@ -154,7 +154,7 @@ static pal_status field_outside(field_view view, double radius, double tolerance
   if (!round)
     TRY(trace_create(&memory, view, &trace, error));
   if (!round && far > near)
-    TRY(green_with_image(&trace, inside->equation.mirror, far - near, points + near,
+    TRY(green_with_image(&trace, equation_mirror(&inside->equation), far - near, points + near,
                          values + near * view.count, error));
   if (end > far) {
     TRY(expand(&memory, view, round ? NULL : &trace, radius, tolerance, &outer, error));

@@ -4,6 +4,23 @@
 
 #include "solver/field/locate.h"
 
+/* What a ground, a duct or a grating changes in a solution. solver/scene/walls.c makes the rule. */
+typedef struct {
+  load_rule loads; /* first, so that an equation's pointer to it finds the rest */
+  int mirror;      /* over a ground along y = 0: 1 if it is hard, and -1 if it is soft; else 0 */
+  int bare;        /* the material of a wall that every wave obeys unless it is enclosed; or 0 */
+} wall_rule;
+
+static inline int equation_mirror(const equation *self) {
+  return self->loads ? ((const wall_rule *)self->loads)->mirror : 0;
+}
+
+/* What leaves through a dof of the rim: the scattered field, and a wave that is enclosed. */
+static inline cx field_outgoing(const field *self, long dof, int index) {
+  const long at = dof * self->count + index;
+  return self->u[at] + (self->added ? self->added[at] : 0);
+}
+
 /* Values at points anywhere but in a solid; a point that is NaN gets NaN. Beyond the rim they are
  * good to `tolerance` if all scattering happens within `radius` of the origin. */
 pal_status field_anywhere(field_view view, double radius, double tolerance, long count,

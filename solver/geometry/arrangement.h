@@ -7,6 +7,8 @@
 #include "solver/geometry/filling.h"
 #include "solver/geometry/spans.h"
 
+enum { NEXT_PERIOD = -3 }; /* the material past the edge of a grating's mesh */
+
 typedef struct {
   const curve *curve; /* in either direction */
   int material;       /* inside it; KEEP to paint nothing, but to have the mesh follow it */

@@ -70,7 +70,7 @@ static bool add_port(complex_operator *self, port_place place, harmonics shapes,
 
 static bool add_circle_dtn(const eigenproblem *of, cx k, complex_operator *self) {
   const double R = of->plan->fit.mesh.rim->far_radius, top = self->at_real_k->k;
-  const int mirror = self->at_real_k->mirror,
+  const int mirror = of->scene->walls.rule.mirror,
             last = modes_needed(top * of->plan->radius, top * R, FADED, MOST_ORDERS);
   const int first = mirror < 0, count = mirror ? last + 1 - first : 2 * last + 1;
   cx *symbols = NEW_RAW(&self->memory, cx, last + 1), *weights = NEW_RAW(&self->memory, cx, count);

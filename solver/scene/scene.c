@@ -415,13 +415,12 @@ pal_status scene_create(pool *memory, const pal_problem *problem,
     self->singular_radius =
         fmax(1e-9 * self->radius, layer_singular_radius(&(curve){.sample_count = edge.on_interfaces,
                                                                  .samples = edge.samples}));
-  self->equation = (equation){.k = problem->k,
-                              .bodies = self->bodies.materials,
-                              .medium = m->support.count ? medium_apply : NULL,
-                              .context = m,
-                              .mirror = problem->setting != PAL_GROUND ? 0
-                                        : self->walls.is_soft          ? -1
-                                                                       : 1};
+  self->equation =
+      (equation){.k = problem->k,
+                 .bodies = self->bodies.materials,
+                 .medium = m->support.count ? medium_apply : NULL,
+                 .context = m,
+                 .loads = problem->setting == PAL_FREE_SPACE ? NULL : &self->walls.rule.loads};
   warn_of_the_unseen(self);
   TRY(measure_materials(memory, self, error));
 done:

@@ -33,12 +33,57 @@ static pal_status check_setting(const pal_problem *problem, pal_error *error) {
   return PAL_OK;
 }
 
+static bool is_any_enclosed(field_view view) {
+  bool found = false;
+  for (int w = view.first; w < view.first + view.count && !found; w++)
+    found = view.of->waves[w].is_enclosed;
+  return found;
+}
+
+static cx jump_at(field_view view, const interior_edge *edge) {
+  const interior *inside = view.of->system->inside;
+  const int beyond = mesh_beyond(inside->mesh, edge->element, edge->side);
+  if (beyond > 0 && beyond == ((const wall_rule *)inside->equation.loads)->bare)
+    return is_any_enclosed(view) ? edge->jump : 0;
+  return edge->jump + (beyond == LAYER && is_any_enclosed(view)) - (beyond == NEXT_PERIOD);
+}
+
+/* The layer or the DtN condition acts on the scattered field plus an enclosed wave. On a soft wall
+ * they cancel. */
+static pal_status load_enclosed(field *self, pal_error *error) {
+  const interior *inside = self->system->inside;
+  const mesh *grid = inside->mesh;
+  const long W = self->count;
+  if (!is_any_enclosed(all_waves(self)))
+    return PAL_OK;
+  self->added = NEW(&self->memory, cx, self->system->ring.dof_count * W);
+  const element_buffers buffers = element_buffers_create(&self->memory, inside, 1);
+  if (self->memory.failed)
+    return NO_MEMORY(error);
+  for (const rim_side *side = grid->rims; side < grid->rims + grid->rim_count; side++)
+    for (int w = 0; w < W; w++) {
+      const interior_edge *edge = edge_on(inside, side->element, side->side);
+      if (!self->waves[w].is_enclosed)
+        continue;
+      edge_data((field_view){self, w, 1}, edge, true, &buffers);
+      for (int i = 0; i < edge->basis->size; i++) {
+        const dof_entry t = interior_side_dof(inside, edge->element, edge->side, i);
+        self->added[t.dof * W + w] = -t.weight * buffers.ordered[i];
+      }
+    }
+  const field waves = {.system = self->system, .count = self->count, .u = self->added};
+  const int first = self->system->first_exterior;
+  return field_subtract(&waves, self->system->block_count - first, self->system->blocks + first,
+                        self->u, error);
+}
+
 pal_status walls_create(pool *memory, const pal_problem *problem, body_list *bodies, walls *self,
                         pal_error *error) {
   const pal_status status = check_setting(problem, error);
   *self = (walls){.setting = problem->setting,
                   .width = problem->width,
-                  .open = {CMPLX(-INFINITY, -INFINITY), CMPLX(INFINITY, INFINITY)}};
+                  .open = {CMPLX(-INFINITY, -INFINITY), CMPLX(INFINITY, INFINITY)},
+                  .rule.loads = {jump_at, load_enclosed}};
   if (status || self->setting == PAL_FREE_SPACE)
     return status;
   if (self->setting == PAL_GRATING) {
@@ -49,9 +94,11 @@ pal_status walls_create(pool *memory, const pal_problem *problem, body_list *bod
   }
   material *own = bodies->materials + bodies->count;
   body_material(&(pal_body){.boundary = problem->walls}, problem->polarisation, own, NULL);
-  own[1] = (material){own->boundary, .is_mirror = true};
+  own[1] = (material){own->boundary};
   self->material = bodies->count + 1;
   self->is_soft = own->boundary == PAL_SOFT;
+  self->rule.bare = self->material + 1;
+  self->rule.mirror = self->setting != PAL_GROUND ? 0 : self->is_soft ? -1 : 1;
   self->count = self->setting == PAL_DUCT ? 2 : 1;
   self->heights[1] = self->width;
   self->open =

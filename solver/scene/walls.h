@@ -3,6 +3,7 @@
 #ifndef PAL_WALLS_H
 #define PAL_WALLS_H
 
+#include "solver/field/exterior.h"
 #include "solver/scene/bodies.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
   double heights[2]; /* in the caller's coordinates, rising */
   int material;      /* the next is that of the bare wall */
   box open;          /* all that can show lies in it */
+  wall_rule rule;
 } walls;
 
 static inline bool walls_make_channel(const walls *self) {

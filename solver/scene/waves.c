@@ -58,7 +58,7 @@ static pal_status mirror_source(const struct scene *self, wave_list *list, int i
                             : cabs(x) > self->radius * (1 + TYPED);
   own->source = is_on_line ? creal(x) : x;
   own->image_source = conj(own->source);
-  own->image_amplitude = self->equation.mirror;
+  own->image_amplitude = self->walls.rule.mirror;
   list->solved[index] = *own;
   if (is_on_line && is_apart)
     list->marked[index] = false; /* on bare ground */
@@ -114,7 +114,7 @@ static pal_status make_plane_wave(const struct scene *self, double angle, wave *
   const cx direction =
       setting == PAL_GROUND && sin(angle) >= -ALONG ? copysign(1, cos(angle)) : cis(angle);
   *result =
-      wave_about(&(wave){PAL_PLANE_WAVE, 1, direction, .image_amplitude = self->equation.mirror},
+      wave_about(&(wave){PAL_PLANE_WAVE, 1, direction, .image_amplitude = self->walls.rule.mirror},
                  self->problem->k, self->origin);
   return PAL_OK;
 }
@@ -146,7 +146,7 @@ static pal_status make_wave(const struct scene *self, const pal_wave *asked, wav
   const bool is_along = asked->kind == PAL_PLANE_WAVE
                             ? cimag(own->direction) == 0
                             : asked->kind == PAL_POINT_SOURCE && cimag(own->source) == 0;
-  if (list->solved[index].image_amplitude != 0 && self->equation.mirror < 0 && is_along)
+  if (list->solved[index].image_amplitude != 0 && self->walls.rule.mirror < 0 && is_along)
     add_warning(list->warning,
                 "wave %d lies along the soft ground, where its mirror image cancels it", index);
 done:
