@@ -70,7 +70,7 @@ static pal_status blame_medium(const medium *m, const char *refusal, pal_error *
 
 pal_status blame_size(const struct scene *scene, const slow_wave *slowest, pal_status status,
                       pal_error *error) {
-  if (status != PAL_BAD_INPUT || !error || !strstr(error->message, "too large for memory"))
+  if (status != PAL_BAD_INPUT || !error)
     return status;
   const pal_error refusal = *error;
   const double k = scene->problem->k;

@@ -150,7 +150,8 @@ static pal_status find_features(const struct scene *scene, const wave_list *wave
                  .smooth = smoothness(scene, waves)};
   TRY(choose_sizes(scene, self, error));
   TRY(plan_truncation(scene, waves, self, error));
-  TRY(check_least_memory(budget, scene, self, waves->count, error));
+  status = check_least_memory(budget, scene, self, waves->count, error);
+  TRY(blame_size(scene, &self->slow.slowest, status, error));
   TRY(draw(scene, waves, self, error));
   TRY(plan_features(scene, waves, self, tips, error));
 done:
@@ -191,7 +192,8 @@ pal_status plan_create(const struct scene *scene, const wave_list *waves, plan *
       .most_vertices = (int)fmin(MOST_VERTICES, budget / BYTES_PER_VERTEX)};
   fault where = {0};
   status = mesh_fit(&self->memory, &request, &self->fit, &where, error);
-  TRY(scene_blame(scene, where, status, error));
+  status = scene_blame(scene, where, status, error);
+  TRY(where.is_too_large ? blame_size(scene, &self->slow.slowest, status, error) : status);
   self->shape = mesh_twins(&self->memory, &self->fit.mesh);
   TRY(self->shape ? PAL_OK : NO_MEMORY(error));
   TRY(plan_degrees(scene, waves->count, self, error));
@@ -199,7 +201,8 @@ pal_status plan_create(const struct scene *scene, const wave_list *waves, plan *
   self->frugal =
       scene->problem->body_count && memory_needed(scene, self, self->first, 1) > FRUGAL_BYTES;
   self->factors_once = !walls_make_channel(&scene->walls);
-  TRY(check_memory(budget, memory_needed(scene, self, self->first, waves->count), error));
+  status = check_memory(budget, memory_needed(scene, self, self->first, waves->count), error);
+  TRY(blame_size(scene, &self->slow.slowest, status, error));
 done:
-  return blame_size(scene, &self->slow.slowest, status, error);
+  return status;
 }

@@ -116,8 +116,8 @@ double memory_needed(const struct scene *scene, const plan *self, resolution coa
 /* Refuses, with the figures, what does not fit. */
 pal_status check_memory(double budget, double need, pal_error *error);
 
-/* Where a slow wave, a thick metal or the user's rim has made a problem too large, adds that to the
- * refusal, with the cure (oversize.c). Any other status passes through. */
+/* Takes the status of a check of size. If that is a refusal, and a slow wave, a thick metal or the
+ * user's rim is the cause, adds that to the message, with the cure (oversize.c). */
 pal_status blame_size(const struct scene *scene, const slow_wave *slowest, pal_status status,
                       pal_error *error);
 

@@ -42,7 +42,8 @@ typedef struct {
  * advice after a semicolon. */
 typedef struct {
   cx at;
-  int outline; /* or -1 */
+  int outline;       /* or -1 */
+  bool is_too_large; /* the mesher ran out of vertices there */
 } fault;
 
 typedef struct {

@@ -61,7 +61,7 @@ static void add_followed(triangulation *self, int index, arc part) {
   const mesh_request *request = self->request;
   const double follow = request->follow[request->map->interfaces[index].outline];
   if (self->count >= request->most_vertices)
-    triangulation_refuse(
+    triangulation_refuse_size(
         self, arc_at(&part, 0, NULL),
         "the problem is too large for memory: the outlines need too many elements, the last");
   if (self->status)

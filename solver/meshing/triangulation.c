@@ -14,12 +14,19 @@ void triangulation_refuse(triangulation *self, cx place, const char *cause) {
       self->net.memory->failed ? NO_MEMORY(self->error) : REFUSE(self->error, "", "%s", cause);
 }
 
+void triangulation_refuse_size(triangulation *self, cx place, const char *cause) {
+  if (self->status)
+    return;
+  triangulation_refuse(self, place, cause);
+  self->where->is_too_large = true;
+}
+
 int triangulation_add(triangulation *self, cx x, int near) {
   const int index = self->net.point_count;
   int *room =
       pool_grow(self->net.memory, self->corner, index, &self->vertex_capacity, sizeof *room);
   if (index >= self->request->most_vertices || self->net.memory->failed)
-    triangulation_refuse(
+    triangulation_refuse_size(
         self, x, "the problem is too large for memory: its mesh does not stop growing, last");
   if (self->status)
     return -1;

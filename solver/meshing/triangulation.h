@@ -50,6 +50,7 @@ void triangulation_settle(triangulation *self);
 
 /* Gives up, unless that has happened already. */
 void triangulation_refuse(triangulation *self, cx place, const char *cause);
+void triangulation_refuse_size(triangulation *self, cx place, const char *cause);
 
 /* The segment on a half-edge, or NULL; and its arc in the half-edge's direction. */
 const segment *segment_on(const triangulation *self, int edge);

@@ -75,6 +75,10 @@ typedef struct {
   char warning[WARNING_SIZE];
 } wave_list;
 
+/* The subject with which scene_waves refuses a mode that does not propagate. Its address tells that
+ * cause from others of the same key. */
+extern const char MODE_IS_CUT_OFF[];
+
 pal_status scene_waves(pool *memory, const struct scene *self, const pal_wave *asked, int count,
                        wave_list *result, pal_error *error);
 

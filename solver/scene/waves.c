@@ -73,6 +73,8 @@ static pal_status mirror_source(const struct scene *self, wave_list *list, int i
              : PAL_OK;
 }
 
+const char MODE_IS_CUT_OFF[] = "wave.mode";
+
 /* A mode is two plane waves. */
 static pal_status make_mode(const struct scene *self, double mode, wave *result, pal_error *error) {
   const channel duct = scene_channel(self);
@@ -82,7 +84,7 @@ static pal_status make_mode(const struct scene *self, double mode, wave *result,
                   duct.is_soft ? "soft" : "hard", duct.is_soft, mode);
   const cx kx = order_wavenumber(&duct, NULL, mode);
   if (!(creal(kx) > 0))
-    return REFUSE(error, "wave.mode",
+    return REFUSE(error, MODE_IS_CUT_OFF,
                   "mode %g does not propagate: k = %.10g is %s its cut-off, %.10g", mode, duct.k,
                   kx == 0 ? "at" : "below", mode * M_PI / duct.width);
   const cx amplitude = duct.is_soft ? -0.5 * I : 0.5;

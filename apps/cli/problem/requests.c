@@ -22,7 +22,7 @@ pal_status problem_spectrum(pool *memory, const problem_file *file, spectrum_req
       file->point_count};
   int culprit;
   const pal_status status = spectrum_check(request, &culprit, error);
-  if (status == PAL_BAD_INPUT && strstr(error->message, "does not propagate"))
+  if (status == PAL_BAD_INPUT && error->subject == MODE_IS_CUT_OFF)
     advise_on_modes(file, error);
   else if (status == PAL_BAD_INPUT && culprit >= 0) {
     const pal_error cause = *error;
