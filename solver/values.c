@@ -5,9 +5,6 @@
 
 #include <float.h>
 
-/* Beyond the rim, the series is cut at this fraction of the tolerance. */
-static const double SERIES_FRACTION = 1e-3;
-
 /* A direction is along the ground to within this: pi as a float, or to seven digits. */
 static const double ALONG_GROUND = 1e-6;
 

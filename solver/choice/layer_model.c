@@ -1,6 +1,7 @@
 #include "solver/choice/layer_model.h"
 
 #include "numerics/base/wave.h"
+#include "solver/accuracy/error_budget.h"
 
 /* A search tries hundreds of layers, and each mode costs it a dense solve for every one. */
 enum { SAMPLES = 24 };
@@ -10,10 +11,6 @@ enum { MOST_MODES = 100000 };
 
 /* A guide's mode is left out once the gap alone damps it to this fraction of the tolerance. */
 static const double NEGLIGIBLE_FRACTION = 0.1;
-
-/* In a smooth field, or where a fit has made them all alike, the errors of a few modes add up.
- * Fitted to the race's tracks. */
-static const double MODES_THAT_ADD = 6;
 
 /* The least radius of a singularity, over `inner`: Hankel functions are infinite at 0. */
 static const double LEAST_SINGULAR_RADIUS = 1e-4;

@@ -2,8 +2,6 @@
 #include "solver/estimate/refine.h"
 
 enum { BATCH = 48 }; /* waves at a time, to stay in cache */
-/* With a source f, a far field counts as 0 if it is < min(tolerance, SILENT) * the field's size. */
-static const double SILENT = 1e-6;
 
 /* For each wave, keeps the largest squared modulus and squared difference. */
 static void keep_peaks(long points, int waves, const cx *coarse, const cx *fine, double *modulus,
@@ -304,14 +302,14 @@ static double total_size(const field *of, int index) {
 }
 
 /* In a hard channel with k width < 1, only the term kx width of the ends fixes the nearly constant
- * field. So both solutions may have the same error of round_off |beta| / (kx width). */
+ * field. So both solutions may have the same error of NARROW_ROUND_OFF |beta| / (kx width). */
 static double narrow_rounding(const channel *both, double kx, const interior *inside) {
-  const double round_off = 1.5e-13; /* fitted: the worst of flat slabs is half of this */
   double stiffest = 1;
   for (int i = 0; i < inside->mesh->element_count; i++)
     stiffest = fmax(stiffest, cabs(inside->elements[i].block.factor));
-  return both->k * both->width < 1 && !both->is_soft ? round_off * stiffest / (kx * both->width)
-                                                     : 0;
+  return both->k * both->width < 1 && !both->is_soft
+             ? NARROW_ROUND_OFF * stiffest / (kx * both->width)
+             : 0;
 }
 
 /* The error of order j is weighted by max(1, sqrt(kx_j / kx_0)), so that its power meets the

@@ -5,13 +5,6 @@
 #include <gsl/gsl_sort_double.h>
 #include <stdio.h>
 
-/* After s degrees of refinement, the layer may reflect LAYER_FRACTION * tolerance / GAIN^s. */
-static const double LAYER_FRACTION = 0.1;
-/* The first pair skips iterative refinement if skeleton_rounding <= ROUNDING_FRACTION * tolerance.
- * If a resonance or a weak far field magnifies that, they disagree, and later pairs refine. */
-static const double ROUNDING_FRACTION = 0.01;
-/* The DtN condition drops the harmonics under FADED_FRACTION * tolerance / GAIN^s. */
-static const double FADED_FRACTION = 0.003;
 /* On a rim that is not round, the layer's rate of convergence is unknown. Its degree N is the
  * rule's times OBLONG_GROWTH^s, and the fine solution's is at least 5 N / 4 + STEP. */
 static const double OBLONG_GROWTH = 1.1;
@@ -152,7 +145,7 @@ static pal_status factor(refiner *self, discretisation *target, const interior *
     goto done;
   if (self->scene->has_dtn)
     TRY(dtn_circle_add(&target->dtn, self->plan.radius,
-                       FADED_FRACTION * self->plan.tolerance * pow(GAIN, -target->layer_steps),
+                       DTN_FRACTION * self->plan.tolerance * pow(GAIN, -target->layer_steps),
                        system, error));
   if (target == self->coarse && self->plan.factors_once) {
     TRY(defect_correction_create(system, &self->fine->system, &target->correction, error));

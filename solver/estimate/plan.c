@@ -14,11 +14,6 @@ static const double BYTES_PER_VERTEX = 2e4, MOST_VERTICES = 4e5;
  * true error is at least that fraction of its bound, so finer elements would be wasted. */
 static const double OF_ROUGHNESS = 1e-3, LOOSEST = 1e-3;
 
-/* With a slow wave of wavenumber beta, the plan's tolerance <= max(FOR_SLOW_WAVES k / beta,
- * FOR_SLOWEST_WAVES). The error of beta is the square of the elements', and moves a resonance's k
- * by up to (beta / k)^2 times as much, so that k is then right to about 1e-6. */
-static const double FOR_SLOW_WAVES = 1e-3, FOR_SLOWEST_WAVES = 1e-6;
-
 /* A solve that needs more bytes frees the coarse factors, though later waves need them. */
 static const double FRUGAL_BYTES = 3e8;
 

@@ -7,10 +7,7 @@
 #include "solver/meshing/mesher.h"
 #include "solver/transverse/slow_waves.h"
 
-/* The mesh is planned for an error that falls like GAIN^-degree. A solution is checked by one that
- * is STEP degrees higher. */
-#define GAIN 3.0
-enum { STEP = 2, TOP_DEGREE = 36 };
+enum { TOP_DEGREE = 36 };
 
 /* How finely a mesh is resolved. */
 typedef struct {

@@ -6,39 +6,20 @@
 #include "solver/choice/layer_rule.h"
 
 enum { MOST_RAISE = 8 }; /* degrees in one round: a tail predicts no further */
-/* A user's layer is chosen for a reflection <= USER_LAYER_FRACTION * its error target. */
-static const double USER_LAYER_FRACTION = 0.2;
 /* If target < its error < NEAR_MISS * target, its free parameters are chosen once more. */
 static const double NEAR_MISS = 10;
-/* Over a distance d, the rounding of the phase leaves a relative error of PHASE_ROUND_OFF * k d. */
-static const double PHASE_ROUND_OFF = 4e-16;
-/* Round-off moves a resonance by up to 1e-15 k, often alike in both solutions. To show that error,
- * the coarse one is solved at (1 - NUDGE) k: lower, since its elements already raise a resonance.
- * This is done only if NUDGE * k d < NUDGE_FRACTION * tolerance. Likewise, the stiffening of shared
- * matrices (interiors.h), summed over the elements, is <= NUDGE_FRACTION * tolerance. */
-static const double NUDGE = 2e-15, NUDGE_FRACTION = 0.1;
-/* With `common` the errors that no refinement lowers, the two solutions must agree to
- * max(tolerance - common, LEAST_ROOM * max(tolerance, common)). */
-static const double LEAST_ROOM = 0.2;
-/* Degrees are raised until the predicted error is AIM * target, so that one round is enough. */
-static const double AIM = 0.3;
 /* If gap > FAR_OFF * target, the layer counts as exhausted one round early: once the fine one, and
  * not the coarse one, has TOP_LAYER_UNKNOWNS. */
 static const double FAR_OFF = 1e3;
 /* A round has stalled if gap >= (the least gap so far) / 2. Refinement ends at the first stall if
  * gap < NEAR_ROUND_OFF, and else after PATIENCE more in a row: a resonance may be unresolved. */
-static const double NEAR_ROUND_OFF = 1e-9;
 enum { PATIENCE = 2 };
 /* After a stall the degrees are raised as for a target that is this factor lower, since a wave that
  * the elements hardly resolve converges only from some degree on. */
 static const double AFTER_STALL = 0.03;
-/* From round SLOW_ROUND on, convergence is slow, and the fine solution's error may exceed the
- * difference of the two. The estimate then takes SLOW_FACTOR * that difference. */
-enum { SLOW_ROUND = 2, SLOW_FACTOR = 2 };
 
-/* The medium's neglected tail may cost TAIL_FRACTION * tolerance. If it costs more, the medium is
- * cut off anew for TAIL_AIM * tolerance, but never below LEAST_NEGLIGIBLE of its size. */
-static const double TAIL_FRACTION = 0.1, TAIL_AIM = 0.02, LEAST_NEGLIGIBLE = 1e-18;
+/* No less than this fraction of the medium is ever left out. */
+static const double LEAST_NEGLIGIBLE = 1e-18;
 
 /* Both solutions share the rounding of the phase and of the geometry, so their difference cannot
  * show it. */
@@ -77,7 +58,7 @@ typedef struct {
   int stuck;              /* the element with the largest tail, if it cannot be raised; or -1 */
 } next_round;
 
-/* An element gains log(spread * tail / (AIM * target)) / log(GAIN) degrees. The factor
+/* An element gains log(spread * tail / (RAISE_AIM * target)) / log(GAIN) degrees. The factor
  * spread = max(1, gap / the largest tail) covers the growth of errors, as at a resonance. */
 static next_round plan_round(pool *memory, const refiner *self, const double *tails, double gap,
                              double target) {
@@ -92,7 +73,7 @@ static next_round plan_round(pool *memory, const refiner *self, const double *ta
   const double spread = next.blames_short_cuts ? 1 : next.spread;
   for (int i = 0; i < chosen->fit.mesh.element_count && !memory->failed; i++) {
     const int wanted =
-        (int)clamp(ceil(log(spread * tails[i] / (AIM * target)) / log(GAIN)), 0, MOST_RAISE);
+        (int)clamp(ceil(log(spread * tails[i] / (RAISE_AIM * target)) / log(GAIN)), 0, MOST_RAISE);
     const int at = chosen->fit.corner[i];
     int room = TOP_DEGREE - STEP - now.degree[i];
     next.fineness.degree[i] += imin(wanted, room);
@@ -295,7 +276,7 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
                common = why.phase + why.outlines + why.faintness + medium_left->rough.seen +
                         (scene->medium.support.count ? TAIL_FRACTION * tolerance : 0);
   const double room = fmax(aim - common, LEAST_ROOM * fmax(aim, common));
-  self->target = chosen ? room / 2 : room;
+  self->target = chosen ? PAIR_SHARE * room : room;
   TRY(converge(self, waves, &why, error));
   self->gap = why.gap;
   self->lacked_memory = why.end.kind == OUT_OF_MEMORY;
@@ -304,7 +285,8 @@ pal_status refiner_solve(refiner *self, const wave_list *list, pal_error *error)
                "k is at a cut-off, and the source drives that mode without bound: move k"));
   self->result = self->fine;
   if (chosen)
-    TRY(apply_user_layer(self, waves, fmax(room - why.gap, room / 2), &why.layer, error));
+    TRY(apply_user_layer(self, waves, fmax(room - why.gap, room - self->target), &why.layer,
+                         error));
   why.medium_tail = error_from(medium_left->omitted, why.apart.sensitivity);
   why.rough =
       medium_left->rough.seen + error_from(medium_left->rough.unseen, why.apart.sensitivity);

@@ -108,11 +108,6 @@ typedef struct {
   double gap, target; /* the latest pair's difference, and what it had to be within */
 } refiner;
 
-/* Round-off in a stiff element, as in a thin film or a light body, acts like a spring there, and
- * may be alike in both solutions. So the coarse one has A_jj += STIFFENING * scale_j, a little more
- * than round-off can add. Whatever magnifies round-off then shows in their difference. */
-#define STIFFENING 2e-15
-
 /* For its interior, but without the spaces. */
 static inline interior_request discretisation_request(const refiner *self, discretisation *own) {
   interior_request result = {&own->inside, self->scene->equation, .earlier = &own->earlier};
@@ -158,7 +153,6 @@ pal_status advise(const refiner *self, const error_parts *parts, pal_error *erro
 /* Discretisations (discretisation.c). */
 
 enum { TOP_LAYER_UNKNOWNS = 80 };
-#define ROUND_OFF 3e-14 /* the error that it leaves in any solution */
 
 /* The waves, as they are solved for. */
 typedef struct {

@@ -1,5 +1,6 @@
 #include "solver/guide/guide.h"
 
+#include "solver/accuracy/error_budget.h"
 #include "solver/choice/layer_rule.h"
 #include "solver/guide/symbols.h"
 #include "solver/input/miss.h"
@@ -8,26 +9,8 @@
 
 enum { FEWEST_MODES = 1 << 11, MOST_MODES = 1 << 19 };
 
-/* Chosen fractions of the tolerance: for fitting the inlet, for cutting its series, and for the
- * layer's error in each mode. The estimate counts what they come to. */
-static const double FIT_FRACTION = 0.01, TAIL_FRACTION = 0.1, LAYER_FRACTION = 0.05;
-
-/* The tail of an algebraic decay is a few times its last octave. */
-static const double TAIL_OVER_OCTAVE = 4;
-
-/* Round-off, over the inlet's peak: in a coefficient's square, and a chosen floor for the sum of
- * the modes. */
-static const double SQUARE_ROUND_OFF = 1e-30, SUM_ROUND_OFF = 3e-14;
-
-/* Rounding moves a step by 4e-16, which shows at a distance d as that over pi d. This covers all
- * but the nearest 2e-4. */
-static const double STEP_ROUND_OFF = 1e-12;
-
-/* The closed form misses mode l by at most this times (k / l)^4 of its coefficient, for l > 2k. */
-static const double CLOSED_FORM_ERROR = 0.13;
-
-/* About two rounding units for each radian of the phase k L. */
-static const double PHASE_ROUND_OFF = 4e-16;
+/* Round-off in a coefficient's square, over the inlet's peak. */
+static const double SQUARE_ROUND_OFF = 1e-30;
 
 /* E-folds that take one mode under round-off (4e-18). */
 static const double MODE_DECAYED = 40;
@@ -54,7 +37,7 @@ static double series_error(const guide *self, double last_octave) {
 /* Sets the modes with their coefficients, and as estimate the error of cutting there. */
 static pal_status expand_inlet(pool *memory, guide *self, bool has_layer, pal_error *error) {
   const pal_problem *problem = self->problem;
-  const double goal = TAIL_FRACTION * problem->tolerance;
+  const double goal = MODES_FRACTION * problem->tolerance;
   /* Past this no mode reaches the layer, and the last octave decays nearly as if k were 0. */
   const double fewest = 2 * problem->k + has_layer * MODE_DECAYED / problem->waveguide_length;
   int modes = FEWEST_MODES;
@@ -108,14 +91,14 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const input_fun
   pal_status status;
   double k = problem->k, L = problem->waveguide_length, reflection = 0;
   *self = (guide){.problem = problem};
-  TRY(inlet_create(memory, source, problem->smallest_feature, FIT_FRACTION * problem->tolerance,
+  TRY(inlet_create(memory, source, problem->smallest_feature, INLET_FRACTION * problem->tolerance,
                    &self->inlet, error));
   const double peak = self->inlet.peak, misfit = peak > 0 ? self->inlet.misfit / peak : 0;
   if (peak > 0)
     TRY(expand_inlet(memory, self, layer_is_prescribed(user_layer), error));
   const double cut = self->estimate;
   self->estimate +=
-      misfit + (self->near > 0 ? STEP_ROUND_OFF : SUM_ROUND_OFF) + PHASE_ROUND_OFF * k * L;
+      misfit + (self->near > 0 ? STEP_ROUND_OFF : ROUND_OFF) + PHASE_ROUND_OFF * k * L;
   if (layer_is_prescribed(user_layer) && peak > 0) {
     self->reached = (int)fmin(self->modes, ceil(hypot(k, MODE_DECAYED / L)));
     self->symbol = NEW(memory, cx, self->reached + 1);
@@ -124,7 +107,7 @@ pal_status guide_solve(pool *memory, const pal_problem *problem, const input_fun
                                    .k = k,
                                    .outer = L,
                                    .modes = self->modes,
-                                   .tolerance = LAYER_FRACTION * problem->tolerance,
+                                   .tolerance = GUIDE_LAYER_FRACTION * problem->tolerance,
                                    .prescribed = *user_layer};
     TRY(layer_choose(&request, &self->absorber, NULL, error));
     TRY(close_guide(self, &reflection, error));

@@ -4,9 +4,6 @@
 
 #include <float.h>
 
-/* A bump's core, whose height sets the size of its field, holds about this fraction of its mass. */
-static const double CORE = 0.1;
-
 static bool acts_as_density(const medium *self, int part) {
   return part >= PART_DENSITY || (part == PART_N && self->problem->polarisation == PAL_HZ);
 }
@@ -17,7 +14,7 @@ double medium_effect(const medium *self, int part, double height, double length)
   if (height == 0 || peak == 0)
     return 0;
   const double area =
-      fmin(1 / (k * k * (part == PART_N ? fmax(1, peak) : 1)), CORE * self->mass[part] / peak);
+      fmin(1 / (k * k * (part == PART_N ? fmax(1, peak) : 1)), BUMP_CORE * self->mass[part] / peak);
   const double fraction = length * length / area;
   return height / peak * (acts_as_density(self, part) ? fmax(fraction, sqrt(fraction)) : fraction);
 }

@@ -8,22 +8,9 @@
  * one. No cell is under FINEST of the radius. */
 enum { MOST_ROUGH = 400, MOST_CELLS = 30000 };
 static const double FINE = 0.03, FINEST = 1e-10;
-/* A cell is smooth if its tail <= max(FALLEN * its largest value, FAINT * tolerance * peak). */
-static const double FALLEN = 2e-3, FAINT = 0.01;
-/* A low bump on a slope leaves a series that falls at first, and then no further, which quadrature
- * takes for a change of the whole cell. So a smooth cell also needs tail <= STILL_FALLING * the
- * series' middle, or the tail's effect <= FAINT * tolerance. */
-static const double STILL_FALLING = 0.03;
-/* The fraction of the tolerance that a cell's tail may cost. */
-static const double RESOLVED = 0.3;
-/* An element is at most this much larger than a cell that is resolved with room to spare. At 2, a
- * bump a few tolerances high was resolved by neither solution, so their difference missed its
- * error. */
-static const double MOST_SPARE = 1.4;
-/* A jump's series falls so slowly that all n terms count: harm = EACH_TERM * n * the tail's effect.
- * Such a cell is split if ALONG_JUMP * harm > tolerance, since about so many add up. A root's
- * singularity on a discontinuity, and so on an element's side, has harm = effect. */
-static const double EACH_TERM = 4, ALONG_JUMP = 25;
+/* A cell with a jump is split if ALONG_JUMP * harm > tolerance, since about so many add up. A
+ * root's singularity on a discontinuity, and so on an element's side, has harm = effect. */
+static const double ALONG_JUMP = 25;
 /* A callback's features are looked for down to this fraction of the radius, unless the caller
  * says. */
 static const double USUAL_FEATURE = 0.02;
@@ -33,8 +20,6 @@ enum { CURVE_OF_POLES = 32 };
  */
 static const double OVERLAP = 1.03;
 static const double HALF_DIAGONAL = 0.71;
-/* A fit has missed a feature only if a sample exceeds it by CLEARLY * the medium's `negligible`. */
-static const double CLEARLY = 100;
 
 /* A sample of the survey that is far from negligible. */
 typedef struct {
@@ -139,10 +124,10 @@ static pal_status judge_branch(tree *self, medium_fit *fit, cell *own, truncatio
   bool smooth = !has_root(self, fit), hides = false;
   double effect = 0;
   for (int part = 0; part < MEDIUM_PARTS; part++) {
-    smooth &=
-        fit->tail[part] <= fmax(FALLEN * fit->top[part], FAINT * self->tolerance * m->peak[part]);
+    smooth &= fit->tail[part] <=
+              fmax(FALLEN * fit->top[part], FAINT_TAIL * self->tolerance * m->peak[part]);
     smooth &= fit->tail[part] <= STILL_FALLING * fit->middle[part] ||
-              medium_effect(m, part, fit->tail[part], size) <= FAINT * self->tolerance;
+              medium_effect(m, part, fit->tail[part], size) <= FAINT_TAIL * self->tolerance;
     effect = fmax(effect, medium_effect(m, part, fit->tail[part], size / (2 * n)));
     own->varies |=
         fit->top[part] > m->faint[part] && fit->top[part] > (1 + round_off) * fit->mean[part];
@@ -385,7 +370,7 @@ done:
 
 pal_status medium_add_features(const medium *self, medium_plan *plan, pal_error *error) {
   tree cells = {
-      .medium = self, .plan = plan, .tolerance = RESOLVED * plan->tolerance, .error = error};
+      .medium = self, .plan = plan, .tolerance = CELL_FRACTION * plan->tolerance, .error = error};
   const double feature_size = medium_feature_size(self, plan->radius);
   plan->omitted = self->omitted;
   plan->rough = self->rough;

@@ -8,8 +8,6 @@
 /* The effects that a fit misses may add up to MAY_HIDE * the medium's `negligible`. A square whose
  * effect <= IGNORED * negligible is not split. */
 static const double MAY_HIDE = 10, IGNORED = 0.01;
-/* Where there is no narrow feature, |function - fit| <= OF_TAIL * the fit's tail. */
-static const double OF_TAIL = 8;
 /* The widest gap between n Gauss points on [0, 1] is WIDEST_GAP / n. */
 static const double WIDEST_GAP = 1.6;
 /* So that any formula is done with in a few seconds. An enclosure costs this many runs. */

@@ -5,9 +5,6 @@
 
 #include <stdlib.h>
 
-/* The fraction of the tolerance that is left out of each part, at first. */
-static const double NEGLIGIBLE = 1e-3;
-
 static const input_function *density_of(const medium *self) {
   return self->parts + (self->problem->polarisation == PAL_HZ ? PART_N : PART_DENSITY);
 }
@@ -78,7 +75,7 @@ pal_status medium_create(pool *memory, const pal_problem *problem, box open, dou
   *self = (medium){.problem = problem,
                    .open = open,
                    .reach = problem->extent,
-                   .negligible = NEGLIGIBLE * problem->tolerance / tail_safety};
+                   .negligible = OMITTED_FRACTION * problem->tolerance / tail_safety};
   if (!(problem->extent >= 0 && isfinite(problem->extent)))
     return REFUSE(error, "medium.extent", "the extent must be positive, not %g", problem->extent);
   if (problem->polarisation == PAL_HZ && problem->medium_density)

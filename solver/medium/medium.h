@@ -3,6 +3,7 @@
 #define PAL_MEDIUM_H
 
 #include "core/elements/interior.h"
+#include "solver/accuracy/error_budget.h"
 #include "solver/discontinuity/discontinuities.h"
 #include "solver/geometry/arrangement.h"
 #include "solver/input/input.h"

@@ -7,8 +7,8 @@
 /* A formula must have faded this many periods from the origin, and reach across no more than
  * MOST_IMAGES. */
 enum { FARTHEST = 2000, MOST_IMAGES = 100 };
-/* Two periods may differ by this fraction of the tolerance, or by so many roundings. */
-static const double MISMATCH = 0.01, ROUNDINGS = 1e3;
+/* Two periods may differ by PERIOD_FRACTION * tolerance, and by so many roundings. */
+static const double ROUNDINGS = 1e3;
 
 static bool is_faded(const program *rule, box area, enclosure *found) {
   program_enclose(rule, area, found);
@@ -86,8 +86,9 @@ pal_status medium_check_period(const medium *self, pal_error *error) {
     if (status)
       return status;
     for (int part = 0; part < INPUT_PARTS; part++) {
-      const double allowed = MISMATCH * self->problem->tolerance * fmin(1, self->peak[part]) +
-                             ROUNDINGS * DBL_EPSILON * (1 + cabs(values->part[part]));
+      const double allowed =
+          PERIOD_FRACTION * self->problem->tolerance * fmin(1, self->peak[part]) +
+          ROUNDINGS * DBL_EPSILON * (1 + cabs(values->part[part]));
       if (self->repeats[part].is_periodic && has_part(self->callbacks, part) &&
           cabs(values[0].part[part] - values[1].part[part]) > allowed)
         return REFUSE(error, self->parts[part].subject,

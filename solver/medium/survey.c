@@ -11,9 +11,6 @@ static const double SPECK = 1e-6;
 static const double BEYOND_RIM = 300;
 /* mass = max(its sampled value, OF_BOUNDS * its upper bound), since samples can miss a feature. */
 static const double OF_BOUNDS = 1.0 / 16;
-/* The truncation error is TAIL_FACTOR * that of the neglected tiles. The tiles beside them hold as
- * much again in jumps that are too faint to mesh, and as much again that is taken for 0. */
-static const double TAIL_FACTOR = 3;
 /* The medium may reach this far from its peak, times 1 / k: about 1500 wavelengths. */
 static const double FARTHEST = 1e4;
 /* A discontinuity is left unmeshed where its effect <= HARMLESS * the medium's `negligible`. */

@@ -7,8 +7,6 @@
 
 #include <stdint.h>
 
-/* The DtN condition drops the orders under FADED at the rim, which moves k by about FADED^2. */
-static const double FADED = 1e-8;
 enum { MOST_ORDERS = 20000 };
 /* A solve takes a step of iterative refinement if the skeleton's rounding > MAX_ROUNDING. */
 static const double MAX_ROUNDING = 1e-12;
@@ -71,7 +69,7 @@ static bool add_port(complex_operator *self, port_place place, harmonics shapes,
 static bool add_circle_dtn(const eigenproblem *of, cx k, complex_operator *self) {
   const double R = of->plan->fit.mesh.rim->far_radius, top = self->at_real_k->k;
   const int mirror = of->scene->walls.rule.mirror,
-            last = modes_needed(top * of->plan->radius, top * R, FADED, MOST_ORDERS);
+            last = modes_needed(top * of->plan->radius, top * R, FADED_ORDER, MOST_ORDERS);
   const int first = mirror < 0, count = mirror ? last + 1 - first : 2 * last + 1;
   cx *symbols = NEW_RAW(&self->memory, cx, last + 1), *weights = NEW_RAW(&self->memory, cx, count);
   if (self->memory.failed)

@@ -1,12 +1,10 @@
 #include "solver/resonance/contour.h"
 
 #include "numerics/system/blas.h"
+#include "solver/accuracy/error_budget.h"
 
 #include <lapacke.h>
 
-/* With S the largest sample's norm, singular values <= NOISE * S are round-off, and so are poles
- * with residues <= FAINT * S. The residues of resonances are above 1e-6 S. */
-static const double NOISE = 1e-14, FAINT = 1e-10;
 /* The most poles in a coalescing cluster: three double ones, and two to spare. */
 enum { CLUSTER = 8 };
 
@@ -70,7 +68,7 @@ static double sensitivity(const residues *all, int j, cx *sum) {
     }
     least = fmin(least, add_residue(all, taken[count], sum));
   }
-  return fmin(own / least, 1 / NOISE);
+  return fmin(own / least, 1 / MOMENT_NOISE);
 }
 
 pal_status contour_poles(const cx *samples, int stride, int size, contour_pole *poles, int *count,
@@ -92,7 +90,7 @@ pal_status contour_poles(const cx *samples, int stride, int size, contour_pole *
   if (!isfinite(scale) || LAPACKE_zgesdd_work(LAPACK_COL_MAJOR, 'S', n, n, H, n, sizes, U, n, V, n,
                                               work, room, real_work, whole_work))
     TRY(FAIL(error, PAL_FAILED, "the solution is not finite"));
-  while (rank < n && sizes[rank] > NOISE * scale)
+  while (rank < n && sizes[rank] > MOMENT_NOISE * scale)
     rank++;
   /* The poles are the eigenvalues of U* shifted V / sizes. */
   blas_zgemm('N', 'C', n, rank, n, 1, shifted, n, V, n, 0, work, n);
@@ -114,7 +112,7 @@ pal_status contour_poles(const cx *samples, int stride, int size, contour_pole *
     double residue = 0;
     for (int i = 0; i < rank; i++)
       residue += norm2(U[i + n * j]);
-    if (!(sqrt(residue) <= FAINT * scale))
+    if (!(sqrt(residue) <= FAINT_RESIDUE * scale))
       poles[(*count)++] =
           (contour_pole){values[j], norm2(values[j]) < 1 ? sensitivity(&all, j, work) : 1};
   }

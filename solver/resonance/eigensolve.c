@@ -4,21 +4,12 @@
 
 #include <stdio.h>
 
-/* A mode grows like exp(|Im k| R) out to the rim. Cells have width * R <= MOST_GROWTH, so that no
- * pole's residue is lost beside another's. */
-static const double MOST_GROWTH = 4.5;
 /* The moments show about NEAR * width * density poles, with the density from Weyl's law. That must
- * be <= MOST_NEAR, and the cell gets that many / (BLOCKS FEWER) + SPARE_PROBES probes. */
+ * be <= MOST_NEAR, and the cell gets that many / (BLOCKS FEWER_PROBES) + SPARE_PROBES probes. */
 static const double NEAR = 3, MOST_NEAR = 150;
 enum { SPARE_PROBES = 16, MOST_PROBES = 256, MOST_SPLITS = 6 };
-/* The poles are found again from FEWER * the probes. The two lists agree only if the moments had
- * room for every pole, and none is spurious. */
-static const double FEWER = 0.75;
 /* A cell also lists the poles within OVERLAP * noise * |k| of its edge. */
 static const double OVERLAP = 4;
-/* The band round the wanted area is min(BAND |k|, BAND_OF_CELL * a cell's width) wide. BAND is some
- * hundred times the error of the coarsest mesh that is ever planned. */
-static const double BAND = 2e-3, BAND_OF_CELL = 0.1;
 /* A pole in the band counts if the two lists agree on it to CONFIRMED * its distance from the
  * wanted area. */
 static const double CONFIRMED = 0.3;
@@ -57,9 +48,9 @@ static box with_band(const branches *cuts, box wanted, double band) {
 
 bool eigensolve_cells(const eigenproblem *of, search_area *area) {
   const double density = pole_density(of), reach = fmax(of->plan->ends[1], -of->plan->ends[0]),
-               size = fmin(MOST_GROWTH / reach, MOST_NEAR / (NEAR * density));
+               size = fmin(MOST_CELL_GROWTH / reach, MOST_NEAR / (NEAR * density));
   cell_list *cells = &area->cells;
-  area->band = fmin(BAND, BAND_OF_CELL * size / creal(area->wanted.high));
+  area->band = fmin(POLE_BAND, BAND_OF_CELL * size / creal(area->wanted.high));
   if (!cells_cover(&of->cuts, (cell){area->wanted}, size, MOST_CELLS, cells))
     return false;
   cells->count = 0; /* the limit is on the wanted area alone */
@@ -69,7 +60,7 @@ bool eigensolve_cells(const eigenproblem *of, search_area *area) {
   for (cell *c = cells->cells; c < cells->cells + cells->count; c++) {
     const double fraction = cabs(c->area.high) / of->scene->problem->k;
     c->probes = SPARE_PROBES + (int)(NEAR * fraction * density * cabs(c->area.high - c->area.low) /
-                                     (BLOCKS * FEWER));
+                                     (BLOCKS * FEWER_PROBES));
   }
   return true;
 }
@@ -117,7 +108,7 @@ static pal_status examine(pool *memory, const eigenproblem *of, const cell *own,
   CHECK_POOL(memory, error);
   TRY(sample(of, own, samples, error));
   for (int i = 0; i < 2; i++) {
-    TRY(contour_poles(samples, L, i ? (int)(FEWER * L) : L, found, counts + i, error));
+    TRY(contour_poles(samples, L, i ? (int)(FEWER_PROBES * L) : L, found, counts + i, error));
     for (int j = 0; j < counts[i]; j++) {
       const cx z = own->center + own->radius * found[j].at;
       lists[i][j] =

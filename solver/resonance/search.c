@@ -6,13 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Each eigensolve must place its poles to min(NOISE_FRACTION * tolerance, MOST_NOISE) |k|. The cap
- * keeps the count reliable at loose tolerances. */
-static const double NOISE_FRACTION = 0.1, MOST_NOISE = 1e-7;
-/* Poles are sought up to MARGIN * tolerance * |k| beyond the window. */
-static const double MARGIN = 3;
-/* The relative error of k from rounding, which is alike on all meshes and so is added. */
-static const double ROUNDING = 3e-14;
 /* A missed tolerance is blamed on an exceptional point if sensitivity > COALESCING. */
 static const double COALESCING = 1e3;
 /* Complex matrices, and the probes, take about this many times the memory of a real solve. */
@@ -50,7 +43,7 @@ static double shared_error(const struct scene *scene, const plan *chosen, cx k) 
   double noise = chosen->map.moved;
   for (int i = 0; i < scene->bodies.outline_count; i++)
     noise = fmax(noise, scene->bodies.curves[i].noise);
-  return cabs(k) * (ROUNDING + noise / scene->radius + left->rough.seen +
+  return cabs(k) * (ROUND_OFF + noise / scene->radius + left->rough.seen +
                     growth * (left->omitted.contrast + left->rough.unseen.contrast));
 }
 
@@ -77,7 +70,7 @@ static void record_error(verdict *self, const pole *own) {
 static void judge_outsider(verdict *self, const pole_list *coarse, pole own) {
   const double outside = -depth_in(self->window, own.k), size = cabs(own.k),
                half_band = self->band * size / 2;
-  double moved = half_band + MARGIN * self->result->tolerance * size;
+  double moved = half_band + POLE_MARGIN * self->result->tolerance * size;
   if (outside > moved)
     return;
   for (int i = 0; i < coarse->count; i++)
@@ -100,7 +93,7 @@ static void judge(verdict *self, const pole_list *coarse, const pole_list *fine,
     const pole *before = pole_take(coarse->poles, coarse->count, taken, own.k);
     const double depth = depth_in(self->window, own.k), size = cabs(own.k);
     const double apart = before ? cabs(before->k - own.k) : INFINITY;
-    if (before && apart > MARGIN * result->tolerance * size) /* it may be another's */
+    if (before && apart > POLE_MARGIN * result->tolerance * size) /* it may be another's */
       taken[before - coarse->poles] = false;
     if (depth < 0) {
       judge_outsider(self, coarse, own);
@@ -118,7 +111,7 @@ static void judge(verdict *self, const pole_list *coarse, const pole_list *fine,
     if (cimag(own.k) > own.error || !(own.is_shared || pole_is_in_column(&own)))
       continue;
     record_error(self, &own);
-    own.k = cimag(own.k) > -at->error - ROUNDING * size ? creal(own.k) : own.k;
+    own.k = cimag(own.k) > -at->error - ROUND_OFF * size ? creal(own.k) : own.k;
     result->poles[result->count++] = own;
   }
   for (int i = 0; i < coarse->count && self->worst <= result->tolerance; i++)
@@ -126,7 +119,7 @@ static void judge(verdict *self, const pole_list *coarse, const pole_list *fine,
       mark_uncertain(self, coarse->poles[i].k, "two meshes disagree on one; lower the damping");
   const cx deepest = CMPLX(self->window->to, -self->window->damping);
   if (shared_error(self->scene, &result->plan, deepest) >
-      (self->band / 2 + MARGIN * result->tolerance) * cabs(deepest))
+      (self->band / 2 + POLE_MARGIN * result->tolerance) * cabs(deepest))
     mark_uncertain(
         self, deepest,
         "the mesh does not follow the medium; state its jumps in a formula, or as obstacles");
@@ -183,7 +176,7 @@ static pal_status lay_out(const struct scene *scene, const pal_window *window,
     *degree = imin(*degree, imax(LEAST_DEGREE, (int)ceil(IN_MEDIUM * *degree)));
   }
   self->finest = (eigenproblem){scene, &self->plan, {scene_channel(scene), sin(window->angle)}};
-  const double margin = MARGIN * self->tolerance * scene->problem->k;
+  const double margin = POLE_MARGIN * self->tolerance * scene->problem->k;
   area->wanted =
       (box){CMPLX(fmax(window->from - margin, window->from / 2), -window->damping - margin),
             CMPLX(window->to + margin, margin)};
@@ -217,7 +210,7 @@ pal_status search_window(const struct scene *scene, const pal_window *window, do
       break;
     TRY(plan_spaces(memory, &self->plan, wanted, &spaces, error));
     self->finest.spaces = spaces;
-    TRY(eigensolve(memory, &self->finest, fmin(MOST_NOISE, NOISE_FRACTION * tolerance), &area,
+    TRY(eigensolve(memory, &self->finest, fmin(MOST_POLE_NOISE, POLE_FRACTION * tolerance), &area,
                    &fine, error));
     bool *taken = NEW(memory, bool, coarse.count);
     self->poles = NEW(memory, pole, fine.count);

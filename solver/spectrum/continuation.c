@@ -9,9 +9,6 @@
 static const double BAND = 2;
 /* The DtN condition serves kR <= MOST_DTN_KR. Above, its dense block costs more than a layer. */
 static const double MOST_DTN_KR = 12;
-/* A mesh serves while each material's wavenumber <= MOST_RISE * the one that its elements were
- * sized for. That rise costs about a degree. */
-static const double MOST_RISE = 1.1;
 /* The pencils may take min(MOST_KEPT, KEPT_FRACTION * the memory budget) bytes, which a solve's own
  * estimate leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_FRACTION = 0.1;

@@ -2,8 +2,6 @@
 
 #include "numerics/base/digest.h"
 
-/* Elements that are sized for one wavenumber show a wave with up to this many times that. */
-static const double HIDDEN_FILM = 1.3;
 /* A medium is taken in so many steps between two interfaces, each this many times as deep as the
  * last. */
 enum { MEDIUM_STEPS = 8 };

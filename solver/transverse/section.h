@@ -8,10 +8,6 @@
 
 #include <stdint.h>
 
-/* What lies further from the interface than this over a wave's wavenumber has no part in it. Across
- * a metal film, that holds until the densities cancel to within exp(-12), or 6e-6. */
-#define SECTION_DEPTH 12.0
-
 /* Further ones are left out. */
 enum { MOST_SLABS = 48 };
 
@@ -49,9 +45,5 @@ typedef struct {
  * within some percent; or 0. */
 double section_slowest_wave(const section *self, cx k, double least, double most,
                             searched_band cache[REMEMBERED_BANDS]);
-
-/* Such a wave has |arg(beta)| under this. One with more loss magnifies what drives it by less than
- * 1 / this, which is less than a finer solution gains. */
-#define LITTLE_LOSS 0.08
 
 #endif

@@ -4,9 +4,6 @@
 
 #include <stdio.h>
 
-/* The elements of the background show a wave up to SLOWER times as short as their own; and those
- * round any outline show one of LEAST_PHASE radians over half its extent. */
-static const double SLOWER = 1.3, LEAST_PHASE = 6;
 /* A part of an interface is split in three until their waves, and their distances from the next
  * interfaces, are within this factor. */
 static const double ALIKE = 1.3;
@@ -15,20 +12,9 @@ static const double ALIKE = 1.3;
 static const double NEAR_CORNER = 0.1;
 /* Sections are taken this fraction of a part off its middle, where a normal may meet a vertex. */
 static const double OFF_MIDDLE = 0.0137;
-/* A wave of wavenumber beta is driven in proportion to exp(-beta d), where d is the distance over
- * which the interface and the field on it are smooth. It is undriven from this value of beta d:
- * that leaves under 1e-11 even if a resonance magnifies it by 1e15, which is all that doubles can
- * tune. */
-static const double UNDRIVEN = 60;
-/* A whole span is smooth over this many of its lengths: that is half its radius of curvature, and
- * its curve's series has no ripple of over UNDRIVEN / SMOOTH_SPANS radians on it. */
-static const double SMOOTH_SPANS = 2.5;
 /* A wave counts towards the limit only by what it has over this many times k, so that the size of
  * the scene in wavelengths is left to the limit on memory. */
 static const double AFFORDABLE_SLOWNESS = 10;
-/* Rounding misplaces an interface, in the mean along it, by up to this fraction of the scene's
- * radius. */
-static const double MISPLACED = 6e-17;
 
 typedef struct {
   const slow_wave_request *request;
