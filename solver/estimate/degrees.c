@@ -3,30 +3,6 @@
 #include "solver/geometry/arc_degree.h"
 
 enum { LEAST_DEGREE = 3 };
-/* A wave is resolved to FOR_WAVE * tolerance, and a corner to FOR_WEDGE * tolerance. */
-static const double FOR_WAVE = 1, FOR_WEDGE = 0.1;
-/* The next six were fitted to the coefficients of 150 random problems' solutions, for the least
- * work. About one in twelve then needs a second round, which costs half as much as the first.
- *
- * A side of length l, at a distance d from a singularity, needs the degree
- *   p_feature = log(strength / tolerance) / (OPTIMISM asinh(2 min(d / l, FARTHEST))).
- * The cap is there since not every cause of a small element is a feature. */
-static const double FARTHEST = 2.2;
-/* The rate of convergence over its theoretical value, by the kind of feature. */
-static const double OPTIMISM[] = {[BEHIND] = 0.9, [AT_BEND] = 1.15, [AT_POINT] = 1.3};
-/* At a bend, d = the element size there - FOCUS * the size that the bend asks for. */
-static const double FOCUS = 0.4;
-/* p_wave is the degree for the phase k (l + CURVING * the change of dx/ds along the side). */
-static const double CURVING = 0.3;
-/* The degree is max(p_wave, p_feature) + TOGETHER max(0, 1 - |p_wave - p_feature| / APART). */
-static const double TOGETHER = 1.7, APART = 3;
-/* Added to that before it is rounded up, for what these rules miss. */
-static const double MARGIN = 0.4;
-/* An element's two degrees have |p_u - p_v| <= MOST_LAG. */
-enum { MOST_LAG = 4 };
-/* With MANY_WAVES or more, every degree is 1 higher: some wave meets each element at its worst
- * angle, and a second round would repeat the work for all of them. */
-enum { MANY_WAVES = 8 };
 /* An element keeps the bubbles with (a / p_u)^q + (b / p_v)^q <= 1, about, for these q (see
  * element_width). A plane wave's other coefficients are smaller than its last ones on the axes. */
 static const double QUADRILATERAL_NORM = 1.5, TRIANGLE_NORM = 2;
@@ -62,10 +38,10 @@ static double degree_for_features(const plan *self, cx middle, double length) {
   const feature *own = cause ? cause : &(feature){.size = INFINITY, .strength = 1};
   const bool is_bend = own->kind == AT_BEND;
   const double distance = own->kind == AT_POINT ? fmax(size - own->size, NEAREST * length)
-                                                : size - (is_bend ? FOCUS * own->size : 0);
+                                                : size - (is_bend ? BEND_FOCUS * own->size : 0);
   const double strength = fmin(1, own->strength * pow(fmax(1, size / own->size), 2));
   return log(strength / self->tolerance) /
-         (OPTIMISM[own->kind] * asinh(2 * fmin(distance / length, FARTHEST)));
+         (OPTIMISM[own->kind] * asinh(2 * fmin(distance / length, FARTHEST_FEATURE)));
 }
 
 /* Between those of the table. */
@@ -89,9 +65,9 @@ static int side_degree(const struct scene *scene, const plan *self, int index, i
   const double for_wave =
       degree_for_phase(phases, scene->wavenumbers[p->material] * (length + CURVING * change));
   const double for_features = degree_for_features(self, corner_0 + x[1], length);
-  const double both =
-      fmax(for_wave, for_features) + TOGETHER * fmax(0, 1 - fabs(for_wave - for_features) / APART);
-  int degree = (int)clamp(ceil(both + MARGIN), LEAST_DEGREE, TOP_DEGREE - STEP);
+  const double both = fmax(for_wave, for_features) +
+                      BOTH_NEED * fmax(0, 1 - fabs(for_wave - for_features) / NEEDS_APART);
+  int degree = (int)clamp(ceil(both + DEGREE_MARGIN), LEAST_DEGREE, TOP_DEGREE - STEP);
   const int on = self->fit.interface[4 * e->patch + side];
   if (p->curved[side] && on >= 0 && (e->u1 == 1 || side >= 2) && p->side[side].curve->count)
     degree = imax(degree,

@@ -2,26 +2,10 @@
  * waves. */
 #include "solver/estimate/plan.h"
 
-/* At a bend, the element size h <= BEND * the radius of curvature: a circle gets eight. */
-static const double BEND = 0.8;
-/* A feature's strength scales its Chebyshev coefficients, and is 1 for a pole. It is BEND_STRENGTH
- * for the logarithm behind a bend, and has the factor CORNER_FRACTION for a corner's r^lambda. */
-static const double BEND_STRENGTH = 0.1, CORNER_FRACTION = 0.25;
 /* A bend asks for h >= FINEST_BEND * the arrangement's tolerance, the mesher's limit. */
 static const double FINEST_BEND = 100;
-/* A wedge's length l has k l <= WEDGE_PHASE, since Laguerre functions resolve high powers of r
- * slowly. If the corner's strength > WEAK, a ring of elements also parts it from its neighbours. */
-static const double WEDGE_PHASE = 2.5, WEAK = 0.1;
-/* For the same reason l <= WEDGE_FRACTION * h, where a feature of the medium sets h. */
-static const double WEDGE_FRACTION = 0.3;
-/* Where outlines touch, the field is smooth but its series diverges, so h = CONTACT_FRACTION * the
- * clearance. Two hard walls are exempt, since round-off between them grows as h falls. */
-static const double CONTACT_FRACTION = 0.04;
 /* r^lambda has finite energy if Re lambda > 0. To allow for round-off, Re lambda >= this. */
 static const double LEAST_EXPONENT = 1e-5;
-/* Along a user's rim of radius R, h <= max(RIM_BY_GAP * the distance from a body, RIM_LEAST * R).
- * Fitted to the runs of experiments/limits.c. */
-static const double RIM_BY_GAP = 2, RIM_LEAST = 0.02;
 
 static void add_bends(plan *self) {
   enum { STEPS = 4 }; /* to a span */
@@ -39,7 +23,7 @@ static void add_bends(plan *self) {
     for (int i = 1; i <= steps && s->thickness > 0; i++, x[0] = x[1], tangent[0] = tangent[1]) {
       x[1] = arc_at(&s->arc, (double)i / steps, tangent + 1);
       const double length = length_of(x[1] - x[0]),
-                   size = BEND * length / fabs(carg(tangent[1] * conj(tangent[0])));
+                   size = BEND_SIZE * length / fabs(carg(tangent[1] * conj(tangent[0])));
       if (size < 2 * widest) /* a gentler bend no longer bears on the degree either */
         sizing_add(
             &self->sizes,
@@ -178,7 +162,7 @@ static pal_status add_corner(const struct scene *scene, plan *self, corner *at, 
   for (int i = 0; i < at->count; i++)
     k = fmax(k, scene->wavenumbers[at->sectors[i].material]);
   const double size = at->clearance / 2;
-  *tip = fmin(WEDGE_PHASE / k, at->strength > WEAK ? 2 * RING_RATIO * size : INFINITY);
+  *tip = fmin(WEDGE_PHASE / k, at->strength > WEAK_CORNER ? 2 * RING_RATIO * size : INFINITY);
   sizing_add(&self->sizes, (feature){.at = x,
                                      .size = size,
                                      .kind = AT_POINT,

@@ -1,11 +1,5 @@
 #include "solver/estimate/plan.h"
 
-/* degree = BASE_DEGREE + DEGREES_PER_DIGIT * digits + clamp(log2(kR / HIGH_KR), 0, MOST_DOUBLINGS),
- * since long elements need fewer unknowns for a wavelength. Fitted to the least time of the
- * benchmark's cases. */
-static const double BASE_DEGREE = 3, DEGREES_PER_DIGIT = 1.3, HIGH_KR = 10, MOST_DOUBLINGS = 4;
-/* Elements are sized to resolve a wave, and to follow a curve, to RESOLVED * tolerance. */
-static const double RESOLVED = 0.3;
 /* The mesher gives up at min(MOST_VERTICES, memory / BYTES_PER_VERTEX) vertices, which it reaches
  * within a few seconds. */
 static const double BYTES_PER_VERTEX = 2e4, MOST_VERTICES = 4e5;
@@ -101,7 +95,7 @@ pal_status plan_weigh_sources(const plan *self, const struct scene *scene, const
 }
 
 static pal_status choose_sizes(const struct scene *scene, plan *self, pal_error *error) {
-  const double tolerance = RESOLVED * self->tolerance;
+  const double tolerance = FOR_SIZES * self->tolerance;
   const int outlines = scene->map.drawing.outline_count;
   double *sizes = NEW(&self->memory, double, scene->bodies.count + 1);
   double *follow = NEW(&self->memory, double, outlines + 1);

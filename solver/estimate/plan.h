@@ -3,6 +3,7 @@
 #ifndef PAL_PLAN_H
 #define PAL_PLAN_H
 
+#include "solver/estimate/tuning.h"
 #include "solver/estimate/wedge.h"
 #include "solver/meshing/mesher.h"
 #include "solver/transverse/slow_waves.h"

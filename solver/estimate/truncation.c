@@ -1,14 +1,6 @@
 /* The truncation boundary, or rim: a circle, or in a duct or a grating two lines across it. */
 #include "solver/estimate/plan.h"
 
-/* For a scene of radius R and elements of size h, the gap is clamp(GAP h, LEAST_GAP R, MOST_GAP R).
- * A wider one costs elements, and a narrower one unknowns in the layer. */
-static const double GAP = 0.3, LEAST_GAP = 0.03, MOST_GAP = 0.6;
-/* A channel's ends keep a gap of END_GAP min(h, width). A narrower one costs orders. */
-static const double END_GAP = 0.5;
-/* No layer absorbs well at low frequency, so with a layer k * the circle's radius >= LEAST_RIM. */
-static const double LEAST_RIM = 2;
-
 bool plan_encloses(const plan *self, const struct scene *scene, cx source) {
   const double round_off = 1e-9;
   if (!walls_make_channel(&scene->walls))
@@ -44,7 +36,8 @@ pal_status plan_truncation(const struct scene *scene, const wave_list *waves, pl
   self->radius = R;
   if (walls_make_channel(&scene->walls))
     return lay_ends(scene, waves, self, error);
-  const double gap = clamp(GAP * self->sizes.wave_sizes[BACKGROUND], LEAST_GAP * R, MOST_GAP * R);
+  const double gap =
+      clamp(RIM_GAP * self->sizes.wave_sizes[BACKGROUND], LEAST_GAP * R, MOST_GAP * R);
   const pal_status status =
       curve_circle(&self->memory, fmax(R + gap, scene->has_dtn ? 0 : LEAST_RIM / scene->problem->k),
                    &self->rim, error);

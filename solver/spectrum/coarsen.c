@@ -1,9 +1,5 @@
 #include "solver/spectrum/coarsen.h"
 
-/* An element loses a degree if then HEADROOM * spread * tail <= target. The margin is for the
- * change of k, since a solve that misses costs several. The time of tests/bench/spectrum.c is flat
- * for HEADROOM from 2 to 5. */
-static const double HEADROOM = 3;
 /* The most degrees that are lost at once: the present gap predicts no further. */
 enum { MOST_STEPS = 3 };
 /* Degrees and wedges' sizes stay >= LEAST_DEGREE: below, a tail says little about the error. */

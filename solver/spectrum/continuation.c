@@ -4,21 +4,9 @@
 #include "solver/input/dispersion.h"
 #include "solver/spectrum/coarsen.h"
 
-/* A mesh made for k0 serves k0 / BAND <= k <= k0; below, it may have needlessly many elements.
- * Fitted to the least time of tests/bench/spectrum.c. */
-static const double BAND = 2;
-/* The DtN condition serves kR <= MOST_DTN_KR. Above, its dense block costs more than a layer. */
-static const double MOST_DTN_KR = 12;
 /* The pencils may take min(MOST_KEPT, KEPT_FRACTION * the memory budget) bytes, which a solve's own
  * estimate leaves spare. */
 static const double MOST_KEPT = 2e8, KEPT_FRACTION = 0.1;
-/* p-coarsening is due once k < COARSENING_FALL * the k of the last one, which saves about a degree;
- * or after REST points, since a peak may have raised the degrees. */
-static const double COARSENING_FALL = 0.8;
-enum { REST = 60 };
-/* With m points left on a mesh, pencils are made if m >= PENCIL_PAYS, and given up for lower
- * degrees if m >= COARSENING_PAYS. Fitted to tests/bench/spectrum.c, whose time is flat there. */
-enum { PENCIL_PAYS = 6, COARSENING_PAYS = 30 };
 /* m is counted only up to FAR_AHEAD, beyond which it changes no choice by much. */
 enum { FAR_AHEAD = 200 };
 
@@ -54,7 +42,7 @@ static pal_status start(continuation *self, double k, pal_error *error) {
   continuation_free(self);
   self->memory = (pool){0};
   self->problem.k = self->planned_k = k;
-  self->least_k = k / BAND;
+  self->least_k = k / MESH_BAND;
   self->rest = 0;
   TRY(solver_create(&self->problem, self->compound_paths, &self->solver, error));
   const body_list *bodies = &self->solver->scene.bodies;
@@ -136,7 +124,7 @@ static pal_status follow(continuation *self, double k, int ahead, pal_error *err
   if (is_due && !own->plan.slow.count &&
       (!continuation_is_settled(self) || ahead >= COARSENING_PAYS)) {
     TRY(coarsen_degrees(own, fineness, error));
-    self->rest = REST;
+    self->rest = COARSENING_REST;
     self->coarsened_k = solver->problem.k;
   }
   solver->problem.k = solver->scene.equation.k = k;
@@ -174,7 +162,7 @@ static pal_status review(continuation *self, double k, int points, pal_error *er
                on_new = (double)trial->refiner.plan.fit.mesh.element_count *
                         imin(FRESH_COST * points, points + RENEWAL_COST);
   if (on_old <= on_new)
-    self->least_k = k / BAND;
+    self->least_k = k / MESH_BAND;
 done:
   pal_free(trial);
   return status;
@@ -189,7 +177,7 @@ pal_status continuation_solve(continuation *self, const spectrum_point *point,
   pal_status status = is_below ? PAL_OK : PAL_FAILED;
   const cancel_watch before = watch_start(problem);
   if (!status && k < self->least_k)
-    status = review(self, k, 1 + count_ahead(point, end, k / BAND), error);
+    status = review(self, k, 1 + count_ahead(point, end, k / MESH_BAND), error);
   if (!status)
     status = k < self->least_k ? PAL_FAILED
                                : follow(self, k, count_ahead(point, end, self->least_k), error);

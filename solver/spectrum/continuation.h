@@ -7,10 +7,6 @@
 #include "solver/spectrum/forms.h"
 #include "solver/spectrum/spectrum.h"
 
-/* In units of a point that has pencils, m points on a new mesh cost
- * min(FRESH_COST m, m + RENEWAL_COST). Measured on tests/bench/spectrum.c. */
-enum { FRESH_COST = 3, RENEWAL_COST = 12 };
-
 /* Set the first four members, and zero the rest. */
 typedef struct {
   pal_problem problem;
