@@ -56,6 +56,7 @@ END_TEST
 
 static const char *const REFUSALS[][2] = {
     {"--set wave.mode=1", "must lie above frequency = 150"},
+    {"--set wave.mode=0.5", "from 0 up, not 0.5\n"},
     {"--set spectrum.from=300", "reversed"},
     {"--set spectrum.points=1e6", "100000"},
     {"--set spectrum.points=1", "both ends"},
