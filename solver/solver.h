@@ -1,5 +1,4 @@
-/* What a pal_solver holds. The command reads it to draw the scene and its mesh; it is not public.
- */
+/* What a pal_solver holds. It is not public; the command draws the scene and mesh from it. */
 #ifndef PAL_SOLVER_H
 #define PAL_SOLVER_H
 

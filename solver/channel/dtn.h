@@ -58,8 +58,7 @@ void cutoff_load(const channel *of, const channel_dtn *self, const cutoff_list *
 
 /* Adds to a wave the multiples of `responses`, the solutions for those loads, that make it obey the
  * exact condition. If an order can stand at its cut-off by itself, the result is the limit of a
- * vanishing loss; and *unbounded is raised to the amplitude with which the wave drives that order.
- */
+ * vanishing loss; and *unbounded is raised to the amplitude with which the wave drives it. */
 pal_status cutoff_correct(const channel_dtn *self, const cutoff_list *cut, const field *responses,
                           const field *of, int index, double *unbounded, pal_error *error);
 

@@ -13,8 +13,7 @@ static const double NEAREST = 0.25, MOST_REACH = 0.7;
 static const double HOPELESS = 0.03;
 
 /* Where the first Chebyshev coefficient left out, 2 J_{degree+1}(kh/2), reaches the tolerance. Its
- * logarithm is concave in that of kh, so Newton's method rises to it from the series' first term.
- */
+ * logarithm is concave in that of kh, so Newton's method rises from the series' first term. */
 double phase_per_element(int degree, double tolerance) {
   const int n = degree + 1;
   double product = tolerance / 2;

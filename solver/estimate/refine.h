@@ -55,8 +55,7 @@ pal_status discretisation_compare(const struct scene *scene, const discretisatio
                                   discretisation *fine, difference *result, pal_error *error);
 
 /* For each element, on the same scale: the part of the fine solution that the coarse one's basis
- * cannot hold. Unlike their difference, it shows where an error is made, and not where it arrives.
- */
+ * cannot hold. Unlike their difference, it shows where an error is made, not where it arrives. */
 pal_status discretisation_tails(const interior *coarse, discretisation *fine, double *tails,
                                 pal_error *error);
 

@@ -1,8 +1,7 @@
 #include "solver/estimate/wedge.h"
 
 static const double RATES[WEDGE_RATES] = {0.25, 0.35, 0.5, 0.7, 1, 1.4, 2};
-/* Quadrature points beyond the size, for the mass and the curved sides, which are no polynomials.
- */
+/* Quadrature points beyond the size, for the mass and curved sides, which are no polynomials. */
 enum { SPARE_POINTS = 8, LEAST_SIZE = 4, REGULAR_TERMS = 40 };
 /* The last of Q points lies near xi = 2 Q / a. Keeping xi <= DEEPEST keeps u^2 from underflow. */
 static const double DEEPEST = 330;

@@ -68,8 +68,7 @@ static void outgoing(const cylinder *self, double x, cx *radial) {
   CLEAR(radial + m + 1, self->modes + 1 - m);
 }
 
-/* Miller's method: downwards from any start, and then scaled so that J_0 + 2 J_2 + 2 J_4 + ... = 1.
- */
+/* Miller's method: downwards from any start, then scaled so that J_0 + 2 J_2 + 2 J_4 + ... = 1. */
 static void regular(const cylinder *self, double x, cx *radial) {
   const double *shrink = self->shrink, step = 2 / fmax(x, NEGLIGIBLE * self->k * self->R);
   const double huge = 1e100;

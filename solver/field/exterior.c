@@ -84,8 +84,7 @@ static double series_radius(const curve *rim) {
   return curve_is_circle(rim) ? creal(rim->half_axes) : CLEAR_OF_RIM * rim->far_radius;
 }
 
-/* `trace` is NULL for a round rim. With a tolerance of 0, only the modes that reach the far field.
- */
+/* `trace` is NULL for a round rim. With a tolerance of 0, only the far field's modes. */
 static pal_status expand(pool *memory, field_view view, const rim_trace *trace, double radius,
                          double tolerance, multipoles *self, pal_error *error) {
   const interior *inside = view.of->system->inside;

@@ -5,8 +5,7 @@ box box_overlap(box a, box b) {
                CMPLX(fmin(creal(a.high), creal(b.high)), fmin(cimag(a.high), cimag(b.high)))};
 }
 
-/* Hoare's selection: the first half of the leaves then lie no further along `axis` than the rest.
- */
+/* Hoare's selection: the first half of the leaves lie no further along `axis` than the rest. */
 static void halve(box_node *leaves, int count, cx axis) {
 #define KEY(i) dot(leaves[i].bounds.low + leaves[i].bounds.high, axis)
   for (int first = 0, last = count - 1; first < last;) {

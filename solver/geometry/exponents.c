@@ -19,8 +19,7 @@ static bool is_closed(const fan *self) {
   return !self->sectors->beyond[0];
 }
 
-/* Zero at an exponent. It is scaled to stay bounded for Im lambda >= 0, and to have no zero at 0.
- */
+/* Zero at an exponent. It is scaled to stay bounded for Im lambda >= 0, and not to vanish at 0. */
 static cx mismatch(const fan *self, cx lambda) {
   cx M[2][2] = {{1, 0}, {0, 1}}; /* carries f and f' / (lambda density) */
   for (const sector *s = self->sectors; s < self->sectors + self->count; s++) {

@@ -4,8 +4,7 @@
 
 #include "core/layers/layer.h"
 
-/* Sets symbol[l] for l from `first` to `last`, by a number of solves that grows like its logarithm.
- */
+/* Sets symbol[l] for l from `first` to `last`, with O(log(last)) solves. */
 void guide_symbols(const layer_modes *closure, double k, int first, int last, cx *symbol);
 
 #endif

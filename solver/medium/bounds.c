@@ -10,8 +10,7 @@ enum { MASS_TILES = 3000 };
 static const double EDGE_FRACTION = 1.0 / 48;
 /* A neglected tile is split while what it may radiate > GREEDY * medium_allowance. */
 static const double GREEDY = 0.02;
-/* Limits on the tiles, on those without a bound, and on the instructions enclosed: a few seconds.
- */
+/* Limits on the tiles, on unbounded ones, and on the instructions enclosed: a few seconds. */
 enum { MOST_TILES = 80000, MOST_UNBOUNDED = 1000 };
 static const double MOST_WORK = 3e7;
 /* A tile at x is split only if its side > max(FINEST |x|, FINEST_AT_ORIGIN / k). */
@@ -106,8 +105,7 @@ static bool split(mapper *self, int index) {
 
 /* Each pass returns whether it split a tile. */
 
-/* So that a medium that never fades, or has no value, is refused with a place that means something.
- */
+/* So that a medium that never fades, or has no value, is refused with a meaningful place. */
 static bool split_about_origin(mapper *self) {
   bool any = false;
   for (int i = self->list->count - 1; i >= 0; i--) {

@@ -16,8 +16,7 @@ static const double ALONG_JUMP = 25;
 static const double USUAL_FEATURE = 0.02;
 /* So many unbounded cells in the last level show a curve of poles, and not a few points. */
 enum { CURVE_OF_POLES = 32 };
-/* Cells are judged this much larger than they are, or a jump along x = 0 would fall between them.
- */
+/* Cells are judged this much larger than they are, lest a jump along x = 0 fall between them. */
 static const double OVERLAP = 1.03;
 static const double HALF_DIAGONAL = 0.71;
 
@@ -78,8 +77,7 @@ static bool hides_peak(const medium *m, const medium_fit *fit, const cell *own) 
   return false;
 }
 
-/* Moves those that lie beyond `center`, in some direction, to the end. Returns the first of them.
- */
+/* Moves those that lie beyond `center`, in some direction, to the end. Returns the first. */
 static witness *part_witnesses(witness *first, witness *end, cx center, cx direction) {
   while (first < end)
     if (dot(first->at - center, direction) > 0) {

@@ -107,8 +107,7 @@ static const tile *highest_tile(const medium *self) {
   return highest;
 }
 
-/* Refuses the place nearest the origin that has no valid value; or else a medium that is too wide.
- */
+/* Refuses the place nearest the origin that has no valid value; or else too wide a medium. */
 static pal_status check_support(const medium *self, pal_error *error) {
   const tile *all = self->support.tiles, *highest = highest_tile(self), *far = NULL,
              *invalid = NULL;

@@ -13,8 +13,7 @@ static const double LEAST_JACOBIAN = 0.4;
 /* The shortest edge, in tolerances of the arrangement and in steps of the grid. */
 static const double FINEST = 30;
 
-/* A patch, by the half-edges round it: along sides 2, 1, 3 and 0. A triangle has -1 for the last.
- */
+/* A patch, by the half-edges round it: along sides 2, 1, 3 and 0. A triangle's last is -1. */
 typedef struct {
   int edge[4];
   int skew; /* in microradians, so that round-off does not decide */
@@ -239,8 +238,7 @@ static long count_rings(const tiling *self, int *rings) {
   return elements;
 }
 
-/* `between` holds, for a half-edge from a corner, the first of the vertices on it, counted from 1.
- */
+/* `between` holds, for a half-edge from a corner, the first vertex on it, counted from 1. */
 static void add_elements(const triangulation *source, const cell *from, int rings,
                          const int *number, int *between, fitted_mesh *result) {
   mesh *grid = &result->mesh;

@@ -1,5 +1,4 @@
-/* What confines a scene: a ground, a duct's two walls, or the two edges of one period of a grating.
- */
+/* What confines a scene: a ground, a duct's two walls, or the edges of a grating's period. */
 #ifndef PAL_WALLS_H
 #define PAL_WALLS_H
 

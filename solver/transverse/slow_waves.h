@@ -46,8 +46,7 @@ bool corner_is_regular(const struct scene *scene, const arrangement *map, const 
 pal_status slow_waves_find(pool *memory, const slow_wave_request *request, slow_wave_list *found,
                            pal_error *error);
 
-/* "a slow wave of wavelength ... runs along the surface at (x, y)", in a buffer of SLOW_WAVE_TITLE.
- */
+/* "a slow wave of wavelength ... runs along the surface at (x, y)", in SLOW_WAVE_TITLE bytes. */
 enum { SLOW_WAVE_TITLE = 120 };
 const char *slow_wave_title(const struct scene *scene, const slow_wave *self, char *title);
 

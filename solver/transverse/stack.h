@@ -10,8 +10,7 @@ typedef struct {
   double thickness;
 } slab;
 
-/* A solid's condition; or PAL_PENETRABLE if the slab there is a half-space, in which a mode decays.
- */
+/* A solid's condition; or PAL_PENETRABLE if the slab there is a half-space, where a mode decays. */
 typedef struct {
   pal_boundary boundary;
   cx impedance;
