@@ -12,7 +12,7 @@ static const double LAYER_FRACTION = 0.1, DTN_FRACTION = 0.003;
  * If a resonance or a weak far field magnifies that, they disagree, and later pairs refine. */
 static const double ROUNDING_FRACTION = 0.01;
 /* k is nudged only if NUDGE * k d < NUDGE_FRACTION * tolerance. The stiffening of shared matrices
- * (interior_create_pair), summed over the elements, may cost as much again. */
+ * (interiors.h), summed over the elements, may cost as much again. */
 static const double NUDGE_FRACTION = 0.1;
 /* At first, OMITTED_FRACTION * tolerance of the medium is left out. If that tail costs more than
  * TAIL_FRACTION * tolerance, the medium is cut off anew for TAIL_AIM * tolerance. */
@@ -48,6 +48,9 @@ static const double NUDGE = 2e-15;
 /* Round-off in a stiff element, as in a thin film or a light body, acts like a spring. So the
  * coarse solution has A_jj += STIFFENING * scale_j, a little more than round-off can add. */
 static const double STIFFENING = 2e-15;
+/* A coarse matrix that is a stage of the fine one's condensation is stiffened by at least this, a
+ * few times what condensation loses. */
+static const double SHARED_ROUND_OFF = 1e-14;
 /* Rounding misplaces an interface, in the mean along it, by <= MISPLACED * the scene's radius. */
 static const double MISPLACED = 6e-17;
 /* Rounding moves an inlet's step by 4e-16, which shows at a distance d as that over pi d.

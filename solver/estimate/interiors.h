@@ -3,15 +3,14 @@
 #define PAL_INTERIORS_H
 
 #include "core/elements/interior.h"
+#include "solver/accuracy/error_budget.h"
 
 /* Where the coarse space is part of the fine one, its matrix is a stage of the fine condensation
  * (condense.h). It is then fit only to be compared with that, and must not outlive it.
  *
  * The two then share their round-off and their samples of the medium, which no comparison shows. So
- * the coarse one has A_jj += s * scale_j, with s >= SHARED_ROUND_OFF, a few times the loss in
- * condensation. An element that needs s > max_stiffening is condensed by itself. */
-#define SHARED_ROUND_OFF 1e-14
-
+ * the coarse one has A_jj += s * scale_j, with s >= SHARED_ROUND_OFF. An element that needs s >
+ * max_stiffening is condensed by itself. */
 typedef struct interior_request {
   interior *result; /* zeroed, but for what its memory may hold */
   equation equation;
