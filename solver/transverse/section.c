@@ -124,7 +124,8 @@ static pal_status fill_side(const side_filler *self, const arrangement *map, ray
   side->count = 0;
   side->end = (stack_end){PAL_PENETRABLE};
   side->clearance = reach;
-  for (double depth = 0, legs = 0; legs < MOST_SLABS && !status; legs++) {
+  double depth = 0;
+  for (int legs = 0; legs < MOST_SLABS && !status; legs++) {
     const material *body = made_of > BACKGROUND ? scene->bodies.materials + made_of - 1 : NULL;
     if (body && body->boundary != PAL_PENETRABLE) {
       side->end = (stack_end){body->boundary, body->impedance};
@@ -202,14 +203,18 @@ static double largest_wavenumber(const stack *own, cx k) {
                         BAND * fmax(cabs(own->ends[0].impedance), cabs(own->ends[1].impedance)));
 }
 
+static uint64_t add_to_key(uint64_t key, cx value) {
+  return digest_add(key, &value, sizeof value);
+}
+
 static double slowest_in_band(const stack *own, cx k, double low, double high,
                               searched_band *cache) {
-  const stack_end *ends = own->ends;
-  const cx rest[] = {
-      k, low, high, ends[0].boundary, ends[0].impedance, ends[1].boundary, ends[1].impedance};
-  const uint64_t key = digest_add(digest_add(DIGEST_START, rest, sizeof rest), own->slabs,
-                                  sizeof *own->slabs * (size_t)own->count),
-                 place = (key >> 32) % REMEMBERED_BANDS;
+  uint64_t key = add_to_key(add_to_key(DIGEST_START, k), CMPLX(low, high));
+  for (const stack_end *end = own->ends; end < own->ends + 2; end++)
+    key = add_to_key(add_to_key(key, end->boundary), end->impedance);
+  for (const slab *s = own->slabs; s < own->slabs + own->count; s++)
+    key = add_to_key(add_to_key(add_to_key(key, s->n), s->density), s->thickness);
+  const uint64_t place = (key >> 32) % REMEMBERED_BANDS;
   if (cache[place].key != key) {
     const box band = {CMPLX(log(low), -LITTLE_LOSS), CMPLX(log(high), LITTLE_LOSS)};
     cx beta;
@@ -223,7 +228,7 @@ double section_slowest_wave(const section *self, cx k, double least, double most
                             searched_band cache[REMEMBERED_BANDS]) {
   double slowest = 0;
   most = fmin(most, OVERLAP * self->ceiling);
-  for (double low = least, high; low < most; low = high) {
+  for (double low = least, high; low < most;) {
     slab slabs[2 * MOST_SLABS], *middle = slabs + MOST_SLABS;
     stack near;
     const int before = near_slabs(self->sides, k, low, middle - 1, -1, near.ends),
@@ -237,6 +242,7 @@ double section_slowest_wave(const section *self, cx k, double least, double most
     else
       high = BAND * low;
     slowest = fmax(slowest, slowest_in_band(&near, k, low, fmin(most, OVERLAP * high), cache));
+    low = high;
   }
   return slowest;
 }
