@@ -3,7 +3,7 @@
 #include "solver/estimate/interiors.h"
 #include "tests/common/harness.h"
 
-enum { WAVES = 3, SITES = 40, DEGREE = 9, STEP = 2 };
+enum { WAVES = 3, SITES = 40, DEGREE = 9 };
 static const double MAX_STIFFENING = 1e-10;
 
 typedef struct {
