@@ -245,10 +245,18 @@ static double orders_error(const ref_problem *wave, const answer *found, const a
          (largest == 0 ? size : fmin(size, largest));
 }
 
+/* A source over a hollow in a wall has no image, but its incident wave does. */
+static bool is_rightly_infinite(const probe_list *probes, int index, cx found, cx exact) {
+  const ref_problem *wave = probes->channel ? &probes->channel->wave : NULL;
+  return wave && wave->from_point && probes->at[index] == wave->source && isinf(creal(exact)) &&
+         creal(found) == creal(exact);
+}
+
 double answer_error(const probe_list *probes, const answer *found, const answer *exact) {
   double difference = 0, size = 0;
   for (int i = 0; i < probes->count; i++)
-    if (!isnan(cabs(found->near[i])) || !isnan(cabs(exact->near[i]))) {
+    if ((!isnan(cabs(found->near[i])) || !isnan(cabs(exact->near[i]))) &&
+        !is_rightly_infinite(probes, i, found->near[i], exact->near[i])) {
       difference = worse(difference, cabs(found->near[i] - exact->near[i]));
       size = worse(size, cabs(exact->near[i]));
     }
