@@ -157,7 +157,8 @@ done:
   return status;
 }
 
-/* Keeps the waves from `first` on, which are those of one outline, if they are within the limit. */
+/* Keeps the waves from `first` on, those of one outline or of all that are joined, if they are
+ * within the limit. */
 static void apply_limit(slow_wave_list *list, int first, double k) {
   slow_wave slowest = {0};
   double phase = 0;
